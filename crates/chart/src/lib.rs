@@ -1,0 +1,13 @@
+//! The globe as the trade uses it: positions, areas and what a satellite can see. No I/O and no clock.
+
+mod figure;
+mod footprint;
+mod navarea;
+mod position;
+mod zone;
+
+pub use figure::Figure;
+pub use footprint::Footprint;
+pub use navarea::{Limits, Navarea};
+pub use position::{NM_PER_DEGREE, Position, wrap_longitude};
+pub use zone::Zone;

@@ -1,0 +1,42 @@
+//! What a station would act on if it met it inside a text.
+
+use crate::Problem;
+
+/// Lines that end a transmission on common store-and-forward systems. A profile adds its station's own.
+const TERMINATORS: [&str; 4] = [".", ".S", ".END", "/END"];
+
+/// The text is upper-case ASCII.
+pub(super) fn find(text: &str) -> impl Iterator<Item = Problem> {
+    let mut offset = 0;
+    text.split('\n').zip(1..).filter_map(move |(line, number)| {
+        let start = offset;
+        offset += line.len() + 1;
+        let whole = start..start + line.len();
+        let problem = if let Some(at) = line.find("NNNN") {
+            let message = format!(
+                "NNNN on line {number} would end the message there. Remove it: the portal adds its own at the end."
+            );
+            Problem::error("end-of-message", "text", message).at(start + at..start + at + 4).fix("Remove NNNN", "")
+        } else if TERMINATORS.contains(&line.trim()) || line.contains("+++") {
+            let message =
+                format!("Line {number} looks like a station's end-of-transmission code. Reword or remove it.");
+            Problem::error("terminator", "text", message).at(whole)
+        } else if is_cancel_command(line) {
+            let message = format!(
+                "Line {number} reads as a station's CANCEL command. \
+                 Name the series and the year, as in CANCEL NAVAREA IV 414/23."
+            );
+            return Some(Problem::error("station-command", "text", message).at(whole).citing("8.4"));
+        } else {
+            return None;
+        };
+        Some(problem.citing("annex 2, paragraph 4"))
+    })
+}
+
+/// `CANCEL` and a bare number. `CANCEL 414/23` has a year, so it names a warning.
+fn is_cancel_command(line: &str) -> bool {
+    let mut words = line.split_whitespace();
+    let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    words.next() == Some("CANCEL") && words.next().is_some_and(|word| is_number(word.trim_end_matches(['.', ',', ';'])))
+}
