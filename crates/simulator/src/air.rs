@@ -1,0 +1,119 @@
+//! What the stations hold, and what they have transmitted.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+use std::fs::File;
+use std::sync::Arc;
+
+use serde::Serialize;
+use time::{Duration, OffsetDateTime};
+
+use crate::call::Call;
+use crate::journal::{self, Entry};
+use crate::ship::{self, Ship};
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Transmission {
+    #[serde(with = "time::serde::rfc3339")]
+    pub at: OffsetDateTime,
+    pub network: String,
+    pub region: Option<String>,
+    pub station: String,
+    pub sequence: u32,
+    /// In the station's own spelling.
+    pub header: String,
+    pub priority: u8,
+    pub service: String,
+    pub text: Arc<str>,
+}
+
+pub(crate) struct Held {
+    pub call: Call,
+    text: Arc<str>,
+    first: OffsetDateTime,
+    sent: usize,
+}
+
+pub(crate) struct Air {
+    /// Whatever still has a transmission to come, by sequence number.
+    held: BTreeMap<u32, Held>,
+    /// By time, then distress first, then the newest first.
+    coming: BinaryHeap<(Reverse<OffsetDateTime>, u8, u32)>,
+    last_sequence: u32,
+    pub log: Vec<Transmission>,
+    pub ships: Vec<Ship>,
+    pub journal: Option<File>,
+}
+
+impl Air {
+    pub fn new() -> Self {
+        Self {
+            held: BTreeMap::new(),
+            coming: BinaryHeap::new(),
+            last_sequence: 1000,
+            log: vec![],
+            ships: ship::fleet(),
+            journal: None,
+        }
+    }
+
+    /// Returns its sequence number, which is also the station's reference.
+    pub fn accept(&mut self, at: OffsetDateTime, call: Call) -> u32 {
+        journal::append(&mut self.journal, || Entry::Accepted { at, call: Box::new(call.clone()) });
+        self.last_sequence += 1;
+        self.coming.push((Reverse(at), call.priority, self.last_sequence));
+        self.held.insert(self.last_sequence, Held { text: call.text.as_str().into(), call, first: at, sent: 0 });
+        self.catch_up(at);
+        self.last_sequence
+    }
+
+    /// False if the station holds no such message.
+    pub fn cancel(&mut self, at: OffsetDateTime, station: &str, sequence: u32) -> bool {
+        let known = self.held.get(&sequence).is_some_and(|held| held.call.station == station);
+        if known {
+            journal::append(&mut self.journal, || Entry::Cancelled { at, station: station.into(), sequence });
+            self.held.remove(&sequence);
+        }
+        known
+    }
+
+    pub fn held_by(&self, station: &str) -> impl Iterator<Item = (u32, &Call)> {
+        self.held
+            .iter()
+            .map(|(sequence, held)| (*sequence, &held.call))
+            .filter(move |(_, call)| call.station == station)
+    }
+
+    /// Transmits all that has fallen due, each at its own time.
+    pub fn catch_up(&mut self, now: OffsetDateTime) {
+        while let Some(&(Reverse(at), priority, sequence)) = self.coming.peek().filter(|(at, ..)| at.0 <= now) {
+            self.coming.pop();
+            let Some(held) = self.held.get_mut(&sequence) else { continue };
+            let call = &held.call;
+            let regions = call.regions.iter().cloned().map(Some).chain(call.regions.is_empty().then_some(None));
+            for region in regions {
+                let transmission = Transmission {
+                    at,
+                    network: call.network.clone(),
+                    region,
+                    station: call.station.clone(),
+                    sequence,
+                    header: call.header.clone(),
+                    priority,
+                    service: call.service.clone(),
+                    text: held.text.clone(),
+                };
+                self.ships.iter_mut().for_each(|ship| ship.receive(&transmission, &call.reach));
+                self.log.push(transmission);
+            }
+            held.sent += 1;
+            match held.call.rhythm.nth(held.sent) {
+                Some(minutes) => {
+                    self.coming.push((Reverse(held.first + Duration::minutes(minutes)), priority, sequence))
+                }
+                None => drop(self.held.remove(&sequence)),
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Stations and ships, for training and tests.
+//!
+//! It is a second opinion: it reads headers and works out repeats by itself, and depends on none of the other crates.
+
+mod air;
+mod call;
+mod control;
+mod fault;
+mod journal;
+mod les;
+mod ship;
+mod station;
+
+use std::collections::BTreeMap;
+use std::net::{IpAddr, SocketAddr};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use time::OffsetDateTime;
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+
+pub use air::Transmission;
+pub use fault::{Fault, Mishap, Step};
+pub use ship::Ship;
+pub use station::{PASSWORD, STATIONS, Station, USERNAME};
+
+use air::Air;
+
+type Clock = Arc<dyn Fn() -> OffsetDateTime + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Simulator {
+    clock: Clock,
+    air: Arc<Mutex<Air>>,
+    faults: Arc<Mutex<BTreeMap<&'static str, Fault>>>,
+    addresses: Arc<Mutex<BTreeMap<&'static str, SocketAddr>>>,
+    stopping: CancellationToken,
+}
+
+impl Simulator {
+    /// With a journal file, the stations remember what they hold across a restart.
+    pub fn new(
+        clock: impl Fn() -> OffsetDateTime + Send + Sync + 'static,
+        journal: Option<&Path>,
+    ) -> std::io::Result<Self> {
+        Ok(Self {
+            clock: Arc::new(clock),
+            air: Arc::new(Mutex::new(journal.map_or_else(|| Ok(Air::new()), journal::replay)?)),
+            faults: Arc::default(),
+            addresses: Arc::default(),
+            stopping: CancellationToken::new(),
+        })
+    }
+
+    /// Opens the stations on ports that count up from `first_port`, or on any free ones if that is 0.
+    pub async fn listen(&self, host: IpAddr, first_port: u16) -> std::io::Result<()> {
+        for (station, offset) in STATIONS.iter().zip(0..) {
+            let port = if first_port == 0 { 0 } else { first_port.saturating_add(offset) };
+            let listener = TcpListener::bind((host, port)).await?;
+            lock(&self.addresses).insert(station.name, listener.local_addr()?);
+            tokio::spawn(self.stopping.clone().run_until_cancelled_owned(station.serve(self.clone(), listener)));
+        }
+        Ok(())
+    }
+
+    pub fn stop(&self) {
+        self.stopping.cancel();
+    }
+
+    /// As a gateway's settings want it, such as `tcp://127.0.0.1:7001`.
+    pub fn address_of(&self, station: &str) -> Option<String> {
+        let station = Station::named(station)?;
+        lock(&self.addresses).get(station.name).map(|address| format!("{}://{address}", station.scheme()))
+    }
+
+    pub fn now(&self) -> OffsetDateTime {
+        (self.clock)()
+    }
+
+    /// What has been transmitted, oldest first.
+    pub fn transmissions(&self, skip: usize, limit: usize) -> Vec<Transmission> {
+        self.air().log.iter().skip(skip).take(limit).cloned().collect()
+    }
+
+    /// The newest first.
+    pub fn latest_transmissions(&self, limit: usize) -> Vec<Transmission> {
+        self.air().log.iter().rev().take(limit).cloned().collect()
+    }
+
+    pub fn ships(&self) -> Vec<Ship> {
+        self.air().ships.clone()
+    }
+
+    /// The air, brought up to the present.
+    fn air(&self) -> MutexGuard<'_, Air> {
+        let mut air = lock(&self.air);
+        air.catch_up(self.now());
+        air
+    }
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

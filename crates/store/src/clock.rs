@@ -1,0 +1,38 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+
+use time::{Duration, OffsetDateTime};
+
+use crate::Result;
+
+/// The one clock that is handed down: UTC, plus however far an exercise has been advanced.
+#[derive(Clone, Debug, Default)]
+pub struct Clock {
+    offset_us: Arc<AtomicI64>,
+}
+
+impl Clock {
+    /// To the microsecond, so that a time comes back from Postgres as it went in.
+    pub fn now(&self) -> OffsetDateTime {
+        let now = OffsetDateTime::now_utc() + self.offset();
+        now - Duration::nanoseconds((now.nanosecond() % 1000).into())
+    }
+
+    pub fn offset(&self) -> Duration {
+        Duration::microseconds(self.offset_us.load(Ordering::SeqCst))
+    }
+
+    /// The clock never goes back: a smaller offset than the present one is ignored.
+    pub fn advance_to(&self, offset: Duration) {
+        self.offset_us.fetch_max(offset.whole_microseconds() as i64, Ordering::SeqCst);
+    }
+}
+
+/// Work that falls due by the clock. An exercise steps from one due time to the next.
+#[async_trait::async_trait]
+pub trait Duty: Send + Sync {
+    /// Does all that is due, and returns when it is done.
+    async fn catch_up(&self) -> Result<()>;
+
+    async fn next_due(&self) -> Result<Option<OffsetDateTime>>;
+}

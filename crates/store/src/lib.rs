@@ -1,0 +1,32 @@
+//! What every part with state shares: the database, the clock and the vault.
+
+mod clock;
+mod cluster;
+mod error;
+pub mod field;
+mod open;
+mod vault;
+
+pub use clock::{Clock, Duty};
+pub use cluster::{Cluster, postgres_program};
+pub use error::{Error, Result, read};
+pub use open::{MIGRATOR, Mode, Store};
+pub use vault::{Vault, digest, new_secret};
+
+/// Lets an enum made by `egc::named!` stand in a text column.
+#[macro_export]
+macro_rules! column {
+    ($($type:ty),+) => {$(
+        impl sqlx::Type<sqlx::Postgres> for $type {
+            fn type_info() -> sqlx::postgres::PgTypeInfo {
+                <str as sqlx::Type<sqlx::Postgres>>::type_info()
+            }
+        }
+
+        impl<'r> sqlx::Decode<'r, sqlx::Postgres> for $type {
+            fn decode(value: sqlx::postgres::PgValueRef<'r>) -> std::result::Result<Self, sqlx::error::BoxDynError> {
+                Ok(value.as_str()?.parse()?)
+            }
+        }
+    )+};
+}
