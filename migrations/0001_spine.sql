@@ -3,7 +3,9 @@ create table installation (
     mode text not null check (mode in ('training', 'live')),
     -- Live: a fingerprint of the secret key, which is kept outside. Training: the key itself.
     key_mark text not null,
-    clock_offset_us bigint not null default 0
+    clock_offset_us bigint not null default 0,
+    -- Counts changes of settings, so that a node knows when what it has cached is stale.
+    revision bigint not null default 0
 );
 
 create function refuse_change() returns trigger language plpgsql as $$
@@ -51,7 +53,7 @@ create table users (
     role text not null,
     password_hash text,
     disabled_at timestamptz,
-    check ((provider_id is null) = (role = 'administrator'))
+    check (role = 'service' or (provider_id is null) = (role = 'administrator'))
 );
 create index users_provider on users (provider_id);
 
@@ -91,6 +93,23 @@ create index audit_at on audit (at);
 create trigger append_only before update or delete or truncate on audit
     for each statement execute function refuse_change('the audit trail is append-only');
 
+-- The head's row lock puts a chain's entries in line. `allships audit verify` recomputes these hashes by itself.
+create function append_audit(chain_id uuid, actor text, source text, action text, subject text, detail text)
+returns void language plpgsql as $$
+declare
+    moment timestamptz := clock_timestamp();
+    content bytea := int8send((extract(epoch from moment) * 1000000)::bigint)
+        || sha256(convert_to(actor, 'UTF8')) || sha256(convert_to(source, 'UTF8')) || sha256(convert_to(action, 'UTF8'))
+        || sha256(convert_to(subject, 'UTF8')) || sha256(convert_to(detail, 'UTF8'));
+begin
+    with head as (
+        insert into audit_heads as h values (chain_id, 1, sha256(uuid_send(chain_id) || content))
+        on conflict (chain) do update set seq = h.seq + 1, hash = sha256(h.hash || content)
+        returning seq, hash
+    )
+    insert into audit select chain_id, seq, moment, actor, source, action, subject, detail, hash from head;
+end $$;
+
 -- How messages get out
 
 create table satellites (
@@ -107,8 +126,7 @@ create table gateways (
     trusted_ca text not null default '',
     credentials bytea not null,
     regions text[] not null,
-    enabled boolean not null default true,
-    revision integer not null default 1
+    enabled boolean not null default true
 );
 create unique index gateways_name on gateways (lower(name));
 
@@ -168,10 +186,15 @@ create table messages (
     -- The end that it was issued with. A later cancellation can only come sooner.
     expires_at timestamptz,
     cancel_at timestamptz,
+    -- When it runs out by itself, if it does.
+    lapses_at timestamptz,
+    in_force_until timestamptz not null
+        generated always as (coalesce(least(cancel_at, lapses_at), 'infinity')) stored,
     idempotency_key text,
     order_hash bytea
 );
 create index messages_newest on messages (provider_id, id);
+create index messages_in_force on messages (provider_id, in_force_until);
 create unique index messages_number on messages (provider_id, series, year, number) where series is not null;
 create unique index messages_once on messages (provider_id, idempotency_key) where idempotency_key is not null;
 create trigger never_changes
@@ -236,3 +259,30 @@ create table drafts (
     saved_at timestamptz not null
 );
 create index drafts_provider on drafts (provider_id, saved_at);
+
+create function count_revision() returns trigger language plpgsql as $$
+begin
+    update installation set revision = revision + 1;
+    return null;
+end $$;
+
+create function watch_settings(variadic tables text[]) returns void language plpgsql as $$
+declare
+    name text;
+begin
+    foreach name in array tables loop
+        execute format('create trigger revises before insert or update or delete on %I
+                        for each statement execute function count_revision()', name);
+    end loop;
+end $$;
+
+select watch_settings('providers', 'certificates', 'satellites', 'gateways', 'routes', 'schedules', 'series');
+
+create function enqueue(message uuid, provider uuid, planned jsonb) returns void language plpgsql as $$
+begin
+    insert into broadcasts (id, message_id, provider_id, network, region, priority, header, keeps_slot, gateway_id,
+                            gateways, state, start_at, due_at, cancel_at)
+    select id, message, provider, network, region, priority, header, keeps_slot, gateways[1],
+           gateways, 'queued', start_at, start_at, cancel_at
+    from jsonb_populate_recordset(null::broadcasts, planned);
+end $$;

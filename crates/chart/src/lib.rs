@@ -2,12 +2,17 @@
 
 mod figure;
 mod footprint;
+mod geojson;
+mod land;
 mod navarea;
 mod position;
+mod shape;
 mod zone;
 
 pub use figure::Figure;
 pub use footprint::Footprint;
+pub use geojson::features;
 pub use navarea::{Limits, Navarea};
 pub use position::{NM_PER_DEGREE, Position, wrap_longitude};
+pub use shape::Shape;
 pub use zone::Zone;

@@ -79,6 +79,33 @@ impl Limits {
         &BUILT_IN
     }
 
+    /// The built-in limits, with each area that a feature names replaced by that feature's polygons.
+    pub fn amended(geojson: &serde_json::Value) -> Result<Self, String> {
+        let mut replaced = std::collections::BTreeMap::<Navarea, Zone>::new();
+        for (feature, index) in crate::features(geojson).iter().zip(1..) {
+            let named = |value: &serde_json::Value| {
+                let name = value.as_str().map_or_else(|| value.to_string(), str::to_uppercase);
+                Navarea::read(name.trim_start_matches("NAVAREA").trim_start_matches("METAREA"))
+            };
+            let keys = ["navarea", "area", "name", "number", "id"];
+            let properties = || feature["properties"].as_object().into_iter().flatten();
+            let area = keys.iter().find_map(|key| {
+                properties().filter(|(name, _)| name.eq_ignore_ascii_case(key)).find_map(|(_, value)| named(value))
+            });
+            let area = area.ok_or_else(|| {
+                format!("Feature {index} names no area. Give it a property such as \"area\": \"IV\".")
+            })?;
+            let zone = Zone::from_geojson(feature).map_err(|why| format!("Feature {index}: {why}"))?;
+            replaced.entry(area).or_insert_with(|| Zone(MultiPolygon(vec![]))).0.0.extend(zone.0);
+        }
+        if replaced.is_empty() {
+            return Err("The file has no features. It should be a GeoJSON FeatureCollection.".into());
+        }
+        Ok(Self(Arc::new(
+            Navarea::all().map(|area| replaced.remove(&area).unwrap_or_else(|| BUILT_IN.of(area).clone())).collect(),
+        )))
+    }
+
     pub fn of(&self, area: Navarea) -> &Zone {
         &self.0[usize::from(area.0) - 1]
     }

@@ -33,7 +33,7 @@ impl Zone {
         Self::cut(Rect::new((west, south), (west + width, south + height)).to_polygon())
     }
 
-    fn cut(polygon: Polygon) -> Self {
+    pub(crate) fn cut(polygon: Polygon) -> Self {
         let within = |bounds: Rect| bounds.min().x >= -180.0 && bounds.max().x <= 180.0;
         if polygon.bounding_rect().is_none_or(within) {
             return Self(MultiPolygon(vec![polygon.orient(Direction::Default)]));

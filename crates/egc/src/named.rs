@@ -2,15 +2,20 @@
 #[macro_export]
 macro_rules! named {
     ($(#[$doc:meta])* pub enum $type:ident { $($(#[$about:meta])* $variant:ident = $name:literal, $label:literal;)+ }) => {
-        $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
+        $(#[$doc])*
         pub enum $type {
             $($(#[$about])* #[serde(rename = $name)] $variant,)+
         }
 
         impl $type {
             pub const ALL: &'static [Self] = &[$(Self::$variant),+];
+
+            /// Every name, with its label.
+            pub fn labelled() -> Vec<(String, String)> {
+                Self::ALL.iter().map(|one| (one.name().into(), one.label().into())).collect()
+            }
 
             pub const fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name,)+ }

@@ -2,12 +2,14 @@
 
 pub mod les;
 mod line;
+mod out_of_order;
 mod profile;
 mod transcript;
 
 use egc::{Header, Problem, named};
 use serde::{Deserialize, Serialize};
 
+pub use out_of_order::out_of_order;
 pub use profile::{Pattern, Profile, SHIPPED, Way};
 
 named! {
@@ -75,7 +77,7 @@ pub enum Fault {
 
 /// A connection to one gateway, opened when it is first needed and then reused. Every wait has a time limit.
 #[async_trait::async_trait]
-pub trait Gateway: Send {
+pub trait Gateway: Send + Sync {
     async fn submit(&mut self, submission: &Submission) -> Result<Receipt, Fault>;
 
     /// Also succeeds when the gateway no longer knows the reference, so that it can be tried twice.

@@ -14,8 +14,8 @@ use tokio_rustls::rustls::{ClientConfig, RootCertStore};
 
 use crate::{Access, Fault};
 
-pub(crate) trait Stream: AsyncRead + AsyncWrite + Unpin + Send {}
-impl<T: AsyncRead + AsyncWrite + Unpin + Send> Stream for T {}
+pub(crate) trait Stream: AsyncRead + AsyncWrite + Unpin + Send + Sync {}
+impl<T: AsyncRead + AsyncWrite + Unpin + Send + Sync> Stream for T {}
 
 pub(crate) struct Endpoint {
     authority: String,

@@ -73,6 +73,13 @@ impl Profile {
         Ok(Self { name: written.name, network: written.network, size_limit: written.size_limit, repetitions, way })
     }
 
+    /// How this gateway's address is written.
+    pub fn address_form(&self) -> &'static str {
+        match &self.way {
+            Way::Les(_) => "tls://host:port, or tcp://host:port without encryption",
+        }
+    }
+
     /// The header with a C4 that this gateway offers and that yields the same times.
     pub fn fit(&self, header: Header) -> Option<Header> {
         header.with_offered(|code| self.repetitions.contains(&code))

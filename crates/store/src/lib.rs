@@ -1,16 +1,19 @@
 //! What every part with state shares: the database, the clock and the vault.
 
+mod cache;
 mod clock;
 mod cluster;
 mod error;
 pub mod field;
 mod open;
+mod signal;
 mod vault;
 
 pub use clock::{Clock, Duty};
 pub use cluster::{Cluster, postgres_program};
 pub use error::{Error, Result, read};
 pub use open::{MIGRATOR, Mode, Store};
+pub use signal::Signal;
 pub use vault::{Vault, digest, new_secret};
 
 /// Lets an enum made by `egc::named!` stand in a text column.

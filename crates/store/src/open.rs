@@ -1,9 +1,12 @@
+use std::sync::Arc;
 use std::time::Duration;
 
 use sqlx::migrate::Migrator;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{Connection, PgConnection, PgPool};
 
+use crate::cache::Cache;
+use crate::signal::Signals;
 use crate::{Clock, Error, Result, Vault, new_secret};
 
 pub static MIGRATOR: Migrator = sqlx::migrate!("../../migrations");
@@ -24,6 +27,8 @@ pub struct Store {
     pub clock: Clock,
     pub vault: Vault,
     pub mode: Mode,
+    pub(crate) cache: Cache,
+    pub(crate) signals: Arc<Signals>,
 }
 
 impl Store {
@@ -65,7 +70,7 @@ impl Store {
         let clock = Clock::default();
         clock.advance_to(time::Duration::microseconds(installed.clock_offset_us));
         let vault = live_vault.unwrap_or_else(|| Vault::new(&installed.key_mark));
-        Ok(Self { pool: pool(options, 16), clock, vault, mode })
+        Ok(Self { pool: pool(options, 16), clock, vault, mode, cache: Cache::default(), signals: Signals::new() })
     }
 
     /// The same database through connections of its own, so that one kind of work cannot starve another.

@@ -1,0 +1,91 @@
+//! Passwords, hashed with argon2id.
+
+use argon2::Argon2;
+use argon2::password_hash::phc::PasswordHash;
+use argon2::password_hash::{PasswordHasher, PasswordVerifier};
+use store::{Error, Result, Store};
+use tokio::sync::Semaphore;
+
+use crate::{Actor, Right, audit, throttle};
+
+pub const SHORTEST: usize = 12;
+pub const LONGEST: usize = 256;
+
+/// One hash at a time in each line, so that a flood takes one core at most, and keeps no known device waiting.
+static LINES: [Semaphore; 2] = [Semaphore::const_new(1), Semaphore::const_new(1)];
+
+pub(crate) fn check(password: &str, username: &str) -> Result<()> {
+    let (length, lower) = (password.chars().count(), password.to_lowercase());
+    let variety = lower.chars().collect::<std::collections::BTreeSet<_>>().len();
+    let obvious = ["password", "allships", "qwertyuiop", "1234567890", "123456789", "abcdefgh", username];
+    let rest = obvious.iter().fold(lower, |rest, word| rest.replace(word, ""));
+    if !(SHORTEST..=LONGEST).contains(&length) {
+        Err(Error::refuse(
+            "bad-password",
+            "password",
+            format!("A password has {SHORTEST} to {LONGEST} characters. A few unrelated words make a good one."),
+        ))
+    } else if variety < 5 || rest.chars().count() < 6 {
+        Err(Error::refuse("bad-password", "password", "This password is easy to guess. Use a few unrelated words."))
+    } else {
+        Ok(())
+    }
+}
+
+async fn in_line<T: Send + 'static>(trusted: bool, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    let turn = tokio::time::timeout(std::time::Duration::from_secs(5), LINES[usize::from(trusted)].acquire()).await;
+    let turn = turn.map_err(|_| Error::TooMany { seconds: 5 })?;
+    tokio::task::spawn_blocking(move || (work(), turn).0).await.map_err(Error::internal)
+}
+
+pub async fn hash(password: &str) -> Result<String> {
+    let password = password.to_owned();
+    in_line(true, move || Argon2::default().hash_password(password.as_bytes()).map(|hash| hash.to_string()))
+        .await?
+        .map_err(Error::internal)
+}
+
+/// It takes as long without a hash, so that the time taken does not tell which names exist.
+pub(crate) async fn verify(password: &str, hash: Option<String>, trusted: bool) -> Result<bool> {
+    let password = password.to_owned();
+    in_line(trusted, move || match hash.and_then(|hash| PasswordHash::new(&hash).ok()) {
+        Some(hash) => Argon2::default().verify_password(password.as_bytes(), &hash).is_ok(),
+        None => {
+            std::hint::black_box(Argon2::default().hash_password(password.as_bytes())).ok();
+            false
+        }
+    })
+    .await
+}
+
+/// Asks for the password again before a change to the account itself.
+pub(crate) async fn confirm(store: &Store, actor: &Actor, password: &str) -> Result<()> {
+    actor.need(Right::OwnAccount)?;
+    let attempt = throttle::begin(store, &actor.username, &actor.source, Some(&actor.user.to_string())).await?;
+    let stored =
+        sqlx::query_scalar!("select password_hash from users where id = $1", actor.user).fetch_one(&store.pool).await?;
+    if !verify(password, stored, true).await? {
+        return Err(Error::refuse("wrong-password", "current", "This is not your present password. Type it again."));
+    }
+    attempt.succeeded(store).await
+}
+
+/// Ends the account's other sessions too.
+pub async fn change(store: &Store, actor: &Actor, current: &str, new: &str) -> Result<()> {
+    check(new, &actor.username)?;
+    confirm(store, actor, current).await?;
+    let hash = hash(new).await?;
+    let mut tx = store.pool.begin().await?;
+    sqlx::query!(
+        "with ended as (delete from sessions where user_id = $1 and id is distinct from $3),
+              unlinked as (delete from account_links where user_id = $1)
+         update users set password_hash = $2 where id = $1",
+        actor.user,
+        hash,
+        actor.session
+    )
+    .execute(&mut *tx)
+    .await?;
+    audit::record(&mut tx, actor, "password.change", &actor.username, "").await?;
+    Ok(tx.commit().await?)
+}

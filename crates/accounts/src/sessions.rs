@@ -1,0 +1,240 @@
+//! Signing in, and knowing a cookie or a token again. All of it keeps real time, in an exercise too.
+
+use hmac::{Hmac, KeyInit, Mac};
+use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
+use serde::{Deserialize, Serialize};
+use store::{Error, Result, Store, digest, new_secret};
+use time::{Duration, OffsetDateTime};
+use uuid::Uuid;
+
+use crate::{Actor, Right, Role, audit, keys, password, second_factor, throttle};
+
+const TOKEN_LIFE: Duration = Duration::hours(1);
+/// Longer than a watch, so that nobody is signed out in the middle of one.
+const IDLE_LIFE: Duration = Duration::hours(13);
+const WRONG: Error = Error::Unauthenticated("The name, password or code is wrong. Type them again.");
+const ENDED: Error = Error::Unauthenticated("You are not signed in, or your session has ended. Sign in again.");
+
+#[derive(Clone, Debug, Default, Deserialize, utoipa::ToSchema)]
+#[non_exhaustive]
+pub struct Credentials {
+    pub username: String,
+    pub password: String,
+    /// The authenticator's code or a recovery code, for an account that has a second factor.
+    #[serde(default)]
+    pub code: String,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Caller<'a> {
+    pub source: &'a str,
+    pub agent: &'a str,
+    /// What `device_mark` gave this browser before.
+    pub device: Option<&'a str>,
+}
+
+#[derive(Debug, Serialize, utoipa::ToSchema)]
+#[non_exhaustive]
+pub struct Token {
+    pub token: String,
+    #[serde(with = "time::serde::rfc3339")]
+    pub expires_at: OffsetDateTime,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Claims {
+    sub: String,
+    sid: Uuid,
+    exp: i64,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Session {
+    pub id: Uuid,
+    pub is_token: bool,
+    pub started_at: OffsetDateTime,
+    pub seen_at: OffsetDateTime,
+    pub source: String,
+    pub agent: String,
+}
+
+/// Returns the secret for the session's cookie.
+pub async fn sign_in(store: &Store, credentials: &Credentials, caller: Caller<'_>) -> Result<String> {
+    let actor = authenticate(store, credentials, caller).await?;
+    let secret = new_secret();
+    start(store, &actor, Some(digest(&secret)), IDLE_LIFE, caller.agent).await?;
+    Ok(secret)
+}
+
+/// The same checks as at the sign-in page, the second factor included.
+pub async fn grant_token(store: &Store, credentials: &Credentials, caller: Caller<'_>) -> Result<Token> {
+    let actor = authenticate(store, credentials, caller).await?;
+    if actor.must_enrol_totp() {
+        return Err(Error::Forbidden("Your provider requires a second factor. Set it up in the browser first.".into()));
+    }
+    let (sid, expires_at) = start(store, &actor, None, TOKEN_LIFE, caller.agent).await?;
+    let key = EncodingKey::from_secret(&store.vault.key_for("tokens")).map_err(Error::internal)?;
+    let claims = Claims { sub: actor.username, sid, exp: expires_at.unix_timestamp() };
+    Ok(Token {
+        token: jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &key).map_err(Error::internal)?,
+        expires_at,
+    })
+}
+
+/// Proof, for a long-lived cookie, that this browser has signed in to this account.
+pub fn device_mark(store: &Store, username: &str) -> String {
+    let nonce = new_secret();
+    format!("{nonce}.{}", hex::encode(device_mac(store, username, &nonce).finalize().into_bytes()))
+}
+
+pub fn knows_device(store: &Store, username: &str, marks: &str) -> bool {
+    device_of(store, username, marks).is_some()
+}
+
+/// A shared console holds a mark for each of the people who use it, with `~` between them.
+fn device_of<'a>(store: &Store, username: &str, marks: &'a str) -> Option<&'a str> {
+    let mut marks = marks.split('~').filter_map(|mark| mark.split_once('.'));
+    marks.find_map(|(nonce, mac)| {
+        device_mac(store, username, nonce).verify_slice(&hex::decode(mac).ok()?).ok().map(|()| nonce)
+    })
+}
+
+fn device_mac(store: &Store, username: &str, nonce: &str) -> Hmac<sha2::Sha256> {
+    let mac = Hmac::<sha2::Sha256>::new_from_slice(&store.vault.key_for("devices")).expect("HMAC takes any key");
+    mac.chain_update(format!("{nonce}.{}", username.trim().to_lowercase()))
+}
+
+async fn authenticate(store: &Store, credentials: &Credentials, caller: Caller<'_>) -> Result<Actor> {
+    let username = credentials.username.trim().to_lowercase();
+    if credentials.password.len() > 4 * password::LONGEST || username.len() > 200 || username.contains('\0') {
+        return Err(WRONG);
+    }
+    let device = caller.device.and_then(|marks| device_of(store, &username, marks));
+    let attempt = throttle::begin(store, &username, caller.source, device).await?;
+    let stored =
+        sqlx::query_scalar!("select password_hash from users where username = $1 and disabled_at is null", username)
+            .fetch_optional(&store.pool)
+            .await?
+            .flatten();
+    let known = stored.is_some();
+    if password::verify(&credentials.password, stored, device.is_some()).await? {
+        let actor = Actor::named(store, &username, caller.source).await?;
+        if !actor.has_totp || second_factor::spend(store, &actor, &credentials.code).await? {
+            attempt.succeeded(store).await?;
+            return Ok(actor);
+        }
+    }
+    if known {
+        // Off the answer's path, so that its time does not tell that the name exists.
+        let (store, source) = (store.clone(), caller.source.to_owned());
+        tokio::spawn(async move {
+            let actor = Actor::named(&store, &username, &source).await?;
+            audit::record(&mut *store.pool.acquire().await?, &actor, "sign-in.fail", &username, "").await
+        });
+    }
+    Err(WRONG)
+}
+
+async fn start(
+    store: &Store,
+    actor: &Actor,
+    cookie_hash: Option<Vec<u8>>,
+    life: Duration,
+    agent: &str,
+) -> Result<(Uuid, OffsetDateTime)> {
+    let (id, expires_at) = (Uuid::new_v4(), (OffsetDateTime::now_utc() + life).truncate_to_second());
+    let mut tx = store.pool.begin().await?;
+    sqlx::query!(
+        "insert into sessions (id, user_id, cookie_hash, expires_at, source, agent) values ($1, $2, $3, $4, $5, left($6, 200))",
+        id, actor.user, cookie_hash, expires_at, actor.source, agent
+    ).execute(&mut *tx).await?;
+    audit::record(&mut tx, actor, "sign-in", &actor.username, if cookie_hash.is_some() { "browser" } else { "token" })
+        .await?;
+    tx.commit().await?;
+    Ok((id, expires_at))
+}
+
+pub async fn by_cookie(store: &Store, secret: &str, source: &str) -> Result<Actor> {
+    resume(store, None, Some(digest(secret)), source).await
+}
+
+/// A JWT, or a service account's key.
+pub async fn by_bearer(store: &Store, bearer: &str, source: &str) -> Result<Actor> {
+    if bearer.starts_with(keys::PREFIX) {
+        return keys::authenticate(store, bearer, source).await;
+    }
+    let key = DecodingKey::from_secret(&store.vault.key_for("tokens")).map_err(Error::internal)?;
+    let claims = jsonwebtoken::decode::<Claims>(bearer, &key, &Validation::new(Algorithm::HS256))
+        .map_err(|_| {
+            Error::Unauthenticated("The token is wrong or has expired. Get a new one from POST /api/v1/token.")
+        })?
+        .claims;
+    resume(store, Some(claims.sid), None, source).await
+}
+
+async fn resume(store: &Store, id: Option<Uuid>, cookie_hash: Option<Vec<u8>>, source: &str) -> Result<Actor> {
+    let found = sqlx::query!(
+        r#"select s.id, u.id as user_id, provider_id, username, name, role as "role: Role", revision,
+                  totp_step is not null as "has_totp!", seen_at < now() - interval '1 minute' as "stale!"
+           from sessions s join users u on u.id = user_id, installation
+           where (s.id = $1 or cookie_hash = $2) and expires_at > now() and disabled_at is null"#,
+        id,
+        cookie_hash
+    )
+    .fetch_optional(&store.pool)
+    .await?
+    .ok_or(ENDED)?;
+    if found.stale {
+        let touch = sqlx::query!(
+            "update sessions set seen_at = now(), expires_at = case when cookie_hash is null then expires_at
+                 else least(now() + make_interval(hours => $2), started_at + interval '7 days') end
+             where id = $1",
+            found.id,
+            IDLE_LIFE.whole_hours() as i32
+        );
+        // Reading must go on when the disk is full.
+        touch.execute(&store.pool).await.ok();
+    }
+    let actor = Actor::new(found.user_id, &found.username, found.role, source);
+    Actor { name: found.name, session: Some(found.id), has_totp: found.has_totp, ..actor }
+        .of_provider(store, found.provider_id, found.revision)
+        .await
+}
+
+pub async fn list(store: &Store, actor: &Actor) -> Result<Vec<Session>> {
+    actor.need(Right::OwnAccount)?;
+    let sessions = sqlx::query_as!(
+        Session,
+        r#"select id, cookie_hash is null as "is_token!", started_at, seen_at, source, agent from sessions
+           where user_id = $1 and expires_at > now() order by seen_at desc limit 100"#,
+        actor.user
+    );
+    Ok(sessions.fetch_all(&store.pool).await?)
+}
+
+pub async fn end(store: &Store, actor: &Actor, session: Uuid) -> Result<()> {
+    let mut tx = store.pool.begin().await?;
+    let source = sqlx::query_scalar!(
+        "delete from sessions where id = $1 and user_id = $2 returning source",
+        session,
+        actor.user
+    )
+    .fetch_optional(&mut *tx)
+    .await?
+    .ok_or(Error::NotFound("session"))?;
+    audit::record(&mut tx, actor, "sign-out", &actor.username, &format!("the session from {source}")).await?;
+    Ok(tx.commit().await?)
+}
+
+/// Forgets sessions, links and failures that have run out.
+pub async fn tidy(store: &Store) -> Result<()> {
+    sqlx::query!(
+        "with sessions as (delete from sessions where expires_at < now()),
+              links as (delete from account_links where expires_at < now())
+         delete from sign_in_failures where last_at < now() - interval '1 hour'"
+    )
+    .execute(&store.pool)
+    .await?;
+    Ok(())
+}

@@ -1,0 +1,46 @@
+use clap::{Parser, Subcommand};
+
+use crate::settings::Settings;
+use crate::{check, read, simulate};
+
+/// The portal from which shore authorities warn ships at sea
+#[derive(Parser)]
+#[command(name = "allships", version, after_help = "Exit status: 0 done, 1 the input was refused, 2 wrong usage.")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run the portal and the scheduler
+    Serve(Box<Settings>),
+    /// Explain and check a header, or a whole LES message with its header
+    Check(check::Arguments),
+    /// Read the positions, shapes and cancellations in a warning or a bulletin
+    Read(read::Arguments),
+    /// Run simulated stations and ships by themselves, to try a live portal against
+    Simulate(simulate::Arguments),
+    /// Work with the audit trail
+    #[command(subcommand)]
+    Audit(AuditCommand),
+    /// Work with accounts
+    #[command(subcommand)]
+    Account(AccountCommand),
+}
+
+#[derive(Subcommand)]
+pub enum AuditCommand {
+    /// Recompute every chain, and name the first entry that is altered or missing
+    Verify(Box<Settings>),
+}
+
+#[derive(Subcommand)]
+pub enum AccountCommand {
+    /// Print a password link for someone who is locked out, and turn their second factor off
+    Reset {
+        username: String,
+        #[command(flatten)]
+        settings: Box<Settings>,
+    },
+}

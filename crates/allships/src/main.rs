@@ -1,0 +1,61 @@
+//! The binary: command line, settings and wiring.
+
+mod check;
+mod cli;
+mod input;
+mod read;
+mod records;
+mod serve;
+mod settings;
+mod simulate;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use cli::{AccountCommand, AuditCommand, Cli, Command};
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Read(arguments) => read::run(&arguments),
+        Command::Serve(settings) => in_runtime(serve::run(*settings)),
+        Command::Simulate(arguments) => in_runtime(simulate::run(arguments)),
+        Command::Audit(AuditCommand::Verify(settings)) => in_runtime(records::verify_audit(*settings)),
+        Command::Account(AccountCommand::Reset { username, settings }) => {
+            in_runtime(records::reset_account(&username, *settings))
+        }
+    };
+    match outcome {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        // Whoever was reading, such as `head`, has all that it wants.
+        Err(fault)
+            if fault
+                .downcast_ref::<std::io::Error>()
+                .is_some_and(|fault| fault.kind() == std::io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(fault) => {
+            eprintln!("allships: {fault:#}");
+            ExitCode::from(if fault.is::<settings::Usage>() { 2 } else { 1 })
+        }
+    }
+}
+
+fn in_runtime(command: impl Future<Output = anyhow::Result<bool>>) -> anyhow::Result<bool> {
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(Box::pin(command));
+    runtime.shutdown_background();
+    outcome
+}
+
+/// Resolves on SIGTERM or Ctrl-C. The handlers are in place from the call on.
+fn asked_to_stop() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
+    })
+}

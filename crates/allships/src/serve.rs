@@ -1,0 +1,85 @@
+//! Puts a node together, runs it, and stops it in good order.
+
+mod listener;
+
+use std::io::IsTerminal;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use portal::Portal;
+use scheduler::Dispatcher;
+use store::Store;
+use tokio_util::sync::CancellationToken;
+use tracing_subscriber::EnvFilter;
+use training::Exercise;
+
+use crate::settings::{Database, Settings};
+
+pub async fn run(settings: Settings) -> Result<bool> {
+    let settings = settings.complete()?;
+    settings.check_exposure()?;
+    let filter = EnvFilter::try_from_env("ALLSHIPS_LOG").unwrap_or_else(|_| "info,sqlx=error".into());
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_ansi(std::io::stderr().is_terminal())
+        .with_writer(std::io::stderr)
+        .init();
+    let (stop, stopping) = (crate::asked_to_stop()?, CancellationToken::new());
+    let guard = stopping.clone().drop_guard();
+    tokio::spawn(async move { (stop.await, drop(guard)) });
+    let socket = std::net::TcpListener::bind(settings.listen())
+        .with_context(|| format!("{} cannot be used. Name another --listen", settings.listen()))?;
+    let database = Database::start(&settings).await?;
+    let outcome = run_node(&settings, &database, socket, stopping).await;
+    database.leave().await?;
+    outcome.map(|()| true)
+}
+
+async fn run_node(
+    settings: &Settings,
+    database: &Database,
+    socket: std::net::TcpListener,
+    stopping: CancellationToken,
+) -> Result<()> {
+    let store = database.open(settings).await?;
+    let mut portal = Portal::new(&store, settings.mailer(socket.local_addr()?)?, stopping.clone());
+    portal.proxies = settings.proxies()?;
+    if settings.training {
+        let exercise = start_exercise(settings, &store).await?;
+        (portal.wiring, portal.exercise) = (exercise.wiring.clone(), Some(exercise));
+    } else if let Some(link) = accounts::links::first(&store, &portal.mailer).await? {
+        println!("There is no administrator yet. This link makes the first one, and works once:\n{link}");
+    }
+    let dispatcher = Dispatcher::new(&store, portal.wiring.clone(), stopping.clone());
+    if let Some(exercise) = &portal.exercise {
+        exercise.attend(Arc::new(dispatcher.clone())).await;
+    }
+    tokio::spawn(stopping.clone().run_until_cancelled_owned(store.clone().relay_signals()));
+    tokio::spawn(stopping.clone().run_until_cancelled_owned(tidy(store.clone())));
+    let url = portal.mailer.url("");
+    let serving = listener::serve(settings, socket, portal.router(), stopping.clone()).await?;
+    let dispatching = tokio::spawn(dispatcher.run());
+    println!("Allships ({}) is ready at {url}", store.mode);
+    let served = serving.await;
+    stopping.cancel();
+    dispatching.await?;
+    Ok(served?)
+}
+
+async fn start_exercise(settings: &Settings, store: &Store) -> Result<Exercise> {
+    let exercise = Exercise::start(store, &settings.data_dir()).await?;
+    let given = std::env::var("ALLSHIPS_TRAINING_PASSWORD").ok().filter(|password| !password.is_empty());
+    let password = given.clone().unwrap_or_else(|| store::new_secret().replace(['-', '_'], "")[..14].into());
+    training::set_password(store, &password).await?;
+    println!("Training accounts: {}", training::ACCOUNTS.map(|(name, _)| name).join(", "));
+    println!("Their password: {}", if given.is_some() { "as in ALLSHIPS_TRAINING_PASSWORD" } else { &password });
+    Ok(exercise)
+}
+
+async fn tidy(store: Store) {
+    loop {
+        tokio::time::sleep(Duration::from_secs(600)).await;
+        accounts::sessions::tidy(&store).await.ok();
+    }
+}

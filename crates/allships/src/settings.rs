@@ -1,0 +1,155 @@
+//! Settings come from flags, then the environment, then one TOML file with the flags' names as its keys.
+
+mod database;
+
+use std::net::{IpAddr, SocketAddr};
+use std::path::PathBuf;
+
+use accounts::Mailer;
+use anyhow::Result;
+use ipnet::IpNet;
+use serde::Deserialize;
+
+pub use database::Database;
+
+/// Wrong usage, for exit status 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(pub String);
+
+#[derive(Clone, Default, clap::Args, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Settings {
+    /// A TOML file with any of these settings
+    #[arg(long, env = "ALLSHIPS_CONFIG")]
+    #[serde(skip)]
+    pub config: Option<PathBuf>,
+    /// Simulated stations and ships, and built-in accounts
+    #[arg(long, env = "ALLSHIPS_TRAINING")]
+    pub training: bool,
+    /// [default: 127.0.0.1:8080]
+    #[arg(long, env = "ALLSHIPS_LISTEN")]
+    pub listen: Option<SocketAddr>,
+    /// For the secret key, and the database if there is no --database-url
+    #[arg(long, env = "ALLSHIPS_DATA_DIR")]
+    pub data_dir: Option<PathBuf>,
+    /// Without it, a private Postgres cluster runs in the data directory
+    #[arg(long, env = "DATABASE_URL", hide_env_values = true)]
+    pub database_url: Option<String>,
+    /// The address that users type, for links in mail
+    #[arg(long, env = "ALLSHIPS_PUBLIC_URL")]
+    pub public_url: Option<String>,
+    /// The certificate chain, in PEM
+    #[arg(long, env = "ALLSHIPS_TLS_CERT")]
+    pub tls_cert: Option<PathBuf>,
+    /// Its private key, in PEM
+    #[arg(long, env = "ALLSHIPS_TLS_KEY")]
+    pub tls_key: Option<PathBuf>,
+    /// The address or network of a proxy that serves TLS in front. Only it is answered
+    #[arg(long, env = "ALLSHIPS_PROXY", value_delimiter = ',')]
+    pub proxy: Vec<String>,
+    /// Serve plain HTTP beyond loopback, where passwords can be overheard
+    #[arg(long, env = "ALLSHIPS_ALLOW_PLAIN_HTTP")]
+    pub allow_plain_http: bool,
+    /// Such as smtps://user:password@host
+    #[arg(long, env = "ALLSHIPS_SMTP_URL", hide_env_values = true)]
+    pub smtp_url: Option<String>,
+    /// The sender of the portal's mail
+    #[arg(long, env = "ALLSHIPS_MAIL_FROM")]
+    pub mail_from: Option<String>,
+}
+
+impl Settings {
+    /// With the file's settings under those that were given.
+    pub fn complete(self) -> Result<Self> {
+        let Some(path) = &self.config else { return Ok(self) };
+        let wrong = |why: &dyn std::fmt::Display| Usage(format!("{}: {why}", path.display()));
+        let text =
+            sheet::decode(&std::fs::read(path).map_err(|fault| wrong(&fault))?).map_err(|fault| wrong(&fault))?;
+        // Not the parser's own report, which would quote a line that may hold a password.
+        let line =
+            |fault: &toml::de::Error| text[..fault.span().map_or(0, |span| span.start)].matches('\n').count() + 1;
+        let file: Self =
+            toml::from_str(&text).map_err(|fault| wrong(&format!("line {}: {}", line(&fault), fault.message())))?;
+        Ok(Self {
+            training: self.training || file.training,
+            listen: self.listen.or(file.listen),
+            data_dir: self.data_dir.or(file.data_dir),
+            database_url: self.database_url.or(file.database_url),
+            public_url: self.public_url.or(file.public_url),
+            tls_cert: self.tls_cert.or(file.tls_cert),
+            tls_key: self.tls_key.or(file.tls_key),
+            proxy: if self.proxy.is_empty() { file.proxy } else { self.proxy },
+            allow_plain_http: self.allow_plain_http || file.allow_plain_http,
+            smtp_url: self.smtp_url.or(file.smtp_url),
+            mail_from: self.mail_from.or(file.mail_from),
+            ..self
+        })
+    }
+
+    /// Refuses a portal that would take passwords in the clear, unless it was told to.
+    pub fn check_exposure(&self) -> Result<(), Usage> {
+        let refuse = |why: &str| Err(Usage(why.into()));
+        let public_url = self.public_url.as_deref().unwrap_or_default();
+        if self.tls_cert.is_some() != self.tls_key.is_some() {
+            refuse("TLS needs both --tls-cert and --tls-key.")
+        } else if !public_url.is_empty() && !["http://", "https://"].iter().any(|scheme| public_url.starts_with(scheme))
+        {
+            refuse("--public-url is written https://host.")
+        } else if !self.proxy.is_empty() && !public_url.starts_with("https://") && !self.allow_plain_http {
+            refuse("Behind a proxy, give the https address that users type as --public-url.")
+        } else if !self.listen().ip().is_loopback()
+            && self.tls_cert.is_none()
+            && self.proxy.is_empty()
+            && !self.allow_plain_http
+        {
+            refuse(
+                "Plain HTTP is not offered beyond loopback. Give --tls-cert and --tls-key, name a --proxy, or say --allow-plain-http.",
+            )
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn listen(&self) -> SocketAddr {
+        self.listen.unwrap_or(SocketAddr::from(([127, 0, 0, 1], 8080)))
+    }
+
+    pub fn public_url(&self, bound: SocketAddr) -> String {
+        let host = if bound.ip().is_unspecified() { format!("localhost:{}", bound.port()) } else { bound.to_string() };
+        self.public_url
+            .clone()
+            .unwrap_or_else(|| format!("{}://{host}", if self.tls_cert.is_some() { "https" } else { "http" }))
+    }
+
+    pub fn proxies(&self) -> Result<Vec<IpNet>, Usage> {
+        let read = |proxy: &String| proxy.parse().or_else(|_| proxy.parse::<IpAddr>().map(IpNet::from));
+        self.proxy
+            .iter()
+            .map(|proxy| {
+                read(proxy).map_err(|_| Usage(format!("--proxy {proxy} is no address. Write 10.0.0.5 or 10.0.0.0/24.")))
+            })
+            .collect()
+    }
+
+    /// Training sends no mail, since it may reach nothing but the simulator.
+    pub fn mailer(&self, bound: SocketAddr) -> Result<Mailer, Usage> {
+        let mailer = Mailer::new(&self.public_url(bound));
+        match self.smtp_url.as_ref().filter(|_| !self.training) {
+            Some(url) => mailer.through(url, self.mail_from.as_deref().unwrap_or_default()).map_err(Usage),
+            None => Ok(mailer),
+        }
+    }
+
+    pub fn mode(&self) -> store::Mode {
+        if self.training { store::Mode::Training } else { store::Mode::Live }
+    }
+
+    pub fn data_dir(&self) -> PathBuf {
+        let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let own = variable("XDG_DATA_HOME").or_else(|| Some(variable("HOME")?.join(".local/share")));
+        // Root's home is shut to the account that Postgres runs as.
+        let base = own.filter(|_| !nix::unistd::geteuid().is_root()).unwrap_or_else(|| "/var/lib".into());
+        self.data_dir.clone().unwrap_or_else(|| base.join("allships").join(self.mode().name()))
+    }
+}

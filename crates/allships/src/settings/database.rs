@@ -1,0 +1,75 @@
+use std::io::Write;
+use std::os::unix::fs::OpenOptionsExt;
+
+use anyhow::{Context, Result, ensure};
+use sqlx::postgres::PgConnectOptions;
+use store::{Cluster, Error, Store};
+
+use super::{Settings, Usage};
+
+/// The database that the settings name, with the private cluster if this process started it.
+pub struct Database {
+    pub options: PgConnectOptions,
+    cluster: Option<Cluster>,
+}
+
+impl Database {
+    /// For `serve`, which makes what is missing.
+    pub async fn start(settings: &Settings) -> Result<Self> {
+        let data_dir = settings.data_dir();
+        std::fs::create_dir_all(&data_dir)
+            .with_context(|| format!("{} cannot be made. Name another --data-dir", data_dir.display()))?;
+        match settings.database_url.as_ref().filter(|url| !url.is_empty()) {
+            Some(url) => Ok(Self {
+                options: url
+                    .parse()
+                    .map_err(|_| Usage("DATABASE_URL is written postgres://user:password@host/database.".into()))?,
+                cluster: None,
+            }),
+            None => Ok(Self { cluster: Some(Cluster::start(&data_dir).await?), options: Cluster::options(&data_dir) }),
+        }
+    }
+
+    /// For the other commands, which share a running portal's cluster.
+    pub async fn visit(settings: &Settings) -> Result<Self> {
+        let data_dir = settings.data_dir();
+        ensure!(
+            settings.database_url.is_some() || data_dir.join("postgres").exists(),
+            "there is no database in {}. Give --data-dir or DATABASE_URL.",
+            data_dir.display()
+        );
+        match Self::start(settings).await {
+            Err(fault) if matches!(fault.downcast_ref(), Some(Error::Conflict(why)) if why.starts_with("Another Allships")) => {
+                Ok(Self { options: Cluster::options(&data_dir), cluster: None })
+            }
+            started => started,
+        }
+    }
+
+    pub async fn open(&self, settings: &Settings) -> Result<Store> {
+        Ok(Store::open(self.options.clone(), settings.mode(), || secret_key(settings)).await?)
+    }
+
+    pub async fn leave(self) -> Result<()> {
+        if let Some(cluster) = self.cluster {
+            cluster.stop().await?;
+        }
+        Ok(())
+    }
+}
+
+/// It is kept outside the database, so that a copy of that alone gives away no credentials.
+fn secret_key(settings: &Settings) -> store::Result<String> {
+    let path = settings.data_dir().join("secret.key");
+    let from_file = || {
+        if !path.exists() {
+            let mut file = std::fs::OpenOptions::new().write(true).create_new(true).mode(0o600).open(&path)?;
+            writeln!(file, "{}", store::new_secret()).and_then(|()| file.sync_all())?;
+        }
+        std::fs::read_to_string(&path)
+    };
+    let key = std::env::var("ALLSHIPS_SECRET_KEY")
+        .or_else(|_| from_file())
+        .map_err(|fault| Error::Internal(format!("{}: {fault}", path.display())))?;
+    if key.trim().len() < 32 { Err(Error::internal("the secret key must have 32 characters or more")) } else { Ok(key) }
+}

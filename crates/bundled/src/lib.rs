@@ -1,0 +1,18 @@
+//! Browser libraries and Natural Earth's coastline. They are fetched at build time, so a running portal fetches nothing.
+
+macro_rules! fetched {
+    ($path:literal) => {
+        include_bytes!(concat!(env!("OUT_DIR"), "/", $path))
+    };
+}
+
+/// At 1:110 million, as GeoJSON: enough to tell what is far inland.
+pub static COARSE_LAND: &[u8] = fetched!("land-110m.json");
+
+/// Each file's name, media type and content.
+pub static FILES: &[(&str, &str, &[u8])] = &[
+    ("leaflet.js", "text/javascript", fetched!("node_modules/leaflet/dist/leaflet.js")),
+    ("leaflet.css", "text/css", fetched!("node_modules/leaflet/dist/leaflet.css")),
+    ("leaflet-licence.txt", "text/plain", fetched!("node_modules/leaflet/LICENSE")),
+    ("land.json", "application/json", fetched!("land-50m.json")),
+];

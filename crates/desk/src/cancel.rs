@@ -1,0 +1,98 @@
+use accounts::{Actor, Right, Standing, audit, providers};
+use scheduler::queue;
+use sqlx::PgConnection;
+use store::{Error, Result, Signal, Store};
+use time::{Duration, OffsetDateTime};
+use uuid::Uuid;
+
+use crate::Message;
+
+/// Takes a message off the air, now or then. Asking twice does no harm.
+pub async fn cancel(store: &Store, actor: &Actor, id: Uuid, at: Option<OffsetDateTime>) -> Result<Message> {
+    let message = open_to_decision(store, actor, id).await?;
+    let now = store.clock.now();
+    if at.is_some_and(|at| now - at > Duration::minutes(10) || at - now > Duration::days(3660)) {
+        return Err(Error::refuse(
+            "bad-time",
+            "at",
+            "Give a time in UTC within the next ten years, or none to cancel now.",
+        ));
+    }
+    let mut tx = store.pool.begin().await?;
+    let at = at.map_or(now, |at| at.max(now).to_offset(time::UtcOffset::UTC));
+    let signals = withdraw(&mut tx, actor, &message, at, now, "").await?;
+    tx.commit().await?;
+    signals.into_iter().for_each(|signal| store.signal(signal));
+    Message::get(store, actor, id).await
+}
+
+/// A message that the actor may cancel or decide on. An administrator may, for a provider that no longer can.
+pub(crate) async fn open_to_decision(store: &Store, actor: &Actor, id: Uuid) -> Result<Message> {
+    if !actor.may(Right::Administer) {
+        actor.need(Right::Send)?;
+    }
+    let message = Message::get(store, actor, id).await?;
+    if actor.may(Right::Administer) && providers::get(store, message.provider_id).await?.standing == Standing::Active {
+        return Err(Error::Forbidden("An active provider decides on its own messages.".into()));
+    }
+    Ok(message)
+}
+
+/// Returns the signals to give after the commit.
+pub(crate) async fn withdraw(
+    tx: &mut PgConnection,
+    actor: &Actor,
+    message: &Message,
+    at: OffsetDateTime,
+    now: OffsetDateTime,
+    why: &str,
+) -> Result<Vec<Signal>> {
+    let before = sqlx::query!("select cancel_at, expires_at from messages where id = $1 for no key update", message.id)
+        .fetch_one(&mut *tx)
+        .await?;
+    if before.cancel_at.is_some_and(|set| set <= now || set == at) {
+        return Ok(vec![]);
+    } else if let Some(end) = before.expires_at.filter(|end| *end < at) {
+        let message = format!(
+            "It was issued to end at {} UTC, and cannot run longer. Give an earlier time, or issue it again.",
+            sheet::show_time(end)
+        );
+        return Err(Error::refuse("bad-time", "at", message));
+    }
+    let detail = if at > now {
+        format!("set to be cancelled at {} UTC{why}", sheet::show_time(at))
+    } else {
+        format!("cancelled{why}")
+    };
+    sqlx::query!("update messages set cancel_at = $2 where id = $1", message.id, at).execute(&mut *tx).await?;
+    let gateways = queue::cancel(tx, message.id, at, now).await?;
+    note(tx, actor, message, None, now, "cancel", &detail).await?;
+    Ok(gateways.into_iter().map(Signal::Due).chain([Signal::Watch(message.provider_id)]).collect())
+}
+
+/// In the message's timeline and in the audit trail.
+pub(crate) async fn note(
+    tx: &mut PgConnection,
+    actor: &Actor,
+    message: &Message,
+    broadcast: Option<Uuid>,
+    now: OffsetDateTime,
+    kind: &str,
+    detail: &str,
+) -> Result<()> {
+    sqlx::query!(
+        "insert into events (message_id, broadcast_id, at, kind, detail) values ($1, $2, $3, $4, $5)",
+        message.id,
+        broadcast,
+        now,
+        kind,
+        format!("By {}: {detail}.", actor.signature())
+    )
+    .execute(&mut *tx)
+    .await?;
+    let (action, detail) = (format!("message.{kind}"), format!("{} {detail}", message.id));
+    match actor.provider {
+        Some(_) => audit::record(tx, actor, &action, &message.title(), &detail).await,
+        None => audit::record_for(tx, actor, Some(message.provider_id), &action, &message.title(), &detail).await,
+    }
+}

@@ -1,0 +1,159 @@
+//! The compose form as it was typed, right or wrong. A draft is stored like this.
+
+use std::collections::BTreeMap;
+
+use chart::{Navarea, Position};
+use egc::{Kind, Problem, Traffic};
+use msi::read_position;
+use scheduler::Area;
+use serde::{Deserialize, Serialize};
+use sheet::{read_number, read_time, show_time};
+use store::field::Checks;
+
+use crate::Order;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Fields(pub BTreeMap<String, String>);
+
+impl Fields {
+    pub fn get(&self, name: &str) -> &str {
+        self.0.get(name).map_or("", String::as_str)
+    }
+
+    pub fn set(&mut self, name: &str, value: impl ToString) {
+        self.0.insert(name.into(), value.to_string());
+    }
+
+    fn filled(&self, name: &str) -> Option<&str> {
+        Some(self.get(name).trim()).filter(|value| !value.is_empty())
+    }
+
+    pub fn to_order(&self) -> Result<Order, Vec<Problem>> {
+        let mut checks = Checks::default();
+        let kind: Option<Kind> = checks.take("kind", self.get("kind").parse());
+        let area = self.area(kind, &mut checks);
+        let priority = self.filled("priority").and_then(|typed| checks.take("priority", typed.parse()));
+        let mut time = |name| self.filled(name).and_then(|typed| checks.take(name, read_time(typed, None)));
+        let (start_at, cancel_at) =
+            (if self.get("start") == "later" { time("start_at") } else { None }, time("cancel_at"));
+        if self.get("start") == "later" && self.filled("start_at").is_none() {
+            checks.refuse("start_at", "Give the time at which it starts, such as 2026-12-21 14:30.");
+        }
+        let networks = self
+            .get("networks")
+            .split_whitespace()
+            .filter_map(|name| checks.take("networks", name.parse()))
+            .collect::<Vec<_>>();
+        if networks.is_empty() && self.filled("networks_offered").is_some() {
+            checks.refuse("networks", "Tick at least one network.");
+        }
+        let order = kind.zip(area).map(|(kind, area)| Order {
+            priority,
+            start_at,
+            cancel_at,
+            networks,
+            series: self.filled("series").map(Into::into),
+            repetition: self.filled("repetition").map(Into::into),
+            wait_for_slot: self.get("start") == "slot",
+            ..Order::new(kind, area, self.get("text"))
+        });
+        order.filter(|_| checks.problems.is_empty()).ok_or(checks.problems)
+    }
+
+    fn area(&self, kind: Option<Kind>, checks: &mut Checks) -> Option<Area> {
+        let mut number =
+            |name| checks.take(name, self.filled(name).map_or(Err("This is needed. Fill it in.".into()), read_number));
+        let name = self.get("named").to_owned();
+        match self.get("shape") {
+            "circle" => {
+                let radius = number("radius_nm");
+                let centre = checks.take("centre", read_position(self.get("centre")))?;
+                Some(Area::Circle { lat: centre.lat, lon: centre.lon, radius_nm: radius? })
+            }
+            "rectangle" => {
+                let (height, width) = (number("height"), number("width"));
+                let corner = checks.take("corner", read_position(self.get("corner")))?;
+                Some(Area::Rectangle { south: corner.lat, west: corner.lon, height: height?, width: width? })
+            }
+            "all-ships" => Some(Area::AllShips { region: checks.take("region", self.get("region").parse())? }),
+            "coastal" => {
+                let found = accounts::certificates::read_coastal_areas(self.get("coastal"))
+                    .ok()
+                    .and_then(|areas| areas.first().copied());
+                let (area, letter) = checks.take("coastal", found.ok_or("Choose a coastal area."))?;
+                Some(Area::Coastal {
+                    number: area.number().into(),
+                    area: letter.into(),
+                    subject: self.filled("subject").map(Into::into),
+                })
+            }
+            "sub-area" => Some(Area::SubArea { name }),
+            "fixed-area" => Some(Area::FixedArea { name }),
+            _ => {
+                let number =
+                    checks.take("number", Navarea::read(self.get("number")).ok_or("Choose an area."))?.number().into();
+                Some(if kind?.allocation().traffic == Traffic::Meteorological {
+                    Area::Metarea { number }
+                } else {
+                    Area::Navarea { number }
+                })
+            }
+        }
+    }
+
+    pub fn set_area(&mut self, area: &Area) {
+        let point = |lat: &f64, lon: &f64| Position::new(*lat, *lon).to_string();
+        let (shape, values) = match area {
+            Area::AllShips { region } => ("all-ships", vec![("region", region.to_string())]),
+            Area::Navarea { number } | Area::Metarea { number } => ("area", vec![("number", number.to_string())]),
+            Area::Coastal { number, area, subject } => (
+                "coastal",
+                vec![
+                    ("coastal", format!("{number:02}{}", area.to_uppercase())),
+                    ("subject", subject.clone().unwrap_or_default()),
+                ],
+            ),
+            Area::Circle { lat, lon, radius_nm } => {
+                ("circle", vec![("centre", point(lat, lon)), ("radius_nm", radius_nm.to_string())])
+            }
+            Area::Rectangle { south, west, height, width } => (
+                "rectangle",
+                vec![("corner", point(south, west)), ("height", height.to_string()), ("width", width.to_string())],
+            ),
+            Area::SubArea { name } => ("sub-area", vec![("named", name.clone())]),
+            Area::FixedArea { name } => ("fixed-area", vec![("named", name.clone())]),
+            _ => return,
+        };
+        self.set("shape", shape);
+        values.into_iter().for_each(|(name, value)| self.set(name, value));
+    }
+}
+
+impl From<&Order> for Fields {
+    fn from(order: &Order) -> Self {
+        let mut fields = Self::default();
+        fields.set_area(&order.area);
+        let start = if order.wait_for_slot {
+            "slot"
+        } else if order.start_at.is_some() {
+            "later"
+        } else {
+            "now"
+        };
+        let networks = order.networks.iter().map(|network| network.name()).collect::<Vec<_>>().join(" ");
+        for (name, value) in [
+            ("kind", Some(order.kind.to_string())),
+            ("text", Some(order.text.clone())),
+            ("start", Some(start.into())),
+            ("priority", order.priority.map(|priority| priority.to_string())),
+            ("series", Some(order.series.clone().unwrap_or_default())),
+            ("repetition", order.repetition.clone()),
+            ("start_at", order.start_at.map(show_time)),
+            ("cancel_at", order.cancel_at.map(show_time)),
+            ("networks", Some(networks).filter(|networks| !networks.is_empty())),
+        ] {
+            fields.0.extend(value.map(|value| (name.into(), value)));
+        }
+        fields
+    }
+}

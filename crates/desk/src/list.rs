@@ -1,0 +1,94 @@
+//! Finding a provider's messages, the newest first.
+
+use accounts::{Actor, Right};
+use egc::{Kind, Priority, named};
+use serde::Serialize;
+use sqlx::{Postgres, QueryBuilder};
+use store::{Error, Result, Store};
+use time::OffsetDateTime;
+use uuid::Uuid;
+
+use crate::Message;
+
+pub const LONGEST_PAGE: i64 = 500;
+
+named! {
+    pub enum Show {
+        InForce = "in-force", "In force";
+        OnAir = "on-air", "On the air or waiting to go";
+        Trouble = "trouble", "In trouble";
+        Ended = "ended", "Cancelled or ended";
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Filter {
+    pub show: Option<Show>,
+    pub kind: Option<Kind>,
+    pub priority: Option<Priority>,
+    pub from: Option<OffsetDateTime>,
+    pub before: Option<OffsetDateTime>,
+    /// The `next` of the page before.
+    pub after: Option<Uuid>,
+}
+
+#[derive(Debug, Serialize, utoipa::ToSchema)]
+#[schema(as = MessagePage)]
+#[non_exhaustive]
+pub struct Page {
+    pub items: Vec<Message>,
+    pub next: Option<Uuid>,
+}
+
+impl From<Show> for Filter {
+    fn from(show: Show) -> Self {
+        Self { show: Some(show), ..Self::default() }
+    }
+}
+
+pub async fn list(store: &Store, actor: &Actor, filter: &Filter, limit: i64) -> Result<Page> {
+    of_provider(store, actor.provider_for(Right::Read)?.id, filter, limit).await
+}
+
+/// What an administrator must decide on when a provider is suspended or revoked.
+pub async fn still_on_air(store: &Store, actor: &Actor, provider: Uuid) -> Result<Page> {
+    actor.need(Right::Administer)?;
+    of_provider(store, provider, &Show::OnAir.into(), LONGEST_PAGE).await
+}
+
+pub(crate) async fn of_provider(store: &Store, provider: Uuid, filter: &Filter, limit: i64) -> Result<Page> {
+    if !(1..=LONGEST_PAGE).contains(&limit) {
+        return Err(Error::refuse("bad-value", "limit", format!("A page holds 1 to {LONGEST_PAGE} messages.")));
+    }
+    // Built for each request: one statement with every filter optional would get one poor plan for all.
+    let mut query = QueryBuilder::<Postgres>::new("select id from messages where provider_id = ");
+    query.push_bind(provider);
+    let among = " and id in (select message_id from broadcasts where provider_id = ";
+    match filter.show {
+        Some(Show::InForce) => query.push(" and in_force_until > ").push_bind(store.clock.now()),
+        Some(Show::Ended) => query.push(" and in_force_until <= ").push_bind(store.clock.now()),
+        Some(Show::OnAir) => query.push(among).push_bind(provider).push(" and state not in ('finished', 'cancelled'))"),
+        Some(Show::Trouble) => query.push(among).push_bind(provider).push(" and fault is not null)"),
+        None => &mut query,
+    };
+    for (column, name) in [("kind", filter.kind.map(Kind::name)), ("priority", filter.priority.map(Priority::name))] {
+        name.map(|name| query.push(format!(" and {column} = ")).push_bind(name));
+    }
+    filter.from.map(|from| query.push(" and issued_at >= ").push_bind(from));
+    filter.before.map(|before| query.push(" and issued_at < ").push_bind(before));
+    filter.after.map(|after| query.push(" and id < ").push_bind(after));
+    query.push(" order by id desc limit ").push_bind(limit + 1);
+    let mut ids: Vec<Uuid> = query.build_query_scalar().persistent(false).fetch_all(&store.pool).await?;
+    let more = ids.drain((limit as usize).min(ids.len())..).count() > 0;
+    Ok(Page { next: ids.last().copied().filter(|_| more), items: Message::load(store, &ids).await? })
+}
+
+/// How many of the provider's messages have a broadcast with a fault.
+pub async fn count_troubled(store: &Store, actor: &Actor) -> Result<i64> {
+    let count = sqlx::query_scalar!(
+        r#"select count(distinct message_id) as "count!" from broadcasts where provider_id = $1 and fault is not null"#,
+        actor.provider_for(Right::Read)?.id
+    );
+    Ok(count.fetch_one(&store.pool).await?)
+}

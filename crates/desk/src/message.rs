@@ -1,0 +1,161 @@
+//! An issued message, with the state of its broadcasts.
+
+use accounts::{Actor, Right};
+use egc::{Kind, Priority, Problem, named};
+use msi::Reference;
+use scheduler::{Area, Broadcast};
+use serde::Serialize;
+use store::{Error, Result, Store, read};
+use time::OffsetDateTime;
+use time::serde::rfc3339;
+use uuid::Uuid;
+
+named! {
+    /// The state of a message as a whole: the worst news first.
+    #[schema(as = MessageState)]
+    pub enum State {
+        Preview = "preview", "Not sent";
+        Unconfirmed = "unconfirmed", "Unconfirmed";
+        Failed = "failed", "Failed";
+        Held = "held", "Held";
+        Cancelling = "cancelling", "Cancelling";
+        Cancelled = "cancelled", "Cancelled";
+        Queued = "queued", "Queued";
+        OnAir = "on-air", "On the air";
+        Scheduled = "scheduled", "Scheduled";
+        Finished = "finished", "Sent";
+    }
+}
+
+#[derive(Clone, Debug, Serialize, utoipa::ToSchema)]
+#[non_exhaustive]
+pub struct Message {
+    pub id: Uuid,
+    #[serde(skip)]
+    pub provider_id: Uuid,
+    pub state: State,
+    pub kind: Kind,
+    pub priority: Priority,
+    pub area: Area,
+    /// As ships print it, with the reference on its first line.
+    pub text: String,
+    pub series: Option<String>,
+    pub reference: Option<Reference>,
+    pub author: String,
+    #[serde(with = "rfc3339")]
+    pub issued_at: OffsetDateTime,
+    #[serde(with = "rfc3339")]
+    pub start_at: OffsetDateTime,
+    #[serde(with = "rfc3339::option")]
+    pub cancel_at: Option<OffsetDateTime>,
+    pub in_force: bool,
+    /// The advice that it was issued with.
+    pub problems: Vec<Problem>,
+    pub broadcasts: Vec<Broadcast>,
+}
+
+impl Message {
+    /// Its provider's people see it, and an administrator, who decides on a suspended provider's traffic.
+    pub async fn get(store: &Store, actor: &Actor, id: Uuid) -> Result<Self> {
+        let provider = if actor.may(Right::Administer) { None } else { Some(actor.provider_for(Right::Read)?.id) };
+        let found = Self::load(store, &[id]).await?.pop();
+        found
+            .filter(|message| provider.is_none_or(|provider| provider == message.provider_id))
+            .ok_or(Error::NotFound("message"))
+    }
+
+    /// In the order of the ids. The caller has checked who may see them.
+    pub async fn load(store: &Store, ids: &[Uuid]) -> Result<Vec<Self>> {
+        if ids.is_empty() {
+            return Ok(vec![]);
+        }
+        let now = store.clock.now();
+        let rows = sqlx::query!(
+            r#"select m.id, m.provider_id, m.kind, priority, area, text, series, number, year, advice, issued_at, start_at, cancel_at,
+                      in_force_until > $2 as "in_force!",
+                      u.username || coalesce(' (' || deputy.name || ')', '') as "author!"
+               from unnest($1::uuid[]) with ordinality wanted (id, place) join messages m using (id) join users u on u.id = author_id
+               left join providers deputy on deputy.id = u.provider_id and deputy.id <> m.provider_id order by place"#, ids, now
+        ).fetch_all(&store.pool).await?;
+        let mut all = Broadcast::of_messages(store, ids).await?;
+        rows.into_iter()
+            .map(|row| {
+                let broadcasts: Vec<_> = all.extract_if(.., |broadcast| broadcast.message_id == row.id).collect();
+                Ok(Self {
+                    state: state_of(&broadcasts, row.cancel_at, now),
+                    kind: read(&row.kind)?,
+                    priority: read(&row.priority)?,
+                    area: serde_json::from_value(row.area).map_err(Error::internal)?,
+                    problems: serde_json::from_value(row.advice).map_err(Error::internal)?,
+                    reference: row
+                        .series
+                        .as_ref()
+                        .zip(row.number.zip(row.year))
+                        .map(|(series, (number, year))| Reference::new(series, number, year)),
+                    id: row.id,
+                    provider_id: row.provider_id,
+                    text: row.text,
+                    series: row.series,
+                    author: row.author,
+                    issued_at: row.issued_at,
+                    start_at: row.start_at,
+                    cancel_at: row.cancel_at,
+                    in_force: row.in_force,
+                    broadcasts,
+                })
+            })
+            .collect()
+    }
+
+    /// Its reference, or else its kind.
+    pub fn title(&self) -> String {
+        self.reference.as_ref().map_or_else(|| self.kind.label().into(), Reference::to_string)
+    }
+
+    /// The text without the reference that the portal put on it.
+    pub fn body(&self) -> &str {
+        let heading = self.reference.as_ref().map(|reference| format!("{reference}\n"));
+        heading.and_then(|heading| self.text.strip_prefix(&heading)).unwrap_or(&self.text)
+    }
+
+    pub fn opening(&self) -> String {
+        let mut words = self.body().split_whitespace().take(40).collect::<Vec<_>>().join(" ");
+        if words.chars().count() > 110 {
+            words = words.chars().take(109).chain(['…']).collect();
+        }
+        words
+    }
+
+    pub fn repeats_without_end(&self) -> bool {
+        self.broadcasts.iter().any(|broadcast| broadcast.repetition().is_endless())
+    }
+
+    /// Whether cancelling would still change anything.
+    pub fn can_be_cancelled(&self, now: OffsetDateTime) -> bool {
+        self.cancel_at.is_none_or(|at| at > now) && (self.in_force || self.state != State::Finished)
+    }
+
+    pub fn next_on_air(&self, now: OffsetDateTime) -> Option<OffsetDateTime> {
+        self.broadcasts.iter().filter_map(|broadcast| broadcast.times_from(now).next()).min()
+    }
+}
+
+pub(crate) fn state_of(broadcasts: &[Broadcast], cancel_at: Option<OffsetDateTime>, now: OffsetDateTime) -> State {
+    use scheduler::State as Is;
+    let cancelled = cancel_at.is_some_and(|at| at <= now);
+    let each = broadcasts.iter().map(|broadcast| match broadcast.state {
+        Is::Unconfirmed => State::Unconfirmed,
+        Is::Failed => State::Failed,
+        Is::Held => State::Held,
+        Is::Finished | Is::Cancelled => State::Finished,
+        _ if cancelled => State::Cancelling,
+        Is::Queued if broadcast.start_at > now => State::Scheduled,
+        Is::Queued | Is::Sending => State::Queued,
+        Is::Accepted | Is::Cancelling => State::OnAir,
+    });
+    match each.chain(cancelled.then_some(State::Cancelled)).min().unwrap_or(State::Finished) {
+        // Between its first broadcast and its scheduled ones.
+        State::Scheduled if broadcasts.iter().any(|broadcast| broadcast.sent_at.is_some()) => State::OnAir,
+        state => state,
+    }
+}

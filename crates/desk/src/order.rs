@@ -1,0 +1,53 @@
+use egc::{Kind, Priority};
+use gateway::Network;
+use scheduler::Area;
+use serde::{Deserialize, Serialize};
+use time::OffsetDateTime;
+use time::serde::rfc3339;
+
+/// A message as its sender asks for it.
+#[derive(Clone, Debug, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Order {
+    pub kind: Kind,
+    pub area: Area,
+    #[schema(max_length = 64000)]
+    pub text: String,
+    /// The kind's usual one if left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub priority: Option<Priority>,
+    /// The portal takes its next number, and puts the reference on the first line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub series: Option<String>,
+    /// One C4. Without it, the portal plans what the manual prescribes for the kind.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repetition: Option<String>,
+    #[serde(default, with = "rfc3339::option", skip_serializing_if = "Option::is_none")]
+    pub start_at: Option<OffsetDateTime>,
+    #[serde(default, with = "rfc3339::option", skip_serializing_if = "Option::is_none")]
+    pub cancel_at: Option<OffsetDateTime>,
+    /// Wait for the area's next scheduled time. For safety priority alone.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub wait_for_slot: bool,
+    /// Every network on the provider's route if left out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub networks: Vec<Network>,
+}
+
+impl Order {
+    pub fn new(kind: Kind, area: Area, text: impl Into<String>) -> Self {
+        Self {
+            kind,
+            area,
+            text: text.into(),
+            priority: None,
+            series: None,
+            repetition: None,
+            start_at: None,
+            cancel_at: None,
+            wait_for_slot: false,
+            networks: vec![],
+        }
+    }
+}

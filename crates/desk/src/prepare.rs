@@ -1,0 +1,194 @@
+//! Checks an order and plans it, storing nothing. The preview shows this, and issuing stores it.
+
+use accounts::{Actor, Right};
+use egc::{Converted, Header, Priority, Problem, Repetition, Text, has_error, or_list};
+use msi::Reference;
+use scheduler::{Broadcast, Place, Plan, Setup, Wish};
+use store::{Error, Result, Store};
+use time::{Duration, OffsetDateTime};
+use uuid::Uuid;
+
+use crate::series::{self, Series};
+use crate::{Message, Order, State};
+
+const FURTHEST_START: Duration = Duration::days(366);
+const FURTHEST_END: Duration = Duration::days(3660);
+/// Clocks differ a little, and forms take time to confirm.
+const PAST_GRACE: Duration = Duration::minutes(10);
+
+/// As much as could be worked out, errors or not.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Prepared {
+    pub order: Order,
+    pub problems: Vec<Problem>,
+    pub converted: Converted,
+    pub place: Option<Place>,
+    pub header: Option<Header>,
+    pub series: Option<Series>,
+    pub plan: Plan,
+    pub now: OffsetDateTime,
+    pub start_at: OffsetDateTime,
+    pub cancel_at: Option<OffsetDateTime>,
+}
+
+pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prepared> {
+    let provider = actor.provider_for(Right::Send)?;
+    let setup = Setup::of(store, provider.id, actor.revision).await?;
+    let (now, converted) = (store.clock.now(), Converted::from_typed(&order.text));
+    let mut it = Prepared {
+        order: order.clone(),
+        problems: converted.problems.clone(),
+        converted,
+        place: None,
+        header: None,
+        series: None,
+        plan: Plan::default(),
+        now,
+        start_at: now,
+        cancel_at: None,
+    };
+    it.settle_times();
+    it.find_series(&series::of(store, provider.id, actor.revision).await?);
+    it.place = it.keep(order.area.resolve(order.kind, &setup).map_err(|problem| vec![problem]));
+    it.header = it.build_header();
+    let allowed = match &it.place {
+        Some(place) => [now, it.start_at]
+            .iter()
+            .try_for_each(|at| provider.allows(order.kind, place.reach(), at.date(), &setup.limits)),
+        None => provider.allows_kind(order.kind, now.date()),
+    };
+    it.problems.extend(allowed.err());
+    it.make_plan(&setup);
+    it.problems.sort_by_key(|problem| problem.severity);
+    Ok(it)
+}
+
+/// A code's problem, under the name of the order's field that it comes from.
+fn in_order(problem: Problem) -> Problem {
+    match problem.field.as_str() {
+        "C1" => problem.in_field("priority"),
+        "C0" | "C2" | "C3" => problem.in_field("area"),
+        "C4" => problem.in_field("repetition"),
+        _ => problem,
+    }
+}
+
+impl Prepared {
+    fn keep<T>(&mut self, outcome: Result<T, Vec<Problem>>) -> Option<T> {
+        outcome.map_err(|problems| self.problems.extend(problems.into_iter().map(in_order))).ok()
+    }
+
+    pub fn priority(&self) -> Priority {
+        self.order.priority.unwrap_or(self.order.kind.allocation().priorities[0])
+    }
+
+    fn settle_times(&mut self) {
+        let (now, is_safety) = (self.now, self.priority() == Priority::Safety);
+        let mut refuse = |field, message: &str| self.problems.push(Problem::error("bad-time", field, message));
+        match self.order.start_at {
+            Some(at) if at - now > FURTHEST_START => {
+                refuse("start_at", "The start is more than a year away. Check the year.")
+            }
+            Some(at) if now - at > PAST_GRACE => {
+                refuse("start_at", "The start is in the past. Leave it out to send at once. Times are in UTC.")
+            }
+            Some(at) => self.start_at = at.max(now).to_offset(time::UtcOffset::UTC),
+            None => {}
+        }
+        match self.order.cancel_at {
+            Some(at) if at <= self.start_at => {
+                refuse("cancel_at", "It would be cancelled before it starts. Give a later time, in UTC.")
+            }
+            Some(at) if at - now > FURTHEST_END => {
+                refuse("cancel_at", "The cancellation is more than ten years away. Check the year.")
+            }
+            at => self.cancel_at = at.map(|at| at.to_offset(time::UtcOffset::UTC)),
+        }
+        if self.order.wait_for_slot && !is_safety {
+            refuse("start_at", "Distress and urgency do not wait for a scheduled time. Send it at once.");
+        }
+    }
+
+    fn find_series(&mut self, known: &[Series]) {
+        let Some(name) = &self.order.series else { return };
+        self.series = known.iter().find(|series| series.name.eq_ignore_ascii_case(name.trim())).cloned();
+        if self.series.is_none() {
+            let remedy = if known.is_empty() {
+                "The administrator sets them up".into()
+            } else {
+                format!("Use {}", or_list(known.iter().map(|series| &series.name)))
+            };
+            self.problems.push(Problem::error(
+                "unknown-series",
+                "series",
+                format!("You have no series {}. {remedy}.", sheet::quoted(name)),
+            ));
+        }
+    }
+
+    fn build_header(&mut self) -> Option<Header> {
+        let usual = self.order.kind.allocation().usual_repetitions[0];
+        let repetition = self.order.repetition.as_deref().map_or(Ok(usual), Repetition::from_code);
+        let repetition = self.keep(repetition.map_err(|problem| vec![problem]))?;
+        let header =
+            self.keep(Header::new(self.order.kind, self.priority(), self.place.as_ref()?.address, repetition))?;
+        self.problems.extend(header.advice().into_iter().map(in_order));
+        Some(header)
+    }
+
+    fn make_plan(&mut self, setup: &Setup) {
+        let (Some(header), Some(place)) = (self.header, &self.place) else { return };
+        // The times are worth showing before there is a text, and the size allows for the longest number.
+        let Some(mut text) = self.converted.to_text().or_else(|| Text::new("-").ok()) else { return };
+        if let Some(series) = &self.series {
+            text = text.headed(&format!("{} 99999/99", series.name)).unwrap_or(text);
+        }
+        let mut wish = Wish::new(header, place, &text, self.start_at);
+        (wish.cancel_at, wish.networks) = (self.cancel_at, &self.order.networks);
+        (wish.as_prescribed, wish.wait_for_slot) = (self.order.repetition.is_none(), self.order.wait_for_slot);
+        self.plan = scheduler::plan(&wish, setup);
+        self.problems.append(&mut self.plan.problems);
+    }
+
+    pub fn checked(self) -> Result<Self> {
+        if has_error(&self.problems) { Err(Error::Refused(self.problems)) } else { Ok(self) }
+    }
+
+    /// The message as it would be, under the number that is next at this moment.
+    pub async fn preview(&self, store: &Store, actor: &Actor) -> Result<Message> {
+        let mut message = self.to_message(actor, Uuid::nil());
+        if let Some(series) = &self.series {
+            self.number(&mut message, series::next_number(store, series).await?);
+        }
+        Ok(Message { state: State::Preview, ..message })
+    }
+
+    pub(crate) fn to_message(&self, actor: &Actor, id: Uuid) -> Message {
+        let broadcasts: Vec<_> =
+            self.plan.broadcasts.iter().map(|planned| Broadcast::queued(planned, id, self.cancel_at)).collect();
+        Message {
+            id,
+            provider_id: actor.provider_id().unwrap_or_default(),
+            state: crate::message::state_of(&broadcasts, None, self.now),
+            kind: self.order.kind,
+            priority: self.priority(),
+            area: self.order.area.clone(),
+            text: self.converted.text.clone(),
+            series: self.series.as_ref().map(|series| series.name.clone()),
+            reference: None,
+            author: actor.signature(),
+            issued_at: self.now,
+            start_at: broadcasts.iter().map(|broadcast| broadcast.start_at).min().unwrap_or(self.start_at),
+            cancel_at: self.cancel_at,
+            in_force: true,
+            problems: self.problems.clone(),
+            broadcasts,
+        }
+    }
+
+    pub(crate) fn number(&self, message: &mut Message, number: i32) {
+        message.reference = self.series.as_ref().map(|series| Reference::new(&series.name, number, self.now.year()));
+        message.text = format!("{}\n{}", message.title(), message.text);
+    }
+}

@@ -1,0 +1,70 @@
+//! Numbered series, such as NAVAREA IV.
+
+use std::sync::Arc;
+
+use accounts::{Actor, Right, audit, providers};
+use store::field::Checks;
+use store::{Error, Result, Store};
+use uuid::Uuid;
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Series {
+    pub id: Uuid,
+    pub name: String,
+}
+
+pub async fn of(store: &Store, provider: Uuid, revision: i64) -> Result<Arc<Vec<Series>>> {
+    let load = sqlx::query_as!(Series, "select id, name from series where provider_id = $1 order by name", provider);
+    store.cached(provider, revision, async { Ok(load.fetch_all(&store.pool).await?) }).await
+}
+
+/// The number that the next message would get this year. It takes nothing.
+pub async fn next_number(store: &Store, series: &Series) -> Result<i32> {
+    let last = sqlx::query_scalar!(
+        "select last from series_numbers where series_id = $1 and year = $2",
+        series.id,
+        store.clock.now().year()
+    );
+    Ok(last.fetch_optional(&store.pool).await?.unwrap_or(0) + 1)
+}
+
+/// Adds a series, or sets its next number for this year, so that an office can carry on where it was.
+pub async fn set(store: &Store, actor: &Actor, provider: Uuid, name: &str, next: i32) -> Result<()> {
+    actor.need(Right::Administer)?;
+    providers::get(store, provider).await?;
+    let mut checks = Checks::default();
+    let name = checks.line("name", name, 40).split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase();
+    let plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || " -".contains(c));
+    if !name.is_empty() && (!plain || name.starts_with("CANCEL") || egc::Text::new(&name).is_err()) {
+        checks.refuse("name", "A series is named in plain letters, digits and hyphens, such as NAVAREA IV.");
+    }
+    if !(1..=99_999).contains(&next) {
+        checks.refuse("next", "The next number is from 1 to 99999.");
+    }
+    checks.finish()?;
+    let (mut tx, year) = (store.pool.begin().await?, store.clock.now().year());
+    sqlx::query!(
+        "with named as (insert into series values ($1, $2, $3) on conflict (provider_id, name) do update set name = $3 returning id)
+         insert into series_numbers select id, $4, $5 from named on conflict (series_id, year) do update set last = $5",
+        Uuid::now_v7(), provider, name, year, next - 1
+    ).execute(&mut *tx).await?;
+    let used = sqlx::query_scalar!(
+        "select max(number) from messages where provider_id = $1 and series = $2 and year = $3",
+        provider,
+        name,
+        year
+    )
+    .fetch_one(&mut *tx)
+    .await?;
+    if let Some(used) = used.filter(|used| *used >= next) {
+        return Err(Error::refuse(
+            "taken",
+            "next",
+            format!("Number {used} has been issued this year. The next must be {} or more.", used + 1),
+        ));
+    }
+    audit::record_for(&mut tx, actor, Some(provider), "series.set", &name, &format!("next {next} in {year}")).await?;
+    Ok(tx.commit().await?)
+}

@@ -1,0 +1,45 @@
+//! Drafting checks. All are advice, and each is held to few false alarms, because those teach people to ignore it.
+
+mod positions;
+mod wording;
+
+use chart::{Figure, Zone};
+use egc::{Kind, Priority, Problem};
+use time::OffsetDateTime;
+
+use crate::Reading;
+use crate::reading::MOST_PROBLEMS;
+
+/// What is known of a message beside its text. Each check is skipped without what it needs.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Setting<'a> {
+    /// A NAVAREA or a coastal area, with its name. Warnings often reach some way past those.
+    pub waters: Option<(&'a str, &'a Zone)>,
+    /// An addressed circle or rectangle, outside which no ship prints it.
+    pub figure: Option<Figure>,
+    pub traffic: Option<(Kind, Priority)>,
+    pub now: Option<OffsetDateTime>,
+}
+
+pub fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
+    let mut problems = reading.problems.clone();
+    problems.extend(positions::check(reading, setting));
+    for shape in reading.shapes.iter().filter(|shape| shape.value.crosses_itself()).take(MOST_PROBLEMS) {
+        problems.push(reading.advice(
+            "boundary-crosses",
+            shape.span.clone(),
+            "starts a boundary that crosses itself. Put the corners in order round the area.",
+        ));
+    }
+    if let Some(end) = reading.cancel_at.as_ref().filter(|end| setting.now.is_some_and(|now| end.value <= now)) {
+        problems.push(reading.advice(
+            "past-time",
+            end.span.clone(),
+            "is in the past, so it will not cancel itself. Check the month and the year.",
+        ));
+    }
+    problems.extend(setting.traffic.and_then(|(kind, priority)| wording::check(reading, kind, priority)));
+    problems.truncate(MOST_PROBLEMS);
+    problems
+}

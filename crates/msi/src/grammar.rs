@@ -1,0 +1,118 @@
+//! The grammar of a warning. It scans once from left to right, and at each word tries the phrases that can start
+//! there. No phrase looks more than a few words past what it keeps, so the time is linear.
+
+mod angle;
+mod cue;
+mod number;
+mod time_group;
+
+use std::ops::Range;
+
+use winnow::ascii::multispace0;
+use winnow::combinator::{alt, not, terminated};
+use winnow::error::EmptyError;
+use winnow::token::{one_of, take_while};
+use winnow::{Parser, Result};
+
+pub use angle::read_position;
+pub(crate) use angle::{Angle, Pair};
+pub(crate) use cue::Cue;
+pub(crate) use number::read_heading;
+pub(crate) use time_group::{TimeGroup, read_time_line};
+
+use crate::Reference;
+
+type Parsed<T> = Result<T, EmptyError>;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Phrase {
+    Position(Pair),
+    /// A latitude or a longitude by itself.
+    Angle(Angle),
+    /// Plainly meant as a position.
+    Garbled(&'static str),
+    /// Between two parallels and two meridians.
+    Bounds([Angle; 4]),
+    Cue(Cue),
+    Cancel(Vec<Reference>),
+    CancelThis(Option<TimeGroup>),
+    Time(TimeGroup),
+    /// `A.` in a list.
+    Item,
+    /// `2.` before a paragraph.
+    Paragraph,
+    Stop,
+    Word,
+}
+
+/// Upper case, with one ASCII byte for each character, so that a byte offset in it is a character offset in the text.
+pub(crate) fn plain(text: &str) -> String {
+    let fold = |c: char| match c {
+        '°' | 'º' | '˚' => '*',
+        '′' | '’' | '‘' | '´' | '`' => '\'',
+        '″' | '”' | '“' => '"',
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
+        '\n' => '\n',
+        c if c.is_whitespace() => ' ',
+        c if c.is_ascii() => c.to_ascii_uppercase(),
+        c if c.is_alphabetic() => 'X',
+        _ => '?',
+    };
+    text.chars().map(fold).collect()
+}
+
+pub(crate) fn scan(plain: &str) -> Vec<(Phrase, Range<usize>)> {
+    let (mut input, mut phrases) = (plain, Vec::new());
+    loop {
+        input = input.trim_start_matches(|c: char| !c.is_ascii_alphanumeric() && c != '.');
+        let (before, _) = plain.split_at(plain.len() - input.len());
+        let Ok(phrase) = phrase(before, &mut input) else { return phrases };
+        let end = before.len() + plain[before.len()..plain.len() - input.len()].trim_end().len();
+        phrases.push((phrase, before.len()..end));
+    }
+}
+
+fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
+    let stands_apart = before.is_empty() || before.ends_with([' ', '\n', '(', ':']);
+    let lead = before.trim_end_matches(' ');
+    let opens = lead.is_empty() || lead.ends_with('\n') || (stands_apart && lead.ends_with(['.', ':', ';']));
+    if input.starts_with(|c: char| c.is_ascii_digit()) {
+        return alt((
+            |input: &mut &str| angle::phrase(before, input),
+            time_group::time_group.map(Phrase::Time),
+            cue::radius,
+            (digits(1..=2), alt((".-", ".", ")")), not(digits(1..=1))).verify(|_| opens).value(Phrase::Paragraph),
+            (digits(1..=usize::MAX), winnow::combinator::opt(('.', digits(1..=2), not(one_of(('-', '0'..='9'))))))
+                .value(Phrase::Word),
+        ))
+        .parse_next(input);
+    }
+    alt((
+        '.'.value(Phrase::Stop),
+        (one_of('A'..='Z'), one_of(['.', ')']), not(one_of('A'..='Z'))).verify(|_| stands_apart).value(Phrase::Item),
+        |input: &mut &str| angle::phrase(before, input),
+        number::cancellation,
+        angle::bounds.map(Phrase::Bounds),
+        cue::cue,
+        letters.value(Phrase::Word),
+    ))
+    .parse_next(input)
+}
+
+fn digits<'a>(count: std::ops::RangeInclusive<usize>) -> impl Parser<&'a str, &'a str, EmptyError> {
+    take_while(count, '0'..='9')
+}
+
+fn letters<'a>(input: &mut &'a str) -> Parsed<&'a str> {
+    take_while(1.., 'A'..='Z').parse_next(input)
+}
+
+/// One of these whole words, and the space after it.
+fn word<'a>(choices: &'static [&'static str]) -> impl Parser<&'a str, &'a str, EmptyError> {
+    terminated(letters.verify(move |found: &str| choices.contains(&found)), multispace0)
+}
+
+/// Space and light punctuation.
+fn gap(input: &mut &str) -> Parsed<()> {
+    take_while(0.., [' ', '\n', ',', ';', ':']).void().parse_next(input)
+}

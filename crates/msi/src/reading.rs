@@ -1,0 +1,175 @@
+//! What one warning's text says.
+
+use std::ops::Range;
+
+use chart::{Figure, Position, Shape, wrap_longitude};
+use egc::Problem;
+use serde_json::{Value, json};
+use time::OffsetDateTime;
+
+use crate::Reference;
+use crate::grammar::{Angle, Phrase, plain, scan};
+use crate::shapes::Builder;
+
+pub(crate) const MOST_PROBLEMS: usize = 30;
+/// After these, a latitude or a longitude may stand by itself.
+const BOUNDING_WORDS: [&str; 14] = [
+    "OF",
+    "AND",
+    "TO",
+    "BETWEEN",
+    "FROM",
+    "ALONG",
+    "LAT",
+    "LATITUDE",
+    "LONG",
+    "LONGITUDE",
+    "PARALLEL",
+    "MERIDIAN",
+    "ABOVE",
+    "BELOW",
+];
+
+/// A value, and the characters of the text that it was read from.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mark<T> {
+    pub value: T,
+    pub span: Range<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Reading {
+    pub positions: Vec<Mark<Position>>,
+    pub shapes: Vec<Mark<Shape>>,
+    pub cancels: Vec<Mark<Reference>>,
+    pub cancel_at: Option<Mark<OffsetDateTime>>,
+    /// It says "CANCEL THIS MSG" with no time: it is to be read once, and never be in force.
+    pub cancels_itself: bool,
+    /// What could not be read.
+    pub problems: Vec<Problem>,
+    pub(crate) plain: String,
+}
+
+impl Reading {
+    /// `near` supplies the month or year that a time leaves out.
+    pub fn of(text: &str, near: Option<OffsetDateTime>) -> Self {
+        let (mut it, mut shapes) = (Self { plain: plain(text), ..Self::default() }, Builder::default());
+        for (phrase, span) in scan(&it.plain) {
+            match phrase {
+                Phrase::Position(pair) => match pair.position() {
+                    Ok(value) => {
+                        it.positions.push(Mark { value, span: span.clone() });
+                        shapes.position(Mark { value, span });
+                    }
+                    Err(why) => it.unreadable(span, why),
+                },
+                Phrase::Angle(angle) => {
+                    it.lone_angle(angle, span);
+                    shapes.word();
+                }
+                Phrase::Garbled(why) => it.unreadable(span, why),
+                Phrase::Bounds(angles) => match bounds(angles) {
+                    Ok(shape) => shapes.shape(shape, span),
+                    Err(why) => it.unreadable(span, why),
+                },
+                Phrase::Cancel(references) => {
+                    it.cancels.extend(references.into_iter().map(|value| Mark { value, span: span.clone() }))
+                }
+                Phrase::CancelThis(Some(time)) | Phrase::Time(time) if !time.is_possible() => {
+                    it.advise(
+                        "impossible-time",
+                        span,
+                        "holds a time that does not exist. Write day, hour and minute: 251256 UTC JUN 26.",
+                    );
+                }
+                Phrase::CancelThis(Some(time)) => it.note_end(time.moment(near), span),
+                Phrase::CancelThis(None) => it.note_bare_end(span),
+                Phrase::Cue(cue) => shapes.cue(cue),
+                Phrase::Item => shapes.item(),
+                Phrase::Paragraph => shapes.start(None),
+                Phrase::Stop => shapes.stop(),
+                Phrase::Word | Phrase::Time(_) => shapes.word(),
+            }
+        }
+        Self { shapes: shapes.finish(), ..it }
+    }
+
+    pub(crate) fn advice(&self, code: &str, span: Range<usize>, predicate: &str) -> Problem {
+        let words = self.plain[span.start..span.end.min(span.start + 200)].replace('*', "°");
+        let words: String = words.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(50).collect();
+        Problem::advice(code, "text", format!("\"{words}\" {predicate}")).at(span)
+    }
+
+    fn advise(&mut self, code: &str, span: Range<usize>, predicate: &str) {
+        if self.problems.len() < MOST_PROBLEMS {
+            self.problems.push(self.advice(code, span, predicate));
+        }
+    }
+
+    fn unreadable(&mut self, span: Range<usize>, why: &str) {
+        self.advise(
+            "unreadable-position",
+            span,
+            &format!("cannot be read as a position: {why}. Write it as 32-18.65S 165-02.81E."),
+        );
+    }
+
+    fn lone_angle(&mut self, angle: Angle, span: Range<usize>) {
+        let before = self.plain[..span.start].trim_end_matches([' ', '\n', '.', ':']);
+        let bounding = BOUNDING_WORDS.iter().any(|word| {
+            before.strip_suffix(word).is_some_and(|rest| !rest.ends_with(|c: char| c.is_ascii_alphabetic()))
+        });
+        let more = self.plain[span.end..].trim_start().starts_with(|c: char| c.is_ascii_digit());
+        match angle.degrees() {
+            Err(why) => self.unreadable(span, why),
+            Ok(_) if !bounding || more => self.unreadable(span, "its other half is missing or garbled"),
+            Ok(_) => {}
+        }
+    }
+
+    fn note_end(&mut self, at: Option<OffsetDateTime>, span: Range<usize>) {
+        match (at, &self.cancel_at) {
+            (None, _) => {
+                self.advise("unreadable-time", span, "gives no month and year. Write it as 251256 UTC JUN 26.")
+            }
+            (Some(at), Some(first)) if first.value != at => {
+                self.advise("two-cancel-times", span, "is a second time of cancellation. Keep one.")
+            }
+            (Some(value), _) => self.cancel_at = Some(Mark { value, span }),
+        }
+    }
+
+    /// Only if the sentence ends there: "CANCEL THIS MSG ON COMPLETION" is no order to cancel now.
+    fn note_bare_end(&mut self, span: Range<usize>) {
+        let rest = self.plain[span.end..].trim_start();
+        if rest.is_empty() || rest.starts_with('.') {
+            self.cancels_itself = true;
+        } else if rest.bytes().take(12).any(|byte| byte.is_ascii_digit()) {
+            self.advise(
+                "unreadable-time",
+                span,
+                "is followed by no time that can be read, so it will not cancel itself. Write it as 251256 UTC JUN 26.",
+            );
+        }
+    }
+
+    /// A GeoJSON `GeometryCollection`.
+    pub fn geometry(&self) -> Option<Value> {
+        let geometries: Vec<_> = self.shapes.iter().map(|shape| shape.value.to_geojson()).collect();
+        (!geometries.is_empty()).then(|| json!({"type": "GeometryCollection", "geometries": geometries}))
+    }
+
+    /// Points that between them span all its shapes.
+    pub fn outline(&self) -> Vec<Position> {
+        self.shapes.iter().flat_map(|shape| shape.value.outline()).collect()
+    }
+}
+
+fn bounds(angles: [Angle; 4]) -> Result<Shape, &'static str> {
+    let [one, other, from, to] =
+        [angles[0].degrees()?, angles[1].degrees()?, angles[2].degrees()?, angles[3].degrees()?];
+    let across = wrap_longitude(to - from);
+    let (south, west) = (one.min(other), if across < 0.0 { to } else { from });
+    Ok(Shape::Figure(Figure::Rectangle { south, west, height: (one - other).abs(), width: across.abs() }))
+}

@@ -1,0 +1,206 @@
+//! Forms that keep what was typed, and show each problem beside its field.
+
+use std::borrow::Borrow;
+use std::fmt::Display;
+
+use askama::Template;
+use askama::filters::HtmlSafe;
+use desk::Fields;
+use egc::Problem;
+
+use crate::visit::Visit;
+
+/// Values with their labels.
+pub type Choices = Vec<(String, String)>;
+
+pub struct Form<'a> {
+    visit: &'a Visit,
+    action: String,
+    /// None while the form is fresh, and shows its fields' own values.
+    typed: Option<&'a Fields>,
+    problems: &'a [Problem],
+    mends: bool,
+}
+
+#[derive(Template)]
+#[template(path = "form/open.html")]
+pub struct Opening<'a> {
+    visit: &'a Visit,
+    action: String,
+    uploads: bool,
+    class: &'static str,
+    /// The label of its one button, for a form that has no fields.
+    button: Option<String>,
+}
+
+#[derive(Template)]
+#[template(path = "form/field.html")]
+pub struct Field<'a> {
+    control: &'static str,
+    id: String,
+    name: String,
+    label: String,
+    hint: String,
+    typed: Option<&'a str>,
+    given: String,
+    choices: Choices,
+    problems: Vec<&'a Problem>,
+    mends: bool,
+    class: &'static str,
+    autocomplete: &'static str,
+    rows: usize,
+}
+
+impl HtmlSafe for Opening<'_> {}
+impl HtmlSafe for Field<'_> {}
+
+impl Visit {
+    pub fn form(&self, action: impl Display) -> Form<'_> {
+        let action = action.to_string();
+        let posted = self.is_post() && self.uri.path() == action;
+        Form {
+            visit: self,
+            action,
+            typed: posted.then_some(&self.fields),
+            problems: if posted { &self.problems } else { &[] },
+            mends: false,
+        }
+    }
+
+    /// A form that is sent with GET.
+    pub fn filter(&self) -> Form<'_> {
+        Form { typed: Some(&self.fields), problems: &self.problems, ..self.form("") }
+    }
+
+    /// A form whose values and problems are worked out elsewhere, and whose problems offer their fixes.
+    pub fn form_of<'a>(&'a self, action: &str, fields: &'a Fields, problems: &'a [Problem]) -> Form<'a> {
+        Form { typed: Some(fields), problems, mends: true, ..self.form(action) }
+    }
+
+    pub fn button(&self, action: impl Display, label: impl Display) -> Opening<'_> {
+        Opening { button: Some(label.to_string()), class: "inline", ..self.form(action).open() }
+    }
+}
+
+impl<'a> Form<'a> {
+    pub fn open(&self) -> Opening<'a> {
+        Opening { visit: self.visit, action: self.action.clone(), uploads: false, class: "", button: None }
+    }
+
+    pub fn was_refused(&self) -> bool {
+        !self.problems.is_empty()
+    }
+
+    fn field(&self, control: &'static str, name: impl Display, label: impl Display) -> Field<'a> {
+        let name = name.to_string();
+        Field {
+            control,
+            id: format!("{}-{name}", self.action.replace('/', "-")).trim_start_matches('-').into(),
+            typed: self.typed.map(|typed| typed.get(&name)).filter(|_| control != "password"),
+            problems: self.problems.iter().filter(|problem| problem.field == name).collect(),
+            name,
+            label: label.to_string(),
+            hint: String::new(),
+            given: String::new(),
+            choices: vec![],
+            mends: self.mends,
+            class: "",
+            autocomplete: "off",
+            rows: 4,
+        }
+    }
+
+    pub fn text(&self, name: impl Display, label: impl Display) -> Field<'a> {
+        self.field("text", name, label)
+    }
+
+    pub fn time(&self, name: &str, label: &str) -> Field<'a> {
+        self.text(name, format!("{label} (UTC)"))
+            .class("mono short")
+            .hint(format!("Such as {}", sheet::show_time(self.visit.now())))
+    }
+
+    pub fn password(&self, name: &str, label: &str) -> Field<'a> {
+        self.field("password", name, label).autocomplete("new-password")
+    }
+
+    pub fn file(&self, name: &str, label: &str) -> Field<'a> {
+        self.field("file", name, label)
+    }
+
+    pub fn lines(&self, name: &str, label: &str, rows: usize) -> Field<'a> {
+        Field { rows, ..self.field("textarea", name, label) }
+    }
+
+    pub fn tick(&self, name: &str, label: impl Display) -> Field<'a> {
+        self.field("tick", name, label)
+    }
+
+    pub fn select(&self, name: impl Display, label: impl Display, choices: impl Borrow<Choices>) -> Field<'a> {
+        Field { choices: choices.borrow().clone(), ..self.field("select", name, label) }
+    }
+
+    pub fn radios(&self, name: &str, label: &str, choices: impl Borrow<Choices>) -> Field<'a> {
+        Field { control: "radio", ..self.select(name, label, choices) }
+    }
+
+    pub fn ticks(&self, name: &str, label: &str, choices: impl Borrow<Choices>) -> Field<'a> {
+        Field { control: "checkbox", ..self.select(name, label, choices) }
+    }
+
+    /// Only the problems under a name that no one control has.
+    pub fn problems(&self, name: &str) -> Field<'a> {
+        self.field("none", name, "")
+    }
+}
+
+impl Opening<'_> {
+    pub fn uploads(self) -> Self {
+        Self { uploads: true, ..self }
+    }
+
+    pub fn class(self, class: &'static str) -> Self {
+        Self { class, ..self }
+    }
+}
+
+impl Field<'_> {
+    pub fn hint(self, hint: impl Display) -> Self {
+        Self { hint: hint.to_string(), ..self }
+    }
+
+    /// What it shows until something has been typed.
+    pub fn value(self, value: impl Display) -> Self {
+        Self { given: value.to_string(), ..self }
+    }
+
+    pub fn on(self, on: impl Borrow<bool>) -> Self {
+        self.value(if *on.borrow() { "yes" } else { "" })
+    }
+
+    pub fn class(self, class: &'static str) -> Self {
+        Self { class, ..self }
+    }
+
+    pub fn autocomplete(self, autocomplete: &'static str) -> Self {
+        Self { autocomplete, ..self }
+    }
+
+    /// Adds a first choice with no value.
+    pub fn or(mut self, label: &str) -> Self {
+        self.choices.insert(0, (String::new(), label.into()));
+        self
+    }
+
+    fn current(&self) -> &str {
+        self.typed.unwrap_or(&self.given)
+    }
+
+    fn has(&self, value: &str) -> bool {
+        self.current() == value || (self.control == "checkbox" && self.current().split(' ').any(|one| one == value))
+    }
+
+    fn is_wrong(&self) -> bool {
+        self.problems.iter().any(|problem| problem.is_error())
+    }
+}

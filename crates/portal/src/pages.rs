@@ -1,0 +1,60 @@
+//! Pages are rendered on the server, and every form works without JavaScript.
+
+mod account;
+mod admin;
+mod audit;
+pub mod banner;
+mod compose;
+mod help;
+pub mod messages;
+mod office;
+mod people;
+pub mod sign_in;
+pub mod training;
+
+use crate::prelude::*;
+
+pub fn routes(routes: &mut Routes, training: bool) {
+    routes.get("/", Right::Enter, home);
+    for add in [
+        account::routes,
+        admin::routes,
+        audit::routes,
+        banner::routes,
+        compose::routes,
+        help::routes,
+        messages::routes,
+        office::routes,
+        people::routes,
+        sign_in::routes,
+    ] {
+        add(routes);
+    }
+    if training {
+        training::routes(routes);
+    }
+}
+
+async fn home(visit: Visit) -> Reply {
+    let path = if visit.may(Right::Administer) {
+        "/admin/providers"
+    } else if visit.may(Right::Read) {
+        "/messages"
+    } else {
+        "/account"
+    };
+    visit.done(path, visit.cookie("notice").unwrap_or_default())
+}
+
+/// A page for something that is shown once and never again.
+async fn shown_once(visit: &Visit, title: &str, words: &str, secret: &str, back: &str) -> Reply {
+    page!(visit, title, "shown-once.html", title: &'a str = title, words: &'a str = words, secret: &'a str = secret, back: &'a str = back)
+}
+
+fn navareas() -> Choices {
+    chart::Navarea::all().map(|area| (area.number().to_string(), area.to_string())).collect()
+}
+
+fn regions() -> Choices {
+    egc::Region::ALL.iter().map(|region| (region.to_string(), region.to_string())).collect()
+}

@@ -1,0 +1,60 @@
+//! The simulated ships' printers, the exercise clock, and the stations' faults.
+
+use simulator::{Fault, Mishap, STATIONS, Ship, Step, Transmission};
+use store::Signal;
+use training::Exercise;
+
+use crate::prelude::*;
+
+const TROUBLES: [(&str, &str, Mishap, Step); 5] = [
+    ("down", "Out of service", Mishap::Drop, Step::Connect),
+    ("refuse", "Refuses each message", Mishap::Refuse, Step::Text),
+    ("stall", "Stalls after the text", Mishap::Stall, Step::Text),
+    ("drop", "Drops the line before it answers", Mishap::Drop, Step::Answer),
+    ("stubborn", "Refuses to cancel", Mishap::Refuse, Step::Cancel),
+];
+
+pub fn routes(routes: &mut Routes) {
+    routes.get("/training", Right::Enter, show);
+    routes.post("/training/clock", Right::Enter, advance).from(show);
+    routes.post("/training/faults", Right::Enter, set_faults);
+}
+
+pub fn exercise(visit: &Visit) -> Result<&Exercise> {
+    visit.portal.exercise.as_ref().ok_or(Error::NotFound("page"))
+}
+
+async fn show(visit: Visit) -> Reply {
+    let simulator = &exercise(&visit)?.simulator;
+    let trouble = |name| {
+        TROUBLES.iter().find(|(.., mishap, step)| {
+            simulator.fault(name).is_some_and(|fault| (fault.mishap, fault.step) == (*mishap, *step))
+        })
+    };
+    let stations = STATIONS
+        .iter()
+        .map(|station| (station.name, station.label, trouble(station.name).map_or("", |found| found.0)))
+        .collect();
+    page!(visit, "Ships", "training.html",
+        ships: Vec<Ship> = simulator.ships(),
+        air: Vec<Transmission> = simulator.latest_transmissions(25),
+        stations: Vec<(&'a str, &'a str, &'a str)> = stations,
+        troubles: Choices = TROUBLES.iter().map(|(name, label, ..)| ((*name).into(), (*label).into())).collect())
+}
+
+async fn advance(visit: Visit) -> Reply {
+    let minutes: u32 = visit.whole("minutes")?.unwrap_or(0);
+    let now = exercise(&visit)?.advance(time::Duration::minutes(minutes.into())).await?;
+    visit.store.signal(Signal::Watch(Uuid::nil()));
+    visit.done("/training", format!("The exercise clock stands at {} UTC.", now.shown()))
+}
+
+async fn set_faults(visit: Visit) -> Reply {
+    for station in STATIONS {
+        let trouble = TROUBLES.iter().find(|(name, ..)| *name == visit.get(station.name));
+        exercise(&visit)?
+            .simulator
+            .set_fault(station.name, trouble.map(|&(.., mishap, step)| Fault { mishap, step, times: None }));
+    }
+    visit.done("/training", "The stations will behave as you chose.")
+}

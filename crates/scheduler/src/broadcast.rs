@@ -1,0 +1,148 @@
+//! A broadcast and its history, as they are shown.
+
+use egc::{Region, Repetition, Spelt, named};
+use gateway::Network;
+use serde::Serialize;
+use store::{Result, Store, read};
+use time::OffsetDateTime;
+use time::serde::rfc3339;
+use uuid::Uuid;
+
+use crate::Planned;
+
+named! {
+    #[schema(as = BroadcastState)]
+    pub enum State {
+        Queued = "queued", "Queued";
+        Sending = "sending", "Sending";
+        /// The gateway has it, and repeats are to come.
+        Accepted = "accepted", "Accepted";
+        Finished = "finished", "Finished";
+        Cancelling = "cancelling", "Cancelling";
+        Cancelled = "cancelled", "Cancelled";
+        Failed = "failed", "Failed";
+        /// The answer was lost: it may or may not be on the air.
+        Unconfirmed = "unconfirmed", "Unconfirmed";
+        /// It waits for an operator's decision.
+        Held = "held", "Held";
+    }
+}
+
+/// One submission to one gateway. The station does the repeats.
+#[derive(Clone, Debug, Serialize, utoipa::ToSchema)]
+#[non_exhaustive]
+pub struct Broadcast {
+    pub id: Uuid,
+    #[serde(skip)]
+    pub message_id: Uuid,
+    pub gateway: String,
+    pub network: Network,
+    pub region: Option<Region>,
+    pub header: String,
+    #[serde(with = "rfc3339")]
+    pub start_at: OffsetDateTime,
+    pub state: State,
+    pub gateway_reference: Option<String>,
+    #[serde(with = "rfc3339::option")]
+    pub sent_at: Option<OffsetDateTime>,
+    /// When it was, or is to be, taken off the air.
+    #[serde(with = "rfc3339::option")]
+    pub cancel_at: Option<OffsetDateTime>,
+    /// The gateway's own words, or why it could not be reached.
+    pub fault: Option<String>,
+    pub possible_duplicate: bool,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Event {
+    pub at: OffsetDateTime,
+    pub broadcast_id: Option<Uuid>,
+    pub kind: String,
+    pub detail: String,
+}
+
+impl Broadcast {
+    pub fn queued(planned: &Planned, message_id: Uuid, cancel_at: Option<OffsetDateTime>) -> Self {
+        Self {
+            id: Uuid::now_v7(),
+            message_id,
+            gateway: planned.gateway.clone(),
+            network: planned.network,
+            region: planned.region,
+            header: planned.header.to_string(),
+            start_at: planned.start_at,
+            state: State::Queued,
+            gateway_reference: None,
+            sent_at: None,
+            cancel_at,
+            fault: None,
+            possible_duplicate: false,
+        }
+    }
+
+    pub async fn of_messages(store: &Store, messages: &[Uuid]) -> Result<Vec<Self>> {
+        let rows = sqlx::query!(
+            r#"select b.id, message_id, g.name, network, region, header, start_at, state as "state: State", gateway_reference,
+                      sent_at, coalesce(cancelled_at, cancel_at) as cancel_at, fault, possible_duplicate
+               from broadcasts b join gateways g on g.id = gateway_id where message_id = any($1) order by b.id"#, messages
+        ).fetch_all(&store.pool).await?;
+        rows.into_iter()
+            .map(|row| {
+                Ok(Self {
+                    network: read(&row.network)?,
+                    region: row.region.as_deref().map(read).transpose()?,
+                    id: row.id,
+                    message_id: row.message_id,
+                    gateway: row.name,
+                    header: row.header,
+                    start_at: row.start_at,
+                    state: row.state,
+                    gateway_reference: row.gateway_reference,
+                    sent_at: row.sent_at,
+                    cancel_at: row.cancel_at,
+                    fault: row.fault,
+                    possible_duplicate: row.possible_duplicate,
+                })
+            })
+            .collect()
+    }
+
+    /// `Inmarsat C AOR-W`.
+    pub fn way(&self) -> String {
+        self.region.map_or_else(|| self.network.label().into(), |region| format!("{} {region}", self.network.label()))
+    }
+
+    pub fn repetition(&self) -> Repetition {
+        Spelt::read(&self.header).and_then(|spelt| Repetition::from_code(&spelt.codes[3])).unwrap_or(Repetition::ONCE)
+    }
+
+    /// When it has gone or is expected to go on the air, from a moment on. There may be no end to them.
+    pub fn times_from(&self, from: OffsetDateTime) -> impl Iterator<Item = OffsetDateTime> + use<> {
+        let expected = self.sent_at.is_some() || matches!(self.state, State::Queued | State::Sending);
+        let end = self.cancel_at.filter(|_| self.state != State::Cancelling);
+        let times = self.repetition().times_from(self.sent_at.unwrap_or(self.start_at), from);
+        times.take_while(move |at| expected && end.is_none_or(|end| *at < end))
+    }
+
+    /// A gateway that gives no reference has not said that it took the message.
+    pub fn state_label(&self) -> &'static str {
+        let unanswered = matches!(self.state, State::Accepted | State::Finished) && self.gateway_reference.is_none();
+        if unanswered { "Handed over" } else { self.state.label() }
+    }
+
+    pub fn needs_decision(&self) -> bool {
+        matches!(self.state, State::Failed | State::Unconfirmed | State::Held)
+    }
+}
+
+impl Event {
+    pub async fn of_message(store: &Store, message: Uuid) -> Result<Vec<Self>> {
+        let events = sqlx::query_as!(
+            Self,
+            "select at, broadcast_id, kind, detail from events where message_id = $1 order by id",
+            message
+        );
+        Ok(events.fetch_all(&store.pool).await?)
+    }
+}

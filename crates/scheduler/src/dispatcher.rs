@@ -1,0 +1,143 @@
+//! Keeps two lanes to each gateway at work. A dead gateway holds up only its own.
+
+use std::collections::HashMap;
+use std::sync::{Arc, PoisonError};
+use std::time::Duration;
+
+use store::{Duty, Result, Signal, Store};
+use time::OffsetDateTime;
+use tokio::sync::{Mutex, Notify};
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+use uuid::Uuid;
+
+use crate::lane::Lane;
+use crate::{Wiring, queue};
+
+/// The net under the signals, and what starts timed work.
+const POLL: Duration = Duration::from_millis(500);
+
+struct Worker {
+    lane: Mutex<Lane>,
+    wake: Notify,
+}
+
+type Workers = HashMap<(Uuid, bool), Arc<Worker>>;
+
+#[derive(Clone)]
+pub struct Dispatcher {
+    store: Store,
+    express: Store,
+    wiring: Wiring,
+    workers: Arc<std::sync::Mutex<Workers>>,
+    tasks: TaskTracker,
+    stopping: CancellationToken,
+}
+
+impl Dispatcher {
+    pub fn new(store: &Store, wiring: Wiring, stopping: CancellationToken) -> Self {
+        Self {
+            store: store.apart(6),
+            express: store.apart(4),
+            wiring,
+            workers: Arc::default(),
+            tasks: TaskTracker::new(),
+            stopping,
+        }
+    }
+
+    /// Returns once it has been stopped and the dialogues under way are finished.
+    pub async fn run(self) {
+        let (mut signals, mut poll) = (self.store.signals(), tokio::time::interval(POLL));
+        poll.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        let polling = async {
+            loop {
+                poll.tick().await;
+                match self.due().await {
+                    Ok(workers) => workers.iter().for_each(|worker| worker.wake.notify_one()),
+                    Err(fault) => tracing::warn!("the queue cannot be read: {fault}"),
+                }
+            }
+        };
+        let listening = async {
+            loop {
+                match signals.recv().await {
+                    Ok(Signal::Due(gateway)) => self.worker(gateway, false).wake.notify_one(),
+                    Ok(Signal::Distress(gateway)) => self.worker(gateway, true).wake.notify_one(),
+                    _ => {}
+                }
+            }
+        };
+        self.stopping.run_until_cancelled(async { tokio::join!(polling, listening) }).await;
+        self.tasks.close();
+        self.tasks.wait().await;
+    }
+
+    async fn due(&self) -> Result<Vec<Arc<Worker>>> {
+        queue::sweep(&self.store).await?;
+        Ok(queue::due_gateways(&self.store)
+            .await?
+            .into_iter()
+            .map(|(gateway, express)| self.worker(gateway, express))
+            .collect())
+    }
+
+    fn worker(&self, gateway: Uuid, express: bool) -> Arc<Worker> {
+        let start = || {
+            let store = if express { &self.express } else { &self.store };
+            let worker = Arc::new(Worker {
+                lane: Mutex::new(Lane::new(store.clone(), self.wiring.clone(), gateway, express)),
+                wake: Notify::new(),
+            });
+            let (own, stopping) = (worker.clone(), self.stopping.clone());
+            self.tasks.spawn(async move {
+                while stopping.run_until_cancelled(own.wake.notified()).await.is_some() {
+                    if let Err(fault) = own.lane.lock().await.drain(&stopping).await {
+                        tracing::warn!(%gateway, "a broadcast waits: {fault}");
+                    }
+                }
+            });
+            worker
+        };
+        self.workers
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry((gateway, express))
+            .or_insert_with(start)
+            .clone()
+    }
+}
+
+#[async_trait::async_trait]
+impl Duty for Dispatcher {
+    async fn catch_up(&self) -> Result<()> {
+        while !self.stopping.is_cancelled() {
+            let workers: Vec<_> =
+                self.workers.lock().unwrap_or_else(PoisonError::into_inner).values().cloned().collect();
+            // Lanes already at work may yet hand jobs to one another.
+            let mut were_idle = true;
+            for worker in workers {
+                were_idle &= worker.lane.try_lock().is_ok();
+                drop(worker.lane.lock().await);
+            }
+            let due = self.due().await?;
+            if due.is_empty() && were_idle {
+                break;
+            }
+            let drains = due.into_iter().map(|worker| {
+                let stopping = self.stopping.clone();
+                self.tasks.spawn(async move { worker.lane.lock().await.drain(&stopping).await })
+            });
+            futures_util::future::try_join_all(drains)
+                .await
+                .map_err(store::Error::internal)?
+                .into_iter()
+                .collect::<Result<()>>()?;
+        }
+        Ok(())
+    }
+
+    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
+        queue::next_due(&self.store).await
+    }
+}

@@ -1,0 +1,209 @@
+//! The gateways that the administrator has set up, their credentials and their health.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use accounts::{Actor, Right, audit};
+use egc::{Problem, Region, or_list};
+use gateway::{Access, Credentials, Fault, Gateway, Network, Profile};
+use store::field::Checks;
+use store::{Error, Result, Store, read};
+use time::OffsetDateTime;
+use uuid::Uuid;
+
+/// Where gateways' addresses lead.
+#[derive(Clone, Debug)]
+pub enum Wiring {
+    Live,
+    /// Only these addresses exist, each standing for a socket of the simulator.
+    Simulated(Arc<BTreeMap<String, String>>),
+}
+
+/// A gateway, without its credentials.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Entry {
+    pub id: Uuid,
+    pub name: String,
+    pub profile: Profile,
+    pub profile_text: String,
+    pub address: String,
+    pub trusted_ca: String,
+    pub regions: Vec<Region>,
+    pub enabled: bool,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Health {
+    pub gateway_id: Uuid,
+    pub at: OffsetDateTime,
+    pub down_since: Option<OffsetDateTime>,
+    pub fault: Option<String>,
+    pub exchange: String,
+}
+
+impl Wiring {
+    fn resolve(&self, address: &str) -> Result<String, Problem> {
+        let Self::Simulated(stations) = self else { return Ok(address.into()) };
+        let refusal = || {
+            Problem::error(
+                "bad-address",
+                "address",
+                format!("Training reaches only the simulator. Use {}.", or_list(stations.keys())),
+            )
+        };
+        stations.get(address).cloned().ok_or_else(refusal)
+    }
+}
+
+impl Entry {
+    pub fn new(name: &str, profile_text: &str, address: &str, regions: &[Region]) -> Result<Self> {
+        Ok(Self {
+            id: Uuid::now_v7(),
+            name: name.trim().into(),
+            profile: Profile::read(profile_text)?,
+            profile_text: profile_text.into(),
+            address: address.trim().into(),
+            trusted_ca: String::new(),
+            regions: regions.into(),
+            enabled: true,
+        })
+    }
+}
+
+async fn load(store: &Store, id: Option<Uuid>, routed_for: Option<Uuid>) -> Result<Vec<Entry>> {
+    let rows = sqlx::query!(
+        "select id, name, profile, address, trusted_ca, regions, enabled
+         from gateways left join routes on gateway_id = id and provider_id = $2
+         where ($1::uuid is null or id = $1) and ($2 is null or rank is not null) order by rank, lower(name)",
+        id,
+        routed_for
+    )
+    .fetch_all(&store.pool)
+    .await?;
+    rows.into_iter()
+        .map(|row| {
+            let regions = row.regions.iter().map(|region| read(region)).collect::<Result<Vec<_>>>()?;
+            Ok(Entry {
+                id: row.id,
+                trusted_ca: row.trusted_ca,
+                enabled: row.enabled,
+                ..Entry::new(&row.name, &row.profile, &row.address, &regions)?
+            })
+        })
+        .collect()
+}
+
+pub async fn all(store: &Store) -> Result<Vec<Entry>> {
+    load(store, None, None).await
+}
+
+pub async fn get(store: &Store, id: Uuid) -> Result<Entry> {
+    load(store, Some(id), None).await?.pop().ok_or(Error::NotFound("gateway"))
+}
+
+pub(crate) async fn route_of(store: &Store, provider: Uuid) -> Result<Vec<Entry>> {
+    load(store, None, Some(provider)).await
+}
+
+/// Adds or changes a gateway. Without credentials it keeps those that it has, unless its address changes: they must
+/// never be sent to a host that they were not meant for.
+pub async fn save(
+    store: &Store,
+    actor: &Actor,
+    wiring: &Wiring,
+    entry: &Entry,
+    credentials: Option<Credentials>,
+) -> Result<()> {
+    actor.need(Right::Administer)?;
+    let before = load(store, Some(entry.id), None).await?.pop();
+    let mut checks = Checks::default();
+    checks.line("name", &entry.name, 80);
+    checks.line("address", &entry.address, 300);
+    checks.lines("trusted_ca", &entry.trusted_ca, 20_000);
+    if let Some(credentials) = &credentials {
+        checks.optional_line("username", &credentials.username, 200);
+        checks.optional_line("password", &credentials.password.replace(['\r', '\n'], "\0"), 500);
+    }
+    if entry.profile.network == Network::InmarsatC && entry.regions.is_empty() {
+        checks.refuse("regions", "Tick the ocean regions that this station serves.");
+    }
+    if before.as_ref().is_some_and(|before| before.profile.network != entry.profile.network) {
+        checks.refuse("profile", "A gateway stays on one network. Add another gateway for this profile.");
+    }
+    let open = |address| {
+        gateway::open(&entry.profile, Access { address, trusted_ca: entry.trusted_ca.clone(), ..Access::default() })
+    };
+    checks.problems.extend(wiring.resolve(&entry.address).and_then(open).err());
+    checks.finish()?;
+    let keeps = credentials.is_none() && before.is_some_and(|before| before.address == entry.address);
+    let sealed = store
+        .vault
+        .seal(entry.id.as_bytes(), &serde_json::to_vec(&credentials.unwrap_or_default()).map_err(Error::internal)?);
+    let regions: Vec<_> = entry.regions.iter().map(Region::to_string).collect();
+    let mut tx = store.pool.begin().await?;
+    sqlx::query!(
+        "insert into gateways as g values ($1, $2, $3, $4, $5, $6, $7, $8) on conflict (id) do update
+         set name = $2, profile = $3, address = $4, trusted_ca = $5, regions = $7, enabled = $8,
+             credentials = case when $9 then g.credentials else $6 end",
+        entry.id,
+        entry.name,
+        entry.profile_text,
+        entry.address,
+        entry.trusted_ca,
+        sealed,
+        &regions,
+        entry.enabled,
+        keeps
+    )
+    .execute(&mut *tx)
+    .await
+    .map_err(Error::if_taken("name", "Another gateway has this name. Choose another."))?;
+    let detail =
+        format!("{}, {}, {}", entry.profile.name, entry.address, if entry.enabled { "in use" } else { "switched off" });
+    audit::record(&mut tx, actor, "gateway.save", &entry.name, &detail).await?;
+    Ok(tx.commit().await?)
+}
+
+/// Its name and its adapter. One that cannot be opened acts as unreachable, so that its traffic fails over.
+pub(crate) async fn connect(store: &Store, wiring: &Wiring, id: Uuid) -> Result<(String, Box<dyn Gateway>)> {
+    let row = sqlx::query!("select name, profile, address, trusted_ca, credentials from gateways where id = $1", id)
+        .fetch_optional(&store.pool)
+        .await?
+        .ok_or(Error::NotFound("gateway"))?;
+    let open = || -> Result<_> {
+        let credentials =
+            serde_json::from_slice(&store.vault.unseal(id.as_bytes(), &row.credentials)?).map_err(Error::internal)?;
+        Ok(gateway::open(
+            &Profile::read(&row.profile)?,
+            Access { address: wiring.resolve(&row.address)?, trusted_ca: row.trusted_ca.clone(), credentials },
+        )?)
+    };
+    let adapter = open().unwrap_or_else(|fault| gateway::out_of_order(fault.to_string()));
+    Ok((row.name, adapter))
+}
+
+/// Gets in and sends nothing. Returns the fault, if there is one.
+pub async fn test(store: &Store, actor: &Actor, wiring: &Wiring, id: Uuid) -> Result<Option<Fault>> {
+    actor.need(Right::Administer)?;
+    let (_, mut adapter) = connect(store, wiring, id).await?;
+    let fault = adapter.test().await.err();
+    note_health(store, id, fault.as_ref(), &adapter.exchange()).await?;
+    Ok(fault)
+}
+
+pub(crate) async fn note_health(store: &Store, id: Uuid, fault: Option<&Fault>, exchange: &str) -> Result<()> {
+    sqlx::query!(
+        "insert into gateway_health as h values ($1, $2::timestamptz, case when $3::text is not null then $2 end, $3, $4)
+         on conflict (gateway_id) do update set at = $2, fault = $3, exchange = $4,
+             down_since = case when $3 is not null then coalesce(h.down_since, $2) end",
+        id, store.clock.now(), fault.map(Fault::to_string), exchange
+    ).execute(&store.pool).await?;
+    Ok(())
+}
+
+pub async fn health(store: &Store) -> Result<BTreeMap<Uuid, Health>> {
+    let rows = sqlx::query_as!(Health, "select * from gateway_health").fetch_all(&store.pool).await?;
+    Ok(rows.into_iter().map(|health| (health.gateway_id, health)).collect())
+}

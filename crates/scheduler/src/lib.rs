@@ -1,0 +1,21 @@
+//! From an issued message to its broadcasts: the plan, the queue and the dispatcher.
+
+mod area;
+mod broadcast;
+mod dispatcher;
+pub mod gateways;
+mod lane;
+pub mod named_areas;
+mod plan;
+pub mod queue;
+pub mod settings;
+mod setup;
+
+pub use area::{Area, Place};
+pub use broadcast::{Broadcast, Event, State};
+pub use dispatcher::Dispatcher;
+pub use gateways::Wiring;
+pub use plan::{Plan, Planned, Wish, plan};
+pub use setup::{Schedule, Setup};
+
+store::column!(State, named_areas::AreaKind);

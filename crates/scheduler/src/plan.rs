@@ -1,0 +1,276 @@
+//! Which broadcasts a message needs. No I/O: the time is an argument.
+
+use egc::{Header, Kind, Priority, Problem, Region, Repetition, Text, or_list};
+use gateway::Network;
+use time::{Duration, OffsetDateTime};
+use uuid::Uuid;
+
+use crate::gateways::Entry;
+use crate::{Place, Schedule, Setup};
+
+/// Published times such as 1200 and 2359 are twelve hours apart for our purpose.
+const SLOT_TOLERANCE: Duration = Duration::minutes(5);
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Wish<'a> {
+    pub header: Header,
+    pub place: &'a Place,
+    pub text: &'a Text,
+    pub start_at: OffsetDateTime,
+    pub cancel_at: Option<OffsetDateTime>,
+    /// Plan what the manual prescribes for the kind, not the header's one C4.
+    pub as_prescribed: bool,
+    pub wait_for_slot: bool,
+    /// Empty for every network on the provider's route.
+    pub networks: &'a [Network],
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Planned {
+    pub network: Network,
+    pub region: Option<Region>,
+    pub header: Header,
+    pub start_at: OffsetDateTime,
+    pub keeps_slot: bool,
+    /// Every gateway that can carry it, in the route's order.
+    pub gateways: Vec<Uuid>,
+    /// The name of the first.
+    pub gateway: String,
+}
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Plan {
+    pub broadcasts: Vec<Planned>,
+    pub problems: Vec<Problem>,
+    /// Where a network cannot do exactly what was asked.
+    pub notes: Vec<String>,
+}
+
+/// One submission, before a gateway is chosen for it.
+#[derive(Clone, Copy)]
+struct Turn {
+    region: Option<Region>,
+    header: Header,
+    start_at: OffsetDateTime,
+    keeps_slot: bool,
+}
+
+impl<'a> Wish<'a> {
+    pub fn new(header: Header, place: &'a Place, text: &'a Text, start_at: OffsetDateTime) -> Self {
+        Self {
+            header,
+            place,
+            text,
+            start_at,
+            cancel_at: None,
+            as_prescribed: false,
+            wait_for_slot: false,
+            networks: &[],
+        }
+    }
+}
+
+pub fn plan(wish: &Wish, setup: &Setup) -> Plan {
+    let mut plan = Plan::default();
+    let routed = |network: &Network| setup.route.iter().any(|entry| entry.enabled && entry.profile.network == *network);
+    for network in wish.networks.iter().filter(|network| !routed(network)) {
+        let message =
+            format!("You have no gateway to {}. Leave it out, or ask the administrator for a route.", network.label());
+        plan.problems.push(Problem::error("no-route", "networks", message));
+    }
+    for network in Network::ALL
+        .iter()
+        .filter(|network| routed(network) && (wish.networks.is_empty() || wish.networks.contains(network)))
+    {
+        let turns = plan.turns_by_region(wish, setup);
+        for turn in
+            turns.into_iter().filter(|turn| !turn.keeps_slot || wish.cancel_at.is_none_or(|end| turn.start_at < end))
+        {
+            plan.carry(turn, *network, wish, setup);
+        }
+    }
+    plan.judge(wish);
+    plan
+}
+
+impl Plan {
+    fn advise(&mut self, code: &str, field: &str, message: String) {
+        if self.problems.iter().all(|problem| problem.message != message) {
+            self.problems.push(Problem::advice(code, field, message));
+        }
+    }
+
+    /// Distress and urgency go over every satellite that covers the place, and routine traffic over the nominated one.
+    fn turns_by_region(&mut self, wish: &Wish, setup: &Setup) -> Vec<Turn> {
+        let covering = setup.covering(wish.place);
+        if covering.is_empty() {
+            self.advise(
+                "beyond-inmarsat",
+                "area",
+                "No Inmarsat satellite covers this area; they reach about 76N to 76S. Only Iridium can carry it."
+                    .into(),
+            );
+        }
+        let mut nominated: Vec<(Region, Option<&Schedule>)> = Vec::new();
+        for schedule in
+            setup.schedules_for(wish.place).into_iter().filter(|schedule| covering.contains(&schedule.region))
+        {
+            if nominated.iter().all(|(region, _)| *region != schedule.region) {
+                nominated.push((schedule.region, Some(schedule)));
+            }
+        }
+        if nominated.is_empty() {
+            let served =
+                |region: &Region| setup.route.iter().any(|entry| entry.enabled && entry.regions.contains(region));
+            let remoteness = |region: &Region| {
+                setup.footprint(*region).map_or(f64::MAX, |footprint| footprint.remoteness(&wish.place.zone))
+            };
+            let best = covering.iter().min_by_key(|region| (!served(region), (remoteness(region) * 100.0) as i64));
+            nominated.extend(best.map(|region| (*region, None)));
+        }
+        let everywhere = wish.header.priority() > Priority::Safety;
+        let mut turns = Vec::new();
+        for region in covering {
+            match nominated.iter().find(|(nominee, _)| *nominee == region) {
+                Some((_, schedule)) => turns.extend(self.turns(wish, Some(region), *schedule)),
+                None if everywhere => turns.push(Turn {
+                    region: Some(region),
+                    header: wish.header,
+                    start_at: wish.start_at,
+                    keeps_slot: false,
+                }),
+                None => {}
+            }
+        }
+        turns
+    }
+
+    /// The first broadcast and, for a navigational warning, those at the published times.
+    fn turns(&mut self, wish: &Wish, region: Option<Region>, schedule: Option<&Schedule>) -> Vec<Turn> {
+        let header = wish.header;
+        let first_slot = schedule.and_then(|schedule| schedule.slots_after(wish.start_at).first().copied());
+        if wish.wait_for_slot && first_slot.is_none() {
+            self.advise(
+                "no-schedule",
+                "start_at",
+                "This area has no scheduled times, so it goes at once. The administrator sets the schedule.".into(),
+            );
+        }
+        let start_at = first_slot.filter(|_| wish.wait_for_slot).unwrap_or(wish.start_at);
+        let mut turns = vec![Turn { region, header, start_at, keeps_slot: false }];
+        if !wish.as_prescribed || header.kind() != Kind::NavigationalWarning {
+            return turns;
+        }
+        let slots = schedule.map(|schedule| schedule.slots_after(start_at)).unwrap_or_default();
+        let step: Duration = Duration::DAY / slots.len().max(1) as u32;
+        let even = slots.iter().zip(0_u32..).all(|(at, n)| (*at - slots[0] - step * n).abs() <= SLOT_TOLERANCE);
+        let repeats = match (slots.first(), Repetition::every(step).filter(|_| even)) {
+            (None, _) => {
+                self.advise("no-schedule", "start_at", "This area has no scheduled times, so it repeats every 12 hours from the start. The administrator sets the schedule.".into());
+                vec![(start_at + Duration::hours(12), Repetition::TWICE_DAILY)]
+            }
+            (Some(first), Some(code)) => vec![(*first, code)],
+            (Some(_), None) => slots.iter().map(|slot| (*slot, Repetition::DAILY)).collect(),
+        };
+        for (start_at, code) in repeats {
+            // Urgency has rung its alarm once; the repeats are routine.
+            let header = Header::new(header.kind(), Priority::Safety, header.address(), code).ok();
+            turns.extend(header.map(|header| Turn { region, header, start_at, keeps_slot: true }));
+        }
+        turns
+    }
+
+    fn carry(&mut self, turn: Turn, network: Network, wish: &Wish, setup: &Setup) {
+        let header = turn.region.map_or(turn.header, |region| turn.header.over(region));
+        let serves = |entry: &&Entry| {
+            entry.enabled
+                && entry.profile.network == network
+                && turn.region.is_none_or(|region| entry.regions.contains(&region))
+        };
+        let (mut able, mut objection) = (Vec::<(&Entry, Header)>::new(), None);
+        for entry in setup.route.iter().filter(serves) {
+            match admits(entry, header, wish) {
+                Ok(header) => able.push((entry, header)),
+                Err(problem) => objection = objection.or(Some(problem)),
+            }
+        }
+        let way = turn.region.map_or_else(|| network.label().into(), |region| region.to_string());
+        match (able.first(), objection) {
+            (Some((first, header)), _) => self.broadcasts.push(Planned {
+                network,
+                region: turn.region,
+                header: *header,
+                start_at: turn.start_at,
+                keeps_slot: turn.keeps_slot,
+                gateways: able.iter().map(|(entry, _)| entry.id).collect(),
+                gateway: first.name.clone(),
+            }),
+            (None, Some(problem)) => {
+                self.advise(&problem.code, &problem.field, format!("It cannot go over {way}: {problem}"))
+            }
+            (None, None) => self.advise(
+                "no-route",
+                "area",
+                format!("It cannot go over {way}: none of your gateways serves it. Ask the administrator for a route."),
+            ),
+        }
+    }
+
+    /// What merely loses one way out is advice. It is an error when it leaves none, or when the sender can mend it,
+    /// unless the message is distress.
+    fn judge(&mut self, wish: &Wish) {
+        let stranded = self.broadcasts.is_empty();
+        for problem in self.problems.iter_mut().filter(|problem| problem.code != "no-schedule") {
+            let mendable = ["station-command", "repetition-not-offered"].contains(&problem.code.as_str());
+            if stranded || (mendable && wish.header.priority() != Priority::Distress) {
+                problem.severity = egc::Severity::Error;
+            }
+        }
+        if stranded && !egc::has_error(&self.problems) {
+            self.problems.push(Problem::error(
+                "no-route",
+                "area",
+                "You have no gateway that can carry this. Ask the administrator for a route.",
+            ));
+        }
+        if let Some(late) =
+            self.broadcasts.iter().find(|planned| wish.cancel_at.is_some_and(|end| end <= planned.start_at))
+        {
+            let message = format!(
+                "It would be cancelled before its first broadcast, at {} UTC. Move the cancellation later.",
+                sheet::show_time(late.start_at)
+            );
+            self.problems.push(Problem::error("cancelled-before-start", "cancel_at", message));
+        }
+        self.broadcasts.sort_by_key(|planned| (planned.network, planned.start_at));
+    }
+}
+
+/// The header as this gateway will take it, or why it cannot.
+fn admits(entry: &Entry, header: Header, wish: &Wish) -> Result<Header, Problem> {
+    let (name, profile, size) = (&entry.name, &entry.profile, wish.text.size());
+    if size > profile.size_limit {
+        return Err(Problem::error(
+            "text-too-long",
+            "text",
+            format!("{name} takes {} bytes, and this is {size}. Shorten it.", profile.size_limit),
+        ));
+    } else if let Some(line) = profile.command_in(wish.text.as_str()) {
+        return Err(Problem::error(
+            "station-command",
+            "text",
+            format!("{name} would take the line {} for a command. Reword it.", sheet::quoted(line)),
+        ));
+    }
+    profile.fit(header).ok_or_else(|| {
+        let message = format!(
+            "{name} offers neither C4 {} nor an equal code. Choose {}.",
+            header.repetition(),
+            or_list(&profile.repetitions)
+        );
+        Problem::error("repetition-not-offered", "repetition", message)
+    })
+}

@@ -1,0 +1,87 @@
+//! Hints that something has changed, to this node and the others. One may be lost, so listeners also poll.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use sqlx::postgres::PgListener;
+use tokio::sync::{Notify, broadcast};
+use uuid::Uuid;
+
+use crate::{Result, Store};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub enum Signal {
+    /// This gateway has work.
+    Due(Uuid),
+    /// This gateway has distress traffic.
+    Distress(Uuid),
+    /// This provider's open pages are out of date.
+    Watch(Uuid),
+}
+
+pub(crate) struct Signals {
+    local: broadcast::Sender<Signal>,
+    outgoing: Mutex<BTreeSet<Signal>>,
+    waiting: Notify,
+    node: Uuid,
+}
+
+impl Signals {
+    pub fn new() -> Arc<Self> {
+        Arc::new(Self {
+            local: broadcast::Sender::new(1024),
+            outgoing: Mutex::default(),
+            waiting: Notify::new(),
+            node: Uuid::new_v4(),
+        })
+    }
+}
+
+impl Store {
+    /// Call it after the commit. A NOTIFY inside the transaction would put every commit in one line.
+    pub fn signal(&self, signal: Signal) {
+        self.signals.local.send(signal).ok();
+        self.signals.outgoing.lock().unwrap_or_else(PoisonError::into_inner).insert(signal);
+        self.signals.waiting.notify_one();
+    }
+
+    pub fn signals(&self) -> broadcast::Receiver<Signal> {
+        self.signals.local.subscribe()
+    }
+
+    /// Carries signals to and from the other nodes, for ever.
+    pub async fn relay_signals(self) {
+        let store = self.apart(2);
+        loop {
+            if let Err(fault) = tokio::try_join!(store.send_signals(), store.hear_signals()) {
+                tracing::debug!("signals between nodes are interrupted: {fault}");
+            }
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
+    }
+
+    async fn send_signals(&self) -> Result<()> {
+        loop {
+            self.signals.waiting.notified().await;
+            let signals = std::mem::take(&mut *self.signals.outgoing.lock().unwrap_or_else(PoisonError::into_inner));
+            let payloads: Vec<_> =
+                signals.iter().map(|signal| serde_json::json!([self.signals.node, signal]).to_string()).collect();
+            sqlx::query!("select pg_notify('allships', unnest($1::text[]))", &payloads).execute(&self.pool).await?;
+            // A burst then goes as one.
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+    }
+
+    async fn hear_signals(&self) -> Result<()> {
+        let mut listener = PgListener::connect_with(&self.pool).await?;
+        listener.listen("allships").await?;
+        loop {
+            let heard = serde_json::from_str::<(Uuid, Signal)>(listener.recv().await?.payload());
+            if let Some((_, signal)) = heard.ok().filter(|(node, _)| *node != self.signals.node) {
+                self.signals.local.send(signal).ok();
+            }
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Training mode: the whole product, wired through real sockets to simulated stations and ships.
+
+mod cast;
+
+use std::net::Ipv4Addr;
+use std::path::Path;
+use std::sync::Arc;
+
+use scheduler::Wiring;
+use simulator::{STATIONS, Simulator};
+use store::{Duty, Error, Result, Store};
+use time::{Duration, OffsetDateTime};
+use tokio::sync::Mutex;
+
+pub use cast::{ACCOUNTS, set_password};
+
+pub const LONGEST_ADVANCE: Duration = Duration::days(400);
+
+#[derive(Clone)]
+pub struct Exercise {
+    pub simulator: Simulator,
+    pub wiring: Wiring,
+    store: Store,
+    /// Locked while the clock moves.
+    duties: Arc<Mutex<Vec<Arc<dyn Duty>>>>,
+}
+
+impl Exercise {
+    /// Opens the simulated stations on loopback, and sets up the providers if this is a new database.
+    pub async fn start(store: &Store, data_dir: &Path) -> Result<Self> {
+        let clock = store.clock.clone();
+        let simulator =
+            Simulator::new(move || clock.now(), Some(&data_dir.join("simulator.jsonl"))).map_err(Error::internal)?;
+        simulator.listen(Ipv4Addr::LOCALHOST.into(), 0).await.map_err(Error::internal)?;
+        let sockets = STATIONS
+            .iter()
+            .filter_map(|station| Some((cast::address_of(station.name), simulator.address_of(station.name)?)));
+        let wiring = Wiring::Simulated(Arc::new(sockets.collect()));
+        cast::assemble(store, &wiring).await?;
+        Ok(Self { simulator, wiring, store: store.clone(), duties: Arc::default() })
+    }
+
+    /// Adds work that the clock must stop for.
+    pub async fn attend(&self, duty: Arc<dyn Duty>) {
+        self.duties.lock().await.push(duty);
+    }
+
+    /// Returns once all that fell due has happened, each thing at its own time.
+    pub async fn advance(&self, by: Duration) -> Result<OffsetDateTime> {
+        if by.is_negative() || by > LONGEST_ADVANCE {
+            return Err(Error::refuse("bad-value", "advance_seconds", "The clock moves forward, by 400 days at most."));
+        }
+        let (duties, clock) = (self.duties.lock().await, &self.store.clock);
+        let goal = clock.offset() + by;
+        loop {
+            // Twice, because one duty can make work for another.
+            for duty in duties.iter().chain(duties.iter()) {
+                duty.catch_up().await?;
+            }
+            if clock.offset() >= goal {
+                return Ok(clock.now());
+            }
+            let mut offset = goal;
+            for duty in duties.iter() {
+                let wait = duty.next_due().await?.map(|due| (due - clock.now()).max(Duration::milliseconds(100)));
+                offset = wait.map_or(offset, |wait| offset.min(clock.offset() + wait));
+            }
+            self.store.save_clock(offset).await?;
+            clock.advance_to(offset);
+        }
+    }
+}

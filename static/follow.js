@@ -1,0 +1,73 @@
+// Keeps the regions marked data-follow up to date, and says so loudly when it cannot.
+import { parse, swap } from "./swap.js";
+
+const SILENCE_MS = 10_000;
+/** The net under the signals. */
+const REFRESH_MS = 15_000;
+
+let heardAt = Date.now();
+let refreshedAt = Date.now();
+let failing = false;
+/** Each address being fetched, with whether it has changed again meanwhile. @type {Map<string, boolean>} */
+const fetching = new Map();
+
+/** @param {Element} region */
+function isBeingTypedIn(region) {
+  return [...region.querySelectorAll("input[type=text], textarea")].some((field) => {
+    const { value, defaultValue } = /** @type {HTMLInputElement} */ (field);
+    return value !== defaultValue;
+  });
+}
+
+/** @returns {HTMLElement[]} */
+const regions = () => [...document.querySelectorAll("[data-follow]")].filter((region) => region instanceof HTMLElement);
+
+/** @param {string} address */
+async function refresh(address) {
+  if (fetching.has(address)) return void fetching.set(address, true);
+  fetching.set(address, false);
+  try {
+    const fresh = await parse(await fetch(address, { headers: { "x-refresh": "yes" }, signal: AbortSignal.timeout(SILENCE_MS) }));
+    for (const region of regions()) if (region.dataset.follow === address && !isBeingTypedIn(region)) swap(region, fresh);
+    if (address === "/banner") failing = false;
+  } catch {
+    if (address === "/banner") failing = true;
+  }
+  // A burst of changes is taken in a few refreshes, and the banner's come soonest.
+  await new Promise((resume) => setTimeout(resume, address === "/banner" ? 40 : 250));
+  const again = fetching.get(address);
+  fetching.delete(address);
+  if (again) refresh(address);
+}
+
+/** @param {string} word */
+function hear(word) {
+  heardAt = Date.now();
+  if (word !== "change" && !failing && heardAt - refreshedAt < REFRESH_MS) return;
+  refreshedAt = heardAt;
+  new Set(regions().map((region) => region.dataset.follow ?? "")).forEach(refresh);
+}
+
+/** @param {BroadcastChannel} otherTabs */
+function listen(otherTabs) {
+  const stream = new EventSource("/events");
+  stream.onmessage = ({ data }) => {
+    otherTabs.postMessage(data);
+    hear(data);
+  };
+  stream.onerror = () => {
+    stream.close();
+    setTimeout(() => listen(otherTabs), 1000);
+  };
+}
+
+export function follow() {
+  const otherTabs = new BroadcastChannel("allships");
+  otherTabs.onmessage = ({ data }) => hear(data);
+  // A browser opens only six connections to a host, so one tab listens for all.
+  if (navigator.locks) navigator.locks.request("events", () => new Promise(() => listen(otherTabs)));
+  else listen(otherTabs);
+  hear("change");
+  const warning = /** @type {HTMLElement} */ (document.getElementById("link-lost"));
+  setInterval(() => (warning.hidden = !failing && Date.now() - heardAt < SILENCE_MS), 1000);
+}

@@ -1,0 +1,30 @@
+// What every page does. All of it is an improvement on a page that works without it.
+import { compose } from "./compose.js";
+import { follow } from "./follow.js";
+
+/** @param {HTMLElement} clock */
+function runClock(clock) {
+  // The portal's time, not this computer's; in training it is the exercise's.
+  const ahead = Number(clock.dataset.now) - Date.now();
+  const tick = () => (clock.textContent = `${new Date(Date.now() + ahead).toISOString().slice(0, 19).replace("T", " ")} UTC`);
+  tick();
+  setInterval(tick, 500);
+}
+
+const clock = document.getElementById("clock");
+if (clock) runClock(clock);
+if (document.getElementById("banner")) follow();
+const form = document.querySelector("form.compose");
+if (form instanceof HTMLFormElement) compose(form);
+const summary = document.querySelector(".summary");
+if (summary instanceof HTMLElement) summary.focus();
+
+// Switching the theme must not reload a page on which something is being typed.
+document.querySelector("form.theme")?.addEventListener("submit", (event) => {
+  const { target, submitter } = /** @type {SubmitEvent} */ (event);
+  if (!(target instanceof HTMLFormElement && submitter instanceof HTMLButtonElement)) return;
+  event.preventDefault();
+  document.documentElement.dataset.theme = submitter.value;
+  const body = new URLSearchParams([...new FormData(target, submitter)].map(([name, value]) => [name, String(value)]));
+  fetch(target.action, { method: "POST", body, redirect: "manual" }).catch(() => {});
+});
