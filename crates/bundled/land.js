@@ -19,11 +19,12 @@ function flatten(ring) {
 for (const scale of ["110m", "50m"]) {
   const atlas = JSON.parse(readFileSync(`node_modules/world-atlas/land-${scale}.json`, "utf8"));
   const land = /** @type {GeoJSON.MultiPolygon} */ (feature(atlas, /** @type {import("topojson-specification").GeometryCollection} */ (atlas.objects.land)).features[0].geometry);
-  // A hole is moved by whole turns to lie within its outer ring.
+  // A polygon is moved by whole turns to start on the map, and its holes to lie within it.
   const coordinates = land.coordinates.map((rings) => {
     const flat = rings.map(flatten);
     const west = Math.min(...flat[0].map(([lon]) => lon));
-    return flat.map((ring) => ring.map(([lon, lat]) => [lon - 360 * Math.floor((ring[0][0] - west) / 360.01), lat]));
+    const shift = 360 * Math.round(west / 360);
+    return flat.map((ring) => ring.map(([lon, lat]) => [Number((lon - shift - 360 * Math.floor((ring[0][0] - west) / 360.01)).toFixed(2)), lat]));
   });
   writeFileSync(`land-${scale}.json`, JSON.stringify({ type: "MultiPolygon", coordinates }));
 }

@@ -49,7 +49,7 @@ fn polygon(rings: &Value, parts: &mut Vec<Polygon>) -> Result<(), String> {
 fn ring(corners: &Value) -> Result<LineString, String> {
     let corner = |pair: &Value| {
         let corner =
-            pair[1].as_f64().zip(pair[0].as_f64()).filter(|(lat, lon)| lat.abs() <= 90.0 && lon.abs() <= 360.0);
+            pair[1].as_f64().zip(pair[0].as_f64()).filter(|(lat, lon)| lat.abs() <= 90.0 && lon.abs() <= 540.0);
         corner
             .map(|(lat, lon)| Position::new(lat, lon))
             .ok_or("a corner is not a longitude and a latitude in degrees, in that order. Export it as WGS 84.")

@@ -47,3 +47,10 @@ proptest! {
         prop_assert_eq!(figure.zone().contains(Position::new(lat, lon)), figure.contains(Position::new(lat, lon)));
     }
 }
+
+#[test]
+fn land_is_told_from_sea_on_both_sides_of_the_180th_meridian() {
+    let inland = |lat, lon| chart::Position::new(lat, lon).is_inland_by(40.0);
+    assert!(inland(23.0, 10.0) && inland(62.0, 110.0) && inland(40.0, -100.0) && inland(67.5, 179.5));
+    assert!(!inland(42.0, 50.5) && !inland(66.0, -10.0) && !inland(-17.0, 0.0) && !inland(51.9, 4.3));
+}

@@ -113,10 +113,14 @@ fn hemisphere<'a>(names: &'static [&'static str]) -> impl Parser<&'a str, char, 
 }
 
 fn angle<'a>(names: &'static [&'static str]) -> impl Parser<&'a str, Angle, EmptyError> {
-    (alt((packed, divided)), multispace0, hemisphere(names)).map(|(angle, space, hemisphere): (Angle, &str, _)| {
-        let unmistakable = angle.unmistakable || (angle.count > 1 && !angle.spaced && space.is_empty());
-        Angle { hemisphere, unmistakable, ..angle }
-    })
+    // In "BUOY 3 S32 18.5" the letter belongs to the number after it.
+    let belongs = |(_, space, _, digit): &(Angle, &str, char, Option<char>)| space.is_empty() || digit.is_none();
+    (alt((packed, divided)), multispace0, hemisphere(names), peek(opt(one_of('0'..='9')))).verify(belongs).map(
+        |(angle, space, hemisphere, _)| {
+            let unmistakable = angle.unmistakable || (angle.count > 1 && !angle.spaced && space.is_empty());
+            Angle { hemisphere, unmistakable, ..angle }
+        },
+    )
 }
 
 /// `N32-18.65`.
@@ -159,7 +163,7 @@ pub(super) fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
             .value(Phrase::Garbled("its longitude has no E or W")),
         (bare(), between, sure(EAST_WEST)).value(Phrase::Garbled("its latitude has no N or S")),
         (bare(), multispace1, bare(), no_side()).value(Phrase::Garbled("it has no N or S, and no E or W")),
-        alt((angle(NORTH_SOUTH), angle(EAST_WEST)))
+        alt((terminated(angle(NORTH_SOUTH), not((between, angle(EAST_WEST)))), angle(EAST_WEST)))
             .verify(|angle: &Angle| angle.unmistakable && (!angle.spaced || angle.count == 2))
             .map(Phrase::Angle),
     ))
