@@ -1,11 +1,13 @@
 // What every page does. All of it is an improvement on a page that works without it.
+import { openChart } from "./chart.js";
+import { drawAddress } from "./draw-address.js";
 import { compose } from "./compose.js";
 import { follow } from "./follow.js";
 
 /** @param {HTMLElement} clock */
 function runClock(clock) {
   // The portal's time, not this computer's; in training it is the exercise's.
-  const ahead = Number(clock.dataset.now) - Date.now();
+  const ahead = clock.dataset.now ? Number(clock.dataset.now) - Date.now() : 0;
   const tick = () => (clock.textContent = `${new Date(Date.now() + ahead).toISOString().slice(0, 19).replace("T", " ")} UTC`);
   tick();
   setInterval(tick, 500);
@@ -16,6 +18,8 @@ if (clock) runClock(clock);
 if (document.getElementById("banner")) follow();
 const form = document.querySelector("form.compose");
 if (form instanceof HTMLFormElement) compose(form);
+const box = document.querySelector(".chart");
+if (box instanceof HTMLElement) openChart(box).then((chart) => form instanceof HTMLFormElement && drawAddress(form, chart));
 const summary = document.querySelector(".summary");
 if (summary instanceof HTMLElement) summary.focus();
 

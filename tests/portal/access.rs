@@ -36,6 +36,7 @@ async fn record(portal: &Portal, owner: &User, name: &str) -> String {
         }
         "contingency" => insert("contingencies", &format!("{provider}, {other}, now(), now()")).await,
         "area" => insert("named_areas", &format!("{provider}, 'coastal', gen_random_uuid(), 4, 'Z'")).await,
+        "template" => insert("templates", &format!("{provider}, gen_random_uuid(), 'met-warning', ''")).await,
         "gateway" => portal.sql("select id from gateways").await,
         "certificate" => {
             let id = insert(

@@ -3,6 +3,7 @@
 mod access;
 mod accounts;
 mod commands;
+mod desk;
 mod dispatch;
 mod issuing;
 mod providers;

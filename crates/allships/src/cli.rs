@@ -19,6 +19,8 @@ pub enum Command {
     Check(check::Arguments),
     /// Read the positions, shapes and cancellations in a warning or a bulletin
     Read(read::Arguments),
+    /// Issue a file that has a C-code header, once, through a running portal
+    Send(crate::send::Arguments),
     /// Run simulated stations and ships by themselves, to try a live portal against
     Simulate(simulate::Arguments),
     /// Work with the audit trail

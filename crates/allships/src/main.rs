@@ -2,9 +2,12 @@
 
 mod check;
 mod cli;
+mod client;
+mod folder;
 mod input;
 mod read;
 mod records;
+mod send;
 mod serve;
 mod settings;
 mod simulate;
@@ -19,6 +22,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Check(arguments) => check::run(&arguments),
         Command::Read(arguments) => read::run(&arguments),
+        Command::Send(arguments) => in_runtime(send::run(arguments)),
         Command::Serve(settings) => in_runtime(serve::run(*settings)),
         Command::Simulate(arguments) => in_runtime(simulate::run(arguments)),
         Command::Audit(AuditCommand::Verify(settings)) => in_runtime(records::verify_audit(*settings)),

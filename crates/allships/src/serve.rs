@@ -7,9 +7,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use desk::standing::StandingOrders;
 use portal::Portal;
 use scheduler::Dispatcher;
-use store::Store;
+use store::{Duty, Store};
 use tokio_util::sync::CancellationToken;
 use tracing_subscriber::EnvFilter;
 use training::Exercise;
@@ -52,8 +53,20 @@ async fn run_node(
         println!("There is no administrator yet. This link makes the first one, and works once:\n{link}");
     }
     let dispatcher = Dispatcher::new(&store, portal.wiring.clone(), stopping.clone());
+    let background = store.apart(3);
+    let duties: Vec<(Arc<dyn Duty>, u64)> = vec![(Arc::new(StandingOrders(background.clone())), 10)];
     if let Some(exercise) = &portal.exercise {
         exercise.attend(Arc::new(dispatcher.clone())).await;
+    }
+    for (duty, seconds) in duties {
+        if let Some(exercise) = &portal.exercise {
+            exercise.attend(duty.clone()).await;
+        }
+        tokio::spawn(stopping.clone().run_until_cancelled_owned(keep_up(
+            duty,
+            Duration::from_secs(seconds),
+            portal.exercise.clone(),
+        )));
     }
     tokio::spawn(stopping.clone().run_until_cancelled_owned(store.clone().relay_signals()));
     tokio::spawn(stopping.clone().run_until_cancelled_owned(tidy(store.clone())));
@@ -75,6 +88,19 @@ async fn start_exercise(settings: &Settings, store: &Store) -> Result<Exercise> 
     println!("Training accounts: {}", training::ACCOUNTS.map(|(name, _)| name).join(", "));
     println!("Their password: {}", if given.is_some() { "as in ALLSHIPS_TRAINING_PASSWORD" } else { &password });
     Ok(exercise)
+}
+
+async fn keep_up(duty: Arc<dyn Duty>, pause: Duration, exercise: Option<Exercise>) {
+    loop {
+        tokio::time::sleep(pause).await;
+        let outcome = match &exercise {
+            Some(exercise) => exercise.while_still(duty.catch_up()).await,
+            None => duty.catch_up().await,
+        };
+        if let Err(fault) = outcome {
+            tracing::warn!("timed work waits: {fault}");
+        }
+    }
 }
 
 async fn tidy(store: Store) {

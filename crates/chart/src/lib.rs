@@ -14,5 +14,5 @@ pub use footprint::Footprint;
 pub use geojson::features;
 pub use navarea::{Limits, Navarea};
 pub use position::{NM_PER_DEGREE, Position, wrap_longitude};
-pub use shape::Shape;
+pub use shape::{Shape, extent};
 pub use zone::Zone;

@@ -69,23 +69,26 @@ fn cut_line(positions: &[Position]) -> Vec<Vec<[f64; 2]>> {
     parts
 }
 
+/// South, west, north and east of these positions, the short way round the globe: east may be over 180.
+pub fn extent(positions: &[Position]) -> Option<[f64; 4]> {
+    let mut lons: Vec<f64> = positions.iter().map(|at| at.lon).collect();
+    lons.sort_by(f64::total_cmp);
+    let round_the_back = (lons.first()? + 360.0 - lons.last()?, lons[0]);
+    let (gap, west) = lons
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0], pair[1]))
+        .fold(round_the_back, |widest, gap| if gap.0 > widest.0 { gap } else { widest });
+    let lats = positions.iter().map(|at| at.lat);
+    Some([lats.clone().fold(90.0, f64::min), west, lats.fold(-90.0, f64::max), west + (360.0 - gap).max(0.0)])
+}
+
 impl Figure {
-    /// The smallest whole-degree rectangle that holds these positions with a margin, the short way round the globe.
+    /// The smallest whole-degree rectangle that holds these positions with a margin.
     pub fn rectangle_round(positions: &[Position], margin_nm: f64) -> Option<Self> {
-        let mut lons: Vec<f64> = positions.iter().map(|at| at.lon).collect();
-        lons.sort_by(f64::total_cmp);
-        let round_the_back = (lons.first()? + 360.0 - lons.last()?, lons[0]);
-        let (gap, west) = lons
-            .windows(2)
-            .map(|pair| (pair[1] - pair[0], pair[1]))
-            .fold(round_the_back, |widest, gap| if gap.0 > widest.0 { gap } else { widest });
-        let (lats, margin) = (positions.iter().map(|at| at.lat), margin_nm / 60.0);
-        let (south, north) = (
-            (lats.clone().fold(90.0, f64::min) - margin).floor().max(-90.0),
-            (lats.fold(-90.0, f64::max) + margin).ceil().min(90.0),
-        );
+        let ([south, west, north, east], margin) = (extent(positions)?, margin_nm / 60.0);
+        let (south, north) = ((south - margin).floor().max(-90.0), (north + margin).ceil().min(90.0));
         let sideways = margin / south.abs().max(north.abs()).min(89.0).to_radians().cos();
-        let (east, west) = ((west + 360.0 - gap + sideways).ceil(), (west - sideways).floor());
+        let (east, west) = ((east + sideways).ceil(), (west - sideways).floor());
         Some(Self::Rectangle {
             south,
             west: wrap_longitude(west),

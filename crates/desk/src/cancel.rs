@@ -21,6 +21,13 @@ pub async fn cancel(store: &Store, actor: &Actor, id: Uuid, at: Option<OffsetDat
     let mut tx = store.pool.begin().await?;
     let at = at.map_or(now, |at| at.max(now).to_offset(time::UtcOffset::UTC));
     let signals = withdraw(&mut tx, actor, &message, at, now, "").await?;
+    if !signals.is_empty()
+        && message.in_force
+        && message.is_numbered_warning()
+        && (message.start_at <= now || message.start_at < at)
+    {
+        crate::follow_up::draft_cancellation(&mut tx, &message, Some(at).filter(|at| *at > now), now).await?;
+    }
     tx.commit().await?;
     signals.into_iter().for_each(|signal| store.signal(signal));
     Message::get(store, actor, id).await
@@ -95,4 +102,15 @@ pub(crate) async fn note(
         Some(_) => audit::record(tx, actor, &action, &message.title(), &detail).await,
         None => audit::record_for(tx, actor, Some(message.provider_id), &action, &message.title(), &detail).await,
     }
+}
+
+/// Stops the repeats of a warning that stays in force, as when Notices to Mariners have taken it over.
+pub async fn leave_the_air(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
+    let (message, now) = (open_to_decision(store, actor, id).await?, store.clock.now());
+    let mut tx = store.pool.begin().await?;
+    let gateways = queue::cancel(&mut tx, id, now, now).await?;
+    note(&mut tx, actor, &message, None, now, "silence", "taken off the air, and left in force").await?;
+    tx.commit().await?;
+    gateways.into_iter().for_each(|gateway| store.signal(Signal::Due(gateway)));
+    Ok(())
 }

@@ -1,13 +1,13 @@
 //! Messages not yet issued. The whole watch shares them.
 
-use accounts::{Actor, Right};
+use accounts::{Actor, Right, audit, providers};
 use serde_json::json;
 use sqlx::types::Json;
 use store::{Error, Result, Store};
 use time::OffsetDateTime;
 use uuid::Uuid;
 
-use crate::Fields;
+use crate::{Fields, Order};
 
 const MOST: i64 = 1000;
 
@@ -18,6 +18,12 @@ pub struct Draft {
     pub author: Option<String>,
     pub fields: Json<Fields>,
     pub saved_at: OffsetDateTime,
+    /// Where it came from, or why it came back.
+    pub note: String,
+    /// Set while it waits for a second person's approval.
+    pub for_review: Option<Json<Order>>,
+    pub(crate) author_id: Option<Uuid>,
+    pub(crate) idempotency_key: Option<String>,
 }
 
 impl Draft {
@@ -33,7 +39,8 @@ impl Draft {
 async fn load(store: &Store, actor: &Actor, id: Option<Uuid>) -> Result<Vec<Draft>> {
     let drafts = sqlx::query_as!(
         Draft,
-        r#"select d.id, username as "author?", fields as "fields: Json<Fields>", saved_at
+        r#"select d.id, username as "author?", fields as "fields: Json<Fields>", saved_at, note,
+                  for_review as "for_review: Json<Order>", author_id, idempotency_key
            from drafts d left join users u on u.id = author_id
            where d.provider_id = $1 and ($2::uuid is null or d.id = $2) order by saved_at desc"#,
         actor.provider_for(Right::Read)?.id,
@@ -54,7 +61,8 @@ pub async fn save(store: &Store, actor: &Actor, id: Uuid, fields: &Fields) -> Re
     let saved = sqlx::query!(
         "insert into drafts (id, provider_id, author_id, fields, saved_at)
          select $1, $2, $3, $4, $5 where (select count(*) from drafts where provider_id = $2 and id <> $1) < $6
-         on conflict (id) do update set author_id = $3, fields = $4, saved_at = $5 where drafts.provider_id = $2",
+         on conflict (id) do update set author_id = $3, fields = $4, saved_at = $5, for_review = null
+         where drafts.provider_id = $2",
         id,
         actor.provider_for(Right::Send)?.id,
         actor.user,
@@ -67,6 +75,56 @@ pub async fn save(store: &Store, actor: &Actor, id: Uuid, fields: &Fields) -> Re
     (saved.rows_affected() == 1).then_some(()).ok_or_else(|| {
         Error::refuse("too-many", "draft", format!("The desk holds {MOST} drafts at most. Discard some."))
     })
+}
+
+/// Puts a draft on a provider's desk, in place of any that has this id.
+pub(crate) async fn deliver(
+    tx: &mut sqlx::PgConnection,
+    id: Uuid,
+    provider: Uuid,
+    fields: &Fields,
+    note: &str,
+    now: OffsetDateTime,
+) -> Result<()> {
+    sqlx::query!(
+        "insert into drafts (id, provider_id, fields, saved_at, note) values ($1, $2, $3, $4, $5)
+         on conflict (id) do update set fields = $3, saved_at = $4, note = $5, for_review = null where drafts.provider_id = $2",
+        id, provider, json!(fields), now, note
+    ).execute(tx).await?;
+    Ok(())
+}
+
+/// Passes a warning to a neighbouring coordinator, or asks one to send it. It arrives as a draft.
+pub async fn pass(store: &Store, actor: &Actor, to: Uuid, fields: &Fields, remark: &str) -> Result<()> {
+    let (from, to, now) = (actor.provider_for(Right::Send)?, providers::get(store, to).await?, store.clock.now());
+    let mut checks = store::field::Checks::default();
+    let remark = checks.optional_line("remark", remark, 500);
+    checks.problems.extend(egc::Converted::from_typed(fields.get("text")).problems);
+    let kind = checks.take("kind", fields.get("kind").parse());
+    checks
+        .problems
+        .extend(kind.and_then(|kind| to.allows_kind(kind, now.date()).err()).map(|problem| problem.in_field("to")));
+    let waiting =
+        sqlx::query_scalar!("select count(*) from drafts where provider_id = $1", to.id).fetch_one(&store.pool).await?;
+    if waiting >= Some(MOST / 2) {
+        checks.refuse("to", "That desk has too many drafts waiting. Telephone them.");
+    }
+    checks.finish()?;
+    let mut tx = store.pool.begin().await?;
+    deliver(
+        &mut tx,
+        Uuid::now_v7(),
+        to.id,
+        fields,
+        format!("From {} ({}). {remark}", from.name, actor.username).trim(),
+        now,
+    )
+    .await?;
+    audit::record(&mut tx, actor, "message.pass", &to.name, &fields.get("text").chars().take(200).collect::<String>())
+        .await?;
+    tx.commit().await?;
+    store.signal(store::Signal::Watch(to.id));
+    Ok(())
 }
 
 /// False if there was no such draft.

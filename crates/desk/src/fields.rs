@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use chart::{Navarea, Position};
+use chart::{Figure, Navarea, Position};
 use egc::{Kind, Problem, Traffic};
 use msi::read_position;
 use scheduler::Area;
@@ -55,6 +55,8 @@ impl Fields {
             series: self.filled("series").map(Into::into),
             repetition: self.filled("repetition").map(Into::into),
             wait_for_slot: self.get("start") == "slot",
+            unlisted: self.filled("unlisted").is_some(),
+            replaces: self.get("replaces").parse().ok(),
             ..Order::new(kind, area, self.get("text"))
         });
         order.filter(|_| checks.problems.is_empty()).ok_or(checks.problems)
@@ -98,6 +100,23 @@ impl Fields {
                     Area::Navarea { number }
                 })
             }
+        }
+    }
+
+    /// Makes the address the smallest circle or rectangle that holds the text's shapes, with sea room round them.
+    pub fn fit_area(&mut self) {
+        let outline = msi::Reading::of(self.get("text"), None).outline();
+        let kind = self.get("kind").parse().unwrap_or(Kind::NavigationalWarning);
+        let margin = if kind == Kind::DistressRelay { 200.0 } else { 100.0 };
+        let usable = |figure: &Figure| {
+            egc::Address::covering(*figure).is_ok_and(|address| kind.service(address.shape()).is_some())
+        };
+        let mut figures = [Figure::circle_round(&outline, margin), Figure::rectangle_round(&outline, margin)];
+        if self.get("shape") == "rectangle" || (self.get("shape") != "circle" && outline.len() > 1) {
+            figures.reverse();
+        }
+        if let Some(figure) = figures.into_iter().flatten().find(usable) {
+            self.set_area(&figure.into());
         }
     }
 
@@ -150,6 +169,8 @@ impl From<&Order> for Fields {
             ("repetition", order.repetition.clone()),
             ("start_at", order.start_at.map(show_time)),
             ("cancel_at", order.cancel_at.map(show_time)),
+            ("unlisted", order.unlisted.then(|| "yes".into())),
+            ("replaces", order.replaces.map(|id| id.to_string())),
             ("networks", Some(networks).filter(|networks| !networks.is_empty())),
         ] {
             fields.0.extend(value.map(|value| (name.into(), value)));

@@ -1,6 +1,7 @@
 //! Finding a provider's messages, the newest first.
 
 use accounts::{Actor, Right};
+use chart::Position;
 use egc::{Kind, Priority, named};
 use serde::Serialize;
 use sqlx::{Postgres, QueryBuilder};
@@ -27,6 +28,12 @@ pub struct Filter {
     pub show: Option<Show>,
     pub kind: Option<Kind>,
     pub priority: Option<Priority>,
+    /// All of them must be in the text.
+    pub words: String,
+    /// `418`, `418/26` or `NAVAREA IV 418/26`.
+    pub number: String,
+    /// A position, and a distance in nautical miles.
+    pub near: Option<(Position, f64)>,
     pub from: Option<OffsetDateTime>,
     pub before: Option<OffsetDateTime>,
     /// The `next` of the page before.
@@ -45,6 +52,58 @@ impl From<Show> for Filter {
     fn from(show: Show) -> Self {
         Self { show: Some(show), ..Self::default() }
     }
+}
+
+impl Filter {
+    fn search(&self, query: &mut QueryBuilder<Postgres>) -> Result<()> {
+        if self.words.len() > 200 {
+            return Err(Error::refuse("bad-value", "words", "Search for 200 characters at most."));
+        } else if self.words.contains(char::is_alphanumeric) {
+            let words = egc::Converted::from_typed(&self.words).text.replace(|c: char| !c.is_alphanumeric(), " ");
+            query.push(" and words_of(text) @@ plainto_tsquery('simple', ").push_bind(words).push(")");
+        }
+        match (self.number.trim().parse::<i32>(), msi::Reference::read(&self.number)) {
+            _ if self.number.trim().is_empty() => {}
+            (Ok(number), _) => _ = query.push(" and series is not null and number = ").push_bind(number),
+            (_, Some(found)) => {
+                query.push(" and number = ").push_bind(found.number).push(" and year = ").push_bind(found.year);
+                _ = if found.series.is_empty() {
+                    query.push(" and series is not null")
+                } else {
+                    query.push(" and series = ").push_bind(found.series)
+                };
+            }
+            _ => {
+                return Err(Error::refuse(
+                    "bad-value",
+                    "number",
+                    "Write the number as 418, 418/26 or NAVAREA IV 418/26.",
+                ));
+            }
+        }
+        if let Some((position, miles)) = self.near {
+            if !(0.0..=3000.0).contains(&miles) {
+                return Err(Error::refuse("bad-value", "miles", "The distance is from 0 to 3000 NM."));
+            }
+            let outline: Vec<_> = chart::Zone::circle(position, miles).boundary().chain([position]).collect();
+            query.push(" and (false");
+            for turn in [-360.0, 0.0, 360.0] {
+                query
+                    .push(" or bounds && (")
+                    .push_bind(box_round(&outline))
+                    .push("::box + point(")
+                    .push_bind(turn)
+                    .push(", 0))");
+            }
+            query.push(")");
+        }
+        Ok(())
+    }
+}
+
+/// As Postgres writes a box. It runs east past 180 rather than the long way round.
+pub(crate) fn box_round(outline: &[Position]) -> Option<String> {
+    chart::extent(outline).map(|[south, west, north, east]| format!("({west},{south}),({east},{north})"))
 }
 
 pub async fn list(store: &Store, actor: &Actor, filter: &Filter, limit: i64) -> Result<Page> {
@@ -75,6 +134,7 @@ pub(crate) async fn of_provider(store: &Store, provider: Uuid, filter: &Filter, 
     for (column, name) in [("kind", filter.kind.map(Kind::name)), ("priority", filter.priority.map(Priority::name))] {
         name.map(|name| query.push(format!(" and {column} = ")).push_bind(name));
     }
+    filter.search(&mut query)?;
     filter.from.map(|from| query.push(" and issued_at >= ").push_bind(from));
     filter.before.map(|before| query.push(" and issued_at < ").push_bind(before));
     filter.after.map(|after| query.push(" and id < ").push_bind(after));

@@ -49,6 +49,8 @@ pub struct Message {
     #[serde(with = "rfc3339::option")]
     pub cancel_at: Option<OffsetDateTime>,
     pub in_force: bool,
+    /// Kept off the public pages.
+    pub unlisted: bool,
     /// The advice that it was issued with.
     pub problems: Vec<Problem>,
     pub broadcasts: Vec<Broadcast>,
@@ -71,7 +73,7 @@ impl Message {
         }
         let now = store.clock.now();
         let rows = sqlx::query!(
-            r#"select m.id, m.provider_id, m.kind, priority, area, text, series, number, year, advice, issued_at, start_at, cancel_at,
+            r#"select m.id, m.provider_id, m.kind, priority, area, text, series, number, year, advice, issued_at, start_at, cancel_at, published,
                       in_force_until > $2 as "in_force!",
                       u.username || coalesce(' (' || deputy.name || ')', '') as "author!"
                from unnest($1::uuid[]) with ordinality wanted (id, place) join messages m using (id) join users u on u.id = author_id
@@ -101,6 +103,7 @@ impl Message {
                     start_at: row.start_at,
                     cancel_at: row.cancel_at,
                     in_force: row.in_force,
+                    unlisted: !row.published,
                     broadcasts,
                 })
             })
@@ -124,6 +127,12 @@ impl Message {
             words = words.chars().take(109).chain(['…']).collect();
         }
         words
+    }
+
+    /// Ships must be told of its end by another numbered message.
+    pub fn is_numbered_warning(&self) -> bool {
+        self.reference.is_some()
+            && matches!(self.kind.allocation().traffic, egc::Traffic::Navigational | egc::Traffic::Piracy)
     }
 
     pub fn repeats_without_end(&self) -> bool {

@@ -1,4 +1,4 @@
-use egc::{Kind, Priority};
+use egc::{Kind, Priority, Region};
 use gateway::Network;
 use scheduler::Area;
 use serde::{Deserialize, Serialize};
@@ -33,6 +33,15 @@ pub struct Order {
     /// Every network on the provider's route if left out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub networks: Vec<Network>,
+    /// Inmarsat C's ocean regions, in place of those that the rules choose.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub regions: Vec<Region>,
+    /// Keep it off the provider's public pages.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unlisted: bool,
+    /// A message that is cancelled when this one starts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replaces: Option<uuid::Uuid>,
 }
 
 impl Order {
@@ -48,6 +57,9 @@ impl Order {
             cancel_at: None,
             wait_for_slot: false,
             networks: vec![],
+            regions: vec![],
+            unlisted: false,
+            replaces: None,
         }
     }
 }

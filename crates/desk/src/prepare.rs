@@ -1,15 +1,18 @@
 //! Checks an order and plans it, storing nothing. The preview shows this, and issuing stores it.
 
+use std::sync::Arc;
+
 use accounts::{Actor, Right};
 use egc::{Converted, Header, Priority, Problem, Repetition, Text, has_error, or_list};
-use msi::Reference;
+use msi::{Reading, Reference, Setting};
 use scheduler::{Broadcast, Place, Plan, Setup, Wish};
 use store::{Error, Result, Store};
 use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
+use crate::office::Office;
 use crate::series::{self, Series};
-use crate::{Message, Order, State};
+use crate::{Ended, Message, Order, State};
 
 const FURTHEST_START: Duration = Duration::days(366);
 const FURTHEST_END: Duration = Duration::days(3660);
@@ -23,6 +26,10 @@ pub struct Prepared {
     pub order: Order,
     pub problems: Vec<Problem>,
     pub converted: Converted,
+    pub reading: Reading,
+    /// What issuing it cancels.
+    pub ends: Vec<Ended>,
+    pub office: Arc<Office>,
     pub place: Option<Place>,
     pub header: Option<Header>,
     pub series: Option<Series>,
@@ -36,7 +43,11 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
     let provider = actor.provider_for(Right::Send)?;
     let setup = Setup::of(store, provider.id, actor.revision).await?;
     let (now, converted) = (store.clock.now(), Converted::from_typed(&order.text));
+    let reading = Reading::of(if converted.text.is_empty() { "" } else { &order.text }, Some(now));
     let mut it = Prepared {
+        reading,
+        ends: vec![],
+        office: Office::of(store, provider.id, actor.revision).await?,
         order: order.clone(),
         problems: converted.problems.clone(),
         converted,
@@ -49,7 +60,8 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
         cancel_at: None,
     };
     it.settle_times();
-    it.find_series(&series::of(store, provider.id, actor.revision).await?);
+    let known = series::of(store, provider.id, actor.revision).await?;
+    it.find_series(&known);
     it.place = it.keep(order.area.resolve(order.kind, &setup).map_err(|problem| vec![problem]));
     it.header = it.build_header();
     let allowed = match &it.place {
@@ -59,7 +71,9 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
         None => provider.allows_kind(order.kind, now.date()),
     };
     it.problems.extend(allowed.err());
+    it.check_text();
     it.make_plan(&setup);
+    it.find_effects(store, provider.id, &known).await?;
     it.problems.sort_by_key(|problem| problem.severity);
     Ok(it)
 }
@@ -105,9 +119,24 @@ impl Prepared {
             }
             at => self.cancel_at = at.map(|at| at.to_offset(time::UtcOffset::UTC)),
         }
+        let in_text = self.reading.cancel_at.as_ref().map(|mark| mark.value).filter(|at| *at > self.start_at);
+        self.cancel_at = self.cancel_at.into_iter().chain(in_text).min();
         if self.order.wait_for_slot && !is_safety {
             refuse("start_at", "Distress and urgency do not wait for a scheduled time. Send it at once.");
         }
+    }
+
+    fn check_text(&mut self) {
+        let (mut setting, name) = (Setting::default(), self.order.area.describe());
+        (setting.traffic, setting.now) = (Some((self.order.kind, self.priority())), Some(self.start_at));
+        if let Some(place) = &self.place {
+            (setting.figure, setting.waters) = (place.address.figure(), Some((name.as_str(), &place.zone)));
+        }
+        self.problems.extend(msi::check(&self.reading, &setting));
+    }
+
+    pub fn needs_approval(&self, actor: &Actor) -> bool {
+        self.priority() != Priority::Distress && self.office.approval.applies_to(actor)
     }
 
     fn find_series(&mut self, known: &[Series]) {
@@ -139,14 +168,14 @@ impl Prepared {
 
     fn make_plan(&mut self, setup: &Setup) {
         let (Some(header), Some(place)) = (self.header, &self.place) else { return };
-        // The times are worth showing before there is a text, and the size allows for the longest number.
-        let Some(mut text) = self.converted.to_text().or_else(|| Text::new("-").ok()) else { return };
-        if let Some(series) = &self.series {
-            text = text.headed(&format!("{} 99999/99", series.name)).unwrap_or(text);
-        }
+        // The times are worth showing before there is a text.
+        let Some(text) = self.converted.to_text().or_else(|| Text::new("-").ok()) else { return };
         let mut wish = Wish::new(header, place, &text, self.start_at);
+        wish.heading_size = self.series.as_ref().map_or(0, |series| series.name.len() + " 99999/99\r\n".len());
+        wish.regions = &self.order.regions;
         (wish.cancel_at, wish.networks) = (self.cancel_at, &self.order.networks);
-        (wish.as_prescribed, wish.wait_for_slot) = (self.order.repetition.is_none(), self.order.wait_for_slot);
+        (wish.as_prescribed, wish.wait_for_slot) =
+            (self.order.repetition.is_none() && !self.reading.cancels_itself, self.order.wait_for_slot);
         self.plan = scheduler::plan(&wish, setup);
         self.problems.append(&mut self.plan.problems);
     }
@@ -159,7 +188,7 @@ impl Prepared {
     pub async fn preview(&self, store: &Store, actor: &Actor) -> Result<Message> {
         let mut message = self.to_message(actor, Uuid::nil());
         if let Some(series) = &self.series {
-            self.number(&mut message, series::next_number(store, series).await?);
+            self.number(&mut message, series::next_number(store, series).await?, self.now.year());
         }
         Ok(Message { state: State::Preview, ..message })
     }
@@ -182,13 +211,14 @@ impl Prepared {
             start_at: broadcasts.iter().map(|broadcast| broadcast.start_at).min().unwrap_or(self.start_at),
             cancel_at: self.cancel_at,
             in_force: true,
+            unlisted: self.order.unlisted,
             problems: self.problems.clone(),
             broadcasts,
         }
     }
 
-    pub(crate) fn number(&self, message: &mut Message, number: i32) {
-        message.reference = self.series.as_ref().map(|series| Reference::new(&series.name, number, self.now.year()));
+    pub(crate) fn number(&self, message: &mut Message, number: i32, year: i32) {
+        message.reference = self.series.as_ref().map(|series| Reference::new(&series.name, number, year));
         message.text = format!("{}\n{}", message.title(), message.text);
     }
 }

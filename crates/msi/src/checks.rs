@@ -40,6 +40,14 @@ pub fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
         ));
     }
     problems.extend(setting.traffic.and_then(|(kind, priority)| wording::check(reading, kind, priority)));
+    for name in crate::templates::fields(&reading.plain) {
+        let start = reading.plain.find(&format!("{{{name}}}")).unwrap_or(0);
+        problems.push(reading.advice(
+            "unfilled-field",
+            start..start + name.len() + 2,
+            "is a field of the template. Fill it in, or remove it.",
+        ));
+    }
     problems.truncate(MOST_PROBLEMS);
     problems
 }

@@ -116,3 +116,9 @@ fn word<'a>(choices: &'static [&'static str]) -> impl Parser<&'a str, &'a str, E
 fn gap(input: &mut &str) -> Parsed<()> {
     take_while(0.., [' ', '\n', ',', ';', ':']).void().parse_next(input)
 }
+
+/// `251256 UTC JUN 26`.
+pub fn time_group(at: time::OffsetDateTime) -> String {
+    let month = at.month().to_string().to_uppercase();
+    format!("{:02}{:02}{:02} UTC {month:.3} {:02}", at.day(), at.hour(), at.minute(), at.year() % 100)
+}

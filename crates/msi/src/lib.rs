@@ -2,13 +2,18 @@
 
 mod bulletin;
 mod checks;
+pub mod exchange;
 mod grammar;
+pub mod import;
+mod parts;
 mod reading;
 mod reference;
 mod shapes;
+pub mod templates;
 
 pub use bulletin::{Warning, read_bulletin};
 pub use checks::{Setting, check};
-pub use grammar::read_position;
+pub use grammar::{read_position, time_group};
+pub use parts::parts;
 pub use reading::{Mark, Reading};
 pub use reference::Reference;

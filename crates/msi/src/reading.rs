@@ -57,13 +57,15 @@ impl Reading {
         let (mut it, mut shapes) = (Self { plain: plain(text), ..Self::default() }, Builder::default());
         for (phrase, span) in scan(&it.plain) {
             match phrase {
-                Phrase::Position(pair) => match pair.position() {
-                    Ok(value) => {
+                Phrase::Position(pair) => {
+                    if let Err(why) = pair.position() {
+                        it.unreadable(span.clone(), why);
+                    }
+                    if let Ok(value) = pair.carried().position() {
                         it.positions.push(Mark { value, span: span.clone() });
                         shapes.position(Mark { value, span });
                     }
-                    Err(why) => it.unreadable(span, why),
-                },
+                }
                 Phrase::Angle(angle) => {
                     it.lone_angle(angle, span);
                     shapes.word();
@@ -154,9 +156,17 @@ impl Reading {
         }
     }
 
-    /// A GeoJSON `GeometryCollection`.
+    /// A GeoJSON `GeometryCollection`. Points that follow one another are one `MultiPoint`.
     pub fn geometry(&self) -> Option<Value> {
-        let geometries: Vec<_> = self.shapes.iter().map(|shape| shape.value.to_geojson()).collect();
+        let runs =
+            self.shapes.chunk_by(|one, next| matches!((&one.value, &next.value), (Shape::Point(_), Shape::Point(_))));
+        let geometry = |run: &[Mark<Shape>]| match run {
+            [only] => only.value.to_geojson(),
+            points => {
+                json!({"type": "MultiPoint", "coordinates": points.iter().map(|point| point.value.to_geojson()["coordinates"].take()).collect::<Value>()})
+            }
+        };
+        let geometries: Vec<_> = runs.map(geometry).collect();
         (!geometries.is_empty()).then(|| json!({"type": "GeometryCollection", "geometries": geometries}))
     }
 

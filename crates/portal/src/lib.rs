@@ -31,6 +31,7 @@ pub struct Portal {
     /// For whoever is not signed in, so that a flood there leaves the desk its connections.
     door: Store,
     probe: Store,
+    shelf: pages::public::Shelf,
     stopping: CancellationToken,
 }
 
@@ -44,6 +45,7 @@ impl Portal {
             store: store.clone(),
             door: store.apart(3),
             probe: store.apart(1),
+            shelf: Default::default(),
             stopping,
         }
     }

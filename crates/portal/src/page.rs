@@ -58,6 +58,7 @@ impl Shown for String {
 
 /// Each link with its label, and the right that shows it.
 const MENU: &[(&str, &str, Right)] = &[
+    ("/", "Watch", Right::Read),
     ("/compose", "Write", Right::Send),
     ("/messages", "Messages", Right::Read),
     ("/drafts", "Drafts", Right::Read),
@@ -94,8 +95,21 @@ pub async fn framed(visit: &Visit, title: &str, content: &str) -> Reply {
 fn frame(visit: &Visit, title: &str, content: &str, banner: String) -> Reply {
     let training = visit.portal.exercise.is_some();
     let shows = |(path, _, right): &&(&str, &str, Right)| visit.may(*right) && (training || *path != "/training");
-    let menu =
-        MENU.iter().filter(shows).map(|(path, label, _)| (*path, *label, visit.uri.path().starts_with(path))).collect();
+    let menu = MENU
+        .iter()
+        .filter(shows)
+        .map(|(path, label, _)| {
+            (
+                *path,
+                *label,
+                if ["/", "/people"].contains(path) {
+                    visit.uri.path() == *path
+                } else {
+                    visit.uri.path().starts_with(path)
+                },
+            )
+        })
+        .collect();
     // A page that refreshes itself must not use up the notice meant for the next one.
     let notice = visit.cookie("notice").filter(|_| visit.header("x-refresh").is_none());
     let here = if visit.is_post() {

@@ -4,13 +4,19 @@ mod account;
 mod admin;
 mod audit;
 pub mod banner;
+mod chart;
 mod compose;
+mod drafts;
 mod help;
+pub mod import;
 pub mod messages;
 mod office;
 mod people;
+pub mod public;
 pub mod sign_in;
+mod templates;
 pub mod training;
+mod watch;
 
 use crate::prelude::*;
 
@@ -21,7 +27,12 @@ pub fn routes(routes: &mut Routes, training: bool) {
         admin::routes,
         audit::routes,
         banner::routes,
+        chart::routes,
         compose::routes,
+        drafts::routes,
+        import::routes,
+        public::routes,
+        templates::routes,
         help::routes,
         messages::routes,
         office::routes,
@@ -39,7 +50,7 @@ async fn home(visit: Visit) -> Reply {
     let path = if visit.may(Right::Administer) {
         "/admin/providers"
     } else if visit.may(Right::Read) {
-        "/messages"
+        return watch::show(&visit).await;
     } else {
         "/account"
     };
@@ -52,7 +63,7 @@ async fn shown_once(visit: &Visit, title: &str, words: &str, secret: &str, back:
 }
 
 fn navareas() -> Choices {
-    chart::Navarea::all().map(|area| (area.number().to_string(), area.to_string())).collect()
+    ::chart::Navarea::all().map(|area| (area.number().to_string(), area.to_string())).collect()
 }
 
 fn regions() -> Choices {

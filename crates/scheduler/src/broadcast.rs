@@ -51,6 +51,8 @@ pub struct Broadcast {
     /// The gateway's own words, or why it could not be reached.
     pub fault: Option<String>,
     pub possible_duplicate: bool,
+    /// `1 of 3`, where the text was too long for the gateway.
+    pub part: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -78,13 +80,14 @@ impl Broadcast {
             cancel_at,
             fault: None,
             possible_duplicate: false,
+            part: planned.part.clone(),
         }
     }
 
     pub async fn of_messages(store: &Store, messages: &[Uuid]) -> Result<Vec<Self>> {
         let rows = sqlx::query!(
             r#"select b.id, message_id, g.name, network, region, header, start_at, state as "state: State", gateway_reference,
-                      sent_at, coalesce(cancelled_at, cancel_at) as cancel_at, fault, possible_duplicate
+                      sent_at, coalesce(cancelled_at, cancel_at) as cancel_at, fault, possible_duplicate, part
                from broadcasts b join gateways g on g.id = gateway_id where message_id = any($1) order by b.id"#, messages
         ).fetch_all(&store.pool).await?;
         rows.into_iter()
@@ -103,6 +106,7 @@ impl Broadcast {
                     cancel_at: row.cancel_at,
                     fault: row.fault,
                     possible_duplicate: row.possible_duplicate,
+                    part: row.part,
                 })
             })
             .collect()
@@ -110,7 +114,12 @@ impl Broadcast {
 
     /// `Inmarsat C AOR-W`.
     pub fn way(&self) -> String {
-        self.region.map_or_else(|| self.network.label().into(), |region| format!("{} {region}", self.network.label()))
+        let region = self.region.map(|region| format!(" {region}")).unwrap_or_default();
+        format!(
+            "{}{region}{}",
+            self.network.label(),
+            self.part.as_ref().map(|part| format!(", part {part}")).unwrap_or_default()
+        )
     }
 
     pub fn repetition(&self) -> Repetition {

@@ -2,6 +2,7 @@
 
 mod area;
 mod broadcast;
+mod coming;
 mod dispatcher;
 pub mod gateways;
 mod lane;
@@ -13,6 +14,7 @@ mod setup;
 
 pub use area::{Area, Place};
 pub use broadcast::{Broadcast, Event, State};
+pub use coming::{Airing, coming};
 pub use dispatcher::Dispatcher;
 pub use gateways::Wiring;
 pub use plan::{Plan, Planned, Wish, plan};

@@ -17,6 +17,8 @@ pub struct Wish<'a> {
     pub header: Header,
     pub place: &'a Place,
     pub text: &'a Text,
+    /// Bytes to keep free for the reference, which is known only at issue.
+    pub heading_size: usize,
     pub start_at: OffsetDateTime,
     pub cancel_at: Option<OffsetDateTime>,
     /// Plan what the manual prescribes for the kind, not the header's one C4.
@@ -24,6 +26,8 @@ pub struct Wish<'a> {
     pub wait_for_slot: bool,
     /// Empty for every network on the provider's route.
     pub networks: &'a [Network],
+    /// Empty to leave the choice of satellites to the rules.
+    pub regions: &'a [Region],
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +42,10 @@ pub struct Planned {
     pub gateways: Vec<Uuid>,
     /// The name of the first.
     pub gateway: String,
+    /// In place of the message's own text.
+    pub text: Option<String>,
+    /// `1 of 3`.
+    pub part: Option<String>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -69,6 +77,8 @@ impl<'a> Wish<'a> {
             as_prescribed: false,
             wait_for_slot: false,
             networks: &[],
+            regions: &[],
+            heading_size: 0,
         }
     }
 }
@@ -105,7 +115,11 @@ impl Plan {
 
     /// Distress and urgency go over every satellite that covers the place, and routine traffic over the nominated one.
     fn turns_by_region(&mut self, wish: &Wish, setup: &Setup) -> Vec<Turn> {
-        let covering = setup.covering(wish.place);
+        let covering = if wish.regions.is_empty() {
+            setup.covering(wish.place)
+        } else {
+            Region::ALL.iter().copied().filter(|region| wish.regions.contains(region)).collect()
+        };
         if covering.is_empty() {
             self.advise(
                 "beyond-inmarsat",
@@ -131,7 +145,7 @@ impl Plan {
             let best = covering.iter().min_by_key(|region| (!served(region), (remoteness(region) * 100.0) as i64));
             nominated.extend(best.map(|region| (*region, None)));
         }
-        let everywhere = wish.header.priority() > Priority::Safety;
+        let everywhere = wish.header.priority() > Priority::Safety || !wish.regions.is_empty();
         let mut turns = Vec::new();
         for region in covering {
             match nominated.iter().find(|(nominee, _)| *nominee == region) {
@@ -192,22 +206,35 @@ impl Plan {
         };
         let (mut able, mut objection) = (Vec::<(&Entry, Header)>::new(), None);
         for entry in setup.route.iter().filter(serves) {
-            match admits(entry, header, wish) {
+            match admits(entry, header, wish.text) {
                 Ok(header) => able.push((entry, header)),
                 Err(problem) => objection = objection.or(Some(problem)),
             }
         }
         let way = turn.region.map_or_else(|| network.label().into(), |region| region.to_string());
         match (able.first(), objection) {
-            (Some((first, header)), _) => self.broadcasts.push(Planned {
-                network,
-                region: turn.region,
-                header: *header,
-                start_at: turn.start_at,
-                keeps_slot: turn.keeps_slot,
-                gateways: able.iter().map(|(entry, _)| entry.id).collect(),
-                gateway: first.name.clone(),
-            }),
+            (Some((first, header)), _) => {
+                // Cut to the smallest limit on the route, so that every part can fail over.
+                let room = able
+                    .iter()
+                    .map(|(entry, _)| entry.profile.size_limit)
+                    .min()
+                    .unwrap_or(0)
+                    .saturating_sub(wish.heading_size);
+                for (text, part) in self.in_parts(wish.text, room, &way) {
+                    self.broadcasts.push(Planned {
+                        network,
+                        region: turn.region,
+                        header: *header,
+                        start_at: turn.start_at,
+                        keeps_slot: turn.keeps_slot,
+                        gateways: able.iter().map(|(entry, _)| entry.id).collect(),
+                        gateway: first.name.clone(),
+                        text,
+                        part,
+                    });
+                }
+            }
             (None, Some(problem)) => {
                 self.advise(&problem.code, &problem.field, format!("It cannot go over {way}: {problem}"))
             }
@@ -217,6 +244,24 @@ impl Plan {
                 format!("It cannot go over {way}: none of your gateways serves it. Ask the administrator for a route."),
             ),
         }
+    }
+
+    /// Each part's text and label; one without either if the whole fits.
+    fn in_parts(&mut self, text: &Text, room: usize, way: &str) -> Vec<(Option<String>, Option<String>)> {
+        if text.size() <= room {
+            return vec![(None, None)];
+        }
+        // A break inside a line could leave a station's command standing alone.
+        let parts = msi::parts(text.as_str(), room)
+            .filter(|parts| parts.iter().all(|part| Text::reread(part).is_ok()))
+            .unwrap_or_default();
+        let note = format!("Over {way} a message holds {room} bytes, so this goes in {} numbered parts.", parts.len());
+        if parts.is_empty() {
+            self.advise("text-too-long", "text", format!("It cannot go over {way}: a message holds {room} bytes, and this cannot be split to fit. Shorten it."));
+        } else if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+        parts.iter().zip(1..).map(|(part, n)| (Some(part.clone()), Some(format!("{n} of {}", parts.len())))).collect()
     }
 
     /// What merely loses one way out is advice. It is an error when it leaves none, or when the sender can mend it,
@@ -250,15 +295,9 @@ impl Plan {
 }
 
 /// The header as this gateway will take it, or why it cannot.
-fn admits(entry: &Entry, header: Header, wish: &Wish) -> Result<Header, Problem> {
-    let (name, profile, size) = (&entry.name, &entry.profile, wish.text.size());
-    if size > profile.size_limit {
-        return Err(Problem::error(
-            "text-too-long",
-            "text",
-            format!("{name} takes {} bytes, and this is {size}. Shorten it.", profile.size_limit),
-        ));
-    } else if let Some(line) = profile.command_in(wish.text.as_str()) {
+fn admits(entry: &Entry, header: Header, text: &Text) -> Result<Header, Problem> {
+    let (name, profile) = (&entry.name, &entry.profile);
+    if let Some(line) = profile.command_in(text.as_str()) {
         return Err(Problem::error(
             "station-command",
             "text",

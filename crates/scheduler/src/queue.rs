@@ -19,6 +19,7 @@ pub fn rows(planned: &[Planned], broadcasts: &[Broadcast]) -> Value {
     let row = |(planned, broadcast): (&Planned, &Broadcast)| {
         let mut row = json!(broadcast);
         row["priority"] = json!(planned.header.priority().code());
+        row["text"] = json!(planned.text);
         row["keeps_slot"] = json!(planned.keeps_slot);
         row["gateways"] = json!(planned.gateways);
         row

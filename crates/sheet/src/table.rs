@@ -73,6 +73,10 @@ impl Table {
         })
     }
 
+    pub fn has(&self, column: &str) -> bool {
+        self.places.iter().any(|(name, _)| *name == column)
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         self.records.iter().map(|(line, record)| Row { line: *line, table: self, record })
     }

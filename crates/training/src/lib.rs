@@ -45,6 +45,12 @@ impl Exercise {
         self.duties.lock().await.push(duty);
     }
 
+    /// Does some work while the clock is not being moved, so that it never sees a time that others have yet to catch up with.
+    pub async fn while_still<T>(&self, work: impl Future<Output = T>) -> T {
+        let _still = self.duties.lock().await;
+        work.await
+    }
+
     /// Returns once all that fell due has happened, each thing at its own time.
     pub async fn advance(&self, by: Duration) -> Result<OffsetDateTime> {
         if by.is_negative() || by > LONGEST_ADVANCE {

@@ -46,6 +46,14 @@ impl Angle {
 }
 
 impl Pair {
+    /// Exactly 60 minutes is a converter's rounding, and means the next degree.
+    pub fn carried(self) -> Self {
+        let carry = |angle: Angle| match angle.parts {
+            [degrees, 60.0, 0.0] => Angle { parts: [degrees + 1.0, 0.0, 0.0], ..angle },
+            _ => angle,
+        };
+        Self(carry(self.0), carry(self.1))
+    }
     pub fn position(self) -> Result<Position, &'static str> {
         Ok(Position::new(self.0.degrees()?, self.1.degrees()?))
     }

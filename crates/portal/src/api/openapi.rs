@@ -34,6 +34,10 @@ impl Route {
         self.describe(|it, schemas| it["requestBody"]["content"]["application/json"]["schema"] = refer::<T>(schemas))
     }
 
+    pub fn takes_file(&mut self, media: &str) -> &mut Self {
+        self.describe(|it, _| it["requestBody"]["content"][media]["schema"] = json!({"type": "string"}))
+    }
+
     pub fn gives<T: ToSchema>(&mut self, status: u16) -> &mut Self {
         self.describe(|it, schemas| {
             it["responses"][status.to_string()] =

@@ -1,11 +1,11 @@
-//! Writing a message: the form with its live preview, the confirmation, and drafts.
+//! Writing a message: the form with its live preview, and the confirmation.
 
 mod offer;
-mod preview;
+pub mod preview;
 
 use axum::response::{Html, IntoResponse};
-use desk::Fields;
-use desk::drafts::{self, Draft};
+use desk::drafts;
+use desk::{Fields, Submitted};
 use egc::{Priority, Problem};
 
 use crate::prelude::*;
@@ -23,16 +23,15 @@ pub fn routes(routes: &mut Routes) {
     });
     routes.post("/compose/review", Right::Send, review).from(form);
     routes.post("/compose/send", Right::Send, send).from(form);
-    routes.get("/drafts", Right::Read, list_drafts);
-    routes.post("/drafts", Right::Send, save_draft).from(form);
-    routes.get("/drafts/{id}", Right::Send, open_draft);
-    routes.post("/drafts/{id}/discard", Right::Send, discard_draft);
 }
 
-fn typed(visit: &Visit) -> Fields {
+pub fn typed(visit: &Visit) -> Fields {
     let mut fields = visit.fields.clone();
     fields.0.retain(|name, _| !CONTROLS.contains(&name.as_str()));
     apply_fix(&mut fields, visit.get("fix"));
+    if visit.get("do") == "fit" {
+        fields.fit_area();
+    }
     fields
 }
 
@@ -69,7 +68,7 @@ pub async fn show(visit: &Visit, fields: Fields) -> Reply {
     crate::page::framed(visit, "Write a message", &content(visit, fields).await?).await
 }
 
-async fn form(visit: Visit) -> Reply {
+pub async fn form(visit: Visit) -> Reply {
     show(&visit, typed(&visit)).await
 }
 
@@ -79,8 +78,11 @@ fn advice_mark(problems: &[Problem]) -> String {
 }
 
 async fn review(visit: Visit) -> Reply {
-    let fields = typed(&visit);
-    let preview = Preview::of(&visit, &fields).await?;
+    confirm(&visit, typed(&visit)).await
+}
+
+pub async fn confirm(visit: &Visit, fields: Fields) -> Reply {
+    let preview = Preview::of(visit, &fields).await?;
     let Some(message) = preview.message.clone().filter(|_| !egc::has_error(&preview.problems)) else {
         return Err(Error::Refused(preview.problems));
     };
@@ -105,33 +107,14 @@ async fn send(visit: Visit) -> Reply {
         )]))
         .await;
     }
-    let message = desk::issue(store, actor, &order, Some(visit.get("once"))).await?;
+    let submitted = desk::submit(store, actor, &order, Some(visit.get("once"))).await?;
     if let Ok(draft) = visit.get("draft").parse() {
         drafts::discard(store, actor, draft).await.ok();
     }
-    visit.done(format!("/messages/{}", message.id), format!("{} is issued.", message.title()))
-}
-
-async fn list_drafts(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    page!(visit, "Drafts", "drafts.html", drafts: Vec<Draft> = drafts::list(store, actor).await?)
-}
-
-async fn save_draft(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    drafts::save(store, actor, visit.get("draft").parse().unwrap_or_else(|_| Uuid::now_v7()), &typed(&visit)).await?;
-    visit.done("/drafts", "The draft is saved. Nothing has been sent.")
-}
-
-async fn open_draft(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let mut fields = drafts::get(store, actor, visit.id()?).await?.fields.0;
-    fields.set("draft", visit.id()?);
-    show(&visit, fields).await
-}
-
-async fn discard_draft(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    drafts::discard(store, actor, visit.id()?).await?.then_some(()).ok_or(Error::NotFound("draft"))?;
-    visit.done("/drafts", "The draft is discarded.")
+    match submitted {
+        Submitted::Issued(message) => {
+            visit.done(format!("/messages/{}", message.id), format!("{} is issued.", message.title()))
+        }
+        Submitted::Waiting(_) => visit.done("/", "It waits for a colleague’s approval. Nothing has been sent."),
+    }
 }

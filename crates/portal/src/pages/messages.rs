@@ -6,6 +6,7 @@ use desk::{Fields, Message};
 use scheduler::{Broadcast, Event};
 use time::OffsetDateTime;
 
+use super::chart::Drawing;
 use crate::prelude::*;
 
 const PAGE: i64 = 50;
@@ -16,6 +17,7 @@ pub fn routes(routes: &mut Routes) {
     routes.get("/messages", Right::Read, list).from(async |visit: Visit| show_list(&visit, &Filter::default()).await);
     // The desk decides who may: an administrator too, for a provider that is suspended.
     routes.get("/messages/{id}", Right::Enter, show);
+    routes.get("/messages/{id}/copy", Right::Send, copy);
     routes.post("/messages/{id}/cancel", Right::Enter, cancel).from(show);
     routes.post("/messages/{id}/broadcasts/{broadcast}", Right::Enter, settle).from(show);
 }
@@ -24,6 +26,9 @@ pub fn filter(visit: &Visit) -> Result<Filter> {
     let mut filter = Filter::default();
     (filter.show, filter.kind, filter.priority) =
         (visit.optional("show")?, visit.optional("kind")?, visit.optional("priority")?);
+    (filter.words, filter.number) = (visit.get("words").into(), visit.get("number").into());
+    let miles = visit.read_optional("miles", sheet::read_number)?.unwrap_or(60.0);
+    filter.near = visit.read_optional("near", msi::read_position)?.map(|position| (position, miles));
     (filter.from, filter.before, filter.after) = (visit.time("from")?, visit.end_time("to")?, visit.optional("after")?);
     Ok(filter)
 }
@@ -117,11 +122,33 @@ async fn show(visit: Visit) -> Reply {
     let message = Message::get(store, actor, visit.id()?).await?;
     let moments = timeline(&message, Event::of_message(store, message.id).await?, visit.now());
     let decides = actor.may(Right::Send) || actor.may(Right::Administer);
-    page!(visit, message.title(), "message.html", timeline: Vec<Moment> = moments, message: Message = message, decides: bool = decides)
+    let setup = scheduler::Setup::of(store, message.provider_id, actor.revision).await?;
+    let drawing =
+        Drawing::of(message.area.resolve(message.kind, &setup).ok().as_ref(), &msi::Reading::of(&message.text, None));
+    let untold = actor.may(Right::Send)
+        && message.cancel_at.is_some()
+        && desk::drafts::get(store, actor, message.id).await.is_ok();
+    page!(visit, message.title(), "message.html", drawing: Drawing = drawing, untold: bool = untold, timeline: Vec<Moment> = moments, message: Message = message, decides: bool = decides)
+}
+
+async fn copy(visit: Visit) -> Reply {
+    let (store, actor) = visit.signed_in()?;
+    let message = Message::get(store, actor, visit.id()?).await?;
+    let fields = Fields::from(&if visit.ticked("as") { message.successor() } else { message.copy() });
+    let confirmed =
+        if visit.get("as") == "reissue" { super::compose::confirm(&visit, fields.clone()).await.ok() } else { None };
+    match confirmed {
+        Some(page) => Ok(page),
+        None => super::compose::show(&visit, fields).await,
+    }
 }
 
 async fn cancel(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
+    if visit.get("do") == "silence" {
+        desk::leave_the_air(store, actor, visit.id()?).await?;
+        return visit.done(format!("/messages/{}", visit.id()?), "Its repeats are being stopped. It stays in force.");
+    }
     let at =
         if visit.get("do") == "later" { Some(visit.read("at", |typed| sheet::read_time(typed, None))?) } else { None };
     let message = desk::cancel(store, actor, visit.id()?, at).await?;

@@ -3,10 +3,13 @@
 use accounts::contingency::{self, Contingency};
 use accounts::{Provider, providers};
 
+use desk::office::Office;
+
 use crate::prelude::*;
 
 pub fn routes(routes: &mut Routes) {
     routes.get("/office", Right::Manage, show);
+    routes.post("/office", Right::Manage, save).from(show);
     routes.post("/office/totp", Right::Manage, require_totp).from(show);
     routes.post("/office/contingencies", Right::Manage, grant).from(show);
     routes.post("/office/contingencies/{id}/end", Right::Manage, end);
@@ -28,8 +31,21 @@ pub async fn neighbours(visit: &Visit, keep: impl Fn(&Provider) -> bool) -> Resu
 
 async fn show(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    page!(visit, "Office", "office.html", provider: &'a Provider = actor.provider_for(Right::Manage)?,
+    let office = Office::of(store, actor.provider_for(Right::Manage)?.id, actor.revision).await?;
+    let days = (0..7).map(|day| (day.to_string(), time::Weekday::Monday.nth_next(day).to_string())).collect();
+    page!(visit, "Office", "office.html", office: &'a Office = &office, days: Choices = days, provider: &'a Provider = actor.provider_for(Right::Manage)?,
         contingencies: Vec<Contingency> = contingency::of(store, actor).await?, others: Choices = neighbours(&visit, |_| true).await?)
+}
+
+async fn save(visit: Visit) -> Reply {
+    let ((store, actor), mut office) = (visit.signed_in()?, Office::default());
+    (office.approval, office.publishes) = (visit.optional("approval")?.unwrap_or_default(), visit.ticked("publishes"));
+    (office.bulletin, office.no_warnings) =
+        (visit.optional("bulletin")?.unwrap_or_default(), visit.optional("no_warnings")?.unwrap_or_default());
+    (office.bulletin_day, office.bulletin_hour) =
+        (visit.whole("bulletin_day")?.unwrap_or(0), visit.whole("bulletin_hour")?.unwrap_or(0));
+    office.save(store, actor).await?;
+    visit.done("/office", "Saved.")
 }
 
 async fn require_totp(visit: Visit) -> Reply {

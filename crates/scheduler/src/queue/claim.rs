@@ -50,7 +50,8 @@ pub(crate) async fn claim(store: &Store, gateway: Uuid, priorities: &[i16]) -> R
                    state = case state when 'queued' then 'sending' when 'accepted' then 'cancelling' else state end
                where id = (select id from next) returning *)
            select b.id, message_id, b.provider_id, gateways, state as "state: State", header, keeps_slot, b.start_at,
-                  sent_at, b.cancel_at, attempts, fault, gateway_reference, m.kind, m.text, standing, revision,
+                  sent_at, b.cancel_at, attempts, fault, gateway_reference, m.kind, standing, revision,
+                  text_on_air(m.text, m.number, b.text) as "text!",
                   (select enabled from gateways where id = $1)
            from claimed b join messages m on m.id = message_id join providers p on p.id = b.provider_id, installation"#,
         gateway,

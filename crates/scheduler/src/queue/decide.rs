@@ -19,7 +19,8 @@ pub async fn cancel(
              fault = case when $2 <= $3 and state in ('queued', 'held', 'failed') then null else fault end,
              due_at = case when state = 'accepted' then case when $2 < coalesce(ends_at, 'infinity') then $2 end
                            when $2 <= $3 and state = 'queued' then null else due_at end
-         where message_id = $1 and state not in ('finished', 'cancelled', 'cancelling') returning gateway_id",
+         where message_id = $1 and state not in ('finished', 'cancelled', 'cancelling')
+             and (cancel_at is null or cancel_at > $3) returning gateway_id",
         message, at, now);
     Ok(gateways.fetch_all(tx).await?)
 }

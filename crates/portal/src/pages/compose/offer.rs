@@ -22,6 +22,7 @@ pub struct Offer {
     pub repetitions: Choices,
     pub starts: Choices,
     pub networks: Choices,
+    pub publishes: bool,
 }
 
 fn choice(value: impl ToString, label: impl ToString) -> (String, String) {
@@ -81,6 +82,7 @@ impl Offer {
         it.coastal = settle(fields, "coastal", coastal.collect());
         it.subjects =
             settle(fields, "subject", allocation.subjects.iter().map(|subject| choice(subject, subject)).collect());
+        it.publishes = desk::office::Office::of(store, provider.id, actor.revision).await?.publishes;
         it.offer_shapes(kind, &setup, fields);
         it.offer_series(&desk::series::of(store, provider.id, actor.revision).await?, kind, fields);
         it.offer_timing(kind, &setup, fields);

@@ -3,6 +3,7 @@
 use desk::{Fields, Message};
 use egc::{Conversion, Converted, Explanation, Problem};
 
+use crate::pages::chart::Drawing;
 use crate::prelude::*;
 
 #[derive(Default)]
@@ -13,6 +14,9 @@ pub struct Preview {
     pub text: String,
     pub conversions: Vec<Conversion>,
     pub notes: Vec<String>,
+    pub ends: Vec<desk::Ended>,
+    pub drawing: Drawing,
+    pub needs_approval: bool,
 }
 
 /// The problem is only that a field is still empty.
@@ -24,26 +28,34 @@ pub fn is_unfilled(problem: &Problem, fields: &Fields) -> bool {
 
 impl Preview {
     pub async fn of(visit: &Visit, fields: &Fields) -> Result<Self> {
-        let (store, actor) = visit.signed_in()?;
-        let order = match fields.to_order() {
-            Ok(order) => order,
+        match fields.to_order() {
+            Ok(order) => Self::of_order(visit, &order).await,
             Err(problems) => {
                 let converted = Converted::from_typed(fields.get("text"));
-                return Ok(Self {
+                let drawing = Drawing::of(None, &msi::Reading::of(&converted.text, None));
+                Ok(Self {
                     problems: [problems, converted.problems].concat(),
                     text: converted.text,
                     conversions: converted.conversions,
+                    drawing,
                     ..Self::default()
-                });
+                })
             }
-        };
-        let prepared = desk::prepare(store, actor, &order).await?;
+        }
+    }
+
+    pub async fn of_order(visit: &Visit, order: &desk::Order) -> Result<Self> {
+        let (store, actor) = visit.signed_in()?;
+        let prepared = desk::prepare(store, actor, order).await?;
         let message = prepared.preview(store, actor).await?;
         let header = prepared.plan.broadcasts.first().map(|planned| planned.header).or(prepared.header);
         Ok(Self {
             codes: header.map(|header| header.explain()).unwrap_or_default(),
             text: message.text.clone(),
             message: Some(message),
+            drawing: Drawing::of(prepared.place.as_ref(), &prepared.reading),
+            needs_approval: prepared.needs_approval(actor),
+            ends: prepared.ends,
             problems: prepared.problems,
             conversions: prepared.converted.conversions,
             notes: prepared.plan.notes,

@@ -1,0 +1,49 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::client::{Client, Remote};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    remote: Remote,
+    /// Such as met-forecast. Without it, the header decides
+    #[arg(long)]
+    kind: Option<egc::Kind>,
+    /// Write the message as JSON
+    #[arg(long)]
+    json: bool,
+    /// FILE is a folder: send each file that appears in it, and move it to done/ or refused/
+    #[arg(long)]
+    watch: bool,
+    /// `-` is standard input
+    file: PathBuf,
+}
+
+pub async fn run(arguments: Arguments) -> Result<bool> {
+    let client = Client::new(arguments.remote)?;
+    let path = arguments.kind.map_or("/messages".into(), |kind| format!("/messages?kind={kind}"));
+    let send = async |file| {
+        let answer = client.post(&path, "text/plain", file).await?;
+        let each = |list: &str, field: &str| {
+            answer[list]
+                .as_array()
+                .into_iter()
+                .flatten()
+                .filter_map(|one| one[field].as_str())
+                .map(|one| format!("\n  {one}"))
+                .collect::<String>()
+        };
+        Ok(match answer["id"].as_str() {
+            _ if arguments.json => answer.to_string(),
+            Some(id) => format!("Issued as {id}{}{}", each("broadcasts", "header"), each("problems", "message")),
+            None => "It waits for a second person's approval.".into(),
+        })
+    };
+    if arguments.watch {
+        return crate::folder::watch(&arguments.file, send).await;
+    }
+    println!("{}", send(crate::input::bytes(&arguments.file)?).await?);
+    Ok(true)
+}

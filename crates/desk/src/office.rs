@@ -1,0 +1,77 @@
+//! How a provider runs its desk.
+
+use std::sync::Arc;
+
+use accounts::{Actor, Right, Role, audit};
+use egc::named;
+use serde::{Deserialize, Serialize};
+use store::{Error, Result, Store};
+use uuid::Uuid;
+
+named! {
+    /// Whose messages wait for a second person. Distress never does.
+    #[derive(Default)]
+    pub enum Approval {
+        #[default]
+        None = "none", "Not needed";
+        People = "people", "For what people write";
+        All = "all", "For machines’ messages too";
+    }
+}
+
+named! {
+    #[derive(Default)]
+    pub enum Standing {
+        #[default]
+        Off = "off", "Not prepared";
+        Draft = "draft", "Prepared as a draft";
+        Send = "send", "Sent by itself";
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Office {
+    pub approval: Approval,
+    /// Its MSI in force can be read without signing in.
+    pub publishes: bool,
+    pub bulletin: Standing,
+    /// Days from Monday.
+    pub bulletin_day: u8,
+    pub bulletin_hour: u8,
+    pub no_warnings: Standing,
+}
+
+impl Approval {
+    pub fn applies_to(self, actor: &Actor) -> bool {
+        self == Self::All || (self == Self::People && actor.role != Role::Service)
+    }
+}
+
+impl Office {
+    pub async fn of(store: &Store, provider: Uuid, revision: i64) -> Result<Arc<Self>> {
+        let load = async {
+            let settings = sqlx::query_scalar!("select settings from offices where provider_id = $1", provider)
+                .fetch_optional(&store.pool)
+                .await?;
+            settings.map_or(Ok(Self::default()), serde_json::from_value).map_err(Error::internal)
+        };
+        store.cached(provider, revision, load).await
+    }
+
+    /// Standing orders are carried out in the name of the manager who last saved them.
+    pub async fn save(&self, store: &Store, actor: &Actor) -> Result<()> {
+        let provider = actor.provider_for(Right::Manage)?;
+        if self.bulletin_day > 6 || self.bulletin_hour > 23 {
+            return Err(Error::refuse("bad-value", "bulletin_hour", "The hour is from 0 to 23, in UTC."));
+        }
+        let (mut tx, settings) = (store.pool.begin().await?, serde_json::json!(self));
+        sqlx::query!(
+            "insert into offices values ($1, $2, $3, $4) on conflict (provider_id) do update set settings = $2, set_by = $3, set_at = $4",
+            provider.id, settings, actor.username, store.clock.now()
+        ).execute(&mut *tx).await?;
+        audit::record(&mut tx, actor, "office.set", &provider.name, &settings.to_string()).await?;
+        Ok(tx.commit().await?)
+    }
+}
