@@ -4,6 +4,7 @@ test("a warning goes from the form to a ship's printer, and is cancelled", async
   const page = await signIn(portal, "navarea");
   await open(page, "Write");
   await fill(page, { Text: "Gulf of Maine.\nBuoy “Ada” adrift in 43-10.00N 069-20.00W.\nNNNN" });
+  await expect(page.getByLabel(/NAVTEX Foxtrot/)).toBeChecked();
   await expect(page.locator("#preview")).toContainText('BUOY "ADA" ADRIFT');
   await expect(page.locator("#marks mark")).toHaveText("NNNN");
   await press(page, "Review before sending");
@@ -19,8 +20,13 @@ test("a warning goes from the form to a ship's printer, and is cancelled", async
 
   await open(page, "Ships");
   await press(page, "12 hours");
-  await expect(page.getByRole("log", { name: "Printer of EXERCISE ALPHA" })).toContainText(/NAVAREA IV 1\/\d\d\s+GULF OF MAINE/);
+  // One on each network.
+  for (const ship of ["ALPHA", "ECHO", "GOLF", "INDIA"]) {
+    await expect(page.getByRole("log", { name: `Printer of EXERCISE ${ship}` })).toContainText(/NAVAREA IV 1\/\d\d\s+GULF OF MAINE/);
+  }
   await inspect(page, "ships");
+  await open(page, "Networks");
+  await inspect(page, "networks");
 
   await open(page, "Messages");
   await expect(page.locator("#found tbody tr")).toHaveCount(1);

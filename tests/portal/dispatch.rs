@@ -90,7 +90,10 @@ async fn where_nobody_can_be_asked_it_stays_unconfirmed_until_someone_knows() {
     portal.advance(HOUR).await;
     assert_eq!(navarea.cancel(&message, json!({})).await.expect(200)["state"], "unconfirmed");
     navarea.page("/messages").await.says("banner alarm");
-    let (broadcast, sequence) = (text(&message["broadcasts"][0]["id"]), portal.air().await[0]["sequence"].to_string());
+    let (broadcast, sequence) = (
+        text(&message["broadcasts"][0]["id"]),
+        portal.air().await.iter().find(|one| one["region"] == "POR").unwrap()["sequence"].to_string(),
+    );
     let path = format!("/messages/{}/broadcasts/{broadcast}", text(&message["id"]));
     navarea.submit(&path, &[("reference", "1\nDELETE 2")]).await.expect(422);
     navarea.submit(&path, &[("reference", &sequence)]).await.expect(303);

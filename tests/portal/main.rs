@@ -6,5 +6,6 @@ mod commands;
 mod desk;
 mod dispatch;
 mod issuing;
+mod networks;
 mod providers;
 mod support;

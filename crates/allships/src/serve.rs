@@ -9,7 +9,8 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use desk::standing::StandingOrders;
 use portal::Portal;
-use scheduler::Dispatcher;
+use scheduler::navtex::Transmitters;
+use scheduler::{Dispatcher, Reconciler};
 use store::{Duty, Store};
 use tokio_util::sync::CancellationToken;
 use tracing_subscriber::EnvFilter;
@@ -54,7 +55,11 @@ async fn run_node(
     }
     let dispatcher = Dispatcher::new(&store, portal.wiring.clone(), stopping.clone());
     let background = store.apart(3);
-    let duties: Vec<(Arc<dyn Duty>, u64)> = vec![(Arc::new(StandingOrders(background.clone())), 10)];
+    let duties: Vec<(Arc<dyn Duty>, u64)> = vec![
+        (Arc::new(StandingOrders(background.clone())), 10),
+        (Arc::new(Transmitters { store: background.clone(), wiring: portal.wiring.clone() }), 1),
+        (Arc::new(Reconciler::new(background.clone(), portal.wiring.clone())), 5),
+    ];
     if let Some(exercise) = &portal.exercise {
         exercise.attend(Arc::new(dispatcher.clone())).await;
     }

@@ -41,6 +41,19 @@ impl Shape {
         }
     }
 
+    /// Whether a line or an area runs through a figure, even with none of its own points inside.
+    pub fn crosses(&self, figure: &Figure) -> bool {
+        match self {
+            Self::Point(_) => false,
+            Self::Line(positions) => {
+                let zone = figure.zone();
+                cut_line(positions).into_iter().any(|part| zone.0.intersects(&geo::LineString::from(part)))
+            }
+            Self::Polygon(corners) => Zone::bounded_by(corners).touches(&figure.zone()),
+            Self::Figure(own) => own.zone().touches(&figure.zone()),
+        }
+    }
+
     pub fn crosses_itself(&self) -> bool {
         let Self::Polygon(corners) = self else { return false };
         let mut ring = unwrapped(corners.iter().chain(corners.first()).take(MOST_CORNERS_CHECKED));

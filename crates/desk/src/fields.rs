@@ -6,6 +6,7 @@ use chart::{Figure, Navarea, Position};
 use egc::{Kind, Problem, Traffic};
 use msi::read_position;
 use scheduler::Area;
+use scheduler::navtex::NavtexWish;
 use serde::{Deserialize, Serialize};
 use sheet::{read_number, read_time, show_time};
 use store::field::Checks;
@@ -28,6 +29,10 @@ impl Fields {
         Some(self.get(name).trim()).filter(|value| !value.is_empty())
     }
 
+    pub fn has_chosen_stations(&self) -> bool {
+        self.get("navtex_stations") != self.get("navtex_proposed")
+    }
+
     pub fn to_order(&self) -> Result<Order, Vec<Problem>> {
         let mut checks = Checks::default();
         let kind: Option<Kind> = checks.take("kind", self.get("kind").parse());
@@ -47,7 +52,17 @@ impl Fields {
         if networks.is_empty() && self.filled("networks_offered").is_some() {
             checks.refuse("networks", "Tick at least one network.");
         }
+        let mut navtex = NavtexWish::default();
+        // Until the user has changed the ticks, they follow the text.
+        navtex.stations = Some(self.get("navtex_stations").split_whitespace().map(Into::into).collect())
+            .filter(|_| self.has_chosen_stations());
+        (navtex.text, navtex.subject) =
+            (self.filled("navtex_text").map(Into::into), self.filled("navtex_subject").map(Into::into));
+        navtex.priority =
+            self.filled("navtex_priority").and_then(|typed| checks.take("navtex_priority", typed.parse()));
         let order = kind.zip(area).map(|(kind, area)| Order {
+            navtex: Some(navtex).filter(|navtex| *navtex != NavtexWish::default()),
+            eight_bit: self.filled("eight_bit").is_some(),
             priority,
             start_at,
             cancel_at,
@@ -152,6 +167,7 @@ impl From<&Order> for Fields {
     fn from(order: &Order) -> Self {
         let mut fields = Self::default();
         fields.set_area(&order.area);
+        let navtex = order.navtex.clone().unwrap_or_default();
         let start = if order.wait_for_slot {
             "slot"
         } else if order.start_at.is_some() {
@@ -169,6 +185,11 @@ impl From<&Order> for Fields {
             ("repetition", order.repetition.clone()),
             ("start_at", order.start_at.map(show_time)),
             ("cancel_at", order.cancel_at.map(show_time)),
+            ("eight_bit", order.eight_bit.then(|| "yes".into())),
+            ("navtex_text", navtex.text),
+            ("navtex_subject", navtex.subject),
+            ("navtex_priority", navtex.priority.map(|priority| priority.to_string())),
+            ("navtex_stations", navtex.stations.map(|stations| stations.join(" "))),
             ("unlisted", order.unlisted.then(|| "yes".into())),
             ("replaces", order.replaces.map(|id| id.to_string())),
             ("networks", Some(networks).filter(|networks| !networks.is_empty())),

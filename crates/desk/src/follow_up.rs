@@ -18,6 +18,7 @@ impl Message {
         };
         let text = self.body().lines().filter(|line| !only_cancels(line)).collect::<Vec<_>>().join("\n");
         let mut networks: Vec<_> = self.broadcasts.iter().map(|broadcast| broadcast.network).collect();
+        networks.sort();
         networks.dedup();
         Order {
             priority: Some(self.priority),

@@ -24,6 +24,8 @@ named! {
         OnAir = "on-air", "On the air";
         Scheduled = "scheduled", "Scheduled";
         Finished = "finished", "Sent";
+        /// Imported, and never sent from here.
+        NotBroadcast = "not-broadcast", "Not broadcast";
     }
 }
 
@@ -136,12 +138,12 @@ impl Message {
     }
 
     pub fn repeats_without_end(&self) -> bool {
-        self.broadcasts.iter().any(|broadcast| broadcast.repetition().is_endless())
+        self.broadcasts.iter().any(Broadcast::is_endless)
     }
 
     /// Whether cancelling would still change anything.
     pub fn can_be_cancelled(&self, now: OffsetDateTime) -> bool {
-        self.cancel_at.is_none_or(|at| at > now) && (self.in_force || self.state != State::Finished)
+        self.cancel_at.is_none_or(|at| at > now) && (self.in_force || self.state < State::Finished)
     }
 
     pub fn next_on_air(&self, now: OffsetDateTime) -> Option<OffsetDateTime> {
@@ -162,7 +164,7 @@ pub(crate) fn state_of(broadcasts: &[Broadcast], cancel_at: Option<OffsetDateTim
         Is::Queued | Is::Sending => State::Queued,
         Is::Accepted | Is::Cancelling => State::OnAir,
     });
-    match each.chain(cancelled.then_some(State::Cancelled)).min().unwrap_or(State::Finished) {
+    match each.chain(cancelled.then_some(State::Cancelled)).min().unwrap_or(State::NotBroadcast) {
         // Between its first broadcast and its scheduled ones.
         State::Scheduled if broadcasts.iter().any(|broadcast| broadcast.sent_at.is_some()) => State::OnAir,
         state => state,

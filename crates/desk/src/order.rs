@@ -36,6 +36,11 @@ pub struct Order {
     /// Inmarsat C's ocean regions, in place of those that the rules choose.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub regions: Vec<Region>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub navtex: Option<scheduler::navtex::NavtexWish>,
+    /// SafetyNET II carries the text as typed, with small letters and accents.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub eight_bit: bool,
     /// Keep it off the provider's public pages.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub unlisted: bool,
@@ -60,6 +65,8 @@ impl Order {
             regions: vec![],
             unlisted: false,
             replaces: None,
+            navtex: None,
+            eight_bit: false,
         }
     }
 }

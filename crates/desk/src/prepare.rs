@@ -73,6 +73,7 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
     it.problems.extend(allowed.err());
     it.check_text();
     it.make_plan(&setup);
+    it.problems.extend(scheduler::navtex::foresee(store, &setup, &it.plan).await?);
     it.find_effects(store, provider.id, &known).await?;
     it.problems.sort_by_key(|problem| problem.severity);
     Ok(it)
@@ -172,7 +173,9 @@ impl Prepared {
         let Some(text) = self.converted.to_text().or_else(|| Text::new("-").ok()) else { return };
         let mut wish = Wish::new(header, place, &text, self.start_at);
         wish.heading_size = self.series.as_ref().map_or(0, |series| series.name.len() + " 99999/99\r\n".len());
-        wish.regions = &self.order.regions;
+        let shapes: Vec<_> = self.reading.shapes.iter().map(|mark| mark.value.clone()).collect();
+        (wish.regions, wish.shapes, wish.navtex) = (&self.order.regions, &shapes, self.order.navtex.as_ref());
+        wish.eight_bit = self.order.eight_bit.then_some(&self.order.text);
         (wish.cancel_at, wish.networks) = (self.cancel_at, &self.order.networks);
         (wish.as_prescribed, wish.wait_for_slot) =
             (self.order.repetition.is_none() && !self.reading.cancels_itself, self.order.wait_for_slot);

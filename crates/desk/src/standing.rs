@@ -154,6 +154,7 @@ impl StandingOrders {
         );
         Ok(Order {
             series: Some(series.into()),
+            navtex: Some(no_navtex()),
             ..Order::new(task.kind, Area::Navarea { number: task.area.number().into() }, text)
         })
     }
@@ -177,9 +178,17 @@ impl StandingOrders {
             repetition: Some("01".into()),
             wait_for_slot: task.how == Standing::Draft,
             unlisted: true,
+            navtex: Some(no_navtex()),
             ..Order::new(task.kind, area, text)
         }))
     }
+}
+
+/// These are about the satellite broadcast. A NAVTEX station says by itself when it has nothing.
+fn no_navtex() -> scheduler::navtex::NavtexWish {
+    let mut wish = scheduler::navtex::NavtexWish::default();
+    wish.stations = Some(vec![]);
+    wish
 }
 
 #[async_trait::async_trait]

@@ -8,3 +8,4 @@ mod telnet;
 pub use dialogue::{Action, Answer, Dialogue, Held};
 pub(crate) use station::Station;
 pub use syntax::Syntax;
+pub(crate) use syntax::whole_line;

@@ -1,20 +1,31 @@
 //! The ways into a network. The scheduler sees only [`Gateway`]; whatever differs between operators is a [`Profile`].
 
+mod http;
 pub mod les;
 mod line;
+mod mail;
+pub mod navtex;
 mod out_of_order;
 mod profile;
+mod satellite;
+mod smtp;
 mod transcript;
 
 use egc::{Header, Problem, named};
 use serde::{Deserialize, Serialize};
+use time::OffsetDateTime;
+use uuid::Uuid;
 
 pub use out_of_order::out_of_order;
 pub use profile::{Pattern, Profile, SHIPPED, Way};
+pub use satellite::Programme;
 
 named! {
     pub enum Network {
         InmarsatC = "inmarsat-c", "Inmarsat C";
+        SafetyNet2 = "safetynet2", "SafetyNET II";
+        Iridium = "iridium", "Iridium";
+        Navtex = "navtex", "NAVTEX";
     }
 }
 
@@ -39,11 +50,39 @@ pub struct Credentials {
 pub struct Submission {
     pub header: Header,
     pub text: String,
+    /// Ours, and the same on every attempt.
+    pub id: Uuid,
+    pub at: OffsetDateTime,
+    pub detail: Detail,
+    /// What `reserve` gave.
+    pub reservation: Option<String>,
+}
+
+/// What a network can be told beside the C codes.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Detail {
+    /// As drawn, in decimal degrees.
+    pub figure: Option<chart::Figure>,
+    /// `sub-area` or `fixed-area`, and its name.
+    pub named: Option<(String, String)>,
+    pub eight_bit: bool,
+    pub navtex: Option<navtex::Carriage>,
+    /// For people, on a network that has no C codes.
+    pub summary: Option<String>,
 }
 
 impl Submission {
     pub fn new(header: Header, text: impl Into<String>) -> Self {
-        Self { header, text: text.into() }
+        Self {
+            header,
+            text: text.into(),
+            id: Uuid::new_v4(),
+            at: OffsetDateTime::now_utc(),
+            detail: Detail::default(),
+            reservation: None,
+        }
     }
 }
 
@@ -58,6 +97,8 @@ pub struct Receipt {
 pub enum Finding {
     /// The references of all that it holds which look like the submission. None at all is an answer too.
     Holds(Vec<String>),
+    /// It was never sent, and now never will be.
+    Absent,
     CannotSay,
 }
 
@@ -78,7 +119,22 @@ pub enum Fault {
 /// A connection to one gateway, opened when it is first needed and then reused. Every wait has a time limit.
 #[async_trait::async_trait]
 pub trait Gateway: Send + Sync {
+    /// Where a gateway can, it names the submission first and sends nothing, so that sending can be tried twice.
+    async fn reserve(&mut self, _: &Submission) -> Result<Option<String>, Fault> {
+        Ok(None)
+    }
+
     async fn submit(&mut self, submission: &Submission) -> Result<Receipt, Fault>;
+
+    /// For a submission that got no reference. False if this gateway has no way to stop one.
+    async fn recall(&mut self, _: &Submission) -> Result<bool, Fault> {
+        Ok(false)
+    }
+
+    /// Those of these references that it no longer repeats. One that cannot be asked only shows that it is up.
+    async fn missing(&mut self, _references: &[String]) -> Result<Vec<String>, Fault> {
+        self.test().await.map(|()| vec![])
+    }
 
     /// Also succeeds when the gateway no longer knows the reference, so that it can be tried twice.
     async fn cancel(&mut self, reference: &str) -> Result<(), Fault>;
@@ -96,5 +152,8 @@ pub trait Gateway: Send + Sync {
 pub fn open(profile: &Profile, access: Access) -> Result<Box<dyn Gateway>, Problem> {
     Ok(match &profile.way {
         Way::Les(syntax) => Box::new(les::Station::new(profile.clone(), syntax.clone(), access)?),
+        Way::Http(settings) => Box::new(http::Service::new(profile.clone(), settings.clone(), access)?),
+        Way::Mail(settings) => Box::new(mail::MailDrop::new(profile.clone(), settings.clone(), &access)?),
+        Way::Navtex(station) => Box::new(navtex::Transmitter::new(station.clone(), &access)?),
     })
 }

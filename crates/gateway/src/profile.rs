@@ -4,12 +4,16 @@ use egc::{Header, Problem, Repetition};
 use regex::{Regex, RegexBuilder};
 use serde::Deserialize;
 
-use crate::{Fault, Network, les};
+use crate::{Fault, Network, http, les, mail, navtex};
 
 /// The profiles that come with Allships, by file name.
 pub const SHIPPED: &[(&str, &str)] = &[
     ("one-stage", include_str!("../../../profiles/one-stage.toml")),
     ("two-stage", include_str!("../../../profiles/two-stage.toml")),
+    ("mail-drop", include_str!("../../../profiles/mail-drop.toml")),
+    ("safetynet2", include_str!("../../../profiles/safetynet2.toml")),
+    ("iridium", include_str!("../../../profiles/iridium.toml")),
+    ("navtex", include_str!("../../../profiles/navtex.toml")),
 ];
 
 const LONGEST: usize = 20_000;
@@ -30,6 +34,9 @@ pub struct Profile {
 #[non_exhaustive]
 pub enum Way {
     Les(Arc<les::Syntax>),
+    Http(Arc<http::Settings>),
+    Mail(Arc<mail::Settings>),
+    Navtex(Arc<navtex::Station>),
 }
 
 #[derive(Deserialize)]
@@ -40,6 +47,9 @@ struct Written {
     size_limit: usize,
     repetitions: Option<Vec<String>>,
     les: Option<les::Syntax>,
+    http: Option<http::Settings>,
+    mail: Option<mail::Settings>,
+    navtex: Option<navtex::Station>,
 }
 
 impl Profile {
@@ -57,7 +67,7 @@ impl Profile {
                 fault.span().map_or(0, |span| text.bytes().take(span.start).filter(|byte| *byte == b'\n').count());
             format!("line {}: {}.", line + 1, fault.message())
         })?;
-        let repetitions = match written.repetitions {
+        let mut repetitions: Vec<Repetition> = match written.repetitions {
             Some(codes) => {
                 codes.iter().map(|code| Repetition::from_code(code).map_err(|p| p.message)).collect::<Result<_, _>>()?
             }
@@ -66,10 +76,23 @@ impl Profile {
         if written.size_limit < 200 {
             return Err("size_limit must be 200 bytes or more.".into());
         }
-        let way = match written.les {
-            Some(syntax) => Way::Les(Arc::new(syntax.checked()?)),
-            None => return Err("it needs a [les] section.".into()),
-        };
+        let way =
+            match (written.network, written.les, written.http, written.mail, written.navtex) {
+                (Network::InmarsatC, Some(syntax), None, None, None) => Way::Les(Arc::new(syntax.checked()?)),
+                (Network::InmarsatC, None, None, Some(settings), None) => {
+                    // Nothing may be left to repeat for ever where it cannot be stopped.
+                    repetitions.retain(|code| !code.is_endless() || settings.cancel.is_some());
+                    Way::Mail(Arc::new(settings.checked()?))
+                }
+                (Network::SafetyNet2 | Network::Iridium, None, Some(settings), None, None) => {
+                    Way::Http(Arc::new(settings.checked()?))
+                }
+                (Network::Navtex, None, None, None, Some(station)) => Way::Navtex(Arc::new(station.checked()?)),
+                _ => return Err(
+                    "it needs the one section for its network: [les] or [mail] for inmarsat-c, [http], or [navtex]."
+                        .into(),
+                ),
+            };
         Ok(Self { name: written.name, network: written.network, size_limit: written.size_limit, repetitions, way })
     }
 
@@ -77,7 +100,19 @@ impl Profile {
     pub fn address_form(&self) -> &'static str {
         match &self.way {
             Way::Les(_) => "tls://host:port, or tcp://host:port without encryption",
+            Way::Http(_) => http::ADDRESS_FORM,
+            Way::Mail(_) => crate::smtp::ADDRESS_FORM,
+            Way::Navtex(_) => navtex::ADDRESS_FORM,
         }
+    }
+
+    pub fn navtex(&self) -> Option<&navtex::Station> {
+        if let Way::Navtex(station) = &self.way { Some(station) } else { None }
+    }
+
+    /// It takes echoes and, on SafetyNET II, named areas and 8-bit text.
+    pub fn has_extensions(&self) -> bool {
+        matches!(&self.way, Way::Http(settings) if settings.extensions)
     }
 
     /// The header with a C4 that this gateway offers and that yields the same times.
@@ -89,6 +124,8 @@ impl Profile {
     pub fn command_in<'a>(&self, text: &'a str) -> Option<&'a str> {
         match &self.way {
             Way::Les(syntax) => text.lines().find(|line| syntax.is_command(line)),
+            Way::Mail(settings) => text.lines().find(|line| settings.is_command(line)),
+            Way::Http(_) | Way::Navtex(_) => None,
         }
     }
 
@@ -98,7 +135,7 @@ impl Profile {
         if let Some(line) = self.command_in(text) {
             return refuse(format!("this gateway would take the line \"{line}\" for a command."));
         }
-        if text.len() + text.matches('\n').count() > self.size_limit {
+        if text.chars().count() + text.matches('\n').count() > self.size_limit {
             return refuse(format!("this gateway takes {} bytes at most.", self.size_limit));
         }
         self.fit(header).map_or_else(|| refuse(format!("this gateway does not offer C4 {}.", header.repetition())), Ok)
@@ -127,6 +164,17 @@ impl Pattern {
         let found = self.0.capture_names().flatten().any(|name| name == group);
         found.then_some(()).ok_or_else(|| format!("{key} needs a group (?<{group}>...)."))
     }
+}
+
+pub(crate) fn patience(seconds: f64) -> Result<std::time::Duration, String> {
+    (0.1..=3600.0)
+        .contains(&seconds)
+        .then(|| std::time::Duration::from_secs_f64(seconds))
+        .ok_or_else(|| "seconds must be from 0.1 to 3600.".into())
+}
+
+pub(crate) fn usual_seconds() -> f64 {
+    20.0
 }
 
 pub(crate) fn needs_places(key: &str, template: &str, places: &[&str]) -> Result<(), String> {

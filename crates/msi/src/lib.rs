@@ -5,6 +5,7 @@ mod checks;
 pub mod exchange;
 mod grammar;
 pub mod import;
+pub mod navtex;
 mod parts;
 mod reading;
 mod reference;

@@ -186,6 +186,11 @@ impl Field<'_> {
         Self { autocomplete, ..self }
     }
 
+    /// Its problems are shown elsewhere, by `Form::problems`.
+    pub fn quiet(self) -> Self {
+        Self { problems: vec![], id: format!("{}-quiet", self.id), ..self }
+    }
+
     /// Adds a first choice with no value.
     pub fn or(mut self, label: &str) -> Self {
         self.choices.insert(0, (String::new(), label.into()));

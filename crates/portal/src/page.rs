@@ -62,6 +62,7 @@ const MENU: &[(&str, &str, Right)] = &[
     ("/compose", "Write", Right::Send),
     ("/messages", "Messages", Right::Read),
     ("/drafts", "Drafts", Right::Read),
+    ("/networks", "Networks", Right::Read),
     ("/office", "Office", Right::Manage),
     ("/admin/providers", "Providers", Right::Administer),
     ("/admin/gateways", "Gateways", Right::Administer),

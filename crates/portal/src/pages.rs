@@ -10,6 +10,7 @@ mod drafts;
 mod help;
 pub mod import;
 pub mod messages;
+mod networks;
 mod office;
 mod people;
 pub mod public;
@@ -35,6 +36,7 @@ pub fn routes(routes: &mut Routes, training: bool) {
         templates::routes,
         help::routes,
         messages::routes,
+        networks::routes,
         office::routes,
         people::routes,
         sign_in::routes,

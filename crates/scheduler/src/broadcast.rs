@@ -1,7 +1,8 @@
 //! A broadcast and its history, as they are shown.
 
 use egc::{Region, Repetition, Spelt, named};
-use gateway::Network;
+use gateway::navtex::{self, Carriage, Rhythm};
+use gateway::{Detail, Network};
 use serde::Serialize;
 use store::{Result, Store, read};
 use time::OffsetDateTime;
@@ -53,6 +54,10 @@ pub struct Broadcast {
     pub possible_duplicate: bool,
     /// `1 of 3`, where the text was too long for the gateway.
     pub part: Option<String>,
+    /// How it is sent, on a network that has no C codes.
+    pub sent_as: Option<String>,
+    #[serde(skip)]
+    navtex: Option<(Carriage, Option<OffsetDateTime>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -81,13 +86,16 @@ impl Broadcast {
             fault: None,
             possible_duplicate: false,
             part: planned.part.clone(),
+            sent_as: planned.detail.as_ref().and_then(|detail| detail.summary.clone()),
+            navtex: planned.detail.as_ref().and_then(|detail| Some((detail.navtex.clone()?, None))),
         }
     }
 
     pub async fn of_messages(store: &Store, messages: &[Uuid]) -> Result<Vec<Self>> {
         let rows = sqlx::query!(
             r#"select b.id, message_id, g.name, network, region, header, start_at, state as "state: State", gateway_reference,
-                      sent_at, coalesce(cancelled_at, cancel_at) as cancel_at, fault, possible_duplicate, part
+                      sent_at, coalesce(cancelled_at, cancel_at) as cancel_at, fault, possible_duplicate, part,
+                      detail as "detail: sqlx::types::Json<Detail>", aired_at
                from broadcasts b join gateways g on g.id = gateway_id where message_id = any($1) order by b.id"#, messages
         ).fetch_all(&store.pool).await?;
         rows.into_iter()
@@ -107,6 +115,8 @@ impl Broadcast {
                     fault: row.fault,
                     possible_duplicate: row.possible_duplicate,
                     part: row.part,
+                    sent_as: row.detail.as_ref().and_then(|detail| detail.summary.clone()),
+                    navtex: row.detail.and_then(|detail| Some((detail.0.navtex?, row.aired_at))),
                 })
             })
             .collect()
@@ -130,19 +140,62 @@ impl Broadcast {
     pub fn times_from(&self, from: OffsetDateTime) -> impl Iterator<Item = OffsetDateTime> + use<> {
         let expected = self.sent_at.is_some() || matches!(self.state, State::Queued | State::Sending);
         let end = self.cancel_at.filter(|_| self.state != State::Cancelling);
-        let times = self.repetition().times_from(self.sent_at.unwrap_or(self.start_at), from);
+        let times: Box<dyn Iterator<Item = OffsetDateTime>> = match &self.navtex {
+            Some(_) if self.state == State::Finished => Box::new(std::iter::empty()),
+            Some((carriage, aired_at)) => {
+                Box::new(navtex_times(carriage, *aired_at, self.start_at).skip_while(move |at| *at < from))
+            }
+            None => Box::new(self.repetition().times_from(self.sent_at.unwrap_or(self.start_at), from)),
+        };
         times.take_while(move |at| expected && end.is_none_or(|end| *at < end))
     }
 
     /// A gateway that gives no reference has not said that it took the message.
     pub fn state_label(&self) -> &'static str {
         let unanswered = matches!(self.state, State::Accepted | State::Finished) && self.gateway_reference.is_none();
-        if unanswered { "Handed over" } else { self.state.label() }
+        if unanswered {
+            "Handed over"
+        } else if self.navtex.is_some() && self.state == State::Accepted {
+            "In its slots"
+        } else {
+            self.state.label()
+        }
+    }
+
+    /// The header, or what stands for it on a network without C codes.
+    pub fn codes(&self) -> &str {
+        self.sent_as.as_ref().unwrap_or(&self.header)
+    }
+
+    pub fn is_endless(&self) -> bool {
+        self.navtex.as_ref().map_or(self.repetition().is_endless(), |(carriage, _)| {
+            carriage.rhythm != Rhythm::Once && carriage.subject != 'E'
+        })
     }
 
     pub fn needs_decision(&self) -> bool {
         matches!(self.state, State::Failed | State::Unconfirmed | State::Held)
     }
+}
+
+/// The coming airings, if every slot has room.
+fn navtex_times(
+    carriage: &Carriage,
+    aired_at: Option<OffsetDateTime>,
+    start_at: OffsetDateTime,
+) -> impl Iterator<Item = OffsetDateTime> + use<> {
+    let (pause, from) = (carriage.rhythm.pause(), aired_at.unwrap_or(start_at));
+    let early = (aired_at.is_none() && carriage.priority != navtex::Priority::Routine).then_some(start_at);
+    let mut last = aired_at.filter(|_| carriage.rhythm != Rhythm::Once);
+    let slots = navtex::slots_from(&carriage.slots, from)
+        .filter(move |at| *at > from && last.is_none_or(|last| *at - last >= pause) && last.insert(*at) == at);
+    early.into_iter().chain(slots.take(if carriage.rhythm == Rhythm::Once {
+        1
+    } else if carriage.subject == 'E' {
+        2
+    } else {
+        usize::MAX
+    }))
 }
 
 impl Event {

@@ -23,6 +23,7 @@ pub async fn coming(store: &Store, provider: Uuid) -> Result<Vec<Airing>> {
         r#"select network, region, header, first as "first!", max(coalesce(cancel_at, $2::timestamptz + interval '1 year')) as "end!", count(*) as "count!"
            from (select *, coalesce(sent_at, start_at) as first from broadcasts
                  where provider_id = $1 and state not in ('finished', 'cancelled') and state in ('queued', 'accepted')
+                   and network <> 'navtex'
                  order by message_id desc limit 1000) live
            group by 1, 2, 3, 4"#, provider, now
     ).fetch_all(&store.pool).await?;

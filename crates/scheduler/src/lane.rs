@@ -94,7 +94,17 @@ impl Lane {
     }
 
     async fn submit(&mut self, line: &mut Line, job: &Job) -> Result<Outcome> {
-        let answer = line.adapter.submit(&submission(job)).await;
+        let mut submission = self.submission(job);
+        let answer = match line.adapter.reserve(&submission).await {
+            Ok(Some(reservation)) if !queue::note_reservation(&self.store, job, &reservation).await? => {
+                Err(Fault::Unreachable("Another node has taken over.".into()))
+            }
+            Ok(reservation) => {
+                submission.reservation = reservation;
+                line.adapter.submit(&submission).await
+            }
+            Err(fault) => Err(fault),
+        };
         self.report(line, answer.as_ref().err()).await;
         let (name, now) = (&line.name, self.store.clock.now());
         Ok(match answer {
@@ -130,7 +140,7 @@ impl Lane {
 
     /// Asks the gateway what became of a submission whose answer was lost.
     async fn enquire(&mut self, line: &mut Line, job: &Job) -> Result<Outcome> {
-        let answer = line.adapter.find(&submission(job)).await;
+        let answer = line.adapter.find(&self.submission(job)).await;
         self.report(line, answer.as_ref().err()).await;
         let (name, now) = (&line.name, self.store.clock.now());
         if let Ok(Finding::Holds(references)) = &answer
@@ -144,10 +154,13 @@ impl Lane {
             });
         }
         // A station forgets a message that has run its course, so for those "not held" proves nothing.
-        let harmless = !job.header.repetition().is_endless() || job.header.priority() == Priority::Distress;
+        let harmless = (!job.header.repetition().is_endless() && job.reference.is_none())
+            || job.header.priority() == Priority::Distress;
         Ok(match answer {
-            _ if harmless => self.once_more(job, &format!("{name}'s answer was lost.")),
-            Ok(Finding::Holds(_)) => Outcome {
+            Ok(Finding::Holds(_) | Finding::CannotSay) | Err(_) if harmless => {
+                self.once_more(job, &format!("{name}'s answer was lost."))
+            }
+            Ok(Finding::Holds(_) | Finding::Absent) => Outcome {
                 gateway: Some(job.next_gateway()),
                 ..Outcome::faulty(State::Queued, format!("Asked again, {name} does not hold it."))
                     .due(job.retry_at(now, true))
@@ -166,6 +179,13 @@ impl Lane {
         })
     }
 
+    fn submission(&self, job: &Job) -> Submission {
+        let mut submission = Submission::new(job.header, job.text.clone());
+        (submission.id, submission.at, submission.detail, submission.reservation) =
+            (job.id, self.store.clock.now(), job.detail.clone(), job.reference.clone());
+        submission
+    }
+
     fn once_more(&self, job: &Job, why: &str) -> Outcome {
         let now = self.store.clock.now();
         let fault = format!("{why} It goes again, and ships may print it twice.");
@@ -178,17 +198,28 @@ impl Lane {
     }
 
     async fn cancel(&mut self, line: &mut Line, job: &Job) -> Outcome {
-        let Some(reference) = &job.reference else {
-            return Outcome::faulty(
-                State::Cancelling,
-                format!("{} gave no reference, so it cannot be cancelled from here. Telephone the station.", line.name),
-            );
+        let answer = match &job.reference {
+            Some(reference) => line.adapter.cancel(reference).await.map(|()| true),
+            None => line.adapter.recall(&self.submission(job)).await,
         };
-        let answer = line.adapter.cancel(reference).await;
         self.report(line, answer.as_ref().err()).await;
-        match answer {
-            Ok(()) => Outcome::new(State::Cancelled, format!("{} stopped {reference}.", line.name)),
-            Err(fault) => Outcome::faulty(State::Cancelling, format!("{} has not stopped it: {fault}", line.name))
+        let (name, now) = (&line.name, self.store.clock.now());
+        match (answer, &job.reference) {
+            // Not a cancellation: the network's count of repeats has run out.
+            (Ok(_), _) if job.cancel_at.is_none_or(|at| at > now) => Outcome {
+                start_at: Some(now),
+                ..Outcome::new(State::Queued, "Its repeats have run out, so it goes afresh.").due(now)
+            },
+            (Ok(true), Some(reference)) => Outcome::new(State::Cancelled, format!("{name} stopped {reference}.")),
+            (Ok(true), None) => Outcome::new(State::Cancelled, format!("The cancellation was handed over to {name}.")),
+            (Ok(false), _) if !job.header.repetition().is_endless() => {
+                Outcome::new(State::Finished, format!("{name} cannot cancel. Its last repeat still goes out."))
+            }
+            (Ok(false), _) => Outcome::faulty(
+                State::Cancelling,
+                format!("{name} gave no reference, so it cannot be cancelled from here. Telephone the station."),
+            ),
+            (Err(fault), _) => Outcome::faulty(State::Cancelling, format!("{} has not stopped it: {fault}", line.name))
                 .due(job.retry_at(self.store.clock.now(), false)),
         }
     }
@@ -226,15 +257,12 @@ impl Lane {
     /// At most once a second while all is well, so that it costs nothing under load.
     async fn report(&mut self, line: &Line, fault: Option<&Fault>) {
         let fault = fault.filter(|fault| !matches!(fault, Fault::Refused(_)));
-        if fault.is_some() || self.reported.is_none_or(|(at, was_up)| !was_up || at.elapsed().as_secs() >= 1) {
+        let stale = self.reported.is_none_or(|(at, was_up)| !was_up || at.elapsed().as_secs() >= 1);
+        if fault.is_some() || (stale && !line.adapter.exchange().is_empty()) {
             self.reported = Some((Instant::now(), fault.is_none()));
             gateways::note_health(&self.store, self.gateway, fault, &line.adapter.exchange()).await.ok();
         }
     }
-}
-
-fn submission(job: &Job) -> Submission {
-    Submission::new(job.header, job.text.clone())
 }
 
 /// Runs the work while renewing the lease, and drops it if the job is lost. The time is looked at before every step,

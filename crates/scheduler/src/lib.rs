@@ -7,8 +7,10 @@ mod dispatcher;
 pub mod gateways;
 mod lane;
 pub mod named_areas;
+pub mod navtex;
 mod plan;
 pub mod queue;
+mod reconcile;
 pub mod settings;
 mod setup;
 
@@ -18,6 +20,7 @@ pub use coming::{Airing, coming};
 pub use dispatcher::Dispatcher;
 pub use gateways::Wiring;
 pub use plan::{Plan, Planned, Wish, plan};
+pub use reconcile::Reconciler;
 pub use setup::{Schedule, Setup};
 
 store::column!(State, named_areas::AreaKind);

@@ -1,11 +1,14 @@
 //! Which broadcasts a message needs. No I/O: the time is an argument.
 
+mod by_service;
+
 use egc::{Header, Kind, Priority, Problem, Region, Repetition, Text, or_list};
-use gateway::Network;
+use gateway::{Detail, Network};
 use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
 use crate::gateways::Entry;
+use crate::navtex::{self, NavtexWish};
 use crate::{Place, Schedule, Setup};
 
 /// Published times such as 1200 and 2359 are twelve hours apart for our purpose.
@@ -28,6 +31,11 @@ pub struct Wish<'a> {
     pub networks: &'a [Network],
     /// Empty to leave the choice of satellites to the rules.
     pub regions: &'a [Region],
+    /// What the text marks out.
+    pub shapes: &'a [chart::Shape],
+    pub navtex: Option<&'a NavtexWish>,
+    /// The text as typed, for SafetyNET II to carry in 8 bits.
+    pub eight_bit: Option<&'a str>,
 }
 
 #[derive(Clone, Debug)]
@@ -46,6 +54,7 @@ pub struct Planned {
     pub text: Option<String>,
     /// `1 of 3`.
     pub part: Option<String>,
+    pub detail: Option<Detail>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -79,6 +88,9 @@ impl<'a> Wish<'a> {
             networks: &[],
             regions: &[],
             heading_size: 0,
+            shapes: &[],
+            navtex: None,
+            eight_bit: None,
         }
     }
 }
@@ -95,11 +107,26 @@ pub fn plan(wish: &Wish, setup: &Setup) -> Plan {
         .iter()
         .filter(|network| routed(network) && (wish.networks.is_empty() || wish.networks.contains(network)))
     {
-        let turns = plan.turns_by_region(wish, setup);
-        for turn in
-            turns.into_iter().filter(|turn| !turn.keeps_slot || wish.cancel_at.is_none_or(|end| turn.start_at < end))
-        {
-            plan.carry(turn, *network, wish, setup);
+        match network {
+            Network::InmarsatC | Network::SafetyNet2 if !plan.is_within_inmarsat(wish, setup) => {}
+            Network::InmarsatC => {
+                for turn in plan.turns_by_region(wish, setup) {
+                    plan.carry(turn, *network, wish, None, setup);
+                }
+            }
+            Network::SafetyNet2 | Network::Iridium => plan.by_service(*network, wish, setup),
+            Network::Navtex => {
+                if let Err(problem) = navtex::plan(&mut plan, wish, setup) {
+                    // A station that was only proposed must not stop the other networks.
+                    let chosen = wish.navtex.is_some_and(|own| own.stations.is_some())
+                        && wish.header.priority() != Priority::Distress;
+                    if chosen {
+                        plan.problems.push(problem)
+                    } else {
+                        plan.advise(&problem.code, &problem.field, format!("It will not go on NAVTEX. {problem}"))
+                    }
+                }
+            }
         }
     }
     plan.judge(wish);
@@ -113,6 +140,34 @@ impl Plan {
         }
     }
 
+    fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    fn is_within_inmarsat(&mut self, wish: &Wish, setup: &Setup) -> bool {
+        let within = !wish.regions.is_empty() || !setup.covering(wish.place).is_empty();
+        let polar = wish.place.figure.is_some() || wish.place.navarea().is_some_and(|area| area.number() >= 17);
+        if !within {
+            self.advise(
+                "beyond-inmarsat",
+                "area",
+                "No Inmarsat satellite covers this area; they reach about 76N to 76S. Only Iridium can carry it."
+                    .into(),
+            );
+        } else if polar
+            && wish
+                .place
+                .zone
+                .boundary()
+                .any(|at| at.lat.abs() > 60.0 && !setup.satellites.values().any(|footprint| footprint.covers(at)))
+        {
+            self.note("Part of this area is beyond Inmarsat’s reach. Ships there hear it only by Iridium.".into());
+        }
+        within
+    }
+
     /// Distress and urgency go over every satellite that covers the place, and routine traffic over the nominated one.
     fn turns_by_region(&mut self, wish: &Wish, setup: &Setup) -> Vec<Turn> {
         let covering = if wish.regions.is_empty() {
@@ -120,14 +175,6 @@ impl Plan {
         } else {
             Region::ALL.iter().copied().filter(|region| wish.regions.contains(region)).collect()
         };
-        if covering.is_empty() {
-            self.advise(
-                "beyond-inmarsat",
-                "area",
-                "No Inmarsat satellite covers this area; they reach about 76N to 76S. Only Iridium can carry it."
-                    .into(),
-            );
-        }
         let mut nominated: Vec<(Region, Option<&Schedule>)> = Vec::new();
         for schedule in
             setup.schedules_for(wish.place).into_iter().filter(|schedule| covering.contains(&schedule.region))
@@ -197,7 +244,10 @@ impl Plan {
         turns
     }
 
-    fn carry(&mut self, turn: Turn, network: Network, wish: &Wish, setup: &Setup) {
+    fn carry(&mut self, turn: Turn, network: Network, wish: &Wish, own_text: Option<&str>, setup: &Setup) {
+        if turn.keeps_slot && wish.cancel_at.is_some_and(|end| end <= turn.start_at) {
+            return;
+        }
         let header = turn.region.map_or(turn.header, |region| turn.header.over(region));
         let serves = |entry: &&Entry| {
             entry.enabled
@@ -221,7 +271,7 @@ impl Plan {
                     .min()
                     .unwrap_or(0)
                     .saturating_sub(wish.heading_size);
-                for (text, part) in self.in_parts(wish.text, room, &way) {
+                for (text, part) in self.in_parts(own_text.unwrap_or(wish.text.as_str()), room, &way) {
                     self.broadcasts.push(Planned {
                         network,
                         region: turn.region,
@@ -230,8 +280,9 @@ impl Plan {
                         keeps_slot: turn.keeps_slot,
                         gateways: able.iter().map(|(entry, _)| entry.id).collect(),
                         gateway: first.name.clone(),
-                        text,
+                        text: text.or(own_text.map(Into::into)),
                         part,
+                        detail: None,
                     });
                 }
             }
@@ -247,19 +298,19 @@ impl Plan {
     }
 
     /// Each part's text and label; one without either if the whole fits.
-    fn in_parts(&mut self, text: &Text, room: usize, way: &str) -> Vec<(Option<String>, Option<String>)> {
-        if text.size() <= room {
+    fn in_parts(&mut self, text: &str, room: usize, way: &str) -> Vec<(Option<String>, Option<String>)> {
+        if text.len() + text.matches('\n').count() <= room {
             return vec![(None, None)];
         }
         // A break inside a line could leave a station's command standing alone.
-        let parts = msi::parts(text.as_str(), room)
+        let parts = msi::parts(text, room)
             .filter(|parts| parts.iter().all(|part| Text::reread(part).is_ok()))
             .unwrap_or_default();
         let note = format!("Over {way} a message holds {room} bytes, so this goes in {} numbered parts.", parts.len());
         if parts.is_empty() {
             self.advise("text-too-long", "text", format!("It cannot go over {way}: a message holds {room} bytes, and this cannot be split to fit. Shorten it."));
-        } else if !self.notes.contains(&note) {
-            self.notes.push(note);
+        } else {
+            self.note(note);
         }
         parts.iter().zip(1..).map(|(part, n)| (Some(part.clone()), Some(format!("{n} of {}", parts.len())))).collect()
     }

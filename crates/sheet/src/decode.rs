@@ -2,6 +2,8 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use egc::Problem;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use unicode_normalization::UnicodeNormalization;
+
 /// A text file in any encoding, with `\n` between its lines.
 pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
     let foreign = [
@@ -14,9 +16,24 @@ pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
     if let Some((_, what)) = foreign.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(Problem::error("not-text", "file", format!("This file is {what}. Save it as plain text or CSV.")));
     }
-    let (text, ..) = encoding_of(bytes).decode(bytes);
+    let (text, encoding, _) = encoding_of(bytes).decode(bytes);
+    let pieces = || bytes.utf8_chunks();
+    let (sound, stray) = (
+        pieces().flat_map(|piece| piece.valid().chars()).filter(|c| !c.is_ascii()).count(),
+        pieces().filter(|piece| !piece.invalid().is_empty()).count(),
+    );
+    if stray > 0 && sound > stray && encoding != UTF_16LE && encoding != UTF_16BE {
+        let line = pieces().next().map_or(0, |piece| piece.valid().matches('\n').count()) + 1;
+        return Err(Problem::error(
+            "mixed-encoding",
+            "file",
+            format!(
+                "The file is UTF-8, but line {line} has a byte in another encoding. Retype that line, and save it as UTF-8."
+            ),
+        ));
+    }
     // DOS marks the end of a file with ^Z, and files joined together carry a byte-order mark each.
-    let text = text.trim_end_matches(['\0', '\u{1a}']).replace('\u{feff}', "");
+    let text = text.trim_end_matches(['\0', '\u{1a}']).replace('\u{feff}', "").nfc().collect::<String>();
     if text.contains('\0') {
         return Err(Problem::error("not-text", "file", "This file is not text. Save it as plain text or CSV."));
     }

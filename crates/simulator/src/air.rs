@@ -26,6 +26,9 @@ pub struct Transmission {
     pub priority: u8,
     pub service: String,
     pub text: Arc<str>,
+    /// NAVTEX: how long it takes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seconds: Option<f64>,
 }
 
 pub(crate) struct Held {
@@ -41,6 +44,9 @@ pub(crate) struct Air {
     /// By time, then distress first, then the newest first.
     coming: BinaryHeap<(Reverse<OffsetDateTime>, u8, u32)>,
     last_sequence: u32,
+    pub aliases: BTreeMap<String, u32>,
+    /// When the NAVTEX transmitter falls silent.
+    pub navtex_free_at: Option<OffsetDateTime>,
     pub log: Vec<Transmission>,
     pub ships: Vec<Ship>,
     pub journal: Option<File>,
@@ -52,6 +58,8 @@ impl Air {
             held: BTreeMap::new(),
             coming: BinaryHeap::new(),
             last_sequence: 1000,
+            aliases: BTreeMap::new(),
+            navtex_free_at: None,
             log: vec![],
             ships: ship::fleet(),
             journal: None,
@@ -62,8 +70,12 @@ impl Air {
     pub fn accept(&mut self, at: OffsetDateTime, call: Call) -> u32 {
         journal::append(&mut self.journal, || Entry::Accepted { at, call: Box::new(call.clone()) });
         self.last_sequence += 1;
-        self.coming.push((Reverse(at), call.priority, self.last_sequence));
-        self.held.insert(self.last_sequence, Held { text: call.text.as_str().into(), call, first: at, sent: 0 });
+        let first = at + Duration::seconds_f64(call.frame.map_or(0.0, |(_, delay, _)| delay));
+        if !call.alias.is_empty() {
+            self.aliases.insert(call.alias.clone(), self.last_sequence);
+        }
+        self.coming.push((Reverse(first), call.priority, self.last_sequence));
+        self.held.insert(self.last_sequence, Held { text: call.text.as_str().into(), call, first, sent: 0 });
         self.catch_up(at);
         self.last_sequence
     }
@@ -76,6 +88,10 @@ impl Air {
             self.held.remove(&sequence);
         }
         known
+    }
+
+    pub fn holds(&self, sequence: u32) -> bool {
+        self.held.contains_key(&sequence)
     }
 
     pub fn held_by(&self, station: &str) -> impl Iterator<Item = (u32, &Call)> {
@@ -98,7 +114,8 @@ impl Air {
                     network: call.network.clone(),
                     region,
                     station: call.station.clone(),
-                    sequence,
+                    sequence: call.frame.map_or(sequence, |(serial, ..)| serial),
+                    seconds: call.frame.map(|(.., seconds)| seconds),
                     header: call.header.clone(),
                     priority,
                     service: call.service.clone(),

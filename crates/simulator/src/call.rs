@@ -16,6 +16,12 @@ pub(crate) struct Call {
     pub reach: Reach,
     pub rhythm: Rhythm,
     pub text: String,
+    /// The name that the sender or the service knows it by, if that is not its sequence number.
+    #[serde(default)]
+    pub alias: String,
+    /// NAVTEX: its serial number, the seconds until it starts, and the seconds that it takes.
+    #[serde(default)]
+    pub frame: Option<(u32, f64, f64)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -82,6 +88,8 @@ impl Call {
             service: c2.into(),
             reach: reach(c2, c3)?,
             rhythm: Rhythm::of_code(c4)?,
+            alias: String::new(),
+            frame: None,
             text,
         })
     }

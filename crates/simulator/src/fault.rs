@@ -12,6 +12,10 @@ pub enum Mishap {
     Stall,
     Drop,
     Babble,
+    /// An HTTP station answers 429; any other refuses.
+    Throttle,
+    /// It loses all that it holds, at once.
+    Forget,
 }
 
 /// Where in the dialogue it strikes.
@@ -46,6 +50,9 @@ pub struct Fault {
 impl Simulator {
     /// Sets or clears a station's fault. False if there is no such station.
     pub fn set_fault(&self, station: &str, fault: Option<Fault>) -> bool {
+        if fault.is_some_and(|fault| fault.mishap == Mishap::Forget) {
+            return self.wipe(station);
+        }
         let Some(station) = Station::named(station) else { return false };
         match fault.filter(|fault| fault.times != Some(0)) {
             Some(fault) => lock(&self.faults).insert(station.name, fault),
@@ -56,6 +63,27 @@ impl Simulator {
 
     pub fn fault(&self, station: &str) -> Option<Fault> {
         lock(&self.faults).get(station).copied()
+    }
+
+    /// For a station on a plain socket: the words of a refusal, or else silence, babble or a dropped line.
+    pub(crate) async fn suffer(
+        &self,
+        station: &Station,
+        step: Step,
+        line: &mut (impl tokio::io::AsyncWrite + Unpin),
+    ) -> std::io::Result<Option<&'static str>> {
+        match self.strike(station, step) {
+            None => return Ok(None),
+            Some(Mishap::Refuse | Mishap::Throttle) if !matches!(step, Step::Answer | Step::CancelAnswer) => {
+                return Ok(Some("REFUSED FOR THE EXERCISE"));
+            }
+            Some(Mishap::Stall) => tokio::time::sleep(std::time::Duration::from_secs(60)).await,
+            Some(Mishap::Babble) => {
+                tokio::io::AsyncWriteExt::write_all(line, "RYRYRY QUICK BROWN FOX\r\n".repeat(200).as_bytes()).await?
+            }
+            Some(_) => {}
+        }
+        Err(std::io::Error::other("a fault of the exercise"))
     }
 
     /// Uses up one strike of the station's fault, if it is set for this step.

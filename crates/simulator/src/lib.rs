@@ -8,6 +8,9 @@ mod control;
 mod fault;
 mod journal;
 mod les;
+mod mail;
+mod navtex;
+mod service;
 mod ship;
 mod station;
 
@@ -57,10 +60,17 @@ impl Simulator {
     pub async fn listen(&self, host: IpAddr, first_port: u16) -> std::io::Result<()> {
         for (station, offset) in STATIONS.iter().zip(0..) {
             let port = if first_port == 0 { 0 } else { first_port.saturating_add(offset) };
-            let listener = TcpListener::bind((host, port)).await?;
-            lock(&self.addresses).insert(station.name, listener.local_addr()?);
-            tokio::spawn(self.stopping.clone().run_until_cancelled_owned(station.serve(self.clone(), listener)));
+            self.listen_as(station.name, (host, port).into()).await?;
         }
+        Ok(())
+    }
+
+    /// Opens one station.
+    pub async fn listen_as(&self, station: &str, address: SocketAddr) -> std::io::Result<()> {
+        let (station, listener) =
+            (Station::named(station).ok_or(std::io::ErrorKind::NotFound)?, TcpListener::bind(address).await?);
+        lock(&self.addresses).insert(station.name, listener.local_addr()?);
+        tokio::spawn(self.stopping.clone().run_until_cancelled_owned(station.serve(self.clone(), listener)));
         Ok(())
     }
 
@@ -72,6 +82,14 @@ impl Simulator {
     pub fn address_of(&self, station: &str) -> Option<String> {
         let station = Station::named(station)?;
         lock(&self.addresses).get(station.name).map(|address| format!("{}://{address}", station.scheme()))
+    }
+
+    /// The station loses all that it holds, as after a fault of its own. False if there is no such station.
+    pub fn wipe(&self, station: &str) -> bool {
+        let (Some(station), mut air) = (Station::named(station), self.air()) else { return false };
+        let held: Vec<u32> = air.held_by(station.id).map(|(sequence, _)| sequence).collect();
+        held.into_iter().for_each(|sequence| _ = air.cancel(self.now(), station.id, sequence));
+        true
     }
 
     pub fn now(&self) -> OffsetDateTime {

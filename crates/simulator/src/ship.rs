@@ -52,6 +52,10 @@ pub(crate) fn fleet() -> Vec<Ship> {
         ship("EXERCISE BRAVO", "South of Nova Scotia", "AOR-E", 40.0, -58.0, &[4]),
         ship("EXERCISE CHARLIE", "Off Hawaii", "POR", 22.0, -160.0, &[12, 11]),
         Ship { position_is_stale: true, ..ship("EXERCISE DELTA", "Gulf of Aden", "IOR", 12.5, 47.0, &[9]) },
+        Ship { network: "safetynet2", region: None, ..ship("EXERCISE ECHO", "Georges Bank", "", 41.5, -67.5, &[4]) },
+        Ship { network: "iridium", region: None, ..ship("EXERCISE GOLF", "Off Cape Cod", "", 41.9, -69.3, &[4]) },
+        Ship { network: "iridium", region: None, ..ship("EXERCISE HOTEL", "North of Svalbard", "", 84.0, 15.0, &[19]) },
+        Ship { network: "navtex", region: None, ..ship("EXERCISE INDIA", "Massachusetts Bay", "", 42.4, -70.4, &[4]) },
     ]
 }
 
@@ -60,11 +64,15 @@ impl Ship {
         if heard.network != self.network || heard.region.as_deref() != self.region || !self.is_addressed(reach) {
             return;
         }
+        if heard.network == "navtex" && heard.service == "Z" {
+            return;
+        }
         let identity = (heard.sequence, heard.station.clone(), heard.service.clone());
         self.remembered.retain(|(_, at)| heard.at - *at < FORGETS_AFTER);
         match self.remembered.iter().position(|(known, _)| *known == identity) {
-            Some(index) => drop(self.remembered.remove(index)),
-            None => self.printed.push_front(heard.clone()),
+            // NAVTEX's serial 00 is always printed.
+            Some(index) if heard.sequence != 0 => drop(self.remembered.remove(index)),
+            _ => self.printed.push_front(heard.clone()),
         }
         self.remembered.push_front((identity, heard.at));
         self.remembered.truncate(REMEMBERS);
@@ -110,7 +118,7 @@ mod tests {
         let codes: Vec<&str> = header.split(':').collect();
         air.accept(datetime!(2026-01-01 0:00 UTC), Call::of_codes("901", header, &codes, "TEXT".into()).unwrap());
         air.catch_up(datetime!(2026-01-11 0:00 UTC));
-        air.ships.iter().map(|ship| ship.printed.len()).collect()
+        air.ships.iter().take(4).map(|ship| ship.printed.len()).collect()
     }
 
     #[test]

@@ -1,6 +1,6 @@
 use tokio::net::TcpListener;
 
-use crate::{Simulator, les};
+use crate::{Simulator, les, mail, navtex, service};
 
 /// The login of every simulated station.
 pub const USERNAME: &str = "allships";
@@ -21,11 +21,18 @@ pub struct Station {
 pub(crate) enum Kind {
     OneStage,
     TwoStage,
+    Mail,
+    Service,
+    Navtex,
 }
 
 pub const STATIONS: &[Station] = &[
     Station { name: "one-stage", label: "Simulated LES Alpha", id: "901", kind: Kind::OneStage },
+    Station { name: "mail-drop", label: "Simulated LES Charlie", id: "903", kind: Kind::Mail },
     Station { name: "two-stage", label: "Simulated LES Bravo", id: "902", kind: Kind::TwoStage },
+    Station { name: "safetynet2", label: "Simulated SafetyNET II", id: "904", kind: Kind::Service },
+    Station { name: "iridium", label: "Simulated SafetyCast", id: "905", kind: Kind::Service },
+    Station { name: "navtex", label: "Simulated NAVTEX Foxtrot", id: "F", kind: Kind::Navtex },
 ];
 
 impl Station {
@@ -34,15 +41,32 @@ impl Station {
     }
 
     pub(crate) fn scheme(&self) -> &'static str {
-        "tcp"
+        match self.kind {
+            Kind::Mail => "smtp",
+            Kind::Service => "http",
+            _ => "tcp",
+        }
     }
 
     pub(crate) async fn serve(&'static self, simulator: Simulator, listener: TcpListener) {
+        if self.kind == Kind::Service {
+            let stopping = simulator.stopping.clone().cancelled_owned();
+            let listener = axum::serve::ListenerExt::tap_io(listener, |stream| _ = stream.set_nodelay(true));
+            return drop(
+                axum::serve(listener, service::router(simulator, self)).with_graceful_shutdown(stopping).await,
+            );
+        }
         loop {
             let Ok((stream, _)) = listener.accept().await else { continue };
             stream.set_nodelay(true).ok();
-            let talk = les::talk(simulator.clone(), self, stream);
-            tokio::spawn(simulator.stopping.clone().run_until_cancelled_owned(talk));
+            let (stopping, simulator) = (simulator.stopping.clone(), simulator.clone());
+            tokio::spawn(stopping.run_until_cancelled_owned(async move {
+                match self.kind {
+                    Kind::Mail => mail::talk(simulator, self, stream).await,
+                    Kind::Navtex => navtex::talk(simulator, self, stream).await,
+                    _ => les::talk(simulator, self, stream).await,
+                }
+            }));
         }
     }
 }

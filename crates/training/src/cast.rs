@@ -36,7 +36,12 @@ pub(crate) async fn assemble(store: &Store, wiring: &Wiring) -> Result<()> {
     for station in STATIONS.iter().filter(|station| known.iter().all(|entry| entry.id != id_of(station.name))) {
         let (_, profile) =
             gateway::SHIPPED.iter().find(|(name, _)| *name == station.name).ok_or(Error::NotFound("profile"))?;
-        let regions = if station.name == "one-stage" { &Region::ALL[..2] } else { Region::ALL };
+        let regions = match station.name {
+            "one-stage" => &Region::ALL[..2],
+            "mail-drop" => &[Region::Indian],
+            "two-stage" => Region::ALL,
+            _ => &[],
+        };
         let mut entry = Entry::new(station.label, profile, &address_of(station.name), regions)?;
         entry.id = id_of(station.name);
         let credentials = Credentials { username: simulator::USERNAME.into(), password: simulator::PASSWORD.into() };

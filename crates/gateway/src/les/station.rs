@@ -166,6 +166,16 @@ impl Gateway for Station {
         Ok(Finding::Holds(alike.map(|held| held.reference).collect()))
     }
 
+    async fn missing(&mut self, references: &[String]) -> Result<Vec<String>, Fault> {
+        let syntax = self.syntax.clone();
+        let Some(dialogue) = Dialogue::list(&syntax).filter(|_| !references.is_empty()) else {
+            return self.test().await.map(|()| vec![]);
+        };
+        let Answer::Listed(list) = self.converse(dialogue).await? else { return Ok(vec![]) };
+        let held: std::collections::HashSet<_> = list.iter().map(|held| &held.reference).collect();
+        Ok(references.iter().filter(|reference| !held.contains(reference)).cloned().collect())
+    }
+
     async fn test(&mut self) -> Result<(), Fault> {
         self.session = None;
         self.transcript.clear();

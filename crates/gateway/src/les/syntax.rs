@@ -101,7 +101,7 @@ impl Syntax {
     }
 }
 
-fn whole_line(template: &str) -> Result<Pattern, String> {
+pub(crate) fn whole_line(template: &str) -> Result<Pattern, String> {
     let place = Regex::new(r"\\\{\w+\\\}").expect("a fixed pattern");
     let pattern = place.replace_all(&regex::escape(template.trim()), "[0-9][0-9A-Z]*").replace(' ', r"\s*");
     Pattern::try_from(format!(r"(?i)^\s*{pattern}\s*$")).map_err(|fault| fault.to_string())

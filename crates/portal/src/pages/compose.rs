@@ -31,6 +31,9 @@ pub fn typed(visit: &Visit) -> Fields {
     apply_fix(&mut fields, visit.get("fix"));
     if visit.get("do") == "fit" {
         fields.fit_area();
+    } else if visit.get("do") == "shorten" {
+        let own = Some(fields.get("navtex_text")).filter(|own| !own.trim().is_empty());
+        fields.set("navtex_text", msi::navtex::shorten(own.unwrap_or(fields.get("text"))));
     }
     fields
 }

@@ -98,11 +98,7 @@ fn timeline(message: &Message, events: Vec<Event>, now: OffsetDateTime) -> Vec<M
             .filter(|at| broadcast.sent_at.is_some_and(|sent| *at > sent));
         for at in past.chain(broadcast.times_from(now).take(REPEATS_SHOWN)) {
             let first = broadcast.sent_at.is_none() && at == broadcast.start_at;
-            let what = if first {
-                format!("To be sent with C4 {}.", broadcast.repetition())
-            } else {
-                "Repeat by the station, as expected.".into()
-            };
+            let what = if first { "To be sent.".into() } else { "Repeat by the station, as expected.".into() };
             moments.push(moment(
                 at,
                 Some(broadcast),

@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use egc::{Header, Kind};
+use gateway::{Detail, Network};
+use sqlx::types::Json;
 use store::{Error, Result, Signal, Store, read};
 use time::OffsetDateTime;
 use uuid::Uuid;
@@ -24,6 +26,8 @@ pub(crate) struct Job {
     pub state: State,
     pub header: Header,
     pub text: String,
+    pub network: Network,
+    pub detail: Detail,
     pub keeps_slot: bool,
     pub start_at: OffsetDateTime,
     pub sent_at: Option<OffsetDateTime>,
@@ -50,6 +54,7 @@ pub(crate) async fn claim(store: &Store, gateway: Uuid, priorities: &[i16]) -> R
                    state = case state when 'queued' then 'sending' when 'accepted' then 'cancelling' else state end
                where id = (select id from next) returning *)
            select b.id, message_id, b.provider_id, gateways, state as "state: State", header, keeps_slot, b.start_at,
+                  network, detail as "detail: Json<Detail>",
                   sent_at, b.cancel_at, attempts, fault, gateway_reference, m.kind, standing, revision,
                   text_on_air(m.text, m.number, b.text) as "text!",
                   (select enabled from gateways where id = $1)
@@ -65,6 +70,8 @@ pub(crate) async fn claim(store: &Store, gateway: Uuid, priorities: &[i16]) -> R
     let Some(row) = row else { return Ok(None) };
     Ok(Some(Job {
         header: Header::read(&row.header, Some(read::<Kind>(&row.kind)?)).map_err(Error::Refused)?,
+        network: read(&row.network)?,
+        detail: row.detail.map(|detail| detail.0).unwrap_or_default(),
         provider_is_active: row.standing == "active",
         gateway_is_enabled: row.enabled == Some(true),
         id: row.id,

@@ -17,7 +17,7 @@ pub async fn cancel(
         "update broadcasts set cancel_at = $2::timestamptz,
              state = case when $2 <= $3::timestamptz and state in ('queued', 'held', 'failed') then 'cancelled' else state end,
              fault = case when $2 <= $3 and state in ('queued', 'held', 'failed') then null else fault end,
-             due_at = case when state = 'accepted' then case when $2 < coalesce(ends_at, 'infinity') then $2 end
+             due_at = case when state = 'accepted' then case when $2 < coalesce(ends_at, 'infinity') then least($2, renew_at) end
                            when $2 <= $3 and state = 'queued' then null else due_at end
          where message_id = $1 and state not in ('finished', 'cancelled', 'cancelling')
              and (cancel_at is null or cancel_at > $3) returning gateway_id",
@@ -35,7 +35,7 @@ fn decided(rows: u64) -> Result<()> {
 pub async fn send_again(tx: &mut PgConnection, broadcast: Uuid, now: OffsetDateTime) -> Result<()> {
     let changed = sqlx::query!(
         "update broadcasts set possible_duplicate = possible_duplicate or state = 'unconfirmed', state = 'queued',
-             due_at = greatest(start_at, $2), attempts = 0, fault = null, gateway_id = gateways[1], gateway_reference = null,
+             due_at = case when network <> 'navtex' then greatest(start_at, $2) end, attempts = 0, fault = null, gateway_id = gateways[1], gateway_reference = null,
              sent_at = null
          where id = $1 and claim is null and state in ('failed', 'held', 'unconfirmed')", broadcast, now);
     decided(changed.execute(tx).await?.rows_affected())

@@ -1,6 +1,7 @@
 //! Writing down how a job ended.
 
 use egc::Priority;
+use gateway::Programme;
 use store::{Result, Signal, Store};
 use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
@@ -70,10 +71,12 @@ pub(crate) async fn settle(store: &Store, job: &Job, outcome: &Outcome) -> Resul
     let settled = sqlx::query_scalar!(
         r#"with settled as (
                update broadcasts set claim = null, lease_until = null, state = $3, fault = $4,
-                   due_at = case when $3 <> 'accepted' then $5 when cancel_at < coalesce($6::timestamptz, 'infinity') then cancel_at end,
+                   due_at = case when $3 <> 'accepted' then $5
+                                 else least($16, case when cancel_at < coalesce($6::timestamptz, 'infinity') then cancel_at end) end,
+                   renew_at = $16,
                    ends_at = coalesce($6, ends_at), start_at = coalesce($8, start_at),
                    sent_at = case when $3 <> 'queued' then coalesce($7, sent_at) end,
-                   gateway_id = coalesce($9, gateway_id), gateway_reference = coalesce($10, gateway_reference),
+                   gateway_id = coalesce($9, gateway_id), gateway_reference = case when $3 <> 'queued' then coalesce($10, gateway_reference) end,
                    possible_duplicate = possible_duplicate or $11,
                    attempts = case when $3 = 'accepted' then 0 when $4::text is null then attempts else attempts + 1 end,
                    cancelled_at = case when $3 = 'cancelled' then $12::timestamptz end
@@ -84,7 +87,8 @@ pub(crate) async fn settle(store: &Store, job: &Job, outcome: &Outcome) -> Resul
            select count(*) as "count!" from settled"#,
         job.id, job.claim, state.name(), outcome.fault, outcome.due_at, ends_at, outcome.sent_at, outcome.start_at, outcome.gateway,
         outcome.reference, outcome.possible_duplicate, store.clock.now(), event, outcome.detail,
-        outcome.fault.is_none() || outcome.due_at.is_none() || (outcome.fault != job.fault && job.attempts < 10)
+        outcome.fault.is_none() || outcome.due_at.is_none() || (outcome.fault != job.fault && job.attempts < 10),
+        outcome.sent_at.zip(Programme::renewal(job.header.repetition(), job.network)).map(|(sent_at, after)| sent_at + after)
     ).fetch_one(&store.pool).await?;
     store.signal(Signal::Watch(job.provider));
     if let Some(gateway) = outcome.gateway.filter(|gateway| *gateway != job.gateway) {
@@ -95,6 +99,17 @@ pub(crate) async fn settle(store: &Store, job: &Job, outcome: &Outcome) -> Resul
         });
     }
     Ok(settled == 1)
+}
+
+/// Before anything is sent, so that whoever takes the job over can ask after it. False if the job has been taken back.
+pub(crate) async fn note_reservation(store: &Store, job: &Job, reservation: &str) -> Result<bool> {
+    let noted = sqlx::query!(
+        "update broadcasts set gateway_reference = $3 where id = $1 and claim = $2",
+        job.id,
+        job.claim,
+        reservation
+    );
+    Ok(noted.execute(&store.pool).await?.rows_affected() == 1)
 }
 
 /// What waits behind a job whose gateway is down goes with it, so that each need not find that out by itself.

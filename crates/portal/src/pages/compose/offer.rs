@@ -23,6 +23,8 @@ pub struct Offer {
     pub starts: Choices,
     pub networks: Choices,
     pub publishes: bool,
+    pub stations: Choices,
+    pub navtex_subjects: Choices,
 }
 
 fn choice(value: impl ToString, label: impl ToString) -> (String, String) {
@@ -86,6 +88,7 @@ impl Offer {
         it.offer_shapes(kind, &setup, fields);
         it.offer_series(&desk::series::of(store, provider.id, actor.revision).await?, kind, fields);
         it.offer_timing(kind, &setup, fields);
+        it.offer_navtex(kind, &setup, fields);
         Ok(it)
     }
 
@@ -126,6 +129,30 @@ impl Offer {
         fields.set("offered_area", fields.get("number").to_owned());
         let choices = series.iter().map(|series| choice(&series.name, &series.name));
         self.series = settle(fields, "series", std::iter::once(choice("", "No number")).chain(choices).collect());
+    }
+
+    fn offer_navtex(&mut self, kind: Kind, setup: &Setup, fields: &mut Fields) {
+        let stations =
+            setup.route.iter().filter(|entry| entry.enabled).filter_map(|entry| Some((entry, entry.profile.navtex()?)));
+        self.stations = stations
+            .map(|(entry, station)| choice(entry.id, format!("{} ({}, {} kHz)", entry.name, station.b1, station.khz)))
+            .collect();
+        let subjects =
+            scheduler::navtex::SUBJECTS.iter().filter(|(.., traffic)| traffic.contains(&kind.allocation().traffic));
+        let subjects = subjects.map(|(letter, label, _)| choice(letter, format!("{letter}: {label}")));
+        self.navtex_subjects =
+            settle(fields, "navtex_subject", std::iter::once(choice("", "By the kind")).chain(subjects).collect());
+        if !fields.has_chosen_stations() && !self.stations.is_empty() {
+            let shapes: Vec<_> =
+                msi::Reading::of(fields.get("text"), None).shapes.into_iter().map(|mark| mark.value).collect();
+            let place = fields.to_order().ok().and_then(|order| order.area.resolve(kind, setup).ok());
+            let proposed = place
+                .iter()
+                .flat_map(|place| scheduler::navtex::proposed(setup, kind, place, &shapes))
+                .map(|entry| entry.id.to_string());
+            let proposed = proposed.collect::<Vec<_>>().join(" ");
+            ["navtex_stations", "navtex_proposed"].into_iter().for_each(|name| fields.set(name, &proposed));
+        }
     }
 
     fn offer_timing(&mut self, kind: Kind, setup: &Setup, fields: &mut Fields) {

@@ -1,0 +1,106 @@
+//! An e-mail drop at a land earth station. It gives no reference, and may be unable to cancel.
+
+use std::sync::Arc;
+
+use egc::Problem;
+use serde::Deserialize;
+
+use crate::profile::{needs_places, patience, usual_seconds};
+use crate::smtp::{Relay, mailbox};
+use crate::transcript::Transcript;
+use crate::{Access, Fault, Finding, Gateway, Pattern, Profile, Receipt, Submission};
+
+/// The `[mail]` section of a profile.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    from: String,
+    to: String,
+    subject: String,
+    header: String,
+    pub(crate) cancel: Option<String>,
+    #[serde(default)]
+    reserved: Vec<Pattern>,
+    #[serde(default = "usual_seconds")]
+    seconds: f64,
+}
+
+impl Settings {
+    pub(crate) fn checked(mut self) -> Result<Self, String> {
+        needs_places("header", &self.header, &["{c1}", "{c2}", "{c3}", "{c4}"])?;
+        mailbox("from", &self.from).and(mailbox("to", &self.to)).and(patience(self.seconds))?;
+        if let Some(cancel) = &self.cancel {
+            needs_places("cancel", cancel, &["{id}"]).and(needs_places(
+                "with cancel, subject or header",
+                &[&*self.subject, &self.header].concat(),
+                &["{id}"],
+            ))?;
+            self.reserved.push(crate::les::whole_line(cancel)?);
+        }
+        self.reserved.push(crate::les::whole_line(&self.header)?);
+        Ok(self)
+    }
+
+    pub(crate) fn is_command(&self, line: &str) -> bool {
+        self.reserved.iter().any(|pattern| pattern.is_in(line))
+    }
+}
+
+pub(crate) struct MailDrop {
+    profile: Profile,
+    settings: Arc<Settings>,
+    relay: Relay,
+    transcript: Transcript,
+}
+
+impl MailDrop {
+    pub fn new(profile: Profile, settings: Arc<Settings>, access: &Access) -> Result<Self, Problem> {
+        let relay = Relay::new(access, &settings.from, &settings.to, patience(settings.seconds).unwrap_or_default())?;
+        Ok(Self { profile, settings, relay, transcript: Transcript::default() })
+    }
+
+    /// `command` is the profile's, and `text` a user's, in which nothing is replaced.
+    async fn send(&mut self, submission: &Submission, command: &str, text: &str) -> Result<(), Fault> {
+        self.transcript.clear();
+        let id = submission.id.simple().to_string().to_uppercase();
+        self.relay
+            .send(
+                &self.settings.subject.replace("{id}", &id),
+                &format!("{}\n{text}", command.replace("{id}", &id)),
+                &mut self.transcript,
+            )
+            .await
+    }
+}
+
+#[async_trait::async_trait]
+impl Gateway for MailDrop {
+    async fn submit(&mut self, submission: &Submission) -> Result<Receipt, Fault> {
+        let header = self.profile.admit(submission.header, &submission.text)?.spell(&self.settings.header);
+        self.send(submission, &header, &format!("{}\nNNNN\n", submission.text))
+            .await
+            .map(|()| Receipt { reference: None })
+    }
+
+    async fn recall(&mut self, submission: &Submission) -> Result<bool, Fault> {
+        let Some(command) = self.settings.cancel.clone() else { return Ok(false) };
+        self.send(submission, &command, "").await.map(|()| true)
+    }
+
+    async fn cancel(&mut self, _: &str) -> Result<(), Fault> {
+        Err(Fault::Refused("An e-mail drop cannot cancel by the station's reference. Telephone the station.".into()))
+    }
+
+    async fn find(&mut self, _: &Submission) -> Result<Finding, Fault> {
+        Ok(Finding::CannotSay)
+    }
+
+    async fn test(&mut self) -> Result<(), Fault> {
+        self.transcript.clear();
+        self.relay.connect().await.map(|_| self.transcript.heard("The mail server let us in."))
+    }
+
+    fn exchange(&self) -> String {
+        self.transcript.text()
+    }
+}

@@ -1,0 +1,108 @@
+//! Text for NAVTEX: its alphabet, its abbreviations and its airtime.
+
+use egc::Problem;
+use time::Duration;
+
+/// CCIR 476 mode B sends each 7-bit character twice at 100 baud.
+const CHARACTER: Duration = Duration::milliseconds(140);
+pub const FIRST_PHASING: Duration = Duration::seconds(10);
+pub const PHASING: Duration = Duration::seconds(5);
+pub const END_OF_EMISSION: Duration = Duration::seconds(2);
+const FIGURES: &str = "0123456789-?:().,'=/+";
+
+/// From the WMO's list for NAVTEX.
+const ABBREVIATIONS: &str = "NORTHEASTERLY NE,NORTHWESTERLY NW,SOUTHEASTERLY SE,SOUTHWESTERLY SW,NORTHEAST NE,NORTHWEST NW,SOUTHEAST SE,\
+    SOUTHWEST SW,NORTHERLY N,SOUTHERLY S,EASTERLY E,WESTERLY W,BACKING BACK,BECOMING BECMG,BUILDING BLDN,DECREASING DECR,DEEPENING DPN,\
+    EXPECTED EXP,FORECAST FCST,FILLING FLN,FOLLOWING FLW,FREQUENT FRQ,HEAVY HVY,IMPROVING IMPR,INCREASING INCR,INTENSIFYING INTSF,\
+    ISOLATED ISOL,KNOTS KT,LATITUDE LAT,LONGITUDE LONG,LOCALLY LOC,METRES M,METERS M,MODERATE MOD,MOVING MOV,NEXT NXT,OCCASIONALLY OCNL,\
+    POSSIBLE POSS,PROBABILITY PROB,QUICKLY QCKY,QUADRANT QUAD,RAPIDLY RPDY,SCATTERED SCT,SEVERE SEV,SHOWERS SHWRS,SIGNIFICANT SIG,\
+    SLIGHT SLGT,SLOWLY SLWY,STATIONARY STNR,STRONG STRG,TEMPORARILY TEMPO,VEERING VEER,VISIBILITY VIS,VARIABLE VRB,WEAKENING WKN";
+
+/// From upper-case IA5 to ITA2, which has fewer signs.
+pub fn to_ita2(text: &str) -> Result<String, Problem> {
+    let refuse = |what: String| {
+        Problem::error(
+            "not-ita2",
+            "navtex_text",
+            format!("NAVTEX cannot send {what}. Reword it, or give NAVTEX a text of its own."),
+        )
+    };
+    let mut converted = String::new();
+    for c in text.chars() {
+        match c {
+            'A'..='Z' | ' ' | '\n' => converted.push(c),
+            _ if FIGURES.contains(c) => converted.push(c),
+            '"' | '`' => converted.push('\''),
+            ';' => converted.push(','),
+            '!' => converted.push('.'),
+            '_' => converted.push('-'),
+            '[' | '{' => converted.push('('),
+            ']' | '}' => converted.push(')'),
+            '&' => converted.push('+'),
+            '%' => converted += " PCT",
+            '#' => converted += "NR ",
+            '@' => converted += "(AT)",
+            _ => return Err(refuse(format!("the sign {c}"))),
+        }
+    }
+    if converted.contains("ZCZC") {
+        Err(refuse("ZCZC inside a text, where it would start a new message".into()))
+    } else {
+        Ok(converted)
+    }
+}
+
+/// With the standard abbreviations, and no indentation.
+pub fn shorten(text: &str) -> String {
+    let short = |word: &str| {
+        ABBREVIATIONS
+            .split(',')
+            .filter_map(|pair| pair.split_once(' '))
+            .find(|(long, _)| *long == word)
+            .map_or(word, |(_, short)| short)
+            .to_owned()
+    };
+    let piece = |piece: &str| {
+        let (word, sign) = piece.split_at(piece.trim_end_matches(|c: char| !c.is_alphanumeric()).len());
+        short(word) + sign
+    };
+    let line = |line: &str| {
+        line.split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+            .split_inclusive(|c: char| !c.is_alphanumeric())
+            .map(piece)
+            .collect::<String>()
+    };
+    text.to_uppercase().lines().map(line).filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+pub fn frame(identity: &str, text: &str) -> String {
+    format!("ZCZC {identity}\r\n{}\r\nNNNN\r\n\n", text.replace('\n', "\r\n"))
+}
+
+/// Of a frame, counting each shift between letters and figures. Some transmitters shift again after a space.
+pub fn airtime(frame: &str) -> Duration {
+    let (mut in_figures, mut after_space, mut characters) = (None, false, 0_u32);
+    for c in frame.chars() {
+        let is_figure = Some(FIGURES.contains(c)).filter(|_| !c.is_whitespace());
+        characters += 1 + u32::from(
+            is_figure.is_some() && (is_figure != in_figures || (after_space && in_figures == Some(true))),
+        );
+        (in_figures, after_space) = (is_figure.or(in_figures), is_figure.is_none());
+    }
+    CHARACTER * characters
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_is_held_to_ita2_and_its_shifts_are_counted() {
+        assert_eq!(to_ita2("\"ADA\"; 5%").unwrap(), "'ADA', 5 PCT");
+        assert!(to_ita2("A $").is_err() && to_ita2("ZCZC AA01").is_err());
+        assert_eq!(airtime("AB12 3C"), CHARACTER * (7 + 4));
+        assert_eq!(shorten("  Southwesterly 5,  becoming variable.\n\nM/V NEXTDOOR"), "SW 5, BECMG VRB.\nM/V NEXTDOOR");
+    }
+}

@@ -1,0 +1,12 @@
+//! NAVTEX, the one network that the portal drives slot by slot.
+
+mod board;
+mod slot;
+mod transmit;
+mod wish;
+
+pub use board::{Board, foresee};
+pub use slot::{Item, Slot};
+pub use transmit::Transmitters;
+pub(crate) use wish::plan;
+pub use wish::{NavtexWish, SUBJECTS, proposed};

@@ -1,0 +1,170 @@
+//! Filling a slot, and numbering what goes into it. No I/O.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use gateway::navtex::{Carriage, Priority, Rhythm, SLOT};
+use msi::navtex::{END_OF_EMISSION, FIRST_PHASING, PHASING, airtime, frame};
+use time::{Duration, OffsetDateTime};
+use uuid::Uuid;
+
+/// Kept free at a slot's end, for the time that the frames take to reach the transmitter.
+pub(super) const MARGIN: Duration = Duration::seconds(20);
+pub(super) const LONGEST_FRAME: Duration = Duration::seconds(560);
+
+/// A message that a station has on hand.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Item {
+    pub id: Uuid,
+    pub message: Uuid,
+    pub provider: Uuid,
+    pub text: String,
+    pub carriage: Carriage,
+    /// B1B2B3B4, from its first airing on.
+    pub identity: Option<String>,
+    pub start_at: OffsetDateTime,
+    pub ends_at: Option<OffsetDateTime>,
+    pub airings: i32,
+    pub aired_at: Option<OffsetDateTime>,
+    pub airtime: Duration,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Slot {
+    pub start: OffsetDateTime,
+    /// In the order of transmission, each with the time at which it starts.
+    pub carried: Vec<(OffsetDateTime, Item)>,
+    /// Due, but there is no room.
+    pub left_out: Vec<Item>,
+    pub used: Duration,
+}
+
+impl Item {
+    pub fn new(id: Uuid, text: String, carriage: Carriage, start_at: OffsetDateTime) -> Self {
+        let airtime = airtime(&frame("AA00", &text));
+        Self {
+            id,
+            message: id,
+            provider: Uuid::nil(),
+            text,
+            carriage,
+            identity: None,
+            start_at,
+            ends_at: None,
+            airings: 0,
+            aired_at: None,
+            airtime,
+        }
+    }
+
+    /// Vital and important messages go early, and then again in the next slot.
+    fn airings_owed(&self) -> i32 {
+        if self.carriage.priority == Priority::Routine { 1 } else { 2 }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.carriage.rhythm == Rhythm::Once && self.airings >= self.airings_owed()
+    }
+
+    pub(super) fn is_on_hand(&self, at: OffsetDateTime) -> bool {
+        self.start_at <= at && self.ends_at.is_none_or(|end| at < end) && !self.is_spent()
+    }
+
+    pub(super) fn is_due(&self, at: OffsetDateTime) -> bool {
+        self.is_on_hand(at)
+            && (self.airings < self.airings_owed()
+                || self.aired_at.is_none_or(|last| at - last >= self.carriage.rhythm.pause()))
+    }
+
+    pub fn opening(&self) -> String {
+        self.text.replace('\n', " ").chars().take(70).collect()
+    }
+}
+
+impl Slot {
+    /// Never past `end`. When not all fit, those that have waited longest go first, so that none starves.
+    pub fn fill(mut due: Vec<Item>, start: OffsetDateTime, end: OffsetDateTime) -> Self {
+        let pressing = |item: &Item| {
+            Reverse(if item.airings < item.airings_owed() { item.carriage.priority } else { Priority::Routine })
+        };
+        due.sort_by_key(|item| (pressing(item), item.aired_at, item.start_at, item.id));
+        let mut used = FIRST_PHASING - PHASING + END_OF_EMISSION;
+        let (mut chosen, left_out): (Vec<_>, Vec<_>) = due.into_iter().partition(|item| {
+            let fits = start + used + PHASING + item.airtime + MARGIN <= end;
+            used += if fits { PHASING + item.airtime } else { Duration::ZERO };
+            fits
+        });
+        chosen.sort_by_key(|item| (pressing(item), Reverse((item.start_at, item.id))));
+        let mut at = start + FIRST_PHASING;
+        let carried = chosen.into_iter().map(|item| {
+            let begins = at;
+            at += item.airtime + PHASING;
+            (begins, item)
+        });
+        Self { start, carried: carried.collect(), left_out, used }
+    }
+
+    /// The coming slots, as they would be filled if nothing changed.
+    pub fn outlook(mut items: Vec<Item>, starts: impl Iterator<Item = OffsetDateTime>) -> Vec<Self> {
+        let fill = |start| {
+            let slot =
+                Self::fill(items.iter().filter(|item| item.is_due(start)).cloned().collect(), start, start + SLOT);
+            for (at, aired) in &slot.carried {
+                items
+                    .iter_mut()
+                    .filter(|item| item.id == aired.id)
+                    .for_each(|item| (item.airings, item.aired_at) = (item.airings + 1, Some(*at)));
+            }
+            slot
+        };
+        starts.map(fill).collect()
+    }
+}
+
+/// The next free B1B2B3B4. `taken` holds those in force, and those that receivers still remember and would not print.
+pub(super) fn next_identity(
+    b1: char,
+    subject: char,
+    last: &mut BTreeMap<char, u8>,
+    taken: &mut BTreeSet<String>,
+) -> Option<String> {
+    [Some(subject), (subject == 'A').then_some('L')].into_iter().flatten().find_map(|subject| {
+        let from = last.get(&subject).copied().unwrap_or(0);
+        let spelt = |serial: &u8| format!("{b1}{subject}{serial:02}");
+        let serial = (0..99).map(|step| (from + step) % 99 + 1).find(|serial| !taken.contains(&spelt(serial)))?;
+        last.insert(subject, serial);
+        taken.insert(spelt(&serial));
+        Some(spelt(&serial))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    #[test]
+    fn serials_skip_what_is_taken_and_a_overflows_into_l() {
+        let (mut last, mut taken) = (BTreeMap::from([('A', 98)]), BTreeSet::from(["FA01".to_owned()]));
+        let given: Vec<_> = std::iter::from_fn(|| next_identity('F', 'A', &mut last, &mut taken)).collect();
+        assert_eq!((&*given[0], &*given[1], &*given[98], given.len()), ("FA99", "FA02", "FL01", 197));
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn no_slot_overruns_and_nothing_starves(lengths in prop::collection::vec(1..3500_usize, 1..25)) {
+            let start = OffsetDateTime::UNIX_EPOCH;
+            let carriage = Carriage { subject: 'A', priority: Priority::Routine, rhythm: Rhythm::EverySlot, initial_distress: false, slots: vec![] };
+            let items = lengths.iter().map(|length| Item::new(Uuid::now_v7(), "A".repeat(*length), carriage.clone(), start)).collect();
+            let slots = Slot::outlook(items, (0..lengths.len() as u32).map(|n| start + Duration::hours(4) * n));
+            prop_assert!(slots.iter().all(|slot| slot.carried.iter().all(|(at, item)| *at + item.airtime + END_OF_EMISSION <= slot.start + SLOT)));
+            prop_assert_eq!(slots.iter().flat_map(|slot| &slot.carried).map(|(_, item)| item.id).collect::<BTreeSet<_>>().len(), lengths.len());
+        }
+    }
+}

@@ -1,0 +1,275 @@
+//! Gives each transmitter its slot's frames, and what cannot wait for a slot.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use egc::Header;
+use gateway::navtex::{Priority, SLOT, Station, slots_from};
+use gateway::{Fault, Submission};
+use msi::navtex::frame;
+use sqlx::types::Json;
+use store::{Duty, Error, Result, Signal, Store};
+use time::{Duration, OffsetDateTime};
+use uuid::Uuid;
+
+use super::board::on_hand;
+use super::slot::{MARGIN, next_identity};
+use super::{Item, Slot};
+use crate::Wiring;
+use crate::gateways::{self, Entry};
+
+/// A receiver does not print a number again for up to this long.
+const REMEMBERED: Duration = Duration::hours(72);
+const RETRY: Duration = Duration::seconds(30);
+/// What "no messages on hand" takes, with room to spare.
+const LEAST_SLOT: Duration = Duration::seconds(45);
+
+#[derive(Clone)]
+pub struct Transmitters {
+    pub store: Store,
+    pub wiring: Wiring,
+}
+
+struct Log {
+    last_slot: OffsetDateTime,
+    busy_until: OffsetDateTime,
+    retry_at: OffsetDateTime,
+    serials: Json<BTreeMap<char, u8>>,
+    /// Some message that may go outside a slot has not been on the air yet.
+    early_from: Option<OffsetDateTime>,
+}
+
+impl Transmitters {
+    async fn stations(&self) -> Result<Arc<Vec<Entry>>> {
+        let load = async {
+            Ok(gateways::all(&self.store)
+                .await?
+                .into_iter()
+                .filter(|entry| entry.enabled && entry.profile.navtex().is_some())
+                .collect())
+        };
+        self.store.cached(Uuid::max(), self.store.revision().await?, load).await
+    }
+
+    async fn log(&self, station: Uuid) -> Result<Log> {
+        let log = sqlx::query_as!(
+            Log,
+            r#"select coalesce(last_slot, 'epoch') as "last_slot!", coalesce(busy_until, 'epoch') as "busy_until!",
+                      coalesce(retry_at, 'epoch') as "retry_at!", coalesce(serials, '{}') as "serials!: _",
+                      (select min(start_at) from broadcasts where gateway_id = $1 and network = 'navtex' and state = 'queued'
+                       and detail->'navtex'->>'priority' <> 'routine') as early_from
+               from (select) one left join navtex_stations on gateway_id = $1"#,
+            station
+        );
+        Ok(log.fetch_one(&self.store.pool).await?)
+    }
+
+    /// When the station next has something to do.
+    fn due_at(log: &Log, station: &Station, now: OffsetDateTime) -> Option<OffsetDateTime> {
+        let free = log.busy_until.max(log.retry_at);
+        let slot = slots_from(&station.slots, now.max(free)).find(|start| *start > log.last_slot);
+        slot.into_iter().chain(log.early_from).min().map(|at| at.max(free))
+    }
+
+    /// Each station by itself, so that a dead transmitter holds up no other.
+    async fn attend(&self, entry: &Entry, all: &[Entry]) -> Result<()> {
+        let (store, now) = (&self.store, self.store.clock.now());
+        let Some(station) = entry.profile.navtex() else { return Ok(()) };
+        if Self::due_at(&self.log(entry.id).await?, station, now).is_none_or(|at| at > now) {
+            return Ok(());
+        }
+        let claimed = sqlx::query!(
+            "insert into navtex_stations as s (gateway_id, lease_until) values ($1, now() + interval '2 minutes')
+             on conflict (gateway_id) do update set lease_until = excluded.lease_until where s.lease_until < now()",
+            entry.id
+        )
+        .execute(&store.pool)
+        .await?;
+        if claimed.rows_affected() == 0 {
+            return Ok(());
+        }
+        let outcome = self.transmit(entry, station, all).await;
+        sqlx::query!("update navtex_stations set lease_until = 'epoch' where gateway_id = $1", entry.id)
+            .execute(&store.pool)
+            .await?;
+        outcome
+    }
+
+    async fn transmit(&self, entry: &Entry, station: &Station, all: &[Entry]) -> Result<()> {
+        let (store, now, mut log) = (&self.store, self.store.clock.now(), self.log(entry.id).await?);
+        if Self::due_at(&log, station, now).is_none_or(|at| at > now) {
+            return Ok(());
+        }
+        let items = on_hand(store, entry.id).await?;
+        let own_slot = slots_from(&station.slots, now).next().filter(|start| *start <= now && *start > log.last_slot);
+        let mut slot = match own_slot {
+            Some(start) => {
+                Slot::fill(items.iter().filter(|item| item.is_due(now)).cloned().collect(), now, start + SLOT)
+            }
+            None => early(&items, station, all, now),
+        };
+        self.number(entry.id, station.b1, &items, &mut slot, &mut log.serials).await?;
+        let mut frames: String =
+            slot.carried.iter().filter_map(|(_, item)| Some(frame(item.identity.as_ref()?, &item.text))).collect();
+        if own_slot.is_some_and(|start| now + LEAST_SLOT < start + SLOT)
+            && frames.is_empty()
+            && slot.left_out.is_empty()
+        {
+            let serial = log.serials.entry('Z').and_modify(|serial| *serial = *serial % 99 + 1).or_insert(1);
+            (frames, slot.used) =
+                (frame(&format!("{}Z{serial:02}", station.b1), "NO MESSAGES ON HAND"), LEAST_SLOT - MARGIN);
+        }
+        // Before the first byte: a node that dies now must not be followed by another sending the slot again.
+        let (last_slot, busy_until) =
+            (own_slot.unwrap_or(log.last_slot), if frames.is_empty() { now } else { now + slot.used });
+        self.keep(entry.id, last_slot, busy_until, if frames.is_empty() { now + RETRY } else { now }, &log.serials)
+            .await?;
+        if frames.is_empty() {
+            return self.record(&slot, None).await;
+        }
+        let (_, mut adapter) = gateways::connect(store, &self.wiring, entry.id).await?;
+        // A transmitter takes frames, and has no use for a header.
+        let mut submission = Submission::new(Header::read("1:31:01:01:00", None).map_err(Error::Refused)?, frames);
+        submission.at = now;
+        let fault = adapter.submit(&submission).await.err();
+        gateways::note_health(store, entry.id, fault.as_ref(), &adapter.exchange()).await?;
+        if matches!(fault, Some(Fault::Unreachable(_) | Fault::Refused(_))) {
+            self.keep(entry.id, log.last_slot, now, now + RETRY, &log.serials).await?;
+        }
+        self.record(&slot, fault.map(|fault| format!("{}: {fault}", entry.name))).await
+    }
+
+    async fn keep(
+        &self,
+        station: Uuid,
+        last_slot: OffsetDateTime,
+        busy_until: OffsetDateTime,
+        retry_at: OffsetDateTime,
+        serials: &BTreeMap<char, u8>,
+    ) -> Result<()> {
+        sqlx::query!(
+            "update navtex_stations set last_slot = $2, busy_until = $3, retry_at = $4, serials = $5 where gateway_id = $1",
+            station, last_slot, busy_until, retry_at, serde_json::json!(serials)
+        ).execute(&self.store.pool).await?;
+        Ok(())
+    }
+
+    /// Gives a serial number to what has none yet. What can get none is left out.
+    async fn number(
+        &self,
+        station: Uuid,
+        b1: char,
+        on_hand: &[Item],
+        slot: &mut Slot,
+        last: &mut BTreeMap<char, u8>,
+    ) -> Result<()> {
+        let recent = sqlx::query_scalar!(
+            "select gateway_reference from broadcasts where gateway_id = $1 and aired_at > $2",
+            station,
+            slot.start - REMEMBERED
+        );
+        let mut taken: BTreeSet<_> = recent
+            .fetch_all(&self.store.pool)
+            .await?
+            .into_iter()
+            .chain(on_hand.iter().map(|item| item.identity.clone()))
+            .flatten()
+            .collect();
+        for (_, item) in slot.carried.iter_mut().rev().filter(|(_, item)| item.identity.is_none()) {
+            item.identity = if item.carriage.initial_distress {
+                Some(format!("{b1}D00"))
+            } else {
+                next_identity(b1, item.carriage.subject, last, &mut taken)
+            };
+            sqlx::query!("update broadcasts set gateway_reference = $2 where id = $1", item.id, item.identity)
+                .execute(&self.store.pool)
+                .await?;
+        }
+        slot.left_out.extend(slot.carried.extract_if(.., |(_, item)| item.identity.is_none()).map(|(_, item)| item));
+        Ok(())
+    }
+
+    async fn record(&self, slot: &Slot, fault: Option<String>) -> Result<()> {
+        let mut tx = self.store.pool.begin().await?;
+        let waiting = slot
+            .left_out
+            .iter()
+            .filter(|item| item.airings == 0)
+            .map(|item| (item.id, "The slot had no room for it, or no free serial number. It waits for the next."));
+        for (id, why) in waiting.chain(slot.carried.iter().filter_map(|(_, item)| Some((item.id, fault.as_deref()?)))) {
+            sqlx::query!("update broadcasts set fault = $2 where id = $1 and state in ('queued', 'accepted')", id, why)
+                .execute(&mut *tx)
+                .await?;
+        }
+        for (at, item) in slot.carried.iter().filter(|_| fault.is_none()) {
+            let spent = Item { airings: item.airings + 1, ..item.clone() }.is_spent();
+            // A forecast lasts a day, unless a newer one for the same area takes its place.
+            sqlx::query!(
+                "with aired as (
+                     update broadcasts set airings = airings + 1, aired_at = $2, sent_at = coalesce(sent_at, $2), fault = null,
+                         due_at = case when state in ('queued', 'accepted') and not $3 then cancel_at end,
+                         ends_at = case when $4 then start_at + interval '1 day' end,
+                         state = case when state not in ('queued', 'accepted') then state when $3 then 'finished' else 'accepted' end
+                     where id = $1 returning *),
+                 superseded as (
+                     update broadcasts b set state = 'finished', due_at = null from aired a
+                     where $4 and b.gateway_id = a.gateway_id and b.network = 'navtex' and b.state = 'accepted' and b.id < a.id
+                       and b.provider_id = a.provider_id and b.header = a.header and b.ends_at is not null
+                       and b.start_at < a.start_at - interval '1 hour'),
+                 logged as (insert into navtex_airings select id, $2 from aired)
+                 insert into events (message_id, broadcast_id, at, kind, detail)
+                 select message_id, id, $2, 'accepted', 'Given to the transmitter as ' || gateway_reference || '.' from aired where airings = 1",
+                item.id, at, spent, item.carriage.subject == 'E'
+            ).execute(&mut *tx).await?;
+        }
+        tx.commit().await?;
+        slot.carried.iter().for_each(|(_, item)| self.store.signal(Signal::Watch(item.provider)));
+        Ok(())
+    }
+}
+
+/// Outside its own slot: vital messages at once, and important ones if they end before any slot that we know of on
+/// this frequency.
+fn early(items: &[Item], station: &Station, all: &[Entry], now: OffsetDateTime) -> Slot {
+    let unsent = |priority| {
+        items
+            .iter()
+            .filter(|item| item.airings == 0 && item.carriage.priority == priority && item.is_on_hand(now))
+            .cloned()
+            .collect::<Vec<_>>()
+    };
+    let sharing = all.iter().filter_map(|entry| entry.profile.navtex()).filter(|other| other.khz == station.khz);
+    let free_until =
+        sharing.filter_map(|other| slots_from(&other.slots, now).next()).fold(now + SLOT, OffsetDateTime::min);
+    let vital = unsent(Priority::Vital);
+    let slot = if vital.is_empty() {
+        Slot::fill(unsent(Priority::Important), now, free_until)
+    } else {
+        Slot::fill(vital, now, now + SLOT)
+    };
+    Slot { left_out: vec![], ..slot }
+}
+
+#[async_trait::async_trait]
+impl Duty for Transmitters {
+    async fn catch_up(&self) -> Result<()> {
+        let stations = self.stations().await?;
+        futures_util::future::join_all(stations.iter().map(|entry| self.attend(entry, &stations)))
+            .await
+            .into_iter()
+            .collect()
+    }
+
+    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
+        let (mut times, now) = (Vec::new(), self.store.clock.now());
+        for entry in self.stations().await?.iter() {
+            let log = self.log(entry.id).await?;
+            // An exercise does not stop at every retry.
+            let least = if log.retry_at > now { now + SLOT / 2 } else { now };
+            times.extend(
+                entry.profile.navtex().and_then(|station| Self::due_at(&log, station, now)).map(|at| at.max(least)),
+            );
+        }
+        Ok(times.into_iter().min())
+    }
+}
