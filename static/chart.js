@@ -82,7 +82,8 @@ export class Chart {
   }
 
   build() {
-    this.map?.remove();
+    // A resize can still be on its way to the old map.
+    this.map?.off("moveend").remove();
     const map = L.map(this.box, { crs: crsOf(this.pole), preferCanvas: true, attributionControl: false, scrollWheelZoom: false, zoomAnimation: false, zoomSnap: 0.5, maxZoom: 12 });
     addScale(map);
     map.setView([20, 0], 1);

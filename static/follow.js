@@ -33,8 +33,8 @@ async function refresh(address) {
   } catch {
     if (address === "/banner") failing = true;
   }
-  // A burst of changes is taken in a few refreshes, and the banner's come soonest.
-  await new Promise((resume) => setTimeout(resume, address === "/banner" ? 40 : 250));
+  // A burst of changes is taken in a few refreshes. The banner waits for no timer, which a hidden tab would slow down.
+  if (address !== "/banner") await new Promise((resume) => setTimeout(resume, 250));
   const again = fetching.get(address);
   fetching.delete(address);
   if (again) refresh(address);

@@ -3,6 +3,7 @@ import { openChart } from "./chart.js";
 import { drawAddress } from "./draw-address.js";
 import { compose } from "./compose.js";
 import { follow } from "./follow.js";
+import { ring } from "./ring.js";
 
 /** @param {HTMLElement} clock */
 function runClock(clock) {
@@ -16,6 +17,9 @@ function runClock(clock) {
 const clock = document.getElementById("clock");
 if (clock) runClock(clock);
 if (document.getElementById("banner")) follow();
+const muted = document.getElementById("muted");
+if (muted) ring(muted);
+if (location.hash === "#chat") document.querySelector("#chat input[type=text]")?.closest("input")?.focus();
 const form = document.querySelector("form.compose");
 if (form instanceof HTMLFormElement) compose(form);
 const box = document.querySelector(".chart");

@@ -1,5 +1,5 @@
 /** What each region was last filled with, since the live one gains attributes as it is used. @type {WeakMap<Element, string>} */
-const filledWith = new WeakMap();
+const filledWith = new WeakMap([...document.querySelectorAll("[data-follow]")].map((region) => [region, region.innerHTML]));
 
 /**
  * @param {Response} response
@@ -18,7 +18,7 @@ export async function parse(response) {
 export function swap(region, fresh) {
   const namesake = fresh.getElementById(region.id);
   if (!namesake || (filledWith.get(region) ?? region.innerHTML) === namesake.innerHTML) return;
-  const controls = () => [...region.querySelectorAll("a, button, input, select, summary, [tabindex]")];
+  const controls = () => [...region.querySelectorAll("a, button, input, select, textarea, summary, [tabindex]")];
   const focused = controls().find((control) => control === document.activeElement);
   /** @param {Element} control */
   const identity = (control) => control.id || `${control.closest("form")?.getAttribute("action")} ${control.outerHTML}`;

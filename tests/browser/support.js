@@ -81,6 +81,7 @@ export async function inspect(page, name) {
   for (const [colorScheme, viewport] of [["dark", { width: 375, height: 750 }], ["light", size]]) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize(viewport);
+    await page.evaluate(() => globalThis.scrollTo(0, 0));
     const { violations } = await new AxeBuilder({ page }).setLegacyMode().withTags(["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]).analyze();
     if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${colorScheme}.png`), fullPage: true });
     expect.soft(violations.map(({ id, nodes }) => `${name} ${id}: ${nodes[0].html.slice(0, 200)}`)).toEqual([]);

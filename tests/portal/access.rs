@@ -37,6 +37,22 @@ async fn record(portal: &Portal, owner: &User, name: &str) -> String {
         "contingency" => insert("contingencies", &format!("{provider}, {other}, now(), now()")).await,
         "area" => insert("named_areas", &format!("{provider}, 'coastal', gen_random_uuid(), 4, 'Z'")).await,
         "template" => insert("templates", &format!("{provider}, gen_random_uuid(), 'met-warning', ''")).await,
+        "rcc" => portal.provider_of("rcc").await,
+        "incident" => portal
+            .user("rcc")
+            .await
+            .submit("/rescue/alerts", &[("once", &store::new_secret())])
+            .await
+            .location()
+            .replace("/rescue/incidents/", ""),
+        "to-ship" | "from-ship" => {
+            let values = format!(
+                "'{}', null, '999000001', {}, 'safety', 'TEXT', null, now()",
+                portal.provider_of("rcc").await,
+                name == "from-ship"
+            );
+            insert("priority_messages", &values).await
+        }
         "gateway" => portal.sql("select id from gateways").await,
         "certificate" => {
             let id = insert(

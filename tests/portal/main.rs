@@ -8,4 +8,5 @@ mod dispatch;
 mod issuing;
 mod networks;
 mod providers;
+mod rescue;
 mod support;

@@ -180,6 +180,10 @@ impl Portal {
             .collect()
     }
 
+    pub fn database_url(&self) -> String {
+        format!("postgres://allships@localhost/postgres?host={}", self.data_dir().join("postgres").display())
+    }
+
     pub async fn database(&self) -> PgConnection {
         PgConnection::connect_with(&store::Cluster::options(&self.data_dir())).await.unwrap()
     }

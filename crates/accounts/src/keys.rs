@@ -69,6 +69,27 @@ pub async fn make(store: &Store, actor: &Actor, username: &str, scopes: &[Scope]
     Ok(key)
 }
 
+/// The same key at every start, for the simulated ships. For training alone.
+pub async fn provide(store: &Store, username: &str, scope: Scope) -> Result<String> {
+    if store.mode != store::Mode::Training {
+        return Err(Error::internal("a live database has no built-in account"));
+    }
+    let key = format!("{PREFIX}{}", hex::encode(store.vault.key_for(username)));
+    sqlx::query!(
+        "with account as (insert into users (id, username, name, role) values ($1, $2, $2, 'service')
+                          on conflict (username) do update set name = $2 returning id)
+         insert into service_keys (id, user_id, hash, scopes) select $1, id, $3, array[$4] from account
+         on conflict (hash) do update set revoked_at = null",
+        Uuid::now_v7(),
+        username,
+        digest(&key),
+        scope.name()
+    )
+    .execute(&store.pool)
+    .await?;
+    Ok(key)
+}
+
 pub async fn list(store: &Store, actor: &Actor) -> Result<Vec<Key>> {
     actor.oversees(actor.provider_id())?;
     let keys =

@@ -21,6 +21,14 @@ pub enum Command {
     Read(read::Arguments),
     /// Issue a file that has a C-code header, once, through a running portal
     Send(crate::send::Arguments),
+    /// Forward an AIS feed, or what a monitoring receiver hears, to a running portal
+    Listen(crate::listen::Arguments),
+    /// Import a register of vessels from CSV, showing progress
+    Vessels {
+        file: std::path::PathBuf,
+        #[command(flatten)]
+        settings: Box<Settings>,
+    },
     /// Run simulated stations and ships by themselves, to try a live portal against
     Simulate(simulate::Arguments),
     /// Work with the audit trail

@@ -5,6 +5,7 @@ mod cli;
 mod client;
 mod folder;
 mod input;
+mod listen;
 mod read;
 mod records;
 mod send;
@@ -23,6 +24,8 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments),
         Command::Read(arguments) => read::run(&arguments),
         Command::Send(arguments) => in_runtime(send::run(arguments)),
+        Command::Listen(arguments) => in_runtime(listen::run(arguments)),
+        Command::Vessels { file, settings } => in_runtime(records::import_vessels(&file, *settings)),
         Command::Serve(settings) => in_runtime(serve::run(*settings)),
         Command::Simulate(arguments) => in_runtime(simulate::run(arguments)),
         Command::Audit(AuditCommand::Verify(settings)) => in_runtime(records::verify_audit(*settings)),

@@ -47,3 +47,16 @@ pub async fn reset_account(username: &str, settings: Settings) -> Result<bool> {
     }
     Ok(true)
 }
+
+pub async fn import_vessels(file: &std::path::Path, settings: Settings) -> Result<bool> {
+    let (file, settings) = (crate::input::bytes(file)?, settings.complete()?);
+    let database = Database::visit(&settings).await?;
+    let progress = |done, all| eprint!("\r{done} of {all} vessels");
+    let count = async {
+        anyhow::Ok(rescue::vessels::import(&database.open(&settings).await?, &Actor::console(), &file, progress).await?)
+    }
+    .await;
+    database.leave().await?;
+    println!("\nVessels imported: {}.", count?);
+    Ok(true)
+}

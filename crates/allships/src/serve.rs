@@ -58,6 +58,7 @@ async fn run_node(
     let duties: Vec<(Arc<dyn Duty>, u64)> = vec![
         (Arc::new(StandingOrders(background.clone())), 10),
         (Arc::new(Transmitters { store: background.clone(), wiring: portal.wiring.clone() }), 1),
+        (Arc::new(rescue::alerts::Escalation(store.clone())), 1),
         (Arc::new(Reconciler::new(background.clone(), portal.wiring.clone())), 5),
     ];
     if let Some(exercise) = &portal.exercise {

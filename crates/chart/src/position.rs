@@ -30,6 +30,15 @@ impl Position {
         (2.0 * haversine.clamp(0.0, 1.0).sqrt().asin()).to_degrees() * NM_PER_DEGREE
     }
 
+    /// The true bearing on which the great circle to another position starts, from 0 up to 360.
+    pub fn bearing_to(self, other: Self) -> f64 {
+        let (from, to, across) = (self.lat.to_radians(), other.lat.to_radians(), (other.lon - self.lon).to_radians());
+        (across.sin() * to.cos())
+            .atan2(from.cos() * to.sin() - from.sin() * to.cos() * across.cos())
+            .to_degrees()
+            .rem_euclid(360.0)
+    }
+
     /// Where a great circle that starts on this true bearing has got to after so many miles.
     pub fn travel(self, bearing: f64, miles: f64) -> Self {
         // At the pole itself every bearing is south; a hair away they fan out again.

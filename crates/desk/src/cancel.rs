@@ -114,3 +114,13 @@ pub async fn leave_the_air(store: &Store, actor: &Actor, id: Uuid) -> Result<()>
     gateways.into_iter().for_each(|gateway| store.signal(Signal::Due(gateway)));
     Ok(())
 }
+
+/// Cancels a rescue message now, whichever centre sent it. The caller has checked that the actor leads its incident.
+pub async fn cancel_for_centre(store: &Store, actor: &Actor, message: &Message, why: &str) -> Result<()> {
+    actor.need(Right::Rescue)?;
+    let (mut tx, now) = (store.pool.begin().await?, store.clock.now());
+    let signals = withdraw(&mut tx, actor, message, now, now, why).await?;
+    tx.commit().await?;
+    signals.into_iter().for_each(|signal| store.signal(signal));
+    Ok(())
+}

@@ -21,7 +21,7 @@ pub mod standing;
 pub mod templates;
 pub mod watch;
 
-pub use cancel::{cancel, leave_the_air};
+pub use cancel::{cancel, cancel_for_centre, leave_the_air};
 pub use effects::Ended;
 pub use fields::Fields;
 pub use issue::{issue, was_issued};

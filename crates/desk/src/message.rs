@@ -160,7 +160,7 @@ pub(crate) fn state_of(broadcasts: &[Broadcast], cancel_at: Option<OffsetDateTim
         Is::Held => State::Held,
         Is::Finished | Is::Cancelled => State::Finished,
         _ if cancelled => State::Cancelling,
-        Is::Queued if broadcast.start_at > now => State::Scheduled,
+        Is::Queued if broadcast.start_at > now || broadcast.network == gateway::Network::Navtex => State::Scheduled,
         Is::Queued | Is::Sending => State::Queued,
         Is::Accepted | Is::Cancelling => State::OnAir,
     });

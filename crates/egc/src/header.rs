@@ -150,6 +150,11 @@ impl Header {
         Self { regions: Some(Regions::One(region)), ..self }
     }
 
+    /// With C0 9, for a network that chooses its own satellites. A general call cannot have that, and stays as it is.
+    pub fn everywhere(self) -> Self {
+        if self.kind == Kind::GeneralCall { self } else { Self { regions: Some(Regions::AllServed), ..self } }
+    }
+
     /// The same header with a C4 that yields the same times, if the station offers one.
     pub fn with_offered(self, offers: impl Fn(Repetition) -> bool) -> Option<Self> {
         self.repetition.equals().find(|code| offers(*code)).map(|repetition| Self { repetition, ..self })

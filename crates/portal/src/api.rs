@@ -2,6 +2,7 @@
 
 mod messages;
 pub mod openapi;
+mod ships;
 mod training;
 
 use accounts::sessions::{self, Caller, Credentials, Token};
@@ -30,6 +31,7 @@ pub fn routes(routes: &mut Routes, training: bool) {
         .takes::<Credentials>()
         .gives::<Token>(200);
     messages::routes(routes);
+    ships::routes(routes);
     if training {
         training::routes(routes);
     }

@@ -49,6 +49,7 @@ pub struct Field<'a> {
     class: &'static str,
     autocomplete: &'static str,
     rows: usize,
+    focused: bool,
 }
 
 impl HtmlSafe for Opening<'_> {}
@@ -107,6 +108,7 @@ impl<'a> Form<'a> {
             class: "",
             autocomplete: "off",
             rows: 4,
+            focused: false,
         }
     }
 
@@ -184,6 +186,10 @@ impl Field<'_> {
 
     pub fn autocomplete(self, autocomplete: &'static str) -> Self {
         Self { autocomplete, ..self }
+    }
+
+    pub fn focused(self, focused: impl Borrow<bool>) -> Self {
+        Self { focused: *focused.borrow(), ..self }
     }
 
     /// Its problems are shown elsewhere, by `Form::problems`.

@@ -59,6 +59,8 @@ impl Shown for String {
 /// Each link with its label, and the right that shows it.
 const MENU: &[(&str, &str, Right)] = &[
     ("/", "Watch", Right::Read),
+    ("/rescue", "Rescue", Right::RescueRead),
+    ("/look-up", "Look up", Right::RescueRead),
     ("/compose", "Write", Right::Send),
     ("/messages", "Messages", Right::Read),
     ("/drafts", "Drafts", Right::Read),
@@ -184,6 +186,15 @@ pub async fn failure(visit: &Visit, fault: &Error) -> Response {
         content().and_then(|content| frame(visit, title, &content, banner)).unwrap_or_else(|_| words.into_response());
     *response.status_mut() = status;
     response
+}
+
+/// `45 min`, `3 h 05` or `4 days`.
+pub fn span(minutes: &i64) -> String {
+    match minutes {
+        ..60 => format!("{minutes} min"),
+        60..2880 => format!("{} h {:02}", minutes / 60, minutes % 60),
+        _ => format!("{} days", minutes / 1440),
+    }
 }
 
 pub fn download(name: &str, media: &str, content: Vec<u8>) -> Reply {

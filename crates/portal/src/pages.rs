@@ -14,6 +14,7 @@ mod networks;
 mod office;
 mod people;
 pub mod public;
+mod rescue;
 pub mod sign_in;
 mod templates;
 pub mod training;
@@ -33,6 +34,7 @@ pub fn routes(routes: &mut Routes, training: bool) {
         drafts::routes,
         import::routes,
         public::routes,
+        rescue::routes,
         templates::routes,
         help::routes,
         messages::routes,

@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use crate::gateways::Entry;
 use crate::navtex::{self, NavtexWish};
-use crate::{Place, Schedule, Setup};
+use crate::{Area, Place, Schedule, Setup};
 
 /// Published times such as 1200 and 2359 are twelve hours apart for our purpose.
 const SLOT_TOLERANCE: Duration = Duration::minutes(5);
@@ -128,6 +128,13 @@ pub fn plan(wish: &Wish, setup: &Setup) -> Plan {
                 }
             }
         }
+    }
+    for planned in plan.broadcasts.iter_mut().filter(|planned| planned.region.is_none()) {
+        planned.header = if let Area::AllShips { region } = wish.place.area {
+            planned.header.over(region)
+        } else {
+            planned.header.everywhere()
+        };
     }
     plan.judge(wish);
     plan

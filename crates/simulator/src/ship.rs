@@ -16,6 +16,7 @@ const PAPER: usize = 200;
 #[non_exhaustive]
 pub struct Ship {
     pub name: &'static str,
+    pub mmsi: u32,
     pub whereabouts: &'static str,
     pub network: &'static str,
     /// The satellite that it is tuned to.
@@ -34,7 +35,10 @@ pub struct Ship {
 }
 
 pub(crate) fn fleet() -> Vec<Ship> {
+    // 999 is no country's digits, so these can be no real ship's numbers.
+    let last = std::cell::Cell::new(999_000_000);
     let ship = |name, whereabouts, region, lat, lon, areas| Ship {
+        mmsi: last.replace(last.get() + 1) + 1,
         name,
         whereabouts,
         network: "inmarsat-c",

@@ -19,6 +19,8 @@ pub enum Signal {
     Distress(Uuid),
     /// This provider's open pages are out of date.
     Watch(Uuid),
+    /// There is news for some ship.
+    Ships,
 }
 
 pub(crate) struct Signals {

@@ -26,7 +26,7 @@ pub(crate) fn address_of(station: &str) -> String {
 }
 
 /// Fixed, so that a renamed provider or gateway is still known.
-fn id_of(name: &str) -> Uuid {
+pub(crate) fn id_of(name: &str) -> Uuid {
     uuid::Builder::from_custom_bytes(store::digest(name)[..16].try_into().unwrap_or_default()).into_uuid()
 }
 

@@ -1,6 +1,7 @@
 //! Training mode: the whole product, wired through real sockets to simulated stations and ships.
 
 mod cast;
+mod fleet;
 
 use std::net::Ipv4Addr;
 use std::path::Path;
@@ -20,6 +21,8 @@ pub const LONGEST_ADVANCE: Duration = Duration::days(400);
 pub struct Exercise {
     pub simulator: Simulator,
     pub wiring: Wiring,
+    /// For the ships' terminals.
+    pub network_key: String,
     store: Store,
     /// Locked while the clock moves.
     duties: Arc<Mutex<Vec<Arc<dyn Duty>>>>,
@@ -37,7 +40,13 @@ impl Exercise {
             .filter_map(|station| Some((cast::address_of(station.name), simulator.address_of(station.name)?)));
         let wiring = Wiring::Simulated(Arc::new(sockets.collect()));
         cast::assemble(store, &wiring).await?;
-        Ok(Self { simulator, wiring, store: store.clone(), duties: Arc::default() })
+        Ok(Self {
+            network_key: fleet::launch(store, &simulator).await?,
+            simulator,
+            wiring,
+            store: store.clone(),
+            duties: Arc::default(),
+        })
     }
 
     /// Adds work that the clock must stop for.

@@ -2,7 +2,7 @@
 
 mod chart;
 mod gateways;
-mod provider;
+pub mod provider;
 mod register;
 mod routing;
 

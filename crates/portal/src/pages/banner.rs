@@ -6,6 +6,7 @@ use std::time::Duration;
 use accounts::contingency::{self, Contingency};
 use axum::response::sse::{Event, Sse};
 use axum::response::{Html, IntoResponse};
+use rescue::Incident;
 use store::Signal;
 use tokio::sync::broadcast::Receiver;
 
@@ -24,7 +25,11 @@ pub fn routes(routes: &mut Routes) {
 pub async fn render(visit: &Visit) -> Result<String> {
     let (store, actor) = visit.signed_in()?;
     let troubled = if actor.may(Right::Read) { desk::list::count_troubled(store, actor).await? } else { 0 };
-    render!(visit, "banner.html", troubled: i64 = troubled, contingencies: Vec<Contingency> = contingency::open_to(store, actor).await?)
+    let (incidents, unread) = match actor.may(Right::RescueRead) {
+        true => (Incident::list(store, actor, 0).await?, rescue::priority::count_unread(store, actor).await?),
+        false => (vec![], 0),
+    };
+    render!(visit, "banner.html", incidents: Vec<Incident> = incidents, unread: i64 = unread, troubled: i64 = troubled, contingencies: Vec<Contingency> = contingency::open_to(store, actor).await?)
 }
 
 /// It carries no data, only "change", so a session that has ended learns nothing from it.
@@ -35,6 +40,8 @@ async fn events(visit: Visit) -> Reply {
     let next = move |(mut signals, first): (Receiver<Signal>, bool)| {
         let stopping = stopping.clone();
         async move {
+            // Under heavy traffic a page hears of it some twenty times a second, not of each message.
+            tokio::time::sleep(Duration::from_millis(if first { 0 } else { 50 })).await;
             let changed = async {
                 // A listener that has lagged has missed something.
                 while !first && signals.recv().await.is_ok_and(|signal| !matches!(signal, Signal::Watch(provider) if provider.is_nil() || concerns.contains(&Some(provider)))) {}
@@ -43,6 +50,7 @@ async fn events(visit: Visit) -> Reply {
                 .run_until_cancelled(tokio::time::timeout(HEARTBEAT, changed))
                 .await?
                 .map_or("beat", |()| "change");
+            let signals = if word == "change" { signals.resubscribe() } else { signals };
             Some((Ok::<_, Infallible>(Event::default().data(word).retry(Duration::from_secs(1))), (signals, false)))
         }
     };

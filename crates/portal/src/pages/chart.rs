@@ -53,6 +53,12 @@ impl Drawing {
         self.shapes.extend(reading.geometry().map(|geometry| json!({"name": label, "geometry": geometry})));
     }
 
+    /// `colour` is one of the theme's.
+    pub fn mark(&mut self, at: Position, label: &str, colour: &str) {
+        self.fallback.push(at);
+        self.shapes.push(json!({"name": label, "geometry": chart::Shape::Point(at).to_geojson(), "kind": colour}));
+    }
+
     pub fn of(place: Option<&scheduler::Place>, reading: &Reading) -> Self {
         let mut drawing = Self::default();
         // What ships' receivers go by is C3, which is a little larger than what was drawn.

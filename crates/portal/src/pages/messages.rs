@@ -97,7 +97,7 @@ fn timeline(message: &Message, events: Vec<Event>, now: OffsetDateTime) -> Vec<M
             .take_while(|at| *at <= now)
             .filter(|at| broadcast.sent_at.is_some_and(|sent| *at > sent));
         for at in past.chain(broadcast.times_from(now).take(REPEATS_SHOWN)) {
-            let first = broadcast.sent_at.is_none() && at == broadcast.start_at;
+            let first = broadcast.sent_at.is_none() && broadcast.times_from(broadcast.start_at).next() == Some(at);
             let what = if first { "To be sent.".into() } else { "Repeat by the station, as expected.".into() };
             moments.push(moment(
                 at,
@@ -110,6 +110,13 @@ fn timeline(message: &Message, events: Vec<Event>, now: OffsetDateTime) -> Vec<M
         message.cancel_at.map(|at| moment(at, None, if at > now { "To be cancelled." } else { "Cancelled." }.into())),
     );
     moments.sort_by_key(|moment| moment.at);
+    moments.dedup_by(|later, kept| {
+        let alike = later.what == kept.what && !later.way.is_empty() && later.at - kept.at < time::Duration::MINUTE;
+        if alike {
+            kept.way = format!("{}, {}", kept.way, later.way);
+        }
+        alike
+    });
     moments
 }
 

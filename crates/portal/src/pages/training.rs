@@ -16,6 +16,7 @@ const TROUBLES: [(&str, &str, Mishap, Step); 5] = [
 
 pub fn routes(routes: &mut Routes) {
     routes.get("/training", Right::Enter, show);
+    routes.get("/training/ships/{mmsi}", Right::Enter, terminal);
     routes.post("/training/clock", Right::Enter, advance).from(show);
     routes.post("/training/faults", Right::Enter, set_faults);
 }
@@ -40,6 +41,17 @@ async fn show(visit: Visit) -> Reply {
         air: Vec<Transmission> = simulator.latest_transmissions(25),
         stations: Vec<(&'a str, &'a str, &'a str)> = stations,
         troubles: Choices = TROUBLES.iter().map(|(name, label, ..)| ((*name).into(), (*label).into())).collect())
+}
+
+async fn terminal(visit: Visit) -> Reply {
+    let exercise = exercise(&visit)?;
+    let ship = exercise
+        .simulator
+        .ships()
+        .into_iter()
+        .find(|ship| ship.mmsi.to_string() == visit.param("mmsi"))
+        .ok_or(Error::NotFound("ship"))?;
+    page!(visit, ship.name, "terminal.html", ship: Ship = ship, key: &'a str = &exercise.network_key)
 }
 
 async fn advance(visit: Visit) -> Reply {

@@ -36,7 +36,16 @@ pub async fn show(visit: Visit) -> Reply {
     } else {
         desk::list::still_on_air(store, actor, provider.id).await?.items
     };
-    page!(visit, provider.name, "admin/provider.html", here: String = page_of(provider.id), provider: Provider = provider, setup: &'a Setup = &setup,
+    let centre = rescue::centres::all(store, actor.revision)
+        .await?
+        .iter()
+        .find(|centre| centre.provider.id == provider.id)
+        .cloned();
+    let backups = crate::pages::office::neighbours(&visit, |other| {
+        other.kind == accounts::ProviderKind::Rcc && other.id != provider.id
+    })
+    .await?;
+    page!(visit, provider.name, "admin/provider.html", centre: Option<rescue::centres::Centre> = centre, backups: Choices = backups, here: String = page_of(provider.id), provider: Provider = provider, setup: &'a Setup = &setup,
         ranks: Vec<(String, gateways::Entry)> = ranks, series: Vec<(String, i32)> = series, messages: Vec<Message> = messages,
         steps: Vec<(&'a str, String, bool)> = register::steps(&visit).await?, navareas: Choices = navareas(), regions: Choices = regions())
 }

@@ -1,0 +1,151 @@
+//! Where ships are, and which can be at a scene soonest.
+
+mod feed;
+
+use std::collections::BTreeMap;
+
+use accounts::{Actor, Right, audit};
+use chart::{NM_PER_DEGREE, Position};
+use serde::{Deserialize, Serialize};
+use store::{Error, Result, Store};
+use time::{Duration, OffsetDateTime};
+
+use crate::vessels;
+pub use feed::{Intake, take_ais};
+
+/// A ship that is stopped or slow can get under way, and a speed above the other is taken for a fault.
+const SLOWEST_KNOTS: f64 = 8.0;
+const FASTEST_KNOTS: f64 = 40.0;
+const FURTHEST_NM: f64 = 1000.0;
+const OLDEST: Duration = Duration::days(7);
+const LISTED: usize = 20;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, utoipa::ToSchema)]
+#[schema(as = ShipPosition)]
+#[serde(deny_unknown_fields)]
+pub struct Fix {
+    pub lat: f64,
+    pub lon: f64,
+    pub knots: Option<f32>,
+    pub course: Option<f32>,
+    /// Now, if left out.
+    #[serde(default, with = "time::serde::rfc3339::option")]
+    pub at: Option<OffsetDateTime>,
+}
+
+#[derive(Debug, Serialize, utoipa::ToSchema)]
+#[schema(as = NearbyVessel)]
+#[non_exhaustive]
+pub struct Nearby {
+    pub ship: String,
+    pub name: Option<String>,
+    pub call_sign: Option<String>,
+    pub position: Position,
+    pub miles: f64,
+    /// True, from the scene to the ship.
+    pub bearing: f64,
+    pub knots: Option<f32>,
+    pub minutes_to_scene: i64,
+    pub fix_age_minutes: i64,
+}
+
+impl Fix {
+    fn is_possible(&self) -> bool {
+        self.lat.abs() <= 90.0 && self.lon.abs() <= 180.0
+    }
+}
+
+/// A fix never replaces a newer one.
+async fn write(store: &Store, fixes: &BTreeMap<String, Fix>, source: &str) -> Result<()> {
+    sqlx::query!(
+        "insert into fixes as f select key, point(lon, lat), knots, course, least(at, $2), $3
+         from jsonb_each($1), jsonb_to_record(value) as fix (lat float8, lon float8, knots real, course real, at timestamptz) order by key
+         on conflict (ship) do update set (place, knots, course, at, source) = (excluded.place, excluded.knots, excluded.course, excluded.at, $3)
+         where excluded.at >= f.at", serde_json::json!(fixes), store.clock.now(), source
+    ).execute(&store.pool).await?;
+    Ok(())
+}
+
+/// A ship's own report.
+pub async fn report(store: &Store, actor: &Actor, ship: &str, fix: Fix) -> Result<()> {
+    actor.need(Right::Network)?;
+    if !fix.is_possible() || fix.at.is_some_and(|at| at.year() < 2000 || at.offset().whole_hours().abs() > 14) {
+        return Err(Error::refuse(
+            "bad-value",
+            "lat",
+            "A latitude is from -90 to 90, a longitude from -180 to 180, and the time is a real one.",
+        ));
+    }
+    write(store, &[(vessels::identify(store, ship).await?.0, fix)].into(), "ship").await
+}
+
+pub(crate) async fn latest(store: &Store, ship: &str) -> Result<Option<Position>> {
+    let found =
+        sqlx::query_as!(Position, r#"select place[1] as "lat!", place[0] as "lon!" from fixes where ship = $1"#, ship);
+    Ok(found.fetch_optional(&store.pool).await?)
+}
+
+/// Boxes that between them hold a circle: two across the 180th meridian, and all the way round near a pole.
+fn boxes(centre: Position, miles: f64) -> Vec<String> {
+    let arc = miles / NM_PER_DEGREE;
+    let spread = if centre.lat.abs() + arc >= 90.0 {
+        360.0
+    } else {
+        (arc.to_radians().sin() / centre.lat.to_radians().cos()).asin().to_degrees()
+    };
+    let turns = [-360.0, 0.0, 360.0]
+        .into_iter()
+        .filter(|turn| (centre.lon + turn).abs() - spread <= 180.0 && (spread < 360.0 || *turn == 0.0));
+    turns
+        .map(|turn| {
+            format!(
+                "({},{}),({},{})",
+                centre.lon + turn - spread,
+                centre.lat - arc,
+                centre.lon + turn + spread,
+                centre.lat + arc
+            )
+        })
+        .collect()
+}
+
+/// The twenty that can be there soonest, within 1,000 NM. The search widens until no ship beyond it could beat them.
+pub async fn nearby(store: &Store, actor: &Actor, scene: Position) -> Result<Vec<Nearby>> {
+    actor.need(Right::RescueRead)?;
+    let (now, mut miles, mut connection) = (store.clock.now(), 20.0, store.pool.acquire().await?);
+    audit::record(&mut connection, actor, "vessel.nearby", &scene.to_string(), "").await?;
+    loop {
+        let rows = sqlx::query!(
+            r#"select ship as "ship!", name, call_sign, lat as "lat!", lon as "lon!", knots, at as "at!", miles as "miles!", hours as "hours!" from (
+                   select ship, lat, lon, knots, at, miles, miles / least(greatest(knots, $6::float8), $7::float8) as hours
+                   from unnest($1::text[]) region, lateral (
+                       select ship, knots, at, place[1] as lat, place[0] as lon from fixes where place <@ region::box and at > $5 offset 0) f,
+                   lateral (select 2 * $8::float8 * asind(least(1, sqrt(sind((lat - $2) / 2) ^ 2 + cosd(lat) * cosd($2) * sind((lon - $3) / 2) ^ 2))) as miles offset 0) d
+                   where miles <= $4 order by hours limit $9) best
+               left join vessels using (ship) order by hours"#,
+            &boxes(scene, miles), scene.lat, scene.lon, miles, now - OLDEST, SLOWEST_KNOTS, FASTEST_KNOTS, NM_PER_DEGREE, LISTED as i64
+        ).fetch_all(&mut *connection).await?;
+        let needed = rows.get(LISTED - 1).map_or(miles * 3.0, |last| last.hours * FASTEST_KNOTS);
+        if needed > miles && miles < FURTHEST_NM {
+            miles = (needed * 1.001).min(miles * 3.0).min(FURTHEST_NM);
+            continue;
+        }
+        return Ok(rows
+            .into_iter()
+            .map(|row| {
+                let position = Position::new(row.lat, row.lon);
+                Nearby {
+                    ship: row.ship,
+                    name: row.name,
+                    call_sign: row.call_sign,
+                    position,
+                    miles: row.miles,
+                    bearing: scene.bearing_to(position),
+                    knots: row.knots,
+                    minutes_to_scene: (row.hours * 60.0).ceil() as i64,
+                    fix_age_minutes: (now - row.at).whole_minutes(),
+                }
+            })
+            .collect());
+    }
+}

@@ -1,0 +1,124 @@
+//! An incident, and who may work on it.
+
+use accounts::{Actor, Right};
+use egc::{Priority, named};
+use sqlx::types::Json;
+use store::{Error, Result, Store};
+use time::OffsetDateTime;
+use uuid::Uuid;
+
+use crate::Casualty;
+use crate::log::Change;
+
+named! {
+    pub enum Phase {
+        Uncertainty = "uncertainty", "Uncertainty";
+        Alert = "alert", "Alert";
+        Distress = "distress", "Distress";
+    }
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Incident {
+    pub id: Uuid,
+    pub number: i64,
+    pub centre_id: Option<Uuid>,
+    pub centre: Option<String>,
+    /// All that take part.
+    pub centres: Vec<Uuid>,
+    pub phase: Phase,
+    pub casualty: Json<Casualty>,
+    pub opened_at: OffsetDateTime,
+    pub ringing_since: Option<OffsetDateTime>,
+    pub escalated: bool,
+    pub handover_to: Option<Uuid>,
+    pub closed_at: Option<OffsetDateTime>,
+}
+
+impl Phase {
+    pub fn priority(self) -> Priority {
+        match self {
+            Self::Uncertainty => Priority::Safety,
+            Self::Alert => Priority::Urgency,
+            Self::Distress => Priority::Distress,
+        }
+    }
+}
+
+impl Incident {
+    pub(crate) async fn load(executor: impl sqlx::PgExecutor<'_>, ids: &[Uuid]) -> Result<Vec<Self>> {
+        let incidents = sqlx::query_as!(
+            Self,
+            r#"select i.id, number, centre_id, p.name as "centre?", phase as "phase: Phase", casualty as "casualty: _", opened_at,
+                      ringing_since, escalated, handover_to, closed_at,
+                      array(select centre_id from incident_centres where incident_id = i.id) as "centres!"
+               from incidents i left join providers p on p.id = centre_id where i.id = any($1)
+               order by closed_at is not null, ringing_since is null, i.id desc"#,
+            ids
+        );
+        Ok(incidents.fetch_all(executor).await?)
+    }
+
+    pub async fn get(store: &Store, actor: &Actor, id: Uuid) -> Result<Self> {
+        actor.need(Right::RescueRead)?;
+        Self::load(&store.pool, &[id])
+            .await?
+            .pop()
+            .filter(|incident| incident.is_open_to(actor))
+            .ok_or(Error::NotFound("incident"))
+    }
+
+    /// The open ones of the actor's centre, and then so many closed ones.
+    pub async fn list(store: &Store, actor: &Actor, closed: i64) -> Result<Vec<Self>> {
+        let ids = sqlx::query_scalar!(
+            r#"select id as "id!" from incidents i where closed_at is null
+                   and (centre_id is null or exists(select from incident_centres where incident_id = i.id and centre_id = $1))
+               union (select incident_id from incident_centres where centre_id = $1 order by incident_id desc limit $2)"#,
+            actor.provider_for(Right::RescueRead)?.id, closed
+        ).fetch_all(&store.pool).await?;
+        if ids.is_empty() { Ok(vec![]) } else { Self::load(&store.pool, &ids).await }
+    }
+
+    pub(crate) fn is_open_to(&self, actor: &Actor) -> bool {
+        self.centre_id.is_none() || actor.provider_id().is_some_and(|centre| self.centres.contains(&centre))
+    }
+
+    pub fn is_led_by(&self, actor: &Actor) -> bool {
+        self.centre_id == actor.provider_id()
+    }
+
+    /// A centre that only shares it is not rung until the one in charge has failed to answer.
+    pub fn rings_for(&self, actor: &Actor) -> bool {
+        self.ringing_since.is_some() && (self.escalated || self.centre_id.is_none() || self.is_led_by(actor))
+    }
+
+    pub fn title(&self) -> String {
+        format!("Incident {}: {}", self.number, self.casualty.title())
+    }
+
+    /// Corrects or adds to what is known.
+    pub async fn update(store: &Store, actor: &Actor, id: Uuid, phase: Phase, report: &Casualty) -> Result<()> {
+        let mut change = Change::by_centre(store, actor, id).await?;
+        if let Some(typed) = &report.doubtful_position {
+            return Err(Error::refuse(
+                "bad-value",
+                "position",
+                msi::read_position(typed).err().unwrap_or("0 0 is no position. Leave it empty.".into()),
+            ));
+        }
+        let before = change.incident.clone();
+        // An officer's correction stands, whatever its time.
+        let mut base = before.casualty.0.clone();
+        base.position_at = base.position_at.filter(|_| report.position.is_none());
+        let casualty = base.updated(report);
+        change.save(phase, &casualty).await?;
+        if phase != before.phase {
+            change.log("phase", &format!("The phase is now {phase}.")).await?;
+        }
+        if casualty != *before.casualty {
+            change.log("details", &casualty.summary()).await?;
+        }
+        change.commit().await
+    }
+}

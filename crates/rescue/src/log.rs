@@ -1,0 +1,156 @@
+//! An incident's log, which can be added to and never edited. Every change to an incident goes through here.
+
+use accounts::{Actor, Right};
+use serde::Serialize;
+use sqlx::{Postgres, Transaction};
+use store::field::Checks;
+use store::{Error, Result, Signal, Store};
+use time::OffsetDateTime;
+use uuid::Uuid;
+
+use crate::{Casualty, Incident, Phase};
+
+const LONGEST_TEXT: usize = 4000;
+
+#[derive(Clone, Debug, Serialize, utoipa::ToSchema)]
+#[schema(as = ChatLine)]
+#[non_exhaustive]
+pub struct Entry {
+    pub seq: i32,
+    #[serde(with = "time::serde::rfc3339")]
+    pub at: OffsetDateTime,
+    pub author: String,
+    #[serde(skip)]
+    pub kind: String,
+    pub text: String,
+}
+
+/// A transaction that holds one incident's row.
+pub(crate) struct Change<'a> {
+    pub tx: Transaction<'static, Postgres>,
+    pub incident: Incident,
+    pub store: &'a Store,
+    author: String,
+}
+
+pub(crate) fn checked_text(text: &str) -> Result<String> {
+    let mut checks = Checks::default();
+    let text = checks.lines("text", text, LONGEST_TEXT);
+    if text.is_empty() {
+        checks.refuse("text", "The text is empty. Write something.");
+    }
+    checks.finish_with(Some(text))
+}
+
+pub(crate) fn signature(actor: &Actor) -> String {
+    actor
+        .provider
+        .as_ref()
+        .map_or_else(|| actor.username.clone(), |centre| format!("{} ({})", centre.name, actor.username))
+}
+
+impl<'a> Change<'a> {
+    pub async fn within(
+        store: &'a Store,
+        mut tx: Transaction<'static, Postgres>,
+        id: Uuid,
+        author: String,
+    ) -> Result<Self> {
+        sqlx::query!("select id from incidents where id = $1 for no key update", id).fetch_optional(&mut *tx).await?;
+        let incident = Incident::load(&mut *tx, &[id]).await?.pop().ok_or(Error::NotFound("incident"))?;
+        Ok(Self { tx, incident, store, author })
+    }
+
+    /// Closed or not.
+    pub async fn by_any_centre(store: &'a Store, actor: &Actor, id: Uuid) -> Result<Self> {
+        actor.need(Right::Rescue)?;
+        let change = Self::within(store, store.pool.begin().await?, id, signature(actor)).await?;
+        if change.incident.is_open_to(actor) { Ok(change) } else { Err(Error::NotFound("incident")) }
+    }
+
+    pub async fn by_centre(store: &'a Store, actor: &Actor, id: Uuid) -> Result<Self> {
+        let change = Self::by_any_centre(store, actor, id).await?;
+        change.incident.need_open().map(|()| change)
+    }
+
+    pub async fn by_leader(store: &'a Store, actor: &Actor, id: Uuid) -> Result<Self> {
+        let change = Self::by_centre(store, actor, id).await?;
+        change.incident.need_leader(actor).map(|()| change)
+    }
+
+    pub async fn log(&mut self, kind: &str, text: &str) -> Result<()> {
+        self.log_once(kind, text, None).await
+    }
+
+    /// The same author's key writes only once.
+    pub async fn log_once(&mut self, kind: &str, text: &str, key: Option<&str>) -> Result<()> {
+        sqlx::query!(
+            "insert into incident_log select $1, coalesce(max(seq), 0) + 1, $2, $3, $4, $5, left($6, 200) from incident_log where incident_id = $1
+             on conflict (incident_id, author, key) do nothing",
+            self.incident.id, self.store.clock.now(), self.author, kind, text, key.filter(|key| !key.is_empty())
+        ).execute(&mut *self.tx).await?;
+        Ok(())
+    }
+
+    pub async fn save(&mut self, phase: Phase, casualty: &Casualty) -> Result<()> {
+        sqlx::query!(
+            "update incidents set phase = $2, casualty = $3, ships = $4 where id = $1",
+            self.incident.id,
+            phase.name(),
+            serde_json::json!(casualty),
+            &casualty.ships()
+        )
+        .execute(&mut *self.tx)
+        .await?;
+        Ok(())
+    }
+
+    /// False if it already took part.
+    pub async fn bring_in(&mut self, centre: Uuid) -> Result<bool> {
+        self.incident.centres.push(centre);
+        let added = sqlx::query!(
+            "insert into incident_centres values ($1, $2) on conflict do nothing",
+            centre,
+            self.incident.id
+        );
+        Ok(added.execute(&mut *self.tx).await?.rows_affected() == 1)
+    }
+
+    pub async fn commit(self) -> Result<()> {
+        self.tx.commit().await?;
+        let centres = self.incident.centres.iter().copied().chain(self.incident.centre_id.is_none().then(Uuid::nil));
+        centres.map(Signal::Watch).chain([Signal::Ships]).for_each(|signal| self.store.signal(signal));
+        Ok(())
+    }
+}
+
+impl Incident {
+    pub(crate) fn need_open(&self) -> Result<()> {
+        self.closed_at.map_or(Ok(()), |_| {
+            Err(Error::Conflict("This incident is closed. Enter a new alert if it has started again.".into()))
+        })
+    }
+
+    pub(crate) fn need_leader(&self, actor: &Actor) -> Result<()> {
+        self.is_led_by(actor)
+            .then_some(())
+            .ok_or_else(|| Error::Forbidden("Only the centre in charge can do this. Ask them to hand it over.".into()))
+    }
+
+    /// The oldest first.
+    pub async fn log(&self, store: &Store) -> Result<Vec<Entry>> {
+        let entries = sqlx::query_as!(
+            Entry,
+            "select seq, at, author, kind, text from incident_log where incident_id = $1 order by seq",
+            self.id
+        );
+        Ok(entries.fetch_all(&store.pool).await?)
+    }
+
+    /// Also after it is closed, since news comes late.
+    pub async fn add_note(store: &Store, actor: &Actor, id: Uuid, text: &str, key: Option<&str>) -> Result<()> {
+        let mut change = Change::by_any_centre(store, actor, id).await?;
+        change.log_once("note", &checked_text(text)?, key).await?;
+        change.commit().await
+    }
+}
