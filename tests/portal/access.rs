@@ -53,6 +53,19 @@ async fn record(portal: &Portal, owner: &User, name: &str) -> String {
             );
             insert("priority_messages", &values).await
         }
+        "receiver" => {
+            insert(
+                "receivers",
+                &format!(
+                    "{provider}, gen_random_uuid(), (select settings from receivers limit 1), now(), now(), now()"
+                ),
+            )
+            .await
+        }
+        "alarm" => {
+            owner.issue(warning("TEXT")).await;
+            insert("alarms", &format!("{provider}, 'still-on-air', gen_random_uuid(), null, (select id from broadcasts order by id desc limit 1), '', now()")).await
+        }
         "gateway" => portal.sql("select id from gateways").await,
         "certificate" => {
             let id = insert(

@@ -89,7 +89,7 @@ async fn where_nobody_can_be_asked_it_stays_unconfirmed_until_someone_knows() {
     let message = navarea.issue(pacific("UNSURE")).await;
     portal.advance(HOUR).await;
     assert_eq!(navarea.cancel(&message, json!({})).await.expect(200)["state"], "unconfirmed");
-    navarea.page("/messages").await.says("banner alarm");
+    navarea.page("/messages").await.says("Broadcast unconfirmed");
     let (broadcast, sequence) = (
         text(&message["broadcasts"][0]["id"]),
         portal.air().await.iter().find(|one| one["region"] == "POR").unwrap()["sequence"].to_string(),

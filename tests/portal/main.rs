@@ -6,6 +6,7 @@ mod commands;
 mod desk;
 mod dispatch;
 mod issuing;
+mod monitor;
 mod networks;
 mod providers;
 mod rescue;

@@ -106,6 +106,8 @@ impl Portal {
 
     pub fn restart(&mut self, with: Signal) {
         self.stop(with);
+        // On the same port, as a service comes back.
+        self.arguments[2] = self.url.rsplit('/').next().unwrap().into();
         (self.process, self.greeting) = launch(allships().args(&self.arguments), "is ready");
         self.url = self.greeting.split_whitespace().last().unwrap().into();
     }
@@ -199,6 +201,62 @@ impl Portal {
 
     pub async fn provider_of(&self, username: &str) -> String {
         self.sql(&format!("select provider_id from users where username = '{username}'")).await
+    }
+
+    /// Takes a live portal to an administrator and the manager of a coordinator for area IV, with a route over these
+    /// gateways: each a shipped profile's name, its text and an address.
+    pub async fn open_office(&self, gateways: &[(&str, String, String)]) -> (User, User) {
+        let link = self.greeting.lines().find_map(|line| line.strip_prefix(&self.url)).unwrap();
+        self.stranger()
+            .submit(link, &[("username", "admin"), ("name", "Administrator"), ("password", PASSWORD)])
+            .await
+            .expect(303);
+        let admin = self.user("admin").await;
+        for (name, profile, address) in gateways {
+            let fields = [
+                ("name", *name),
+                ("profile", profile),
+                ("address", address),
+                ("username", simulator::USERNAME),
+                ("password", simulator::PASSWORD),
+                ("regions", "AOR-W AOR-E"),
+                ("enabled", "yes"),
+            ];
+            admin.submit(&format!("/admin/gateways/{}", uuid::Uuid::now_v7()), &fields).await.expect(303);
+        }
+        let office =
+            self.enrol(&admin, "Office", "navarea", &gateways.iter().map(|(name, ..)| *name).collect::<Vec<_>>()).await;
+        (admin, office)
+    }
+
+    /// Returns its manager, whose sign-in name is the provider's.
+    pub async fn enrol(&self, admin: &User, name: &str, kind: &str, route: &[&str]) -> User {
+        let page = admin.submit("/admin/providers", &[("name", name), ("kind", kind)]).await.location();
+        let mut ranks = Vec::new();
+        for (gateway, rank) in route.iter().zip(1..) {
+            ranks.push((
+                self.sql(&format!("select id from gateways where name = '{gateway}'")).await,
+                format!("{rank}"),
+            ));
+        }
+        for (action, fields) in [
+            ("certificates", vec![("number", "1"), ("issued_on", "2026-01-01"), ("msi", "yes"), ("areas", "IV")]),
+            ("register", vec![]),
+            ("series", vec![("name", "NAVAREA IV")]),
+            ("schedule", vec![("area", "4"), ("region", "AOR-W"), ("times", "1000 2200")]),
+            ("route", ranks.iter().map(|(id, rank)| (id.as_str(), rank.as_str())).collect()),
+        ] {
+            admin.submit(&format!("{page}/{action}"), &fields).await.expect(303);
+        }
+        let link = admin
+            .submit(
+                &page.replace("/admin/providers", "/people"),
+                &[("username", name), ("name", name), ("role", "manager")],
+            )
+            .await
+            .find("/welcome/[\\w-]+");
+        self.stranger().submit(&link, &[("password", PASSWORD)]).await.expect(303);
+        self.user(name).await
     }
 
     /// Invited by a manager, with the password set through the link.

@@ -26,6 +26,10 @@ impl Mailer {
         Ok(Self { smtp: Some((transport.timeout(Some(PATIENCE)).build(), from)), ..self })
     }
 
+    pub fn is_address(typed: &str) -> bool {
+        typed.len() <= 254 && typed.parse::<lettre::Address>().is_ok()
+    }
+
     pub fn is_set_up(&self) -> bool {
         self.smtp.is_some()
     }

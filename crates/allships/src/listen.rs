@@ -4,6 +4,7 @@ mod source;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -15,6 +16,7 @@ use crate::client::{Client, Refusal, Remote};
 const PAUSE: Duration = Duration::from_millis(700);
 const OLDEST_BATCH: Duration = Duration::from_secs(20);
 const LARGEST_BATCH: usize = 400_000;
+const HEARTBEAT: Duration = Duration::from_secs(60);
 const MOST_BATCHES: usize = 50_000;
 
 #[derive(clap::Args)]
@@ -56,11 +58,12 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
     std::fs::create_dir_all(&arguments.spool)
         .with_context(|| format!("{} cannot be made. Name another --spool", arguments.spool.display()))?;
     let (stop, (sender, mut lines), mut batch) = (crate::asked_to_stop()?, mpsc::channel(1000), Vec::new());
+    let connected = AtomicBool::new(false);
     println!("Listening to {}", arguments.source);
     tokio::select! {
-        failed = source::read(&arguments.source, sender) => failed?,
+        failed = source::read(&arguments.source, sender, &connected) => failed?,
         failed = gather(&mut lines, &mut batch, &arguments.spool, arguments.ais) => failed?,
-        failed = forward(&arguments.spool, deliver) => failed?,
+        failed = forward(&arguments.spool, deliver, (!arguments.ais).then_some(&connected)) => failed?,
         () = stop => {}
     }
     spool(&mut batch, &arguments.spool).map(|()| true)
@@ -72,6 +75,9 @@ async fn gather(lines: &mut mpsc::Receiver<Vec<u8>>, batch: &mut Vec<u8>, folder
         let line = tokio::time::timeout(PAUSE, lines.recv()).await.ok().flatten();
         if batch.is_empty() {
             started = std::time::Instant::now();
+        }
+        if !stamp && batch.is_empty() && line.is_some() {
+            writeln!(batch, "{}{}", monitor::logs::HEARD_AT, sheet::show_time(time::OffsetDateTime::now_utc()))?;
         }
         // A position that has waited in the spool must not arrive looking fresh.
         if line.as_ref().is_some_and(|line| stamp && line.starts_with(b"!")) {
@@ -98,8 +104,14 @@ fn spool(batch: &mut Vec<u8>, folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The oldest first. Past the spool's limit, the oldest are let go.
-async fn forward(folder: &Path, deliver: impl AsyncFn(Vec<u8>) -> Result<String>) -> Result<()> {
+/// The oldest first. Past the spool's limit, the oldest are let go. While a receiver is connected and nothing waits, an
+/// empty log each minute says that it is listening.
+async fn forward(
+    folder: &Path,
+    deliver: impl AsyncFn(Vec<u8>) -> Result<String>,
+    connected: Option<&AtomicBool>,
+) -> Result<()> {
+    let mut beat_at = std::time::Instant::now();
     loop {
         let mut waiting: Vec<_> = std::fs::read_dir(folder)?
             .flatten()
@@ -108,6 +120,13 @@ async fn forward(folder: &Path, deliver: impl AsyncFn(Vec<u8>) -> Result<String>
             .collect();
         waiting.sort();
         waiting.drain(..waiting.len().saturating_sub(MOST_BATCHES)).try_for_each(std::fs::remove_file)?;
+        if waiting.is_empty()
+            && beat_at.elapsed() > HEARTBEAT
+            && connected.is_some_and(|connected| connected.load(Ordering::Relaxed))
+        {
+            beat_at = std::time::Instant::now();
+            deliver(vec![]).await.ok();
+        }
         for path in &waiting {
             match deliver(std::fs::read(path)?).await {
                 Ok(_) => {}

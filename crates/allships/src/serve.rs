@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use desk::standing::StandingOrders;
+use monitor::notify::Notifier;
 use portal::Portal;
 use scheduler::navtex::Transmitters;
 use scheduler::{Dispatcher, Reconciler};
@@ -55,12 +56,24 @@ async fn run_node(
     }
     let dispatcher = Dispatcher::new(&store, portal.wiring.clone(), stopping.clone());
     let background = store.apart(3);
-    let duties: Vec<(Arc<dyn Duty>, u64)> = vec![
+    let mut duties: Vec<(Arc<dyn Duty>, u64)> = vec![
         (Arc::new(StandingOrders(background.clone())), 10),
         (Arc::new(Transmitters { store: background.clone(), wiring: portal.wiring.clone() }), 1),
         (Arc::new(rescue::alerts::Escalation(store.clone())), 1),
         (Arc::new(Reconciler::new(background.clone(), portal.wiring.clone())), 5),
     ];
+    if let Some(exercise) = &portal.exercise {
+        duties.push((Arc::new(training::Receivers::switch_on(&background, &exercise.simulator).await?), 1));
+    }
+    duties.push((Arc::new(monitor::Watcher(background.clone())), 2));
+    duties.push((
+        Arc::new(Notifier {
+            store: background.clone(),
+            mailer: portal.mailer.clone(),
+            allowed: settings.webhook_networks()?,
+        }),
+        2,
+    ));
     if let Some(exercise) = &portal.exercise {
         exercise.attend(Arc::new(dispatcher.clone())).await;
     }

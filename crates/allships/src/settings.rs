@@ -57,6 +57,9 @@ pub struct Settings {
     /// The sender of the portal's mail
     #[arg(long, env = "ALLSHIPS_MAIL_FROM")]
     pub mail_from: Option<String>,
+    /// A private address or network that providers' alarm webhooks may reach
+    #[arg(long, env = "ALLSHIPS_WEBHOOK_NETWORK", value_delimiter = ',')]
+    pub webhook_network: Vec<String>,
 }
 
 impl Settings {
@@ -83,6 +86,7 @@ impl Settings {
             allow_plain_http: self.allow_plain_http || file.allow_plain_http,
             smtp_url: self.smtp_url.or(file.smtp_url),
             mail_from: self.mail_from.or(file.mail_from),
+            webhook_network: if self.webhook_network.is_empty() { file.webhook_network } else { self.webhook_network },
             ..self
         })
     }
@@ -123,13 +127,11 @@ impl Settings {
     }
 
     pub fn proxies(&self) -> Result<Vec<IpNet>, Usage> {
-        let read = |proxy: &String| proxy.parse().or_else(|_| proxy.parse::<IpAddr>().map(IpNet::from));
-        self.proxy
-            .iter()
-            .map(|proxy| {
-                read(proxy).map_err(|_| Usage(format!("--proxy {proxy} is no address. Write 10.0.0.5 or 10.0.0.0/24.")))
-            })
-            .collect()
+        networks("--proxy", &self.proxy)
+    }
+
+    pub fn webhook_networks(&self) -> Result<Vec<IpNet>, Usage> {
+        networks("--webhook-network", &self.webhook_network)
     }
 
     /// Training sends no mail, since it may reach nothing but the simulator.
@@ -152,4 +154,12 @@ impl Settings {
         let base = own.filter(|_| !nix::unistd::geteuid().is_root()).unwrap_or_else(|| "/var/lib".into());
         self.data_dir.clone().unwrap_or_else(|| base.join("allships").join(self.mode().name()))
     }
+}
+
+fn networks(flag: &str, given: &[String]) -> Result<Vec<IpNet>, Usage> {
+    let read = |one: &String| one.parse().or_else(|_| one.parse::<IpAddr>().map(IpNet::from));
+    given
+        .iter()
+        .map(|one| read(one).map_err(|_| Usage(format!("{flag} {one} is no address. Write 10.0.0.5 or 10.0.0.0/24."))))
+        .collect()
 }

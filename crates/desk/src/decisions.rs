@@ -15,6 +15,8 @@ pub enum Decision<'a> {
     Adopt(&'a str),
     /// It is known not to be on the air, and is not to go.
     GiveUp,
+    /// It is still heard after its cancellation, perhaps under this other reference.
+    CancelAgain(Option<&'a str>),
 }
 
 pub async fn decide(
@@ -35,6 +37,9 @@ pub async fn decide(
         Decision::Adopt(reference) => queue::adopt(&mut tx, broadcast, reference.trim())
             .await
             .map(|()| format!("the station holds it as {}", reference.trim())),
+        Decision::CancelAgain(reference) => queue::cancel_again(&mut tx, broadcast, reference, now)
+            .await
+            .map(|()| "cancelled again, since it is still heard".into()),
         Decision::GiveUp => {
             queue::give_up(&mut tx, broadcast, now).await.map(|()| "not on the air, and not to be sent".into())
         }

@@ -41,6 +41,7 @@ impl Fields {
         let mut time = |name| self.filled(name).and_then(|typed| checks.take(name, read_time(typed, None)));
         let (start_at, cancel_at) =
             (if self.get("start") == "later" { time("start_at") } else { None }, time("cancel_at"));
+        let received_at = time("received_at");
         if self.get("start") == "later" && self.filled("start_at").is_none() {
             checks.refuse("start_at", "Give the time at which it starts, such as 2026-12-21 14:30.");
         }
@@ -66,6 +67,7 @@ impl Fields {
             priority,
             start_at,
             cancel_at,
+            received_at,
             networks,
             series: self.filled("series").map(Into::into),
             repetition: self.filled("repetition").map(Into::into),
@@ -185,6 +187,7 @@ impl From<&Order> for Fields {
             ("repetition", order.repetition.clone()),
             ("start_at", order.start_at.map(show_time)),
             ("cancel_at", order.cancel_at.map(show_time)),
+            ("received_at", order.received_at.map(show_time)),
             ("eight_bit", order.eight_bit.then(|| "yes".into())),
             ("navtex_text", navtex.text),
             ("navtex_subject", navtex.subject),

@@ -164,9 +164,9 @@ pub(crate) async fn insert(
            message as (
                insert into messages (id, provider_id, author_id, kind, priority, area, text, series, number, year, advice,
                                      issued_at, start_at, expires_at, cancel_at, lapses_at, idempotency_key, order_hash,
-                                     published, imported, bounds, body_hash)
+                                     published, imported, bounds, body_hash, received_at)
                select $4, $5, $6, $7, $8, $9, concat(heading || E'\n', $10::text), $3, last, case when last > 0 then $2 end, $11,
-                      $12, $13, $14, $14, $15, $16, $17, $24, $23 is not null, $25::text::box, $26
+                      $12, $13, $14, $14, $15, $16, $17, $24, $23 is not null, $25::text::box, $26, $27
                from (select) one left join numbered on true returning id, provider_id, number),
            queued as materialized (select number, enqueue(id, provider_id, $18) from message),
            audited as materialized (
@@ -178,7 +178,7 @@ pub(crate) async fn insert(
         message.id, message.provider_id, actor.user, message.kind.name(), message.priority.name(), json!(message.area), message.text,
         json!(message.problems), message.issued_at, message.start_at, message.cancel_at, lapses_at(prepared),
         once.map(|once| once.0), once.map(|once| once.1.as_slice()), queue::rows(&prepared.plan.broadcasts, &message.broadcasts),
-        &audit::chains(actor), actor.signature(), actor.source, detail, given, !message.unlisted, crate::list::box_round(&outline), prepared.body_hash()
+        &audit::chains(actor), actor.signature(), actor.source, detail, given, !message.unlisted, crate::list::box_round(&outline), prepared.body_hash(), prepared.order.received_at
     ).fetch_one(connection).await?;
     if let Some(number) = number {
         prepared.number(&mut message, number, year);

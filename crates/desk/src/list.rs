@@ -143,12 +143,3 @@ pub(crate) async fn of_provider(store: &Store, provider: Uuid, filter: &Filter, 
     let more = ids.drain((limit as usize).min(ids.len())..).count() > 0;
     Ok(Page { next: ids.last().copied().filter(|_| more), items: Message::load(store, &ids).await? })
 }
-
-/// How many of the provider's messages have a broadcast with a fault.
-pub async fn count_troubled(store: &Store, actor: &Actor) -> Result<i64> {
-    let count = sqlx::query_scalar!(
-        r#"select count(distinct message_id) as "count!" from broadcasts where provider_id = $1 and fault is not null"#,
-        actor.provider_for(Right::Read)?.id
-    );
-    Ok(count.fetch_one(&store.pool).await?)
-}

@@ -27,6 +27,9 @@ pub struct Order {
     pub start_at: Option<OffsetDateTime>,
     #[serde(default, with = "rfc3339::option", skip_serializing_if = "Option::is_none")]
     pub cancel_at: Option<OffsetDateTime>,
+    /// When the information reached the office, for the report. The time of issue if left out.
+    #[serde(default, with = "rfc3339::option", skip_serializing_if = "Option::is_none")]
+    pub received_at: Option<OffsetDateTime>,
     /// Wait for the area's next scheduled time. For safety priority alone.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub wait_for_slot: bool,
@@ -67,6 +70,7 @@ impl Order {
             replaces: None,
             navtex: None,
             eight_bit: false,
+            received_at: None,
         }
     }
 }

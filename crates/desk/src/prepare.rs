@@ -120,6 +120,12 @@ impl Prepared {
             }
             at => self.cancel_at = at.map(|at| at.to_offset(time::UtcOffset::UTC)),
         }
+        if self.order.received_at.is_some_and(|at| at - now > PAST_GRACE || now - at > FURTHEST_START) {
+            refuse(
+                "received_at",
+                "It was received in the future, or over a year ago. Check the time, which is in UTC.",
+            );
+        }
         let in_text = self.reading.cancel_at.as_ref().map(|mark| mark.value).filter(|at| *at > self.start_at);
         self.cancel_at = self.cancel_at.into_iter().chain(in_text).min();
         if self.order.wait_for_slot && !is_safety {

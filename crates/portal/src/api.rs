@@ -1,6 +1,7 @@
 //! The HTTP API under `/api/v1`. Errors are RFC 9457 problem documents.
 
 mod messages;
+mod monitor;
 pub mod openapi;
 mod ships;
 mod training;
@@ -31,6 +32,7 @@ pub fn routes(routes: &mut Routes, training: bool) {
         .takes::<Credentials>()
         .gives::<Token>(200);
     messages::routes(routes);
+    monitor::routes(routes);
     ships::routes(routes);
     if training {
         training::routes(routes);

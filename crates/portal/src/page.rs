@@ -65,6 +65,7 @@ const MENU: &[(&str, &str, Right)] = &[
     ("/messages", "Messages", Right::Read),
     ("/drafts", "Drafts", Right::Read),
     ("/networks", "Networks", Right::Read),
+    ("/monitor", "Monitor", Right::Read),
     ("/office", "Office", Right::Manage),
     ("/admin/providers", "Providers", Right::Administer),
     ("/admin/gateways", "Gateways", Right::Administer),

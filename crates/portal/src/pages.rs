@@ -2,6 +2,7 @@
 
 mod account;
 mod admin;
+mod alarms;
 mod audit;
 pub mod banner;
 mod chart;
@@ -10,6 +11,7 @@ mod drafts;
 mod help;
 pub mod import;
 pub mod messages;
+mod monitor;
 mod networks;
 mod office;
 mod people;
@@ -27,7 +29,9 @@ pub fn routes(routes: &mut Routes, training: bool) {
     for add in [
         account::routes,
         admin::routes,
+        alarms::routes,
         audit::routes,
+        monitor::routes,
         banner::routes,
         chart::routes,
         compose::routes,

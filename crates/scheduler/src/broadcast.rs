@@ -179,7 +179,7 @@ impl Broadcast {
 }
 
 /// The coming airings, if every slot has room.
-fn navtex_times(
+pub fn navtex_times(
     carriage: &Carriage,
     aired_at: Option<OffsetDateTime>,
     start_at: OffsetDateTime,

@@ -30,6 +30,8 @@ pub struct Entry {
     pub address: String,
     pub trusted_ca: String,
     pub regions: Vec<Region>,
+    /// What receivers log it as, if that is known.
+    pub station_id: String,
     pub enabled: bool,
 }
 
@@ -67,6 +69,7 @@ impl Entry {
             address: address.trim().into(),
             trusted_ca: String::new(),
             regions: regions.into(),
+            station_id: String::new(),
             enabled: true,
         })
     }
@@ -74,7 +77,7 @@ impl Entry {
 
 async fn load(store: &Store, id: Option<Uuid>, routed_for: Option<Uuid>) -> Result<Vec<Entry>> {
     let rows = sqlx::query!(
-        "select id, name, profile, address, trusted_ca, regions, enabled
+        "select id, name, profile, address, trusted_ca, regions, enabled, station_id
          from gateways left join routes on gateway_id = id and provider_id = $2
          where ($1::uuid is null or id = $1) and ($2 is null or rank is not null) order by rank, lower(name)",
         id,
@@ -89,6 +92,7 @@ async fn load(store: &Store, id: Option<Uuid>, routed_for: Option<Uuid>) -> Resu
                 id: row.id,
                 trusted_ca: row.trusted_ca,
                 enabled: row.enabled,
+                station_id: row.station_id,
                 ..Entry::new(&row.name, &row.profile, &row.address, &regions)?
             })
         })
@@ -120,6 +124,7 @@ pub async fn save(
     let before = load(store, Some(entry.id), None).await?.pop();
     let mut checks = Checks::default();
     checks.line("name", &entry.name, 80);
+    checks.optional_line("station_id", &entry.station_id, 20);
     checks.line("address", &entry.address, 300);
     checks.lines("trusted_ca", &entry.trusted_ca, 20_000);
     if let Some(credentials) = &credentials {
@@ -144,8 +149,8 @@ pub async fn save(
     let regions: Vec<_> = entry.regions.iter().map(Region::to_string).collect();
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "insert into gateways as g values ($1, $2, $3, $4, $5, $6, $7, $8) on conflict (id) do update
-         set name = $2, profile = $3, address = $4, trusted_ca = $5, regions = $7, enabled = $8,
+        "insert into gateways as g values ($1, $2, $3, $4, $5, $6, $7, $8, $10) on conflict (id) do update
+         set station_id = $10, name = $2, profile = $3, address = $4, trusted_ca = $5, regions = $7, enabled = $8,
              credentials = case when $9 then g.credentials else $6 end",
         entry.id,
         entry.name,
@@ -155,7 +160,8 @@ pub async fn save(
         sealed,
         &regions,
         entry.enabled,
-        keeps
+        keeps,
+        entry.station_id.trim()
     )
     .execute(&mut *tx)
     .await

@@ -15,7 +15,7 @@ pub mod settings;
 mod setup;
 
 pub use area::{Area, Place};
-pub use broadcast::{Broadcast, Event, State};
+pub use broadcast::{Broadcast, Event, State, navtex_times};
 pub use coming::{Airing, coming};
 pub use dispatcher::Dispatcher;
 pub use gateways::Wiring;

@@ -5,7 +5,7 @@ mod decide;
 mod settle;
 
 pub(crate) use claim::{Job, LEASE, claim, due_gateways, next_due, renew, sweep};
-pub use decide::{adopt, cancel, give_up, send_again};
+pub use decide::{adopt, cancel, cancel_again, confirm, give_up, send_again};
 pub(crate) use settle::{Outcome, adopt_late, note_reservation, postpone_others, settle, unused_reference};
 
 use egc::Priority;

@@ -29,6 +29,8 @@ pub struct Transmission {
     /// NAVTEX: how long it takes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seconds: Option<f64>,
+    #[serde(skip)]
+    pub(crate) reach: crate::call::Reach,
 }
 
 pub(crate) struct Held {
@@ -71,10 +73,11 @@ impl Air {
         journal::append(&mut self.journal, || Entry::Accepted { at, call: Box::new(call.clone()) });
         self.last_sequence += 1;
         let first = at + Duration::seconds_f64(call.frame.map_or(0.0, |(_, delay, _)| delay));
+        let opening = first + Duration::minutes(call.rhythm.nth(0).unwrap_or(0));
         if !call.alias.is_empty() {
             self.aliases.insert(call.alias.clone(), self.last_sequence);
         }
-        self.coming.push((Reverse(first), call.priority, self.last_sequence));
+        self.coming.push((Reverse(opening), call.priority, self.last_sequence));
         self.held.insert(self.last_sequence, Held { text: call.text.as_str().into(), call, first, sent: 0 });
         self.catch_up(at);
         self.last_sequence
@@ -108,7 +111,7 @@ impl Air {
             let Some(held) = self.held.get_mut(&sequence) else { continue };
             let call = &held.call;
             let regions = call.regions.iter().cloned().map(Some).chain(call.regions.is_empty().then_some(None));
-            for region in regions {
+            for region in regions.filter(|_| !call.silent) {
                 let transmission = Transmission {
                     at,
                     network: call.network.clone(),
@@ -119,6 +122,7 @@ impl Air {
                     header: call.header.clone(),
                     priority,
                     service: call.service.clone(),
+                    reach: call.reach.clone(),
                     text: held.text.clone(),
                 };
                 self.ships.iter_mut().for_each(|ship| ship.receive(&transmission, &call.reach));

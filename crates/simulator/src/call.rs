@@ -22,6 +22,9 @@ pub(crate) struct Call {
     /// NAVTEX: its serial number, the seconds until it starts, and the seconds that it takes.
     #[serde(default)]
     pub frame: Option<(u32, f64, f64)>,
+    /// The station holds it and sends nothing.
+    #[serde(default)]
+    pub silent: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -90,6 +93,7 @@ impl Call {
             rhythm: Rhythm::of_code(c4)?,
             alias: String::new(),
             frame: None,
+            silent: false,
             text,
         })
     }

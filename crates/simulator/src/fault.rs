@@ -16,6 +16,8 @@ pub enum Mishap {
     Throttle,
     /// It loses all that it holds, at once.
     Forget,
+    /// It says that it has cancelled, and has not.
+    Ignore,
 }
 
 /// Where in the dialogue it strikes.
@@ -36,7 +38,12 @@ pub enum Step {
     /// The repeats are stopped, and the station has not yet said so.
     CancelAnswer,
     List,
+    /// A station has accepted the message, and then never sends it (`drop`), delays it (`stall`) or garbles it (`babble`).
+    Air,
 }
+
+/// The name under which any fault switches the monitoring receivers off.
+pub const RECEIVERS: &str = "receivers";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Fault {
@@ -53,12 +60,33 @@ impl Simulator {
         if fault.is_some_and(|fault| fault.mishap == Mishap::Forget) {
             return self.wipe(station);
         }
-        let Some(station) = Station::named(station) else { return false };
+        let Some(name) =
+            Station::named(station).map(|station| station.name).or((station == RECEIVERS).then_some(RECEIVERS))
+        else {
+            return false;
+        };
         match fault.filter(|fault| fault.times != Some(0)) {
-            Some(fault) => lock(&self.faults).insert(station.name, fault),
-            None => lock(&self.faults).remove(station.name),
+            Some(fault) => lock(&self.faults).insert(name, fault),
+            None => lock(&self.faults).remove(name),
         };
         true
+    }
+
+    /// What a station with a fault on the air makes of a message.
+    pub(crate) fn spoil(&self, station: &Station, mut call: crate::call::Call) -> crate::call::Call {
+        match self.strike(station, Step::Air) {
+            Some(Mishap::Stall) => call.rhythm.minutes.iter_mut().for_each(|minute| *minute += 40),
+            Some(Mishap::Babble) => {
+                call.text = call
+                    .text
+                    .char_indices()
+                    .map(|(at, c)| if at % 9 == 8 && at > 20 && c != '\n' { 'Q' } else { c })
+                    .collect()
+            }
+            Some(_) => call.silent = true,
+            None => {}
+        }
+        call
     }
 
     pub fn fault(&self, station: &str) -> Option<Fault> {

@@ -138,7 +138,8 @@ impl Session {
             return self.refuse("MESSAGE TOO LONG").await;
         }
         // A real station checks nothing: it takes a senseless header too, and then broadcasts nothing.
-        let call = Call::of_codes(self.station.id, header, codes, text);
+        let call =
+            Call::of_codes(self.station.id, header, codes, text).map(|call| self.simulator.spoil(self.station, call));
         let reference = call.map_or(0, |call| self.simulator.air().accept(self.simulator.now(), call));
         self.suffers(Step::Answer).await?;
         self.answer(&format!("{} {reference}", self.either("Accepted. Ref Number =", "Stored as message"))).await
@@ -159,6 +160,11 @@ impl Session {
     }
 
     async fn cancel(&mut self, reference: &str) -> Result<()> {
+        if self.simulator.fault(self.station.name).is_some_and(|fault| fault.mishap == Mishap::Ignore)
+            && self.simulator.strike(self.station, Step::Cancel).is_some()
+        {
+            return self.answer(&format!("Message {reference} {}", self.either("cancelled", "deleted"))).await;
+        }
         if self.suffers(Step::Cancel).await? {
             return Ok(());
         }

@@ -10,6 +10,7 @@ mod journal;
 mod les;
 mod mail;
 mod navtex;
+mod sentences;
 mod service;
 mod ship;
 mod station;
@@ -24,7 +25,7 @@ use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
 pub use air::Transmission;
-pub use fault::{Fault, Mishap, Step};
+pub use fault::{Fault, Mishap, RECEIVERS, Step};
 pub use ship::Ship;
 pub use station::{PASSWORD, STATIONS, Station, USERNAME};
 

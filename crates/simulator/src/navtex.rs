@@ -45,6 +45,7 @@ fn transmit(simulator: &Simulator, station: &Station, given: &str) {
             rhythm: Rhythm { minutes: vec![0], cycle: None },
             text: rest.split("NNNN").next().unwrap_or_default().trim_end().replace('\r', ""),
             alias: String::new(),
+            silent: false,
             frame: Some((serial, delay, seconds)),
         };
         air.accept(now, call);

@@ -189,6 +189,7 @@ impl Service {
             text: content["payload"].as_str()?.into(),
             alias: unique(),
             frame: None,
+            silent: false,
         })
     }
 }

@@ -83,7 +83,7 @@ impl Ship {
         self.printed.truncate(PAPER);
     }
 
-    fn is_addressed(&self, reach: &Reach) -> bool {
+    pub(crate) fn is_addressed(&self, reach: &Reach) -> bool {
         match *reach {
             Reach::Everyone => true,
             Reach::Area(area) => self.areas.contains(&area),

@@ -43,7 +43,7 @@ pub(crate) async fn assemble(store: &Store, wiring: &Wiring) -> Result<()> {
             _ => &[],
         };
         let mut entry = Entry::new(station.label, profile, &address_of(station.name), regions)?;
-        entry.id = id_of(station.name);
+        (entry.id, entry.station_id) = (id_of(station.name), station.id.into());
         let credentials = Credentials { username: simulator::USERNAME.into(), password: simulator::PASSWORD.into() };
         gateways::save(store, &actor, wiring, &entry, Some(credentials)).await?;
     }

@@ -2,6 +2,7 @@
 
 mod cast;
 mod fleet;
+mod receivers;
 
 use std::net::Ipv4Addr;
 use std::path::Path;
@@ -14,6 +15,7 @@ use time::{Duration, OffsetDateTime};
 use tokio::sync::Mutex;
 
 pub use cast::{ACCOUNTS, set_password};
+pub use receivers::Receivers;
 
 pub const LONGEST_ADVANCE: Duration = Duration::days(400);
 

@@ -1,5 +1,6 @@
 //! Lines from a socket or a device, which is opened again whenever it is lost.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -11,7 +12,7 @@ const LONGEST_LINE: u64 = 4000;
 /// A connection can die without a word, so a silent one is made afresh.
 const SILENCE: Duration = Duration::from_secs(600);
 
-pub async fn read(source: &str, lines: Sender<Vec<u8>>) -> Result<()> {
+pub async fn read(source: &str, lines: Sender<Vec<u8>>, connected: &AtomicBool) -> Result<()> {
     if let Some(address) = source.strip_prefix("udp://") {
         let (socket, mut datagram) =
             (UdpSocket::bind(address).await.with_context(|| format!("{source} cannot be used"))?, vec![0; 65_536]);
@@ -28,15 +29,17 @@ pub async fn read(source: &str, lines: Sender<Vec<u8>>) -> Result<()> {
     );
     loop {
         let outcome = match source.strip_prefix("tcp://") {
-            Some(address) => async { pass_on(TcpStream::connect(address).await?, &lines).await }.await,
-            None => async { pass_on(tokio::fs::File::open(source).await?, &lines).await }.await,
+            Some(address) => async { pass_on(TcpStream::connect(address).await?, &lines, connected).await }.await,
+            None => async { pass_on(tokio::fs::File::open(source).await?, &lines, connected).await }.await,
         };
+        connected.store(false, Ordering::Relaxed);
         eprintln!("{source}: {}. Trying again.", outcome.err().map_or("it closed".into(), |fault| fault.to_string()));
         tokio::time::sleep(Duration::from_secs(2)).await;
     }
 }
 
-async fn pass_on(stream: impl AsyncRead + Unpin, lines: &Sender<Vec<u8>>) -> Result<()> {
+async fn pass_on(stream: impl AsyncRead + Unpin, lines: &Sender<Vec<u8>>, connected: &AtomicBool) -> Result<()> {
+    connected.store(true, Ordering::Relaxed);
     let mut reader = BufReader::new(stream);
     loop {
         let mut line = Vec::new();

@@ -24,12 +24,12 @@ pub fn routes(routes: &mut Routes) {
 
 pub async fn render(visit: &Visit) -> Result<String> {
     let (store, actor) = visit.signed_in()?;
-    let troubled = if actor.may(Right::Read) { desk::list::count_troubled(store, actor).await? } else { 0 };
+    let alarms = if actor.may(Right::Read) { monitor::alarms::list(store, actor, 0).await? } else { vec![] };
     let (incidents, unread) = match actor.may(Right::RescueRead) {
         true => (Incident::list(store, actor, 0).await?, rescue::priority::count_unread(store, actor).await?),
         false => (vec![], 0),
     };
-    render!(visit, "banner.html", incidents: Vec<Incident> = incidents, unread: i64 = unread, troubled: i64 = troubled, contingencies: Vec<Contingency> = contingency::open_to(store, actor).await?)
+    render!(visit, "banner.html", incidents: Vec<Incident> = incidents, unread: i64 = unread, alarms: Vec<monitor::alarms::Alarm> = alarms, contingencies: Vec<Contingency> = contingency::open_to(store, actor).await?)
 }
 
 /// It carries no data, only "change", so a session that has ended learns nothing from it.

@@ -131,7 +131,7 @@ async fn show(visit: Visit) -> Reply {
     let untold = actor.may(Right::Send)
         && message.cancel_at.is_some()
         && desk::drafts::get(store, actor, message.id).await.is_ok();
-    page!(visit, message.title(), "message.html", drawing: Drawing = drawing, untold: bool = untold, timeline: Vec<Moment> = moments, message: Message = message, decides: bool = decides)
+    page!(visit, message.title(), "message.html", drawing: Drawing = drawing, hearings: Vec<monitor::hearing::Hearing> = monitor::hearing::of_message(store, &message).await?, untold: bool = untold, timeline: Vec<Moment> = moments, message: Message = message, decides: bool = decides)
 }
 
 async fn copy(visit: Visit) -> Reply {

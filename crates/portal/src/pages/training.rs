@@ -6,7 +6,11 @@ use training::Exercise;
 
 use crate::prelude::*;
 
-const TROUBLES: [(&str, &str, Mishap, Step); 5] = [
+const TROUBLES: [(&str, &str, Mishap, Step); 9] = [
+    ("silent", "Accepts, and sends nothing", Mishap::Drop, Step::Air),
+    ("late", "Sends 40 minutes late", Mishap::Stall, Step::Air),
+    ("garble", "Garbles the text", Mishap::Babble, Step::Air),
+    ("deaf", "Ignores cancellations", Mishap::Ignore, Step::Cancel),
     ("down", "Out of service", Mishap::Drop, Step::Connect),
     ("refuse", "Refuses each message", Mishap::Refuse, Step::Text),
     ("stall", "Stalls after the text", Mishap::Stall, Step::Text),
@@ -37,7 +41,7 @@ async fn show(visit: Visit) -> Reply {
         .map(|station| (station.name, station.label, trouble(station.name).map_or("", |found| found.0)))
         .collect();
     page!(visit, "Ships", "training.html",
-        ships: Vec<Ship> = simulator.ships(),
+        receivers_off: bool = simulator.fault(simulator::RECEIVERS).is_some(), ships: Vec<Ship> = simulator.ships(),
         air: Vec<Transmission> = simulator.latest_transmissions(25),
         stations: Vec<(&'a str, &'a str, &'a str)> = stations,
         troubles: Choices = TROUBLES.iter().map(|(name, label, ..)| ((*name).into(), (*label).into())).collect())
@@ -68,5 +72,7 @@ async fn set_faults(visit: Visit) -> Reply {
             .simulator
             .set_fault(station.name, trouble.map(|&(.., mishap, step)| Fault { mishap, step, times: None }));
     }
+    let off = visit.ticked("receivers_off").then_some(Fault { mishap: Mishap::Drop, step: Step::Air, times: None });
+    exercise(&visit)?.simulator.set_fault(simulator::RECEIVERS, off);
     visit.done("/training", "The stations will behave as you chose.")
 }

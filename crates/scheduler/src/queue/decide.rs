@@ -82,3 +82,29 @@ pub async fn give_up(tx: &mut PgConnection, broadcast: Uuid, now: OffsetDateTime
     );
     decided(changed.execute(tx).await?.rows_affected())
 }
+
+/// A receiver has heard an unconfirmed broadcast, on a gateway whose references receivers do not show.
+pub async fn confirm(tx: &mut PgConnection, broadcast: Uuid) -> Result<()> {
+    let changed = sqlx::query!(
+        "update broadcasts set state = 'accepted', sent_at = coalesce(sent_at, start_at), due_at = cancel_at, attempts = 0, fault = null
+         where id = $1 and claim is null and state = 'unconfirmed'", broadcast);
+    decided(changed.execute(tx).await?.rows_affected())
+}
+
+/// It is still heard after the gateway said that it had stopped it. `reference` is the one that it is heard under.
+pub async fn cancel_again(
+    tx: &mut PgConnection,
+    broadcast: Uuid,
+    reference: Option<&str>,
+    now: OffsetDateTime,
+) -> Result<()> {
+    let changed = sqlx::query!(
+        "update broadcasts set state = 'cancelling', due_at = $2, cancel_at = least(cancel_at, $2), attempts = 0,
+             gateway_reference = coalesce($3, gateway_reference)
+         where id = $1 and state = 'cancelled'",
+        broadcast,
+        now,
+        reference
+    );
+    decided(changed.execute(tx).await?.rows_affected())
+}

@@ -44,6 +44,7 @@ async fn save(visit: Visit) -> Reply {
         Entry::new(visit.get("name"), visit.get("profile"), visit.get("address"), &visit.several("regions")?)?;
     (entry.id, entry.trusted_ca, entry.enabled) =
         (visit.id()?, visit.get("trusted_ca").into(), visit.ticked("enabled"));
+    entry.station_id = visit.get("station_id").into();
     if visit.ticked("username") && !visit.ticked("password") {
         return Err(Error::refuse(
             "missing",

@@ -1,0 +1,100 @@
+//! What was heard, as it is shown.
+
+use accounts::{Actor, Right};
+use egc::named;
+use serde::Serialize;
+use sqlx::types::Json;
+use store::{Result, Store};
+use time::OffsetDateTime;
+use time::serde::rfc3339;
+use uuid::Uuid;
+
+use crate::logs::Logged;
+
+named! {
+    #[schema(as = HearingVerdict)]
+    pub enum Verdict {
+        Awaited = "awaited", "Awaited";
+        Heard = "heard", "Heard";
+        Corrupted = "corrupted", "Heard with differences";
+        Late = "late", "Late";
+        NotHeard = "not-heard", "Not heard";
+        /// The receiver was off.
+        Unwatched = "unwatched", "Receiver off";
+    }
+}
+
+/// One airing, at one receiver.
+#[derive(Debug, Serialize, utoipa::ToSchema)]
+#[non_exhaustive]
+pub struct Hearing {
+    pub broadcast_id: Uuid,
+    pub receiver: String,
+    #[serde(with = "rfc3339")]
+    pub due_at: OffsetDateTime,
+    pub verdict: Verdict,
+    #[serde(with = "rfc3339::option")]
+    pub heard_at: Option<OffsetDateTime>,
+    /// Given when it is not what was sent.
+    pub heard_text: Option<String>,
+    #[serde(skip)]
+    sent_text: String,
+}
+
+#[derive(Debug, Serialize, utoipa::ToSchema)]
+#[non_exhaustive]
+pub struct Reception {
+    pub receiver: String,
+    #[serde(with = "rfc3339")]
+    pub at: OffsetDateTime,
+    #[schema(value_type = Logged)]
+    pub logged: Json<Logged>,
+    /// Set if it is one of ours.
+    pub message_id: Option<Uuid>,
+    pub misuse: Option<String>,
+}
+
+impl Hearing {
+    pub fn minutes_late(&self) -> i64 {
+        self.heard_at.map_or(0, |at| (at - self.due_at).whole_minutes())
+    }
+
+    /// The heard text in stretches: `same`, `missing` or `added`.
+    pub fn differences(&self) -> Vec<(&'static str, String)> {
+        self.heard_text.as_ref().map(|heard| crate::matching::marked(&self.sent_text, heard)).unwrap_or_default()
+    }
+}
+
+/// The latest sixty airings of a message that the caller may see, with any that were heard unexpectedly.
+pub async fn of_message(store: &Store, message: &desk::Message) -> Result<Vec<Hearing>> {
+    let ids: Vec<_> = message.broadcasts.iter().map(|broadcast| broadcast.id).collect();
+    let hearings = sqlx::query_as!(
+        Hearing,
+        r#"select b.id as broadcast_id, name as receiver, coalesce(e.due_at, r.at) as "due_at!", r.at as "heard_at?",
+                  coalesce(e.state, case when differs then 'corrupted' else 'heard' end) as "verdict!: Verdict",
+                  case when differs then logged->>'text' end as heard_text,
+                  case when differs then text_on_air(m.text, m.number, b.text) else '' end as "sent_text!"
+           from (select * from expectations where broadcast_id = any($1) and state <> 'awaited'
+                 union all select * from expectations e where broadcast_id = any($1) and state = 'awaited'
+                     and not exists(select from receptions where broadcast_id = e.broadcast_id and at > e.due_at - interval '2 minutes')) e
+           full join (select * from receptions where broadcast_id = any($1)) r on r.id = e.reception_id
+           join broadcasts b on b.id = coalesce(e.broadcast_id, r.broadcast_id) join messages m on m.id = message_id
+           join receivers on receivers.id = coalesce(e.receiver_id, r.receiver_id) order by 3 desc limit 60"#,
+        &ids
+    );
+    Ok(hearings.fetch_all(&store.pool).await?)
+}
+
+/// The latest hundred, or only other providers' messages of the last 90 days that break the allocation table.
+pub async fn receptions(store: &Store, actor: &Actor, only_misuse: bool) -> Result<Vec<Reception>> {
+    let receptions = sqlx::query_as!(
+        Reception,
+        r#"select name as receiver, r.at, logged as "logged: _", b.message_id as "message_id?", misuse from receivers, lateral (
+               select * from receptions where receiver_id = receivers.id and (not $2 or misuse is not null and at > $3) order by at desc limit 100) r
+           left join broadcasts b on b.id = r.broadcast_id where receivers.provider_id = $1 order by r.at desc limit 100"#,
+        actor.provider_for(Right::Read)?.id,
+        only_misuse,
+        store.clock.now() - time::Duration::days(90)
+    );
+    Ok(receptions.fetch_all(&store.pool).await?)
+}

@@ -1,0 +1,18 @@
+//! What receivers heard, set against what was sent; alarms; and the report.
+
+pub mod alarms;
+pub mod hearing;
+mod intake;
+pub mod logs;
+mod matching;
+pub mod notify;
+pub mod receivers;
+pub mod report;
+mod sent;
+pub mod timeline;
+mod watcher;
+
+pub use intake::{Intake, Listening, take, take_for};
+pub use watcher::Watcher;
+
+store::column!(alarms::Kind, hearing::Verdict);

@@ -1,0 +1,158 @@
+//! Which of our broadcasts a reception is, and how it differs. No I/O.
+
+use egc::{Priority, check_header};
+use similar::{ChangeTag, TextDiff};
+use time::{Duration, OffsetDateTime};
+
+use crate::logs::{Logged, number};
+use crate::sent::Sent;
+
+/// Two warnings can share most of their words, so without a number a text must be very like ours.
+const LIKE: f32 = 0.85;
+/// Under our own number, anything but a wholly other text is ours. Stations use their numbers again.
+const LIKE_UNDER_NUMBER: f32 = 0.35;
+/// NAVTEX receivers take a message with fewer lost characters than this for a good one.
+const TOLERATED_LOSS: f64 = 0.04;
+
+fn squeezed(text: &str) -> String {
+    text.to_uppercase().split_whitespace().collect()
+}
+
+/// A receiver prints `*` or `_` for a character that it has lost.
+fn is_lost(c: char) -> bool {
+    "*_".contains(c)
+}
+
+fn likeness(sent: &str, heard: &str) -> f32 {
+    if sent.len() == heard.len()
+        && sent.chars().zip(heard.chars()).all(|(sent, heard)| sent == heard || is_lost(heard))
+        && !heard.chars().all(is_lost)
+    {
+        return 1.0;
+    }
+    TextDiff::configure().timeout(std::time::Duration::from_millis(50)).diff_chars(sent, heard).ratio()
+}
+
+/// By station and sequence number, or else by text.
+pub(crate) fn find<'a>(logged: &Logged, at: OffsetDateTime, candidates: &[&'a Sent]) -> Option<&'a Sent> {
+    let (heard, heading) = (logged.text.as_deref().map(squeezed), logged.text.as_deref().and_then(heading_of));
+    let same_station = |sent: &Sent| {
+        number(&sent.station_id)
+            .zip(logged.station.as_deref().and_then(number))
+            .is_none_or(|(ours, heard)| ours == heard)
+    };
+    let possible = || {
+        candidates
+            .iter()
+            .copied()
+            .filter(|sent| same_station(sent) && sent.sent_at.unwrap_or(sent.start_at) < at + Duration::minutes(5))
+    };
+    let same_number = |sent: &&Sent| {
+        sent.reference.as_ref().is_some_and(|ours| Some(number(ours).unwrap_or(ours.clone())) == logged.sequence)
+    };
+    let like = |sent: &Sent| heard.as_ref().map_or(1.0, |heard| likeness(&squeezed(&sent.text), heard));
+    // Of two broadcasts of one text, it is the one that was due nearest to the time.
+    let off_time = |sent: &Sent| {
+        sent.airings(at - Duration::days(3), at + Duration::minutes(5))
+            .into_iter()
+            .map(|due| (at - due).abs())
+            .min()
+            .unwrap_or(Duration::WEEK)
+    };
+    if let Some(sent) = possible()
+        .filter(same_number)
+        .filter(|sent| like(sent) >= LIKE_UNDER_NUMBER)
+        .min_by_key(|sent| (-(like(sent) * 100.0) as i32, off_time(sent)))
+    {
+        return Some(sent);
+    }
+    let Some(heard) = &heard else {
+        // A log table has no text. A lone broadcast of that size with no reference, due just then, is still clear enough.
+        let fits = |sent: &&Sent| {
+            sent.reference.is_none()
+                && logged
+                    .size
+                    .is_some_and(|size| (size as usize).abs_diff(sent.text.len()) <= 10 + sent.text.lines().count())
+                && off_time(sent) < Duration::minutes(10)
+        };
+        let mut fitting = possible()
+            .filter(|sent| sent.sent_at.is_some() && logged.priority == Some(sent.header.priority()))
+            .filter(fits);
+        return fitting.next().filter(|_| fitting.next().is_none());
+    };
+    let went = |sent: &&Sent| {
+        sent.sent_at.is_some() || matches!(sent.state, scheduler::State::Sending | scheduler::State::Unconfirmed)
+    };
+    let other_number =
+        |sent: &Sent| heading.as_ref().zip(heading_of(&sent.text)).is_some_and(|(heard, ours)| *heard != ours);
+    let near_size =
+        |sent: &&Sent| squeezed(&sent.text).len().abs_diff(heard.len()) * 3 <= heard.len() && !other_number(sent);
+    let scored =
+        possible().filter(went).filter(near_size).map(|sent| (like(sent), sent)).filter(|(score, _)| *score >= LIKE);
+    scored.min_by_key(|(score, sent)| (-(score * 1000.0) as i32, off_time(sent))).map(|(_, sent)| sent)
+}
+
+pub(crate) fn heading_of(text: &str) -> Option<msi::Reference> {
+    text.lines().take(3).find_map(msi::Reference::read).filter(|reference| !reference.series.is_empty())
+}
+
+pub(crate) fn differs(sent: &str, logged: &Logged) -> bool {
+    logged.text.as_deref().map_or(logged.damaged, |heard| squeezed(heard) != squeezed(sent))
+}
+
+/// Worse than the few lost characters that any radio path costs.
+pub(crate) fn is_corrupted(sent: &str, logged: &Logged) -> bool {
+    let Some(heard) = logged.text.as_deref().map(squeezed) else { return logged.damaged };
+    let (sent, lost) = (squeezed(sent), heard.chars().filter(|c| is_lost(*c)).count());
+    // A lost space shows as one more character.
+    let wrong = TextDiff::configure()
+        .timeout(std::time::Duration::from_millis(50))
+        .diff_chars(&sent, &heard)
+        .iter_all_changes()
+        .fold([0, 0], |[gone, added], change| match change.tag() {
+            ChangeTag::Delete => [gone + 1, added],
+            ChangeTag::Insert if !change.value().chars().all(is_lost) => [gone, added + 1],
+            _ => [gone, added],
+        });
+    heard != sent && (wrong[0] > lost || wrong[1] > 0 || lost as f64 > TOLERATED_LOSS * sent.len() as f64)
+}
+
+/// The text as it was heard, in stretches: `same`, `missing` (sent and not heard) or `added`.
+pub fn marked(sent: &str, heard: &str) -> Vec<(&'static str, String)> {
+    let [sent, heard] = [sent, heard].map(|text| text.split_whitespace().collect::<Vec<_>>().join(" "));
+    let diff = TextDiff::configure().timeout(std::time::Duration::from_millis(50)).diff_words(&sent, &heard);
+    let name = |tag| {
+        if tag == ChangeTag::Equal {
+            "same"
+        } else if tag == ChangeTag::Delete {
+            "missing"
+        } else {
+            "added"
+        }
+    };
+    diff.iter_all_changes().map(|change| (name(change.tag()), change.value().to_owned())).collect()
+}
+
+/// How someone else's message breaks the allocation table, as the IMO surveyed in COMSAR/Circ.41.
+pub(crate) fn misuse(logged: &Logged) -> Option<String> {
+    let (priority, service) = (logged.priority?, logged.service.as_deref()?);
+    let stand_in = match service {
+        "00" => "00",
+        "31" => "01",
+        "13" => "01AA",
+        "04" | "34" => "00N000E01001",
+        _ => "00N000E200",
+    };
+    let checked = check_header(
+        &format!("{}:{service}:{}:11:00", priority.code(), logged.address.as_deref().unwrap_or(stand_in)),
+        None,
+    );
+    let sar_wording = || {
+        let mut setting = msi::Setting::default();
+        setting.traffic = Some((egc::Kind::NavigationalWarning, Priority::Safety));
+        // C2 31 also carries rescue centres' urgency and safety traffic.
+        let text = logged.text.as_deref().filter(|_| ["04", "13", "24"].contains(&service))?;
+        msi::check(&msi::Reading::of(text, None), &setting).into_iter().find(|problem| problem.code == "sar-wording")
+    };
+    checked.problems.into_iter().find(egc::Problem::is_error).or_else(sar_wording).map(|problem| problem.message)
+}

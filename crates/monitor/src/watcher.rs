@@ -1,0 +1,136 @@
+//! Works out what each receiver should have heard, and judges it.
+
+use scheduler::{Setup, State};
+use store::{Duty, Result, Store};
+use time::{Duration, OffsetDateTime};
+
+use crate::alarms::{self, Kind, Trouble};
+use crate::receivers::{self, Receiver};
+use crate::sent::Sent;
+
+/// Logs keep whole minutes, and clocks differ.
+const EARLY: Duration = Duration::minutes(2);
+/// A station's queue can hold a message this long.
+const IN_TIME: Duration = Duration::minutes(15);
+/// The longest that a repetition code that ends by itself runs.
+const LONGEST_RUN: Duration = Duration::hours(49);
+
+pub struct Watcher(pub Store);
+
+impl Watcher {
+    async fn expect(&self, receiver: &Receiver, revision: i64) -> Result<()> {
+        let (store, now, own) = (&self.0, self.0.clock.now(), &receiver.settings);
+        let (setup, from) = (
+            Setup::of(store, receiver.provider_id, revision).await?,
+            (receiver.planned_until - IN_TIME).max(receiver.added_at),
+        );
+        let (mut ids, mut times, mut ends) = (Vec::new(), Vec::new(), Vec::new());
+        for sent in
+            Sent::since(store, receiver.provider_id, from - LONGEST_RUN).await?.iter().filter(|sent| sent.is_on(own))
+        {
+            let Some(first) = sent.sent_at.filter(|_| !matches!(sent.state, State::Unconfirmed | State::Failed)) else {
+                continue;
+            };
+            let profile = setup.route.iter().find(|entry| entry.id == sent.gateway).map(|entry| &entry.profile);
+            let in_reach = match &sent.detail.navtex {
+                Some(_) => profile
+                    .and_then(|profile| profile.navtex())
+                    .is_some_and(|station| station.service_area.contains(own.position)),
+                None => {
+                    own.is_addressed(sent.header.address(), sent.detail.figure, &setup.limits)
+                        && own
+                            .region
+                            .and_then(|region| setup.footprint(region))
+                            .is_none_or(|footprint| footprint.covers(own.position))
+                }
+            };
+            let echoes = sent.region.is_some()
+                || sent.detail.navtex.is_some()
+                || profile.is_some_and(gateway::Profile::has_extensions);
+            let mut airings = if in_reach { sent.airings(from, now + Duration::days(6)) } else { vec![] };
+            airings
+                .retain(|at| (own.monitoring || *at == first) && (echoes || (*at - first).whole_minutes() % 60 == 0));
+            for (place, at) in airings.iter().enumerate().take_while(|(_, at)| **at <= now) {
+                ids.push(sent.id);
+                times.push(*at);
+                ends.push(
+                    airings.get(place + 1).map(|next| *next - EARLY).or(sent
+                        .detail
+                        .navtex
+                        .as_ref()
+                        .filter(|_| own.monitoring)
+                        .map(|_| *at + Duration::HOUR)),
+                );
+            }
+        }
+        sqlx::query!(
+            "with planned as (update receivers set planned_until = $5 where id = $1)
+             insert into expectations select id, $1, due_at, until from unnest($2::uuid[], $3::timestamptz[], $4::timestamptz[]) e (id, due_at, until)
+             on conflict do nothing", receiver.id, &ids, &times, &ends as &[Option<OffsetDateTime>], now
+        ).execute(&store.pool).await?;
+        Ok(())
+    }
+
+    /// Nothing counts as unheard until the receiver is known to have been listening, then and afterwards.
+    async fn judge(&self, receiver: &Receiver) -> Result<()> {
+        let mut tx = self.0.pool.begin().await?;
+        let missed = sqlx::query!(
+            r#"with judged as (
+                   select e.broadcast_id, e.due_at, r.id as reception, case
+                       when r.differs then 'corrupted'
+                       when r.dated and r.at > e.due_at + make_interval(secs => $4) then 'late'
+                       when r.id is not null then 'heard'
+                       when exists(select from receiver_gaps where receiver_id = $1 and starts_at < e.due_at + make_interval(secs => $4)
+                                   and e.due_at < ends_at) then 'unwatched'
+                       when e.due_at + make_interval(secs => $4) < $2 then 'not-heard' end as state
+                   from expectations e left join lateral (
+                       select id, at, dated, differs from receptions where broadcast_id = e.broadcast_id and receiver_id = $1
+                       and at >= e.due_at - make_interval(secs => $3) and (not dated or e.until is null or at < e.until)
+                       order by at > e.due_at + make_interval(secs => $4), differs, at limit 1) r on true
+                   where e.receiver_id = $1 and e.state = 'awaited'),
+               kept as (
+                   update expectations e set state = j.state, reception_id = j.reception from judged j
+                   where e.receiver_id = $1 and (e.broadcast_id, e.due_at) = (j.broadcast_id, j.due_at) and j.state is not null returning e.*)
+               select b.id, message_id, k.due_at, k.state, case when number is null then kind else split_part(m.text, E'\n', 1) end as "title!"
+               from kept k join broadcasts b on b.id = broadcast_id join messages m on m.id = message_id where k.state in ('late', 'not-heard')"#,
+            receiver.id, receiver.alive_at, EARLY.as_seconds_f64(), IN_TIME.as_seconds_f64()
+        ).fetch_all(&mut *tx).await?;
+        for row in missed {
+            let title = row.title.parse().map_or(row.title.clone(), egc::Kind::noun);
+            let detail = format!(
+                "{} did not hear {title} in time. It was due at {} UTC over {}.",
+                receiver.name,
+                sheet::show_time(row.due_at),
+                receiver.settings.way()
+            );
+            let trouble = Trouble {
+                provider: receiver.provider_id,
+                kind: Kind::NotHeard,
+                subject: format!("{} {}", row.id, row.due_at.date()),
+                broadcast: Some((row.message_id, row.id)),
+                detail,
+            };
+            trouble.raise(&mut tx, self.0.clock.now()).await?;
+        }
+        Ok(tx.commit().await?)
+    }
+}
+
+#[async_trait::async_trait]
+impl Duty for Watcher {
+    async fn catch_up(&self) -> Result<()> {
+        let (revision, receivers) = (self.0.revision().await?, receivers::load(&self.0, None).await?);
+        for receiver in &receivers {
+            if self.0.clock.now() - receiver.planned_until > Duration::seconds(10) {
+                self.expect(receiver, revision).await?;
+            }
+            self.judge(receiver).await?;
+        }
+        alarms::review(&self.0, &receivers, revision).await
+    }
+
+    /// It looks back over whatever time has passed, so an exercise need not stop for it.
+    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
+        Ok(None)
+    }
+}
