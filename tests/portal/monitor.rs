@@ -172,7 +172,7 @@ async fn a_missing_forecast_and_a_dead_gateway_ring() {
         raised.iter().map(|alarm| text(&alarm["kind"])).collect::<BTreeSet<_>>(),
         ["forecast-missing", "gateway-down"].into()
     );
-    assert_eq!(raised.len(), 2, "only area XII has no forecast");
+    assert_eq!(raised.len(), 2, "only area XII has no forecast: {raised:?}");
     metarea.page("/help").await.says("See all 2 alarms");
     metarea.submit("/alarms/acknowledge", &[("alarms", &each(&json!(raised), "id").join(" "))]).await.expect(303);
     metarea.page("/help").await.lacks("banner alarm\" data-ring");

@@ -25,6 +25,7 @@ named! {
         Send = "send", "Issue and cancel messages";
         Listen = "listen", "Report receptions and ships' positions";
         Network = "network", "Pass on ships' alerts and messages";
+        Metrics = "metrics", "Read the metrics";
     }
 }
 
@@ -45,6 +46,7 @@ pub enum Right {
     RescueRead,
     Rescue,
     Network,
+    Measure,
 }
 
 #[derive(Clone, Debug)]
@@ -164,6 +166,10 @@ impl Actor {
             }
             Right::RescueRead => (rescues && reads, "This is for the people of a registered rescue centre."),
             Right::Rescue => (rescues && works, "This is for the duty officers of a registered rescue centre."),
+            Right::Measure => (
+                scoped(Scope::Metrics) || self.role == Administrator,
+                "This needs a key with the metrics scope, which the administrator makes.",
+            ),
             Right::Network => (scoped(Scope::Network), "This needs a network's key, which the administrator makes."),
         };
         let mut providers = self.provider.iter().chain(&self.deputy);

@@ -23,7 +23,11 @@ pub struct Key {
 
 /// An administrator cannot broadcast, and so cannot make a key that can.
 pub fn scopes_for(actor: &Actor) -> &'static [Scope] {
-    if actor.role == Role::Administrator { &[Scope::Network] } else { &[Scope::Read, Scope::Send, Scope::Listen] }
+    if actor.role == Role::Administrator {
+        &[Scope::Network, Scope::Metrics]
+    } else {
+        &[Scope::Read, Scope::Send, Scope::Listen]
+    }
 }
 
 /// Returns the key, this once. A second key under the same name lets a machine change over without a gap.

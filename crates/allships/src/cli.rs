@@ -31,6 +31,25 @@ pub enum Command {
     },
     /// Run simulated stations and ships by themselves, to try a live portal against
     Simulate(simulate::Arguments),
+    /// Write the whole database to a file, also while the portal runs
+    Backup {
+        file: std::path::PathBuf,
+        #[command(flatten)]
+        settings: Box<Settings>,
+    },
+    /// Read a backup into an empty database
+    Restore {
+        file: std::path::PathBuf,
+        #[command(flatten)]
+        settings: Box<Settings>,
+    },
+    /// Check the database, clock, gateways, mail and certificates
+    Doctor(Box<Settings>),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder
+    #[command(hide = true)]
+    Manual { folder: std::path::PathBuf },
     /// Work with the audit trail
     #[command(subcommand)]
     Audit(AuditCommand),

@@ -1,8 +1,10 @@
 //! The binary: command line, settings and wiring.
 
+mod backup;
 mod check;
 mod cli;
 mod client;
+mod doctor;
 mod folder;
 mod input;
 mod listen;
@@ -15,7 +17,7 @@ mod simulate;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use cli::{AccountCommand, AuditCommand, Cli, Command};
 
@@ -26,6 +28,16 @@ fn main() -> ExitCode {
         Command::Send(arguments) => in_runtime(send::run(arguments)),
         Command::Listen(arguments) => in_runtime(listen::run(arguments)),
         Command::Vessels { file, settings } => in_runtime(records::import_vessels(&file, *settings)),
+        Command::Backup { file, settings } => in_runtime(backup::backup(&file, *settings)),
+        Command::Restore { file, settings } => in_runtime(backup::restore(&file, *settings)),
+        Command::Doctor(settings) => in_runtime(doctor::run(*settings)),
+        Command::Completions { shell } => {
+            clap_complete::generate(shell, &mut Cli::command(), "allships", &mut std::io::stdout());
+            Ok(true)
+        }
+        Command::Manual { folder } => {
+            clap_mangen::generate_to(Cli::command(), folder).map(|()| true).map_err(Into::into)
+        }
         Command::Serve(settings) => in_runtime(serve::run(*settings)),
         Command::Simulate(arguments) => in_runtime(simulate::run(arguments)),
         Command::Audit(AuditCommand::Verify(settings)) => in_runtime(records::verify_audit(*settings)),

@@ -23,11 +23,15 @@ pub async fn run(settings: Settings) -> Result<bool> {
     let settings = settings.complete()?;
     settings.check_exposure()?;
     let filter = EnvFilter::try_from_env("ALLSHIPS_LOG").unwrap_or_else(|_| "info,sqlx=error".into());
-    tracing_subscriber::fmt()
+    let logs = tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_ansi(std::io::stderr().is_terminal())
-        .with_writer(std::io::stderr)
-        .init();
+        .with_writer(std::io::stderr);
+    if settings.log_json {
+        logs.json().init()
+    } else {
+        logs.init()
+    }
     let (stop, stopping) = (crate::asked_to_stop()?, CancellationToken::new());
     let guard = stopping.clone().drop_guard();
     tokio::spawn(async move { (stop.await, drop(guard)) });

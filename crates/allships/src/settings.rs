@@ -60,6 +60,9 @@ pub struct Settings {
     /// A private address or network that providers' alarm webhooks may reach
     #[arg(long, env = "ALLSHIPS_WEBHOOK_NETWORK", value_delimiter = ',')]
     pub webhook_network: Vec<String>,
+    /// Log one JSON object a line. ALLSHIPS_LOG sets the level
+    #[arg(long, env = "ALLSHIPS_LOG_JSON")]
+    pub log_json: bool,
 }
 
 impl Settings {
@@ -76,6 +79,7 @@ impl Settings {
             toml::from_str(&text).map_err(|fault| wrong(&format!("line {}: {}", line(&fault), fault.message())))?;
         Ok(Self {
             training: self.training || file.training,
+            log_json: self.log_json || file.log_json,
             listen: self.listen.or(file.listen),
             data_dir: self.data_dir.or(file.data_dir),
             database_url: self.database_url.or(file.database_url),

@@ -40,7 +40,8 @@ impl StandingOrders {
             r#"select provider_id, set_by, set_at, revision,
                       (select jsonb_object_agg(name, extract(epoch from done_for)::bigint) from standing_orders s
                        where s.provider_id = o.provider_id) as done
-               from offices o, installation where settings->>'bulletin' <> 'off' or settings->>'no_warnings' <> 'off'"#
+               from offices o, installation where (settings->>'bulletin' <> 'off' or settings->>'no_warnings' <> 'off')
+                 and provider_id not in (select provider_id from restore_holds)"#
         )
         .fetch_all(&store.pool)
         .await?;
@@ -200,7 +201,7 @@ impl Duty for StandingOrders {
         Ok(())
     }
 
-    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
+    async fn next_due(&self, _: bool) -> Result<Option<OffsetDateTime>> {
         Ok(self.tasks().await?.iter().map(|task| task.at).min())
     }
 }

@@ -148,9 +148,10 @@ async fn miss_forecasts(store: &Store, revision: i64, until: OffsetDateTime) -> 
             .filter(|(_, slot)| *slot <= until)
         {
             let submitted = sqlx::query_scalar!(
-                "select true from messages where provider_id = $1 and kind = 'met-forecast' and coalesce((area->>'number')::int, $2) = $2
-                 and issued_at > $3::timestamptz - interval '2 days' and start_at between $3 - interval '1 hour' and $4
-                 and coalesce(cancel_at > start_at, true) limit 1", row.provider_id, i32::from(area.number()), slot, slot + FORECAST_GRACE
+                "select true from messages m join broadcasts b on message_id = m.id
+                 where m.provider_id = $1 and kind = 'met-forecast' and coalesce((area->>'number')::int, $2) = $2
+                 and issued_at > $3::timestamptz - interval '2 days' and b.start_at between $3 - interval '1 hour' and $4
+                 and coalesce(m.cancel_at > b.start_at, true) limit 1", row.provider_id, i32::from(area.number()), slot, slot + FORECAST_GRACE
             ).fetch_optional(&mut *tx).await?;
             let detail = format!("No forecast for area {area} was submitted for {} UTC.", sheet::show_time(slot));
             let trouble = Trouble {

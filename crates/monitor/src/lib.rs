@@ -10,6 +10,7 @@ pub mod receivers;
 pub mod report;
 mod sent;
 pub mod timeline;
+pub mod vitals;
 mod watcher;
 
 pub use intake::{Intake, Listening, take, take_for};

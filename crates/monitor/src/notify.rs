@@ -159,8 +159,8 @@ impl Duty for Notifier {
         Ok(())
     }
 
-    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
-        Ok(None)
+    fn only_observes(&self) -> bool {
+        true
     }
 }
 

@@ -22,7 +22,7 @@ impl Watcher {
         let (store, now, own) = (&self.0, self.0.clock.now(), &receiver.settings);
         let (setup, from) = (
             Setup::of(store, receiver.provider_id, revision).await?,
-            (receiver.planned_until - IN_TIME).max(receiver.added_at),
+            (receiver.planned_until - IN_TIME).max(receiver.added_at).max(now - Duration::WEEK),
         );
         let (mut ids, mut times, mut ends) = (Vec::new(), Vec::new(), Vec::new());
         for sent in
@@ -129,8 +129,7 @@ impl Duty for Watcher {
         alarms::review(&self.0, &receivers, revision).await
     }
 
-    /// It looks back over whatever time has passed, so an exercise need not stop for it.
-    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
-        Ok(None)
+    fn only_observes(&self) -> bool {
+        true
     }
 }

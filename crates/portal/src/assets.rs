@@ -1,4 +1,4 @@
-//! The embedded styles, scripts and coastline, and the health check.
+//! The embedded styles, scripts and coastline.
 
 use std::borrow::Cow;
 
@@ -14,7 +14,6 @@ struct Files;
 
 pub fn routes(routes: &mut Routes) {
     routes.get("/static/{*name}", Gate::Open, file);
-    routes.get("/healthz", Gate::Open, ready);
 }
 
 async fn file(visit: Visit) -> Reply {
@@ -48,13 +47,4 @@ pub fn cacheable(visit: &Visit, media: &str, version: &str, caching: &str, conte
     let fresh = visit.header("if-none-match").is_some_and(|tags| tags.contains(&tag));
     let headers = [("content-type", media), ("etag", &tag), ("cache-control", caching)];
     if fresh { (StatusCode::NOT_MODIFIED, headers).into_response() } else { (headers, content).into_response() }
-}
-
-async fn ready(visit: Visit) -> Reply {
-    Ok(match visit.portal.probe.ping().await {
-        Ok(()) if !visit.portal.stopping.is_cancelled() => (StatusCode::OK, "ready\n"),
-        Ok(()) => (StatusCode::SERVICE_UNAVAILABLE, "stopping\n"),
-        Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
-    }
-    .into_response())
 }

@@ -20,8 +20,12 @@ pub async fn wrap(State(portal): State<Arc<Portal>>, request: Request, next: Nex
     // The route's pattern, not the path, which can hold a secret link.
     let route = request.extensions().get::<MatchedPath>().map_or("", MatchedPath::as_str);
     let span = tracing::info_span!("request", %id, method = %request.method(), route);
+    let started = std::time::Instant::now();
     let mut response = next.run(request).instrument(span.clone()).await;
-    span.in_scope(|| tracing::debug!(status = response.status().as_u16(), "answered"));
+    portal.requests.count(response.status(), started.elapsed());
+    span.in_scope(|| {
+        tracing::debug!(status = response.status().as_u16(), ms = started.elapsed().as_millis() as u64, "answered")
+    });
     let headers = response.headers_mut();
     let fixed = [
         ("content-security-policy", POLICY),

@@ -7,6 +7,7 @@ mod api;
 mod assets;
 mod form;
 mod guard;
+mod metrics;
 mod pages;
 mod routes;
 mod visit;
@@ -31,6 +32,7 @@ pub struct Portal {
     /// For whoever is not signed in, so that a flood there leaves the desk its connections.
     door: Store,
     probe: Store,
+    requests: metrics::Requests,
     shelf: pages::public::Shelf,
     stopping: CancellationToken,
 }
@@ -46,6 +48,7 @@ impl Portal {
             door: store.apart(3),
             probe: store.apart(1),
             shelf: Default::default(),
+            requests: Default::default(),
             stopping,
         }
     }
@@ -67,6 +70,7 @@ impl Portal {
 fn table(training: bool) -> routes::Routes {
     let mut routes = routes::Routes::default();
     assets::routes(&mut routes);
+    metrics::routes(&mut routes);
     pages::routes(&mut routes, training);
     api::routes(&mut routes, training);
     routes

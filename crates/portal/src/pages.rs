@@ -17,6 +17,7 @@ mod office;
 mod people;
 pub mod public;
 mod rescue;
+mod restored;
 pub mod sign_in;
 mod templates;
 pub mod training;
@@ -39,6 +40,7 @@ pub fn routes(routes: &mut Routes, training: bool) {
         import::routes,
         public::routes,
         rescue::routes,
+        restored::routes,
         templates::routes,
         help::routes,
         messages::routes,

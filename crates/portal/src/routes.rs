@@ -10,6 +10,7 @@ use axum::response::Response;
 use axum::routing::{MethodFilter, on};
 use futures_util::future::BoxFuture;
 use store::{Error, Result};
+use tracing::Instrument;
 
 use crate::api::openapi::Operation;
 use crate::visit::Visit;
@@ -82,7 +83,7 @@ impl Routes {
             // In a task of its own, so that a caller who hangs up cannot stop an action halfway.
             let answer = async move |request| match route.method {
                 Method::GET => route.answer(portal, request).await,
-                _ => tokio::spawn(async move { route.answer(portal, request).await })
+                _ => tokio::spawn(async move { route.answer(portal, request).await }.in_current_span())
                     .await
                     .unwrap_or_else(|fault| api::failure(&Error::internal(fault))),
             };

@@ -121,7 +121,7 @@ impl Visit {
     }
 
     pub fn is_api(&self) -> bool {
-        self.uri.path().starts_with("/api/")
+        self.uri.path().starts_with("/api/") || self.uri.path() == "/metrics"
     }
 
     pub fn is_post(&self) -> bool {

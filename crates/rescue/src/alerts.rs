@@ -187,7 +187,7 @@ impl Duty for Escalation {
         Ok(())
     }
 
-    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
+    async fn next_due(&self, _: bool) -> Result<Option<OffsetDateTime>> {
         let first =
             sqlx::query_scalar!("select min(ringing_since) from incidents where closed_at is null and not escalated");
         Ok(first.fetch_one(&self.0.pool).await?.map(|since| since + PATIENCE))

@@ -137,7 +137,7 @@ impl Duty for Dispatcher {
         Ok(())
     }
 
-    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
+    async fn next_due(&self, _: bool) -> Result<Option<OffsetDateTime>> {
         queue::next_due(&self.store).await
     }
 }

@@ -75,7 +75,7 @@ impl Duty for Reconciler {
             .collect()
     }
 
-    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
-        Ok(None)
+    fn only_observes(&self) -> bool {
+        true
     }
 }

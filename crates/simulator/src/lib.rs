@@ -107,6 +107,15 @@ impl Simulator {
         self.air().log.iter().rev().take(limit).cloned().collect()
     }
 
+    /// The texts that are repeated without end, each with its network.
+    pub fn repeating(&self) -> Vec<(String, String)> {
+        let air = self.air();
+        let held = STATIONS.iter().flat_map(|station| air.held_by(station.id));
+        held.filter(|(_, call)| call.rhythm.cycle.is_some())
+            .map(|(_, call)| (call.network.clone(), call.text.clone()))
+            .collect()
+    }
+
     pub fn ships(&self) -> Vec<Ship> {
         self.air().ships.clone()
     }

@@ -34,5 +34,13 @@ pub trait Duty: Send + Sync {
     /// Does all that is due, and returns when it is done.
     async fn catch_up(&self) -> Result<()>;
 
-    async fn next_due(&self) -> Result<Option<OffsetDateTime>>;
+    /// Far from the end of a long jump, the exercise is not followed `closely`, and need not stop for mere routine.
+    async fn next_due(&self, _closely: bool) -> Result<Option<OffsetDateTime>> {
+        Ok(None)
+    }
+
+    /// It sends nothing to ships, and looks back over whatever time has passed.
+    fn only_observes(&self) -> bool {
+        false
+    }
 }

@@ -78,8 +78,9 @@ impl Store {
         Self { pool: pool((*self.pool.connect_options()).clone(), connections), ..self.clone() }
     }
 
-    pub async fn ping(&self) -> Result<()> {
-        Ok(self.pool.acquire().await?.ping().await?)
+    /// False on a standby.
+    pub async fn is_writable(&self) -> Result<bool> {
+        Ok(sqlx::query_scalar!("select not pg_is_in_recovery()").fetch_one(&self.pool).await? == Some(true))
     }
 
     /// Keeps the exercise clock's offset across a restart.

@@ -19,6 +19,9 @@ pub use receivers::Receivers;
 
 pub const LONGEST_ADVANCE: Duration = Duration::days(400);
 
+/// Of a longer jump, only the end is monitored and has its empty NAVTEX slots sent, so that a year takes seconds.
+const FOLLOWED: Duration = Duration::days(7);
+
 #[derive(Clone)]
 pub struct Exercise {
     pub simulator: Simulator,
@@ -70,6 +73,12 @@ impl Exercise {
         let (duties, clock) = (self.duties.lock().await, &self.store.clock);
         let goal = clock.offset() + by;
         loop {
+            let closely = goal - clock.offset() <= FOLLOWED;
+            // The first duty is the dispatcher, for which the others can make work.
+            let active = duties.iter().filter(|duty| !duty.only_observes()).chain(duties.first());
+            for duty in active.chain(duties.iter().filter(|duty| closely && duty.only_observes())) {
+                duty.catch_up().await?;
+            }
             // Twice, because one duty can make work for another.
             for duty in duties.iter().chain(duties.iter()) {
                 duty.catch_up().await?;
@@ -77,9 +86,10 @@ impl Exercise {
             if clock.offset() >= goal {
                 return Ok(clock.now());
             }
-            let mut offset = goal;
+            let mut offset = if closely { goal } else { goal - FOLLOWED };
             for duty in duties.iter() {
-                let wait = duty.next_due().await?.map(|due| (due - clock.now()).max(Duration::milliseconds(100)));
+                let wait =
+                    duty.next_due(closely).await?.map(|due| (due - clock.now()).max(Duration::milliseconds(100)));
                 offset = wait.map_or(offset, |wait| offset.min(clock.offset() + wait));
             }
             self.store.save_clock(offset).await?;

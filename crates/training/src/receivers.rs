@@ -6,7 +6,6 @@ use monitor::Listening;
 use monitor::receivers::{self, Settings};
 use simulator::{RECEIVERS, Simulator};
 use store::{Duty, Result, Store};
-use time::OffsetDateTime;
 use tokio::sync::Mutex;
 
 use crate::cast::id_of;
@@ -55,7 +54,11 @@ impl Duty for Receivers {
             let Some(ship) = ships.iter().find(|ship| ABOARD.contains(&(&receiver.name, ship.name))) else { continue };
             let log: String = heard
                 .iter()
-                .filter(|one| one.at > receiver.alive_at - time::Duration::MINUTE)
+                .filter(|one| {
+                    one.at
+                        > (receiver.alive_at - time::Duration::MINUTE)
+                            .max(self.store.clock.now() - time::Duration::days(8))
+                })
                 .map(|one| ship.sentences(one))
                 .collect();
             if !log.is_empty() || self.store.clock.now() - receiver.alive_at > time::Duration::seconds(20) {
@@ -72,7 +75,7 @@ impl Duty for Receivers {
         Ok(())
     }
 
-    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
-        Ok(None)
+    fn only_observes(&self) -> bool {
+        true
     }
 }

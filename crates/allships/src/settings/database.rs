@@ -47,6 +47,17 @@ impl Database {
     }
 
     pub async fn open(&self, settings: &Settings) -> Result<Store> {
+        let mut connection = <sqlx::PgConnection as sqlx::Connection>::connect_with(&self.options)
+            .await
+            .context("the database does not answer")?;
+        let (unfinished, standby): (bool, bool) =
+            sqlx::query_as("select to_regclass($1) is not null, pg_is_in_recovery()")
+                .bind(crate::backup::UNFINISHED)
+                .fetch_one(&mut connection)
+                .await?;
+        ensure!(!unfinished, "a restore into this database did not finish. Run allships restore again.");
+        ensure!(!standby, "the database is a standby. Name the primary, or promote this one.");
+        sqlx::Connection::close(connection).await?;
         Ok(Store::open(self.options.clone(), settings.mode(), || secret_key(settings)).await?)
     }
 

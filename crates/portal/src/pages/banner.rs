@@ -29,7 +29,7 @@ pub async fn render(visit: &Visit) -> Result<String> {
         true => (Incident::list(store, actor, 0).await?, rescue::priority::count_unread(store, actor).await?),
         false => (vec![], 0),
     };
-    render!(visit, "banner.html", incidents: Vec<Incident> = incidents, unread: i64 = unread, alarms: Vec<monitor::alarms::Alarm> = alarms, contingencies: Vec<Contingency> = contingency::open_to(store, actor).await?)
+    render!(visit, "banner.html", incidents: Vec<Incident> = incidents, restored: bool = desk::restored::is_held(store, actor).await?, unread: i64 = unread, alarms: Vec<monitor::alarms::Alarm> = alarms, contingencies: Vec<Contingency> = contingency::open_to(store, actor).await?)
 }
 
 /// It carries no data, only "change", so a session that has ended learns nothing from it.

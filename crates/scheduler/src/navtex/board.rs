@@ -28,6 +28,7 @@ pub(super) async fn on_hand(store: &Store, station: Uuid) -> Result<Vec<Item>> {
                   gateway_reference, b.start_at, least(b.cancel_at, b.ends_at) as ends_at, airings, aired_at
            from broadcasts b join messages m on m.id = message_id join providers p on p.id = b.provider_id
            where gateway_id = $1 and network = 'navtex' and state in ('queued', 'accepted') and (standing = 'active' or airings > 0)
+             and not exists(select from paused_broadcasts where broadcast_id = b.id)
            order by b.priority desc, b.id desc limit $2"#, station, MOST_ON_HAND
     ).fetch_all(&store.pool).await?;
     let items = rows.into_iter().filter_map(|row| {

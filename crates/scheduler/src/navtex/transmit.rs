@@ -260,9 +260,12 @@ impl Duty for Transmitters {
             .collect()
     }
 
-    async fn next_due(&self) -> Result<Option<OffsetDateTime>> {
+    async fn next_due(&self, closely: bool) -> Result<Option<OffsetDateTime>> {
         let (mut times, now) = (Vec::new(), self.store.clock.now());
         for entry in self.stations().await?.iter() {
+            if !closely && on_hand(&self.store, entry.id).await?.is_empty() {
+                continue;
+            }
             let log = self.log(entry.id).await?;
             // An exercise does not stop at every retry.
             let least = if log.retry_at > now { now + SLOT / 2 } else { now };

@@ -63,10 +63,6 @@ pub fn launch(command: &mut Command, ready: &str) -> (Child, String) {
     (process, greeting)
 }
 
-pub fn signal(process: &Child, signal: Signal) {
-    kill(Pid::from_raw(process.id() as i32), signal).ok();
-}
-
 impl Portal {
     /// In training, with the exercise clock at 03:00.
     pub async fn training() -> Self {
@@ -93,13 +89,30 @@ impl Portal {
         Self { url: greeting.split_whitespace().last().unwrap().into(), greeting, home, arguments, process }
     }
 
+    /// One of several live nodes.
+    pub fn on_database(url: &str) -> Self {
+        let home = scratch();
+        std::fs::create_dir(home.path().join("data"))
+            .and_then(|()| std::fs::write(home.path().join("data/secret.key"), PASSWORD.repeat(2)))
+            .unwrap();
+        Self::start_in(home, &["--database-url", url])
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.process.id()
+    }
+
+    pub fn signal(&self, with: Signal) {
+        kill(Pid::from_raw(self.pid() as i32), with).ok();
+    }
+
     pub fn data_dir(&self) -> PathBuf {
         self.home.path().join("data")
     }
 
     pub fn stop(&mut self, with: Signal) -> Option<i32> {
         if self.process.try_wait().unwrap().is_none() {
-            signal(&self.process, with);
+            self.signal(with);
         }
         self.process.wait().unwrap().code()
     }
@@ -107,7 +120,8 @@ impl Portal {
     pub fn restart(&mut self, with: Signal) {
         self.stop(with);
         // On the same port, as a service comes back.
-        self.arguments[2] = self.url.rsplit('/').next().unwrap().into();
+        (self.arguments[2], self.arguments[4]) =
+            (self.url.rsplit('/').next().unwrap().into(), self.data_dir().to_str().unwrap().into());
         (self.process, self.greeting) = launch(allships().args(&self.arguments), "is ready");
         self.url = self.greeting.split_whitespace().last().unwrap().into();
     }
@@ -183,11 +197,14 @@ impl Portal {
     }
 
     pub fn database_url(&self) -> String {
-        format!("postgres://allships@localhost/postgres?host={}", self.data_dir().join("postgres").display())
+        let given = self.arguments.iter().find(|argument| argument.starts_with("postgres://")).cloned();
+        given.unwrap_or_else(|| {
+            format!("postgres://allships@localhost/postgres?host={}", self.data_dir().join("postgres").display())
+        })
     }
 
     pub async fn database(&self) -> PgConnection {
-        PgConnection::connect_with(&store::Cluster::options(&self.data_dir())).await.unwrap()
+        PgConnection::connect(&self.database_url()).await.unwrap()
     }
 
     /// The first column of the first row, which must be text.
@@ -275,6 +292,9 @@ impl Portal {
 
 impl Drop for Portal {
     fn drop(&mut self) {
+        if self.process.try_wait().unwrap().is_none() {
+            self.signal(Signal::SIGCONT);
+        }
         self.stop(Signal::SIGTERM);
     }
 }

@@ -1,0 +1,58 @@
+//! After a restore, nothing from the backup is sent until an operator has seen it. What is issued afresh goes as ever.
+
+use accounts::{Actor, Right, audit};
+use sqlx::PgConnection;
+use store::{Result, Signal, Store};
+use uuid::Uuid;
+
+use crate::Message;
+
+/// A dialogue that was under way in the backup has an unknown outcome. Sessions end, since some may have been revoked
+/// after it was made.
+pub async fn hold(tx: &mut PgConnection) -> Result<()> {
+    sqlx::query!(
+        "with live as (select id, case when claim is null then due_at else start_at end as due_at from broadcasts
+                       where state not in ('finished', 'cancelled')),
+              paused as (insert into paused_broadcasts select * from live on conflict do nothing),
+              held as (insert into restore_holds select id from providers on conflict do nothing),
+              signed_out as (delete from sessions)
+         update broadcasts set due_at = null, claim = null, lease_until = null,
+             state = case state when 'sending' then 'unconfirmed' else state end
+         where id in (select id from live) and (due_at is not null or claim is not null)"
+    )
+    .execute(&mut *tx)
+    .await?;
+    audit::record(tx, &Actor::console(), "database.restore", "", "").await
+}
+
+pub async fn is_held(store: &Store, actor: &Actor) -> Result<bool> {
+    struct Held(Vec<Uuid>);
+    let load =
+        async { Ok(Held(sqlx::query_scalar!("select provider_id from restore_holds").fetch_all(&store.pool).await?)) };
+    let held = store.cached(Uuid::nil(), actor.revision, load).await?;
+    Ok(actor.provider_id().is_some_and(|provider| held.0.contains(&provider)))
+}
+
+/// The messages for which something would be sent or cancelled.
+pub async fn waiting(store: &Store, actor: &Actor) -> Result<Vec<Message>> {
+    let ids = sqlx::query_scalar!(
+        "select distinct message_id from paused_broadcasts p join broadcasts b on b.id = broadcast_id
+         where provider_id = $1 and state not in ('finished', 'cancelled') and (p.due_at is not null or network = 'navtex') order by 1 desc",
+        actor.provider_for(Right::Read)?.id
+    ).fetch_all(&store.pool).await?;
+    Message::load(store, &ids).await
+}
+
+pub async fn release(store: &Store, actor: &Actor) -> Result<()> {
+    let (provider, mut tx) = (actor.provider_for(Right::Send)?.id, store.pool.begin().await?);
+    sqlx::query!(
+        "with released as (delete from paused_broadcasts p using broadcasts b where b.id = broadcast_id and provider_id = $1 returning p.*),
+              unheld as (delete from restore_holds where provider_id = $1)
+         update broadcasts b set due_at = least(b.due_at, r.due_at) from released r
+         where b.id = r.broadcast_id and claim is null and state in ('queued', 'accepted', 'cancelling', 'unconfirmed')", provider
+    ).execute(&mut *tx).await?;
+    audit::record(&mut tx, actor, "restore.release", "", "").await?;
+    tx.commit().await?;
+    store.signal(Signal::Watch(provider));
+    Ok(())
+}
