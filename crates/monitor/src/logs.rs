@@ -4,7 +4,10 @@ mod printout;
 mod sentences;
 mod table;
 
+use std::sync::LazyLock;
+
 use egc::{Priority, Problem};
+use regex::Regex;
 use serde::{Deserialize, Serialize};
 use sheet::DateOrder;
 use time::OffsetDateTime;
@@ -12,6 +15,10 @@ use time::OffsetDateTime;
 const MOST: usize = 20_000;
 /// `allships listen` puts this and the time above each batch, for messages that carry no time of their own.
 pub const HEARD_AT: &str = "HEARD AT ";
+
+/// Colours and cursor moves, in a capture of a terminal's screen.
+static SCREEN_CODES: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"\x1b\[[0-9;?]*[A-Za-z]").expect("a fixed pattern"));
 
 /// One message in a log, with as much as that log tells.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
@@ -47,6 +54,7 @@ pub fn read(file: &[u8], order: Option<DateOrder>) -> Result<Log, Vec<Problem>> 
     // Noise on a serial line must not cost the sentences round it.
     let noisy = || Some(String::from_utf8_lossy(file).replace('\0', "")).filter(|text| is_sentence(text));
     let text = sheet::decode(file).or_else(|problem| noisy().ok_or(vec![problem]))?;
+    let text = SCREEN_CODES.replace_all(&text, "");
     let log = match printout::read(&text, order) {
         _ if is_sentence(&text) => sentences::read(&text),
         messages if !messages.is_empty() => Log { messages, unreadable: 0 },
@@ -65,7 +73,7 @@ pub fn read(file: &[u8], order: Option<DateOrder>) -> Result<Log, Vec<Problem>> 
 
 /// Without leading zeros, so that `0321` and `321` are one.
 pub(crate) fn number(typed: &str) -> Option<String> {
-    typed.trim().trim_end_matches(".0").parse::<u64>().ok().map(|number| number.to_string())
+    sheet::read_whole(typed).ok().map(|number| number.to_string())
 }
 
 /// C2 from a terminal's title for it, where the title leaves no doubt.

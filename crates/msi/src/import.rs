@@ -102,12 +102,8 @@ fn from_record(cell: impl Fn(&str) -> String, order: Option<sheet::DateOrder>) -
         Some(cell(name).trim().to_owned())
             .filter(|value| !["", "-", "n/a", "null", "none"].contains(&value.to_lowercase().as_str()))
     };
-    let whole = |typed: &str| {
-        sheet::read_number(typed)
-            .ok()
-            .filter(|number| number.fract() == 0.0 && (0.0..100_000.0).contains(number))
-            .map(|number| number as i32)
-    };
+    let whole =
+        |typed: &str| sheet::read_whole(typed).ok().filter(|number| *number < 100_000).map(|number| number as i32);
     let issued_at = filled("issued").map(|typed| read_time(&typed, order)).transpose()?;
     let year = filled("year")
         .map(|typed| {

@@ -33,11 +33,19 @@ pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
         ));
     }
     // DOS marks the end of a file with ^Z, and files joined together carry a byte-order mark each.
-    let text = text.trim_end_matches(['\0', '\u{1a}']).replace('\u{feff}', "").nfc().collect::<String>();
+    let text = text.trim_end_matches(['\0', '\u{1a}']).replace('\u{feff}', "").nfc().map(narrow).collect::<String>();
     if text.contains('\0') {
         return Err(Problem::error("not-text", "file", "This file is not text. Save it as plain text or CSV."));
     }
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// East Asian keyboards type full-width letters and digits. Their punctuation stays, or it could split a cell.
+fn narrow(c: char) -> char {
+    match c {
+        '０'..='９' | 'Ａ'..='Ｚ' | 'ａ'..='ｚ' => char::from((u32::from(c) - 0xFEE0) as u8),
+        other => other,
+    }
 }
 
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {

@@ -18,6 +18,15 @@ pub fn read_number(typed: &str) -> Result<f64, String> {
         .ok_or_else(|| format!("{} is not a number. Write it in digits, such as 12.5.", quoted(typed)))
 }
 
+/// A whole number that a spreadsheet may have dressed up: `1605`, `1,605`, `1 605`, `1605.0` or `1.605E+03`.
+pub fn read_whole(typed: &str) -> Result<u64, String> {
+    let groups: Vec<_> = typed.trim().split([',', '.', '\'', ' ', '\u{a0}', '\u{202f}']).collect();
+    let grouped = (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
+    let exact = if grouped { groups.concat().parse() } else { typed.trim().parse() };
+    let rounded = || read_number(typed).ok().filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
+    exact.ok().or_else(|| Some(rounded()? as u64)).ok_or_else(|| format!("{} is no whole number.", quoted(typed)))
+}
+
 /// Yes or no, in the ways that spreadsheets write them. Blank is no.
 pub fn read_flag(typed: &str) -> Result<bool, String> {
     match typed.trim().to_lowercase().as_str() {

@@ -69,3 +69,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn whole_numbers_read_however_they_are_dressed() {
+    for typed in ["1605", "01605", "1,605", "1.605", "1\u{a0}605", "1605.0", "1.605E+03"] {
+        assert_eq!(sheet::read_whole(typed), Ok(1605), "{typed}");
+    }
+    assert_eq!(sheet::read_whole(&sheet::decode("１６０５".as_bytes()).unwrap()), Ok(1605));
+    for typed in ["", "16.05", "-1", "1,60,5", "x"] {
+        assert!(sheet::read_whole(typed).is_err(), "{typed}");
+    }
+}

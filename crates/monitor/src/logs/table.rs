@@ -67,14 +67,13 @@ pub(super) fn moment(typed: &str, set: Option<DateOrder>, shown: Option<DateOrde
 }
 
 fn read_row(row: Row, set: Option<DateOrder>, shown: Option<DateOrder>) -> Result<Logged, String> {
-    let whole = |typed: &str| number(typed).ok_or_else(|| format!("{} is no whole number.", quoted(typed)));
     let typed = format!("{} {}", row.get("date"), row.get(COLUMNS[0][0]));
     if !typed.contains(':') && !typed.split_whitespace().skip(1).any(|word| word.len() == 4) {
         return Err(format!("{} has no time of day.", quoted(&typed)));
     }
     Ok(Logged {
         at: Some(moment(&typed, set, shown)?),
-        sequence: Some(row.read("sequence number", whole)?),
+        sequence: Some(row.read("sequence number", sheet::read_whole)?.to_string()),
         station: row.optional("les", |typed| {
             Ok::<_, String>(number(typed).unwrap_or_else(|| typed.chars().take(40).collect()))
         })?,
