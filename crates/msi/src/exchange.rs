@@ -1,5 +1,7 @@
 //! Warnings in the formats that other systems read: text, GeoJSON, Atom, CAP 1.2 and IHO S-124.
 
+mod s124;
+
 use askama::Template;
 use chart::Shape;
 use egc::{Kind, Priority, Traffic};
@@ -41,18 +43,6 @@ struct Atom<'a> {
 struct Cap<'a> {
     notice: &'a Notice,
     polygons: Vec<String>,
-}
-
-#[derive(Template)]
-#[template(path = "s124.xml")]
-struct S124<'a> {
-    notice: &'a Notice,
-    reference: &'a Reference,
-    /// `Point`, `LineString` or `Polygon`, with its latitudes and longitudes.
-    figures: Vec<(String, String)>,
-    corners: [String; 2],
-    scope: (u8, &'a str),
-    subject: (&'a str, &'a str),
 }
 
 /// To the second, with no zone.
@@ -110,7 +100,7 @@ impl Notice {
 
     pub fn document(&self) -> Option<String> {
         self.document_name()?;
-        if self.kind == Kind::MetWarning { self.cap() } else { self.s124() }
+        if self.kind == Kind::MetWarning { self.cap() } else { s124::dataset(self) }
     }
 
     /// The areas that the text marks out, or else the addressed one.
@@ -125,46 +115,6 @@ impl Notice {
         Cap {
             notice: self,
             polygons: rings.iter().filter(|(_, ring)| ring.len() > 3).map(|(_, ring)| spelt(ring, ",")).collect(),
-        }
-        .render()
-        .ok()
-    }
-
-    fn s124(&self) -> Option<String> {
-        let reference = self.reference.as_ref()?;
-        let drawn: Vec<_> = self.shapes().iter().flat_map(|shape| figures(&shape.to_geojson())).collect();
-        let spanned = if drawn.is_empty() { figures(&self.addressed) } else { drawn.clone() };
-        let corner = |pick: fn(f64, f64) -> f64| {
-            spanned
-                .iter()
-                .flat_map(|(_, points)| points)
-                .copied()
-                .reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])])
-                .unwrap_or_default()
-        };
-        let says = |words: &[&str]| words.iter().any(|word| self.text.contains(word));
-        let subject = match () {
-            () if says(&["WARNINGS IN FORCE"]) => ("8", "In-Force Bulletin"),
-            () if says(&["WRECK", "SHOAL", "OBSTRUCTION"]) => ("10", "Newly Discovered Dangers"),
-            () if says(&["UNLIT", "UNRELIABLE", "OFF STATION"]) => ("1", "Aids to Navigation Changes"),
-            () if says(&["CABLE OPERATIONS", "PIPELINE OPERATIONS", "DREDGING", "UNDERWATER OPERATIONS"]) => {
-                ("19", "Works")
-            }
-            () => ("other", "other: See text"),
-        };
-        let scope = match reference.navarea() {
-            Some(_) => (4, "NAVAREA Navigational Warning"),
-            None if reference.series.contains("LOCAL") => (1, "Local Navigational Warning"),
-            None => (2, "Coastal Navigational Warning"),
-        };
-        let corners = [corner(f64::min), corner(f64::max)].map(|corner| spelt(&[corner], " "));
-        S124 {
-            notice: self,
-            reference,
-            figures: drawn.iter().map(|(kind, points)| (kind.clone(), spelt(points, " "))).collect(),
-            corners,
-            scope,
-            subject,
         }
         .render()
         .ok()

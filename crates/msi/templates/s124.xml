@@ -1,4 +1,13 @@
 <?xml version="1.0" encoding="UTF-8"?>
+{%- macro identifier(reference) %}
+      <S124:messageSeriesIdentifier>
+        <S124:agencyResponsibleForProduction>{{ notice.issuer }}</S124:agencyResponsibleForProduction>
+        <S124:nameOfSeries>{{ reference.series }}</S124:nameOfSeries>
+        <S124:warningNumber>{{ reference.number }}</S124:warningNumber>
+        <S124:warningType code="{{ scope.0 }}">{{ scope.1 }}</S124:warningType>
+        <S124:year>{{ reference.year }}</S124:year>
+      </S124:messageSeriesIdentifier>
+{%- endmacro %}
 {%- let crs = "http://www.opengis.net/def/crs/EPSG/0/4326" %}
 <S124:Dataset xmlns:S124="http://www.iho.int/S124/gml/2.0" xmlns:S100="http://www.iho.int/s100gml/5.0" xmlns:gml="http://www.opengis.net/gml/3.2" xmlns:xlink="http://www.w3.org/1999/xlink" gml:id="NW.{{ notice.id }}">
   <gml:boundedBy><gml:Envelope srsName="{{ crs }}"><gml:lowerCorner>{{ corners[0] }}</gml:lowerCorner><gml:upperCorner>{{ corners[1] }}</gml:upperCorner></gml:Envelope></gml:boundedBy>
@@ -19,20 +28,25 @@
   <S124:members>
     <S124:NavwarnPreamble gml:id="preamble">
       <S124:generalArea><S124:locationName><S124:language>eng</S124:language><S124:text>{{ notice.area }}</S124:text></S124:locationName></S124:generalArea>
-      <S124:messageSeriesIdentifier>
-        <S124:agencyResponsibleForProduction>{{ notice.issuer }}</S124:agencyResponsibleForProduction>
-        <S124:nameOfSeries>{{ reference.series }}</S124:nameOfSeries>
-        <S124:warningNumber>{{ reference.number }}</S124:warningNumber>
-        <S124:warningType code="{{ scope.0 }}">{{ scope.1 }}</S124:warningType>
-        <S124:year>{{ reference.year }}</S124:year>
-      </S124:messageSeriesIdentifier>
+      {{- identifier(reference) }}
       {%- if let Some(at) = notice.ends_at %}
       <S124:cancellationDate>{{ self::stamp(at) }}Z</S124:cancellationDate>
       {%- endif %}
       <S124:intService>{{ scope.0 != 1 }}</S124:intService>
       <S124:navwarnTypeGeneral code="{{ subject.0 }}">{{ subject.1 }}</S124:navwarnTypeGeneral>
       <S124:publicationTime>{{ self::stamp(notice.issued_at) }}Z</S124:publicationTime>
+      {%- if !cancels.is_empty() %}
+      <S124:theReferences xlink:href="#cancellations"/>
+      {%- endif %}
     </S124:NavwarnPreamble>
+    {%- if !cancels.is_empty() %}
+    <S124:References gml:id="cancellations">
+      {%- for cancelled in cancels %}{{ identifier(cancelled) }}{% endfor %}
+      <S124:noMessageOnHand>false</S124:noMessageOnHand>
+      <S124:referenceCategory code="1">Warning Cancellation</S124:referenceCategory>
+      <S124:theWarning xlink:href="#preamble"/>
+    </S124:References>
+    {%- endif %}
     <S124:NavwarnPart gml:id="part">
       <S124:warningInformation><S124:information><S124:language>eng</S124:language><S124:text>{{ notice.text }}</S124:text></S124:information></S124:warningInformation>
       <S124:header xlink:href="#preamble"/>

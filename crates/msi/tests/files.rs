@@ -54,3 +54,29 @@ proptest! {
         prop_assert!(parts.iter().flat_map(|part| part.split_whitespace().skip(4)).eq(text.split_whitespace()));
     }
 }
+
+#[test]
+fn s124_names_a_listed_subject_and_what_is_cancelled() {
+    let dataset = |text: &str| {
+        let notice = msi::exchange::Notice {
+            id: "1".into(),
+            url: String::new(),
+            issuer: "Office".into(),
+            kind: egc::Kind::NavigationalWarning,
+            priority: egc::Priority::Safety,
+            reference: Some(msi::Reference::new("NAVAREA IV", 9, 2026)),
+            text: text.into(),
+            issued_at: time::OffsetDateTime::UNIX_EPOCH,
+            ends_at: None,
+            area: "NAVAREA IV".into(),
+            addressed: serde_json::Value::Null,
+            exercise: false,
+        };
+        notice.document().unwrap()
+    };
+    let plain = dataset("KEEP CLEAR OF 42-10N 069-20W.");
+    assert!(plain.contains("code=\"5\">Other Hazards<") && !plain.contains("References"), "{plain}");
+    let cancelling = dataset("BUOY ADRIFT. CANCEL NAVAREA IV 7/26.");
+    assert!(cancelling.contains("code=\"3\">Drifting Hazards<"));
+    assert!(cancelling.split("<S124:References").nth(1).unwrap().contains("<S124:warningNumber>7<"));
+}
