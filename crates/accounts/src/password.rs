@@ -14,6 +14,11 @@ pub const LONGEST: usize = 256;
 /// One hash at a time in each line, so that a flood takes one core at most, and keeps no known device waiting.
 static LINES: [Semaphore; 2] = [Semaphore::const_new(1), Semaphore::const_new(1)];
 
+/// Over 32 MiB, so that the allocator hands each hash's memory back to the system.
+fn hasher() -> Argon2<'static> {
+    argon2::Params::new(33 * 1024, 2, 1, None).expect("fixed parameters").into()
+}
+
 pub(crate) fn check(password: &str, username: &str) -> Result<()> {
     let (length, lower) = (password.chars().count(), password.to_lowercase());
     let variety = lower.chars().collect::<std::collections::BTreeSet<_>>().len();
@@ -40,7 +45,7 @@ async fn in_line<T: Send + 'static>(trusted: bool, work: impl FnOnce() -> T + Se
 
 pub async fn hash(password: &str) -> Result<String> {
     let password = password.to_owned();
-    in_line(true, move || Argon2::default().hash_password(password.as_bytes()).map(|hash| hash.to_string()))
+    in_line(true, move || hasher().hash_password(password.as_bytes()).map(|hash| hash.to_string()))
         .await?
         .map_err(Error::internal)
 }
@@ -49,9 +54,9 @@ pub async fn hash(password: &str) -> Result<String> {
 pub(crate) async fn verify(password: &str, hash: Option<String>, trusted: bool) -> Result<bool> {
     let password = password.to_owned();
     in_line(trusted, move || match hash.and_then(|hash| PasswordHash::new(&hash).ok()) {
-        Some(hash) => Argon2::default().verify_password(password.as_bytes(), &hash).is_ok(),
+        Some(hash) => hasher().verify_password(password.as_bytes(), &hash).is_ok(),
         None => {
-            std::hint::black_box(Argon2::default().hash_password(password.as_bytes())).ok();
+            std::hint::black_box(hasher().hash_password(password.as_bytes())).ok();
             false
         }
     })
