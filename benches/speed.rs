@@ -25,8 +25,12 @@ async fn main() {
     let started = Instant::now();
     rig.portal.restart(Signal::SIGTERM);
     println!("stop and start to ready, with its own Postgres: {:.2} s", started.elapsed().as_secs_f64());
+    // The client has to notice that its connections were closed.
+    tokio::time::sleep(Duration::from_millis(100)).await;
     rig.office.page("/").await.expect(200);
     println!("memory, idle: {} MB", rig.memory("VmRSS"));
+    // Before the flood on sign-in, which leaves this source throttled.
+    let archivist = rig.portal.enrol(&rig.admin, "archive", "navarea", &["Station"]).await;
     let floor = [1, 16].map(|clients| rig.floor(clients));
     println!("floor: {:.0} commits/s from 1 client, {:.0} from 16", floor[0], floor[1]);
     if wanted("latency") {
@@ -46,7 +50,7 @@ async fn main() {
         rescue(&rig).await;
     }
     if wanted("archive") {
-        archive(&rig).await;
+        archive(&rig, &archivist).await;
     }
 }
 
@@ -172,8 +176,7 @@ async fn rescue(rig: &Rig) {
     println!("alert to Chromium's screen, p99: {:.0} ms", percentile(&mut times, 99));
 }
 
-async fn archive(rig: &Rig) {
-    let office = rig.portal.enrol(&rig.admin, "archive", "navarea", &["Station"]).await;
+async fn archive(rig: &Rig, office: &User) {
     let mut id = String::new();
     for n in 0..100 {
         id = text(

@@ -277,12 +277,3 @@ begin
 end $$;
 
 select watch_settings('providers', 'certificates', 'satellites', 'gateways', 'routes', 'schedules', 'series');
-
-create function enqueue(message uuid, provider uuid, planned jsonb) returns void language plpgsql as $$
-begin
-    insert into broadcasts (id, message_id, provider_id, network, region, priority, header, keeps_slot, gateway_id,
-                            gateways, state, start_at, due_at, cancel_at)
-    select id, message, provider, network, region, priority, header, keeps_slot, gateways[1],
-           gateways, 'queued', start_at, start_at, cancel_at
-    from jsonb_populate_recordset(null::broadcasts, planned);
-end $$;

@@ -21,15 +21,6 @@ alter table broadcasts add text text, add part text;
 create function text_on_air(whole text, number integer, own text) returns text language sql immutable
     return case when own is null then whole when number is null then own else split_part(whole, E'\n', 1) || E'\n' || own end;
 
-create or replace function enqueue(message uuid, provider uuid, planned jsonb) returns void language plpgsql as $$
-begin
-    insert into broadcasts (id, message_id, provider_id, network, region, priority, header, keeps_slot, gateway_id,
-                            gateways, state, start_at, due_at, cancel_at, text, part)
-    select id, message, provider, network, region, priority, header, keeps_slot, gateways[1],
-           gateways, 'queued', start_at, start_at, cancel_at, text, part
-    from jsonb_populate_recordset(null::broadcasts, planned);
-end $$;
-
 alter table drafts
     -- Where it came from, or why it came back.
     add note text not null default '',

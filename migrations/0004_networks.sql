@@ -11,11 +11,11 @@ create index broadcasts_navtex on broadcasts (gateway_id) where network = 'navte
 create index broadcasts_aired on broadcasts (gateway_id, aired_at) where aired_at is not null;
 
 -- NAVTEX is driven slot by slot, so its rows are never due for a lane.
-create or replace function enqueue(message uuid, provider uuid, planned jsonb) returns void language plpgsql as $$
+create function enqueue(planned jsonb) returns void language plpgsql as $$
 begin
     insert into broadcasts (id, message_id, provider_id, network, region, priority, header, keeps_slot, gateway_id,
                             gateways, state, start_at, due_at, cancel_at, text, part, detail)
-    select id, message, provider, network, region, priority, header, keeps_slot, gateways[1], gateways, 'queued',
+    select id, message_id, provider_id, network, region, priority, header, keeps_slot, gateways[1], gateways, 'queued',
            start_at, case when network <> 'navtex' then start_at end, cancel_at, text, part, detail
     from jsonb_populate_recordset(null::broadcasts, planned);
 end $$;

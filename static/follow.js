@@ -1,4 +1,5 @@
 // Keeps the regions marked data-follow up to date, and says so loudly when it cannot.
+import { showProgress } from "./progress.js";
 import { parse, swap } from "./swap.js";
 
 const SILENCE_MS = 10_000;
@@ -43,7 +44,8 @@ async function refresh(address) {
 /** @param {string} word */
 function hear(word) {
   heardAt = Date.now();
-  if (word !== "change" && !failing && heardAt - refreshedAt < REFRESH_MS) return;
+  if (word.startsWith("progress ")) showProgress(Number(word.split(" ")[1]));
+if (word !== "change" && !failing && heardAt - refreshedAt < REFRESH_MS) return;
   refreshedAt = heardAt;
   new Set(regions().map((region) => region.dataset.follow ?? "")).forEach(refresh);
 }

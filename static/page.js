@@ -3,6 +3,7 @@ import { openChart } from "./chart.js";
 import { drawAddress } from "./draw-address.js";
 import { compose } from "./compose.js";
 import { follow } from "./follow.js";
+import { watchUploads } from "./progress.js";
 import { ring } from "./ring.js";
 
 /** @param {HTMLElement} clock */
@@ -17,6 +18,7 @@ function runClock(clock) {
 const clock = document.getElementById("clock");
 if (clock) runClock(clock);
 if (document.getElementById("banner")) follow();
+watchUploads();
 const muted = document.getElementById("muted");
 if (muted) ring(muted);
 if (location.hash === "#chat") document.querySelector("#chat input[type=text]")?.closest("input")?.focus();

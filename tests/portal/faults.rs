@@ -77,7 +77,7 @@ async fn nothing_is_lost_doubled_or_left_repeating_unseen() {
     let mut cluster = Cluster::start(home.path()).await.unwrap();
     let simulator = Simulator::new(time::OffsetDateTime::now_utc, None).unwrap();
     simulator.listen(std::net::Ipv4Addr::LOCALHOST.into(), 0).await.unwrap();
-    let url = format!("postgres://allships@localhost/postgres?host={}", home.path().join("postgres").display());
+    let url = cluster_url(home.path());
     let mut nodes = [0, 1].map(|_| Portal::on_database(&url));
     let gateways = STATIONS.map(|name| {
         let profile = gateway::SHIPPED

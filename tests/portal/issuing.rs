@@ -172,3 +172,18 @@ async fn what_was_issued_outlives_a_kill_and_pages_in_order() {
         run(&["serve", "--listen", "127.0.0.1:0", "--data-dir", portal.data_dir().to_str().unwrap()], "");
     assert!(status == 1 && said.contains("This is a training database"), "{said}");
 }
+
+#[tokio::test]
+async fn one_providers_lock_holds_no_others_message() {
+    let portal = Portal::training().await;
+    let (navarea, metarea) = (portal.user("navarea").await, portal.user("metarea").await);
+    let mut frozen = portal.database().await;
+    let lock = "begin; select from audit_heads where chain = (select provider_id from users where username = 'navarea') for update";
+    sqlx::raw_sql(lock).execute(&mut frozen).await.unwrap();
+    let held = tokio::spawn(async move { navarea.issue(warning("HELD UP")).await });
+    eventually("it waits", async || portal.sql("select count(*) from pg_locks where not granted").await == "1").await;
+    metarea.issue(json!({"kind": "met-forecast", "area": {"type": "metarea", "number": 4}, "text": "FAIR"})).await;
+    assert!(!held.is_finished());
+    drop(frozen);
+    assert_eq!(held.await.unwrap()["reference"]["number"], 1);
+}

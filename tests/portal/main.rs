@@ -12,4 +12,5 @@ mod networks;
 mod operations;
 mod providers;
 mod rescue;
+mod sites;
 mod support;

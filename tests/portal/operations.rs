@@ -134,11 +134,7 @@ async fn every_released_database_opens_whole() {
 async fn while_the_database_is_away_pages_say_so_and_keep_what_was_typed() {
     let home = scratch();
     let cluster = store::Cluster::start(home.path()).await.unwrap();
-    let portal = Portal::start(&[
-        "--training",
-        "--database-url",
-        &format!("postgres://allships@localhost/postgres?host={}", home.path().join("postgres").display()),
-    ]);
+    let portal = Portal::start(&["--training", "--database-url", &cluster_url(home.path())]);
     let navarea = portal.user("navarea").await;
     let form = [("kind", "navigational-warning"), ("number", "4"), ("text", "NOT TO BE LOST"), ("once", "click")];
     cluster.stop().await.unwrap();

@@ -12,7 +12,7 @@ use tokio::process::Command;
 use crate::settings::{Database, Settings};
 
 /// While this table exists, a restore has not finished, and no node will start.
-pub const UNFINISHED: &str = "unfinished_restore";
+const UNFINISHED: &str = "unfinished_restore";
 
 async fn run(
     program: &str,

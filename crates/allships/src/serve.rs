@@ -1,6 +1,7 @@
 //! Puts a node together, runs it, and stops it in good order.
 
 mod listener;
+mod standby;
 
 use std::io::IsTerminal;
 use std::sync::Arc;
@@ -49,6 +50,10 @@ async fn run_node(
     socket: std::net::TcpListener,
     stopping: CancellationToken,
 ) -> Result<()> {
+    standby::wait(settings, database, &socket, &stopping).await?;
+    if stopping.is_cancelled() {
+        return Ok(());
+    }
     let store = database.open(settings).await?;
     let mut portal = Portal::new(&store, settings.mailer(socket.local_addr()?)?, stopping.clone());
     portal.proxies = settings.proxies()?;

@@ -18,6 +18,24 @@ pub struct Ended {
     pub title: String,
 }
 
+struct Found {
+    id: Uuid,
+    kind: String,
+    series: Option<String>,
+    number: Option<i32>,
+    year: Option<i32>,
+}
+
+impl From<Found> for Ended {
+    fn from(found: Found) -> Self {
+        let title = match (found.series, found.number, found.year) {
+            (Some(series), Some(number), Some(year)) => Reference { series, number, year }.to_string(),
+            _ => found.kind.parse().map(egc::Kind::noun).unwrap_or_default(),
+        };
+        Self { id: found.id, title }
+    }
+}
+
 impl Prepared {
     /// Of the words alone, so that a twin is known however its lines are broken.
     pub(crate) fn body_hash(&self) -> Vec<u8> {
@@ -33,6 +51,45 @@ impl Prepared {
         Some(Reference::new(&series.name, cancelled.number, cancelled.year))
     }
 
+    async fn find_ended(
+        &self,
+        store: &Store,
+        provider: Uuid,
+        wanted: impl Iterator<Item = &Reference>,
+    ) -> Result<Vec<Ended>> {
+        let (series, numbers, years): (Vec<_>, Vec<_>, Vec<_>) =
+            wanted.map(|one| (one.series.clone(), one.number, one.year)).collect();
+        // One that was taken off the air by hand is still to be cancelled in ships' eyes.
+        let query = sqlx::query_as!(
+            Found,
+            r#"select id as "id!", kind as "kind!", series, number, year
+               from unnest($3::text[], $4::int[], $5::int[]) wanted (series, number, year) join messages using (series, number, year)
+               where provider_id = $1 and (in_force_until > $2 or cancelled_by is null and cancel_at is distinct from expires_at)
+               union select id, kind, series, number, year from messages
+               where id = $6 and provider_id = $1 and in_force_until > $2"#,
+            provider,
+            self.now,
+            &series,
+            &numbers,
+            &years,
+            self.order.replaces
+        );
+        Ok(query.fetch_all(&store.pool).await?.into_iter().map(Ended::from).collect())
+    }
+
+    async fn find_twins(&self, store: &Store, provider: Uuid) -> Result<Vec<Ended>> {
+        // Compared as text, the provider leaves the planner only the index of hashes.
+        let query = sqlx::query_as!(
+            Found,
+            "select id, kind, series, number, year from messages
+             where body_hash = $1 and in_force_until > $2 and provider_id::text = $3 limit 2",
+            self.body_hash(),
+            self.now,
+            provider.to_string()
+        );
+        Ok(query.fetch_all(&store.pool).await?.into_iter().map(Ended::from).collect())
+    }
+
     pub(crate) async fn find_effects(&mut self, store: &Store, provider: Uuid, known: &[Series]) -> Result<()> {
         let cancels: Vec<_> = self
             .reading
@@ -42,30 +99,10 @@ impl Prepared {
             .map(|mark| (self.meant(&mark.value, known), mark.clone()))
             .collect();
         let wanted = || cancels.iter().filter_map(|(meant, _)| meant.as_ref());
-        // One that was taken off the air by hand is still to be cancelled in ships' eyes.
-        let rows = sqlx::query!(
-            r#"select id as "id!", kind as "kind!", series, number, year, true as "ends!"
-               from unnest($3::text[], $4::int[], $5::int[]) wanted (series, number, year) join messages using (series, number, year)
-               where provider_id = $1 and (in_force_until > $2 or cancelled_by is null and cancel_at is distinct from expires_at)
-               union select id, kind, series, number, year, true from messages where id = $6 and provider_id = $1 and in_force_until > $2
-               union (select id, kind, series, number, year, false from messages
-                      where body_hash = $7 and in_force_until > $2 and provider_id = $1 limit 2)"#,
-            provider, self.now, &wanted().map(|one| one.series.clone()).collect::<Vec<_>>(), &wanted().map(|one| one.number).collect::<Vec<_>>(),
-            &wanted().map(|one| one.year).collect::<Vec<_>>(), self.order.replaces, self.body_hash()
-        ).fetch_all(&store.pool).await?;
-        let mut twins = Vec::new();
-        for row in rows {
-            let reference = row.series.zip(row.number.zip(row.year)).map(|(series, (number, year))| Reference {
-                series,
-                number,
-                year,
-            });
-            let title = reference.map_or_else(
-                || row.kind.parse().map(egc::Kind::noun).unwrap_or_default(),
-                |reference| reference.to_string(),
-            );
-            if row.ends { &mut self.ends } else { &mut twins }.push(Ended { id: row.id, title });
+        if wanted().next().is_some() || self.order.replaces.is_some() {
+            self.ends = self.find_ended(store, provider, wanted()).await?;
         }
+        let twins = self.find_twins(store, provider).await?;
         for (meant, mark) in cancels {
             let message = match meant {
                 Some(meant) if self.ends.iter().any(|ended| ended.title == meant.to_string()) => continue,

@@ -9,7 +9,8 @@ use scheduler::{Area, queue};
 use serde::Serialize;
 use store::{Error, Result, Signal, Store};
 
-use crate::issue::{Origin, insert};
+use crate::issue::Origin;
+use crate::record::{self, Record};
 use crate::{Order, Prepared, prepare, series};
 
 #[derive(Clone, Debug, Default)]
@@ -44,7 +45,9 @@ pub async fn import(store: &Store, actor: &Actor, warnings: Vec<Incoming>, optio
         ));
     }
     let (mut rows, mut accepted, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+    let count = warnings.len();
     for mut warning in warnings {
+        store.progress(actor.user, rows.len(), count);
         let judged = judge(store, actor, &mut warning, options).await?.and_then(|prepared| {
             seen.insert(warning.reference.clone())
                 .then_some(prepared)
@@ -57,27 +60,16 @@ pub async fn import(store: &Store, actor: &Actor, warnings: Vec<Incoming>, optio
             .err();
         rows.push(Row { warning, skipped, advice });
     }
-    if options.commit {
+    if options.commit && !accepted.is_empty() {
         // The oldest first, so that lists show the newest on top.
         accepted.sort_by_key(|(year, number, ..)| (*year, *number));
-        let mut tx = store.pool.begin().await?;
-        for (year, number, issued_at, prepared) in &accepted {
-            insert(
-                &mut tx,
-                actor,
-                prepared,
-                &Origin { imported: Some((*number, *year, *issued_at)), ..Origin::default() },
-            )
-            .await
-            .map_err(|fault| match fault {
-                Error::Database(fault) => Error::if_taken(
-                    "file",
-                    "One of these numbers has been taken meanwhile. Look at the preview again.",
-                )(fault),
-                other => other,
-            })?;
-        }
-        tx.commit().await?;
+        let record = |(year, number, issued_at, prepared): &(_, _, _, _)| {
+            Record::of(actor, prepared, &Origin { imported: Some((*number, *year, *issued_at)), ..Origin::default() }).0
+        };
+        let records: Vec<_> = accepted.iter().map(record).collect();
+        let taken =
+            Error::if_taken("file", "One of these numbers has been taken meanwhile. Look at the preview again.");
+        record::write_all(&store.pool, &Vec::from_iter(&records), None).await.map_err(taken)?;
         accepted.iter().for_each(|(.., prepared)| queue::announce(store, &prepared.plan.broadcasts));
         store.signal(Signal::Watch(provider.id));
     }

@@ -1,15 +1,15 @@
 //! Issuing: the number, the message, its broadcasts and the audit entry, or none of them.
 
-use accounts::{Actor, Right, audit};
-use egc::Traffic;
+use accounts::{Actor, Right};
 use scheduler::queue;
 use serde_json::json;
-use sqlx::PgConnection;
+
 use store::{Error, Result, Signal, Store, digest};
-use time::{Duration, OffsetDateTime};
+use time::OffsetDateTime;
 use uuid::Uuid;
 
 use crate::cancel::{note, withdraw};
+use crate::record::Record;
 use crate::{Message, Order, Prepared, prepare};
 
 /// Where a message comes from, if not straight from its sender.
@@ -53,7 +53,8 @@ pub(crate) async fn issue_from(store: &Store, actor: &Actor, order: &Order, orig
             ));
         }
         let message = if prepared.ends.is_empty() && origin.approves.is_none() {
-            insert(&mut *store.pool.acquire().await?, actor, &prepared, origin).await?
+            let (record, message) = Record::of(actor, &prepared, origin);
+            prepared.numbered(message, record.commit(store).await?)
         } else {
             insert_with_effects(store, actor, &prepared, origin).await?
         };
@@ -112,7 +113,8 @@ async fn insert_with_effects(
             ));
         }
     }
-    let message = insert(&mut tx, actor, prepared, origin).await?;
+    let (record, message) = Record::of(actor, prepared, origin);
+    let message = prepared.numbered(message, record.write(&mut *tx).await?);
     if let Some((.., writer)) = origin.approves {
         note(&mut tx, actor, &message, None, prepared.now, "approve", &format!("approved, as {writer} wrote it"))
             .await?;
@@ -135,73 +137,6 @@ async fn insert_with_effects(
     tx.commit().await?;
     signals.into_iter().for_each(|signal| store.signal(signal));
     Ok(message)
-}
-
-/// One statement, so that the series and the audit chain are locked for no longer than the commit takes.
-pub(crate) async fn insert(
-    connection: &mut PgConnection,
-    actor: &Actor,
-    prepared: &Prepared,
-    origin: &Origin<'_>,
-) -> Result<Message> {
-    let (mut message, once) = (prepared.to_message(actor, Uuid::now_v7()), origin.once.as_ref());
-    let (given, year) = origin.imported.map_or((None, prepared.now.year()), |(number, year, _)| (Some(number), year));
-    if let Some((.., issued_at)) = origin.imported {
-        (message.issued_at, message.start_at) = (issued_at, issued_at);
-    }
-    message.unlisted |= message.kind.allocation().traffic == Traffic::Rescue;
-    let outline = Some(prepared.reading.outline()).filter(|outline| !outline.is_empty());
-    let outline =
-        outline.or_else(|| Some(prepared.place.as_ref()?.figure?.zone().boundary().collect())).unwrap_or_default();
-    let headers: Vec<_> = message.broadcasts.iter().map(|broadcast| broadcast.header.as_str()).collect();
-    let detail = format!("{} {}; text SHA-256 {}", message.id, headers.join(" "), hex::encode(digest(&message.text)));
-    let number = sqlx::query_scalar!(
-        r#"with numbered as (
-               insert into series_numbers as n select $1::uuid, $2::int, coalesce($23, 1) where $1 is not null
-               on conflict (series_id, year) do update set last = greatest(n.last, coalesce($23, n.last + 1))
-               returning coalesce($23, last) as last,
-                   $3::text || ' ' || coalesce($23, last) || '/' || to_char($2 % 100, 'FM00') as heading),
-           message as (
-               insert into messages (id, provider_id, author_id, kind, priority, area, text, series, number, year, advice,
-                                     issued_at, start_at, expires_at, cancel_at, lapses_at, idempotency_key, order_hash,
-                                     published, imported, bounds, body_hash, received_at)
-               select $4, $5, $6, $7, $8, $9, concat(heading || E'\n', $10::text), $3, last, case when last > 0 then $2 end, $11,
-                      $12, $13, $14, $14, $15, $16, $17, $24, $23 is not null, $25::text::box, $26, $27
-               from (select) one left join numbered on true returning id, provider_id, number),
-           queued as materialized (select number, enqueue(id, provider_id, $18) from message),
-           audited as materialized (
-               select number, append_audit(unnest($19::uuid[]), $20, $21,
-                                           case when $23 is null then 'message.issue' else 'message.import' end,
-                                           coalesce((select heading from numbered), $7), $22) from queued)
-           select max(number) from audited"#,
-        prepared.series.as_ref().map(|series| series.id), year, message.series,
-        message.id, message.provider_id, actor.user, message.kind.name(), message.priority.name(), json!(message.area), message.text,
-        json!(message.problems), message.issued_at, message.start_at, message.cancel_at, lapses_at(prepared),
-        once.map(|once| once.0), once.map(|once| once.1.as_slice()), queue::rows(&prepared.plan.broadcasts, &message.broadcasts),
-        &audit::chains(actor), actor.signature(), actor.source, detail, given, !message.unlisted, crate::list::box_round(&outline), prepared.body_hash(), prepared.order.received_at
-    ).fetch_one(connection).await?;
-    if let Some(number) = number {
-        prepared.number(&mut message, number, year);
-    }
-    Ok(message)
-}
-
-/// A numbered warning, and whatever repeats without end, is in force until it is cancelled. Anything else runs out
-/// with its last repeat, but is listed for a day at least.
-fn lapses_at(prepared: &Prepared) -> Option<OffsetDateTime> {
-    if prepared.reading.cancels_itself {
-        return Some(prepared.start_at);
-    } else if prepared.series.is_some()
-        && matches!(prepared.order.kind.allocation().traffic, Traffic::Navigational | Traffic::Piracy)
-    {
-        return None;
-    }
-    let ends = prepared
-        .plan
-        .broadcasts
-        .iter()
-        .map(|planned| Some(planned.start_at + planned.header.repetition().length()?.max(Duration::DAY)));
-    ends.collect::<Option<Vec<_>>>()?.into_iter().max()
 }
 
 /// Whether a message has been issued under this key.

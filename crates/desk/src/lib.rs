@@ -15,6 +15,7 @@ pub mod office;
 mod order;
 mod prepare;
 pub mod public;
+mod record;
 pub mod restored;
 pub mod review;
 pub mod series;

@@ -195,11 +195,11 @@ impl Prepared {
 
     /// The message as it would be, under the number that is next at this moment.
     pub async fn preview(&self, store: &Store, actor: &Actor) -> Result<Message> {
-        let mut message = self.to_message(actor, Uuid::nil());
-        if let Some(series) = &self.series {
-            self.number(&mut message, series::next_number(store, series).await?, self.now.year());
-        }
-        Ok(Message { state: State::Preview, ..message })
+        let number = match &self.series {
+            Some(series) => Some(series::next_number(store, series).await?),
+            None => None,
+        };
+        Ok(Message { state: State::Preview, ..self.numbered(self.to_message(actor, Uuid::nil()), number) })
     }
 
     pub(crate) fn to_message(&self, actor: &Actor, id: Uuid) -> Message {
@@ -226,8 +226,11 @@ impl Prepared {
         }
     }
 
-    pub(crate) fn number(&self, message: &mut Message, number: i32, year: i32) {
-        message.reference = self.series.as_ref().map(|series| Reference::new(&series.name, number, year));
-        message.text = format!("{}\n{}", message.title(), message.text);
+    pub(crate) fn numbered(&self, mut message: Message, number: Option<i32>) -> Message {
+        if let Some((series, number)) = self.series.as_ref().zip(number) {
+            message.reference = Some(Reference::new(&series.name, number, self.now.year()));
+            message.text = format!("{}\n{}", message.title(), message.text);
+        }
+        message
     }
 }

@@ -41,6 +41,7 @@ pub struct Field<'a> {
     name: String,
     label: String,
     hint: String,
+    example: String,
     typed: Option<&'a str>,
     given: String,
     choices: Choices,
@@ -102,6 +103,7 @@ impl<'a> Form<'a> {
             name,
             label: label.to_string(),
             hint: String::new(),
+            example: String::new(),
             given: String::new(),
             choices: vec![],
             mends: self.mends,
@@ -169,6 +171,10 @@ impl Opening<'_> {
 impl Field<'_> {
     pub fn hint(self, hint: impl Display) -> Self {
         Self { hint: hint.to_string(), ..self }
+    }
+
+    pub fn example(self, example: impl Display) -> Self {
+        Self { example: example.to_string(), ..self }
     }
 
     /// What it shows until something has been typed.

@@ -4,8 +4,8 @@ use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 
 use axum::extract::{ConnectInfo, MatchedPath, Request, State};
-use axum::http::HeaderValue;
 use axum::http::request::Parts;
+use axum::http::{HeaderValue, Method};
 use axum::middleware::Next;
 use axum::response::Response;
 use tracing::Instrument;
@@ -20,12 +20,16 @@ pub async fn wrap(State(portal): State<Arc<Portal>>, request: Request, next: Nex
     // The route's pattern, not the path, which can hold a secret link.
     let route = request.extensions().get::<MatchedPath>().map_or("", MatchedPath::as_str);
     let span = tracing::info_span!("request", %id, method = %request.method(), route);
+    let is_action = request.method() == Method::POST && !route.ends_with("/preview");
     let started = std::time::Instant::now();
     let mut response = next.run(request).instrument(span.clone()).await;
     portal.requests.count(response.status(), started.elapsed());
-    span.in_scope(|| {
-        tracing::debug!(status = response.status().as_u16(), ms = started.elapsed().as_millis() as u64, "answered")
-    });
+    let (status, ms) = (response.status().as_u16(), started.elapsed().as_millis() as u64);
+    // Reading, and a flood that is being turned away, would drown the log.
+    match is_action && status != 429 {
+        true => tracing::info!(parent: &span, status, ms, "answered"),
+        false => tracing::debug!(parent: &span, status, ms, "answered"),
+    }
     let headers = response.headers_mut();
     let fixed = [
         ("content-security-policy", POLICY),

@@ -183,6 +183,7 @@ pub async fn import(store: &Store, actor: &Actor, file: &[u8], progress: impl Fn
     for (batch, before) in vessels.chunks(5000).zip((0..).step_by(5000)) {
         write(&mut tx, batch, true).await?;
         progress(before + batch.len(), vessels.len());
+        store.progress(actor.user, before + batch.len(), vessels.len());
     }
     audit::record(&mut tx, actor, "vessel.import", "", &format!("{} vessels", vessels.len())).await?;
     tx.commit().await?;

@@ -10,20 +10,21 @@ pub(crate) use settle::{Outcome, adopt_late, note_reservation, postpone_others, 
 
 use egc::Priority;
 use serde_json::{Value, json};
-use store::{Signal, Store};
+use store::{Signal, Stamp, Store};
+use uuid::Uuid;
 
 use crate::{Broadcast, Planned};
 
 /// The rows for `enqueue`, the SQL function that the issuing statement calls.
-pub fn rows(planned: &[Planned], broadcasts: &[Broadcast]) -> Value {
+pub fn rows(provider: Uuid, planned: &[Planned], broadcasts: &[Broadcast]) -> Vec<Value> {
     let row = |(planned, broadcast): (&Planned, &Broadcast)| {
-        let mut row = json!(broadcast);
-        row["priority"] = json!(planned.header.priority().code());
-        row["text"] = json!(planned.text);
-        row["detail"] = json!(planned.detail);
-        row["keeps_slot"] = json!(planned.keeps_slot);
-        row["gateways"] = json!(planned.gateways);
-        row
+        json!({
+            "id": broadcast.id, "message_id": broadcast.message_id, "provider_id": provider,
+            "network": planned.network, "region": planned.region, "gateways": planned.gateways,
+            "priority": planned.header.priority().code(), "header": broadcast.header,
+            "start_at": Stamp(broadcast.start_at), "cancel_at": broadcast.cancel_at.map(Stamp),
+            "keeps_slot": planned.keeps_slot, "text": planned.text, "part": planned.part, "detail": planned.detail,
+        })
     };
     planned.iter().zip(broadcasts).map(row).collect()
 }

@@ -44,3 +44,7 @@ pub trait Duty: Send + Sync {
         false
     }
 }
+
+/// A time in JSON that Postgres is to read.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub struct Stamp(#[serde(with = "time::serde::rfc3339")] pub OffsetDateTime);

@@ -1,5 +1,6 @@
 //! What every part with state shares: the database, the clock and the vault.
 
+mod batch;
 mod cache;
 mod clock;
 mod cluster;
@@ -9,7 +10,8 @@ mod open;
 mod signal;
 mod vault;
 
-pub use clock::{Clock, Duty};
+pub use batch::Batch;
+pub use clock::{Clock, Duty, Stamp};
 pub use cluster::{Cluster, postgres_program};
 pub use error::{Error, Result, read};
 pub use open::{MIGRATOR, Mode, Store};

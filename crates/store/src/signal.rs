@@ -21,6 +21,8 @@ pub enum Signal {
     Watch(Uuid),
     /// There is news for some ship.
     Ships,
+    /// This user's import is so many percent done.
+    Progress(Uuid, u8),
 }
 
 pub(crate) struct Signals {
@@ -47,6 +49,13 @@ impl Store {
         self.signals.local.send(signal).ok();
         self.signals.outgoing.lock().unwrap_or_else(PoisonError::into_inner).insert(signal);
         self.signals.waiting.notify_one();
+    }
+
+    /// Tells the user's open page, in steps of a hundred items or more.
+    pub fn progress(&self, user: Uuid, done: usize, all: usize) {
+        if done > 0 && done.is_multiple_of(100) {
+            self.signal(Signal::Progress(user, (done * 100 / all.max(done)) as u8));
+        }
     }
 
     pub fn signals(&self) -> broadcast::Receiver<Signal> {

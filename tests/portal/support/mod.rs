@@ -52,6 +52,10 @@ pub fn scratch() -> tempfile::TempDir {
     home
 }
 
+pub fn cluster_url(data_dir: &std::path::Path) -> String {
+    format!("postgres://allships@localhost/postgres?host={}", data_dir.join("postgres").display())
+}
+
 /// Starts it, and returns what it printed up to the line that holds these words.
 pub fn launch(command: &mut Command, ready: &str) -> (Child, String) {
     let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
@@ -85,7 +89,7 @@ impl Portal {
             .chain(arguments)
             .map(|word| word.to_string())
             .collect();
-        let (process, greeting) = launch(allships().args(&arguments), "is ready");
+        let (process, greeting) = launch(allships().args(&arguments), " at http");
         Self { url: greeting.split_whitespace().last().unwrap().into(), greeting, home, arguments, process }
     }
 
@@ -122,7 +126,7 @@ impl Portal {
         // On the same port, as a service comes back.
         (self.arguments[2], self.arguments[4]) =
             (self.url.rsplit('/').next().unwrap().into(), self.data_dir().to_str().unwrap().into());
-        (self.process, self.greeting) = launch(allships().args(&self.arguments), "is ready");
+        (self.process, self.greeting) = launch(allships().args(&self.arguments), " at http");
         self.url = self.greeting.split_whitespace().last().unwrap().into();
     }
 
@@ -198,9 +202,7 @@ impl Portal {
 
     pub fn database_url(&self) -> String {
         let given = self.arguments.iter().find(|argument| argument.starts_with("postgres://")).cloned();
-        given.unwrap_or_else(|| {
-            format!("postgres://allships@localhost/postgres?host={}", self.data_dir().join("postgres").display())
-        })
+        given.unwrap_or_else(|| cluster_url(&self.data_dir()))
     }
 
     pub async fn database(&self) -> PgConnection {

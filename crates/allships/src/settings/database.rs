@@ -3,6 +3,7 @@ use std::os::unix::fs::OpenOptionsExt;
 
 use anyhow::{Context, Result, ensure};
 use sqlx::postgres::PgConnectOptions;
+use sqlx::{Connection, PgConnection};
 use store::{Cluster, Error, Store};
 
 use super::{Settings, Usage};
@@ -46,18 +47,23 @@ impl Database {
         }
     }
 
+    async fn ask(&self, question: &'static str) -> Result<bool> {
+        let mut connection = PgConnection::connect_with(&self.options).await.context("the database does not answer")?;
+        let answer = sqlx::query_scalar(question).fetch_one(&mut connection).await?;
+        connection.close().await?;
+        Ok(answer)
+    }
+
+    pub async fn is_standby(&self) -> Result<bool> {
+        self.ask("select pg_is_in_recovery()").await
+    }
+
     pub async fn open(&self, settings: &Settings) -> Result<Store> {
-        let mut connection = <sqlx::PgConnection as sqlx::Connection>::connect_with(&self.options)
-            .await
-            .context("the database does not answer")?;
-        let (unfinished, standby): (bool, bool) =
-            sqlx::query_as("select to_regclass($1) is not null, pg_is_in_recovery()")
-                .bind(crate::backup::UNFINISHED)
-                .fetch_one(&mut connection)
-                .await?;
-        ensure!(!unfinished, "a restore into this database did not finish. Run allships restore again.");
-        ensure!(!standby, "the database is a standby. Name the primary, or promote this one.");
-        sqlx::Connection::close(connection).await?;
+        ensure!(!self.is_standby().await?, "the database is a standby. Name the primary, or promote this one.");
+        ensure!(
+            self.ask("select to_regclass('unfinished_restore') is null").await?,
+            "a restore into this database did not finish. Run allships restore again."
+        );
         Ok(Store::open(self.options.clone(), settings.mode(), || secret_key(settings)).await?)
     }
 

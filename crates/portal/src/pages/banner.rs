@@ -6,6 +6,7 @@ use std::time::Duration;
 use accounts::contingency::{self, Contingency};
 use axum::response::sse::{Event, Sse};
 use axum::response::{Html, IntoResponse};
+use futures_util::{StreamExt, stream};
 use rescue::Incident;
 use store::Signal;
 use tokio::sync::broadcast::Receiver;
@@ -32,28 +33,44 @@ pub async fn render(visit: &Visit) -> Result<String> {
     render!(visit, "banner.html", incidents: Vec<Incident> = incidents, restored: bool = desk::restored::is_held(store, actor).await?, unread: i64 = unread, alarms: Vec<monitor::alarms::Alarm> = alarms, contingencies: Vec<Contingency> = contingency::open_to(store, actor).await?)
 }
 
-/// It carries no data, only "change", so a session that has ended learns nothing from it.
+/// It carries no data, only "change", "beat" or "progress N", so a session that has ended learns nothing from it.
 async fn events(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    let concerns = [actor.provider_id(), actor.home().map(|home| home.id)];
-    let stopping = visit.portal.stopping.clone();
-    let next = move |(mut signals, first): (Receiver<Signal>, bool)| {
-        let stopping = stopping.clone();
-        async move {
-            // Under heavy traffic a page hears of it some twenty times a second, not of each message.
-            tokio::time::sleep(Duration::from_millis(if first { 0 } else { 50 })).await;
-            let changed = async {
-                // A listener that has lagged has missed something.
-                while !first && signals.recv().await.is_ok_and(|signal| !matches!(signal, Signal::Watch(provider) if provider.is_nil() || concerns.contains(&Some(provider)))) {}
-            };
-            let word = stopping
-                .run_until_cancelled(tokio::time::timeout(HEARTBEAT, changed))
-                .await?
-                .map_or("beat", |()| "change");
-            let signals = if word == "change" { signals.resubscribe() } else { signals };
-            Some((Ok::<_, Infallible>(Event::default().data(word).retry(Duration::from_secs(1))), (signals, false)))
-        }
+    let listener = Listener {
+        signals: store.signals(),
+        user: actor.user,
+        providers: [actor.provider_id(), actor.home().map(|home| home.id), Some(Uuid::nil())],
     };
-    Ok(([("x-accel-buffering", "no")], Sse::new(futures_util::stream::unfold((store.signals(), true), next)))
-        .into_response())
+    let later = stream::unfold(listener, async |mut listener| {
+        // Under heavy traffic a page hears of it some twenty times a second, not of each message.
+        tokio::time::sleep(Duration::from_millis(50)).await;
+        let word = tokio::time::timeout(HEARTBEAT, listener.next()).await.unwrap_or_else(|_| "beat".into());
+        Some((word, listener))
+    });
+    let words =
+        stream::iter(["change".to_owned()]).chain(later).take_until(visit.portal.stopping.clone().cancelled_owned());
+    let events = words.map(|word| Ok::<_, Infallible>(Event::default().data(word).retry(Duration::from_secs(1))));
+    Ok(([("x-accel-buffering", "no")], Sse::new(events)).into_response())
+}
+
+struct Listener {
+    signals: Receiver<Signal>,
+    user: Uuid,
+    providers: [Option<Uuid>; 3],
+}
+
+impl Listener {
+    async fn next(&mut self) -> String {
+        loop {
+            match self.signals.recv().await {
+                Ok(Signal::Progress(user, percent)) if user == self.user => return format!("progress {percent}"),
+                Ok(Signal::Watch(provider)) if self.providers.contains(&Some(provider)) => break,
+                Ok(_) => {}
+                // One that has lagged has missed something.
+                Err(_) => break,
+            }
+        }
+        self.signals = self.signals.resubscribe();
+        "change".into()
+    }
 }
