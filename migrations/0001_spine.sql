@@ -193,9 +193,10 @@ create table messages (
     idempotency_key text,
     order_hash bytea
 );
-create index messages_newest on messages (provider_id, id);
+create index messages_newest on messages (provider_id, issued_at, id);
+create index messages_kind on messages (provider_id, kind, priority);
 create index messages_in_force on messages (provider_id, in_force_until);
-create unique index messages_number on messages (provider_id, series, year, number) where series is not null;
+create unique index messages_number on messages (provider_id, number, year, series) where series is not null;
 create unique index messages_once on messages (provider_id, idempotency_key) where idempotency_key is not null;
 create trigger never_changes
     before update of id, provider_id, author_id, kind, priority, area, text, series, number, year, advice, issued_at,

@@ -1,19 +1,20 @@
+create function words_of(text) returns tsvector language sql immutable parallel safe
+    return strip(to_tsvector('simple', translate($1, './,:-@<>&', '         ')));
+
 alter table messages
     add published boolean not null default false,
     add imported boolean not null default false,
     -- Round its shapes, in degrees east and north. It may run east past 180.
     add bounds box,
     add body_hash bytea,
+    add words tsvector not null generated always as (words_of(text)) stored,
     -- The message that told ships of its cancellation.
     add cancelled_by uuid;
 
-create function words_of(text) returns tsvector language sql immutable parallel safe
-    return strip(to_tsvector('simple', translate($1, './,:-@<>&', '         ')));
-
-create index messages_words on messages using gin (words_of(text));
+create index messages_words on messages using gin (words);
 create index messages_bounds on messages using gist (bounds) where bounds is not null;
 create index messages_twins on messages (body_hash, in_force_until);
-create index messages_issued on messages (provider_id, issued_at);
+
 
 -- One part of a long text, or a shorter version. The message's reference still goes on top.
 alter table broadcasts add text text, add part text;

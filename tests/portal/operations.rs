@@ -97,7 +97,10 @@ async fn a_backup_comes_back_whole_and_sends_nothing_until_it_has_been_seen() {
 
 #[tokio::test]
 async fn every_released_database_opens_whole() {
-    for fixture in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/fixtures")).unwrap() {
+    let fixtures: Vec<_> =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/fixtures")).unwrap().collect();
+    assert!(!fixtures.is_empty());
+    for fixture in fixtures {
         let portal = Portal::start_in(restored_from(fixture.unwrap().path().to_str().unwrap()), &["--training"]);
         let (navarea, rcc) = (portal.user("navarea").await, portal.user("rcc").await);
         let messages = navarea.get("/messages").await.expect(200)["items"].take();

@@ -12,6 +12,8 @@ use uuid::Uuid;
 use crate::Message;
 
 pub const LONGEST_PAGE: i64 = 500;
+/// So many of the newest are read through before the indexes are asked.
+const RECENT: i64 = 5000;
 
 named! {
     pub enum Show {
@@ -54,13 +56,53 @@ impl From<Show> for Filter {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    Recent,
+    Indexed,
+}
+
 impl Filter {
+    /// Up to its limit. Built for each request: one statement with every filter optional would get one poor plan for all.
+    fn query(&self, provider: Uuid, now: OffsetDateTime, way: Way) -> Result<QueryBuilder<Postgres>> {
+        let mut query =
+            QueryBuilder::new("select id from (select id, issued_at from (select * from messages where provider_id = ");
+        query.push_bind(provider);
+        self.from.map(|from| query.push(" and issued_at >= ").push_bind(from));
+        self.before.map(|before| query.push(" and issued_at < ").push_bind(before));
+        if let Some(after) = self.after {
+            query.push(" and (issued_at, id) < ((select issued_at from messages where id = ").push_bind(after);
+            query.push("), ").push_bind(after).push(")");
+        }
+        if way == Way::Recent {
+            query.push(" order by issued_at desc, id desc limit ").push_bind(RECENT);
+        }
+        query.push(") period where true");
+        let among = " and id in (select message_id from broadcasts where provider_id = ";
+        match self.show {
+            Some(Show::InForce) => query.push(" and in_force_until > ").push_bind(now),
+            Some(Show::Ended) => query.push(" and in_force_until <= ").push_bind(now),
+            Some(Show::OnAir) => {
+                query.push(among).push_bind(provider).push(" and state not in ('finished', 'cancelled'))")
+            }
+            Some(Show::Trouble) => query.push(among).push_bind(provider).push(" and fault is not null)"),
+            None => &mut query,
+        };
+        for (column, name) in [("kind", self.kind.map(Kind::name)), ("priority", self.priority.map(Priority::name))] {
+            name.map(|name| query.push(format!(" and {column} = ")).push_bind(name));
+        }
+        self.search(&mut query)?;
+        // The offset hides the order from the planner.
+        query.push(if way == Way::Indexed { " offset 0" } else { "" });
+        query.push(") found order by issued_at desc, id desc limit ");
+        Ok(query)
+    }
     fn search(&self, query: &mut QueryBuilder<Postgres>) -> Result<()> {
         if self.words.len() > 200 {
             return Err(Error::refuse("bad-value", "words", "Search for 200 characters at most."));
         } else if self.words.contains(char::is_alphanumeric) {
             let words = egc::Converted::from_typed(&self.words).text.replace(|c: char| !c.is_alphanumeric(), " ");
-            query.push(" and words_of(text) @@ plainto_tsquery('simple', ").push_bind(words).push(")");
+            query.push(" and words @@ plainto_tsquery('simple', ").push_bind(words).push(")");
         }
         match (self.number.trim().parse::<i32>(), msi::Reference::read(&self.number)) {
             _ if self.number.trim().is_empty() => {}
@@ -120,26 +162,16 @@ pub(crate) async fn of_provider(store: &Store, provider: Uuid, filter: &Filter, 
     if !(1..=LONGEST_PAGE).contains(&limit) {
         return Err(Error::refuse("bad-value", "limit", format!("A page holds 1 to {LONGEST_PAGE} messages.")));
     }
-    // Built for each request: one statement with every filter optional would get one poor plan for all.
-    let mut query = QueryBuilder::<Postgres>::new("select id from messages where provider_id = ");
-    query.push_bind(provider);
-    let among = " and id in (select message_id from broadcasts where provider_id = ";
-    match filter.show {
-        Some(Show::InForce) => query.push(" and in_force_until > ").push_bind(store.clock.now()),
-        Some(Show::Ended) => query.push(" and in_force_until <= ").push_bind(store.clock.now()),
-        Some(Show::OnAir) => query.push(among).push_bind(provider).push(" and state not in ('finished', 'cancelled'))"),
-        Some(Show::Trouble) => query.push(among).push_bind(provider).push(" and fault is not null)"),
-        None => &mut query,
-    };
-    for (column, name) in [("kind", filter.kind.map(Kind::name)), ("priority", filter.priority.map(Priority::name))] {
-        name.map(|name| query.push(format!(" and {column} = ")).push_bind(name));
+    let mut ids = Vec::new();
+    // What is common fills a page from the newest few, and what is not is found quickly by its index. Left to choose,
+    // the planner can take a rare word for a common one, and read the whole archive.
+    for way in [Way::Recent, Way::Indexed] {
+        let is_needless = way == Way::Recent && matches!(filter.show, Some(Show::OnAir | Show::Trouble));
+        if ids.len() as i64 <= limit && !is_needless {
+            let mut query = filter.query(provider, store.clock.now(), way)?;
+            ids = query.push_bind(limit + 1).build_query_scalar().persistent(false).fetch_all(&store.pool).await?;
+        }
     }
-    filter.search(&mut query)?;
-    filter.from.map(|from| query.push(" and issued_at >= ").push_bind(from));
-    filter.before.map(|before| query.push(" and issued_at < ").push_bind(before));
-    filter.after.map(|after| query.push(" and id < ").push_bind(after));
-    query.push(" order by id desc limit ").push_bind(limit + 1);
-    let mut ids: Vec<Uuid> = query.build_query_scalar().persistent(false).fetch_all(&store.pool).await?;
     let more = ids.drain((limit as usize).min(ids.len())..).count() > 0;
     Ok(Page { next: ids.last().copied().filter(|_| more), items: Message::load(store, &ids).await? })
 }

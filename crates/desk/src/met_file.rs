@@ -75,7 +75,7 @@ pub async fn key(store: &Store, actor: &Actor, file: &[u8]) -> Result<String> {
     let stem = format!("file:{}:", hex::encode(digest(text.split_whitespace().collect::<Vec<_>>().join(" "))));
     let last = sqlx::query!(
         r#"select id, issued_at, idempotency_key as "key!" from messages
-           where provider_id = $1 and idempotency_key between $2 and $2 || 'z' order by id desc limit 1"#,
+           where provider_id = $1 and idempotency_key between $2 and $2 || 'z' order by id::text desc limit 1"#,
         actor.provider_for(Right::Send)?.id,
         stem
     )

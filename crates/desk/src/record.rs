@@ -112,8 +112,10 @@ impl Record {
         if self.priority == Priority::Distress {
             return self.write(&store.pool).await;
         }
-        let (record, batch) = (Arc::new(self), store.cached(Uuid::nil(), 0, async { Ok(Batch::default()) }).await?);
-        match batch.join(record.clone(), |records| commit_together(store, records)).await? {
+        // Always the same connection, whose server process then has all that it needs in the processor's cache.
+        let shared = store.cached(Uuid::nil(), 0, async { Ok((Batch::default(), store.apart(1))) }).await?;
+        let ((batch, line), record) = (&*shared, Arc::new(self));
+        match batch.join(record.clone(), |records| commit_together(line, records)).await? {
             Fate::Stored(number) => Ok(number),
             Fate::RolledBack => record.write(&store.pool).await,
             Fate::Unknown(why) => Err(Error::Database(sqlx::Error::Protocol(why))),
