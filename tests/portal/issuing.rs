@@ -187,3 +187,19 @@ async fn one_providers_lock_holds_no_others_message() {
     drop(frozen);
     assert_eq!(held.await.unwrap()["reference"]["number"], 1);
 }
+
+#[tokio::test]
+async fn the_openapi_document_spells_names_as_the_api_does() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let schemas = navarea.get("/openapi.json").await.expect(200)["components"]["schemas"].take();
+    let message = navarea.issue(warning("WRECK")).await;
+    for (schema, value) in [
+        ("Kind", &message["kind"]),
+        ("MessageState", &message["state"]),
+        ("Region", &message["broadcasts"][0]["region"]),
+    ] {
+        assert!(schemas[schema]["enum"].as_array().unwrap().contains(value), "{value} is no {schema}");
+    }
+    navarea.get("/messages?kind=").await.says("kind is empty").expect(422);
+}

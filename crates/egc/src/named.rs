@@ -1,7 +1,8 @@
 /// Declares an enum whose variants each have a stable name (for the API and the database) and a label (for people).
 #[macro_export]
 macro_rules! named {
-    ($(#[$doc:meta])* pub enum $type:ident { $($(#[$about:meta])* $variant:ident = $name:literal, $label:literal;)+ }) => {
+    // The name is a bare token, because utoipa does not see a `literal` in serde's attribute.
+    ($(#[$doc:meta])* pub enum $type:ident { $($(#[$about:meta])* $variant:ident = $name:tt, $label:literal;)+ }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
         $(#[$doc])*

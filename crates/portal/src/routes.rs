@@ -114,6 +114,8 @@ impl Route {
         let (mut visit, (admitted, body)) = Visit::arrive(portal, request, self.gate).await;
         // A stranger's form is read too, so that signing in again loses nothing; but never a stranger's upload.
         let read = visit.read_body(body, if admitted.is_ok() { self.limit } else { FORM_LIMIT }).await;
+        let query = self.operation.as_ref().zip(visit.uri.query());
+        let read = read.and(query.map_or(Ok(()), |(operation, query)| operation.check_query(query)));
         let outcome = match visit.check_origin().and(admitted).and(read).and_then(|()| visit.check_token()) {
             Ok(()) => self.handler.handle(visit.clone()).await,
             Err(fault) => return fail(visit, fault).await,

@@ -16,24 +16,30 @@ pub enum Area {
         region: Region,
     },
     Navarea {
+        #[schema(minimum = 1, maximum = 21)]
         number: i64,
     },
     Metarea {
+        #[schema(minimum = 1, maximum = 21)]
         number: i64,
     },
     /// Without a subject, it takes the one for its kind.
     Coastal {
+        #[schema(minimum = 1, maximum = 21)]
         number: i64,
+        /// The letter B1.
         area: String,
         #[serde(default)]
         subject: Option<String>,
     },
     Circle {
+        #[schema(minimum = -90, maximum = 90)]
         lat: f64,
         lon: f64,
         radius_nm: f64,
     },
     Rectangle {
+        #[schema(minimum = -90, maximum = 90)]
         south: f64,
         west: f64,
         height: f64,

@@ -1,6 +1,7 @@
 //! The OpenAPI document, made from the same table that routes the requests.
 
 use serde_json::{Map, Value, json};
+use store::{Error, Result};
 use utoipa::ToSchema;
 
 use super::Failure;
@@ -10,6 +11,23 @@ use crate::routes::{Gate, Route, Routes};
 pub struct Operation {
     description: Value,
     schemas: Map<String, Value>,
+}
+
+impl Operation {
+    /// An empty value is no number, flag or name. It is more often a script's unset variable than a wish for the default.
+    pub fn check_query(&self, query: &str) -> Result<()> {
+        let parameters = self.description["parameters"].as_array().into_iter().flatten();
+        let mut typed = parameters.filter(|parameter| parameter["schema"] != json!({"type": "string"}));
+        let is_empty = |name: &str| {
+            form_urlencoded::parse(query.as_bytes()).any(|(key, value)| key == name && value.trim().is_empty())
+        };
+        match typed.find_map(|parameter| parameter["name"].as_str().filter(|name| is_empty(name))) {
+            Some(name) => {
+                Err(Error::refuse("bad-value", name, format!("{name} is empty. Give it a value, or leave it out.")))
+            }
+            None => Ok(()),
+        }
+    }
 }
 
 fn refer<T: ToSchema>(schemas: &mut Map<String, Value>) -> Value {

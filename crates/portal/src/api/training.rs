@@ -36,7 +36,7 @@ pub fn routes(routes: &mut Routes) {
         .get("/api/v1/training/air", Right::Enter, air)
         .about("All that the simulated stations have transmitted, the oldest first")
         .gives::<AirPage>(200)
-        .parameter::<u32>("query", "limit", "1 to 1000; 100 if left out")
+        .parameter::<u64>("query", "limit", "1 to 1000; 100 if left out")
         .parameter::<String>("query", "after", "The `next` of the page before");
     routes
         .post("/api/v1/training/clock", Right::Enter, advance)
