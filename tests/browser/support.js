@@ -17,7 +17,8 @@ export const test = base.extend({
     chmodSync(home, 0o755);
     const running = [];
     await use(async (command, ready) => {
-      const words = [...command, "--listen", "127.0.0.1:0", ...(command[0] === "serve" ? ["--data-dir", join(home, "data")] : [])];
+      const listens = command[0] === "restore" ? [] : ["--listen", "127.0.0.1:0"];
+      const words = [...command, ...listens, ...(command[0] === "simulate" ? [] : ["--data-dir", join(home, "data")])];
       const env = { ...process.env, DATABASE_URL: "", ALLSHIPS_TRAINING_PASSWORD: PASSWORD, ALLSHIPS_LOG: "error" };
       const child = spawn(BINARY, words, { env, stdio: ["ignore", "pipe", "inherit"] });
       running.push([child, once(child, "exit")]);

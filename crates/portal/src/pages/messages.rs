@@ -48,22 +48,23 @@ async fn show_list(visit: &Visit, filter: &Filter) -> Reply {
     page!(visit, "Messages", "messages.html", messages: Vec<Message> = items, older: Option<String> = older)
 }
 
-/// `10:00, 22:00, 22 Dec 10:00 and on until cancelled`.
+/// `10:00, 22:00; 22 Dec 10:00; and on until cancelled`.
 pub fn airings(broadcast: &Broadcast, from: &OffsetDateTime) -> String {
     let (mut times, mut day) = (broadcast.times_from(*from), from.date());
-    let mut show = |at: OffsetDateTime| {
-        let date = if std::mem::replace(&mut day, at.date()) == at.date() {
-            String::new()
-        } else {
-            format!("{} {:.3} ", at.day(), at.month().to_string())
-        };
-        format!("{date}{:02}:{:02}", at.hour(), at.minute())
+    // With whether it begins another day.
+    let mut show = |at: OffsetDateTime| match std::mem::replace(&mut day, at.date()) == at.date() {
+        true => (false, format!("{:02}:{:02}", at.hour(), at.minute())),
+        false => {
+            (true, format!("{}\u{a0}{:.3}\u{a0}{:02}:{:02}", at.day(), at.month().to_string(), at.hour(), at.minute()))
+        }
     };
-    let listed = times.by_ref().take(3).map(&mut show).collect::<Vec<_>>().join(", ");
+    let shown = times.by_ref().take(3).map(&mut show);
+    let joined: String = shown.map(|(new_day, time)| format!("{} {time}", if new_day { ';' } else { ',' })).collect();
+    let listed = joined.trim_start_matches([';', ',', ' ']);
     match (times.next(), broadcast.cancel_at) {
-        (None, _) => listed,
-        (Some(_), Some(end)) => format!("{listed} and on until {}", show(end)),
-        (Some(_), None) => format!("{listed} and on until cancelled"),
+        (None, _) => listed.into(),
+        (Some(_), Some(end)) => format!("{listed}; and on until {}", show(end).1),
+        (Some(_), None) => format!("{listed}; and on until cancelled"),
     }
 }
 

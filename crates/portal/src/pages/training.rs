@@ -58,6 +58,10 @@ async fn terminal(visit: Visit) -> Reply {
     page!(visit, ship.name, "terminal.html", ship: Ship = ship, key: &'a str = &exercise.network_key)
 }
 
+fn network_label(name: &str) -> &str {
+    name.parse().map_or(name, |network: gateway::Network| network.label())
+}
+
 async fn advance(visit: Visit) -> Reply {
     let minutes: u32 = visit.whole("minutes")?.unwrap_or(0);
     let now = exercise(&visit)?.advance(time::Duration::minutes(minutes.into())).await?;

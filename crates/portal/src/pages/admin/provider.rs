@@ -45,7 +45,9 @@ pub async fn show(visit: Visit) -> Reply {
         other.kind == accounts::ProviderKind::Rcc && other.id != provider.id
     })
     .await?;
-    page!(visit, provider.name, "admin/provider.html", centre: Option<rescue::centres::Centre> = centre, backups: Choices = backups, here: String = page_of(provider.id), provider: Provider = provider, setup: &'a Setup = &setup,
+    let certified = provider.areas(egc::Kind::NavigationalWarning, visit.now().date());
+    let usual_area = certified.first().map_or(1, |area| area.number());
+    page!(visit, provider.name, "admin/provider.html", usual_area: u8 = usual_area, centre: Option<rescue::centres::Centre> = centre, backups: Choices = backups, here: String = page_of(provider.id), provider: Provider = provider, setup: &'a Setup = &setup,
         ranks: Vec<(String, gateways::Entry)> = ranks, series: Vec<(String, i32)> = series, messages: Vec<Message> = messages,
         steps: Vec<(&'a str, String, bool)> = register::steps(&visit).await?, navareas: Choices = navareas(), regions: Choices = regions())
 }
