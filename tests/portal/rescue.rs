@@ -134,6 +134,9 @@ async fn vessels_are_found_by_any_of_their_marks_and_each_look_up_is_audited() {
     let portal = Portal::training().await;
     let rcc = portal.user("rcc").await;
     rcc.upload("/look-up/register", &[], "file", "Name,IMO\nBAD,9074728").await.says("check digit");
+    rcc.upload("/look-up/register", &[], "file", "Name,MMSI\nBAD,9.99123E+08").await.says("lost digits");
+    rcc.upload("/look-up/register", &[], "file", "Name;MMSI;IMO\nDressed;9.99123456E+08;9,074,729").await.expect(303);
+    assert_eq!(portal.sql("select imo from vessels where ship = '999123456'").await, "9074729");
     rcc.upload(
         "/look-up/register",
         &[],

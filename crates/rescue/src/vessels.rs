@@ -135,6 +135,12 @@ pub async fn search(
         .collect())
 }
 
+/// An identity that a spreadsheet took for a quantity, and wrote with separators, decimals or an exponent.
+fn undressed(cell: &str) -> Result<String, String> {
+    let dressed = cell.contains(['E', 'e', '.', ',', '\'']);
+    if dressed { sheet::read_whole(cell).map(|number| number.to_string()) } else { Ok(cell.into()) }
+}
+
 fn read_row(row: Row) -> Result<Vessel, String> {
     let text = |column| {
         row.optional(column, |cell| {
@@ -143,16 +149,13 @@ fn read_row(row: Row) -> Result<Vessel, String> {
                 .ok_or("it is too long, or holds a control character.")
         })
     };
-    let number = |cell: &str| {
-        Some(cell)
-            .filter(|cell| !cell.contains(['E', 'e', '.', ',']))
-            .and_then(ship_name)
-            .ok_or_else(|| format!("{} is no number. Format the column as text, and type it again.", quoted(cell)))
-    };
     let mmsi = row.optional("mmsi", |cell| {
-        mmsi(cell).ok_or_else(|| format!("{} is no MMSI, which has nine digits.", quoted(cell)))
+        mmsi(&undressed(cell)?).ok_or_else(|| format!("{} is no MMSI, which has nine digits.", quoted(cell)))
     })?;
-    let (imo, mobile) = (row.optional("imo", read_imo)?, row.optional("mobile", number)?);
+    let imo = row.optional("imo", |cell| read_imo(&undressed(cell)?))?;
+    let mobile = row.optional("mobile", |cell| {
+        ship_name(&undressed(cell)?).ok_or_else(|| format!("{} is no mobile number.", quoted(cell)))
+    })?;
     let call_sign =
         row.optional("call sign", |cell| ship_name(cell).ok_or_else(|| format!("{} is no call sign.", quoted(cell))))?;
     let ship = mmsi

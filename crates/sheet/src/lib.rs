@@ -23,8 +23,15 @@ pub fn read_whole(typed: &str) -> Result<u64, String> {
     let groups: Vec<_> = typed.trim().split([',', '.', '\'', ' ', '\u{a0}', '\u{202f}']).collect();
     let grouped = (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
     let exact = if grouped { groups.concat().parse() } else { typed.trim().parse() };
-    let rounded = || read_number(typed).ok().filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
-    exact.ok().or_else(|| Some(rounded()? as u64)).ok_or_else(|| format!("{} is no whole number.", quoted(typed)))
+    if let Ok(number) = exact {
+        return Ok(number);
+    }
+    let number = read_number(typed).ok().filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
+    let number = number.ok_or_else(|| format!("{} is no whole number.", quoted(typed)))? as u64;
+    let shown = typed.chars().take_while(|c| !matches!(c, 'E' | 'e')).filter(char::is_ascii_digit).count();
+    (shown >= number.to_string().len()).then_some(number).ok_or_else(|| {
+        format!("{} has lost digits in a spreadsheet. Format the column as text, and type it again.", quoted(typed))
+    })
 }
 
 /// Yes or no, in the ways that spreadsheets write them. Blank is no.

@@ -76,7 +76,7 @@ fn whole_numbers_read_however_they_are_dressed() {
         assert_eq!(sheet::read_whole(typed), Ok(1605), "{typed}");
     }
     assert_eq!(sheet::read_whole(&sheet::decode("１６０５".as_bytes()).unwrap()), Ok(1605));
-    for typed in ["", "16.05", "-1", "1,60,5", "x"] {
+    for typed in ["", "16.05", "-1", "1,60,5", "x", "1.61E+03"] {
         assert!(sheet::read_whole(typed).is_err(), "{typed}");
     }
 }
