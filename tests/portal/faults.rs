@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
-use nix::sys::signal::{Signal, kill};
+use nix::sys::signal::Signal;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -125,14 +125,7 @@ async fn nothing_is_lost_doubled_or_left_repeating_unseen() {
             Some("freeze") => frozen = Some((node, Instant::now())).inspect(|_| nodes[node].signal(Signal::SIGSTOP)),
             Some("kill") => tokio::task::block_in_place(|| nodes[node].restart(Signal::SIGKILL)),
             Some(_) => {
-                let pid = std::fs::read_to_string(home.path().join("postgres/data/postmaster.pid"))
-                    .unwrap()
-                    .lines()
-                    .next()
-                    .unwrap()
-                    .parse()
-                    .unwrap();
-                kill(nix::unistd::Pid::from_raw(pid), Signal::SIGQUIT).unwrap();
+                crash_postgres(home.path());
                 drop(cluster);
                 tokio::time::sleep(Duration::from_millis(500)).await;
                 cluster = Cluster::start(home.path()).await.unwrap();

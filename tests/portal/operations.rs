@@ -156,6 +156,17 @@ async fn while_the_database_is_away_pages_say_so_and_keep_what_was_typed() {
 }
 
 #[tokio::test]
+async fn a_private_postgres_that_dies_is_started_again() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    navarea.issue(warning("BEFORE")).await;
+    let crashed = crash_postgres(&portal.data_dir());
+    eventually("another runs", async || postmaster(&portal.data_dir()).is_some_and(|pid| pid != crashed)).await;
+    eventually("it is ready", async || navarea.get("/messages").await.status == 200).await;
+    assert_eq!(navarea.issue(warning("AFTER")).await["reference"]["number"], 2);
+}
+
+#[tokio::test]
 async fn doctor_and_metrics_show_a_dead_gateway_and_a_shutdown_finishes_its_dialogue() {
     let mut portal = Portal::start(&[]);
     let station = std::net::TcpListener::bind("127.0.0.1:0").unwrap();

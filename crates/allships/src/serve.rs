@@ -39,7 +39,10 @@ pub async fn run(settings: Settings) -> Result<bool> {
     let socket = std::net::TcpListener::bind(settings.listen())
         .with_context(|| format!("{} cannot be used. Name another --listen", settings.listen()))?;
     let database = Database::start(&settings).await?;
-    let outcome = run_node(&settings, &database, socket, stopping).await;
+    let outcome = tokio::select! {
+        outcome = run_node(&settings, &database, socket, stopping) => outcome,
+        never = database.keep_running() => match never {},
+    };
     database.leave().await?;
     outcome.map(|()| true)
 }

@@ -1,5 +1,6 @@
 //! A private Postgres cluster in the data directory, for when there is no `DATABASE_URL`.
 
+use std::convert::Infallible;
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::path::{Path, PathBuf};
@@ -53,6 +54,16 @@ impl Cluster {
     pub fn options(data_dir: &Path) -> PgConnectOptions {
         let home = data_dir.canonicalize().unwrap_or_else(|_| data_dir.into()).join("postgres");
         options(&home)
+    }
+
+    /// Starts it again whenever it has gone, as after a kill for lack of memory or a crash on a full disk.
+    pub async fn keep_running(&self) -> Infallible {
+        loop {
+            tokio::time::sleep(Duration::from_secs(2)).await;
+            if let Err(fault) = self.launch().await {
+                tracing::error!("the private Postgres does not start: {fault}");
+            }
+        }
     }
 
     pub async fn stop(self) -> Result<()> {

@@ -3,7 +3,7 @@
 mod user;
 
 use std::io::{BufRead, BufReader, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -52,7 +52,16 @@ pub fn scratch() -> tempfile::TempDir {
     home
 }
 
-pub fn cluster_url(data_dir: &std::path::Path) -> String {
+pub fn postmaster(data_dir: &Path) -> Option<Pid> {
+    let lock = std::fs::read_to_string(data_dir.join("postgres/data/postmaster.pid")).ok()?;
+    lock.lines().next()?.parse().ok().map(Pid::from_raw)
+}
+
+pub fn crash_postgres(data_dir: &Path) -> Pid {
+    postmaster(data_dir).inspect(|pid| kill(*pid, Signal::SIGQUIT).unwrap()).unwrap()
+}
+
+pub fn cluster_url(data_dir: &Path) -> String {
     format!("postgres://allships@localhost/postgres?host={}", data_dir.join("postgres").display())
 }
 

@@ -47,6 +47,14 @@ impl Database {
         }
     }
 
+    /// Nobody else watches over a private cluster.
+    pub async fn keep_running(&self) -> std::convert::Infallible {
+        match &self.cluster {
+            Some(cluster) => cluster.keep_running().await,
+            None => std::future::pending().await,
+        }
+    }
+
     async fn ask(&self, question: &'static str) -> Result<bool> {
         let mut connection = PgConnection::connect_with(&self.options).await.context("the database does not answer")?;
         let answer = sqlx::query_scalar(question).fetch_one(&mut connection).await?;
