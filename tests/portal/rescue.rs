@@ -182,7 +182,8 @@ async fn vessels_are_found_by_any_of_their_marks_and_each_look_up_is_audited() {
 async fn nearby_agrees_with_trying_every_vessel_across_the_180th_meridian_and_at_the_poles() {
     let portal = Portal::training().await;
     let rcc = portal.user("rcc").await;
-    portal.sql("delete from fixes; select setseed(0.5); insert into fixes select n, point(random() * 360 - 180, asind(random() * 2 - 1)), random() * 45, 0, now() + interval '1 day', '' from generate_series(1, 20000) n").await;
+    let now = portal.advance(0).await.unix_timestamp();
+    portal.sql(&format!("delete from fixes; select setseed(0.5); insert into fixes select n, point(random() * 360 - 180, asind(random() * 2 - 1)), random() * 45, 0, to_timestamp({now}), '' from generate_series(1, 20000) n")).await;
     let all: Vec<(String, f64, f64, f32)> = sqlx::query_as("select ship, place[1], place[0], knots from fixes")
         .fetch_all(&mut portal.database().await)
         .await

@@ -77,13 +77,14 @@ pub fn launch(command: &mut Command, ready: &str) -> (Child, String) {
 }
 
 impl Portal {
-    /// In training, with the exercise clock at 03:00.
+    /// In training, with the exercise clock at 03:00 on the next 10 March.
+    /// Series and reports start again at New Year, which a test would otherwise cross when run in December.
     pub async fn training() -> Self {
         let portal = Self::start(&["--training"]);
         let now = portal.advance(0).await;
-        portal
-            .advance(((now + time::Duration::DAY).replace_time(time::macros::time!(3:00)) - now).whole_seconds() + 1)
-            .await;
+        let march = |year| time::macros::datetime!(2000-03-10 3:00 UTC).replace_year(year).unwrap();
+        let start = march(now.year() + i32::from(march(now.year()) <= now));
+        portal.advance((start - now).whole_seconds() + 1).await;
         portal
     }
 
