@@ -162,8 +162,13 @@ async fn a_private_postgres_that_dies_is_started_again() {
     navarea.issue(warning("BEFORE")).await;
     let crashed = crash_postgres(&portal.data_dir());
     eventually("another runs", async || postmaster(&portal.data_dir()).is_some_and(|pid| pid != crashed)).await;
-    eventually("it is ready", async || navarea.get("/messages").await.status == 200).await;
-    assert_eq!(navarea.issue(warning("AFTER")).await["reference"]["number"], 2);
+    // For a second after the crash, a pooled connection may still be a dead one.
+    let after = async || {
+        let request = navarea.request(reqwest::Method::POST, "/api/v1/messages");
+        Answer::to(request.header("Idempotency-Key", "after").json(&warning("AFTER"))).await
+    };
+    eventually("it takes a message", async || after().await.status != 503).await;
+    assert_eq!(after().await.expect(201)["reference"]["number"], 2);
 }
 
 #[tokio::test]
