@@ -52,6 +52,14 @@ impl Route {
         self.describe(|it, schemas| it["requestBody"]["content"]["application/json"]["schema"] = refer::<T>(schemas))
     }
 
+    /// `T` is what is understood, but no body is refused.
+    pub fn takes_leniently<T: ToSchema>(&mut self, otherwise: &str) -> &mut Self {
+        self.describe(|it, schemas| {
+            it["requestBody"]["content"]["application/json"]["schema"] =
+                json!({"anyOf": [refer::<T>(schemas), {"description": otherwise}]})
+        })
+    }
+
     pub fn takes_file(&mut self, media: &str) -> &mut Self {
         self.describe(|it, _| it["requestBody"]["content"][media]["schema"] = json!({"type": "string"}))
     }

@@ -66,7 +66,7 @@ pub fn routes(routes: &mut Routes) {
     routes
         .post("/api/v1/alerts", Right::Network, alert)
         .about("Pass on a ship's distress alert")
-        .takes::<Alert>()
+        .takes_leniently::<Alert>("An alert that cannot be read still rings")
         .gives::<Receipt>(201)
         .parameter::<String>("header", "Idempotency-Key", ONCE);
     routes

@@ -36,7 +36,7 @@ pub fn routes(routes: &mut Routes) {
         .get("/api/v1/training/air", Right::Enter, air)
         .about("All that the simulated stations have transmitted, the oldest first")
         .gives::<AirPage>(200)
-        .parameter::<u64>("query", "limit", "1 to 1000; 100 if left out")
+        .parameter::<i64>("query", "limit", "1 to 1000; 100 if left out")
         .parameter::<String>("query", "after", "The `next` of the page before");
     routes
         .post("/api/v1/training/clock", Right::Enter, advance)
@@ -53,7 +53,7 @@ pub fn routes(routes: &mut Routes) {
 async fn air(visit: Visit) -> Reply {
     let page = exercise(&visit)?.simulator.air_page(
         visit.whole::<u32>("after")?.unwrap_or(0) as usize,
-        visit.whole("limit")?.unwrap_or(100).clamp(1, 1000),
+        visit.whole::<i64>("limit")?.unwrap_or(100).clamp(1, 1000) as usize,
     );
     ok(serde_json::from_value::<AirPage>(page).map_err(Error::internal)?)
 }
