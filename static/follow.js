@@ -45,7 +45,7 @@ async function refresh(address) {
 function hear(word) {
   heardAt = Date.now();
   if (word.startsWith("progress ")) showProgress(Number(word.split(" ")[1]));
-if (word !== "change" && !failing && heardAt - refreshedAt < REFRESH_MS) return;
+  if (word !== "change" && !failing && heardAt - refreshedAt < REFRESH_MS) return;
   refreshedAt = heardAt;
   new Set(regions().map((region) => region.dataset.follow ?? "")).forEach(refresh);
 }
@@ -53,14 +53,20 @@ if (word !== "change" && !failing && heardAt - refreshedAt < REFRESH_MS) return;
 /** @param {BroadcastChannel} otherTabs */
 function listen(otherTabs) {
   const stream = new EventSource("/events");
-  stream.onmessage = ({ data }) => {
-    otherTabs.postMessage(data);
-    hear(data);
-  };
-  stream.onerror = () => {
+  const reopen = () => {
+    clearTimeout(silence);
     stream.close();
     setTimeout(() => listen(otherTabs), 1000);
   };
+  // A line that a firewall has dropped gives no error, only silence.
+  let silence = setTimeout(reopen, SILENCE_MS);
+  stream.onmessage = ({ data }) => {
+    clearTimeout(silence);
+    silence = setTimeout(reopen, SILENCE_MS);
+    otherTabs.postMessage(data);
+    hear(data);
+  };
+  stream.onerror = reopen;
 }
 
 export function follow() {
@@ -71,5 +77,10 @@ export function follow() {
   else listen(otherTabs);
   hear("change");
   const warning = /** @type {HTMLElement} */ (document.getElementById("link-lost"));
-  setInterval(() => (warning.hidden = !failing && Date.now() - heardAt < SILENCE_MS), 1000);
+  setInterval(() => {
+    const silent = Date.now() - heardAt >= SILENCE_MS;
+    warning.hidden = !failing && !silent;
+    // Where only the stream is blocked, an alert must still get through.
+    if (silent && !fetching.has("/banner")) refresh("/banner");
+  }, 1000);
 }

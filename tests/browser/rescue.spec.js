@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
 import { expect, fill, inspect, open, press, test } from "./support.js";
 
 test("two centres and two ships play an incident from alert to close", async ({ portal, signIn }) => {
@@ -83,4 +85,31 @@ test("a page that has lost its connection says so, and catches up", async ({ por
   portal.child.kill("SIGCONT");
   await expect(centre.getByText("DISTRESS ALERT", { exact: true })).toBeVisible();
   await expect(centre.getByText("No connection to the portal")).toBeHidden();
+});
+
+test("a page whose stream dies without a word still shows an alert, and opens another stream", async ({ portal, signIn }) => {
+  // A firewall that lets the streams in, and passes nothing back while it is swallowing.
+  let swallowing = true;
+  const sockets = [];
+  const firewall = createServer((near) => {
+    const far = connect(new URL(portal.url).port, "127.0.0.1");
+    let swallowed = false;
+    near.on("data", (request) => (swallowed ||= swallowing && request.includes("GET /events"))).pipe(far);
+    far.on("data", (answer) => swallowed || near.write(answer));
+    for (const socket of [near, far]) sockets.push(socket.on("error", () => {}).on("close", () => [near, far].forEach((end) => end.end())));
+  }).listen(0, "127.0.0.1");
+  await once(firewall, "listening");
+  try {
+    const [centre, ship] = [await signIn({ url: `http://127.0.0.1:${firewall.address().port}` }, "rcc"), await signIn(portal, "admin")];
+    await open(ship, "Ships");
+    await open(ship, "Terminal of EXERCISE ALPHA");
+    await expect(centre.getByText("No connection to the portal")).toBeVisible();
+    await press(ship, "Send a distress alert");
+    await expect(centre.getByText("DISTRESS ALERT", { exact: true })).toBeVisible();
+    swallowing = false;
+    await expect(centre.getByText("No connection to the portal")).toBeHidden();
+  } finally {
+    firewall.close();
+    sockets.forEach((socket) => socket.destroy());
+  }
 });
