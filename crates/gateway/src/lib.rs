@@ -11,6 +11,8 @@ mod satellite;
 mod smtp;
 mod transcript;
 
+use std::collections::BTreeMap;
+
 use egc::{Header, Problem, named};
 use serde::{Deserialize, Serialize};
 use time::OffsetDateTime;
@@ -56,6 +58,8 @@ pub struct Submission {
     pub detail: Detail,
     /// What `reserve` gave.
     pub reservation: Option<String>,
+    /// For `find`: references at this gateway that belong to other broadcasts, and so need no looking into.
+    pub known: Vec<String>,
 }
 
 /// What a network can be told beside the C codes.
@@ -82,6 +86,7 @@ impl Submission {
             at: OffsetDateTime::now_utc(),
             detail: Detail::default(),
             reservation: None,
+            known: Vec::new(),
         }
     }
 }
@@ -100,6 +105,20 @@ pub enum Finding {
     /// It was never sent, and now never will be.
     Absent,
     CannotSay,
+}
+
+/// What a gateway says has become of a reference that it gave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Fate {
+    /// It is still to go out, or to go out again.
+    Live,
+    /// It has run its course.
+    Finished,
+    /// Somebody stopped it.
+    Cancelled,
+    /// The gateway has dropped it, or knows it no more.
+    Lost,
 }
 
 /// Why a gateway did not do what was asked. What matters is whether ships may hear the message anyway.
@@ -136,8 +155,31 @@ pub trait Gateway: Send + Sync {
         self.test().await.map(|()| vec![])
     }
 
-    /// Also succeeds when the gateway no longer knows the reference, so that it can be tried twice.
+    /// The fate of each of these references, and `Live` for all else that the gateway lists as live. A reference on
+    /// which there is no evidence is left out.
+    async fn fates(&mut self, references: &[String]) -> Result<BTreeMap<String, Fate>, Fault> {
+        let missing = self.missing(references).await?;
+        Ok(missing.into_iter().map(|reference| (reference, Fate::Lost)).collect())
+    }
+
+    /// The fate of one reference, by the shortest way. None if the gateway cannot say.
+    async fn fate(&mut self, _reference: &str) -> Result<Option<Fate>, Fault> {
+        Ok(None)
+    }
+
+    /// Succeeds only when the gateway says that this reference is off the air. The gateway itself gave the reference,
+    /// so "unknown" says that too, and it can be tried twice.
     async fn cancel(&mut self, reference: &str) -> Result<(), Fault>;
+
+    /// For a reference that came from a person or a receiver. It may be wrong, so "unknown" is a refusal.
+    async fn cancel_hearsay(&mut self, reference: &str) -> Result<(), Fault> {
+        self.cancel(reference).await
+    }
+
+    /// Whether `find` can tell two broadcasts of one text apart by their headers.
+    fn shows_headers(&self) -> bool {
+        true
+    }
 
     async fn find(&mut self, submission: &Submission) -> Result<Finding, Fault>;
 

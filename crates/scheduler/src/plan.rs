@@ -55,12 +55,16 @@ pub struct Planned {
     /// `1 of 3`.
     pub part: Option<String>,
     pub detail: Option<Detail>,
+    /// Shared with the broadcasts on the other network that stand by for it, or that it stands by for.
+    pub standby_group: Option<i16>,
 }
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Plan {
     pub broadcasts: Vec<Planned>,
+    /// Sent only if a broadcast of the same standby group cannot be.
+    pub reserves: Vec<Planned>,
     pub problems: Vec<Problem>,
     /// Where a network cannot do exactly what was asked.
     pub notes: Vec<String>,
@@ -290,6 +294,7 @@ impl Plan {
                         text: text.or(own_text.map(Into::into)),
                         part,
                         detail: None,
+                        standby_group: None,
                     });
                 }
             }

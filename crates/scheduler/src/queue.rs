@@ -24,6 +24,8 @@ pub fn rows(provider: Uuid, planned: &[Planned], broadcasts: &[Broadcast]) -> Ve
             "priority": planned.header.priority().code(), "header": broadcast.header,
             "start_at": Stamp(broadcast.start_at), "cancel_at": broadcast.cancel_at.map(Stamp),
             "keeps_slot": planned.keeps_slot, "text": planned.text, "part": planned.part, "detail": planned.detail,
+            "state": "queued", "role": "main",
+            "due_at": (planned.network != gateway::Network::Navtex).then_some(Stamp(broadcast.start_at)),
         })
     };
     planned.iter().zip(broadcasts).map(row).collect()

@@ -121,6 +121,7 @@ pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Pr
             text: Some(text.clone()),
             part: None,
             detail: Some(detail),
+            standby_group: None,
         });
     }
     Ok(())
