@@ -60,6 +60,9 @@ pub struct Station {
     #[serde(skip)]
     pub slots: Vec<u16>,
     acknowledgement: Option<Pattern>,
+    /// The station reads the priority word on a line before each frame, and does not send it.
+    #[serde(default)]
+    priority_line: bool,
     #[serde(default)]
     from: String,
     #[serde(default)]
@@ -69,6 +72,11 @@ pub struct Station {
 }
 
 impl Station {
+    /// A frame as this station wants it: under its priority word, if it takes one.
+    pub fn marked(&self, priority: Priority, frame: &str) -> String {
+        if self.priority_line { format!("{}\r\n{frame}", priority.name().to_uppercase()) } else { frame.into() }
+    }
+
     pub(crate) fn checked(mut self) -> Result<Self, String> {
         patience(self.seconds)?;
         egc::Address::covering(self.service_area).map_err(|why| format!("service_area: {why}"))?;

@@ -3,6 +3,7 @@
 mod board;
 mod slot;
 mod transmit;
+mod turn;
 mod wish;
 
 pub use board::{Board, foresee};

@@ -16,6 +16,11 @@ pub(crate) async fn talk(simulator: Simulator, station: &'static Station, mut li
         }
     }
     if !given.is_empty() {
+        // The priority word is for the station (NAVTEX manual, 12.1.3). Nothing else may stand there.
+        let marking = given.split("ZCZC ").next().unwrap_or_default();
+        if !["", "VITAL\r\n", "IMPORTANT\r\n", "ROUTINE\r\n"].contains(&marking) {
+            return line.write_all(b"ERROR UNKNOWN PRIORITY\r\n").await;
+        }
         transmit(&simulator, station, &given);
         simulator.suffer(station, Step::Answer, &mut line).await?;
     }

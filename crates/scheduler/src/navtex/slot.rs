@@ -3,14 +3,18 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use gateway::navtex::{Carriage, Priority, Rhythm, SLOT};
-use msi::navtex::{END_OF_EMISSION, FIRST_PHASING, PHASING, airtime, frame};
+use gateway::navtex::{Carriage, Priority, Rhythm, SLOT, slots_from};
+use msi::navtex::{END_OF_EMISSION, FIRST_PHASING, airtime, frame};
 use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
 /// Kept free at a slot's end, for the time that the frames take to reach the transmitter.
 pub(super) const MARGIN: Duration = Duration::seconds(20);
 pub(super) const LONGEST_FRAME: Duration = Duration::seconds(560);
+/// From the end of one frame until the transmitter has the next.
+const HANDOVER: Duration = Duration::seconds(2);
+/// With fewer slots a day, warnings and forecasts cannot each have two of their own.
+const SLOTS_TO_SHARE: usize = 4;
 
 /// A message that a station has on hand.
 #[derive(Clone, Debug)]
@@ -78,9 +82,60 @@ impl Item {
                 || self.aired_at.is_none_or(|last| at - last >= self.carriage.rhythm.pause()))
     }
 
+    /// Each frame is an emission of its own, with its own phasing.
+    pub(super) fn emission(&self) -> Duration {
+        FIRST_PHASING + self.airtime + END_OF_EMISSION
+    }
+
+    /// The priority word tells the station when to send a new message. A repeat is routine.
+    pub(super) fn marking(&self) -> Priority {
+        if self.airings == 0 { self.carriage.priority } else { Priority::Routine }
+    }
+
+    fn can_change_slot(&self) -> bool {
+        self.carriage.rhythm == Rhythm::TwiceDaily && self.carriage.slots.len() >= SLOTS_TO_SHARE
+    }
+
+    fn is_forecast(&self) -> bool {
+        self.can_change_slot() && self.carriage.subject == 'E'
+    }
+
+    fn is_navarea_warning(&self) -> bool {
+        self.can_change_slot() && matches!(self.carriage.subject, 'A' | 'L')
+    }
+
+    /// It was due in a slot before this one.
+    fn has_waited(&self, slot: OffsetDateTime) -> bool {
+        let pause = self.carriage.rhythm.pause();
+        let due_at = self.aired_at.map_or(self.start_at, |last| last + pause);
+        slots_from(&self.carriage.slots, due_at).find(|start| *start >= due_at).is_some_and(|start| start < slot)
+    }
+
     pub fn opening(&self) -> String {
         self.text.replace('\n', " ").chars().take(70).collect()
     }
+}
+
+/// What is still to go in the slot that began at `start`.
+///
+/// NAVAREA warnings and forecasts take different slots. A forecast gives way to a new warning, and
+/// a warning's repeat gives way to a forecast, but nothing gives way twice.
+pub(super) fn due_in_slot(items: &[Item], start: OffsetDateTime, handed: &[Uuid], now: OffsetDateTime) -> Vec<Item> {
+    let (sent, rest): (Vec<_>, Vec<_>) = items.iter().partition(|item| handed.contains(&item.id));
+    let due: Vec<_> = rest.into_iter().filter(|item| item.is_due(now)).collect();
+    let cannot_wait = |item: &Item| {
+        let is_owed = item.airings < item.airings_owed();
+        let is_pressing = item.is_navarea_warning() || item.carriage.priority != Priority::Routine;
+        (is_owed && is_pressing) || item.has_waited(start)
+    };
+    let is_for_warnings = sent.iter().any(|item| item.is_navarea_warning())
+        || due.iter().any(|item| item.is_navarea_warning() && cannot_wait(item));
+    let is_for_forecasts = sent.iter().any(|item| item.is_forecast())
+        || due.iter().any(|item| item.is_forecast() && (!is_for_warnings || cannot_wait(item)));
+    let gives_way = |item: &Item| {
+        if is_for_forecasts { item.is_navarea_warning() && !cannot_wait(item) } else { item.is_forecast() }
+    };
+    due.into_iter().filter(|item| !gives_way(item)).cloned().collect()
 }
 
 impl Slot {
@@ -90,17 +145,17 @@ impl Slot {
             Reverse(if item.airings < item.airings_owed() { item.carriage.priority } else { Priority::Routine })
         };
         due.sort_by_key(|item| (pressing(item), item.aired_at, item.start_at, item.id));
-        let mut used = FIRST_PHASING - PHASING + END_OF_EMISSION;
+        let mut used = Duration::ZERO;
         let (mut chosen, left_out): (Vec<_>, Vec<_>) = due.into_iter().partition(|item| {
-            let fits = start + used + PHASING + item.airtime + MARGIN <= end;
-            used += if fits { PHASING + item.airtime } else { Duration::ZERO };
+            let fits = start + used + item.emission() + MARGIN <= end;
+            used += if fits { item.emission() + HANDOVER } else { Duration::ZERO };
             fits
         });
         chosen.sort_by_key(|item| (pressing(item), Reverse((item.start_at, item.id))));
         let mut at = start + FIRST_PHASING;
         let carried = chosen.into_iter().map(|item| {
             let begins = at;
-            at += item.airtime + PHASING;
+            at += item.emission() + HANDOVER;
             (begins, item)
         });
         Self { start, carried: carried.collect(), left_out, used }
@@ -109,8 +164,7 @@ impl Slot {
     /// The coming slots, as they would be filled if nothing changed.
     pub fn outlook(mut items: Vec<Item>, starts: impl Iterator<Item = OffsetDateTime>) -> Vec<Self> {
         let fill = |start| {
-            let slot =
-                Self::fill(items.iter().filter(|item| item.is_due(start)).cloned().collect(), start, start + SLOT);
+            let slot = Self::fill(due_in_slot(&items, start, &[], start), start, start + SLOT);
             for (at, aired) in &slot.carried {
                 items
                     .iter_mut()
@@ -152,6 +206,27 @@ mod tests {
         let (mut last, mut taken) = (BTreeMap::from([('A', 98)]), BTreeSet::from(["FA01".to_owned()]));
         let given: Vec<_> = std::iter::from_fn(|| next_identity('F', 'A', &mut last, &mut taken)).collect();
         assert_eq!((&*given[0], &*given[1], &*given[98], given.len()), ("FA99", "FA02", "FL01", 197));
+    }
+
+    #[test]
+    fn navarea_warnings_and_forecasts_take_different_slots() {
+        let start = OffsetDateTime::UNIX_EPOCH;
+        let item = |subject| {
+            let carriage = Carriage {
+                subject,
+                priority: Priority::Routine,
+                rhythm: Rhythm::TwiceDaily,
+                initial_distress: false,
+                slots: (0..6).map(|turn| turn * 240).collect(),
+            };
+            Item::new(Uuid::now_v7(), "TEXT".into(), carriage, start)
+        };
+        let starts = (0..6).map(|turn| start + Duration::hours(4 * turn));
+        let subjects: Vec<String> = Slot::outlook(vec![item('E'), item('A')], starts)
+            .iter()
+            .map(|slot| slot.carried.iter().map(|(_, item)| item.carriage.subject).collect())
+            .collect();
+        assert_eq!(subjects, ["A", "E", "", "A", "E", ""]);
     }
 
     proptest! {

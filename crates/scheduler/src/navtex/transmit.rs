@@ -1,4 +1,4 @@
-//! Gives each transmitter its slot's frames, and what cannot wait for a slot.
+//! Gives each transmitter its slot's frames one at a time, and what cannot wait for a slot.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -14,6 +14,7 @@ use uuid::Uuid;
 
 use super::board::on_hand;
 use super::slot::{MARGIN, next_identity};
+use super::turn::{self, OpenSlot, Turn};
 use super::{Item, Slot};
 use crate::Wiring;
 use crate::gateways::{self, Entry};
@@ -30,13 +31,26 @@ pub struct Transmitters {
     pub wiring: Wiring,
 }
 
+#[derive(Clone)]
 struct Log {
+    /// The last one that is over and done.
     last_slot: OffsetDateTime,
+    /// The slot that `handed` is about.
+    open_slot: OffsetDateTime,
+    handed: Vec<Uuid>,
     busy_until: OffsetDateTime,
     retry_at: OffsetDateTime,
     serials: Json<BTreeMap<char, u8>>,
     /// Some message that may go outside a slot has not been on the air yet.
     early_from: Option<OffsetDateTime>,
+    /// A vital message has come since the last attempt, and does not wait for the retry.
+    vital_from: Option<OffsetDateTime>,
+}
+
+impl Log {
+    fn vital_due_at(&self) -> Option<OffsetDateTime> {
+        self.vital_from.map(|at| at.max(self.busy_until))
+    }
 }
 
 impl Transmitters {
@@ -52,15 +66,7 @@ impl Transmitters {
     }
 
     async fn log(&self, station: Uuid) -> Result<Log> {
-        let log = sqlx::query_as!(
-            Log,
-            r#"select coalesce(last_slot, 'epoch') as "last_slot!", coalesce(busy_until, 'epoch') as "busy_until!",
-                      coalesce(retry_at, 'epoch') as "retry_at!", coalesce(serials, '{}') as "serials!: _",
-                      (select min(start_at) from broadcasts where gateway_id = $1 and network = 'navtex' and state = 'queued'
-                       and detail->'navtex'->>'priority' <> 'routine') as early_from
-               from (select) one left join navtex_stations on gateway_id = $1"#,
-            station
-        );
+        let log = sqlx::query_file_as!(Log, "src/navtex/log.sql", station, RETRY.as_seconds_f64());
         Ok(log.fetch_one(&self.store.pool).await?)
     }
 
@@ -68,7 +74,8 @@ impl Transmitters {
     fn due_at(log: &Log, station: &Station, now: OffsetDateTime) -> Option<OffsetDateTime> {
         let free = log.busy_until.max(log.retry_at);
         let slot = slots_from(&station.slots, now.max(free)).find(|start| *start > log.last_slot);
-        slot.into_iter().chain(log.early_from).min().map(|at| at.max(free))
+        let usual = slot.into_iter().chain(log.early_from).min().map(|at| at.max(free));
+        usual.into_iter().chain(log.vital_due_at()).min()
     }
 
     /// Each station by itself, so that a dead transmitter holds up no other.
@@ -96,61 +103,76 @@ impl Transmitters {
     }
 
     async fn transmit(&self, entry: &Entry, station: &Station, all: &[Entry]) -> Result<()> {
-        let (store, now, mut log) = (&self.store, self.store.clock.now(), self.log(entry.id).await?);
+        let store = &self.store;
+        let mut log = self.log(entry.id).await?;
+        let items = on_hand(store, entry.id).await?;
+        let now = store.clock.now();
         if Self::due_at(&log, station, now).is_none_or(|at| at > now) {
             return Ok(());
         }
-        let items = on_hand(store, entry.id).await?;
         let own_slot = slots_from(&station.slots, now).next().filter(|start| *start <= now && *start > log.last_slot);
-        let mut slot = match own_slot {
-            Some(start) => {
-                Slot::fill(items.iter().filter(|item| item.is_due(now)).cloned().collect(), now, start + SLOT)
-            }
-            None => early(&items, station, all, now),
-        };
+        if let Some(start) = own_slot.filter(|start| *start != log.open_slot) {
+            log.open_slot = start;
+            log.handed.clear();
+        }
+        let open = own_slot.map(|start| OpenSlot { start, handed: &log.handed });
+        let Turn { mut slot, closes_slot } = turn::next(&items, open.as_ref(), free_until(entry, all, now), now);
+        let chosen = slot.carried.first().map(|(_, item)| item.id);
         self.number(entry.id, station.b1, &items, &mut slot, &mut log.serials).await?;
-        let mut frames: String =
-            slot.carried.iter().filter_map(|(_, item)| Some(frame(item.identity.as_ref()?, &item.text))).collect();
-        if own_slot.is_some_and(|start| now + LEAST_SLOT < start + SLOT)
-            && frames.is_empty()
-            && slot.left_out.is_empty()
-        {
-            let serial = log.serials.entry('Z').and_modify(|serial| *serial = *serial % 99 + 1).or_insert(1);
-            (frames, slot.used) =
-                (frame(&format!("{}Z{serial:02}", station.b1), "NO MESSAGES ON HAND"), LEAST_SLOT - MARGIN);
+
+        let has_nothing = chosen.is_none() && slot.left_out.is_empty() && log.handed.is_empty();
+        let emission = match slot.carried.first() {
+            Some((_, item)) => Emission::of(item, station),
+            None if has_nothing && own_slot.is_some_and(|start| now + LEAST_SLOT < start + SLOT) => {
+                Some(Emission::no_messages(station, &mut log.serials))
+            }
+            None => None,
+        };
+        let before = log.clone();
+        if let Some(start) = own_slot {
+            log.handed.extend(chosen);
+            if closes_slot {
+                log.last_slot = start;
+            }
         }
-        // Before the first byte: a node that dies now must not be followed by another sending the slot again.
-        let (last_slot, busy_until) =
-            (own_slot.unwrap_or(log.last_slot), if frames.is_empty() { now } else { now + slot.used });
-        self.keep(entry.id, last_slot, busy_until, if frames.is_empty() { now + RETRY } else { now }, &log.serials)
-            .await?;
-        if frames.is_empty() {
-            return self.record(&slot, None).await;
-        }
+        log.busy_until = emission.as_ref().map_or(now, |emission| now + emission.length);
+        log.retry_at = if emission.is_none() && own_slot.is_none() { now + RETRY } else { now };
+        // Before the first byte: a node that dies now must not be followed by another sending the frame again.
+        self.keep(entry.id, &log).await?;
+        let Some(emission) = emission else { return self.record(&slot, None).await };
+
         let (_, mut adapter) = gateways::connect(store, &self.wiring, entry.id).await?;
         // A transmitter takes frames, and has no use for a header.
-        let mut submission = Submission::new(Header::read("1:31:01:01:00", None).map_err(Error::Refused)?, frames);
+        let header = Header::read("1:31:01:01:00", None).map_err(Error::Refused)?;
+        let mut submission = Submission::new(header, emission.text);
         submission.at = now;
         let fault = adapter.submit(&submission).await.err();
         gateways::note_health(store, entry.id, fault.as_ref(), &adapter.exchange()).await?;
         if matches!(fault, Some(Fault::Unreachable(_) | Fault::Refused(_))) {
-            self.keep(entry.id, log.last_slot, now, now + RETRY, &log.serials).await?;
+            self.keep(entry.id, &Log { retry_at: now + RETRY, ..before }).await?;
+        } else {
+            // A slow line delays the start of the frame, and so its end.
+            self.keep(entry.id, &Log { busy_until: store.clock.now() + emission.length, ..log }).await?;
         }
         self.record(&slot, fault.map(|fault| format!("{}: {fault}", entry.name))).await
     }
 
-    async fn keep(
-        &self,
-        station: Uuid,
-        last_slot: OffsetDateTime,
-        busy_until: OffsetDateTime,
-        retry_at: OffsetDateTime,
-        serials: &BTreeMap<char, u8>,
-    ) -> Result<()> {
+    async fn keep(&self, station: Uuid, log: &Log) -> Result<()> {
         sqlx::query!(
-            "update navtex_stations set last_slot = $2, busy_until = $3, retry_at = $4, serials = $5 where gateway_id = $1",
-            station, last_slot, busy_until, retry_at, serde_json::json!(serials)
-        ).execute(&self.store.pool).await?;
+            "update navtex_stations
+             set last_slot = $2, open_slot = $3, handed = $4,
+                 busy_until = $5, retry_at = $6, serials = $7
+             where gateway_id = $1",
+            station,
+            log.last_slot,
+            log.open_slot,
+            &log.handed,
+            log.busy_until,
+            log.retry_at,
+            serde_json::json!(log.serials)
+        )
+        .execute(&self.store.pool)
+        .await?;
         Ok(())
     }
 
@@ -228,26 +250,33 @@ impl Transmitters {
     }
 }
 
-/// Outside its own slot: vital messages at once, and important ones if they end before any slot that we know of on
-/// this frequency.
-fn early(items: &[Item], station: &Station, all: &[Entry], now: OffsetDateTime) -> Slot {
-    let unsent = |priority| {
-        items
-            .iter()
-            .filter(|item| item.airings == 0 && item.carriage.priority == priority && item.is_on_hand(now))
-            .cloned()
-            .collect::<Vec<_>>()
+/// One frame, as the transmitter is given it.
+struct Emission {
+    text: String,
+    length: Duration,
+}
+
+impl Emission {
+    fn of(item: &Item, station: &Station) -> Option<Self> {
+        let frame = frame(item.identity.as_ref()?, &item.text);
+        Some(Self { text: station.marked(item.marking(), &frame), length: item.emission() })
+    }
+
+    fn no_messages(station: &Station, serials: &mut BTreeMap<char, u8>) -> Self {
+        let serial = serials.entry('Z').and_modify(|serial| *serial = *serial % 99 + 1).or_insert(1);
+        let frame = frame(&format!("{}Z{serial:02}", station.b1), "NO MESSAGES ON HAND");
+        Self { text: station.marked(Priority::Routine, &frame), length: LEAST_SLOT - MARGIN }
+    }
+}
+
+/// The next slot that we know of on this station's frequency. What is left of its own is free.
+fn free_until(own: &Entry, all: &[Entry], now: OffsetDateTime) -> OffsetDateTime {
+    let khz = own.profile.navtex().map(|station| station.khz);
+    let next_slot = |entry: &Entry| {
+        let station = entry.profile.navtex().filter(|station| Some(station.khz) == khz)?;
+        slots_from(&station.slots, now).find(|start| entry.id != own.id || *start > now)
     };
-    let sharing = all.iter().filter_map(|entry| entry.profile.navtex()).filter(|other| other.khz == station.khz);
-    let free_until =
-        sharing.filter_map(|other| slots_from(&other.slots, now).next()).fold(now + SLOT, OffsetDateTime::min);
-    let vital = unsent(Priority::Vital);
-    let slot = if vital.is_empty() {
-        Slot::fill(unsent(Priority::Important), now, free_until)
-    } else {
-        Slot::fill(vital, now, now + SLOT)
-    };
-    Slot { left_out: vec![], ..slot }
+    all.iter().filter_map(next_slot).fold(now + SLOT, OffsetDateTime::min)
 }
 
 #[async_trait::async_trait]
@@ -269,6 +298,7 @@ impl Duty for Transmitters {
             let log = self.log(entry.id).await?;
             // An exercise does not stop at every retry.
             let least = if log.retry_at > now { now + SLOT / 2 } else { now };
+            times.extend(log.vital_due_at());
             times.extend(
                 entry.profile.navtex().and_then(|station| Self::due_at(&log, station, now)).map(|at| at.max(least)),
             );
