@@ -1,5 +1,7 @@
 //! SafetyNET II and SafetyCast, speaking the common EGC API.
 
+mod content;
+
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
@@ -11,23 +13,50 @@ use serde_json::{Value, json};
 use time::format_description::well_known::Rfc3339;
 use time::{Duration, OffsetDateTime};
 
-use crate::call::{Call, Reach, Rhythm};
+use crate::air::Air;
+use crate::call::Call;
 use crate::{Mishap, PASSWORD, Simulator, Station, Step, USERNAME, lock};
+use content::Content;
 
 /// Small, so that clients must page.
-const PAGE: usize = 25;
+const LARGEST_PAGE: usize = 25;
+const USUAL_PAGE: usize = 10;
+
+type Outcome<T> = Result<T, Box<Response>>;
+
+enum Stage {
+    Created(Box<Content>),
+    /// With the time of its last broadcast, if it has one.
+    Sent(Option<OffsetDateTime>),
+    /// Its end time had passed when it was sent.
+    Expired,
+    Cancelled,
+}
+
+struct Msi {
+    stage: Stage,
+    /// What the client gave, which it gets back.
+    fields: Value,
+}
 
 struct Service {
     simulator: Simulator,
     station: &'static Station,
-    /// Created and not yet sent; `None` once voided.
-    reserved: Mutex<BTreeMap<String, Option<Call>>>,
+    /// By id. Locked before the air.
+    msis: Mutex<BTreeMap<String, Msi>>,
     /// A restart forgets it, so that clients must get a new one.
     token: String,
 }
 
 pub(crate) fn router(simulator: Simulator, station: &'static Station) -> Router {
-    let service = Arc::new(Service { simulator, station, reserved: Mutex::default(), token: unique() });
+    // After a restart, only what the journal put back on the air is known in full.
+    let now = simulator.now();
+    let restored = |call: &Call| Msi {
+        stage: Stage::Sent(call.rhythm.cycle.is_none().then_some(now)),
+        fields: json!({"payload": call.text}),
+    };
+    let msis = simulator.air().held_by(station.id).map(|(_, call)| (call.alias.clone(), restored(call))).collect();
+    let service = Arc::new(Service { simulator, station, msis: Mutex::new(msis), token: unique() });
     Router::new().fallback(async move |method: Method, uri: Uri, headers: HeaderMap, body: Bytes| {
         service.answer(method, uri, headers, body).await.unwrap_or_else(|refusal| *refusal)
     })
@@ -45,13 +74,24 @@ fn refusal(status: u16, words: &str) -> Box<Response> {
     reply(status, json!({"errorMessage": words})).into()
 }
 
+/// The API has no 404.
+fn unknown_id() -> Box<Response> {
+    refusal(400, "NO SUCH MESSAGE")
+}
+
 impl Service {
-    async fn suffer(&self, step: Step) -> Result<(), Box<Response>> {
+    async fn suffer(&self, step: Step) -> Outcome<()> {
         Err(match self.simulator.strike(self.station, step) {
-            None => return Ok(()),
+            // Only a cancellation can be ignored.
+            None | Some(Mishap::Ignore) => return Ok(()),
+            Some(Mishap::Forget) => {
+                self.simulator.wipe(self.station.name);
+                return Ok(());
+            }
             Some(Mishap::Throttle) => (StatusCode::TOO_MANY_REQUESTS, [("retry-after", "1")]).into_response().into(),
-            Some(Mishap::Refuse) if !matches!(step, Step::Answer | Step::CancelAnswer) => {
-                refusal(if step == Step::Connect { 503 } else { 400 }, "REFUSED FOR THE EXERCISE")
+            Some(Mishap::Refuse) => {
+                let is_unavailable = matches!(step, Step::Connect | Step::Answer | Step::CancelAnswer);
+                refusal(if is_unavailable { 503 } else { 400 }, "REFUSED FOR THE EXERCISE")
             }
             Some(Mishap::Babble) => (StatusCode::BAD_GATEWAY, "<html>RYRYRY</html>").into_response().into(),
             Some(mishap) => {
@@ -64,132 +104,144 @@ impl Service {
         })
     }
 
-    async fn answer(
-        &self,
-        method: Method,
-        uri: Uri,
-        headers: HeaderMap,
-        body: Bytes,
-    ) -> Result<Response, Box<Response>> {
+    async fn answer(&self, method: Method, uri: Uri, headers: HeaderMap, body: Bytes) -> Outcome<Response> {
         self.suffer(Step::Connect).await?;
-        let (body, id): (Value, _) =
-            (serde_json::from_slice(&body).unwrap_or_default(), uri.path().strip_prefix("/msi/"));
+        let body: Value = serde_json::from_slice(&body).unwrap_or_default();
         if uri.path() == "/authenticate" {
             self.suffer(Step::Login).await?;
-            let expiry = (OffsetDateTime::now_utc() + Duration::HOUR).format(&Rfc3339).ok();
-            let known = body["username"] == USERNAME && body["password"] == PASSWORD;
-            return known
-                .then(|| reply(200, json!({"token": self.token, "expiryTime": expiry})))
-                .ok_or_else(|| refusal(401, "LOGIN INCORRECT"));
+            return self.authenticate(&body);
         } else if headers.get("authorization").is_none_or(|given| *given != format!("Bearer {}", self.token)) {
             return Err(refusal(401, "NO SUCH TOKEN"));
         }
-        match (method.as_str(), id) {
-            ("POST", None) => {
+        match (method.as_str(), uri.path().strip_prefix("/msi/")) {
+            ("POST", None) if uri.path() == "/msi" => {
                 self.suffer(Step::Header).await?;
-                let call = self.read(&body).ok_or_else(|| refusal(400, "THE MESSAGE CANNOT BE READ"))?;
-                let id = call.alias.clone();
-                lock(&self.reserved).insert(id.clone(), Some(call));
-                Ok(reply(200, json!(id)))
+                self.create(body)
             }
-            ("GET", None) => self.suffer(Step::List).await.map(|()| self.list(uri.query().unwrap_or_default())),
-            (_, Some(id)) if self.status(id).is_none() => Err(refusal(404, "NO SUCH MESSAGE")),
+            ("GET", None) if uri.path() == "/msi" => {
+                self.suffer(Step::List).await?;
+                Ok(self.list(uri.query().unwrap_or_default()))
+            }
             ("GET", Some(id)) => {
-                self.suffer(Step::List).await.map(|()| reply(200, json!({"id": id, "status": self.status(id)})))
+                self.suffer(Step::List).await?;
+                self.show(id)
             }
             ("PUT", Some(id)) => {
                 self.suffer(Step::Text).await?;
-                let call = lock(&self.reserved).get_mut(id).and_then(Option::take);
-                call.map(|call| self.simulator.air().accept(self.simulator.now(), call));
-                self.suffer(Step::Answer).await.map(|()| reply(200, Value::Null))
+                self.send(id)?;
+                self.suffer(Step::Answer).await?;
+                Ok(StatusCode::OK.into_response())
             }
             ("DELETE", Some(id)) => {
+                let is_ignored = self.simulator.fault(self.station.name).is_some_and(|fault| {
+                    fault.mishap == Mishap::Ignore && matches!(fault.step, Step::Cancel | Step::CancelAnswer)
+                });
                 self.suffer(Step::Cancel).await?;
-                lock(&self.reserved).insert(id.into(), None);
-                let sequence = self.simulator.air().aliases.get(id).copied();
-                sequence.map(|sequence| self.simulator.air().cancel(self.simulator.now(), self.station.id, sequence));
-                self.suffer(Step::CancelAnswer).await.map(|()| StatusCode::NO_CONTENT.into_response())
+                if !is_ignored {
+                    self.cancel(id)?;
+                }
+                self.suffer(Step::CancelAnswer).await?;
+                Ok(StatusCode::NO_CONTENT.into_response())
             }
             _ => Err(refusal(400, "NO SUCH CALL")),
         }
     }
 
-    fn status(&self, id: &str) -> Option<&'static str> {
-        let air = self.simulator.air();
-        match air.aliases.get(id) {
-            Some(sequence) => Some(if air.holds(*sequence) { "ACTIVE" } else { "FINISHED" }),
-            None => lock(&self.reserved).get(id).map(|call| if call.is_some() { "CREATED" } else { "CANCELLED" }),
+    fn authenticate(&self, login: &Value) -> Outcome<Response> {
+        if login["username"] != USERNAME || login["password"] != PASSWORD {
+            return Err(refusal(401, "LOGIN INCORRECT"));
+        }
+        let expiry = (OffsetDateTime::now_utc() + Duration::HOUR).format(&Rfc3339).ok();
+        Ok(reply(200, json!({"token": self.token, "expiryTime": expiry})))
+    }
+
+    fn create(&self, mut fields: Value) -> Outcome<Response> {
+        let id = unique();
+        let content = Content::read(&fields, self.station, &id).map_err(|why| refusal(400, why))?;
+        fields["createdTime"] = json!(self.simulator.now().format(&Rfc3339).ok());
+        lock(&self.msis).insert(id.clone(), Msi { stage: Stage::Created(Box::new(content)), fields });
+        Ok(reply(200, json!(id)))
+    }
+
+    /// For an id that is already sent or cancelled, nothing happens.
+    fn send(&self, id: &str) -> Outcome<()> {
+        let mut msis = lock(&self.msis);
+        self.status(id, msis.get(id), &self.simulator.air()).ok_or_else(unknown_id)?;
+        let Some(msi) = msis.get_mut(id) else { return Ok(()) };
+        let Stage::Created(content) = &msi.stage else { return Ok(()) };
+        let now = self.simulator.now();
+        let Some(call) = content.sent_at(now) else {
+            msi.stage = Stage::Expired;
+            return Ok(());
+        };
+        let call = self.simulator.spoil(self.station, call);
+        let last = call.rhythm.minutes.last().filter(|_| call.rhythm.cycle.is_none());
+        msi.stage = Stage::Sent(last.map(|minutes| now + Duration::minutes(*minutes)));
+        self.simulator.air().accept(now, call);
+        Ok(())
+    }
+
+    fn cancel(&self, id: &str) -> Outcome<()> {
+        let mut msis = lock(&self.msis);
+        let mut air = self.simulator.air();
+        if self.status(id, msis.get(id), &air).ok_or_else(unknown_id)? == "FINISHED" {
+            return Ok(());
+        }
+        if let Some(sequence) = air.aliases.get(id).copied() {
+            air.cancel(self.simulator.now(), self.station.id, sequence);
+        }
+        if let Some(msi) = msis.get_mut(id) {
+            msi.stage = Stage::Cancelled;
+        }
+        Ok(())
+    }
+
+    /// None for an id that was never given, or is forgotten.
+    fn status(&self, id: &str, msi: Option<&Msi>, air: &Air) -> Option<&'static str> {
+        let sequence = air.aliases.get(id);
+        match msi.map(|msi| &msi.stage) {
+            Some(Stage::Created(_)) => Some("CREATED"),
+            Some(Stage::Cancelled) => Some("CANCELLED"),
+            Some(Stage::Expired) => Some("FINISHED"),
+            Some(Stage::Sent(_)) if sequence.is_some_and(|sequence| air.holds(*sequence)) => Some("ACTIVE"),
+            // One that left the air before its time, uncancelled, was wiped.
+            Some(Stage::Sent(last)) => last.filter(|last| *last <= self.simulator.now()).map(|_| "FINISHED"),
+            // It was over before a restart.
+            None => sequence.map(|_| "FINISHED"),
         }
     }
 
-    fn list(&self, query: &str) -> Response {
-        let skip = query.split('&').find_map(|pair| pair.strip_prefix("continuationToken=")?.parse().ok()).unwrap_or(0);
-        let msis: Vec<_> = self
-            .simulator
-            .air()
-            .held_by(self.station.id)
-            .skip(skip)
-            .take(PAGE)
-            .map(|(_, call)| json!({"id": call.alias, "status": "ACTIVE"}))
-            .collect();
-        let next = (msis.len() == PAGE).then(|| (skip + PAGE).to_string());
-        reply(200, json!({"msis": msis, "continuationToken": next}))
+    fn show(&self, id: &str) -> Outcome<Response> {
+        let msis = lock(&self.msis);
+        let status = self.status(id, msis.get(id), &self.simulator.air()).ok_or_else(unknown_id)?;
+        Ok(reply(200, describe(id, status, msis.get(id))))
     }
 
-    fn read(&self, content: &Value) -> Option<Call> {
-        let broadcast = &content["broadcast"];
-        let area = broadcast.get("area").unwrap_or(&broadcast["geometry"]);
-        let number = |key: &str| area[key].as_f64();
-        let reach = match (area["geometryType"].as_str(), number("navAreaCode").or(number("metAreaCode"))) {
-            (Some("Circle"), _) => {
-                Reach::Circle { lat: number("lat")?, lon: number("lon")?, miles: number("radiusNm")? }
-            }
-            (Some(_), _) => Reach::Rectangle {
-                south: number("minLat")?,
-                west: number("leftLon")?,
-                north: number("minLat")? + number("heightDegrees")?,
-                east: number("leftLon")? + number("widthDegrees")?,
-            },
-            (_, Some(code)) => area["coastalWarningAreaCode"]
-                .as_str()
-                .and_then(|letter| letter.chars().next())
-                .map_or(Reach::Area(code as u8), |letter| Reach::Coastal { area: code as u8, letter }),
-            _ => Reach::Everyone,
-        };
-        let priority =
-            ["SAFETY", "URGENCY", "DISTRESS"].iter().position(|name| broadcast["priority"] == *name)? as u8 + 1;
-        let cycle = if content["echoes"] == 1 { vec![0, 6] } else { vec![0] };
-        let left = content["endTime"]
-            .as_str()
-            .and_then(|end| OffsetDateTime::parse(end, &Rfc3339).ok())
-            .map(|end| (end - self.simulator.now()).whole_minutes());
-        let rhythm = match (
-            content["repetition"]["intervalHours"].as_i64().filter(|hours| *hours > 0).map(|hours| hours * 60),
-            left,
-        ) {
-            (Some(every), Some(left)) => Rhythm {
-                minutes: (0..=(left / every).clamp(0, 99))
-                    .flat_map(|n| cycle.iter().map(move |minute| n * every + minute))
-                    .collect(),
-                cycle: None,
-            },
-            (every, _) => Rhythm { minutes: cycle, cycle: every },
-        };
-        let service = broadcast["broadcastType"].as_str()?;
-        let named = content["namedArea"]["name"].as_str().map(|name| format!(" {name}")).unwrap_or_default();
-        Some(Call {
-            station: self.station.id.into(),
-            network: self.station.name.into(),
-            regions: vec![],
-            header: format!("{service} {reach:?}{named}"),
-            priority,
-            service: service.into(),
-            reach,
-            rhythm,
-            text: content["payload"].as_str()?.into(),
-            alias: unique(),
-            frame: None,
-            silent: false,
-        })
+    fn list(&self, query: &str) -> Response {
+        let parameters: Vec<_> = query.split('&').filter_map(|pair| pair.split_once('=')).collect();
+        let given = |name: &'static str| parameters.iter().filter(move |pair| pair.0 == name).map(|pair| pair.1);
+        let wanted: Vec<&str> = given("status").collect();
+        let after = given("continuationToken").next().unwrap_or_default();
+        let limit = given("limit").find_map(|limit| limit.parse().ok()).unwrap_or(USUAL_PAGE);
+
+        let msis = lock(&self.msis);
+        let air = self.simulator.air();
+        let mut rest = msis.iter().filter(|(id, _)| id.as_str() > after).filter_map(|(id, msi)| {
+            let status = self.status(id, Some(msi), &air)?;
+            (wanted.is_empty() || wanted.contains(&status)).then(|| describe(id, status, Some(msi)))
+        });
+        let page: Vec<Value> = rest.by_ref().take(limit.clamp(1, LARGEST_PAGE)).collect();
+        let mut answer = json!({"msis": page});
+        if let (Some(last), Some(_)) = (page.last(), rest.next()) {
+            answer["continuationToken"] = last["id"].clone();
+        }
+        reply(200, answer)
     }
+}
+
+fn describe(id: &str, status: &str, msi: Option<&Msi>) -> Value {
+    let mut fields = msi.map_or_else(|| json!({}), |msi| msi.fields.clone());
+    fields["id"] = json!(id);
+    fields["status"] = json!(status);
+    fields
 }
