@@ -1,21 +1,25 @@
 //! SafetyNET II and Iridium SafetyCast, over the proposed common EGC API.
 
+mod evidence;
 mod session;
 mod wire;
 
-use std::collections::HashSet;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use egc::Problem;
-use reqwest::Method;
+use reqwest::{Method, StatusCode};
 use serde::Deserialize;
 
 use crate::profile::{patience, usual_seconds};
-use crate::{Access, Fault, Finding, Gateway, Profile, Receipt, Submission};
-use session::Session;
+use crate::{Access, Fate, Fault, Finding, Gateway, Profile, Receipt, Submission};
+use evidence::Enquiry;
+use session::{Failure, Session};
+use wire::Status;
 
 pub(crate) const ADDRESS_FORM: &str = "https://host/path, or http://host without encryption";
-const MOST_PAGES: usize = 1000;
+/// After this many questions in a row without an answer, a comparison ends with what it has.
+const MOST_SILENCES: u32 = 3;
 
 /// The `[http]` section of a profile.
 #[derive(Debug, Deserialize)]
@@ -36,54 +40,71 @@ impl Settings {
 pub(crate) struct Service {
     profile: Profile,
     session: Session,
+    /// The id that was reserved last, until it is sent or asked after. It cannot be cancelled yet.
+    unused_id: Option<String>,
 }
 
-/// For a call that sends nothing to ships, a lost answer is only a gateway that cannot be reached.
-fn harmless(fault: Fault) -> Fault {
-    if let Fault::Unknown(words) = fault { Fault::Unreachable(words) } else { fault }
+/// How a cancellation left an id.
+enum Stopped {
+    OffTheAir,
+    UnknownId,
+}
+
+/// None is an id that the operator does not know.
+fn fate_of(status: Option<Status>) -> Fate {
+    match status {
+        Some(Status::Live) => Fate::Live,
+        Some(Status::Finished) => Fate::Finished,
+        Some(Status::Cancelled) => Fate::Cancelled,
+        Some(Status::Created) | None => Fate::Lost,
+    }
 }
 
 impl Service {
     pub fn new(profile: Profile, settings: Arc<Settings>, access: Access) -> Result<Self, Problem> {
-        Ok(Self { profile, session: Session::new(access, patience(settings.seconds).unwrap_or_default())? })
+        let session = Session::new(access, patience(settings.seconds).unwrap_or_default())?;
+        Ok(Self { profile, session, unused_id: None })
     }
 
-    /// None if the gateway does not know the id.
-    async fn status(&mut self, id: &str) -> Result<Option<String>, Fault> {
-        let found = self.session.call(Method::GET, &["msi", id], &[], None).await.map_err(harmless)?;
-        found
-            .map(|msi| {
-                msi["status"]
-                    .as_str()
-                    .map(Into::into)
-                    .ok_or_else(|| Fault::Unreachable("The gateway's answer has no status.".into()))
-            })
-            .transpose()
+    /// None if the operator does not know the id.
+    async fn status(&mut self, id: &str) -> Result<Option<Status>, Failure> {
+        self.unused_id.take_if(|unused| unused == id);
+        Enquiry::new(&mut self.session).status(id).await
     }
 
-    async fn active(&mut self) -> Result<HashSet<String>, Fault> {
-        let (mut ids, mut next) = (HashSet::new(), None::<String>);
-        for _ in 0..MOST_PAGES {
-            let query: Vec<_> = [("status", "SCHEDULED"), ("status", "ACTIVE"), ("limit", "100")]
-                .into_iter()
-                .chain(next.as_deref().map(|next| ("continuationToken", next)))
-                .collect();
-            let page =
-                self.session.call(Method::GET, &["msi"], &query, None).await.map_err(harmless)?.unwrap_or_default();
-            ids.extend(
-                page["msis"]
-                    .as_array()
-                    .into_iter()
-                    .flatten()
-                    .filter(|msi| wire::is_live(msi["status"].as_str()))
-                    .filter_map(|msi| wire::text(&msi["id"])),
-            );
-            let after = wire::text(&page["continuationToken"]);
-            if after.is_none() || after == std::mem::replace(&mut next, after.clone()) {
-                break;
+    async fn send(&mut self, id: &str, is_new: bool) -> Result<(), Failure> {
+        let answer = self.session.call(Method::PUT, &["msi", id], &[], None).await?;
+        // The API answers 200 for a cancelled id too, and sends nothing.
+        if is_new && answer.status == StatusCode::OK && answer.is_empty {
+            return Ok(());
+        }
+        match self.status(id).await {
+            Ok(Some(Status::Live | Status::Finished)) => Ok(()),
+            _ => {
+                Err(Failure::Unclear(format!("It answered {}, but does not show the message as sent.", answer.status)))
             }
         }
-        Ok(ids)
+    }
+
+    async fn stop(&mut self, id: &str) -> Result<Stopped, Fault> {
+        self.session.transcript.clear();
+        let said = match self.session.call(Method::DELETE, &["msi", id], &[], None).await {
+            Ok(answer) if answer.status == StatusCode::NO_CONTENT => Ok(()),
+            Ok(answer) => Err(Failure::undefined(&format!("{} to a cancellation", answer.status))),
+            Err(failure @ Failure::NotMade(_)) => return Err(failure.of_order()),
+            Err(failure) => Err(failure),
+        };
+        // The id's own status outweighs the answer, either way.
+        match (said, self.status(id).await) {
+            (_, Ok(Some(Status::Cancelled | Status::Finished))) => Ok(Stopped::OffTheAir),
+            (_, Ok(None)) => Ok(Stopped::UnknownId),
+            (Ok(()), Ok(Some(Status::Live | Status::Created))) => {
+                Err(Fault::Unknown("The gateway took the cancellation, but still holds the message.".into()))
+            }
+            (Ok(()), Err(_)) => Ok(Stopped::OffTheAir),
+            (Err(Failure::BadRequest(_)), Err(failure)) => Err(failure.of_question()),
+            (Err(failure), _) => Err(failure.of_order()),
+        }
     }
 }
 
@@ -92,16 +113,16 @@ impl Gateway for Service {
     async fn reserve(&mut self, submission: &Submission) -> Result<Option<String>, Fault> {
         self.session.transcript.clear();
         self.profile.admit(submission.header, &submission.text)?;
-        let answer = self
-            .session
-            .call(Method::POST, &["msi"], &[], Some(&wire::content(submission, &self.profile)))
-            .await
-            .map_err(harmless)?;
-        answer
-            .as_ref()
-            .and_then(wire::text)
-            .map(Some)
-            .ok_or_else(|| Fault::Unreachable("The gateway gave no id.".into()))
+        let content = wire::content(submission, &self.profile);
+        let answer = match self.session.call(Method::POST, &["msi"], &[], Some(&content)).await {
+            Ok(answer) => answer,
+            // Whatever it did, nothing goes to ships before the id is sent.
+            Err(failure) if failure.may_have_acted() => return Err(failure.of_question()),
+            Err(failure) => return Err(failure.of_order()),
+        };
+        let id = wire::text(&answer.json).ok_or_else(|| Failure::undefined("it has no id").of_question())?;
+        self.unused_id = Some(id.clone());
+        Ok(Some(id))
     }
 
     async fn submit(&mut self, submission: &Submission) -> Result<Receipt, Fault> {
@@ -109,53 +130,91 @@ impl Gateway for Service {
             Some(id) => id.clone(),
             None => self.reserve(submission).await?.unwrap_or_default(),
         };
-        let sent = match self.session.call(Method::PUT, &["msi", &id], &[], None).await {
-            // Sending one id twice is harmless. If the second try fails too, the first may still have gone.
-            Err(lost @ Fault::Unknown(_)) => {
-                self.session.call(Method::PUT, &["msi", &id], &[], None).await.map_err(|_| lost)
-            }
-            sent => sent,
-        };
-        sent?
-            .map(|_| Receipt { reference: Some(id) })
-            .ok_or_else(|| Fault::Unreachable("The gateway has forgotten the id that it gave.".into()))
+        let is_new = self.unused_id.take().is_some_and(|unused| unused == id);
+        match self.send(&id, is_new).await {
+            Ok(()) => {}
+            // Sending one id twice is harmless. However the second try fails, the first may have gone.
+            Err(first) if first.may_have_acted() => self.send(&id, is_new).await.map_err(|_| first.of_order())?,
+            Err(failure) => return Err(failure.of_order()),
+        }
+        Ok(Receipt { reference: Some(id) })
     }
 
     async fn cancel(&mut self, reference: &str) -> Result<(), Fault> {
-        self.session.transcript.clear();
-        match self.session.call(Method::DELETE, &["msi", reference], &[], None).await {
-            // The API has no 404, so an operator may refuse to cancel what is already over.
-            Err(Fault::Refused(_)) if !wire::is_live(self.status(reference).await?.as_deref()) => Ok(()),
-            answer => answer.map(drop),
+        self.stop(reference).await.map(drop)
+    }
+
+    async fn cancel_hearsay(&mut self, reference: &str) -> Result<(), Fault> {
+        match self.stop(reference).await? {
+            Stopped::OffTheAir => Ok(()),
+            Stopped::UnknownId => {
+                Err(Fault::Refused("The gateway does not know this reference. Check it with the operator.".into()))
+            }
         }
     }
 
     async fn find(&mut self, submission: &Submission) -> Result<Finding, Fault> {
         self.session.transcript.clear();
         let Some(id) = &submission.reservation else { return Ok(Finding::Absent) };
-        match self.status(id).await?.as_deref() {
-            Some("SCHEDULED" | "ACTIVE" | "FINISHED") => Ok(Finding::Holds(vec![id.clone()])),
-            // Voided first, in case the lost request is still on its way.
-            Some("CREATED") => self.cancel(id).await.map(|()| Finding::Absent),
-            _ => Ok(Finding::Absent),
+        let mut status = self.status(id).await.map_err(Failure::of_question)?;
+        if status == Some(Status::Created) {
+            // The lost request may still be on its way. Only the status after the cancellation
+            // says which of the two came first, so the cancellation's own answer is not needed.
+            self.session.call(Method::DELETE, &["msi", id], &[], None).await.ok();
+            status = self.status(id).await.map_err(Failure::of_question)?;
+        }
+        match status {
+            Some(Status::Live | Status::Finished) => Ok(Finding::Holds(vec![id.clone()])),
+            Some(Status::Cancelled) | None => Ok(Finding::Absent),
+            Some(Status::Created) => {
+                Err(Fault::Unreachable("The gateway has neither sent the message nor cancelled it.".into()))
+            }
         }
     }
 
     async fn missing(&mut self, references: &[String]) -> Result<Vec<String>, Fault> {
+        let fates = self.fates(references).await?;
+        let is_gone = |reference: &&String| fates.get(*reference).is_some_and(|fate| *fate != Fate::Live);
+        Ok(references.iter().filter(is_gone).cloned().collect())
+    }
+
+    async fn fates(&mut self, references: &[String]) -> Result<BTreeMap<String, Fate>, Fault> {
         self.session.transcript.clear();
-        let (active, mut missing) = (self.active().await?, Vec::new());
-        // The list comes in any order, so a page can skip one. Each is asked after by itself before it counts as gone.
-        for reference in references.iter().filter(|reference| !active.contains(*reference)) {
-            if !wire::is_live(self.status(reference).await?.as_deref()) {
-                missing.push(reference.clone());
+        let mut enquiry = Enquiry::new(&mut self.session);
+        let mut fates = BTreeMap::new();
+        let mut list_failure = None;
+        match enquiry.live_ids().await {
+            Ok(ids) => fates.extend(ids.into_iter().map(|id| (id, Fate::Live))),
+            Err(failure @ (Failure::NotMade(_) | Failure::NoAnswer(_))) => return Err(failure.of_question()),
+            Err(failure) => list_failure = Some(failure),
+        }
+        // The list comes in any order, so a page can skip one. Each that it lacks is asked after by itself.
+        let mut silences = 0;
+        for reference in references {
+            if fates.contains_key(reference) || silences == MOST_SILENCES {
+                continue;
+            }
+            let status = enquiry.status(reference).await;
+            silences = if matches!(status, Err(Failure::NoAnswer(_))) { silences + 1 } else { 0 };
+            if let Ok(status) = status {
+                fates.insert(reference.clone(), fate_of(status));
             }
         }
-        Ok(missing)
+        match list_failure {
+            Some(failure) if fates.is_empty() => Err(failure.of_question()),
+            _ => Ok(fates),
+        }
+    }
+
+    async fn fate(&mut self, reference: &str) -> Result<Option<Fate>, Fault> {
+        self.session.transcript.clear();
+        let status = self.status(reference).await.map_err(Failure::of_question)?;
+        Ok(Some(fate_of(status)))
     }
 
     async fn test(&mut self) -> Result<(), Fault> {
         self.session.transcript.clear();
-        self.session.authenticate().await.map(drop)
+        self.session.authenticate().await.map(drop).map_err(Failure::of_question)
     }
 
     fn exchange(&self) -> String {

@@ -15,7 +15,61 @@ use crate::{Access, Credentials, Fault};
 const LONGEST_ANSWER: usize = 16 << 20;
 /// A shorter Retry-After is waited out; a longer one lets the traffic fail over.
 const WORTH_WAITING: Duration = Duration::from_secs(2);
+/// Of one call, when it meets a 401 or a 429.
+const MOST_TRIES: u32 = 3;
 const RENEW_EARLY: time::Duration = time::Duration::MINUTE;
+
+/// Why a call has no successful answer.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Failure {
+    /// The call was not made, or did not get past the login.
+    #[error("{0}")]
+    NotMade(String),
+    /// The API's own 400. It says this of an unknown id, and of much else.
+    #[error("{0}")]
+    BadRequest(String),
+    /// The API's own 403.
+    #[error("{0}")]
+    Forbidden(String),
+    /// A server error, or an answer that the API does not define. The call may have had its effect.
+    #[error("{0}")]
+    Unclear(String),
+    /// The line was cut or stayed silent. The call may have had its effect.
+    #[error("{0}")]
+    NoAnswer(String),
+}
+
+impl Failure {
+    pub fn undefined(what: &str) -> Self {
+        Self::Unclear(format!("The gateway's answer is not one that its API defines: {what}."))
+    }
+
+    pub fn may_have_acted(&self) -> bool {
+        matches!(self, Self::Unclear(_) | Self::NoAnswer(_))
+    }
+
+    /// For a call that changes what ships hear.
+    pub fn of_order(self) -> Fault {
+        match self {
+            Self::NotMade(words) => Fault::Unreachable(words),
+            Self::BadRequest(words) | Self::Forbidden(words) => Fault::Refused(words),
+            Self::Unclear(words) | Self::NoAnswer(words) => Fault::Unknown(words),
+        }
+    }
+
+    /// For a question: without an answer to it, the gateway is as good as out of reach.
+    pub fn of_question(self) -> Fault {
+        Fault::Unreachable(self.to_string())
+    }
+}
+
+pub(super) struct Answer {
+    pub status: StatusCode,
+    /// Null if the body is not JSON.
+    pub json: Value,
+    /// It has no body, or only JSON's `null`.
+    pub is_empty: bool,
+}
 
 pub(super) struct Session {
     client: Client,
@@ -64,64 +118,92 @@ impl Session {
         self.client.request(method, url)
     }
 
-    pub async fn authenticate(&mut self) -> Result<String, Fault> {
+    pub async fn authenticate(&mut self) -> Result<String, Failure> {
         let body = json!({"username": self.credentials.username, "password": self.credentials.password});
         let request = self.request(Method::POST, &["authenticate"]).json(&body);
-        let (status, answer) = self.exchange(request).await.map_err(super::harmless)?;
-        let token = answer["token"].as_str().filter(|_| status.is_success());
-        let token = token
-            .ok_or_else(|| Fault::Unreachable(format!("The login failed: {}", self.complaint(status, &answer))))?;
-        let expiry = answer["expiryTime"].as_str().and_then(|at| OffsetDateTime::parse(at, &Rfc3339).ok());
+        let answer = self.exchange(request).await.map_err(|failure| Failure::NotMade(failure.to_string()))?;
+        let Some(token) = answer.json["token"].as_str().filter(|_| answer.status.is_success()) else {
+            return Err(Failure::NotMade(format!("The login failed: {}", self.complaint(&answer))));
+        };
+        let expiry = answer.json["expiryTime"].as_str().and_then(|at| OffsetDateTime::parse(at, &Rfc3339).ok());
         self.token = Some((token.into(), expiry.unwrap_or(OffsetDateTime::now_utc() + 5 * RENEW_EARLY)));
         Ok(token.into())
     }
 
-    /// None for an id that the gateway does not know.
+    /// Gives any 2xx answer. Whether that is the one which the API defines is for the caller to judge.
     pub async fn call(
         &mut self,
         method: Method,
         path: &[&str],
         query: &[(&str, &str)],
         body: Option<&Value>,
-    ) -> Result<Option<Value>, Fault> {
-        let mut again = 2;
-        loop {
-            let token = match self.token.clone().filter(|(_, expiry)| OffsetDateTime::now_utc() < *expiry - RENEW_EARLY)
-            {
-                Some((token, _)) => token,
-                None => self.authenticate().await?,
+    ) -> Result<Answer, Failure> {
+        let mut throttled = false;
+        let mut tries = 0;
+        let outcome = loop {
+            tries += 1;
+            let answer = match self.call_once(method.clone(), path, query, body).await {
+                Ok(answer) => answer,
+                Err(failure) => break Err(failure),
             };
-            let request = self.request(method.clone(), path).query(query).bearer_auth(token);
-            body.iter().for_each(|body| self.transcript.sent(&body.to_string()));
-            let (status, answer) = self.exchange(body.into_iter().fold(request, RequestBuilder::json)).await?;
-            let words = self.complaint(status, &answer);
-            match status.as_u16() {
-                200..300 => return Ok(Some(answer)),
-                // Only the API's own 404 counts: a proxy's says nothing of the message.
-                404 if path.len() > 1 && answer.is_object() => return Ok(None),
-                401 if again > 0 => self.token = None,
-                429 if again > 0 => {}
-                300..400 | 401 | 404 | 408 | 429 | 503 => return Err(Fault::Unreachable(words)),
-                400..500 => return Err(Fault::Refused(words)),
-                _ => return Err(Fault::Unknown(words)),
+            match answer.status {
+                StatusCode::UNAUTHORIZED if tries < MOST_TRIES => self.token = None,
+                StatusCode::TOO_MANY_REQUESTS if tries < MOST_TRIES => throttled = true,
+                _ => break self.judge(answer),
             }
-            again -= 1;
+        };
+        match outcome {
+            // The API has no 429, so that does not prove that nothing was sent.
+            Err(failure) if throttled && method == Method::PUT => Err(Failure::Unclear(failure.to_string())),
+            outcome => outcome,
         }
     }
 
-    async fn exchange(&mut self, request: RequestBuilder) -> Result<(StatusCode, Value), Fault> {
+    async fn call_once(
+        &mut self,
+        method: Method,
+        path: &[&str],
+        query: &[(&str, &str)],
+        body: Option<&Value>,
+    ) -> Result<Answer, Failure> {
+        let token = match &self.token {
+            Some((token, expiry)) if OffsetDateTime::now_utc() < *expiry - RENEW_EARLY => token.clone(),
+            _ => self.authenticate().await?,
+        };
+        let mut request = self.request(method, path).query(query).bearer_auth(token);
+        if let Some(body) = body {
+            self.transcript.sent(&body.to_string());
+            request = request.json(body);
+        }
+        self.exchange(request).await
+    }
+
+    fn judge(&self, answer: Answer) -> Result<Answer, Failure> {
+        let words = self.complaint(&answer);
+        let is_from_the_api = answer.json["errorMessage"].is_string();
+        match answer.status.as_u16() {
+            200..300 => Ok(answer),
+            400 if is_from_the_api => Err(Failure::BadRequest(words)),
+            403 if is_from_the_api => Err(Failure::Forbidden(words)),
+            401 => Err(Failure::NotMade(words)),
+            _ => Err(Failure::Unclear(words)),
+        }
+    }
+
+    async fn exchange(&mut self, request: RequestBuilder) -> Result<Answer, Failure> {
         let wait = self.quiet_until.saturating_duration_since(Instant::now());
         if wait > WORTH_WAITING {
-            return Err(Fault::Unreachable("The gateway is busy, and has asked for a pause.".into()));
+            return Err(Failure::NotMade("The gateway is busy, and has asked for a pause.".into()));
         } else if !wait.is_zero() {
             tokio::time::sleep(wait).await;
         }
         let lost = |fault: reqwest::Error| match fault.is_connect() {
-            true => Fault::Unreachable(format!("No connection: {}.", root_cause(&fault))),
-            false => Fault::Unknown(format!("No answer came: {}.", root_cause(&fault))),
+            true => Failure::NotMade(format!("No connection: {}.", root_cause(&fault))),
+            false => Failure::NoAnswer(format!("No answer came: {}.", root_cause(&fault))),
         };
         let mut response = request.send().await.map_err(lost)?;
-        let (status, mut body) = (response.status(), Vec::new());
+        let status = response.status();
+        let mut body = Vec::new();
         if [StatusCode::TOO_MANY_REQUESTS, StatusCode::SERVICE_UNAVAILABLE].contains(&status) {
             let asked = response.headers().get("retry-after").and_then(|value| pause(value.to_str().ok()?));
             self.quiet_until = Instant::now()
@@ -140,17 +222,12 @@ impl Session {
         };
         self.transcript
             .heard(&format!("{status} {}", masked(&shown, self.token.as_ref().map_or("", |(token, _)| token))));
-        Ok((status, answer))
+        Ok(Answer { status, json: answer, is_empty: matches!(body.trim_ascii(), b"" | b"null") })
     }
 
-    fn complaint(&self, status: StatusCode, answer: &Value) -> String {
-        printable(
-            &masked(
-                &format!("{status}. {}", answer["errorMessage"].as_str().unwrap_or_default()),
-                &self.credentials.password,
-            ),
-            300,
-        )
+    fn complaint(&self, answer: &Answer) -> String {
+        let words = format!("{}. {}", answer.status, answer.json["errorMessage"].as_str().unwrap_or_default());
+        printable(&masked(&words, &self.credentials.password), 300)
     }
 }
 

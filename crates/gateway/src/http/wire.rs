@@ -29,8 +29,9 @@ pub(super) fn content(submission: &Submission, profile: &Profile) -> Value {
     }
     let mut content = json!({"broadcast": broadcast, "payload": submission.text});
     if let Some(interval) = programme.interval {
-        content["repetition"] =
-            json!({"repeatTillCancelled": programme.repeats.is_none(), "intervalHours": interval.whole_hours()});
+        // Without this flag the API repeats once, whatever the end time. With it, the end time sets the count.
+        let more_than_once = programme.repeats != Some(1);
+        content["repetition"] = json!({"repeatTillCancelled": more_than_once, "intervalHours": interval.whole_hours()});
     }
     if let Some(expiry) = programme.expiry() {
         content["endTime"] = json!((submission.at + expiry).truncate_to_second().format(&Rfc3339).ok());
@@ -74,8 +75,25 @@ fn area(address: Address, figure: Option<Figure>, traffic: Traffic) -> Option<(&
     })
 }
 
-pub(super) fn is_live(status: Option<&str>) -> bool {
-    matches!(status, Some("SCHEDULED" | "ACTIVE"))
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Status {
+    /// Reserved, and not sent.
+    Created,
+    /// SCHEDULED or ACTIVE.
+    Live,
+    Finished,
+    Cancelled,
+}
+
+/// None for a word that the API does not define.
+pub(super) fn status(msi: &Value) -> Option<Status> {
+    match msi["status"].as_str()? {
+        "CREATED" => Some(Status::Created),
+        "SCHEDULED" | "ACTIVE" => Some(Status::Live),
+        "FINISHED" => Some(Status::Finished),
+        "CANCELLED" => Some(Status::Cancelled),
+        _ => None,
+    }
 }
 
 /// An id or a token, which an operator may write as a number.
