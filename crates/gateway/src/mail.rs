@@ -5,8 +5,8 @@ use std::sync::Arc;
 use egc::Problem;
 use serde::Deserialize;
 
-use crate::profile::{needs_places, patience, usual_seconds};
-use crate::smtp::{Relay, mailbox};
+use crate::profile::{needs_places, patience};
+use crate::smtp::{Relay, mailbox, wrapped};
 use crate::transcript::Transcript;
 use crate::{Access, Fault, Finding, Gateway, Pattern, Profile, Receipt, Submission};
 
@@ -21,14 +21,15 @@ pub struct Settings {
     pub(crate) cancel: Option<String>,
     #[serde(default)]
     reserved: Vec<Pattern>,
-    #[serde(default = "usual_seconds")]
-    seconds: f64,
+    /// One limit for every wait, in place of those of RFC 5321.
+    seconds: Option<f64>,
 }
 
 impl Settings {
     pub(crate) fn checked(mut self) -> Result<Self, String> {
         needs_places("header", &self.header, &["{c1}", "{c2}", "{c3}", "{c4}"])?;
-        mailbox("from", &self.from).and(mailbox("to", &self.to)).and(patience(self.seconds))?;
+        mailbox("from", &self.from).and(mailbox("to", &self.to))?;
+        self.seconds.map(patience).transpose()?;
         if let Some(cancel) = &self.cancel {
             needs_places("cancel", cancel, &["{id}"]).and(needs_places(
                 "with cancel, subject or header",
@@ -55,7 +56,8 @@ pub(crate) struct MailDrop {
 
 impl MailDrop {
     pub fn new(profile: Profile, settings: Arc<Settings>, access: &Access) -> Result<Self, Problem> {
-        let relay = Relay::new(access, &settings.from, &settings.to, patience(settings.seconds).unwrap_or_default())?;
+        let limit = settings.seconds.and_then(|seconds| patience(seconds).ok());
+        let relay = Relay::new(access, &settings.from, &settings.to, limit)?;
         Ok(Self { profile, settings, relay, transcript: Transcript::default() })
     }
 
@@ -63,13 +65,10 @@ impl MailDrop {
     async fn send(&mut self, submission: &Submission, command: &str, text: &str) -> Result<(), Fault> {
         self.transcript.clear();
         let id = submission.id.simple().to_string().to_uppercase();
-        self.relay
-            .send(
-                &self.settings.subject.replace("{id}", &id),
-                &format!("{}\n{text}", command.replace("{id}", &id)),
-                &mut self.transcript,
-            )
-            .await
+        let subject = self.settings.subject.replace("{id}", &id);
+        let text = wrapped(text, &|line| self.settings.is_command(line))?;
+        let body = format!("{}\n{text}", command.replace("{id}", &id));
+        self.relay.send(&subject, &body, &mut self.transcript).await
     }
 }
 
@@ -97,7 +96,7 @@ impl Gateway for MailDrop {
 
     async fn test(&mut self) -> Result<(), Fault> {
         self.transcript.clear();
-        self.relay.connect().await.map(|_| self.transcript.heard("The mail server let us in."))
+        self.relay.test(&mut self.transcript).await
     }
 
     fn exchange(&self) -> String {

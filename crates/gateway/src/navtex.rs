@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use time::{Duration, OffsetDateTime};
 
 use crate::Pattern;
-use crate::profile::{patience, usual_seconds};
+use crate::profile::patience;
 pub(crate) use transmitter::Transmitter;
 
 pub(crate) const ADDRESS_FORM: &str =
@@ -67,8 +67,7 @@ pub struct Station {
     from: String,
     #[serde(default)]
     to: String,
-    #[serde(default = "usual_seconds")]
-    seconds: f64,
+    seconds: Option<f64>,
 }
 
 impl Station {
@@ -78,7 +77,7 @@ impl Station {
     }
 
     pub(crate) fn checked(mut self) -> Result<Self, String> {
-        patience(self.seconds)?;
+        self.seconds.map(patience).transpose()?;
         egc::Address::covering(self.service_area).map_err(|why| format!("service_area: {why}"))?;
         if !('A'..='X').contains(&self.b1) {
             return Err("b1 is a letter from A to X.".into());

@@ -10,7 +10,8 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use super::{ADDRESS_FORM, Station};
 use crate::line::{Endpoint, bad_address};
-use crate::smtp::Relay;
+use crate::profile::usual_seconds;
+use crate::smtp::{Relay, wrapped};
 use crate::transcript::{Transcript, printable};
 use crate::{Access, Fault, Finding, Gateway, Receipt, Submission};
 
@@ -29,12 +30,13 @@ pub(crate) struct Transmitter {
 
 impl Transmitter {
     pub fn new(station: Arc<Station>, access: &Access) -> Result<Self, Problem> {
-        let patience = Duration::from_secs_f64(station.seconds);
+        let limit = station.seconds.map(Duration::from_secs_f64);
+        let patience = limit.unwrap_or(Duration::from_secs_f64(usual_seconds()));
         let link = match access.address.split_once("://") {
             Some(("file", path)) if path.starts_with('/') => Link::Folder(path.into()),
             Some(("tcp" | "tls", _)) => Link::Line(Endpoint::new(access)?),
             Some((scheme, _)) if scheme.starts_with("smtp") => {
-                Link::Mail(Relay::new(access, &station.from, &station.to, patience)?.into())
+                Link::Mail(Relay::new(access, &station.from, &station.to, limit)?.into())
             }
             _ => return Err(bad_address(ADDRESS_FORM)),
         };
@@ -83,7 +85,10 @@ impl Gateway for Transmitter {
         );
         self.transcript.clear();
         match &self.link {
-            Link::Mail(relay) => relay.send(&name, frames, &mut self.transcript).await?,
+            Link::Mail(relay) => {
+                let body = wrapped(frames, &|_| false)?;
+                relay.send(&name, &body, &mut self.transcript).await?
+            }
             Link::Line(endpoint) => {
                 self.transcript.sent(frames);
                 let answer = self.over_line(endpoint, frames).await?;
@@ -120,7 +125,7 @@ impl Gateway for Transmitter {
         self.transcript.clear();
         match &self.link {
             Link::Line(endpoint) => drop(self.over_line(endpoint, "").await?),
-            Link::Mail(relay) => drop(relay.connect().await?),
+            Link::Mail(relay) => relay.test(&mut self.transcript).await?,
             Link::Folder(folder) => drop(
                 tokio::fs::read_dir(folder)
                     .await
