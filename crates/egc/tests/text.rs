@@ -29,11 +29,16 @@ fn no_text_acts_as_a_command() {
     assert_eq!(refusal("ONE NÑ\u{200b}NＮ TWO"), "end-of-message");
     assert_eq!(refusal("ONE\n  cancel\u{a0}1234"), "station-command");
     assert_eq!(refusal("CANCEL 1234 AT 211430UTC FEB 90"), "station-command");
-    assert_eq!(refusal("ONE\n.s\nTWO"), "terminator");
+    assert_eq!(refusal("ONE\n/end\nTWO"), "terminator");
     assert_eq!(refusal("ONE\u{4}"), "control-character");
     assert_eq!(refusal(" \n\u{feff}"), "text-empty");
     assert_eq!(refusal(&"A".repeat(Text::LIMIT + 1)), "text-too-long");
     assert!(Text::new("CANCEL NAVAREA IV 414/23.\nCANCEL 415/23.\nCANCEL THIS MSG 251516Z APR 23.").is_ok());
+}
+
+#[test]
+fn a_forecast_is_not_refused_for_its_dots() {
+    assert!(Text::new(".LOW 41N55W.\n.Synopsis.\n.S OF 40N.\n.s\n.\n...GALE WARNING...").is_ok());
 }
 
 proptest! {

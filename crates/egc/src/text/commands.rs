@@ -3,7 +3,8 @@
 use crate::Problem;
 
 /// Lines that end a transmission on common store-and-forward systems. A profile adds its station's own.
-const TERMINATORS: [&str; 4] = [".", ".S", ".END", "/END"];
+/// A forecast's own dots, even a bare `.S`, are not among them: the gateway makes those safe on the wire.
+const TERMINATORS: [&str; 2] = [".END", "/END"];
 
 /// The text is upper-case ASCII.
 pub(super) fn find(text: &str) -> impl Iterator<Item = Problem> {
