@@ -14,6 +14,7 @@ pub const SHIPPED: &[(&str, &str)] = &[
     ("safetynet2", include_str!("../../../profiles/safetynet2.toml")),
     ("iridium", include_str!("../../../profiles/iridium.toml")),
     ("navtex", include_str!("../../../profiles/navtex.toml")),
+    ("tt6000", include_str!("../../../profiles/tt6000.toml")),
 ];
 
 const LONGEST: usize = 20_000;
@@ -24,7 +25,7 @@ const LONGEST: usize = 20_000;
 pub struct Profile {
     pub name: String,
     pub network: Network,
-    /// In bytes of text.
+    /// In bytes of text, with two to a line end. Any such text fits, whatever the wire adds to it.
     pub size_limit: usize,
     pub repetitions: Vec<Repetition>,
     pub way: Way,
@@ -93,7 +94,11 @@ impl Profile {
                         .into(),
                 ),
             };
-        Ok(Self { name: written.name, network: written.network, size_limit: written.size_limit, repetitions, way })
+        let size_limit = match &way {
+            Way::Les(syntax) => syntax.room().map_or(written.size_limit, |room| room.min(written.size_limit)),
+            _ => written.size_limit,
+        };
+        Ok(Self { name: written.name, network: written.network, size_limit, repetitions, way })
     }
 
     /// How this gateway's address is written.
@@ -135,10 +140,19 @@ impl Profile {
         if let Some(line) = self.command_in(text) {
             return refuse(format!("this gateway would take the line \"{line}\" for a command."));
         }
-        if text.chars().count() + text.matches('\n').count() > self.size_limit {
+        if !self.has_room_for(text) {
             return refuse(format!("this gateway takes {} bytes at most.", self.size_limit));
         }
         self.fit(header).map_or_else(|| refuse(format!("this gateway does not offer C4 {}.", header.repetition())), Ok)
+    }
+
+    fn has_room_for(&self, text: &str) -> bool {
+        let is_within_limit = text.chars().count() + text.matches('\n').count() <= self.size_limit;
+        let Way::Les(syntax) = &self.way else { return is_within_limit };
+        let Some(capacity) = syntax.capacity() else { return is_within_limit };
+        // A limit that was lowered for the worst case must not stop a text that was planned before, and fits.
+        let was_lowered = syntax.room() == Some(self.size_limit);
+        (is_within_limit || was_lowered) && syntax.size_on_wire(text) <= capacity
     }
 }
 

@@ -1,34 +1,31 @@
 //! Carries a dialogue out on a real connection.
 
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::time::Duration;
 
-use egc::{Problem, Spelt};
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use egc::Problem;
 use tokio::time::{Instant, timeout_at};
+use uuid::Uuid;
 
-use super::telnet::Telnet;
-use super::{Action, Answer, Dialogue, Held, Syntax};
-use crate::line::{Endpoint, Stream};
+use super::session::Session;
+use super::{Action, Answer, Dialogue, Syntax};
+use crate::line::Endpoint;
 use crate::transcript::{Transcript, masked};
-use crate::{Access, Credentials, Fault, Finding, Gateway, Profile, Receipt, Submission};
+use crate::{Access, Credentials, Fate, Fault, Finding, Gateway, Profile, Receipt, Submission};
 
 /// After this long a connection may have died unseen, and a text sent into it would have an unknown outcome.
 const PROBE_AFTER: Duration = Duration::from_secs(2);
 
 pub(crate) struct Station {
-    profile: Profile,
-    syntax: Arc<Syntax>,
+    pub(super) profile: Profile,
+    pub(super) syntax: Arc<Syntax>,
     endpoint: Endpoint,
     credentials: Credentials,
     session: Option<Session>,
     transcript: Transcript,
-}
-
-struct Session {
-    stream: Box<dyn Stream>,
-    telnet: Option<Telnet>,
-    used_at: Instant,
+    /// By submission, the references of copies that the station cut short and has yet to delete.
+    truncated: HashMap<Uuid, String>,
 }
 
 impl Station {
@@ -41,36 +38,61 @@ impl Station {
             credentials: access.credentials,
             session: None,
             transcript: Transcript::default(),
+            truncated: HashMap::new(),
         })
     }
 
-    async fn converse(&mut self, dialogue: Dialogue<'_>) -> Result<Answer, Fault> {
-        self.transcript.clear();
+    /// Calls again, once, if the station has had enough commands for one call.
+    pub(super) async fn converse<'a>(
+        &mut self,
+        begin: impl Fn() -> Dialogue<'a>,
+    ) -> Result<(Answer, Dialogue<'a>), Fault> {
+        let mut dialogue = begin();
+        let mut outcome = self.converse_once(&mut dialogue).await;
+        if matches!(outcome, Err(Fault::Unreachable(_))) && dialogue.asks_for_a_new_call() {
+            dialogue = begin();
+            outcome = self.converse_once(&mut dialogue).await;
+        }
+        Ok((outcome?, dialogue))
+    }
+
+    pub(super) async fn converse_once(&mut self, dialogue: &mut Dialogue<'_>) -> Result<Answer, Fault> {
         let session = self.ready_session().await?;
         self.carry_out(session, dialogue, self.syntax.seconds.answer).await
+    }
+
+    pub(super) fn hang_up(&mut self) {
+        self.session = None;
+    }
+
+    /// Half a warning must not stay on the air.
+    async fn delete_truncated(&mut self, submission: Uuid) -> Result<(), Fault> {
+        let Some(reference) = self.truncated.get(&submission).cloned() else { return Ok(()) };
+        let syntax = self.syntax.clone();
+        if let Err(fault) = self.converse(|| Dialogue::cancel(&syntax, &reference)).await {
+            return Err(Fault::Unknown(format!(
+                "The station cut the text short, and its message {reference} could not be deleted. {fault}"
+            )));
+        }
+        self.truncated.remove(&submission);
+        Ok(())
     }
 
     async fn ready_session(&mut self) -> Result<Session, Fault> {
         let syntax = self.syntax.clone();
         if let Some(mut session) = self.session.take() {
             let idle = session.used_at.elapsed();
-            // Anything said unasked, or the end of the stream, means that the line is no longer ours.
-            let quiet = tokio::select! {
-                biased;
-                _ = session.stream.read_u8() => false,
-                () = std::future::ready(()) => true,
-            };
-            if quiet && idle.as_secs_f64() < syntax.seconds.idle {
+            if session.is_quiet().await && idle.as_secs_f64() < syntax.seconds.idle {
                 if idle < PROBE_AFTER {
                     return Ok(session);
                 }
-                self.carry_out(session, Dialogue::probe(&syntax), syntax.seconds.answer.min(2.0)).await.ok();
+                self.carry_out(session, &mut Dialogue::probe(&syntax), syntax.seconds.answer.min(2.0)).await.ok();
             }
         }
         if self.session.is_none() {
             let stream = self.endpoint.connect(Duration::from_secs_f64(syntax.seconds.connect)).await?;
-            let session = Session { stream, telnet: syntax.telnet.then(Telnet::default), used_at: Instant::now() };
-            self.carry_out(session, Dialogue::login(&syntax, &self.credentials), syntax.seconds.connect).await?;
+            let session = Session::new(stream, syntax.telnet);
+            self.carry_out(session, &mut Dialogue::login(&syntax, &self.credentials), syntax.seconds.connect).await?;
         }
         self.session.take().ok_or_else(|| Fault::Unreachable("The line dropped after the login.".into()))
     }
@@ -79,11 +101,12 @@ impl Station {
     async fn carry_out(
         &mut self,
         mut session: Session,
-        mut dialogue: Dialogue<'_>,
+        dialogue: &mut Dialogue<'_>,
         seconds: f64,
     ) -> Result<Answer, Fault> {
         let limit = Duration::from_secs_f64(seconds);
-        let (mut deadline, mut heard) = (Instant::now() + limit, Vec::new());
+        let mut deadline = Instant::now() + limit;
+        let mut heard = Vec::new();
         let outcome = loop {
             let step = match dialogue.action() {
                 Action::Done(outcome) => {
@@ -124,60 +147,94 @@ impl Station {
     }
 }
 
-impl Session {
-    async fn write(&mut self, bytes: &[u8]) -> std::io::Result<()> {
-        self.stream.write_all(bytes).await?;
-        self.stream.flush().await
-    }
-
-    async fn read(&mut self) -> std::io::Result<Vec<u8>> {
-        let mut bytes = Vec::with_capacity(8192);
-        if self.stream.read_buf(&mut bytes).await? == 0 {
-            return Err(std::io::Error::other("closed by the station"));
-        }
-        let Some(telnet) = &mut self.telnet else { return Ok(bytes) };
-        let (data, replies) = telnet.filter(&bytes);
-        self.write(&replies).await?;
-        Ok(data)
-    }
-}
-
 #[async_trait::async_trait]
 impl Gateway for Station {
     async fn submit(&mut self, submission: &Submission) -> Result<Receipt, Fault> {
-        let (syntax, header) = (self.syntax.clone(), self.profile.admit(submission.header, &submission.text)?);
-        match self.converse(Dialogue::submit(&syntax, header, &submission.text)).await? {
-            Answer::Reference(reference) => Ok(Receipt { reference: Some(reference) }),
-            _ => Err(Fault::Unknown("The station gave no reference.".into())),
+        let header = self.profile.admit(submission.header, &submission.text)?;
+        let syntax = self.syntax.clone();
+        self.transcript.clear();
+        self.delete_truncated(submission.id).await?;
+        let (answer, dialogue) = self.converse(|| Dialogue::submit(&syntax, header, &submission.text)).await?;
+        let Answer::Reference(reference) = answer else {
+            return Err(Fault::Unknown("The station gave no reference.".into()));
+        };
+        if !dialogue.was_truncated() {
+            return Ok(Receipt { reference: Some(reference) });
         }
+        self.truncated.insert(submission.id, reference.clone());
+        self.delete_truncated(submission.id).await?;
+        Err(Fault::Refused(format!(
+            "The station truncated the text, so its message {reference} was stopped. \
+             Ask the administrator to lower size_limit in this gateway's profile."
+        )))
     }
 
     async fn cancel(&mut self, reference: &str) -> Result<(), Fault> {
         let syntax = self.syntax.clone();
-        self.converse(Dialogue::cancel(&syntax, reference)).await.map(drop)
+        self.transcript.clear();
+        self.converse(|| Dialogue::cancel(&syntax, reference)).await.map(drop)
+    }
+
+    async fn cancel_hearsay(&mut self, reference: &str) -> Result<(), Fault> {
+        let syntax = self.syntax.clone();
+        self.transcript.clear();
+        self.converse(|| Dialogue::cancel_hearsay(&syntax, reference)).await.map(drop)
+    }
+
+    fn shows_headers(&self) -> bool {
+        self.syntax.scan.is_none()
     }
 
     async fn find(&mut self, submission: &Submission) -> Result<Finding, Fault> {
         let syntax = self.syntax.clone();
-        let Some(dialogue) = Dialogue::list(&syntax) else { return Ok(Finding::CannotSay) };
-        let Answer::Listed(list) = self.converse(dialogue).await? else { return Ok(Finding::CannotSay) };
-        let header = self.profile.fit(submission.header).unwrap_or(submission.header).spell(&syntax.header);
-        let alike = list.into_iter().filter(|held| is_like(held, &header, &submission.text));
-        Ok(Finding::Holds(alike.map(|held| held.reference).collect()))
+        if syntax.can_be_asked() {
+            self.transcript.clear();
+        }
+        self.delete_truncated(submission.id).await?;
+        let (Some(scan), Some(view)) = (&syntax.scan, &syntax.view) else {
+            return self.find_in_list(submission).await;
+        };
+        let finding = self.find_by_scan(scan, view, submission).await;
+        // Nothing of another sender's text may be left on the line, to pass for the next answer.
+        self.hang_up();
+        finding
     }
 
     async fn missing(&mut self, references: &[String]) -> Result<Vec<String>, Fault> {
-        let syntax = self.syntax.clone();
-        let Some(dialogue) = Dialogue::list(&syntax).filter(|_| !references.is_empty()) else {
+        if references.is_empty() {
             return self.test().await.map(|()| vec![]);
-        };
-        let Answer::Listed(list) = self.converse(dialogue).await? else { return Ok(vec![]) };
-        let held: std::collections::HashSet<_> = list.iter().map(|held| &held.reference).collect();
-        Ok(references.iter().filter(|reference| !held.contains(reference)).cloned().collect())
+        }
+        let fates = self.fates(references).await?;
+        let has_ended = |reference: &&String| fates.get(*reference).is_some_and(|fate| *fate != Fate::Live);
+        Ok(references.iter().filter(has_ended).cloned().collect())
+    }
+
+    async fn fates(&mut self, references: &[String]) -> Result<BTreeMap<String, Fate>, Fault> {
+        let syntax = self.syntax.clone();
+        if !syntax.can_be_asked() {
+            return self.test().await.map(|()| BTreeMap::new());
+        }
+        self.transcript.clear();
+        match &syntax.scan {
+            Some(scan) => self.fates_by_scan(scan, references).await,
+            None => self.fates_by_list(references).await,
+        }
+    }
+
+    async fn fate(&mut self, reference: &str) -> Result<Option<Fate>, Fault> {
+        let syntax = self.syntax.clone();
+        if !syntax.can_be_asked() {
+            return Ok(None);
+        }
+        self.transcript.clear();
+        match &syntax.scan {
+            Some(scan) => self.fate_by_scan(scan, reference).await,
+            None => Ok(self.fates_by_list(&[reference.to_owned()]).await?.remove(reference)),
+        }
     }
 
     async fn test(&mut self) -> Result<(), Fault> {
-        self.session = None;
+        self.hang_up();
         self.transcript.clear();
         self.session = Some(self.ready_session().await?);
         Ok(())
@@ -186,14 +243,4 @@ impl Gateway for Station {
     fn exchange(&self) -> String {
         self.transcript.text()
     }
-}
-
-fn is_like(held: &Held, header: &str, text: &str) -> bool {
-    let codes = |header: &str| Spelt::read(header).ok().map(|spelt| (spelt.c0, spelt.codes[..4].to_vec()));
-    let squeezed = |text: &str| text.split_whitespace().collect::<String>();
-    // Stations differ on whether a line ends in one byte or two, and on whether NNNN counts.
-    let sizes = text.len()..=text.len() + text.matches('\n').count() + "\r\nNNNN\r\n".len();
-    (held.header == header || codes(&held.header).is_some_and(|listed| Some(listed) == codes(header)))
-        && squeezed(text).starts_with(&squeezed(&held.opening))
-        && held.size.is_none_or(|size| sizes.contains(&size))
 }

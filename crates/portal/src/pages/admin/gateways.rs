@@ -12,9 +12,18 @@ pub fn routes(routes: &mut Routes) {
     routes.post("/admin/gateways/{id}/test", Right::Administer, test);
 }
 
+/// The shipped profiles. The one that real stations speak comes first, and is the default.
+fn offered() -> Vec<(&'static str, &'static str)> {
+    let mut profiles = SHIPPED.to_vec();
+    profiles.sort_by_key(|(file, _)| *file != "tt6000");
+    profiles
+}
+
 async fn list(visit: Visit) -> Reply {
-    let shipped =
-        SHIPPED.iter().filter_map(|(file, text)| Some(((*file).to_owned(), Profile::read(text).ok()?.name))).collect();
+    let shipped = offered()
+        .into_iter()
+        .filter_map(|(file, text)| Some((file.to_owned(), Profile::read(text).ok()?.name)))
+        .collect();
     page!(visit, "Gateways", "admin/gateways.html", gateways: Vec<Entry> = gateways::all(&visit.store).await?, fresh: Uuid = Uuid::now_v7(),
         health: BTreeMap<Uuid, Health> = gateways::health(&visit.store).await?, shipped: Choices = shipped,
         steps: Vec<(&'a str, String, bool)> = super::register::steps(&visit).await?)
@@ -26,7 +35,7 @@ async fn show(visit: Visit) -> Reply {
         Err(Error::NotFound(_)) => (
             Entry::new(
                 "",
-                SHIPPED.iter().find(|(file, _)| *file == visit.get("from")).unwrap_or(&SHIPPED[0]).1,
+                SHIPPED.iter().find(|(file, _)| *file == visit.get("from")).unwrap_or(&offered()[0]).1,
                 "",
                 &[],
             )?,
