@@ -10,6 +10,7 @@ use time::{Duration, OffsetDateTime};
 
 use crate::call::Call;
 use crate::journal::{self, Entry};
+use crate::ledger::{Record, Status};
 use crate::ship::{self, Ship};
 
 #[derive(Clone, Debug, Serialize)]
@@ -46,6 +47,8 @@ pub(crate) struct Air {
     /// By time, then distress first, then the newest first.
     coming: BinaryHeap<(Reverse<OffsetDateTime>, u8, u32)>,
     last_sequence: u32,
+    /// What the stations remember of each message, finished ones too.
+    pub ledger: BTreeMap<u32, Record>,
     pub aliases: BTreeMap<String, u32>,
     /// When the NAVTEX transmitter falls silent.
     pub navtex_free_at: Option<OffsetDateTime>,
@@ -60,6 +63,7 @@ impl Air {
             held: BTreeMap::new(),
             coming: BinaryHeap::new(),
             last_sequence: 1000,
+            ledger: BTreeMap::new(),
             aliases: BTreeMap::new(),
             navtex_free_at: None,
             log: vec![],
@@ -72,6 +76,7 @@ impl Air {
     pub fn accept(&mut self, at: OffsetDateTime, call: Call) -> u32 {
         journal::append(&mut self.journal, || Entry::Accepted { at, call: Box::new(call.clone()) });
         self.last_sequence += 1;
+        self.ledger.insert(self.last_sequence, Record::of(at, &call));
         let first = at + Duration::seconds_f64(call.frame.map_or(0.0, |(_, delay, _)| delay));
         let opening = first + Duration::minutes(call.rhythm.nth(0).unwrap_or(0));
         if !call.alias.is_empty() {
@@ -88,9 +93,22 @@ impl Air {
         let known = self.held.get(&sequence).is_some_and(|held| held.call.station == station);
         if known {
             journal::append(&mut self.journal, || Entry::Cancelled { at, station: station.into(), sequence });
-            self.held.remove(&sequence);
+            self.end(sequence, Status::Deleted);
         }
         known
+    }
+
+    /// The station no longer knows any reference that it gave. Its numbers go on from where they were.
+    pub fn forget(&mut self, station: &str) {
+        journal::append(&mut self.journal, || Entry::Forgot { station: station.into() });
+        self.ledger.retain(|_, record| record.station != station);
+    }
+
+    fn end(&mut self, sequence: u32, status: Status) {
+        self.held.remove(&sequence);
+        if let Some(record) = self.ledger.get_mut(&sequence) {
+            record.status = status;
+        }
     }
 
     pub fn holds(&self, sequence: u32) -> bool {
@@ -133,7 +151,7 @@ impl Air {
                 Some(minutes) => {
                     self.coming.push((Reverse(held.first + Duration::minutes(minutes)), priority, sequence))
                 }
-                None => drop(self.held.remove(&sequence)),
+                None => self.end(sequence, Status::Delivered),
             }
         }
     }

@@ -14,6 +14,7 @@ use crate::call::Call;
 pub(crate) enum Entry {
     Accepted { at: OffsetDateTime, call: Box<Call> },
     Cancelled { at: OffsetDateTime, station: String, sequence: u32 },
+    Forgot { station: String },
 }
 
 pub(crate) fn replay(path: &Path) -> std::io::Result<Air> {
@@ -29,6 +30,7 @@ pub(crate) fn replay(path: &Path) -> std::io::Result<Air> {
                 air.catch_up(at);
                 air.cancel(at, &station, sequence);
             }
+            Ok(Entry::Forgot { station }) => air.forget(&station),
             // A line that a crash cut short.
             Err(_) => {}
         }

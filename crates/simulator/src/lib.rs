@@ -7,6 +7,7 @@ mod call;
 mod control;
 mod fault;
 mod journal;
+mod ledger;
 mod les;
 mod mail;
 mod navtex;
@@ -14,6 +15,7 @@ mod sentences;
 mod service;
 mod ship;
 mod station;
+mod tt6000;
 
 use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};
@@ -26,8 +28,10 @@ use tokio_util::sync::CancellationToken;
 
 pub use air::Transmission;
 pub use fault::{Fault, Mishap, RECEIVERS, Step};
+pub use ledger::ShipMessage;
 pub use ship::Ship;
 pub use station::{PASSWORD, STATIONS, Station, USERNAME};
+pub use tt6000::{Manner, Wording};
 
 use air::Air;
 
@@ -39,6 +43,8 @@ pub struct Simulator {
     air: Arc<Mutex<Air>>,
     faults: Arc<Mutex<BTreeMap<&'static str, Fault>>>,
     addresses: Arc<Mutex<BTreeMap<&'static str, SocketAddr>>>,
+    manner: Arc<Mutex<Manner>>,
+    stray: Arc<Mutex<Vec<String>>>,
     stopping: CancellationToken,
 }
 
@@ -53,6 +59,8 @@ impl Simulator {
             air: Arc::new(Mutex::new(journal.map_or_else(|| Ok(Air::new()), journal::replay)?)),
             faults: Arc::default(),
             addresses: Arc::default(),
+            manner: Arc::default(),
+            stray: Arc::default(),
             stopping: CancellationToken::new(),
         })
     }
@@ -90,6 +98,7 @@ impl Simulator {
         let (Some(station), mut air) = (Station::named(station), self.air()) else { return false };
         let held: Vec<u32> = air.held_by(station.id).map(|(sequence, _)| sequence).collect();
         held.into_iter().for_each(|sequence| _ = air.cancel(self.now(), station.id, sequence));
+        air.forget(station.id);
         true
     }
 

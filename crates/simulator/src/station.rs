@@ -1,6 +1,6 @@
 use tokio::net::TcpListener;
 
-use crate::{Simulator, les, mail, navtex, service};
+use crate::{Simulator, les, mail, navtex, service, tt6000};
 
 /// The login of every simulated station.
 pub const USERNAME: &str = "allships";
@@ -24,6 +24,7 @@ pub(crate) enum Kind {
     Mail,
     Service,
     Navtex,
+    Tt6000,
 }
 
 pub const STATIONS: &[Station] = &[
@@ -33,6 +34,7 @@ pub const STATIONS: &[Station] = &[
     Station { name: "safetynet2", label: "Simulated SafetyNET II", id: "904", kind: Kind::Service },
     Station { name: "iridium", label: "Simulated SafetyCast", id: "905", kind: Kind::Service },
     Station { name: "navtex", label: "Simulated NAVTEX Foxtrot", id: "F", kind: Kind::Navtex },
+    Station { name: "tt6000", label: "Simulated TT-6000", id: "906", kind: Kind::Tt6000 },
 ];
 
 impl Station {
@@ -64,6 +66,7 @@ impl Station {
                 match self.kind {
                     Kind::Mail => mail::talk(simulator, self, stream).await,
                     Kind::Navtex => navtex::talk(simulator, self, stream).await,
+                    Kind::Tt6000 => tt6000::talk(simulator, self, stream).await,
                     _ => les::talk(simulator, self, stream).await,
                 }
             }));

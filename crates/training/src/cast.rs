@@ -30,16 +30,21 @@ pub(crate) fn id_of(name: &str) -> Uuid {
     uuid::Builder::from_custom_bytes(store::digest(name)[..16].try_into().unwrap_or_default()).into_uuid()
 }
 
+/// A new database has this station too, on no route until a trainee puts it on one.
+const SPARE_STATION: &str = "tt6000";
+
 /// Adds only what is missing, so it mends a start that was cut short and keeps what trainees have changed.
 pub(crate) async fn assemble(store: &Store, wiring: &Wiring) -> Result<()> {
     let (actor, known) = (Actor::console(), gateways::all(store).await?);
-    for station in STATIONS.iter().filter(|station| known.iter().all(|entry| entry.id != id_of(station.name))) {
+    let is_new = providers::all(store).await?.is_empty();
+    let wanted = STATIONS.iter().filter(|station| is_new || station.name != SPARE_STATION);
+    for station in wanted.filter(|station| known.iter().all(|entry| entry.id != id_of(station.name))) {
         let (_, profile) =
             gateway::SHIPPED.iter().find(|(name, _)| *name == station.name).ok_or(Error::NotFound("profile"))?;
         let regions = match station.name {
             "one-stage" => &Region::ALL[..2],
             "mail-drop" => &[Region::Indian],
-            "two-stage" => Region::ALL,
+            "two-stage" | SPARE_STATION => Region::ALL,
             _ => &[],
         };
         let mut entry = Entry::new(station.label, profile, &address_of(station.name), regions)?;
@@ -105,8 +110,8 @@ async fn enrol(store: &Store, actor: &Actor, provider: &Provider) -> Result<()> 
         }
     }
     certificates::record(store, actor, id, &certificate, None).await?;
-    settings::set_route(store, actor, id, &STATIONS.iter().map(|station| id_of(station.name)).collect::<Vec<_>>())
-        .await?;
+    let routed = STATIONS.iter().filter(|station| station.name != SPARE_STATION);
+    settings::set_route(store, actor, id, &routed.map(|station| id_of(station.name)).collect::<Vec<_>>()).await?;
     providers::register(store, actor, id).await
 }
 
