@@ -4,7 +4,7 @@ use std::net::Ipv4Addr;
 use std::sync::{Arc, Mutex};
 
 use egc::{Header, Kind};
-use gateway::{Access, Credentials, Fault, Finding, Gateway, Network, Profile, Receipt, SHIPPED, Submission};
+use gateway::{Access, Credentials, Fate, Fault, Finding, Gateway, Network, Profile, Receipt, SHIPPED, Submission};
 use simulator::{Mishap, Simulator, Step};
 use time::{Duration, OffsetDateTime};
 
@@ -32,7 +32,7 @@ async fn rig(name: &'static str, text: &str) -> Rig {
     let brief = if text.contains("[les") { "[les.seconds]\nconnect = 3\nanswer = 3" } else { "seconds = 3" };
     let text = text
         .lines()
-        .filter(|line| !line.starts_with("seconds"))
+        .filter(|line| !["seconds", "[les.seconds]", "idle"].iter().any(|key| line.starts_with(key)))
         .collect::<Vec<_>>()
         .join("\n")
         .replace("# cancel", "cancel");
@@ -83,7 +83,9 @@ impl Rig {
 
     fn heard_after(&self, hours: i64) -> usize {
         *self.now.lock().unwrap() += Duration::hours(hours);
-        self.simulator.transmissions(0, 1000).iter().filter(|heard| *heard.text == Self::text()).count()
+        // To a TT-6000, NNNN is text like any other.
+        let text = if self.name == "tt6000" { format!("{}\nNNNN", Self::text()) } else { Self::text() };
+        self.simulator.transmissions(0, 1000).iter().filter(|heard| *heard.text == text).count()
     }
 }
 
@@ -152,7 +154,7 @@ async fn a_lost_answer_is_never_taken_for_a_message_not_sent() {
         let (submission, answer) = rig.send().await;
         assert!(matches!(answer, Err(Fault::Unknown(_))), "{}: {answer:?}", rig.name);
         let finding = rig.gateway.find(&submission).await.unwrap();
-        let can_be_asked = ["one-stage", "safetynet2", "iridium"].contains(&rig.name);
+        let can_be_asked = ["one-stage", "safetynet2", "iridium", "tt6000"].contains(&rig.name);
         assert!(
             if can_be_asked {
                 matches!(&finding, Finding::Holds(found) if found.len() == 1)
@@ -165,6 +167,22 @@ async fn a_lost_answer_is_never_taken_for_a_message_not_sent() {
         assert_eq!(rig.heard_after(1), 1, "{}", rig.name);
     })
     .await;
+}
+
+#[tokio::test]
+async fn a_station_tells_the_fates_that_it_can_know() {
+    for (name, forgotten) in [("one-stage", Some(Fate::Lost)), ("two-stage", None), ("tt6000", Some(Fate::Lost))] {
+        let mut rig = rig(name, SHIPPED.iter().find(|(file, _)| *file == name).unwrap().1).await;
+        let lost = rig.send().await.1.unwrap().reference.unwrap();
+        rig.simulator.wipe(name);
+        let unasked = rig.send().await.1.unwrap().reference.unwrap();
+        let fates = rig.gateway.fates(std::slice::from_ref(&lost)).await.unwrap();
+        assert_eq!(fates.get(&lost).copied(), forgotten, "{name}");
+        assert_eq!(fates.get(&unasked).copied(), forgotten.map(|_| Fate::Live), "{name}");
+        assert_eq!(rig.gateway.fate(&lost).await, Ok(forgotten), "{name}");
+        assert!(matches!(rig.gateway.cancel_hearsay(&lost).await, Err(Fault::Refused(_))), "{name}");
+        assert_eq!(rig.gateway.shows_headers(), name != "tt6000");
+    }
 }
 
 #[tokio::test]
