@@ -33,7 +33,7 @@ test("an office goes from an empty database to its first broadcast", async ({ al
   await inspect(admin, "people");
   await open(admin, "Gateways");
   await press(admin, "Set it up");
-  await fill(admin, { Name: "Station", Address: simulator.said.match(/one-stage +(\S+)/)[1], Login: "allships", Password: "simulated", "AOR-W": true });
+  await fill(admin, { Name: "Station", Address: simulator.said.match(/tt6000 +(\S+)/)[1], Login: "allships", Password: "simulated", "AOR-W": true });
   await inspect(admin, "gateway");
   await press(admin, "Save the gateway");
   await press(admin, "Test the connection");
