@@ -7,6 +7,7 @@ mod grammar;
 pub mod import;
 pub mod navtex;
 mod parts;
+mod purport;
 mod reading;
 mod reference;
 mod shapes;
