@@ -19,7 +19,7 @@ pub use broadcast::{Broadcast, Event, State, navtex_times};
 pub use coming::{Airing, coming};
 pub use dispatcher::Dispatcher;
 pub use gateways::Wiring;
-pub use plan::{Plan, Planned, Wish, plan};
+pub use plan::{Plan, Planned, Standby, Wish, plan};
 pub use reconcile::Reconciler;
 pub use setup::{Schedule, Setup};
 

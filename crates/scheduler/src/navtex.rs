@@ -1,13 +1,15 @@
 //! NAVTEX, the one network that the portal drives slot by slot.
 
 mod board;
+mod carriage;
 mod slot;
 mod transmit;
 mod turn;
 mod wish;
 
 pub use board::{Board, foresee};
+pub use carriage::is_coordination;
 pub use slot::{Item, Slot};
 pub use transmit::Transmitters;
 pub(crate) use wish::plan;
-pub use wish::{NavtexWish, SUBJECTS, proposed};
+pub use wish::{NavtexWish, SUBJECTS, proposed, proposed_for};

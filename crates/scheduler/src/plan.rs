@@ -1,6 +1,8 @@
 //! Which broadcasts a message needs. No I/O: the time is an argument.
 
 mod by_service;
+mod regions;
+mod standby;
 
 use egc::{Header, Kind, Priority, Problem, Region, Repetition, Text, or_list};
 use gateway::{Detail, Network};
@@ -10,6 +12,7 @@ use uuid::Uuid;
 use crate::gateways::Entry;
 use crate::navtex::{self, NavtexWish};
 use crate::{Area, Place, Schedule, Setup};
+pub use standby::Standby;
 
 /// Published times such as 1200 and 2359 are twelve hours apart for our purpose.
 const SLOT_TOLERANCE: Duration = Duration::minutes(5);
@@ -36,6 +39,12 @@ pub struct Wish<'a> {
     pub navtex: Option<&'a NavtexWish>,
     /// The text as typed, for SafetyNET II to carry in 8 bits.
     pub eight_bit: Option<&'a str>,
+    /// What the text says, if it has been read already.
+    pub reading: Option<&'a msi::Reading>,
+    /// The NAVTEX stations that have carried the initial message of this relay's distress.
+    pub relayed_by: &'a [Uuid],
+    /// The route's standby holds, although `networks` names both Inmarsat C and SafetyNET II.
+    pub keeps_standby: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -95,45 +104,30 @@ impl<'a> Wish<'a> {
             shapes: &[],
             navtex: None,
             eight_bit: None,
+            reading: None,
+            relayed_by: &[],
+            keeps_standby: false,
         }
     }
 }
 
 pub fn plan(wish: &Wish, setup: &Setup) -> Plan {
     let mut plan = Plan::default();
-    let routed = |network: &Network| setup.route.iter().any(|entry| entry.enabled && entry.profile.network == *network);
-    for network in wish.networks.iter().filter(|network| !routed(network)) {
+    for network in wish.networks.iter().filter(|network| !setup.reaches(**network)) {
         let message =
             format!("You have no gateway to {}. Leave it out, or ask the administrator for a route.", network.label());
         plan.problems.push(Problem::error("no-route", "networks", message));
     }
-    for network in Network::ALL
-        .iter()
-        .filter(|network| routed(network) && (wish.networks.is_empty() || wish.networks.contains(network)))
-    {
-        match network {
-            Network::InmarsatC | Network::SafetyNet2 if !plan.is_within_inmarsat(wish, setup) => {}
-            Network::InmarsatC => {
-                for turn in plan.turns_by_region(wish, setup) {
-                    plan.carry(turn, *network, wish, None, setup);
-                }
-            }
-            Network::SafetyNet2 | Network::Iridium => plan.by_service(*network, wish, setup),
-            Network::Navtex => {
-                if let Err(problem) = navtex::plan(&mut plan, wish, setup) {
-                    // A station that was only proposed must not stop the other networks.
-                    let chosen = wish.navtex.is_some_and(|own| own.stations.is_some())
-                        && wish.header.priority() != Priority::Distress;
-                    if chosen {
-                        plan.problems.push(problem)
-                    } else {
-                        plan.advise(&problem.code, &problem.field, format!("It will not go on NAVTEX. {problem}"))
-                    }
-                }
-            }
+    let standby = Standby::of(wish, setup);
+    let wanted = |network: &Network| wish.networks.is_empty() || wish.networks.contains(network);
+    for network in Network::ALL.iter().copied().filter(|network| setup.reaches(*network) && wanted(network)) {
+        match standby {
+            Some(pair) if network == pair.leader => plan.with_standby(pair, wish, setup),
+            Some(pair) if network == pair.reserve => {}
+            _ => plan.on_network(network, wish, setup),
         }
     }
-    for planned in plan.broadcasts.iter_mut().filter(|planned| planned.region.is_none()) {
+    for planned in plan.broadcasts.iter_mut().chain(&mut plan.reserves).filter(|planned| planned.region.is_none()) {
         planned.header = if let Area::AllShips { region } = wish.place.area {
             planned.header.over(region)
         } else {
@@ -145,13 +139,37 @@ pub fn plan(wish: &Wish, setup: &Setup) -> Plan {
 }
 
 impl Plan {
-    fn advise(&mut self, code: &str, field: &str, message: String) {
+    fn on_network(&mut self, network: Network, wish: &Wish, setup: &Setup) {
+        match network {
+            Network::InmarsatC | Network::SafetyNet2 if !self.is_within_inmarsat(wish, setup) => {}
+            Network::InmarsatC => {
+                for turn in self.turns_by_region(wish, setup) {
+                    self.carry(turn, network, wish, None, setup);
+                }
+            }
+            Network::SafetyNet2 | Network::Iridium => self.by_service(network, wish, setup),
+            Network::Navtex => {
+                if let Err(problem) = navtex::plan(self, wish, setup) {
+                    // A station that was only proposed must not stop the other networks.
+                    let chosen = wish.navtex.is_some_and(|own| own.stations.is_some())
+                        && wish.header.priority() != Priority::Distress;
+                    if chosen {
+                        self.problems.push(problem)
+                    } else {
+                        self.advise(&problem.code, &problem.field, format!("It will not go on NAVTEX. {problem}"))
+                    }
+                }
+            }
+        }
+    }
+
+    pub(crate) fn advise(&mut self, code: &str, field: &str, message: String) {
         if self.problems.iter().all(|problem| problem.message != message) {
             self.problems.push(Problem::advice(code, field, message));
         }
     }
 
-    fn note(&mut self, note: String) {
+    pub(crate) fn note(&mut self, note: String) {
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
@@ -179,48 +197,7 @@ impl Plan {
         within
     }
 
-    /// Distress and urgency go over every satellite that covers the place, and routine traffic over the nominated one.
-    fn turns_by_region(&mut self, wish: &Wish, setup: &Setup) -> Vec<Turn> {
-        let covering = if wish.regions.is_empty() {
-            setup.covering(wish.place)
-        } else {
-            Region::ALL.iter().copied().filter(|region| wish.regions.contains(region)).collect()
-        };
-        let mut nominated: Vec<(Region, Option<&Schedule>)> = Vec::new();
-        for schedule in
-            setup.schedules_for(wish.place).into_iter().filter(|schedule| covering.contains(&schedule.region))
-        {
-            if nominated.iter().all(|(region, _)| *region != schedule.region) {
-                nominated.push((schedule.region, Some(schedule)));
-            }
-        }
-        if nominated.is_empty() {
-            let served =
-                |region: &Region| setup.route.iter().any(|entry| entry.enabled && entry.regions.contains(region));
-            let remoteness = |region: &Region| {
-                setup.footprint(*region).map_or(f64::MAX, |footprint| footprint.remoteness(&wish.place.zone))
-            };
-            let best = covering.iter().min_by_key(|region| (!served(region), (remoteness(region) * 100.0) as i64));
-            nominated.extend(best.map(|region| (*region, None)));
-        }
-        let everywhere = wish.header.priority() > Priority::Safety || !wish.regions.is_empty();
-        let mut turns = Vec::new();
-        for region in covering {
-            match nominated.iter().find(|(nominee, _)| *nominee == region) {
-                Some((_, schedule)) => turns.extend(self.turns(wish, Some(region), *schedule)),
-                None if everywhere => turns.push(Turn {
-                    region: Some(region),
-                    header: wish.header,
-                    start_at: wish.start_at,
-                    keeps_slot: false,
-                }),
-                None => {}
-            }
-        }
-        turns
-    }
-
-    /// The first broadcast and, for a navigational warning, those at the published times.
+    /// The first broadcast and, for a navigational or piracy attack warning, those at the published times.
     fn turns(&mut self, wish: &Wish, region: Option<Region>, schedule: Option<&Schedule>) -> Vec<Turn> {
         let header = wish.header;
         let first_slot = schedule.and_then(|schedule| schedule.slots_after(wish.start_at).first().copied());
@@ -232,11 +209,15 @@ impl Plan {
             );
         }
         let start_at = first_slot.filter(|_| wish.wait_for_slot).unwrap_or(wish.start_at);
-        let mut turns = vec![Turn { region, header, start_at, keeps_slot: false }];
-        if !wish.as_prescribed || header.kind() != Kind::NavigationalWarning {
-            return turns;
-        }
         let slots = schedule.map(|schedule| schedule.slots_after(start_at)).unwrap_or_default();
+        // With no published times, an attack warning's own C4 repeats it.
+        let is_attack = header.kind() == Kind::PiracyAttack && !slots.is_empty();
+        if !wish.as_prescribed || !(header.kind() == Kind::NavigationalWarning || is_attack) {
+            return vec![Turn { region, header, start_at, keeps_slot: false }];
+        }
+        let with = |priority, code| Header::new(header.kind(), priority, header.address(), code).ok();
+        let first = with(header.priority(), Repetition::ECHOED).filter(|_| is_attack).unwrap_or(header);
+        let mut turns = vec![Turn { region, header: first, start_at, keeps_slot: false }];
         let step: Duration = Duration::DAY / slots.len().max(1) as u32;
         let even = slots.iter().zip(0_u32..).all(|(at, n)| (*at - slots[0] - step * n).abs() <= SLOT_TOLERANCE);
         let repeats = match (slots.first(), Repetition::every(step).filter(|_| even)) {
@@ -248,8 +229,8 @@ impl Plan {
             (Some(_), None) => slots.iter().map(|slot| (*slot, Repetition::DAILY)).collect(),
         };
         for (start_at, code) in repeats {
-            // Urgency has rung its alarm once; the repeats are routine.
-            let header = Header::new(header.kind(), Priority::Safety, header.address(), code).ok();
+            // Urgency has rung its alarm once; the repeats are routine, if the kind allows that.
+            let header = with(Priority::Safety, code).or_else(|| with(header.priority(), code));
             turns.extend(header.map(|header| Turn { region, header, start_at, keeps_slot: true }));
         }
         turns

@@ -11,6 +11,18 @@ use crate::{Setup, gateways};
 
 /// On each network, traffic takes the first of these gateways that can carry it and is up.
 pub async fn set_route(store: &Store, actor: &Actor, provider: Uuid, route: &[Uuid]) -> Result<()> {
+    set_route_and_standby(store, actor, provider, route, None).await
+}
+
+/// With `standby`, the later of Inmarsat C and SafetyNET II on the route only stands by for the
+/// earlier. None keeps the setting, which for a new route is on when live and off in training.
+pub async fn set_route_and_standby(
+    store: &Store,
+    actor: &Actor,
+    provider: Uuid,
+    route: &[Uuid],
+    standby: Option<bool>,
+) -> Result<()> {
     actor.need(Right::Administer)?;
     providers::get(store, provider).await?;
     let mut names = Vec::new();
@@ -20,7 +32,20 @@ pub async fn set_route(store: &Store, actor: &Actor, provider: Uuid, route: &[Uu
     let mut tx = store.pool.begin().await?;
     sqlx::query!("delete from routes where provider_id = $1", provider).execute(&mut *tx).await?;
     sqlx::query!("insert into routes select $1, id, rank from unnest($2::uuid[]) with ordinality r (id, rank) on conflict do nothing", provider, route).execute(&mut *tx).await?;
-    audit::record_for(&mut tx, actor, Some(provider), "route.set", "", &names.join(", ")).await?;
+    let mut detail = names.join(", ");
+    if let Some(standby) = standby {
+        sqlx::query!(
+            "insert into route_settings
+             values ($1, $2)
+             on conflict (provider_id) do update set standby = $2",
+            provider,
+            standby
+        )
+        .execute(&mut *tx)
+        .await?;
+        detail += if standby { "; with a standby" } else { "; with no standby" };
+    }
+    audit::record_for(&mut tx, actor, Some(provider), "route.set", "", &detail).await?;
     Ok(tx.commit().await?)
 }
 

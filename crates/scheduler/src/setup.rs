@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use chart::{Footprint, Limits, Navarea};
 use egc::Region;
-use store::{Error, Result, Store, read};
+use gateway::Network;
+use store::{Error, Mode, Result, Store, read};
 use time::{Duration, OffsetDateTime, Time};
 use uuid::Uuid;
 
@@ -30,7 +31,18 @@ pub struct Setup {
     pub route: Vec<Entry>,
     pub schedules: Vec<Schedule>,
     pub named_areas: Vec<NamedArea>,
+    /// Of Inmarsat C and SafetyNET II, the later on the route only stands by for the earlier.
+    pub standby: bool,
+    /// Each area's nominated satellites, by the schedules of all providers.
+    pub nominated: BTreeMap<Navarea, Vec<Region>>,
     covering_areas: [OnceLock<Vec<Region>>; 21],
+}
+
+/// The satellites that ships in a place listen to.
+pub(crate) struct Nominated {
+    pub regions: Vec<Region>,
+    /// One is known for every area that the place touches.
+    pub is_complete: bool,
 }
 
 impl Schedule {
@@ -50,7 +62,13 @@ impl Schedule {
 
 impl Setup {
     pub fn new(satellites: BTreeMap<Region, Footprint>, route: Vec<Entry>, schedules: Vec<Schedule>) -> Self {
+        let mut nominated = BTreeMap::<_, Vec<_>>::new();
+        for schedule in &schedules {
+            nominated.entry(schedule.area).or_default().push(schedule.region);
+        }
         Self {
+            standby: false,
+            nominated,
             satellites,
             limits: Limits::built_in().clone(),
             route,
@@ -86,6 +104,14 @@ impl Setup {
             gateways::route_of(store, provider).await?,
             schedules.collect::<Result<_>>()?,
         );
+        for row in sqlx::query!("select distinct area, region from schedules").fetch_all(&store.pool).await? {
+            let area = Navarea::try_from(i64::from(row.area)).map_err(Error::Internal)?;
+            setup.nominated.entry(area).or_default().push(read(&row.region)?);
+        }
+        setup.standby = sqlx::query_scalar!("select standby from route_settings where provider_id = $1", provider)
+            .fetch_optional(&store.pool)
+            .await?
+            .unwrap_or(store.mode == Mode::Live);
         setup.named_areas = named_areas::of(store, provider).await?;
         if let Some(geojson) =
             sqlx::query_scalar!("select geojson from area_limits").fetch_optional(&store.pool).await?
@@ -93,6 +119,11 @@ impl Setup {
             setup.limits = Limits::amended(&geojson).map_err(Error::Internal)?;
         }
         Ok(setup)
+    }
+
+    /// Whether the route has a gateway to this network that is switched on.
+    pub fn reaches(&self, network: Network) -> bool {
+        self.route.iter().any(|entry| entry.enabled && entry.profile.network == network)
     }
 
     pub fn footprint(&self, region: Region) -> Option<Footprint> {
@@ -119,9 +150,26 @@ impl Setup {
 
     /// The provider's schedules for the areas that the place lies in.
     pub fn schedules_for(&self, place: &Place) -> Vec<&Schedule> {
-        let concerns = |area| {
-            place.navarea().map_or_else(|| self.limits.of(area).touches(&place.zone), |addressed| addressed == area)
-        };
-        self.schedules.iter().filter(|schedule| concerns(schedule.area)).collect()
+        self.schedules.iter().filter(|schedule| self.lies_in(place, schedule.area)).collect()
+    }
+
+    fn lies_in(&self, place: &Place, area: Navarea) -> bool {
+        place.navarea().map_or_else(|| self.limits.of(area).touches(&place.zone), |addressed| addressed == area)
+    }
+
+    pub(crate) fn nominated_for(&self, place: &Place) -> Nominated {
+        let covering = self.covering(place);
+        let touched: Vec<_> = (1..=21).filter_map(Navarea::new).filter(|area| self.lies_in(place, *area)).collect();
+        let nominates =
+            |area: &Navarea, region: &Region| self.nominated.get(area).is_some_and(|regions| regions.contains(region));
+        let is_known = |area: &Navarea| covering.iter().any(|region| nominates(area, region));
+        Nominated {
+            is_complete: !touched.is_empty() && touched.iter().all(is_known),
+            regions: covering
+                .iter()
+                .copied()
+                .filter(|region| touched.iter().any(|area| nominates(area, region)))
+                .collect(),
+        }
     }
 }

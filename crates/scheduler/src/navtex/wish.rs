@@ -1,11 +1,15 @@
 //! Which stations carry a message, and how.
 
-use chart::Position;
-use egc::{Address, Kind, Priority as Urgency, Problem, Text, Traffic, or_list};
-use gateway::navtex::{Carriage, Priority, Rhythm};
+use std::borrow::Cow;
+
+use chart::{Figure, Shape};
+use egc::{Address, Kind, Problem, Text, Traffic, or_list};
+use gateway::navtex::{Carriage, Priority};
 use gateway::{Detail, Network};
+use msi::Reading;
 use serde::{Deserialize, Serialize};
 
+use super::carriage::{Purpose, carriage, is_coordination};
 use super::slot::LONGEST_FRAME;
 use crate::gateways::Entry;
 use crate::{Place, Plan, Planned, Setup, Wish};
@@ -37,25 +41,50 @@ pub struct NavtexWish {
 }
 
 /// The stations whose service area the text's shapes touch or, if it has none, the addressed area. A rescue message
-/// always goes by its address, since it is for the ships round the casualty.
-pub fn proposed<'a>(setup: &'a Setup, kind: Kind, place: &Place, shapes: &[chart::Shape]) -> Vec<&'a Entry> {
-    let touched = |entry: &&Entry| {
-        let Some(area) = entry.profile.navtex().map(|station| station.service_area).filter(|_| entry.enabled) else {
-            return false;
-        };
-        let inside = |at: &Position| area.contains(*at);
-        match shapes {
-            [_, ..] if kind.allocation().traffic != Traffic::Rescue => {
-                shapes.iter().any(|shape| shape.outline().iter().any(inside) || shape.crosses(&area))
-            }
-            _ => area.zone().touches(&place.zone),
-        }
-    };
-    setup.route.iter().filter(touched).collect()
+/// always goes by its address, since it is for the ships round the casualty. Coordination traffic is proposed to none.
+pub fn proposed<'a>(setup: &'a Setup, kind: Kind, place: &Place, shapes: &[Shape]) -> Vec<&'a Entry> {
+    proposed_for(setup, kind, place, shapes, &Reading::default())
 }
 
-pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Problem> {
-    let own = wish.navtex.cloned().unwrap_or_default();
+/// As `proposed`, also knowing the places that a forecast names.
+pub fn proposed_for<'a>(
+    setup: &'a Setup,
+    kind: Kind,
+    place: &Place,
+    shapes: &[Shape],
+    reading: &Reading,
+) -> Vec<&'a Entry> {
+    if is_coordination(kind) { vec![] } else { concerned(setup, kind, place, shapes, reading) }
+}
+
+fn concerned<'a>(setup: &'a Setup, kind: Kind, place: &Place, shapes: &[Shape], reading: &Reading) -> Vec<&'a Entry> {
+    let concerns = |area: Figure| {
+        let touches = |shape: &&Shape| shape.outline().iter().any(|at| area.contains(*at)) || shape.crosses(&area);
+        let is_addressed = || area.zone().touches(&place.zone);
+        match kind {
+            // A bulletin for the high seas is not about a service area, though a front may cross it.
+            Kind::MetForecast if !shapes.is_empty() => {
+                shapes.iter().filter(touches).count() * 2 >= shapes.len()
+                    || (matches!(place.address, Address::Coastal(_)) && is_addressed())
+            }
+            Kind::MetForecast if matches!(place.address, Address::Area(_)) => setup.named_areas.iter().any(|named| {
+                reading.names(&named.name) && named.figure.is_some_and(|figure| figure.zone().touches(&area.zone()))
+            }),
+            _ if shapes.is_empty() || kind.allocation().traffic == Traffic::Rescue => is_addressed(),
+            _ => shapes.iter().any(|shape| touches(&shape)),
+        }
+    };
+    let is_concerned =
+        |entry: &&Entry| entry.enabled && entry.profile.navtex().is_some_and(|station| concerns(station.service_area));
+    setup.route.iter().filter(is_concerned).collect()
+}
+
+fn is_addressed(entry: &Entry, place: &Place) -> bool {
+    entry.profile.navtex().is_some_and(|station| station.service_area.zone().touches(&place.zone))
+}
+
+/// Those that the sender named, or else those that the message concerns.
+fn stations<'a>(wish: &Wish, own: &NavtexWish, reading: &Reading, setup: &'a Setup) -> Result<Vec<&'a Entry>, Problem> {
     let known = || setup.route.iter().filter(|entry| entry.enabled && entry.profile.navtex().is_some());
     let named = |name: &String| {
         let unknown = || {
@@ -71,13 +100,60 @@ pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Pr
         };
         known().find(|entry| entry.name.eq_ignore_ascii_case(name) || entry.id.to_string() == *name).ok_or_else(unknown)
     };
-    let mut stations = match &own.stations {
+    let mut stations: Vec<_> = match &own.stations {
         Some(names) => names.iter().map(named).collect::<Result<_, _>>()?,
-        None => proposed(setup, wish.header.kind(), wish.place, wish.shapes),
+        None => concerned(setup, wish.header.kind(), wish.place, wish.shapes, reading),
     };
+    let is_meant_for_navtex = own.text.is_some() || wish.networks == [Network::Navtex];
+    if stations.is_empty() && own.stations.is_none() && is_meant_for_navtex && wish.shapes.is_empty() {
+        // The sender says that it is for NAVTEX, so even a forecast goes by its address.
+        stations = known().filter(|entry| is_addressed(entry, wish.place)).collect();
+    }
     stations.sort_by_key(|entry| entry.id);
     stations.dedup_by_key(|entry| entry.id);
+    Ok(stations)
+}
+
+/// What the message is to each station that carries it. Of distress traffic, only the initial message goes unasked.
+fn purposes<'a>(
+    plan: &mut Plan,
+    wish: &Wish,
+    own: &NavtexWish,
+    reading: &Reading,
+    setup: &'a Setup,
+) -> Result<Vec<(&'a Entry, Purpose)>, Problem> {
+    let purpose = Purpose::of(wish.header.kind(), reading);
+    // A message that no other network carries is not left without one.
+    let is_asked = *own != NavtexWish::default() || plan.broadcasts.is_empty();
+    let mut carried = Vec::new();
+    for entry in stations(wish, own, reading, setup)? {
+        let has_relayed = wish.relayed_by.contains(&entry.id) && own.priority != Some(Priority::Vital);
+        match purpose {
+            Purpose::InitialDistress if has_relayed && is_asked => carried.push((entry, Purpose::LaterRelay)),
+            Purpose::InitialDistress if has_relayed => plan.note(format!(
+                "{} has the first relay for this distress, and NAVTEX carries no later one. \
+                 If this is a new distress, choose the NAVTEX priority Vital.",
+                entry.name
+            )),
+            Purpose::DistressTraffic if !is_asked && !wish.networks.contains(&Network::Navtex) => {
+                plan.note("NAVTEX carries only the first message of a distress, so this does not go there.".into())
+            }
+            _ => carried.push((entry, purpose)),
+        }
+    }
+    Ok(carried)
+}
+
+pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Problem> {
+    let own = wish.navtex.cloned().unwrap_or_default();
+    let reading = wish.reading.map_or_else(|| Cow::Owned(Reading::of(wish.text.as_str(), None)), Cow::Borrowed);
+    let stations = purposes(plan, wish, &own, &reading, setup)?;
     if stations.is_empty() {
+        if wish.header.kind() == Kind::MetForecast && own.stations.is_none() {
+            plan.note(
+                "NAVTEX carries only a forecast for a station’s own area. Choose the station if this is one.".into(),
+            );
+        }
         return Ok(());
     }
     let short = own
@@ -89,7 +165,7 @@ pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Pr
     let text = msi::navtex::to_ita2(short.as_ref().unwrap_or(wish.text).as_str())?;
     let airtime =
         msi::navtex::airtime(&msi::navtex::frame("AA00", &format!("{}{text}", "1".repeat(wish.heading_size))));
-    for entry in stations {
+    for (entry, purpose) in stations {
         let Some(station) = entry.profile.navtex() else { continue };
         if airtime > LONGEST_FRAME || text.len() + wish.heading_size > entry.profile.size_limit {
             let message = format!(
@@ -99,7 +175,12 @@ pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Pr
             );
             return Err(Problem::error("text-too-long", "navtex_text", message));
         }
-        let carriage = Carriage { slots: station.slots.clone(), ..carriage(wish, &own)? };
+        let carriage = Carriage { slots: station.slots.clone(), ..carriage(wish, &own, purpose, &reading)? };
+        if carriage.priority == Priority::Vital && !purpose.is_extremely_urgent() {
+            let message = "Vital interrupts other NAVTEX stations. It is only for extreme urgency, such as \
+                           a first distress message or a tsunami. Use Important.";
+            plan.advise("not-vital", "navtex_priority", message.into());
+        }
         let mut detail = Detail::default();
         detail.summary = Some(format!(
             "{}{} on {} kHz, {}, {}",
@@ -125,44 +206,4 @@ pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Pr
         });
     }
     Ok(())
-}
-
-fn carriage(wish: &Wish, own: &NavtexWish) -> Result<Carriage, Problem> {
-    let (kind, header) = (wish.header.kind(), wish.header);
-    let (usual_subject, usual_priority) = match kind {
-        Kind::DistressRelay => ('D', Priority::Vital),
-        Kind::MetWarning => ('B', Priority::Important),
-        Kind::MetForecast => ('E', Priority::Routine),
-        Kind::NavigationalWarning | Kind::PiracySitrep => ('A', Priority::Routine),
-        _ => ('D', Priority::Routine),
-    };
-    let allowed = || {
-        SUBJECTS.iter().filter(|(.., traffic)| traffic.contains(&kind.allocation().traffic)).map(|(letter, ..)| *letter)
-    };
-    let subject = own
-        .subject
-        .as_ref()
-        .map_or(Some(usual_subject), |typed| allowed().find(|letter| typed.eq_ignore_ascii_case(&letter.to_string())));
-    let subject = subject.ok_or_else(|| {
-        Problem::error(
-            "bad-subject",
-            "navtex_subject",
-            format!("On NAVTEX, {} takes the subject {}.", kind.noun(), or_list(allowed())),
-        )
-    })?;
-    let stays = header.repetition().is_endless() || (wish.as_prescribed && kind == Kind::NavigationalWarning);
-    let rhythm = match kind {
-        _ if subject == 'C' => Rhythm::Daily,
-        Kind::MetForecast => Rhythm::TwiceDaily,
-        _ if !stays => Rhythm::Once,
-        Kind::PiracySitrep => Rhythm::Daily,
-        _ if matches!(header.address(), Address::Area(_)) => Rhythm::TwiceDaily,
-        _ => Rhythm::EverySlot,
-    };
-    let priority = own.priority.unwrap_or(if header.priority() > Urgency::Safety {
-        usual_priority.max(Priority::Important)
-    } else {
-        usual_priority
-    });
-    Ok(Carriage { subject, priority, rhythm, initial_distress: kind == Kind::DistressRelay, slots: vec![] })
 }
