@@ -10,6 +10,7 @@ mod issuing;
 mod monitor;
 mod networks;
 mod operations;
+mod plan;
 mod providers;
 mod rescue;
 mod sites;

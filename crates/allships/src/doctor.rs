@@ -61,6 +61,14 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
             Ok("it may send, and has a route".into())
         };
         well &= report(&format!("provider {}", provider.name), check.await);
+        let setup = Setup::of(store, provider.id, revision).await?;
+        if setup.inmarsat_pair().is_some() && !setup.standby {
+            println!(
+                "note   provider {}: its route sends on both Inmarsat C and SafetyNET II, so ships \
+                 print each message twice. Make one the standby, on the provider's page.",
+                provider.name
+            );
+        }
     }
     Ok(well)
 }

@@ -33,6 +33,18 @@ impl Fields {
         self.get("navtex_stations") != self.get("navtex_proposed")
     }
 
+    /// A copy of a message that took one of the two networks gets the other too, as its standby.
+    pub fn add_standby(&mut self, pair: scheduler::Standby) {
+        let mut networks: Vec<_> = self.get("networks").split_whitespace().collect();
+        let names = [pair.leader.name(), pair.reserve.name()];
+        if names.iter().any(|name| networks.contains(name)) {
+            networks.retain(|name| !names.contains(name));
+            networks.extend(names);
+            let networks = networks.join(" ");
+            self.set("networks", networks);
+        }
+    }
+
     pub fn to_order(&self) -> Result<Order, Vec<Problem>> {
         let mut checks = Checks::default();
         let kind: Option<Kind> = checks.take("kind", self.get("kind").parse());
@@ -57,6 +69,11 @@ impl Fields {
         // Until the user has changed the ticks, they follow the text.
         navtex.stations = Some(self.get("navtex_stations").split_whitespace().map(Into::into).collect())
             .filter(|_| self.has_chosen_stations());
+        // The form ticks every network, so for coordination traffic only a ticked station asks for NAVTEX.
+        let is_from_form = self.0.contains_key("navtex_proposed") || self.filled("networks_offered").is_some();
+        if is_from_form && kind.is_some_and(scheduler::navtex::is_coordination) {
+            navtex.stations.get_or_insert_default();
+        }
         (navtex.text, navtex.subject) =
             (self.filled("navtex_text").map(Into::into), self.filled("navtex_subject").map(Into::into));
         navtex.priority =
@@ -75,6 +92,10 @@ impl Fields {
             unlisted: self.filled("unlisted").is_some(),
             replaces: self.get("replaces").parse().ok(),
             ..Order::new(kind, area, self.get("text"))
+        });
+        let order = order.map(|order| Order {
+            standby: order.names_both_inmarsat_networks() && self.filled("no_standby").is_none(),
+            ..order
         });
         order.filter(|_| checks.problems.is_empty()).ok_or(checks.problems)
     }
@@ -193,6 +214,7 @@ impl From<&Order> for Fields {
             ("navtex_subject", navtex.subject),
             ("navtex_priority", navtex.priority.map(|priority| priority.to_string())),
             ("navtex_stations", navtex.stations.map(|stations| stations.join(" "))),
+            ("no_standby", (order.names_both_inmarsat_networks() && !order.standby).then(|| "yes".into())),
             ("unlisted", order.unlisted.then(|| "yes".into())),
             ("replaces", order.replaces.map(|id| id.to_string())),
             ("networks", Some(networks).filter(|networks| !networks.is_empty())),

@@ -24,6 +24,7 @@ impl Message {
             priority: Some(self.priority),
             series: self.series.clone(),
             networks,
+            standby: true,
             unlisted: self.unlisted,
             ..Order::new(self.kind, self.area.clone(), text)
         }

@@ -137,6 +137,7 @@ async fn judge(
     });
     if !options.broadcast {
         prepared.plan.broadcasts.clear();
+        prepared.plan.reserves.clear();
     }
     Ok(match prepared.reading.cancel_at.as_ref().filter(|end| end.value <= now) {
         Some(end) => Err(format!("It cancelled itself at {} UTC.", sheet::show_time(end.value))),

@@ -16,6 +16,7 @@ mod order;
 mod prepare;
 pub mod public;
 mod record;
+mod relays;
 pub mod restored;
 pub mod review;
 pub mod series;

@@ -36,7 +36,8 @@ pub struct Order {
     /// Every network on the provider's route if left out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub networks: Vec<Network>,
-    /// Inmarsat C's ocean regions, in place of those that the rules choose.
+    /// Inmarsat C's ocean regions, in place of those that the rules choose. To distress and to
+    /// a rescue centre's safety traffic they can only add.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub regions: Vec<Region>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -50,9 +51,19 @@ pub struct Order {
     /// A message that is cancelled when this one starts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub replaces: Option<uuid::Uuid>,
+    /// Keep the route's standby, although `networks` names both Inmarsat C and SafetyNET II.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub standby: bool,
+    /// Relays that share it are about one distress, and only the first goes on NAVTEX.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub incident: Option<uuid::Uuid>,
 }
 
 impl Order {
+    pub(crate) fn names_both_inmarsat_networks(&self) -> bool {
+        self.networks.contains(&Network::InmarsatC) && self.networks.contains(&Network::SafetyNet2)
+    }
+
     pub fn new(kind: Kind, area: Area, text: impl Into<String>) -> Self {
         Self {
             kind,
@@ -68,6 +79,8 @@ impl Order {
             regions: vec![],
             unlisted: false,
             replaces: None,
+            standby: false,
+            incident: None,
             navtex: None,
             eight_bit: false,
             received_at: None,

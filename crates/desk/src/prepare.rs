@@ -72,7 +72,8 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
     };
     it.problems.extend(allowed.err());
     it.check_text();
-    it.make_plan(&setup);
+    let relayed_by = it.stations_that_relayed(store, &setup).await?;
+    it.make_plan(&setup, &relayed_by);
     it.problems.extend(scheduler::navtex::foresee(store, &setup, &it.plan).await?);
     it.find_effects(store, provider.id, &known).await?;
     it.problems.sort_by_key(|problem| problem.severity);
@@ -140,6 +141,19 @@ impl Prepared {
             (setting.figure, setting.waters) = (place.address.figure(), Some((name.as_str(), &place.zone)));
         }
         self.problems.extend(msi::check(&self.reading, &setting));
+        self.problems.extend(self.advice_on_plain_cancellation());
+    }
+
+    fn advice_on_plain_cancellation(&self) -> Option<Problem> {
+        let last = self.reading.cancels.last()?;
+        let has_end = self.reading.cancels_itself || self.cancel_at.is_some();
+        if has_end || !self.reading.only_cancels() {
+            return None;
+        }
+        let message = "This only cancels, but it will itself stay in force. End it with AND THIS MSG.";
+        let advice = Problem::advice("only-cancels", "text", message).at(last.span.clone());
+        let words: String = self.order.text.chars().skip(last.span.start).take(last.span.len()).collect();
+        Some(advice.fix("Add AND THIS MSG", format!("{words} AND THIS MSG")))
     }
 
     pub fn needs_approval(&self, actor: &Actor) -> bool {
@@ -166,14 +180,29 @@ impl Prepared {
     fn build_header(&mut self) -> Option<Header> {
         let usual = self.order.kind.allocation().usual_repetitions[0];
         let repetition = self.order.repetition.as_deref().map_or(Ok(usual), Repetition::from_code);
-        let repetition = self.keep(repetition.map_err(|problem| vec![problem]))?;
+        let mut repetition = self.keep(repetition.map_err(|problem| vec![problem]))?;
+        // It is never in force, so nobody would ever stop it.
+        let must_end = self.reading.cancels_itself && repetition.is_endless();
+        if must_end {
+            if self.order.repetition.is_some() {
+                let message = format!(
+                    "The text cancels itself at once, so it goes with C4 11 and not C4 {repetition}, \
+                     which repeats without end. To repeat it, give a time after CANCEL THIS MSG."
+                );
+                self.problems.push(Problem::advice("ends-at-once", "repetition", message));
+            }
+            repetition = Repetition::ECHOED;
+        }
         let header =
             self.keep(Header::new(self.order.kind, self.priority(), self.place.as_ref()?.address, repetition))?;
-        self.problems.extend(header.advice().into_iter().map(in_order));
+        // For such a text, a code that ends is right whatever is usual for the kind.
+        let applies = |advice: &Problem| !(advice.field == "C4" && self.reading.cancels_itself && usual.is_endless());
+        let advice: Vec<_> = header.advice().into_iter().filter(applies).map(in_order).collect();
+        self.problems.extend(advice);
         Some(header)
     }
 
-    fn make_plan(&mut self, setup: &Setup) {
+    fn make_plan(&mut self, setup: &Setup, relayed_by: &[Uuid]) {
         let (Some(header), Some(place)) = (self.header, &self.place) else { return };
         // The times are worth showing before there is a text.
         let Some(text) = self.converted.to_text().or_else(|| Text::new("-").ok()) else { return };
@@ -185,6 +214,9 @@ impl Prepared {
         (wish.cancel_at, wish.networks) = (self.cancel_at, &self.order.networks);
         (wish.as_prescribed, wish.wait_for_slot) =
             (self.order.repetition.is_none() && !self.reading.cancels_itself, self.order.wait_for_slot);
+        wish.reading = Some(&self.reading);
+        wish.relayed_by = relayed_by;
+        wish.keeps_standby = self.order.standby;
         self.plan = scheduler::plan(&wish, setup);
         self.problems.append(&mut self.plan.problems);
     }

@@ -44,6 +44,7 @@ pub(crate) struct Record {
     idempotency_key: Option<String>,
     order_hash: Option<String>,
     body_hash: String,
+    incident: Option<Uuid>,
     published: bool,
     bounds: Option<String>,
     chains: Vec<Uuid>,
@@ -86,6 +87,7 @@ impl Record {
             idempotency_key: origin.once.as_ref().map(|(key, _)| (*key).into()),
             order_hash: origin.once.as_ref().map(|(_, hash)| hex::encode(hash)),
             body_hash: hex::encode(prepared.body_hash()),
+            incident: prepared.order.incident,
             published: !message.unlisted,
             bounds: outline.and_then(|outline| crate::list::box_round(&outline)),
             chains: audit::chains(actor),
@@ -161,6 +163,13 @@ fn lapses_at(prepared: &Prepared) -> Option<OffsetDateTime> {
     } else if prepared.series.is_some()
         && matches!(prepared.order.kind.allocation().traffic, Traffic::Navigational | Traffic::Piracy)
     {
+        return None;
+    }
+    let is_in_every_slot = |planned: &scheduler::Planned| {
+        let carriage = planned.detail.as_ref().and_then(|detail| detail.navtex.as_ref());
+        carriage.is_some_and(|carriage| carriage.rhythm == gateway::navtex::Rhythm::EverySlot)
+    };
+    if prepared.plan.broadcasts.iter().any(is_in_every_slot) {
         return None;
     }
     let ends = prepared

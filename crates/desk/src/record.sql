@@ -6,7 +6,7 @@ with given as materialized (
         series_id uuid, series text, own_number int, year int, advice jsonb,
         issued_at timestamptz, start_at timestamptz, cancel_at timestamptz, lapses_at timestamptz, received_at timestamptz,
         idempotency_key text, order_hash text, body_hash text, published boolean, bounds box,
-        chains uuid[], actor text, source text, detail text)) with ordinality
+        incident uuid, chains uuid[], actor text, source text, detail text)) with ordinality
     where $4::text is null or set_config('lock_timeout', $4, true) is not null
 ), counted as (
     insert into series_numbers as n
@@ -23,11 +23,13 @@ with given as materialized (
 ), stored as (
     insert into messages (id, provider_id, author_id, kind, priority, area, text, series, number, year, advice,
                           issued_at, start_at, expires_at, cancel_at, lapses_at, received_at,
-                          idempotency_key, order_hash, body_hash, published, imported, bounds)
+                          idempotency_key, order_hash, body_hash, published, imported, bounds,
+                          incident)
     select id, provider_id, author_id, kind, priority, area, concat(heading || E'\n', text), series, number,
            case when number is not null then year end, advice,
            issued_at, start_at, cancel_at, cancel_at, lapses_at, received_at,
-           idempotency_key, decode(order_hash, 'hex'), decode(body_hash, 'hex'), published, $3, bounds
+           idempotency_key, decode(order_hash, 'hex'), decode(body_hash, 'hex'), published, $3, bounds,
+           incident
     from numbered returning id
 ), queued as materialized (
     select count(*), enqueue($2) from stored

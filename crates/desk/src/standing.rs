@@ -155,7 +155,6 @@ impl StandingOrders {
         );
         Ok(Order {
             series: Some(series.into()),
-            navtex: Some(no_navtex()),
             ..Order::new(task.kind, Area::Navarea { number: task.area.number().into() }, text)
         })
     }
@@ -185,7 +184,7 @@ impl StandingOrders {
     }
 }
 
-/// These are about the satellite broadcast. A NAVTEX station says by itself when it has nothing.
+/// "No warnings" is about the satellite broadcast. A NAVTEX station says by itself when it has nothing.
 fn no_navtex() -> scheduler::navtex::NavtexWish {
     let mut wish = scheduler::navtex::NavtexWish::default();
     wish.stations = Some(vec![]);

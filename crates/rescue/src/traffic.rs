@@ -60,7 +60,9 @@ impl Incident {
             self.casualty.summary(),
             sign_off(centre)
         );
-        Some(Order::new(Kind::DistressRelay, circle(self.casualty.position?, radius), sendable(&text)))
+        let mut order = Order::new(Kind::DistressRelay, circle(self.casualty.position?, radius), sendable(&text));
+        order.incident = Some(self.id);
+        Some(order)
     }
 
     /// A text for SAR coordination or a general call.
@@ -128,7 +130,9 @@ pub async fn send(store: &Store, actor: &Actor, id: Uuid, order: &Order, once: &
     crate::alerts::acknowledge(store, actor, id).await?;
     let once: String = once.chars().filter(char::is_ascii_alphanumeric).take(60).collect();
     let key = format!("{}0{}", prefix(id), if once.is_empty() { Uuid::now_v7().simple().to_string() } else { once });
-    let submitted = desk::submit(store, actor, order, Some(&key)).await?;
+    let mut order = order.clone();
+    order.incident = Some(id);
+    let submitted = desk::submit(store, actor, &order, Some(&key)).await?;
     let done = if matches!(submitted, Submitted::Issued(_)) { "sent" } else { "waits for approval" };
     let mut change = Change::by_any_centre(store, actor, id).await?;
     change

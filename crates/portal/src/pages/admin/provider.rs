@@ -49,7 +49,8 @@ pub async fn show(visit: Visit) -> Reply {
     let usual_area = certified.first().map_or(1, |area| area.number());
     page!(visit, provider.name, "admin/provider.html", usual_area: u8 = usual_area, centre: Option<rescue::centres::Centre> = centre, backups: Choices = backups, here: String = page_of(provider.id), provider: Provider = provider, setup: &'a Setup = &setup,
         ranks: Vec<(String, gateways::Entry)> = ranks, series: Vec<(String, i32)> = series, messages: Vec<Message> = messages,
-        steps: Vec<(&'a str, String, bool)> = register::steps(&visit).await?, navareas: Choices = navareas(), regions: Choices = regions())
+        steps: Vec<(&'a str, String, bool)> = register::steps(&visit).await?, standby_choices: Choices = super::routing::standby_choices(),
+        navareas: Choices = navareas(), regions: Choices = regions())
 }
 
 async fn save(visit: Visit) -> Reply {

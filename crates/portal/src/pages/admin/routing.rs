@@ -16,6 +16,14 @@ pub fn routes(routes: &mut Routes) {
     routes.post("/admin/areas/{id}/remove", Right::Administer, remove_area);
 }
 
+/// What a route does with Inmarsat C and SafetyNET II.
+pub fn standby_choices() -> Choices {
+    vec![
+        ("yes".into(), "The first on the route sends, and the other stands by".into()),
+        ("no".into(), "Both send, and ships print each message twice".into()),
+    ]
+}
+
 fn navarea(visit: &Visit) -> Result<Navarea> {
     visit.read("area", |typed| Navarea::read(typed).ok_or("Choose an area."))
 }
@@ -27,7 +35,13 @@ async fn set_route(visit: Visit) -> Reply {
         ranked.extend(visit.whole::<u16>(&entry.id.to_string())?.map(|rank| (rank, entry.id)));
     }
     ranked.sort();
-    settings::set_route(store, actor, visit.id()?, &ranked.into_iter().map(|(_, id)| id).collect::<Vec<_>>()).await?;
+    let route: Vec<_> = ranked.into_iter().map(|(_, id)| id).collect();
+    let standby = visit.read_optional("standby", |typed| match typed {
+        "yes" => Ok(true),
+        "no" => Ok(false),
+        _ => Err("Choose yes or no."),
+    })?;
+    settings::set_route_and_standby(store, actor, visit.id()?, &route, standby).await?;
     visit.done(page_of(visit.id()?), "The route is saved.")
 }
 

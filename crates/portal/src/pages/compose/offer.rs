@@ -22,6 +22,7 @@ pub struct Offer {
     pub repetitions: Choices,
     pub starts: Choices,
     pub networks: Choices,
+    pub standby: Option<scheduler::Standby>,
     pub publishes: bool,
     pub stations: Choices,
     pub navtex_subjects: Choices,
@@ -143,12 +144,12 @@ impl Offer {
         self.navtex_subjects =
             settle(fields, "navtex_subject", std::iter::once(choice("", "By the kind")).chain(subjects).collect());
         if !fields.has_chosen_stations() && !self.stations.is_empty() {
-            let shapes: Vec<_> =
-                msi::Reading::of(fields.get("text"), None).shapes.into_iter().map(|mark| mark.value).collect();
+            let reading = msi::Reading::of(fields.get("text"), None);
+            let shapes: Vec<_> = reading.shapes.iter().map(|mark| mark.value.clone()).collect();
             let place = fields.to_order().ok().and_then(|order| order.area.resolve(kind, setup).ok());
             let proposed = place
                 .iter()
-                .flat_map(|place| scheduler::navtex::proposed(setup, kind, place, &shapes))
+                .flat_map(|place| scheduler::navtex::proposed_for(setup, kind, place, &shapes, &reading))
                 .map(|entry| entry.id.to_string());
             let proposed = proposed.collect::<Vec<_>>().join(" ");
             ["navtex_stations", "navtex_proposed"].into_iter().for_each(|name| fields.set(name, &proposed));
@@ -179,6 +180,10 @@ impl Offer {
             .iter()
             .filter(|network| setup.route.iter().any(|entry| entry.enabled && entry.profile.network == **network));
         self.networks = routed.map(|network| choice(network, network.label())).collect();
+        self.standby = setup.inmarsat_pair().filter(|_| setup.standby);
+        if let Some(pair) = self.standby.filter(|_| fields.get("networks_offered").is_empty()) {
+            fields.add_standby(pair);
+        }
         if fields.get("networks").is_empty() && fields.get("networks_offered").is_empty() {
             fields.set("networks", self.networks.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(" "));
         }
