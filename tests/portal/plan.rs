@@ -150,7 +150,7 @@ async fn a_new_live_route_has_a_standby_until_the_form_says_no() {
     assert!(!sends_on_both().await);
     office.page("/compose").await.says("SafetyNET II stands by");
 
-    let route = format!("/admin/providers/{}/route", portal.provider_of("Office").await);
+    let route = format!("/admin/providers/{}/route", portal.provider_of("office").await);
     let station = portal.sql("select id from gateways where name = 'one-stage'").await;
     let service = portal.sql("select id from gateways where name = 'safetynet2'").await;
     admin.submit(&route, &[(&station, "1"), (&service, "2"), ("standby", "no")]).await.expect(303);
