@@ -2,13 +2,19 @@ alter table broadcasts
     -- 'main' is owed to ships. 'reserve' waits on a standby network, and has nothing to do until it is called.
     -- 'surplus' is an earlier copy that may still be at a gateway: it is stopped, and never sent.
     add role text not null default 'main' check (role in ('main', 'reserve', 'surplus')),
+    -- For a surplus copy: the id of the broadcast that it was submitted as.
+    add submitted_as uuid,
     -- The broadcasts of one message that stand by for each other.
     add standby_group smallint,
     -- Since when ships have been waiting for it. Null while nothing is owed.
     add owed_since timestamptz,
     -- The deadline of whatever it owes: to be sent, stopped or confirmed. Past it, the alarm rings.
     add overdue_at timestamptz,
+    -- Counts changes, so that one made from an outdated copy of the row is not stored.
+    add version integer not null default 0,
+    -- In a row, each.
     add refusals integer not null default 0,
+    add losses integer not null default 0,
     -- The reference came from a person or a receiver, and not from the gateway itself.
     add hearsay boolean not null default false;
 
@@ -42,7 +48,6 @@ where state not in ('finished', 'cancelled');
 
 create index broadcasts_overdue on broadcasts (overdue_at) where overdue_at is not null;
 create index broadcasts_in_doubt on broadcasts (gateway_id) where state in ('sending', 'unconfirmed', 'cancelling');
-create index broadcasts_parked on broadcasts (cancel_at) where state = 'unconfirmed' and due_at is null;
 
 create or replace function enqueue(planned jsonb) returns void language plpgsql as $$
 begin
@@ -54,3 +59,7 @@ begin
            role, standby_group, owed_since, overdue_at
     from jsonb_populate_recordset(null::broadcasts, planned);
 end $$;
+
+-- A row as the scheduler reads it: all but the text, which can be long.
+create function life_of(b broadcasts) returns jsonb language sql stable
+    return (to_jsonb(b) - 'text' - 'detail') || jsonb_build_object('spelt_header', b.header);

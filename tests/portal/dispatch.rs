@@ -12,10 +12,10 @@ fn pacific(text: &str) -> Value {
 }
 
 #[tokio::test]
-async fn a_refusal_shows_the_stations_words_and_can_be_tried_again() {
+async fn a_final_refusal_shows_the_stations_words_and_can_be_tried_again() {
     let portal = Portal::training().await;
     let navarea = portal.user("navarea").await;
-    portal.fault("two-stage", "refuse", "text", 1).await;
+    portal.fault("two-stage", "refuse", "text", 4).await;
     let message = navarea.issue(pacific("REFUSED")).await;
     portal.advance(60).await;
     let broadcast = &navarea.reload(&message).await["broadcasts"][0];

@@ -99,7 +99,11 @@ impl Record {
                 headers.join(" "),
                 hex::encode(digest(&message.text))
             ),
-            broadcasts: queue::rows(message.provider_id, &prepared.plan.broadcasts, &message.broadcasts),
+            broadcasts: [
+                queue::rows(message.provider_id, &prepared.plan.broadcasts, &message.broadcasts),
+                queue::reserve_rows(message.provider_id, message.id, &prepared.plan.reserves),
+            ]
+            .concat(),
         };
         (record, message)
     }

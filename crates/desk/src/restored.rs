@@ -1,6 +1,7 @@
 //! After a restore, nothing from the backup is sent until an operator has seen it. What is issued afresh goes as ever.
 
 use accounts::{Actor, Right, audit};
+use scheduler::queue;
 use sqlx::PgConnection;
 use store::{Result, Signal, Store};
 use uuid::Uuid;
@@ -10,18 +11,9 @@ use crate::Message;
 /// A dialogue that was under way in the backup has an unknown outcome. Sessions end, since some may have been revoked
 /// after it was made.
 pub async fn hold(tx: &mut PgConnection) -> Result<()> {
-    sqlx::query!(
-        "with live as (select id, case when claim is null then due_at else start_at end as due_at from broadcasts
-                       where state not in ('finished', 'cancelled')),
-              paused as (insert into paused_broadcasts select * from live on conflict do nothing),
-              held as (insert into restore_holds select id from providers on conflict do nothing),
-              signed_out as (delete from sessions)
-         update broadcasts set due_at = null, claim = null, lease_until = null,
-             state = case state when 'sending' then 'unconfirmed' else state end
-         where id in (select id from live) and (due_at is not null or claim is not null)"
-    )
-    .execute(&mut *tx)
-    .await?;
+    queue::pause_all(tx).await?;
+    sqlx::query!("insert into restore_holds select id from providers on conflict do nothing").execute(&mut *tx).await?;
+    sqlx::query!("delete from sessions").execute(&mut *tx).await?;
     audit::record(tx, &Actor::console(), "database.restore", "", "").await
 }
 
@@ -45,12 +37,8 @@ pub async fn waiting(store: &Store, actor: &Actor) -> Result<Vec<Message>> {
 
 pub async fn release(store: &Store, actor: &Actor) -> Result<()> {
     let (provider, mut tx) = (actor.provider_for(Right::Send)?.id, store.pool.begin().await?);
-    sqlx::query!(
-        "with released as (delete from paused_broadcasts p using broadcasts b where b.id = broadcast_id and provider_id = $1 returning p.*),
-              unheld as (delete from restore_holds where provider_id = $1)
-         update broadcasts b set due_at = least(b.due_at, r.due_at) from released r
-         where b.id = r.broadcast_id and claim is null and state in ('queued', 'accepted', 'cancelling', 'unconfirmed')", provider
-    ).execute(&mut *tx).await?;
+    queue::resume(&mut tx, provider).await?;
+    sqlx::query!("delete from restore_holds where provider_id = $1", provider).execute(&mut *tx).await?;
     audit::record(&mut tx, actor, "restore.release", "", "").await?;
     tx.commit().await?;
     store.signal(Signal::Watch(provider));

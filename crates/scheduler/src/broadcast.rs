@@ -56,6 +56,11 @@ pub struct Broadcast {
     pub part: Option<String>,
     /// How it is sent, on a network that has no C codes.
     pub sent_as: Option<String>,
+    /// An earlier copy that a gateway may still hold. It is shown only until it is stopped.
+    pub is_surplus: bool,
+    /// The deadline by which it must be sent, stopped or confirmed. Past it, the alarm rings.
+    #[serde(with = "rfc3339::option")]
+    pub overdue_at: Option<OffsetDateTime>,
     #[serde(skip)]
     navtex: Option<(Carriage, Option<OffsetDateTime>)>,
 }
@@ -85,6 +90,8 @@ impl Broadcast {
             cancel_at,
             fault: None,
             possible_duplicate: false,
+            is_surplus: false,
+            overdue_at: None,
             part: planned.part.clone(),
             sent_as: planned.detail.as_ref().and_then(|detail| detail.summary.clone()),
             navtex: planned.detail.as_ref().and_then(|detail| Some((detail.navtex.clone()?, None))),
@@ -92,12 +99,8 @@ impl Broadcast {
     }
 
     pub async fn of_messages(store: &Store, messages: &[Uuid]) -> Result<Vec<Self>> {
-        let rows = sqlx::query!(
-            r#"select b.id, message_id, g.name, network, region, header, start_at, state as "state: State", gateway_reference,
-                      sent_at, coalesce(cancelled_at, cancel_at) as cancel_at, fault, possible_duplicate, part,
-                      detail as "detail: sqlx::types::Json<Detail>", aired_at
-               from broadcasts b join gateways g on g.id = gateway_id where message_id = any($1) order by b.id"#, messages
-        ).fetch_all(&store.pool).await?;
+        let rows = sqlx::query_file!("src/broadcast.sql", messages, store.clock.now());
+        let rows = rows.fetch_all(&store.pool).await?;
         rows.into_iter()
             .map(|row| {
                 Ok(Self {
@@ -114,6 +117,8 @@ impl Broadcast {
                     cancel_at: row.cancel_at,
                     fault: row.fault,
                     possible_duplicate: row.possible_duplicate,
+                    is_surplus: row.is_surplus,
+                    overdue_at: row.overdue_at,
                     part: row.part,
                     sent_as: row.detail.as_ref().and_then(|detail| detail.summary.clone()),
                     navtex: row.detail.and_then(|detail| Some((detail.0.navtex?, row.aired_at))),

@@ -78,7 +78,7 @@ impl Dispatcher {
         Ok(queue::due_gateways(&self.store)
             .await?
             .into_iter()
-            .map(|(gateway, express)| self.worker(gateway, express))
+            .map(|lane| self.worker(lane.gateway, lane.is_express))
             .collect())
     }
 

@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use accounts::{Actor, Right, audit};
 use egc::{Problem, Region, or_list};
-use gateway::{Access, Credentials, Fault, Gateway, Network, Profile};
+use gateway::{Access, Credentials, Fault, Gateway, Network, Profile, Way};
 use store::field::Checks;
 use store::{Error, Result, Store, read};
 use time::OffsetDateTime;
 use uuid::Uuid;
+
+use crate::reconcile::Holdings;
 
 /// Where gateways' addresses lead.
 #[derive(Clone, Debug)]
@@ -190,13 +192,17 @@ pub(crate) async fn connect(store: &Store, wiring: &Wiring, id: Uuid) -> Result<
     Ok((row.name, adapter))
 }
 
-/// Gets in and sends nothing. Returns the fault, if there is one.
+/// Gets in, and compares what the gateway holds with what it should. Returns the fault, if there is one.
 pub async fn test(store: &Store, actor: &Actor, wiring: &Wiring, id: Uuid) -> Result<Option<Fault>> {
     actor.need(Right::Administer)?;
-    let (_, mut adapter) = connect(store, wiring, id).await?;
+    let (name, mut adapter) = connect(store, wiring, id).await?;
     let fault = adapter.test().await.err();
     note_health(store, id, fault.as_ref(), &adapter.exchange()).await?;
-    Ok(fault)
+    if fault.is_some() || !matches!(get(store, id).await?.profile.way, Way::Les(_) | Way::Http(_)) {
+        return Ok(fault);
+    }
+    let held = Holdings::of(store, id, store.clock.now()).await?;
+    held.compare(store, &name, adapter.as_mut()).await
 }
 
 pub(crate) async fn note_health(store: &Store, id: Uuid, fault: Option<&Fault>, exchange: &str) -> Result<()> {

@@ -1,30 +1,30 @@
-//! One connection to one gateway, working through its jobs one at a time.
+//! One connection to one gateway, working through its jobs one at a time. It reports what the gateway said, and
+//! `life` decides what follows.
 
 use std::pin::pin;
 use std::task::Poll;
 use std::time::Duration;
 
-use egc::Priority;
-use gateway::{Fault, Finding, Gateway, Submission};
+use gateway::{Fate, Fault, Finding, Gateway, Submission};
 use store::{Result, Store};
 use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
-use crate::queue::{self, Job, LEASE, Outcome};
-use crate::{State, Wiring, gateways};
+use crate::life::{Answer, Task};
+use crate::queue::{self, Changed, Job, LEASE};
+use crate::{Wiring, gateways};
 
-/// Later than this, a broadcast for a published time waits for the next one.
-const SLOT_GRACE: time::Duration = time::Duration::minutes(10);
+const OUTAGE_PAUSE: Duration = Duration::from_millis(250);
 
 pub(crate) struct Lane {
     store: Store,
     wiring: Wiring,
     gateway: Uuid,
-    priorities: &'static [i16],
+    is_express: bool,
     line: Option<Line>,
-    /// When health was last written down, and whether the gateway was up.
-    reported: Option<(Instant, bool)>,
+    /// When the gateway was last written down as up, unless it has been down since.
+    reported_up_at: Option<Instant>,
 }
 
 struct Line {
@@ -33,233 +33,179 @@ struct Line {
     adapter: Box<dyn Gateway>,
 }
 
+enum Reply {
+    Answer(Answer),
+    /// It has yet to be set against what other broadcasts answer for.
+    Finding(Finding),
+}
+
 impl Lane {
     /// An express lane carries only distress, so that no long text or stalled dialogue stands in its way.
-    pub fn new(store: Store, wiring: Wiring, gateway: Uuid, express: bool) -> Self {
-        Self { store, wiring, gateway, priorities: if express { &[3] } else { &[3, 2, 1] }, line: None, reported: None }
+    pub fn new(store: Store, wiring: Wiring, gateway: Uuid, is_express: bool) -> Self {
+        Self { store, wiring, gateway, is_express, line: None, reported_up_at: None }
     }
 
     /// Until nothing is due. A dialogue under way is finished even when the node is stopping.
     pub async fn drain(&mut self, stopping: &CancellationToken) -> Result<()> {
         while !stopping.is_cancelled() {
             let claimed_at = Instant::now();
-            let Some(job) = queue::claim(&self.store, self.gateway, self.priorities).await? else { break };
-            let store = self.store.clone();
-            match while_held(&store, &job, claimed_at, self.work(&job)).await {
-                Some(outcome) => self.record(&job, &outcome?, stopping).await?,
-                None => self.line = None,
-            }
+            let Some(job) = queue::claim(&self.store, self.gateway, self.is_express).await? else { break };
+            self.work(job, claimed_at, stopping).await?;
         }
         Ok(())
     }
 
-    async fn work(&mut self, job: &Job) -> Result<Outcome> {
-        if let Some(outcome) = self.without_gateway(job) {
-            return Ok(outcome);
-        }
-        let mut line = match self.line.take().filter(|line| line.revision >= job.revision) {
-            Some(line) => line,
-            None => {
-                let (name, adapter) = gateways::connect(&self.store, &self.wiring, self.gateway).await?;
-                Line { name, revision: job.revision, adapter }
+    async fn work(&mut self, mut job: Job, mut claimed_at: Instant, stopping: &CancellationToken) -> Result<()> {
+        let store = self.store.clone();
+        let mut line = self.open_line(job.revision).await?;
+        loop {
+            let held = job.clone();
+            // If the job is lost, the line is dropped with it: nobody knows what state the dialogue is in.
+            let Some(reply) = while_held(&store, &held, claimed_at, self.speak(&mut line, &mut job)).await else {
+                return Ok(());
+            };
+            claimed_at = Instant::now();
+            let changed = self.record(&line, &job, &reply?, stopping).await?;
+            match changed.and_then(|changed| Some((changed.task()?, changed.row))) {
+                Some((task, row)) => job = Job { task, row, ..job },
+                None => break,
             }
-        };
-        let outcome = match job.state {
-            State::Sending => self.submit(&mut line, job).await,
-            State::Unconfirmed => self.enquire(&mut line, job).await,
-            _ => Ok(self.cancel(&mut line, job).await),
-        };
+        }
         self.line = Some(line);
-        outcome
+        Ok(())
     }
 
-    fn without_gateway(&self, job: &Job) -> Option<Outcome> {
-        let now = self.store.clock.now();
-        if job.state != State::Sending {
-            None
-        } else if job.cancel_at.is_some_and(|at| at <= now) {
-            Some(Outcome::new(State::Cancelled, "Withdrawn before it was sent."))
-        } else if !job.provider_is_active {
-            Some(Outcome::faulty(State::Held, "Not sent: the provider is suspended or revoked.".into()))
-        } else if !job.gateway_is_enabled {
-            let outcome = Outcome::faulty(State::Queued, "The gateway is switched off.".into());
-            Some(Outcome { gateway: Some(job.next_gateway()), ..outcome.due(job.retry_at(now, true)) })
-        } else if job.keeps_slot && now - job.start_at > SLOT_GRACE {
-            let next = job.header.repetition().times_from(job.start_at, now - SLOT_GRACE).next()?;
-            let detail = format!("It missed its scheduled time, and goes at the next: {} UTC.", sheet::show_time(next));
-            Some(Outcome { start_at: Some(next), ..Outcome::new(State::Queued, detail).due(next) })
-        } else {
-            None
+    async fn open_line(&mut self, revision: i64) -> Result<Line> {
+        if let Some(line) = self.line.take().filter(|line| line.revision >= revision) {
+            return Ok(line);
+        }
+        let (name, adapter) = gateways::connect(&self.store, &self.wiring, self.gateway).await?;
+        Ok(Line { name, revision, adapter })
+    }
+
+    async fn speak(&mut self, line: &mut Line, job: &mut Job) -> Result<Reply> {
+        match job.task {
+            Task::Submit => self.submit(line, job).await.map(Reply::Answer),
+            Task::Enquire => self.enquire(line, job).await,
+            Task::Stop => Ok(Reply::Answer(self.stop(line, job).await)),
         }
     }
 
-    async fn submit(&mut self, line: &mut Line, job: &Job) -> Result<Outcome> {
-        let mut submission = self.submission(job);
-        let answer = match line.adapter.reserve(&submission).await {
-            Ok(Some(reservation)) if !queue::note_reservation(&self.store, job, &reservation).await? => {
-                Err(Fault::Unreachable("Another node has taken over.".into()))
-            }
-            Ok(reservation) => {
-                submission.reservation = reservation;
-                line.adapter.submit(&submission).await
-            }
+    async fn submit(&mut self, line: &mut Line, job: &mut Job) -> Result<Answer> {
+        let receipt = match line.adapter.reserve(&self.submission(job)).await {
+            Ok(None) => line.adapter.submit(&self.submission(job)).await,
+            // Stored before anything is sent, so that whoever takes the job over can ask after it.
+            Ok(Some(name)) => match queue::settle(&self.store, job, &line.name, &Answer::Reserved(name)).await? {
+                Some(reserved) => {
+                    job.row = reserved.row;
+                    line.adapter.submit(&self.submission(job)).await
+                }
+                None => return Ok(Answer::NotTaken("Another node has taken over.".into())),
+            },
             Err(fault) => Err(fault),
         };
-        self.report(line, answer.as_ref().err()).await;
-        let (name, now) = (&line.name, self.store.clock.now());
-        Ok(match answer {
-            Ok(receipt) => {
-                let detail = receipt.reference.as_ref().map_or_else(
-                    || format!("Handed over to {name}."),
-                    |reference| format!("{name} accepted it as {reference}."),
-                );
-                Outcome { sent_at: Some(now), reference: receipt.reference, ..Outcome::new(State::Accepted, detail) }
-            }
-            Err(Fault::Refused(words)) if job.gateways.last() == Some(&job.gateway) => {
-                Outcome::faulty(State::Failed, format!("{name} refused it: {words}"))
-            }
-            Err(Fault::Refused(words)) => Outcome {
-                gateway: Some(job.next_gateway()),
-                ..Outcome::faulty(State::Queued, format!("{name} refused it: {words}")).due(now)
-            },
-            Err(Fault::Unreachable(words)) => {
-                let (fault, retry_at) = (format!("{name}: {words}"), job.retry_at(now, true));
-                queue::postpone_others(&self.store, job, &fault, retry_at).await.ok();
-                Outcome { gateway: Some(job.next_gateway()), ..Outcome::faulty(State::Queued, fault).due(retry_at) }
-            }
-            // Distress does not wait for an enquiry.
-            Err(Fault::Unknown(words)) if job.header.priority() == Priority::Distress => {
-                self.once_more(job, &format!("{name}: {words}"))
-            }
-            Err(Fault::Unknown(words)) => Outcome {
-                sent_at: Some(now),
-                ..Outcome::faulty(State::Unconfirmed, format!("{name}: {words}")).due(now)
-            },
+        self.report(line, receipt.as_ref().err()).await;
+        Ok(match receipt {
+            Ok(receipt) => Answer::Taken(receipt.reference),
+            Err(Fault::Unreachable(why)) => Answer::NotTaken(why),
+            Err(Fault::Refused(words)) => Answer::Refused(words),
+            Err(Fault::Unknown(why)) => Answer::Lost(why),
         })
     }
 
     /// Asks the gateway what became of a submission whose answer was lost.
-    async fn enquire(&mut self, line: &mut Line, job: &Job) -> Result<Outcome> {
-        let answer = line.adapter.find(&self.submission(job)).await;
-        self.report(line, answer.as_ref().err()).await;
-        let (name, now) = (&line.name, self.store.clock.now());
-        if let Ok(Finding::Holds(references)) = &answer
-            && let Some(reference) = queue::unused_reference(&self.store, job.gateway, references).await?
-        {
-            let detail = format!("Asked again, {name} holds it as {reference}.");
-            return Ok(Outcome {
-                sent_at: Some(job.sent_at.unwrap_or(now)),
-                reference: Some(reference),
-                ..Outcome::new(State::Accepted, detail)
-            });
+    async fn enquire(&mut self, line: &mut Line, job: &Job) -> Result<Reply> {
+        let mut submission = self.submission(job);
+        submission.at = job.row.life.sent_at.unwrap_or(submission.at);
+        if submission.reservation.is_none() {
+            let mut connection = self.store.pool.acquire().await?;
+            submission.known = queue::known_references(&mut connection, self.gateway, self.store.clock.now()).await?;
         }
-        // A station forgets a message that has run its course, so for those "not held" proves nothing.
-        let harmless = (!job.header.repetition().is_endless() && job.reference.is_none())
-            || job.header.priority() == Priority::Distress;
-        Ok(match answer {
-            Ok(Finding::Holds(_) | Finding::CannotSay) | Err(_) if harmless => {
-                self.once_more(job, &format!("{name}'s answer was lost."))
-            }
-            Ok(Finding::Holds(_) | Finding::Absent) => Outcome {
-                gateway: Some(job.next_gateway()),
-                ..Outcome::faulty(State::Queued, format!("Asked again, {name} does not hold it."))
-                    .due(job.retry_at(now, true))
-            },
-            Ok(Finding::CannotSay) => Outcome::faulty(
-                State::Unconfirmed,
-                format!(
-                    "{name}'s answer was lost, and it cannot be asked. Telephone the station for the reference: a second copy would repeat for ever."
-                ),
-            ),
-            Err(fault) => Outcome::faulty(
-                State::Unconfirmed,
-                format!("{name}'s answer was lost, and it cannot be asked yet: {fault}"),
-            )
-            .due(job.retry_at(now, false)),
+        let finding = line.adapter.find(&submission).await;
+        if finding != Ok(Finding::CannotSay) {
+            self.report(line, finding.as_ref().err()).await;
+        }
+        Ok(match finding {
+            Ok(finding) => Reply::Finding(finding),
+            Err(fault) => Reply::Answer(Answer::EnquiryFailed(fault.to_string())),
         })
+    }
+
+    async fn stop(&mut self, line: &mut Line, job: &Job) -> Answer {
+        let life = &job.row.life;
+        let answer = match &life.reference {
+            Some(reference) => stop_and_look(line.adapter.as_mut(), reference, life.hearsay).await,
+            None => match line.adapter.recall(&self.submission(job)).await {
+                Ok(false) => return Answer::CannotBeStopped,
+                recalled => recalled.map(|_| Answer::StopHandedOver),
+            },
+        };
+        self.report(line, answer.as_ref().err()).await;
+        match answer {
+            Ok(answer) => answer,
+            Err(Fault::Refused(words)) => Answer::StopRefused(words),
+            Err(fault) => Answer::StopFailed(fault.to_string()),
+        }
     }
 
     fn submission(&self, job: &Job) -> Submission {
         let mut submission = Submission::new(job.header, job.text.clone());
-        (submission.id, submission.at, submission.detail, submission.reservation) =
-            (job.id, self.store.clock.now(), job.detail.clone(), job.reference.clone());
+        submission.id = job.row.submitted_as.unwrap_or(job.row.id);
+        submission.at = self.store.clock.now();
+        submission.detail = job.detail.clone();
+        submission.reservation = job.row.life.reference.clone();
         submission
     }
 
-    fn once_more(&self, job: &Job, why: &str) -> Outcome {
-        let now = self.store.clock.now();
-        let fault = format!("{why} It goes again, and ships may print it twice.");
-        let due_at = if job.attempts < 2 { now } else { job.retry_at(now, true) };
-        Outcome {
-            possible_duplicate: true,
-            gateway: Some(job.next_gateway()),
-            ..Outcome::faulty(State::Queued, fault).due(due_at)
-        }
-    }
-
-    async fn cancel(&mut self, line: &mut Line, job: &Job) -> Outcome {
-        let answer = match &job.reference {
-            Some(reference) => line.adapter.cancel(reference).await.map(|()| true),
-            None => line.adapter.recall(&self.submission(job)).await,
-        };
-        self.report(line, answer.as_ref().err()).await;
-        let (name, now) = (&line.name, self.store.clock.now());
-        match (answer, &job.reference) {
-            // Not a cancellation: the network's count of repeats has run out.
-            (Ok(_), _) if job.cancel_at.is_none_or(|at| at > now) => Outcome {
-                start_at: Some(now),
-                ..Outcome::new(State::Queued, "Its repeats have run out, so it goes afresh.").due(now)
-            },
-            (Ok(true), Some(reference)) => Outcome::new(State::Cancelled, format!("{name} stopped {reference}.")),
-            (Ok(true), None) => Outcome::new(State::Cancelled, format!("The cancellation was handed over to {name}.")),
-            (Ok(false), _) if !job.header.repetition().is_endless() => {
-                Outcome::new(State::Finished, format!("{name} cannot cancel. Its last repeat still goes out."))
-            }
-            (Ok(false), _) => Outcome::faulty(
-                State::Cancelling,
-                format!("{name} gave no reference, so it cannot be cancelled from here. Telephone the station."),
-            ),
-            (Err(fault), _) => Outcome::faulty(State::Cancelling, format!("{} has not stopped it: {fault}", line.name))
-                .due(job.retry_at(self.store.clock.now(), false)),
-        }
-    }
-
     /// Waits out a database outage, because a reference that is forgotten cannot be cancelled.
-    async fn record(&mut self, job: &Job, outcome: &Outcome, stopping: &CancellationToken) -> Result<()> {
-        let settled = loop {
-            match queue::settle(&self.store, job, outcome).await {
-                Err(fault) if fault.is_outage() && !stopping.is_cancelled() => {
-                    tokio::time::sleep(Duration::from_millis(250)).await
-                }
-                settled => break settled?,
+    async fn record(
+        &self,
+        line: &Line,
+        job: &Job,
+        reply: &Reply,
+        stopping: &CancellationToken,
+    ) -> Result<Option<Changed>> {
+        let answered_at = self.store.clock.now();
+        loop {
+            match self.try_to_record(line, job, reply, answered_at).await {
+                Err(fault) if fault.is_outage() && !stopping.is_cancelled() => tokio::time::sleep(OUTAGE_PAUSE).await,
+                recorded => return recorded,
+            }
+        }
+    }
+
+    async fn try_to_record(
+        &self,
+        line: &Line,
+        job: &Job,
+        reply: &Reply,
+        answered_at: time::OffsetDateTime,
+    ) -> Result<Option<Changed>> {
+        let store = &self.store;
+        let answer = match reply {
+            Reply::Answer(answer) => answer,
+            Reply::Finding(finding) => {
+                return queue::settle_enquiry(store, job, &line.name, finding, line.adapter.shows_headers()).await;
             }
         };
-        if let (false, Some(reference), Some(sent_at), Some(line)) =
-            (settled, &outcome.reference, outcome.sent_at, &mut self.line)
-            && !queue::adopt_late(&self.store, job, reference, sent_at).await?
-        {
-            let answer = line.adapter.cancel(reference).await;
-            let result =
-                answer.map_or_else(|fault| format!("it could not be stopped: {fault}"), |()| "it was stopped".into());
-            sqlx::query!(
-                "insert into events (message_id, broadcast_id, at, kind, detail) values ($1, $2, $3, 'stray', $4)",
-                job.message,
-                job.id,
-                self.store.clock.now(),
-                format!("{} took a second copy as {reference}; {result}.", line.name)
-            )
-            .execute(&self.store.pool)
-            .await?;
+        let changed = queue::settle(store, job, &line.name, answer).await?;
+        match (answer, &changed) {
+            (Answer::Taken(Some(reference)), None) => queue::late_receipt(store, job, reference, answered_at).await?,
+            (Answer::NotTaken(why), Some(changed)) => {
+                let until = changed.row.life.due_at.unwrap_or(answered_at);
+                queue::postpone_others(store, job, format!("{}: {why}", line.name), until).await?;
+            }
+            _ => {}
         }
-        Ok(())
+        Ok(changed)
     }
 
     /// At most once a second while all is well, so that it costs nothing under load.
     async fn report(&mut self, line: &Line, fault: Option<&Fault>) {
         let fault = fault.filter(|fault| !matches!(fault, Fault::Refused(_)));
-        let stale = self.reported.is_none_or(|(at, was_up)| !was_up || at.elapsed().as_secs() >= 1);
-        if fault.is_some() || (stale && !line.adapter.exchange().is_empty()) {
-            self.reported = Some((Instant::now(), fault.is_none()));
+        let is_stale = self.reported_up_at.is_none_or(|at| at.elapsed().as_secs() >= 1);
+        if fault.is_some() || (is_stale && !line.adapter.exchange().is_empty()) {
+            self.reported_up_at = fault.is_none().then(Instant::now);
             gateways::note_health(&self.store, self.gateway, fault, &line.adapter.exchange()).await.ok();
         }
     }
@@ -268,7 +214,8 @@ impl Lane {
 /// Runs the work while renewing the lease, and drops it if the job is lost. The time is looked at before every step,
 /// so that a node woken from a freeze says nothing more to the station until it knows that the job is still its own.
 async fn while_held<T>(store: &Store, job: &Job, mut renewed_at: Instant, work: impl Future<Output = T>) -> Option<T> {
-    let (mut work, mut check_at) = (pin!(work), renewed_at + LEASE / 4);
+    let mut work = pin!(work);
+    let mut check_at = renewed_at + LEASE / 4;
     loop {
         let step = std::future::poll_fn(|context| {
             if Instant::now() < check_at { work.as_mut().poll(context).map(Some) } else { Poll::Ready(None) }
@@ -277,7 +224,7 @@ async fn while_held<T>(store: &Store, job: &Job, mut renewed_at: Instant, work: 
             return Some(done);
         }
         let asked_at = Instant::now();
-        match tokio::time::timeout(LEASE / 6, queue::renew(store, job)).await {
+        match tokio::time::timeout(LEASE / 6, queue::renew(store, job.row.id, job.claim)).await {
             Ok(Ok(true)) => renewed_at = asked_at,
             Ok(Ok(false)) => return None,
             _ if renewed_at.elapsed() > LEASE * 3 / 4 => return None,
@@ -285,4 +232,18 @@ async fn while_held<T>(store: &Store, job: &Job, mut renewed_at: Instant, work: 
         }
         check_at = Instant::now() + LEASE / 4;
     }
+}
+
+/// A gateway can say that it has stopped a broadcast and go on repeating it, so one that can be asked is asked.
+async fn stop_and_look(adapter: &mut dyn Gateway, reference: &str, is_hearsay: bool) -> Result<Answer, Fault> {
+    if is_hearsay {
+        adapter.cancel_hearsay(reference).await?;
+    } else {
+        adapter.cancel(reference).await?;
+    }
+    Ok(match adapter.fate(reference).await {
+        Ok(Some(Fate::Live)) => Answer::StopFailed(format!("It said so, but it still lists {reference}.")),
+        // Its word stands. The next comparison finds the reference if it is still there.
+        _ => Answer::Stopped,
+    })
 }

@@ -6,6 +6,7 @@ mod coming;
 mod dispatcher;
 pub mod gateways;
 mod lane;
+mod life;
 pub mod named_areas;
 pub mod navtex;
 mod plan;

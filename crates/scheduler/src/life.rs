@@ -210,7 +210,9 @@ impl Change {
         let waits_for_a_person = match life.state {
             State::Failed | State::Held => true,
             State::Unconfirmed => {
-                life.terms.is_endless() && life.claim.is_none() && life.due_at.is_none_or(|at| Some(at) == life.cancel_at)
+                life.terms.is_endless()
+                    && life.claim.is_none()
+                    && life.due_at.is_none_or(|at| Some(at) == life.cancel_at)
             }
             _ => life.losses >= MOST_LOSSES,
         };
@@ -732,7 +734,8 @@ impl Change {
                 self.accept(self.life.sent_at.unwrap_or(self.life.start_at));
             }
             Decision::GiveUp => {
-                let is_in_trouble = matches!(state, State::Failed | State::Held | State::Unconfirmed | State::Cancelling);
+                let is_in_trouble =
+                    matches!(state, State::Failed | State::Held | State::Unconfirmed | State::Cancelling);
                 require(is_in_trouble && is_unclaimed || state == State::Queued && self.life.fault.is_some())?;
                 self.end(State::Cancelled);
             }

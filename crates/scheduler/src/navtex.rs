@@ -1,7 +1,9 @@
 //! NAVTEX, the one network that the portal drives slot by slot.
 
+mod airings;
 mod board;
 mod carriage;
+mod deadline;
 mod slot;
 mod transmit;
 mod turn;
@@ -9,6 +11,7 @@ mod wish;
 
 pub use board::{Board, foresee};
 pub use carriage::is_coordination;
+pub(crate) use deadline::first_airing_by;
 pub use slot::{Item, Slot};
 pub use transmit::Transmitters;
 pub(crate) use wish::plan;

@@ -1,78 +1,157 @@
-//! Asks each gateway from time to time whether it is up, and still repeats what we think it does.
+//! Asks each gateway from time to time whether it is up, and compares what it holds with what it should.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use gateway::Fault;
-use store::{Duty, Result, Signal, Store};
+use gateway::{Fate, Fault, Gateway};
+use store::{Duty, Result, Store};
 use time::{Duration, OffsetDateTime};
+use uuid::Uuid;
 
 use crate::gateways::Entry;
-use crate::{Wiring, gateways};
+use crate::life::Event;
+use crate::{Wiring, gateways, queue};
 
 const EVERY: Duration = Duration::minutes(5);
+/// A gateway may take a moment to list what it has accepted.
+const SETTLING: Duration = Duration::MINUTE;
+/// After this long, a reference that we have cancelled may have been given to somebody else's message.
+const CANCELLED_KEPT: Duration = Duration::days(30);
 
 pub struct Reconciler {
     store: Store,
     wiring: Wiring,
-    /// By the portal's clock, and by the real one, which keeps an exercise from asking at every step.
-    last: Mutex<(OffsetDateTime, Instant)>,
+    last: Mutex<LastRound>,
+}
+
+struct LastRound {
+    by_portal_clock: OffsetDateTime,
+    /// Keeps an exercise from asking at every step.
+    by_real_clock: Instant,
+}
+
+/// What one gateway should hold, as our records stood before it was asked.
+pub(crate) struct Holdings {
+    gateway: Uuid,
+    read_at: OffsetDateTime,
+    accepted: Vec<Holding>,
+}
+
+struct Holding {
+    id: Uuid,
+    reference: String,
+    losses: i32,
+}
+
+impl Holdings {
+    pub async fn of(store: &Store, gateway: Uuid, sent_by: OffsetDateTime) -> Result<Self> {
+        let read_at = store.clock.now();
+        let accepted = sqlx::query_as!(
+            Holding,
+            r#"select id, gateway_reference as "reference!", losses
+               from broadcasts b
+               where gateway_id = $1
+                 and state = 'accepted'
+                 and gateway_reference is not null
+                 and network <> 'navtex'
+                 and sent_at <= $2
+                 and not exists(select from paused_broadcasts where broadcast_id = b.id)"#,
+            gateway,
+            sent_by
+        );
+        Ok(Self { gateway, read_at, accepted: accepted.fetch_all(&store.pool).await? })
+    }
+
+    /// Tells each broadcast that differs. Returns the fault, if the gateway could not be asked.
+    pub async fn compare(&self, store: &Store, name: &str, adapter: &mut dyn Gateway) -> Result<Option<Fault>> {
+        let references: Vec<_> = self.accepted.iter().map(|holding| holding.reference.clone()).collect();
+        let answer = adapter.fates(&references).await;
+        gateways::note_health(store, self.gateway, answer.as_ref().err(), &adapter.exchange()).await?;
+        let fates = match answer {
+            Ok(fates) => fates,
+            Err(fault) => return Ok(Some(fault)),
+        };
+        let live: Vec<_> =
+            fates.iter().filter(|(_, fate)| **fate == Fate::Live).map(|(held, _)| held.clone()).collect();
+        for holding in &self.accepted {
+            if let Some(fate) = fates.get(&holding.reference).filter(|fate| **fate != Fate::Live || holding.losses > 0)
+            {
+                tell(store, name, holding, *fate).await?;
+            }
+        }
+        for holding in self.cancelled_among(store, &live).await? {
+            tell(store, name, &holding, Fate::Live).await?;
+        }
+        Ok(None)
+    }
+
+    /// Those of these references whose latest broadcast was already cancelled when the gateway was asked.
+    async fn cancelled_among(&self, store: &Store, references: &[String]) -> Result<Vec<Holding>> {
+        let cancelled = sqlx::query_as!(
+            Holding,
+            r#"select latest.id, reference as "reference!", latest.losses
+               from unnest($2::text[]) reference
+               cross join lateral (
+                   select id, losses, state, cancelled_at
+                   from broadcasts
+                   where gateway_id = $1 and gateway_reference = reference
+                   order by sent_at desc nulls first
+                   limit 1
+               ) latest
+               where latest.state = 'cancelled' and latest.cancelled_at between $3 and $4"#,
+            self.gateway,
+            references,
+            self.read_at - CANCELLED_KEPT,
+            self.read_at
+        );
+        Ok(cancelled.fetch_all(&store.pool).await?)
+    }
+}
+
+async fn tell(store: &Store, gateway: &str, holding: &Holding, fate: Fate) -> Result<()> {
+    let event = Event::Compared { gateway: gateway.into(), reference: holding.reference.clone(), fate };
+    let mut tx = store.pool.begin().await?;
+    let changes = queue::apply(&mut tx, &[holding.id], &event, store.clock.now()).await?;
+    tx.commit().await?;
+    queue::follow_up(store, &changes).await
 }
 
 impl Reconciler {
     pub fn new(store: Store, wiring: Wiring) -> Self {
-        Self { last: Mutex::new((store.clock.now(), Instant::now())), store, wiring }
+        let last = LastRound { by_portal_clock: store.clock.now(), by_real_clock: Instant::now() };
+        Self { store, wiring, last: Mutex::new(last) }
     }
 
     async fn ask(&self, entry: &Entry) -> Result<()> {
-        let (store, now) = (&self.store, self.store.clock.now());
-        let ours = sqlx::query_scalar!(
-            r#"select gateway_reference as "reference!" from broadcasts
-               where gateway_id = $1 and state = 'accepted' and gateway_reference is not null and network <> 'navtex'
-                 and sent_at < $2::timestamptz - interval '1 minute'
-                 and coalesce(ends_at, renew_at - interval '5 days', 'infinity') > $2 + interval '10 minutes'"#,
-            entry.id,
-            now
-        )
-        .fetch_all(&store.pool)
-        .await?;
-        let (_, mut adapter) = gateways::connect(store, &self.wiring, entry.id).await?;
-        let missing = adapter.missing(&ours).await;
-        gateways::note_health(
-            store,
-            entry.id,
-            missing.as_ref().err().filter(|fault| !matches!(fault, Fault::Refused(_))),
-            &adapter.exchange(),
-        )
-        .await?;
-        let providers = sqlx::query_scalar!(
-            "with lost as (
-                 update broadcasts set state = 'failed', due_at = null, fault = $3
-                 where gateway_id = $1 and gateway_reference = any($2) and state = 'accepted' returning id, message_id, provider_id),
-             noted as (insert into events (message_id, broadcast_id, at, kind, detail) select message_id, id, $4, 'lost', $3 from lost)
-             select distinct provider_id from lost",
-            entry.id, &missing.unwrap_or_default(), format!("{} no longer repeats it: it was cancelled or lost there.", entry.name), now
-        ).fetch_all(&store.pool).await?;
-        providers.into_iter().for_each(|provider| store.signal(Signal::Watch(provider)));
+        let store = &self.store;
+        let held = Holdings::of(store, entry.id, store.clock.now() - SETTLING).await?;
+        // A gateway that is switched off still repeats what it was given.
+        if entry.enabled || !held.accepted.is_empty() {
+            let (name, mut adapter) = gateways::connect(store, &self.wiring, entry.id).await?;
+            held.compare(store, &name, adapter.as_mut()).await?;
+        }
         Ok(())
+    }
+
+    fn begin_round(&self) -> bool {
+        let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        let now = self.store.clock.now();
+        let is_due = now - last.by_portal_clock >= EVERY && last.by_real_clock.elapsed().as_secs() >= 2;
+        if is_due {
+            *last = LastRound { by_portal_clock: now, by_real_clock: Instant::now() };
+        }
+        is_due
     }
 }
 
 #[async_trait::async_trait]
 impl Duty for Reconciler {
     async fn catch_up(&self) -> Result<()> {
-        {
-            let (mut last, now) = (self.last.lock().unwrap_or_else(PoisonError::into_inner), self.store.clock.now());
-            if now - last.0 < EVERY || last.1.elapsed().as_secs() < 2 {
-                return Ok(());
-            }
-            *last = (now, Instant::now());
+        if !self.begin_round() {
+            return Ok(());
         }
         let all = gateways::all(&self.store).await?;
-        futures_util::future::join_all(all.iter().filter(|entry| entry.enabled).map(|entry| self.ask(entry)))
-            .await
-            .into_iter()
-            .collect()
+        futures_util::future::join_all(all.iter().map(|entry| self.ask(entry))).await.into_iter().collect()
     }
 
     fn only_observes(&self) -> bool {

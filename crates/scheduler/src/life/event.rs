@@ -9,32 +9,59 @@ use super::Life;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Event {
     /// Ships expect it at this time.
-    Issued { owed_since: OffsetDateTime },
+    Issued {
+        owed_since: OffsetDateTime,
+    },
     /// Time has passed.
     Tick,
     /// A lane offers to do whatever is due.
-    Claimed { claim: Uuid, provider_is_active: bool, gateway_is_enabled: bool },
+    Claimed {
+        claim: Uuid,
+        provider_is_active: bool,
+        gateway_is_enabled: bool,
+    },
     /// What came of a `Task`. `gateway` is the name of the one that was spoken to.
-    Answered { claim: Uuid, gateway: String, answer: Answer },
+    Answered {
+        claim: Uuid,
+        gateway: String,
+        answer: Answer,
+    },
     /// The node that held the claim has stopped, or is frozen.
     LeaseLost,
     /// A reference that a lane got after it had lost its claim, and that no broadcast answers for.
-    LateReceipt { gateway: Uuid, reference: String, sent_at: OffsetDateTime },
+    LateReceipt {
+        gateway: Uuid,
+        reference: String,
+        sent_at: OffsetDateTime,
+    },
     /// Another broadcast has just found its gateway down, and will try again at this time.
-    GatewayDown { why: String, until: OffsetDateTime },
+    GatewayDown {
+        why: String,
+        until: OffsetDateTime,
+    },
     /// The gateway was asked what it holds.
-    Compared { gateway: String, reference: String, fate: Fate },
+    Compared {
+        gateway: String,
+        reference: String,
+        fate: Fate,
+    },
     /// Sets the time of its cancellation, moves it, or with None takes it back.
-    Cancel { at: Option<OffsetDateTime> },
+    Cancel {
+        at: Option<OffsetDateTime>,
+    },
     Decided(Decision),
     /// A broadcast that it stands by for cannot go.
-    Called { caller: Box<Life> },
+    Called {
+        caller: Box<Life>,
+    },
     /// Its standby has taken over.
     Relieved,
     /// It comes from a backup, and waits until an operator has seen it.
     Restored,
     /// The operator has seen it. This is the work that it had.
-    Released { due_at: Option<OffsetDateTime> },
+    Released {
+        due_at: Option<OffsetDateTime>,
+    },
     Navtex(Airing),
 }
 

@@ -51,7 +51,9 @@ impl Mistake {
             (Self::LostAnswerMeansNotTaken, Event::Answered { answer: answer @ Answer::Lost(_), .. }) => {
                 *answer = Answer::NotTaken(String::new());
             }
-            (Self::RenewalMissesCancellation, Event::Cancel { .. }) if life.role == Role::Main && life.start_at > START => {
+            (Self::RenewalMissesCancellation, Event::Cancel { .. })
+                if life.role == Role::Main && life.start_at > START =>
+            {
                 return Err(Unfit::MovedOn);
             }
             _ => {}

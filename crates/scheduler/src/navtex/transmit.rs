@@ -8,14 +8,14 @@ use gateway::navtex::{Priority, SLOT, Station, slots_from};
 use gateway::{Fault, Submission};
 use msi::navtex::frame;
 use sqlx::types::Json;
-use store::{Duty, Error, Result, Signal, Store};
+use store::{Duty, Error, Result, Store};
 use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
 use super::board::on_hand;
 use super::slot::{MARGIN, next_identity};
 use super::turn::{self, OpenSlot, Turn};
-use super::{Item, Slot};
+use super::{Item, Slot, airings};
 use crate::Wiring;
 use crate::gateways::{self, Entry};
 
@@ -139,7 +139,7 @@ impl Transmitters {
         log.retry_at = if emission.is_none() && own_slot.is_none() { now + RETRY } else { now };
         // Before the first byte: a node that dies now must not be followed by another sending the frame again.
         self.keep(entry.id, &log).await?;
-        let Some(emission) = emission else { return self.record(&slot, None).await };
+        let Some(emission) = emission else { return airings::record(store, station, &slot, None).await };
 
         let (_, mut adapter) = gateways::connect(store, &self.wiring, entry.id).await?;
         // A transmitter takes frames, and has no use for a header.
@@ -154,7 +154,7 @@ impl Transmitters {
             // A slow line delays the start of the frame, and so its end.
             self.keep(entry.id, &Log { busy_until: store.clock.now() + emission.length, ..log }).await?;
         }
-        self.record(&slot, fault.map(|fault| format!("{}: {fault}", entry.name))).await
+        airings::record(store, station, &slot, fault.map(|fault| format!("{}: {fault}", entry.name))).await
     }
 
     async fn keep(&self, station: Uuid, log: &Log) -> Result<()> {
@@ -203,49 +203,9 @@ impl Transmitters {
             } else {
                 next_identity(b1, item.carriage.subject, last, &mut taken)
             };
-            sqlx::query!("update broadcasts set gateway_reference = $2 where id = $1", item.id, item.identity)
-                .execute(&self.store.pool)
-                .await?;
+            airings::keep_identity(&self.store, item).await?;
         }
         slot.left_out.extend(slot.carried.extract_if(.., |(_, item)| item.identity.is_none()).map(|(_, item)| item));
-        Ok(())
-    }
-
-    async fn record(&self, slot: &Slot, fault: Option<String>) -> Result<()> {
-        let mut tx = self.store.pool.begin().await?;
-        let waiting = slot
-            .left_out
-            .iter()
-            .filter(|item| item.airings == 0)
-            .map(|item| (item.id, "The slot had no room for it, or no free serial number. It waits for the next."));
-        for (id, why) in waiting.chain(slot.carried.iter().filter_map(|(_, item)| Some((item.id, fault.as_deref()?)))) {
-            sqlx::query!("update broadcasts set fault = $2 where id = $1 and state in ('queued', 'accepted')", id, why)
-                .execute(&mut *tx)
-                .await?;
-        }
-        for (at, item) in slot.carried.iter().filter(|_| fault.is_none()) {
-            let spent = Item { airings: item.airings + 1, ..item.clone() }.is_spent();
-            // A forecast lasts a day, unless a newer one for the same area takes its place.
-            sqlx::query!(
-                "with aired as (
-                     update broadcasts set airings = airings + 1, aired_at = $2, sent_at = coalesce(sent_at, $2), fault = null,
-                         due_at = case when state in ('queued', 'accepted') and not $3 then cancel_at end,
-                         ends_at = case when $4 then start_at + interval '1 day' end,
-                         state = case when state not in ('queued', 'accepted') then state when $3 then 'finished' else 'accepted' end
-                     where id = $1 returning *),
-                 superseded as (
-                     update broadcasts b set state = 'finished', due_at = null from aired a
-                     where $4 and b.gateway_id = a.gateway_id and b.network = 'navtex' and b.state = 'accepted' and b.id < a.id
-                       and b.provider_id = a.provider_id and b.header = a.header and b.ends_at is not null
-                       and b.start_at < a.start_at - interval '1 hour'),
-                 logged as (insert into navtex_airings select id, $2 from aired)
-                 insert into events (message_id, broadcast_id, at, kind, detail)
-                 select message_id, id, $2, 'accepted', 'Given to the transmitter as ' || gateway_reference || '.' from aired where airings = 1",
-                item.id, at, spent, item.carriage.subject == 'E'
-            ).execute(&mut *tx).await?;
-        }
-        tx.commit().await?;
-        slot.carried.iter().for_each(|(_, item)| self.store.signal(Signal::Watch(item.provider)));
         Ok(())
     }
 }

@@ -5,6 +5,12 @@ use store::{Error, Result};
 use time::OffsetDateTime;
 use uuid::Uuid;
 
+use super::rows;
+use super::settle::lock_references;
+use crate::life::{Decision, Event, Unfit};
+
+const LONGEST_REFERENCE: usize = 64;
+
 /// A broadcast that is being sent keeps its claim, and its cancellation falls due when the reference is known.
 /// Returns the gateways that have work.
 pub async fn cancel(
@@ -13,82 +19,57 @@ pub async fn cancel(
     at: OffsetDateTime,
     now: OffsetDateTime,
 ) -> Result<Vec<Uuid>> {
-    let gateways = sqlx::query_scalar!(
-        "update broadcasts set cancel_at = $2::timestamptz,
-             state = case when $2 <= $3::timestamptz and state in ('queued', 'held', 'failed') then 'cancelled' else state end,
-             fault = case when $2 <= $3 and state in ('queued', 'held', 'failed') then null else fault end,
-             due_at = case when state = 'accepted' then case when $2 < coalesce(ends_at, 'infinity') then least($2, renew_at) end
-                           when $2 <= $3 and state = 'queued' then null else due_at end
-         where message_id = $1 and state not in ('finished', 'cancelled', 'cancelling')
-             and (cancel_at is null or cancel_at > $3) returning gateway_id",
-        message, at, now);
-    Ok(gateways.fetch_all(tx).await?)
+    set_cancellation(tx, message, Some(at), now).await
 }
 
-fn decided(rows: u64) -> Result<()> {
-    (rows == 1)
-        .then_some(())
-        .ok_or_else(|| Error::Conflict("This broadcast has moved on meanwhile. Look at its state again.".into()))
+/// Takes back a cancellation whose time has not come. The message then ends at `expires_at`, if at all.
+pub async fn uncancel(
+    tx: &mut PgConnection,
+    message: Uuid,
+    expires_at: Option<OffsetDateTime>,
+    now: OffsetDateTime,
+) -> Result<Vec<Uuid>> {
+    set_cancellation(tx, message, expires_at, now).await
 }
 
-/// Queues a failed, held or unconfirmed broadcast again, from the top of its route.
+async fn set_cancellation(
+    tx: &mut PgConnection,
+    message: Uuid,
+    at: Option<OffsetDateTime>,
+    now: OffsetDateTime,
+) -> Result<Vec<Uuid>> {
+    let locked = rows::lock_message(tx, message).await?;
+    let changes = locked.iter().filter_map(|row| row.after(&Event::Cancel { at }, now).ok()).collect();
+    let changes = rows::save(tx, changes, now).await?;
+    Ok(changes.iter().map(|changed| changed.row.life.gateway).collect())
+}
+
+/// Queues it again from the top of its route. A copy that the gateway holds is stopped.
 pub async fn send_again(tx: &mut PgConnection, broadcast: Uuid, now: OffsetDateTime) -> Result<()> {
-    let changed = sqlx::query!(
-        "update broadcasts set possible_duplicate = possible_duplicate or state = 'unconfirmed', state = 'queued',
-             due_at = case when network <> 'navtex' then greatest(start_at, $2) end, attempts = 0, fault = null, gateway_id = gateways[1], gateway_reference = null,
-             sent_at = null
-         where id = $1 and claim is null and state in ('failed', 'held', 'unconfirmed')", broadcast, now);
-    decided(changed.execute(tx).await?.rows_affected())
+    decide(tx, broadcast, Decision::SendAgain, now).await
 }
 
-/// An unconfirmed broadcast is on the air under this reference, and can now be cancelled.
+/// The same, through the next gateway of its route, or else its standby network.
+pub async fn reroute(tx: &mut PgConnection, broadcast: Uuid, now: OffsetDateTime) -> Result<()> {
+    decide(tx, broadcast, Decision::Reroute, now).await
+}
+
+/// An unconfirmed broadcast is said to be on the air under this reference, and can now be cancelled.
 pub async fn adopt(tx: &mut PgConnection, broadcast: Uuid, reference: &str) -> Result<()> {
-    // It will be put into a station's command.
-    if reference.is_empty()
-        || reference.len() > 64
-        || !reference.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
-    {
-        return Err(Error::refuse(
-            "bad-value",
-            "reference",
-            "A reference is up to 64 letters, digits and hyphens. Copy it from the station.",
-        ));
-    }
-    let changed = sqlx::query!(
-        "update broadcasts b set state = 'accepted', gateway_reference = $2, sent_at = coalesce(sent_at, start_at),
-             due_at = cancel_at, attempts = 0, fault = null
-         where id = $1 and claim is null and state = 'unconfirmed' and not exists (
-             select from broadcasts where gateway_id = b.gateway_id and gateway_reference = $2 and state = 'accepted')",
-        broadcast,
-        reference
-    );
-    let taken = || {
-        Error::refuse(
-            "taken",
-            "reference",
-            "Another broadcast has this reference, or this one has moved on. Check both.",
-        )
-    };
-    decided(changed.execute(tx).await?.rows_affected()).map_err(|_| taken())
+    check_reference(tx, broadcast, reference).await?;
+    let now = portal_time(tx).await?;
+    decide(tx, broadcast, Decision::Adopt(reference.into()), now).await
 }
 
 /// The operator has made sure, by other means, that it is not on the air.
 pub async fn give_up(tx: &mut PgConnection, broadcast: Uuid, now: OffsetDateTime) -> Result<()> {
-    let changed = sqlx::query!(
-        "update broadcasts set state = 'cancelled', cancelled_at = $2, due_at = null, fault = null
-         where id = $1 and claim is null and state in ('failed', 'held', 'unconfirmed', 'cancelling')",
-        broadcast,
-        now
-    );
-    decided(changed.execute(tx).await?.rows_affected())
+    decide(tx, broadcast, Decision::GiveUp, now).await
 }
 
 /// A receiver has heard an unconfirmed broadcast, on a gateway whose references receivers do not show.
 pub async fn confirm(tx: &mut PgConnection, broadcast: Uuid) -> Result<()> {
-    let changed = sqlx::query!(
-        "update broadcasts set state = 'accepted', sent_at = coalesce(sent_at, start_at), due_at = cancel_at, attempts = 0, fault = null
-         where id = $1 and claim is null and state = 'unconfirmed'", broadcast);
-    decided(changed.execute(tx).await?.rows_affected())
+    let now = portal_time(tx).await?;
+    decide(tx, broadcast, Decision::Confirm, now).await
 }
 
 /// It is still heard after the gateway said that it had stopped it. `reference` is the one that it is heard under.
@@ -98,13 +79,70 @@ pub async fn cancel_again(
     reference: Option<&str>,
     now: OffsetDateTime,
 ) -> Result<()> {
-    let changed = sqlx::query!(
-        "update broadcasts set state = 'cancelling', due_at = $2, cancel_at = least(cancel_at, $2), attempts = 0,
-             gateway_reference = coalesce($3, gateway_reference)
-         where id = $1 and state = 'cancelled'",
+    if let Some(reference) = reference {
+        check_reference(tx, broadcast, reference).await?;
+    }
+    decide(tx, broadcast, Decision::CancelAgain(reference.map(Into::into)), now).await
+}
+
+async fn decide(tx: &mut PgConnection, broadcast: Uuid, decision: Decision, now: OffsetDateTime) -> Result<()> {
+    let message = sqlx::query_scalar!("select message_id from broadcasts where id = $1", broadcast);
+    let message = message.fetch_optional(&mut *tx).await?.ok_or(Error::NotFound("broadcast"))?;
+    // All of them, since its standby may be called.
+    let locked = rows::lock_message(tx, message).await?;
+    let row = locked.iter().find(|row| row.id == broadcast).ok_or(Error::NotFound("broadcast"))?;
+    let changed = row.after(&Event::Decided(decision), now).map_err(|unfit| {
+        let reason = match unfit {
+            Unfit::MovedOn => "This broadcast has changed meanwhile. Look at its state again.",
+            Unfit::NoOtherGateway => {
+                "No other gateway of the route can carry this. Send it again, or telephone the station."
+            }
+        };
+        Error::Conflict(reason.into())
+    })?;
+    for changed in rows::save(&mut *tx, vec![changed], now).await? {
+        if changed.calls_standby() {
+            rows::call_standby(tx, &changed.row, now).await?;
+        }
+    }
+    Ok(())
+}
+
+/// It will be put into a station's command, and must not stop some other broadcast.
+async fn check_reference(tx: &mut PgConnection, broadcast: Uuid, reference: &str) -> Result<()> {
+    let is_plain = reference.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
+    if reference.is_empty() || reference.len() > LONGEST_REFERENCE || !is_plain {
+        let remedy = "A reference is up to 64 letters, digits and hyphens. Copy it from the station.";
+        return Err(Error::refuse("bad-value", "reference", remedy));
+    }
+    let gateway = sqlx::query_scalar!("select gateway_id from broadcasts where id = $1", broadcast);
+    let gateway = gateway.fetch_optional(&mut *tx).await?.ok_or(Error::NotFound("broadcast"))?;
+    lock_references(tx, gateway).await?;
+    let is_taken = sqlx::query_scalar!(
+        r#"select exists(
+               select
+               from broadcasts
+               where gateway_id = $1
+                 and id <> $2
+                 and state in ('accepted', 'cancelling')
+                 and ltrim(gateway_reference, '0') = ltrim($3, '0')
+           ) as "is_taken!""#,
+        gateway,
         broadcast,
-        now,
         reference
     );
-    decided(changed.execute(tx).await?.rows_affected())
+    if is_taken.fetch_one(tx).await? {
+        let remedy = "Another broadcast has this reference. Check it with the station.";
+        return Err(Error::refuse("taken", "reference", remedy));
+    }
+    Ok(())
+}
+
+/// For the calls that are not handed the time.
+pub(super) async fn portal_time(tx: &mut PgConnection) -> Result<OffsetDateTime> {
+    let now = sqlx::query_scalar!(
+        r#"select clock_timestamp() + clock_offset_us * interval '1 microsecond' as "now!"
+           from installation"#
+    );
+    Ok(now.fetch_one(tx).await?)
 }

@@ -1,157 +1,166 @@
-//! Writing down how a job ended.
+//! Writing down what a gateway answered.
 
-use egc::Priority;
-use gateway::Programme;
-use store::{Result, Signal, Store};
+use gateway::Finding;
+use sqlx::PgConnection;
+use store::{Result, Store};
 use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
 use super::Job;
-use crate::State;
+use super::rows::{self, Changed};
+use crate::life::{self, Answer, Event, Twins};
 
-#[derive(Clone, Debug)]
-pub(crate) struct Outcome {
-    pub state: State,
-    pub due_at: Option<OffsetDateTime>,
-    pub gateway: Option<Uuid>,
-    pub start_at: Option<OffsetDateTime>,
-    pub sent_at: Option<OffsetDateTime>,
-    pub reference: Option<String>,
-    pub fault: Option<String>,
-    pub possible_duplicate: bool,
-    /// For the timeline, unless it only repeats the last fault.
-    pub detail: String,
+/// A station uses its references again, so only the recent ones of broadcasts that are over count as theirs.
+const REFERENCES_KEPT: Duration = Duration::days(3);
+const MOST_POSTPONED: i64 = 1000;
+
+/// None if the job had been taken back.
+pub(crate) async fn settle(store: &Store, job: &Job, gateway: &str, answer: &Answer) -> Result<Option<Changed>> {
+    let now = store.clock.now();
+    let event = Event::Answered { claim: job.claim, gateway: gateway.into(), answer: answer.clone() };
+    // As a rule nothing has changed since the claim, and one statement will do.
+    let mut changes = rows::save(&store.pool, job.row.after(&event, now).into_iter().collect(), now).await?;
+    if changes.is_empty() {
+        let mut tx = store.pool.begin().await?;
+        changes = rows::apply(&mut tx, &[job.row.id], &event, now).await?;
+        tx.commit().await?;
+    }
+    follow_up(store, &changes).await?;
+    Ok(changes.pop())
 }
 
-impl Outcome {
-    pub fn new(state: State, detail: impl Into<String>) -> Self {
-        Self {
-            state,
-            due_at: None,
-            gateway: None,
-            start_at: None,
-            sent_at: None,
-            reference: None,
-            fault: None,
-            possible_duplicate: false,
-            detail: detail.into(),
-        }
+/// After the commit.
+pub(crate) async fn follow_up(store: &Store, changes: &[Changed]) -> Result<()> {
+    for changed in changes.iter().filter(|changed| changed.calls_standby()) {
+        let mut tx = store.pool.begin().await?;
+        let handed_over = rows::call_standby(&mut tx, &changed.row, store.clock.now()).await?;
+        tx.commit().await?;
+        rows::signal(store, &handed_over);
     }
-
-    pub fn faulty(state: State, fault: String) -> Self {
-        Self { fault: Some(fault.clone()), ..Self::new(state, fault) }
-    }
-
-    pub fn due(self, at: OffsetDateTime) -> Self {
-        Self { due_at: Some(at), ..self }
-    }
-}
-
-impl Job {
-    /// Each gateway of the route is tried at once, and then the waits double.
-    pub fn retry_at(&self, now: OffsetDateTime, fails_over: bool) -> OffsetDateTime {
-        let choices = if fails_over { self.gateways.len().max(1) as i32 } else { 1 };
-        let longest = if self.header.priority() == Priority::Distress { 5 } else { 300 };
-        let round_is_over = (self.attempts + 1) % choices == 0;
-        now + Duration::seconds(if round_is_over { (1 << (self.attempts / choices).min(9)).min(longest) } else { 0 })
-    }
-
-    pub fn next_gateway(&self) -> Uuid {
-        let place = self.gateways.iter().position(|gateway| *gateway == self.gateway);
-        place.map_or(self.gateway, |place| self.gateways[(place + 1) % self.gateways.len()])
-    }
-}
-
-/// False if the job had been taken back. A cancellation that came meanwhile falls due in the same statement.
-pub(crate) async fn settle(store: &Store, job: &Job, outcome: &Outcome) -> Result<bool> {
-    let ends_at = outcome.sent_at.zip(job.header.repetition().length()).map(|(sent_at, length)| sent_at + length);
-    let state =
-        if outcome.state == State::Accepted && ends_at == outcome.sent_at { State::Finished } else { outcome.state };
-    let event = if outcome.fault.is_some() && state == State::Queued { "retrying" } else { outcome.state.name() };
-    let settled = sqlx::query_scalar!(
-        r#"with settled as (
-               update broadcasts set claim = null, lease_until = null, state = $3, fault = $4,
-                   due_at = case when $3 <> 'accepted' then $5
-                                 else least($16, case when cancel_at < coalesce($6::timestamptz, 'infinity') then cancel_at end) end,
-                   renew_at = $16,
-                   ends_at = coalesce($6, ends_at), start_at = coalesce($8, start_at),
-                   sent_at = case when $3 <> 'queued' then coalesce($7, sent_at) end,
-                   gateway_id = coalesce($9, gateway_id), gateway_reference = case when $3 <> 'queued' then coalesce($10, gateway_reference) end,
-                   possible_duplicate = possible_duplicate or $11,
-                   attempts = case when $3 = 'accepted' then 0 when $4::text is null then attempts else attempts + 1 end,
-                   cancelled_at = case when $3 = 'cancelled' then $12::timestamptz end
-               where id = $1 and claim = $2 returning id, message_id),
-           noted as (
-               insert into events (message_id, broadcast_id, at, kind, detail)
-               select message_id, id, $12, $13, $14 from settled where $15)
-           select count(*) as "count!" from settled"#,
-        job.id, job.claim, state.name(), outcome.fault, outcome.due_at, ends_at, outcome.sent_at, outcome.start_at, outcome.gateway,
-        outcome.reference, outcome.possible_duplicate, store.clock.now(), event, outcome.detail,
-        outcome.fault.is_none() || outcome.due_at.is_none() || (outcome.fault != job.fault && job.attempts < 10),
-        outcome.sent_at.zip(Programme::renewal(job.header.repetition(), job.network)).map(|(sent_at, after)| sent_at + after)
-    ).fetch_one(&store.pool).await?;
-    store.signal(Signal::Watch(job.provider));
-    if let Some(gateway) = outcome.gateway.filter(|gateway| *gateway != job.gateway) {
-        store.signal(if job.header.priority() == Priority::Distress {
-            Signal::Distress(gateway)
-        } else {
-            Signal::Due(gateway)
-        });
-    }
-    Ok(settled == 1)
-}
-
-/// Before anything is sent, so that whoever takes the job over can ask after it. False if the job has been taken back.
-pub(crate) async fn note_reservation(store: &Store, job: &Job, reservation: &str) -> Result<bool> {
-    let noted = sqlx::query!(
-        "update broadcasts set gateway_reference = $3 where id = $1 and claim = $2",
-        job.id,
-        job.claim,
-        reservation
-    );
-    Ok(noted.execute(&store.pool).await?.rows_affected() == 1)
-}
-
-/// What waits behind a job whose gateway is down goes with it, so that each need not find that out by itself.
-pub(crate) async fn postpone_others(store: &Store, job: &Job, fault: &str, until: OffsetDateTime) -> Result<()> {
-    sqlx::query!(
-        "update broadcasts set fault = $3, attempts = attempts + 1,
-             due_at = case when cardinality(gateways) > 1 and attempts = 0 then due_at else greatest($4, due_at) end,
-             gateway_id = coalesce(gateways[array_position(gateways, $1) + 1], gateways[1])
-         where id in (select id from broadcasts where gateway_id = $1 and priority = $5 and state = 'queued' and due_at <= $2
-                      for update skip locked)",
-        job.gateway, store.clock.now(), fault, until, i16::from(job.header.priority().code())
-    ).execute(&store.pool).await?;
+    rows::signal(store, changes);
     Ok(())
 }
 
-/// One of these references that no other live broadcast at the gateway answers for.
-pub(crate) async fn unused_reference(store: &Store, gateway: Uuid, references: &[String]) -> Result<Option<String>> {
-    let unused = sqlx::query_scalar!(
-        r#"select found as "found!" from unnest($2::text[]) found where not exists (
-               select from broadcasts where gateway_id = $1 and gateway_reference = found
-               and state in ('accepted', 'cancelling')) limit 1"#,
-        gateway,
-        references
-    );
-    Ok(unused.fetch_optional(&store.pool).await?)
+/// Sets what a gateway holds against what other broadcasts answer for, and settles the job by that.
+pub(crate) async fn settle_enquiry(
+    store: &Store,
+    job: &Job,
+    gateway: &str,
+    finding: &Finding,
+    shows_headers: bool,
+) -> Result<Option<Changed>> {
+    let now = store.clock.now();
+    let mut tx = store.pool.begin().await?;
+    let answer = match finding {
+        Finding::Absent => Answer::NeverTaken,
+        Finding::CannotSay => Answer::CannotBeAsked,
+        Finding::Holds(found) => whose(&mut tx, job, found, shows_headers, now).await?,
+    };
+    let event = Event::Answered { claim: job.claim, gateway: gateway.into(), answer };
+    let mut changes = rows::apply(&mut tx, &[job.row.id], &event, now).await?;
+    tx.commit().await?;
+    follow_up(store, &changes).await?;
+    Ok(changes.pop())
 }
 
-/// A reference that came after the job was taken back. False if the broadcast has moved on, which makes this copy a stray.
-pub(crate) async fn adopt_late(store: &Store, job: &Job, reference: &str, sent_at: OffsetDateTime) -> Result<bool> {
-    let ends_at = job.header.repetition().length().map(|length| sent_at + length);
-    let adopted =
-        sqlx::query!(
-        "update broadcasts set state = 'accepted', gateway_id = $2, gateway_reference = $3, sent_at = $4, ends_at = $5,
-             fault = null, attempts = 0, due_at = cancel_at
-         where id = $1 and claim is null and state in ('queued', 'unconfirmed', 'held')",
-        job.id, job.gateway, reference, sent_at, ends_at
-    )
-        .execute(&store.pool)
-        .await?;
-    let known = sqlx::query_scalar!(
-        "select gateway_id = $2 and gateway_reference = $3 or claim is not null and state = 'unconfirmed' from broadcasts where id = $1",
-        job.id, job.gateway, reference
-    ).fetch_one(&store.pool).await?;
-    Ok(adopted.rows_affected() == 1 || known == Some(true))
+async fn whose(
+    tx: &mut PgConnection,
+    job: &Job,
+    found: &[String],
+    shows_headers: bool,
+    now: OffsetDateTime,
+) -> Result<Answer> {
+    let life = &job.row.life;
+    if let Some(reservation) = life.reference.as_ref().filter(|reservation| found.contains(reservation)) {
+        return Ok(Answer::Found(reservation.clone()));
+    }
+    lock_references(tx, life.gateway).await?;
+    // Before the references: a twin that is settled between the two statements is then seen by one of them.
+    let twins = sqlx::query_file_as!(Twins, "src/queue/twins.sql", life.gateway, job.row.id, job.text, job.row.header);
+    let twins = twins.fetch_one(&mut *tx).await?;
+    let known = known_references(tx, life.gateway, now).await?;
+    let unclaimed = found.iter().filter(|found| !known.contains(found)).cloned().collect();
+    Ok(life::whose(life, unclaimed, twins, shows_headers))
+}
+
+/// So that two broadcasts cannot both take one reference for their own.
+pub(super) async fn lock_references(tx: &mut PgConnection, gateway: Uuid) -> Result<()> {
+    sqlx::query!("select pg_advisory_xact_lock(hashtextextended($1::uuid::text, 0))", gateway).execute(tx).await?;
+    Ok(())
+}
+
+/// The references at a gateway that some broadcast answers for.
+pub(crate) async fn known_references(
+    connection: &mut PgConnection,
+    gateway: Uuid,
+    now: OffsetDateTime,
+) -> Result<Vec<String>> {
+    let references = sqlx::query_scalar!(
+        r#"select gateway_reference as "reference!"
+           from broadcasts
+           where gateway_id = $1
+             and gateway_reference is not null
+             and (state in ('accepted', 'cancelling') or greatest(sent_at, cancelled_at) > $2)"#,
+        gateway,
+        now - REFERENCES_KEPT
+    );
+    Ok(references.fetch_all(connection).await?)
+}
+
+/// A reference that came after the job was taken back. Some broadcast must answer for it, or it would repeat for ever.
+pub(crate) async fn late_receipt(store: &Store, job: &Job, reference: &str, sent_at: OffsetDateTime) -> Result<()> {
+    let now = store.clock.now();
+    let gateway = job.row.life.gateway;
+    let mut tx = store.pool.begin().await?;
+    lock_references(&mut tx, gateway).await?;
+    if known_references(&mut tx, gateway, now).await?.iter().any(|known| known == reference) {
+        return Ok(());
+    }
+    // The doubt about this submission may have been left to an earlier copy meanwhile.
+    let in_doubt = sqlx::query_scalar!(
+        "select id
+         from broadcasts
+         where message_id = $1
+           and gateway_id = $2
+           and header = $3
+           and part is not distinct from (select part from broadcasts where id = $4)
+           and role = 'surplus'
+           and state = 'unconfirmed'
+         order by id desc",
+        job.row.message_id,
+        gateway,
+        job.row.header,
+        job.row.id
+    );
+    let heir = in_doubt.fetch_optional(&mut *tx).await?.unwrap_or(job.row.id);
+    let event = Event::LateReceipt { gateway, reference: reference.into(), sent_at };
+    let changes = rows::apply(&mut tx, &[heir], &event, now).await?;
+    tx.commit().await?;
+    follow_up(store, &changes).await
+}
+
+/// What waits behind a job whose gateway is down goes with it, so that each need not find that out by itself.
+pub(crate) async fn postpone_others(store: &Store, job: &Job, why: String, until: OffsetDateTime) -> Result<()> {
+    let now = store.clock.now();
+    let mut tx = store.pool.begin().await?;
+    let waiting = sqlx::query_scalar!(
+        "select id
+         from broadcasts
+         where gateway_id = $1
+           and priority = $2
+           and state = 'queued'
+           and due_at <= $3
+           and id <> $4
+         limit $5
+         for no key update skip locked",
+        job.row.life.gateway,
+        i16::from(job.header.priority().code()),
+        now,
+        job.row.id,
+        MOST_POSTPONED
+    );
+    let waiting = waiting.fetch_all(&mut *tx).await?;
+    let changes = rows::apply(&mut tx, &waiting, &Event::GatewayDown { why, until }, now).await?;
+    tx.commit().await?;
+    follow_up(store, &changes).await
 }

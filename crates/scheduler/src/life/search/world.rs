@@ -254,8 +254,11 @@ impl World {
     }
 
     fn make(&mut self, scenario: &Scenario, next: Move) {
-        let claimed =
-            |provider_is_active, gateway_is_enabled| Event::Claimed { claim: CLAIM, provider_is_active, gateway_is_enabled };
+        let claimed = |provider_is_active, gateway_is_enabled| Event::Claimed {
+            claim: CLAIM,
+            provider_is_active,
+            gateway_is_enabled,
+        };
         match next {
             Move::Claim(place) => self.tell(scenario, place, claimed(true, true)),
             Move::ClaimWhileSuspended(place) => self.tell(scenario, place, claimed(false, true)),
