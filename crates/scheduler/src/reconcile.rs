@@ -1,6 +1,6 @@
 //! Asks each gateway from time to time whether it is up, and compares what it holds with what it should.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use gateway::{Fate, Fault, Gateway};
@@ -13,6 +13,7 @@ use crate::life::Event;
 use crate::{Wiring, gateways, queue};
 
 const EVERY: Duration = Duration::minutes(5);
+const SLOW_ROUND: std::time::Duration = std::time::Duration::from_secs(1);
 /// A gateway may take a moment to list what it has accepted.
 const SETTLING: Duration = Duration::MINUTE;
 /// After this long, a reference that we have cancelled may have been given to somebody else's message.
@@ -26,8 +27,8 @@ pub struct Reconciler {
 
 struct LastRound {
     by_portal_clock: OffsetDateTime,
-    /// Keeps an exercise from asking at every step.
-    by_real_clock: Instant,
+    /// By the real clock. After a slow round, it keeps an exercise from waiting at every step for a silent gateway.
+    rests_until: Instant,
 }
 
 /// What one gateway should hold, as our records stood before it was asked.
@@ -118,7 +119,7 @@ async fn tell(store: &Store, gateway: &str, holding: &Holding, fate: Fate) -> Re
 
 impl Reconciler {
     pub fn new(store: Store, wiring: Wiring) -> Self {
-        let last = LastRound { by_portal_clock: store.clock.now(), by_real_clock: Instant::now() };
+        let last = LastRound { by_portal_clock: store.clock.now(), rests_until: Instant::now() };
         Self { store, wiring, last: Mutex::new(last) }
     }
 
@@ -133,12 +134,16 @@ impl Reconciler {
         Ok(())
     }
 
+    fn last(&self) -> MutexGuard<'_, LastRound> {
+        self.last.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn begin_round(&self) -> bool {
-        let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut last = self.last();
         let now = self.store.clock.now();
-        let is_due = now - last.by_portal_clock >= EVERY && last.by_real_clock.elapsed().as_secs() >= 2;
+        let is_due = now - last.by_portal_clock >= EVERY && last.rests_until <= Instant::now();
         if is_due {
-            *last = LastRound { by_portal_clock: now, by_real_clock: Instant::now() };
+            last.by_portal_clock = now;
         }
         is_due
     }
@@ -150,8 +155,13 @@ impl Duty for Reconciler {
         if !self.begin_round() {
             return Ok(());
         }
+        let begun_at = Instant::now();
         let all = gateways::all(&self.store).await?;
-        futures_util::future::join_all(all.iter().map(|entry| self.ask(entry))).await.into_iter().collect()
+        let asked = futures_util::future::join_all(all.iter().map(|entry| self.ask(entry))).await;
+        if begun_at.elapsed() > SLOW_ROUND {
+            self.last().rests_until = Instant::now() + 2 * begun_at.elapsed();
+        }
+        asked.into_iter().collect()
     }
 
     fn only_observes(&self) -> bool {

@@ -22,6 +22,9 @@ pub const LONGEST_ADVANCE: Duration = Duration::days(400);
 /// Of a longer jump, only the end is monitored and has its empty NAVTEX slots sent, so that a year takes seconds.
 const FOLLOWED: Duration = Duration::days(7);
 
+/// Every jump stops here, so that a fault that was set just before it is noticed as soon as it would be in real time.
+const FIRST_LOOK: Duration = Duration::minutes(5);
+
 #[derive(Clone)]
 pub struct Exercise {
     pub simulator: Simulator,
@@ -72,21 +75,19 @@ impl Exercise {
         }
         let (duties, clock) = (self.duties.lock().await, &self.store.clock);
         let goal = clock.offset() + by;
+        let first_look = clock.offset() + FIRST_LOOK;
         loop {
             let closely = goal - clock.offset() <= FOLLOWED;
-            // The first duty is the dispatcher, for which the others can make work.
-            let active = duties.iter().filter(|duty| !duty.only_observes()).chain(duties.first());
-            for duty in active.chain(duties.iter().filter(|duty| closely && duty.only_observes())) {
-                duty.catch_up().await?;
-            }
-            // Twice, because one duty can make work for another.
-            for duty in duties.iter().chain(duties.iter()) {
-                duty.catch_up().await?;
-            }
+            do_what_is_due(&duties, closely || clock.offset() == first_look).await?;
             if clock.offset() >= goal {
+                // Once more, because one duty can make work for another.
+                do_what_is_due(&duties, closely).await?;
                 return Ok(clock.now());
             }
             let mut offset = if closely { goal } else { goal - FOLLOWED };
+            if clock.offset() < first_look {
+                offset = offset.min(first_look);
+            }
             for duty in duties.iter() {
                 let wait =
                     duty.next_due(closely).await?.map(|due| (due - clock.now()).max(Duration::milliseconds(100)));
@@ -96,4 +97,14 @@ impl Exercise {
             clock.advance_to(offset);
         }
     }
+}
+
+/// The first duty is the dispatcher, for which each of the others can make work.
+async fn do_what_is_due(duties: &[Arc<dyn Duty>], closely: bool) -> Result<()> {
+    let acting = duties.iter().filter(|duty| !duty.only_observes());
+    let observing = duties.iter().filter(|duty| closely && duty.only_observes());
+    for duty in acting.chain(duties.first()).chain(observing) {
+        duty.catch_up().await?;
+    }
+    Ok(())
 }
