@@ -201,7 +201,8 @@ fn a_refusal_is_final_once_every_gateway_has_made_it_four_times() {
 
 #[test]
 fn distress_keeps_trying_however_often_it_is_refused() {
-    let story = issued(Terms { priority: Priority::Distress, ..echoed() }).answered_often(50, &Answer::Refused(words()));
+    let story =
+        issued(Terms { priority: Priority::Distress, ..echoed() }).answered_often(50, &Answer::Refused(words()));
     assert_eq!(story.life.state, State::Queued);
 }
 
