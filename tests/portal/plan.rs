@@ -133,6 +133,70 @@ async fn a_message_that_ends_at_once_takes_no_endless_code() {
     assert!(each(&message["broadcasts"], "header").iter().all(|header| header.ends_with(":11:00")));
 }
 
+/// A warning, and a way to replace it some days from now.
+struct Replacing {
+    portal: Portal,
+    navarea: User,
+    old: Value,
+    now: time::OffsetDateTime,
+}
+
+impl Replacing {
+    async fn new() -> Self {
+        let portal = Portal::training().await;
+        let navarea = portal.user("navarea").await;
+        let old = navarea.issue(warning("DANGEROUS WRECK.")).await;
+        let now = portal.advance(0).await.truncate_to_minute();
+        Self { portal, navarea, old, now }
+    }
+
+    fn day(&self, days: i64) -> Value {
+        json!(iso(self.now + Duration::days(days)))
+    }
+
+    async fn replace_on_day(&self, days: i64) -> Value {
+        let replaces = json!({"replaces": self.old["id"], "start_at": self.day(days)});
+        self.navarea.issue(with(warning(&format!("WRECK MARKED ON DAY {days}.")), replaces)).await
+    }
+
+    async fn old_end(&self) -> Value {
+        self.navarea.reload(&self.old).await["cancel_at"].take()
+    }
+}
+
+#[tokio::test]
+async fn a_withdrawn_replacement_leaves_the_old_warning_on_the_air() {
+    let case = Replacing::new().await;
+    case.navarea.cancel(&case.replace_on_day(1).await, json!({})).await.expect(200);
+    case.portal.advance(2 * DAY).await;
+    let before = case.portal.heard("DANGEROUS WRECK").await.len();
+    case.portal.advance(DAY).await;
+    assert_eq!(case.portal.heard("DANGEROUS WRECK").await.len(), before + 2);
+    assert_eq!(case.navarea.reload(&case.old).await["in_force"], true);
+}
+
+#[tokio::test]
+async fn the_old_warning_ends_with_the_next_replacement_or_at_its_own_end() {
+    let case = Replacing::new().await;
+    case.navarea.cancel(&case.old, json!({"at": case.day(5)})).await.expect(200);
+    let first = case.replace_on_day(1).await;
+    let second = case.replace_on_day(3).await;
+    case.navarea.cancel(&first, json!({})).await.expect(200);
+    assert_eq!(case.old_end().await, case.day(3));
+    case.navarea.cancel(&second, json!({})).await.expect(200);
+    assert_eq!(case.old_end().await, case.day(5));
+}
+
+#[tokio::test]
+async fn a_timed_withdrawal_counts_only_while_it_falls_before_the_start() {
+    let case = Replacing::new().await;
+    let replacement = case.replace_on_day(2).await;
+    case.navarea.cancel(&replacement, json!({"at": case.day(1)})).await.expect(200);
+    assert_eq!(case.old_end().await, Value::Null);
+    case.navarea.cancel(&replacement, json!({"at": case.day(3)})).await.expect(200);
+    assert_eq!(case.old_end().await, case.day(2));
+}
+
 #[tokio::test]
 async fn a_new_live_route_has_a_standby_until_the_form_says_no() {
     let portal = Portal::start(&[]);

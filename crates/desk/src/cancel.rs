@@ -6,6 +6,8 @@ use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
 use crate::Message;
+use crate::follow_up::draft_cancellation;
+use crate::replacement::{self, Moved};
 
 /// Takes a message off the air, now or then. Asking twice does no harm.
 pub async fn cancel(store: &Store, actor: &Actor, id: Uuid, at: Option<OffsetDateTime>) -> Result<Message> {
@@ -20,13 +22,24 @@ pub async fn cancel(store: &Store, actor: &Actor, id: Uuid, at: Option<OffsetDat
     }
     let mut tx = store.pool.begin().await?;
     let at = at.map_or(now, |at| at.max(now).to_offset(time::UtcOffset::UTC));
-    let signals = withdraw(&mut tx, actor, &message, at, now, "").await?;
+    // Kept apart from the end that a replacement gives it, which can be taken back.
+    sqlx::query!(
+        "update messages
+         set withdrawn_at = $2
+         where id = $1 and (cancel_at is null or cancel_at > $3)",
+        id,
+        at,
+        now
+    )
+    .execute(&mut *tx)
+    .await?;
+    let signals = withdraw(store, &mut tx, actor, &message, at, now, "").await?;
     if !signals.is_empty()
         && message.in_force
         && message.is_numbered_warning()
         && (message.start_at <= now || message.start_at < at)
     {
-        crate::follow_up::draft_cancellation(&mut tx, &message, Some(at).filter(|at| *at > now), now).await?;
+        draft_cancellation(&mut tx, &message, Some(at).filter(|at| *at > now), now).await?;
     }
     tx.commit().await?;
     signals.into_iter().for_each(|signal| store.signal(signal));
@@ -47,6 +60,7 @@ pub(crate) async fn open_to_decision(store: &Store, actor: &Actor, id: Uuid) -> 
 
 /// Returns the signals to give after the commit.
 pub(crate) async fn withdraw(
+    store: &Store,
     tx: &mut PgConnection,
     actor: &Actor,
     message: &Message,
@@ -73,8 +87,30 @@ pub(crate) async fn withdraw(
     };
     sqlx::query!("update messages set cancel_at = $2 where id = $1", message.id, at).execute(&mut *tx).await?;
     let gateways = queue::cancel(tx, message.id, at, now).await?;
+    let moved = replacement::settle(tx, message.id, now).await?;
     note(tx, actor, message, None, now, "cancel", &detail).await?;
+    for moved in moved {
+        note_moved_end(store, tx, actor, &moved, message, now).await?;
+    }
     Ok(gateways.into_iter().map(Signal::Due).chain([Signal::Watch(message.provider_id)]).collect())
+}
+
+async fn note_moved_end(
+    store: &Store,
+    tx: &mut PgConnection,
+    actor: &Actor,
+    moved: &Moved,
+    replacement: &Message,
+    now: OffsetDateTime,
+) -> Result<()> {
+    let replaced = Message::load(store, &[moved.id]).await?.pop().ok_or(Error::NotFound("message"))?;
+    let until = moved.ends_at.map(|at| format!(" until {} UTC", sheet::show_time(at))).unwrap_or_default();
+    let detail = format!("in force{until}, after the cancellation of {} was set", replacement.title());
+    note(tx, actor, &replaced, None, now, "keep", &detail).await?;
+    if moved.is_untold && replaced.is_numbered_warning() {
+        draft_cancellation(tx, &replaced, moved.ends_at, now).await?;
+    }
+    Ok(())
 }
 
 /// In the message's timeline and in the audit trail.
@@ -119,7 +155,7 @@ pub async fn leave_the_air(store: &Store, actor: &Actor, id: Uuid) -> Result<()>
 pub async fn cancel_for_centre(store: &Store, actor: &Actor, message: &Message, why: &str) -> Result<()> {
     actor.need(Right::Rescue)?;
     let (mut tx, now) = (store.pool.begin().await?, store.clock.now());
-    let signals = withdraw(&mut tx, actor, message, now, now, why).await?;
+    let signals = withdraw(store, &mut tx, actor, message, now, now, why).await?;
     tx.commit().await?;
     signals.into_iter().for_each(|signal| store.signal(signal));
     Ok(())

@@ -119,14 +119,11 @@ async fn insert_with_effects(
         note(&mut tx, actor, &message, None, prepared.now, "approve", &format!("approved, as {writer} wrote it"))
             .await?;
     }
+    crate::replacement::record(&mut tx, message.id, &ids).await?;
+    let why = format!(" by {}", message.title());
     for old in ended.iter().filter(|old| old.cancel_at.is_none_or(|at| at > message.start_at)) {
-        signals.extend(
-            withdraw(&mut tx, actor, old, message.start_at, prepared.now, &format!(" by {}", message.title())).await?,
-        );
+        signals.extend(withdraw(store, &mut tx, actor, old, message.start_at, prepared.now, &why).await?);
     }
-    sqlx::query!("update messages set cancelled_by = $2 where id = any($1)", &ids, message.id)
-        .execute(&mut *tx)
-        .await?;
     sqlx::query!(
         "delete from drafts where id = any($1) and provider_id = $2 and for_review is null",
         &ids,

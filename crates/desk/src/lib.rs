@@ -17,6 +17,7 @@ mod prepare;
 pub mod public;
 mod record;
 mod relays;
+mod replacement;
 pub mod restored;
 pub mod review;
 pub mod series;
