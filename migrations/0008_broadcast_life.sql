@@ -10,6 +10,8 @@ alter table broadcasts
     add owed_since timestamptz,
     -- The deadline of whatever it owes: to be sent, stopped or confirmed. Past it, the alarm rings.
     add overdue_at timestamptz,
+    -- The claim under which it was last submitted, by which an answer that comes late is known.
+    add submission uuid,
     -- Counts changes, so that one made from an outdated copy of the row is not stored.
     add version integer not null default 0,
     -- In a row, each.

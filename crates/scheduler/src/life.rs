@@ -140,7 +140,9 @@ impl Change {
                 self.interrupt();
                 self.note("interrupted", "The node that was speaking to the gateway stopped.");
             }
-            Event::LateReceipt { gateway, reference, sent_at } => self.late_receipt(*gateway, reference, *sent_at),
+            Event::LateReceipt { claim, gateway, reference, sent_at } => {
+                self.late_receipt(*claim, *gateway, reference, *sent_at);
+            }
             Event::GatewayDown { why, until } => {
                 require(self.life.state == State::Queued)?;
                 let has_untried_gateway = self.life.attempts + 1 < self.life.terms.route.len() as i32;
@@ -245,6 +247,7 @@ impl Change {
                 }
                 None => {
                     self.life.state = State::Sending;
+                    self.life.submission = Some(claim);
                     self.begin(claim, Task::Submit);
                 }
             },
@@ -340,12 +343,11 @@ impl Change {
         }
     }
 
-    fn late_receipt(&mut self, gateway: Uuid, reference: &str, sent_at: OffsetDateTime) {
-        let life = &self.life;
-        let is_in_doubt_of_it = life.state == State::Unconfirmed && life.gateway == gateway && life.claim.is_none();
-        if is_in_doubt_of_it || life.is_unsent() {
+    /// It settles only the doubt about that very submission. A later one may have left a copy of its own.
+    fn late_receipt(&mut self, claim: Uuid, gateway: Uuid, reference: &str, sent_at: OffsetDateTime) {
+        if self.life.state == State::Unconfirmed && self.life.submission == Some(claim) {
             self.note("accepted", format!("The answer came late: it was accepted as {reference}."));
-            self.life.gateway = gateway;
+            self.life.claim = None;
             self.life.reference = Some(reference.into());
             self.accept(sent_at);
         } else {
@@ -363,6 +365,7 @@ impl Change {
         life.due_at = Some(due_at).filter(|_| !life.terms.is_navtex());
         life.reference = None;
         life.hearsay = false;
+        life.submission = None;
         life.sent_at = None;
         life.ends_at = None;
         life.renew_at = None;
@@ -409,6 +412,7 @@ impl Change {
     fn accept(&mut self, sent_at: OffsetDateTime) {
         let life = &mut self.life;
         life.state = State::Accepted;
+        life.submission = None;
         life.sent_at = Some(sent_at);
         life.ends_at = life.terms.repetition.length().map(|length| sent_at + length);
         life.renew_at = life.terms.renewal().map(|renewal| sent_at + renewal);
@@ -579,7 +583,8 @@ impl Change {
     /// Its header is not known for sure, so it is taken to repeat until it is stopped.
     fn add_stray(&mut self, gateway: Uuid, reference: &str, sent_at: OffsetDateTime) {
         self.note("stray", format!("The gateway has a further copy as {reference}, which is to be stopped."));
-        let mut copy = Life::new(self.life.terms.clone(), self.life.start_at, Some(self.now));
+        let cancel_at = earliest([self.life.cancel_at, Some(self.now)]);
+        let mut copy = Life::new(self.life.terms.clone(), self.life.start_at, cancel_at);
         copy.state = State::Cancelling;
         copy.gateway = gateway;
         copy.reference = Some(reference.into());

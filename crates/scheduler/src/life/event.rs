@@ -30,6 +30,7 @@ pub(crate) enum Event {
     LeaseLost,
     /// A reference that a lane got after it had lost its claim, and that no broadcast answers for.
     LateReceipt {
+        claim: Uuid,
         gateway: Uuid,
         reference: String,
         sent_at: OffsetDateTime,

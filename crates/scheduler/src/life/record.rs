@@ -49,6 +49,8 @@ pub(crate) struct Life {
     pub hearsay: bool,
     /// Set while a lane is speaking to the gateway about it.
     pub claim: Option<Uuid>,
+    /// The claim under which it was last submitted, while the outcome of that is open.
+    pub submission: Option<Uuid>,
     pub attempts: i32,
     pub refusals: i32,
     pub losses: i32,
@@ -117,6 +119,7 @@ impl Life {
             reference: None,
             hearsay: false,
             claim: None,
+            submission: None,
             attempts: 0,
             refusals: 0,
             losses: 0,

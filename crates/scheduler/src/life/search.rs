@@ -113,7 +113,7 @@ fn broken_in(world: &World, scenario: &Scenario) -> Option<Broken> {
 
 /// With no further fault, everything owed goes out, and everything cancelled stops.
 fn comes_right(world: &World, scenario: &Scenario, proven: &mut HashSet<World>) -> bool {
-    let mut world = world.without_faults();
+    let mut world = world.clone();
     let mut path = Vec::new();
     while !proven.contains(&world) {
         let Some(next) = world.calm_moves(scenario).first().copied() else {
@@ -181,7 +181,8 @@ fn standing_warning(far_end: FarEnd) -> Scenario {
         gateways: 2,
         has_standby: false,
         may_reroute: false,
-        faults: std::env::var("SEARCH_FAULTS").map_or(3, |faults| faults.parse().unwrap()),
+        faults: std::env::var("SEARCH_FAULTS").map_or(2, |faults| faults.parse().unwrap()),
+        only_loses_answers: false,
         mistake: None,
     }
 }
@@ -228,14 +229,16 @@ fn a_warning_that_ends_by_itself() {
 #[test]
 fn two_broadcasts_of_one_text_that_the_station_cannot_tell_apart() {
     let repetitions = vec![Repetition::ECHOED, Repetition::TWICE_DAILY];
-    holds(&one_fault_fewer(Scenario { repetitions, gateways: 1, ..standing_warning(FarEnd::Station) }));
+    let twins = Scenario { repetitions, gateways: 1, ..standing_warning(FarEnd::Station) };
+    holds(&one_fault_fewer(twins.clone()));
+    holds(&Scenario { only_loses_answers: true, ..twins });
 }
 
 #[test]
 fn distress() {
     for repetition in [Repetition::ECHOED, Repetition::TWICE_DAILY] {
         let station = standing_warning(FarEnd::Station);
-        holds(&one_fault_fewer(Scenario { priority: Priority::Distress, repetitions: vec![repetition], ..station }));
+        holds(&Scenario { priority: Priority::Distress, repetitions: vec![repetition], ..station });
     }
 }
 

@@ -20,6 +20,7 @@ with unchanged as (
         hearsay = new.hearsay,
         claim = new.claim,
         lease_until = case when new.claim is not null then now() + make_interval(secs => $5) end,
+        submission = new.submission,
         attempts = new.attempts,
         refusals = new.refusals,
         losses = new.losses,

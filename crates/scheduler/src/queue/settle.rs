@@ -120,20 +120,12 @@ pub(crate) async fn late_receipt(store: &Store, job: &Job, reference: &str, sent
     let in_doubt = sqlx::query_scalar!(
         "select id
          from broadcasts
-         where message_id = $1
-           and gateway_id = $2
-           and header = $3
-           and part is not distinct from (select part from broadcasts where id = $4)
-           and role = 'surplus'
-           and state = 'unconfirmed'
-         order by id desc",
+         where message_id = $1 and submission = $2 and state = 'unconfirmed'",
         job.row.message_id,
-        gateway,
-        job.row.header,
-        job.row.id
+        job.claim
     );
     let heir = in_doubt.fetch_optional(&mut *tx).await?.unwrap_or(job.row.id);
-    let event = Event::LateReceipt { gateway, reference: reference.into(), sent_at };
+    let event = Event::LateReceipt { claim: job.claim, gateway, reference: reference.into(), sent_at };
     let changes = rows::apply(&mut tx, &[heir], &event, now).await?;
     tx.commit().await?;
     follow_up(store, &changes).await

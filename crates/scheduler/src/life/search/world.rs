@@ -10,7 +10,6 @@ use crate::State;
 use crate::life::{self, Action, Answer, Decision, Event, Life, Role, Task, Terms, Twins};
 
 pub const START: OffsetDateTime = OffsetDateTime::UNIX_EPOCH;
-const CLAIM: Uuid = Uuid::max();
 /// One renewal fits in.
 const HORIZON: Duration = Duration::days(60);
 
@@ -35,6 +34,7 @@ pub struct Scenario {
     /// An operator may send it through the next gateway at any moment.
     pub may_reroute: bool,
     pub faults: u8,
+    pub only_loses_answers: bool,
     pub mistake: Option<Mistake>,
 }
 
@@ -65,6 +65,7 @@ pub struct Row {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct LateAnswer {
     row: usize,
+    claim: Uuid,
     gateway: Uuid,
     reference: String,
 }
@@ -79,7 +80,7 @@ pub struct World {
     pub was_submitted_after_cancellation: bool,
     late: Option<LateAnswer>,
     names_given: u8,
-    faults_left: u8,
+    faults_made: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -149,7 +150,7 @@ impl World {
             was_submitted_after_cancellation: false,
             late: None,
             names_given: 0,
-            faults_left: scenario.faults,
+            faults_made: 0,
         };
         for repetition in &scenario.repetitions {
             let terms = Terms {
@@ -187,7 +188,7 @@ impl World {
             moves.push(Move::Compare);
         }
         let needs_help = |row: &Row| {
-            let is_parked = row.life.state == State::Unconfirmed && row.life.due_at.is_none() && row.talk.is_none();
+            let is_parked = row.life.state == State::Unconfirmed && row.life.due_at.is_none() && is_at_rest;
             row.life.state == State::Held || (is_parked && row.life.terms.is_endless())
         };
         moves.extend(self.rows.iter().position(needs_help).map(Move::Help));
@@ -234,19 +235,19 @@ impl World {
                 moves.extend(self.rows.iter().position(|row| row.life.role == Role::Main).map(Move::Reroute));
             }
         }
-        moves.retain(|next| self.faults_left > 0 || !next.is_fault());
+        let is_allowed = |fault: &Move| {
+            let loses_an_answer = matches!(fault, Move::Speak(_, Some(Mishap::LostBefore | Mishap::LostAfter)));
+            self.faults_made < scenario.faults && (loses_an_answer || !scenario.only_loses_answers)
+        };
+        moves.retain(|next| !next.is_fault() || is_allowed(next));
         moves
     }
 
     pub fn after(&self, scenario: &Scenario, next: Move) -> Self {
         let mut world = self.clone();
-        world.faults_left -= u8::from(next.is_fault());
+        world.faults_made += u8::from(next.is_fault());
         world.make(scenario, next);
         world
-    }
-
-    pub fn without_faults(&self) -> Self {
-        Self { faults_left: 0, ..self.clone() }
     }
 
     pub fn live_copies(&self) -> impl Iterator<Item = &Copy> {
@@ -254,15 +255,17 @@ impl World {
     }
 
     fn make(&mut self, scenario: &Scenario, next: Move) {
-        let claimed = |provider_is_active, gateway_is_enabled| Event::Claimed {
-            claim: CLAIM,
+        // Every submission leaves a copy or uses up a fault, so no two have one claim.
+        let submissions = self.copies.len() as u64 + u64::from(self.faults_made);
+        let claimed = |place: usize, provider_is_active, gateway_is_enabled| Event::Claimed {
+            claim: Uuid::from_u64_pair(place as u64, submissions),
             provider_is_active,
             gateway_is_enabled,
         };
         match next {
-            Move::Claim(place) => self.tell(scenario, place, claimed(true, true)),
-            Move::ClaimWhileSuspended(place) => self.tell(scenario, place, claimed(false, true)),
-            Move::ClaimWhileSwitchedOff(place) => self.tell(scenario, place, claimed(true, false)),
+            Move::Claim(place) => self.tell(scenario, place, claimed(place, true, true)),
+            Move::ClaimWhileSuspended(place) => self.tell(scenario, place, claimed(place, false, true)),
+            Move::ClaimWhileSwitchedOff(place) => self.tell(scenario, place, claimed(place, true, false)),
             Move::Speak(place, mishap) => self.rows[place].talk = Some(self.speak(scenario, place, mishap)),
             Move::Settle(place) => self.settle(scenario, place),
             Move::LoseLease(place) => self.tell(scenario, place, Event::LeaseLost),
@@ -404,7 +407,8 @@ impl World {
         if matches!(answer, Answer::Reserved(_)) {
             self.rows[place].talk = Some(Talk::ToSay(Task::Submit));
         }
-        self.tell(scenario, place, Event::Answered { claim: CLAIM, gateway: String::new(), answer });
+        let claim = self.rows[place].life.claim.unwrap_or_default();
+        self.tell(scenario, place, Event::Answered { claim, gateway: String::new(), answer });
     }
 
     fn twins_of(&self, place: usize) -> Twins {
@@ -424,15 +428,14 @@ impl World {
 
     fn deliver_late_answer(&mut self, scenario: &Scenario) {
         let Some(late) = self.late.take().filter(|late| !self.is_known(&late.reference)) else { return };
-        let repetition = self.rows[late.row].life.terms.repetition;
-        let is_heir = |row: &Row| {
-            row.life.role == Role::Surplus
-                && row.life.state == State::Unconfirmed
-                && row.life.gateway == late.gateway
-                && row.life.terms.repetition == repetition
-        };
+        let is_heir = |row: &Row| row.life.state == State::Unconfirmed && row.life.submission == Some(late.claim);
         let heir = self.rows.iter().rposition(is_heir).unwrap_or(late.row);
-        let event = Event::LateReceipt { gateway: late.gateway, reference: late.reference, sent_at: self.now };
+        let event = Event::LateReceipt {
+            claim: late.claim,
+            gateway: late.gateway,
+            reference: late.reference,
+            sent_at: self.now,
+        };
         self.tell(scenario, heir, event);
     }
 
@@ -453,7 +456,12 @@ impl World {
         if self.rows[place].life.claim.is_none()
             && let Some(Talk::Heard(Answer::Taken(Some(reference)))) = self.rows[place].talk.take()
         {
-            self.late = Some(LateAnswer { row: place, gateway: before.gateway, reference });
+            self.late = Some(LateAnswer {
+                row: place,
+                claim: before.claim.unwrap_or_default(),
+                gateway: before.gateway,
+                reference,
+            });
         }
         for action in step.actions {
             match action {
