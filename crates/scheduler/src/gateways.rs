@@ -11,6 +11,7 @@ use store::{Error, Result, Store, read};
 use time::OffsetDateTime;
 use uuid::Uuid;
 
+use crate::profiles;
 use crate::reconcile::Holdings;
 
 /// Where gateways' addresses lead.
@@ -66,7 +67,7 @@ impl Entry {
         Ok(Self {
             id: Uuid::now_v7(),
             name: name.trim().into(),
-            profile: Profile::read(profile_text)?,
+            profile: profiles::read(profile_text)?,
             profile_text: profile_text.into(),
             address: address.trim().into(),
             trusted_ca: String::new(),
@@ -184,7 +185,7 @@ pub(crate) async fn connect(store: &Store, wiring: &Wiring, id: Uuid) -> Result<
         let credentials =
             serde_json::from_slice(&store.vault.unseal(id.as_bytes(), &row.credentials)?).map_err(Error::internal)?;
         Ok(gateway::open(
-            &Profile::read(&row.profile)?,
+            &profiles::read(&row.profile)?,
             Access { address: wiring.resolve(&row.address)?, trusted_ca: row.trusted_ca.clone(), credentials },
         )?)
     };

@@ -10,6 +10,7 @@ mod life;
 pub mod named_areas;
 pub mod navtex;
 mod plan;
+mod profiles;
 pub mod queue;
 mod reconcile;
 pub mod settings;
