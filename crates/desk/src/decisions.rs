@@ -1,7 +1,9 @@
-//! What an operator does about a broadcast that failed, is held or is unconfirmed.
+//! What an operator does about a broadcast that is in trouble.
 
 use accounts::{Actor, Right};
 use scheduler::queue;
+use scheduler::trouble::Trouble;
+use serde::Serialize;
 use store::{Error, Result, Signal, Store};
 use uuid::Uuid;
 
@@ -17,6 +19,43 @@ pub enum Decision<'a> {
     GiveUp,
     /// It is still heard after its cancellation, perhaps under this other reference.
     CancelAgain(Option<&'a str>),
+    /// Through the next gateway of its route, under the same number.
+    Reroute,
+}
+
+/// What came of sending broadcasts again.
+#[derive(Debug, Default, Serialize, utoipa::ToSchema)]
+#[non_exhaustive]
+pub struct Resent {
+    /// The broadcasts that are queued again.
+    pub queued: usize,
+    /// Why each of the others could not be.
+    pub refused: Vec<String>,
+}
+
+/// Sends the message's broadcasts that are in trouble through the next gateway, or else again.
+pub async fn resend(store: &Store, actor: &Actor, message: Uuid) -> Result<Resent> {
+    let message = open_to_decision(store, actor, message).await?;
+    resend_all(store, actor, &Trouble::of_messages(store, &[message.id]).await?).await
+}
+
+/// One that is refused does not hold the others back.
+pub async fn resend_all(store: &Store, actor: &Actor, troubles: &[Trouble]) -> Result<Resent> {
+    let mut resent = Resent::default();
+    let mut seen = std::collections::HashSet::new();
+    for trouble in troubles.iter().filter(|one| one.resend_through.is_some() && seen.insert(one.broadcast_id)) {
+        let decision = if trouble.can_be_rerouted { Decision::Reroute } else { Decision::SendAgain };
+        match decide(store, actor, trouble.message_id, trouble.broadcast_id, decision).await {
+            Ok(()) => resent.queued += 1,
+            Err(fault @ (Error::Database(_) | Error::Internal(_))) => return Err(fault),
+            Err(refusal) => resent.refused.push(format!("{}: {refusal}", trouble.title)),
+        }
+    }
+    match (resent.queued, resent.refused.is_empty()) {
+        (0, true) => Err(Error::Conflict("Nothing here can be sent again now. Look at its state again.".into())),
+        (0, false) => Err(Error::Conflict(resent.refused.join(" "))),
+        _ => Ok(resent),
+    }
 }
 
 pub async fn decide(
@@ -27,12 +66,24 @@ pub async fn decide(
     decision: Decision<'_>,
 ) -> Result<()> {
     let message = open_to_decision(store, actor, message).await?;
-    message.broadcasts.iter().find(|one| one.id == broadcast).ok_or(Error::NotFound("broadcast"))?;
+    // An earlier copy is not among those that are shown, and can still be heard.
+    sqlx::query_scalar!(
+        "select id from broadcasts where id = $1 and message_id = $2 and role <> 'reserve'",
+        broadcast,
+        message.id
+    )
+    .fetch_optional(&store.pool)
+    .await?
+    .ok_or(Error::NotFound("broadcast"))?;
     let (mut tx, now) = (store.pool.begin().await?, store.clock.now());
     let detail = match decision {
         Decision::SendAgain => {
             actor.provider_for(Right::Send)?.allows_kind(message.kind, now.date())?;
             queue::send_again(&mut tx, broadcast, now).await.map(|()| "queued again".into())
+        }
+        Decision::Reroute => {
+            actor.provider_for(Right::Send)?.allows_kind(message.kind, now.date())?;
+            queue::reroute(&mut tx, broadcast, now).await.map(|()| "queued for the next gateway".into())
         }
         Decision::Adopt(reference) => queue::adopt(&mut tx, broadcast, reference.trim())
             .await

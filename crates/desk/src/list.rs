@@ -85,7 +85,10 @@ impl Filter {
             Some(Show::OnAir) => {
                 query.push(among).push_bind(provider).push(" and state not in ('finished', 'cancelled'))")
             }
-            Some(Show::Trouble) => query.push(among).push_bind(provider).push(" and fault is not null)"),
+            Some(Show::Trouble) => {
+                query.push(" and id in (select message_id from troubles where provider_id = ").push_bind(provider);
+                query.push(" and since <= ").push_bind(now).push(" and until > ").push_bind(now).push(")")
+            }
             None => &mut query,
         };
         for (column, name) in [("kind", self.kind.map(Kind::name)), ("priority", self.priority.map(Priority::name))] {

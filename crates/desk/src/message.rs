@@ -3,6 +3,7 @@
 use accounts::{Actor, Right};
 use egc::{Kind, Priority, Problem, named};
 use msi::Reference;
+use scheduler::trouble::{self, Cause, Trouble};
 use scheduler::{Area, Broadcast};
 use serde::Serialize;
 use store::{Error, Result, Store, read};
@@ -36,6 +37,8 @@ pub struct Message {
     #[serde(skip)]
     pub provider_id: Uuid,
     pub state: State,
+    /// One of its broadcasts has a `trouble`, whether or not the alarm is acknowledged.
+    pub in_trouble: bool,
     pub kind: Kind,
     pub priority: Priority,
     pub area: Area,
@@ -87,6 +90,7 @@ impl Message {
                 let broadcasts: Vec<_> = all.extract_if(.., |broadcast| broadcast.message_id == row.id).collect();
                 Ok(Self {
                     state: state_of(&broadcasts, row.cancel_at, now),
+                    in_trouble: broadcasts.iter().any(|broadcast| broadcast.trouble.is_some()),
                     kind: read(&row.kind)?,
                     priority: read(&row.priority)?,
                     area: serde_json::from_value(row.area).map_err(Error::internal)?,
@@ -137,6 +141,20 @@ impl Message {
             && matches!(self.kind.allocation().traffic, egc::Traffic::Navigational | egc::Traffic::Piracy)
     }
 
+    pub fn troubles(&self) -> impl Iterator<Item = &Trouble> {
+        self.broadcasts.iter().filter_map(|broadcast| broadcast.trouble.as_ref())
+    }
+
+    /// The worst of them.
+    pub fn trouble(&self) -> Option<Cause> {
+        self.troubles().map(|trouble| trouble.cause).min()
+    }
+
+    /// The words on the button that puts it right, if sending can.
+    pub fn resend_offer(&self) -> Option<String> {
+        trouble::offer(self.troubles())
+    }
+
     pub fn repeats_without_end(&self) -> bool {
         self.broadcasts.iter().any(Broadcast::is_endless)
     }
@@ -155,6 +173,8 @@ pub(crate) fn state_of(broadcasts: &[Broadcast], cancel_at: Option<OffsetDateTim
     use scheduler::State as Is;
     let cancelled = cancel_at.is_some_and(|at| at <= now);
     let each = broadcasts.iter().map(|broadcast| match broadcast.state {
+        // An earlier copy that may still be on the air.
+        _ if broadcast.is_surplus && cancelled => State::Cancelling,
         Is::Unconfirmed => State::Unconfirmed,
         Is::Failed => State::Failed,
         Is::Held => State::Held,

@@ -241,6 +241,7 @@ impl Prepared {
             id,
             provider_id: actor.provider_id().unwrap_or_default(),
             state: crate::message::state_of(&broadcasts, None, self.now),
+            in_trouble: false,
             kind: self.order.kind,
             priority: self.priority(),
             area: self.order.area.clone(),

@@ -10,6 +10,7 @@ use time::serde::rfc3339;
 use uuid::Uuid;
 
 use crate::Planned;
+use crate::trouble::Trouble;
 
 named! {
     #[schema(as = BroadcastState)]
@@ -51,6 +52,8 @@ pub struct Broadcast {
     pub cancel_at: Option<OffsetDateTime>,
     /// The gateway's own words, or why it could not be reached.
     pub fault: Option<String>,
+    /// Set until it is put right, whether or not its alarm is acknowledged.
+    pub trouble: Option<Trouble>,
     pub possible_duplicate: bool,
     /// `1 of 3`, where the text was too long for the gateway.
     pub part: Option<String>,
@@ -89,6 +92,7 @@ impl Broadcast {
             sent_at: None,
             cancel_at,
             fault: None,
+            trouble: None,
             possible_duplicate: false,
             is_surplus: false,
             overdue_at: None,
@@ -101,6 +105,7 @@ impl Broadcast {
     pub async fn of_messages(store: &Store, messages: &[Uuid]) -> Result<Vec<Self>> {
         let rows = sqlx::query_file!("src/broadcast.sql", messages, store.clock.now());
         let rows = rows.fetch_all(&store.pool).await?;
+        let troubles = Trouble::of_messages(store, messages).await?;
         rows.into_iter()
             .map(|row| {
                 Ok(Self {
@@ -116,6 +121,7 @@ impl Broadcast {
                     sent_at: row.sent_at,
                     cancel_at: row.cancel_at,
                     fault: row.fault,
+                    trouble: troubles.iter().find(|trouble| trouble.broadcast_id == row.id).cloned(),
                     possible_duplicate: row.possible_duplicate,
                     is_surplus: row.is_surplus,
                     overdue_at: row.overdue_at,
@@ -176,6 +182,12 @@ impl Broadcast {
         self.navtex.as_ref().map_or(self.repetition().is_endless(), |(carriage, _)| {
             carriage.rhythm != Rhythm::Once && carriage.subject != 'E'
         })
+    }
+
+    /// Whether a person may settle it, from what the station tells them.
+    pub fn takes_a_decision(&self) -> bool {
+        let is_stuck = self.fault.is_some() || self.trouble.is_some();
+        is_stuck && (self.needs_decision() || self.state == State::Cancelling)
     }
 
     pub fn needs_decision(&self) -> bool {

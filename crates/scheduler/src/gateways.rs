@@ -35,6 +35,8 @@ pub struct Entry {
     pub regions: Vec<Region>,
     /// What receivers log it as, if that is known.
     pub station_id: String,
+    /// The station's, for the person who gets its alarm. It may be empty.
+    pub telephone: String,
     pub enabled: bool,
 }
 
@@ -73,14 +75,22 @@ impl Entry {
             trusted_ca: String::new(),
             regions: regions.into(),
             station_id: String::new(),
+            telephone: String::new(),
             enabled: true,
         })
     }
 }
 
+fn is_telephone_number(typed: &str) -> bool {
+    let typed = typed.trim();
+    let number = typed.strip_prefix('+').unwrap_or(typed);
+    number.chars().filter(char::is_ascii_digit).count() >= 3
+        && number.chars().all(|c| c.is_ascii_digit() || " -./()".contains(c))
+}
+
 async fn load(store: &Store, id: Option<Uuid>, routed_for: Option<Uuid>) -> Result<Vec<Entry>> {
     let rows = sqlx::query!(
-        "select id, name, profile, address, trusted_ca, regions, enabled, station_id
+        "select id, name, profile, address, trusted_ca, regions, enabled, station_id, telephone
          from gateways left join routes on gateway_id = id and provider_id = $2
          where ($1::uuid is null or id = $1) and ($2 is null or rank is not null) order by rank, lower(name)",
         id,
@@ -96,6 +106,7 @@ async fn load(store: &Store, id: Option<Uuid>, routed_for: Option<Uuid>) -> Resu
                 trusted_ca: row.trusted_ca,
                 enabled: row.enabled,
                 station_id: row.station_id,
+                telephone: row.telephone,
                 ..Entry::new(&row.name, &row.profile, &row.address, &regions)?
             })
         })
@@ -128,6 +139,10 @@ pub async fn save(
     let mut checks = Checks::default();
     checks.line("name", &entry.name, 80);
     checks.optional_line("station_id", &entry.station_id, 20);
+    checks.optional_line("telephone", &entry.telephone, 40);
+    if !entry.telephone.trim().is_empty() && !is_telephone_number(&entry.telephone) {
+        checks.refuse("telephone", "Write one number with digits, such as +44 20 7946 0000. Use no letters.");
+    }
     checks.line("address", &entry.address, 300);
     checks.lines("trusted_ca", &entry.trusted_ca, 20_000);
     if let Some(credentials) = &credentials {
@@ -152,8 +167,10 @@ pub async fn save(
     let regions: Vec<_> = entry.regions.iter().map(Region::to_string).collect();
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "insert into gateways as g values ($1, $2, $3, $4, $5, $6, $7, $8, $10) on conflict (id) do update
-         set station_id = $10, name = $2, profile = $3, address = $4, trusted_ca = $5, regions = $7, enabled = $8,
+        "insert into gateways as g values ($1, $2, $3, $4, $5, $6, $7, $8, $10, $11)
+         on conflict (id) do update
+         set telephone = $11, station_id = $10,
+             name = $2, profile = $3, address = $4, trusted_ca = $5, regions = $7, enabled = $8,
              credentials = case when $9 then g.credentials else $6 end",
         entry.id,
         entry.name,
@@ -164,7 +181,8 @@ pub async fn save(
         &regions,
         entry.enabled,
         keeps,
-        entry.station_id.trim()
+        entry.station_id.trim(),
+        entry.telephone.trim()
     )
     .execute(&mut *tx)
     .await

@@ -15,6 +15,7 @@ pub mod queue;
 mod reconcile;
 pub mod settings;
 mod setup;
+pub mod trouble;
 
 pub use area::{Area, Place};
 pub use broadcast::{Broadcast, Event, State, navtex_times};
