@@ -1,16 +1,23 @@
 //! Alarms: each trouble rings once, and stays until someone acknowledges it.
 
+mod rule;
+mod summary;
+
 use accounts::{Actor, Right, audit};
-use desk::decisions::{Decision, decide};
-use egc::named;
-use scheduler::Setup;
-use serde::Serialize;
+use desk::decisions::{self, Decision, Resent, decide};
+use egc::{Priority, named};
+use gateway::Way;
+use scheduler::trouble::{self, Cause};
+use scheduler::{Setup, gateways};
+use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
+use sqlx::types::Json;
 use store::{Error, Result, Signal, Store};
 use time::serde::rfc3339;
 use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
+use crate::logs::Logged;
 use crate::receivers::Receiver;
 
 const FORECAST_GRACE: Duration = Duration::minutes(15);
@@ -24,7 +31,7 @@ named! {
         NotOurs = "not-ours", "Heard in our name";
         ReceiverQuiet = "receiver-quiet", "Receiver quiet";
         GatewayDown = "gateway-down", "Gateway down";
-        Failed = "failed", "Broadcast failed";
+        Failed = "failed", "Broadcast overdue";
         Unconfirmed = "unconfirmed", "Broadcast unconfirmed";
         ForecastMissing = "forecast-missing", "Forecast not submitted";
     }
@@ -36,6 +43,7 @@ pub struct Alarm {
     pub id: Uuid,
     pub kind: Kind,
     pub detail: String,
+    /// The worst of its messages.
     pub message_id: Option<Uuid>,
     #[serde(with = "rfc3339")]
     pub raised_at: OffsetDateTime,
@@ -45,8 +53,39 @@ pub struct Alarm {
     pub acknowledged_by: Option<String>,
     /// Why it could not be mailed or posted.
     pub send_fault: Option<String>,
+    pub gateway: Option<String>,
+    /// The station's.
+    pub telephone: Option<String>,
+    pub message_count: usize,
+    /// The worst twenty, for a gateway's alarm.
+    pub messages: Vec<Affected>,
+    /// What to do.
+    pub remedy: String,
+    /// What a call to `resend` would do, if it can help.
+    pub resend: Option<String>,
 }
 
+/// A message that an alarm covers.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
+#[schema(as = AlarmMessage)]
+#[non_exhaustive]
+pub struct Affected {
+    pub id: Uuid,
+    pub title: String,
+    pub priority: Priority,
+    pub cause: Cause,
+}
+
+/// What is stored with a gateway's alarm, so that every page can show it cheaply.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Facts {
+    pub messages: Vec<Affected>,
+    pub remedy: Option<String>,
+    pub resend: Option<String>,
+}
+
+/// Something that happened once, and rings once.
 pub(crate) struct Trouble {
     pub provider: Uuid,
     pub kind: Kind,
@@ -59,10 +98,8 @@ pub(crate) struct Trouble {
 impl Kind {
     pub fn remedy(self) -> &'static str {
         match self {
-            Self::NotHeard => "Ask the station whether it went out. If it did not, replace the message.",
-            Self::Corrupted => {
-                "Compare the texts on its page. If the fault is not the receiver’s, replace the message."
-            }
+            Self::NotHeard => Cause::NotHeard.advice(),
+            Self::Corrupted => Cause::Corrupted.advice(),
             Self::StillOnAir => "Cancel it again. If it is heard once more, telephone the station.",
             Self::NotOurs => "Ask the station who sent it, and warn ships if it is false.",
             Self::ReceiverQuiet => "Check its power, antenna and link. Until then nobody is watching these broadcasts.",
@@ -70,7 +107,7 @@ impl Kind {
                 "Its traffic takes the next gateway of the route, if there is one. Tell the administrator."
             }
             Self::Failed => "Read the gateway’s words on the message’s page, and send it again from there.",
-            Self::Unconfirmed => "Ask the station for its reference, and enter it on the message’s page.",
+            Self::Unconfirmed => Cause::NotConfirmed.advice(),
             Self::ForecastMissing => "Send the forecast now.",
         }
     }
@@ -97,39 +134,22 @@ impl Trouble {
 
 /// Raises an alarm for each trouble that lasts, and clears those whose trouble is over.
 pub(crate) async fn review(store: &Store, receivers: &[Receiver], revision: i64) -> Result<()> {
+    rule::apply(store).await?;
+    miss_receivers(store, receivers).await?;
+    miss_forecasts(store, revision, store.clock.now() - FORECAST_GRACE).await
+}
+
+async fn miss_receivers(store: &Store, receivers: &[Receiver]) -> Result<()> {
     let now = store.clock.now();
     let quiet: Vec<_> = receivers
         .iter()
         .filter(|receiver| now - receiver.alive_at > receiver.settings.quiet_after())
         .map(|receiver| receiver.id)
         .collect();
-    let providers = sqlx::query_scalar!(
-        r#"with lasting (provider_id, kind, subject, message_id, broadcast_id, detail) as (
-               select provider_id, 'receiver-quiet', id::text, null::uuid, null::uuid,
-                      name || ' has given no sign of life since ' || to_char(alive_at at time zone 'UTC', 'YYYY-MM-DD HH24:MI') || ' UTC.'
-               from receivers where id = any($2)
-               union all
-               select provider_id, 'gateway-down', id::text, null, null, name || ': ' || fault
-               from gateway_health join gateways on id = gateway_id join routes using (gateway_id)
-               where enabled and down_since < $1::timestamptz - interval '1 minute'
-               union all
-               select b.provider_id, case when state = 'unconfirmed' then 'unconfirmed' else 'failed' end, b.id::text, message_id, b.id,
-                      case when number is null then '' else split_part(m.text, E'\n', 1) || ': ' end || fault
-               from broadcasts b join messages m on m.id = message_id
-               where fault is not null and (state in ('failed', 'held') or network = 'navtex' and airings = 0
-                   or state in ('unconfirmed', 'cancelling') and (attempts > 3 or due_at is null and claim is null)
-                   or b.priority = 3 and attempts > 3)),
-           raised as (
-               insert into alarms (provider_id, kind, subject, message_id, broadcast_id, detail, raised_at)
-               select *, $1 from lasting on conflict do nothing returning provider_id),
-           cleared as (
-               update alarms set cleared_at = $1 where cleared_at is null and kind in ('receiver-quiet', 'gateway-down', 'failed', 'unconfirmed')
-               and (provider_id, kind, subject) not in (select provider_id, kind, subject from lasting) returning provider_id)
-           select provider_id as "id!" from raised union select provider_id from cleared
-           union select provider_id from alarms where acknowledged_at is null and raised_at > $1 - interval '5 seconds'"#, now, &quiet
-    ).fetch_all(&store.pool).await?;
+    let providers =
+        sqlx::query_file_scalar!("src/alarms/quiet_receivers.sql", now, &quiet).fetch_all(&store.pool).await?;
     providers.into_iter().for_each(|provider| store.signal(Signal::Watch(provider)));
-    miss_forecasts(store, revision, now - FORECAST_GRACE).await
+    Ok(())
 }
 
 async fn miss_forecasts(store: &Store, revision: i64, until: OffsetDateTime) -> Result<()> {
@@ -171,17 +191,31 @@ async fn miss_forecasts(store: &Store, revision: i64, until: OffsetDateTime) -> 
     Ok(())
 }
 
-/// Up to 200 that are not acknowledged, and then so many that are; the newest first.
+/// Up to 200 that are not acknowledged, and then so many that are; the worst first, then the newest.
+/// With any acknowledged ones come all that a gateway still has.
 pub async fn list(store: &Store, actor: &Actor, acknowledged: i64) -> Result<Vec<Alarm>> {
-    let alarms = sqlx::query_as!(
-        Alarm,
-        r#"select id as "id!", kind as "kind!: Kind", detail as "detail!", message_id, raised_at as "raised_at!", cleared_at, acknowledged_by, send_fault
-           from ((select * from alarms where provider_id = $1 and acknowledged_at is null order by raised_at desc limit 200)
-                 union all (select * from alarms where provider_id = $1 and acknowledged_at is not null order by raised_at desc limit $2)) found"#,
-        actor.provider_for(Right::Read)?.id,
-        acknowledged
-    );
-    Ok(alarms.fetch_all(&store.pool).await?)
+    let provider = actor.provider_for(Right::Read)?.id;
+    let rows = sqlx::query_file!("src/alarms/list.sql", provider, acknowledged).fetch_all(&store.pool).await?;
+    let alarms = rows.into_iter().map(|row| {
+        let Json(facts) = row.facts;
+        Alarm {
+            id: row.id,
+            kind: row.kind,
+            detail: row.detail,
+            message_id: row.message_id,
+            raised_at: row.raised_at,
+            cleared_at: row.cleared_at,
+            acknowledged_by: row.acknowledged_by,
+            send_fault: row.send_fault,
+            gateway: row.gateway,
+            telephone: row.telephone,
+            message_count: row.message_count.unsigned_abs() as usize,
+            messages: facts.messages,
+            remedy: facts.remedy.unwrap_or_else(|| row.kind.remedy().into()),
+            resend: facts.resend.filter(|_| row.cleared_at.is_none()),
+        }
+    });
+    Ok(alarms.collect())
 }
 
 pub async fn acknowledge(store: &Store, actor: &Actor, ids: &[Uuid]) -> Result<()> {
@@ -199,20 +233,52 @@ pub async fn acknowledge(store: &Store, actor: &Actor, ids: &[Uuid]) -> Result<(
     Ok(())
 }
 
-/// The remedy for a broadcast that is still on the air: cancels it under the number that it was last heard with.
+/// Sends each of the alarm's broadcasts through its next gateway, or else again through its own.
+pub async fn resend(store: &Store, actor: &Actor, id: Uuid) -> Result<Resent> {
+    let alarm = sqlx::query!(
+        "select message_ids, broadcast_ids from alarms where id = $1 and provider_id = $2",
+        id,
+        actor.provider_for(Right::Send)?.id
+    )
+    .fetch_optional(&store.pool)
+    .await?
+    .ok_or(Error::NotFound("alarm"))?;
+    let mut troubles = trouble::Trouble::of_messages(store, &alarm.message_ids).await?;
+    troubles.retain(|trouble| alarm.broadcast_ids.contains(&trouble.broadcast_id));
+    decisions::resend_all(store, actor, &troubles).await
+}
+
+/// The remedy for a broadcast that is still on the air. It is cancelled under the reference that it
+/// was last heard with, if the reception shows one, and otherwise under its own.
 pub async fn cancel_again(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     let found = sqlx::query!(
-        r#"select b.id, b.message_id, (select logged->>'sequence' from receptions where broadcast_id = b.id and network = 'inmarsat-c'
-                                       and gateway_reference is not null order by at desc limit 1) as sequence
-           from alarms a join broadcasts b on b.id = broadcast_id where a.id = $1 and a.provider_id = $2"#, id, actor.provider_for(Right::Send)?.id
-    ).fetch_optional(&store.pool).await?.ok_or(Error::NotFound("alarm"))?;
-    decide(
-        store,
-        actor,
-        found.message_id,
-        found.id,
-        Decision::CancelAgain(found.sequence.as_deref().and_then(crate::logs::number).as_deref()),
+        r#"select b.id, b.message_id, b.gateway_id,
+                  text_on_air(m.text, m.number, b.text) as "text!",
+                  (select logged
+                   from receptions
+                   where broadcast_id = b.id
+                   order by at desc
+                   limit 1) as "logged: Json<Logged>"
+           from alarms a
+           join broadcasts b on b.id = a.broadcast_id
+           join messages m on m.id = b.message_id
+           where a.id = $1
+             and a.provider_id = $2"#,
+        id,
+        actor.provider_for(Right::Send)?.id
     )
-    .await?;
+    .fetch_optional(&store.pool)
+    .await?
+    .ok_or(Error::NotFound("alarm"))?;
+    let is_les = matches!(gateways::get(store, found.gateway_id).await?.profile.way, Way::Les(_));
+    let reference = match found.logged {
+        // A text that is only like ours may be another sender's.
+        Some(logged) if is_les && !crate::matching::is_corrupted(&found.text, &logged) => {
+            let mut connection = store.pool.acquire().await?;
+            crate::reference::heard_under(&mut connection, found.id, found.gateway_id, &logged).await?
+        }
+        _ => None,
+    };
+    decide(store, actor, found.message_id, found.id, Decision::CancelAgain(reference.as_deref())).await?;
     acknowledge(store, actor, &[id]).await
 }

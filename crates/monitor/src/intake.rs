@@ -2,6 +2,7 @@
 
 use accounts::{Actor, Right};
 use gateway::Way;
+use scheduler::trouble::Cause;
 use scheduler::{State, gateways, queue};
 use serde::Serialize;
 use sqlx::PgConnection;
@@ -11,9 +12,9 @@ use uuid::Uuid;
 
 use crate::alarms::{Kind, Trouble};
 use crate::logs::{self, Logged};
-use crate::matching;
 use crate::receivers::{self, Receiver};
 use crate::sent::Sent;
+use crate::{matching, misses, reference};
 
 /// How long after its end a broadcast is still known when it is heard.
 const MEMORY: Duration = Duration::days(7);
@@ -70,7 +71,7 @@ pub async fn take_for(store: &Store, receiver: &Receiver, file: &[u8], listening
     let candidates: Vec<_> = sent.iter().filter(|sent| sent.is_on(&receiver.settings)).collect();
     for logged in &log.messages {
         let found = matching::find(logged, logged.at.unwrap_or(now), &candidates);
-        if record(store, receiver, logged, found).await? {
+        if record(store, receiver, logged, found, &candidates).await? {
             (intake.new, intake.ours) = (intake.new + 1, intake.ours + usize::from(found.is_some()));
         }
     }
@@ -116,15 +117,22 @@ async fn note_life(
 }
 
 /// False if it was known already.
-async fn record(store: &Store, receiver: &Receiver, logged: &Logged, sent: Option<&Sent>) -> Result<bool> {
+async fn record(
+    store: &Store,
+    receiver: &Receiver,
+    logged: &Logged,
+    sent: Option<&Sent>,
+    candidates: &[&Sent],
+) -> Result<bool> {
     let (now, json) = (store.clock.now(), serde_json::json!(logged));
     let is_les = match sent.filter(|sent| sent.state == State::Unconfirmed) {
         Some(sent) => matches!(gateways::get(store, sent.gateway).await?.profile.way, Way::Les(_)),
         None => false,
     };
     let (at, mut tx) = (logged.at.unwrap_or(now), store.pool.begin().await?);
+    let is_corrupted = sent.is_some_and(|sent| matching::is_corrupted(&sent.text, logged));
     let stored = sqlx::query!(
-        "insert into receptions values ($1, $2, $3, $4, $5, $6, $7, $8, $9) on conflict do nothing",
+        "insert into receptions values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10) on conflict do nothing",
         Uuid::now_v7(),
         receiver.id,
         digest(json.to_string()),
@@ -133,7 +141,8 @@ async fn record(store: &Store, receiver: &Receiver, logged: &Logged, sent: Optio
         json,
         sent.map(|sent| sent.id),
         sent.is_some_and(|sent| matching::differs(&sent.text, logged)),
-        matching::misuse(logged).filter(|_| sent.is_none())
+        matching::misuse(logged).filter(|_| sent.is_none()),
+        is_corrupted
     )
     .execute(&mut *tx)
     .await?;
@@ -152,16 +161,16 @@ async fn record(store: &Store, receiver: &Receiver, logged: &Logged, sent: Optio
         // An expectation that was given up on is looked at again.
         sqlx::query!("update expectations set state = 'awaited' where broadcast_id = $1 and receiver_id = $2 and reception_id is null", sent.id, receiver.id).execute(&mut *tx).await?;
         if sent.state == State::Unconfirmed {
-            settle(&mut tx, sent, logged.sequence.as_deref(), is_les, &heard, now).await?;
+            let is_certain = matching::is_certain(logged, sent, candidates);
+            let is_settled = match is_les {
+                true => is_certain && adopt(&mut tx, sent, logged).await?,
+                false => was_taken(queue::confirm(&mut tx, sent.id).await)?,
+            };
+            note_hearing(&mut tx, sent, &describe_hearing(receiver, logged, is_settled), now).await?;
         }
-        if matching::is_corrupted(&sent.text, logged) {
-            trouble(
-                Kind::Corrupted,
-                sent.id.to_string(),
-                format!("{heard} {} with a text that is not what was sent.", sent.title),
-            )
-            .raise(&mut tx, now)
-            .await?;
+        if is_corrupted {
+            let words = format!("{heard} a text at {} UTC that is not what was sent.", sheet::show_time(at));
+            misses::note(&mut tx, sent.id, Cause::Corrupted, at, &words).await?;
         }
         if let Some(stopped) =
             sent.cancelled_at.filter(|stopped| sent.state == State::Cancelled && logged.at > Some(*stopped + AFTERGLOW))
@@ -195,36 +204,46 @@ async fn record(store: &Store, receiver: &Receiver, logged: &Logged, sent: Optio
     Ok(tx.commit().await.map(|()| true)?)
 }
 
-/// A station's reference is the sequence number that it broadcasts, so a reception makes it possible to cancel.
-async fn settle(
-    tx: &mut PgConnection,
-    sent: &Sent,
-    sequence: Option<&str>,
-    is_les: bool,
-    heard: &str,
-    now: OffsetDateTime,
-) -> Result<()> {
-    let settled = match sequence {
-        Some(sequence) if is_les => queue::adopt(tx, sent.id, sequence).await,
-        None if is_les => return Ok(()),
-        _ => queue::confirm(tx, sent.id).await,
-    };
-    match settled {
-        Ok(()) => {
-            let detail =
-                format!("{heard} it{}.", sequence.map(|sequence| format!(" as {sequence}")).unwrap_or_default());
-            sqlx::query!(
-                "insert into events (message_id, broadcast_id, at, kind, detail) values ($1, $2, $3, 'heard', $4)",
-                sent.message,
-                sent.id,
-                now,
-                detail
-            )
-            .execute(tx)
-            .await?;
-            Ok(())
-        }
-        Err(fault @ Error::Database(_)) => Err(fault),
-        Err(_) => Ok(()),
+/// False if the reception shows no reference that can be used.
+async fn adopt(tx: &mut PgConnection, sent: &Sent, logged: &Logged) -> Result<bool> {
+    match reference::heard_under(tx, sent.id, sent.gateway, logged).await? {
+        Some(reference) => was_taken(queue::adopt(tx, sent.id, &reference).await),
+        None => Ok(false),
     }
+}
+
+/// The broadcast may have moved on meanwhile, which is no fault of the log's.
+fn was_taken(decision: Result<()>) -> Result<bool> {
+    match decision {
+        Err(fault @ Error::Database(_)) => Err(fault),
+        decision => Ok(decision.is_ok()),
+    }
+}
+
+fn describe_hearing(receiver: &Receiver, logged: &Logged, is_settled: bool) -> String {
+    let number = match (&logged.reference, &logged.sequence) {
+        (Some(reference), _) => format!(" with the reference {reference}"),
+        (None, Some(sequence)) => format!(" as message {sequence}"),
+        (None, None) => String::new(),
+    };
+    let advice = if is_settled { "" } else { " To stop it, the station's own reference is needed. Ask the station." };
+    format!("{} heard it{number}.{advice}", receiver.name)
+}
+
+/// In the message's timeline, and not again for each repeat.
+async fn note_hearing(tx: &mut PgConnection, sent: &Sent, detail: &str, now: OffsetDateTime) -> Result<()> {
+    sqlx::query!(
+        "insert into events (message_id, broadcast_id, at, kind, detail)
+         select $1, $2, $3, 'heard', $4
+         where not exists (
+             select from events where message_id = $1 and broadcast_id = $2 and detail = $4
+         )",
+        sent.message,
+        sent.id,
+        now,
+        detail
+    )
+    .execute(tx)
+    .await?;
+    Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod printout;
 mod sentences;
+mod stamp;
 mod table;
 
 use std::sync::LazyLock;
@@ -28,8 +29,12 @@ pub struct Logged {
     #[serde(with = "time::serde::rfc3339::option")]
     pub at: Option<OffsetDateTime>,
     pub station: Option<String>,
-    /// The station's sequence number, or NAVTEX's B1B2B3B4.
+    /// The receiver's `MSG` number, or NAVTEX's B1B2B3B4.
     pub sequence: Option<String>,
+    /// The station's own reference, from its stamp line.
+    // Left out when there is none, because a stored log's fingerprint is that of its JSON.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reference: Option<String>,
     pub priority: Option<Priority>,
     /// C2, and C3.
     pub service: Option<String>,
@@ -55,7 +60,7 @@ pub fn read(file: &[u8], order: Option<DateOrder>) -> Result<Log, Vec<Problem>> 
     let noisy = || Some(String::from_utf8_lossy(file).replace('\0', "")).filter(|text| is_sentence(text));
     let text = sheet::decode(file).or_else(|problem| noisy().ok_or(vec![problem]))?;
     let text = SCREEN_CODES.replace_all(&text, "");
-    let log = match printout::read(&text, order) {
+    let mut log = match printout::read(&text, order) {
         _ if is_sentence(&text) => sentences::read(&text),
         messages if !messages.is_empty() => Log { messages, unreadable: 0 },
         _ if table::is_one(&text) => Log { messages: table::read(&text, order)?, unreadable: 0 },
@@ -68,6 +73,7 @@ pub fn read(file: &[u8], order: Option<DateOrder>) -> Result<Log, Vec<Problem>> 
             format!("A log holds {MOST} messages at most. Send it in parts."),
         )]);
     }
+    log.messages.iter_mut().for_each(stamp::lift);
     Ok(log)
 }
 

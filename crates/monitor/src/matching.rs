@@ -33,7 +33,12 @@ fn likeness(sent: &str, heard: &str) -> f32 {
     TextDiff::configure().timeout(std::time::Duration::from_millis(50)).diff_chars(sent, heard).ratio()
 }
 
-/// By station and sequence number, or else by text.
+/// A receiver's `MSG` number has 16 bits, so it cannot show a longer reference.
+fn could_be_a_msg_number(reference: &str) -> bool {
+    reference.parse::<u64>().ok().is_none_or(|number| number <= u64::from(u16::MAX))
+}
+
+/// By station and number, or else by text. The number is the stamp line's, or else the receiver's.
 pub(crate) fn find<'a>(logged: &Logged, at: OffsetDateTime, candidates: &[&'a Sent]) -> Option<&'a Sent> {
     let (heard, heading) = (logged.text.as_deref().map(squeezed), logged.text.as_deref().and_then(heading_of));
     let same_station = |sent: &Sent| {
@@ -47,8 +52,9 @@ pub(crate) fn find<'a>(logged: &Logged, at: OffsetDateTime, candidates: &[&'a Se
             .copied()
             .filter(|sent| same_station(sent) && sent.sent_at.unwrap_or(sent.start_at) < at + Duration::minutes(5))
     };
+    let heard_number = logged.reference.as_deref().and_then(number).or(logged.sequence.clone());
     let same_number = |sent: &&Sent| {
-        sent.reference.as_ref().is_some_and(|ours| Some(number(ours).unwrap_or(ours.clone())) == logged.sequence)
+        sent.reference.as_ref().is_some_and(|ours| Some(number(ours).unwrap_or(ours.clone())) == heard_number)
     };
     let like = |sent: &Sent| heard.as_ref().map_or(1.0, |heard| likeness(&squeezed(&sent.text), heard));
     // Of two broadcasts of one text, it is the one that was due nearest to the time.
@@ -59,17 +65,18 @@ pub(crate) fn find<'a>(logged: &Logged, at: OffsetDateTime, candidates: &[&'a Se
             .min()
             .unwrap_or(Duration::WEEK)
     };
-    if let Some(sent) = possible()
+    let by_number = possible()
         .filter(same_number)
         .filter(|sent| like(sent) >= LIKE_UNDER_NUMBER)
-        .min_by_key(|sent| (-(like(sent) * 100.0) as i32, off_time(sent)))
-    {
-        return Some(sent);
+        .min_by_key(|sent| (-(like(sent) * 100.0) as i32, off_time(sent)));
+    // A receiver's number can be another message's reference, so there a better text wins.
+    if by_number.is_some_and(|sent| logged.reference.is_some() || like(sent) >= 1.0) {
+        return by_number;
     }
     let Some(heard) = &heard else {
-        // A log table has no text. A lone broadcast of that size with no reference, due just then, is still clear enough.
+        // A log table has no text. A lone broadcast of that size with no number to compare, due just then, is still clear enough.
         let fits = |sent: &&Sent| {
-            sent.reference.is_none()
+            !sent.reference.as_deref().is_some_and(could_be_a_msg_number)
                 && logged
                     .size
                     .is_some_and(|size| (size as usize).abs_diff(sent.text.len()) <= 10 + sent.text.lines().count())
@@ -89,7 +96,25 @@ pub(crate) fn find<'a>(logged: &Logged, at: OffsetDateTime, candidates: &[&'a Se
         |sent: &&Sent| squeezed(&sent.text).len().abs_diff(heard.len()) * 3 <= heard.len() && !other_number(sent);
     let scored =
         possible().filter(went).filter(near_size).map(|sent| (like(sent), sent)).filter(|(score, _)| *score >= LIKE);
-    scored.min_by_key(|(score, sent)| (-(score * 1000.0) as i32, off_time(sent))).map(|(_, sent)| sent)
+    scored
+        .filter(|(score, _)| by_number.is_none_or(|sent| *score > like(sent)))
+        .min_by_key(|(score, sent)| {
+            (-(score * 1000.0) as i32, off_time(sent).whole_minutes(), sent.is_surplus, off_time(sent))
+        })
+        .map(|(_, sent)| sent)
+        .or(by_number)
+}
+
+/// Whether it is surely this text from this station, so that its number may be used there.
+pub(crate) fn is_certain(logged: &Logged, sent: &Sent, candidates: &[&Sent]) -> bool {
+    let names_its_station = number(&sent.station_id).is_some() && logged.station.is_some();
+    let could_be_it = |other: &&Sent| {
+        other.id != sent.id
+            && other.text == sent.text
+            && other.gateway != sent.gateway
+            && (other.sent_at.is_some() || other.state == scheduler::State::Unconfirmed)
+    };
+    !is_corrupted(&sent.text, logged) && (names_its_station || !candidates.iter().any(could_be_it))
 }
 
 pub(crate) fn heading_of(text: &str) -> Option<msi::Reference> {

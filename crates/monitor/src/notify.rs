@@ -9,12 +9,13 @@ use hmac::{Hmac, KeyInit, Mac};
 use ipnet::IpNet;
 use reqwest::Url;
 use serde_json::json;
+use sqlx::types::Json;
 use store::field::Checks;
 use store::{Duty, Mode, Result, Store};
 use time::OffsetDateTime;
 use uuid::Uuid;
 
-use crate::alarms::Kind;
+use crate::alarms::{Facts, Kind};
 
 const MOST_ATTEMPTS: i32 = 10;
 
@@ -125,37 +126,92 @@ impl Notifier {
     }
 }
 
+/// An alarm that has yet to go out.
+struct Due {
+    id: Uuid,
+    provider_id: Uuid,
+    provider: String,
+    kind: Kind,
+    detail: String,
+    facts: Json<Facts>,
+    message_id: Option<Uuid>,
+    message_ids: Vec<Uuid>,
+    gateway: Option<String>,
+    telephone: Option<String>,
+    raised_at: OffsetDateTime,
+    unsent: Vec<String>,
+    attempts: i32,
+    send_at: OffsetDateTime,
+    emails: Option<Vec<String>>,
+    webhook: Option<String>,
+}
+
+impl Due {
+    fn remedy(&self) -> &str {
+        self.facts.remedy.as_deref().unwrap_or(self.kind.remedy())
+    }
+
+    fn mail(&self, url: &str) -> String {
+        let telephone = self.telephone.as_ref().map(|number| format!("The station's telephone: {number}\n\n"));
+        format!("{}\n\n{}\n\n{}The alarm is at {url}\n", self.detail, self.remedy(), telephone.unwrap_or_default())
+    }
+
+    fn json(&self, url: &str) -> serde_json::Value {
+        json!({
+            "id": self.id,
+            "provider": self.provider,
+            "kind": self.kind,
+            "detail": self.detail,
+            "remedy": self.remedy(),
+            "message_id": self.message_id,
+            "message_ids": self.message_ids,
+            "gateway": self.gateway,
+            "telephone": self.telephone,
+            "raised_at": self.raised_at.format(&time::format_description::well_known::Rfc3339).ok(),
+            "url": url,
+        })
+    }
+}
+
+impl Notifier {
+    async fn send(&self, alarm: Due) -> Result<()> {
+        let url = self.mailer.url("/alarms");
+        let is_owed = |way: &str| self.store.mode == Mode::Live && alarm.unsent.iter().any(|unsent| unsent == way);
+        let mut failed_ways = Vec::new();
+        let mut faults = Vec::new();
+        let subject = format!("Allships alarm, {}: {}", alarm.provider, alarm.kind.label());
+        for to in alarm.emails.iter().flatten().filter(|_| is_owed("mail")) {
+            if let Err(fault) = self.mailer.send(to, &subject, &alarm.mail(&url)).await {
+                failed_ways.push("mail".to_owned());
+                faults.push(fault);
+            }
+        }
+        if let Some(webhook) = alarm.webhook.as_ref().filter(|webhook| !webhook.is_empty() && is_owed("webhook"))
+            && let Err(fault) = self.post(alarm.provider_id, webhook, alarm.json(&url).to_string()).await
+        {
+            failed_ways.push("webhook".to_owned());
+            faults.push(fault);
+        }
+        let unsent = if alarm.attempts < MOST_ATTEMPTS { &failed_ways[..] } else { &[] };
+        // If `send_at` has moved, it has rung again meanwhile and must go out again.
+        sqlx::query!(
+            "update alarms set unsent = $2, send_fault = $3 where id = $1 and send_at = $4",
+            alarm.id,
+            unsent,
+            faults.first(),
+            alarm.send_at
+        )
+        .execute(&self.store.pool)
+        .await?;
+        Ok(())
+    }
+}
+
 #[async_trait::async_trait]
 impl Duty for Notifier {
     async fn catch_up(&self) -> Result<()> {
-        // Moving `send_at` on is the claim, and also the wait before the next attempt.
-        let due = sqlx::query!(
-            r#"with claimed as (
-                   update alarms set attempts = attempts + 1, send_at = now() + interval '1 minute' * 2 ^ attempts
-                   where id in (select id from alarms where unsent <> '{}' and send_at <= now() order by send_at limit 20 for update skip locked)
-                   returning *)
-               select a.id as "id!", a.provider_id as "provider_id!", a.kind as "kind!: Kind", detail as "detail!", message_id,
-                      raised_at as "raised_at!", unsent as "unsent!", attempts as "attempts!", name as "name!",
-                      emails as "emails?", webhook as "webhook?"
-               from claimed a join providers p on p.id = a.provider_id left join alarm_settings s using (provider_id)"#
-        ).fetch_all(&self.store.pool).await?;
-        let sendings = due.into_iter().map(|alarm| async move {
-            let (url, mut failed) = (self.mailer.url("/alarms"), Vec::new());
-            let owed = |way: &str| self.store.mode == Mode::Live && alarm.unsent.iter().any(|unsent| unsent == way);
-            for to in alarm.emails.iter().flatten().filter(|_| owed("mail")) {
-                let body = format!("{}\n\n{}\n\nAcknowledge it at {url}\n", alarm.detail, alarm.kind.remedy());
-                failed.extend(self.mailer.send(to, &format!("Allships alarm, {}: {}", alarm.name, alarm.kind.label()), &body).await.err().map(|why| ("mail".to_owned(), why)));
-            }
-            if let Some(webhook) = alarm.webhook.as_ref().filter(|webhook| !webhook.is_empty() && owed("webhook")) {
-                let raised_at = alarm.raised_at.format(&time::format_description::well_known::Rfc3339).ok();
-                let body = json!({"id": alarm.id, "provider": alarm.name, "kind": alarm.kind, "detail": alarm.detail, "remedy": alarm.kind.remedy(), "message_id": alarm.message_id, "raised_at": raised_at, "url": url});
-                failed.extend(self.post(alarm.provider_id, webhook, body.to_string()).await.err().map(|why| ("webhook".to_owned(), why)));
-            }
-            let (ways, faults): (Vec<_>, Vec<_>) = failed.into_iter().unzip();
-            let unsent = if alarm.attempts < MOST_ATTEMPTS { &ways[..] } else { &[] };
-            sqlx::query!("update alarms set unsent = $2, send_fault = $3 where id = $1", alarm.id, unsent, faults.first()).execute(&self.store.pool).await
-        });
-        futures_util::future::try_join_all(sendings).await?;
+        let due = sqlx::query_file_as!(Due, "src/alarms/claim_unsent.sql").fetch_all(&self.store.pool).await?;
+        futures_util::future::try_join_all(due.into_iter().map(|alarm| self.send(alarm))).await?;
         Ok(())
     }
 

@@ -23,6 +23,8 @@ pub(crate) struct Sent {
     pub detail: Detail,
     pub text: String,
     pub state: scheduler::State,
+    /// An earlier copy. If it is heard it is ours, but nobody waits for it.
+    pub is_surplus: bool,
     pub station_id: String,
     pub reference: Option<String>,
     pub start_at: OffsetDateTime,
@@ -44,9 +46,11 @@ impl Sent {
                    order by id desc limit $3)
                select b.id, message_id, gateway_id, network, region, header, detail as "detail: Json<Detail>", state, station_id,
                       gateway_reference, b.start_at, sent_at, b.cancel_at, cancelled_at, kind, number,
+                      b.role = 'surplus' as "is_surplus!",
                       text_on_air(m.text, m.number, b.text) as "text!",
                       array(select at from navtex_airings where broadcast_id = b.id and at > $2 order by at) as "frames!"
-               from found join broadcasts b using (id) join messages m on m.id = message_id join gateways g on g.id = gateway_id"#,
+               from found join broadcasts b using (id) join messages m on m.id = message_id join gateways g on g.id = gateway_id
+               where b.role <> 'reserve'"#,
             provider, since, MOST
         ).fetch_all(&store.pool).await?;
         rows.into_iter()
@@ -63,6 +67,7 @@ impl Sent {
                     network: row.network,
                     region: row.region,
                     text: row.text,
+                    is_surplus: row.is_surplus,
                     station_id: row.station_id,
                     reference: row.gateway_reference,
                     start_at: row.start_at,

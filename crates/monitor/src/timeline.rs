@@ -37,8 +37,8 @@ pub async fn day(store: &Store, actor: &Actor, from: OffsetDateTime) -> Result<B
     .await?;
     let mut tracks = BTreeMap::<_, Track>::new();
     for sent in Sent::since(store, provider, from - Duration::hours(49)).await? {
-        let mut airings =
-            if sent.sent_at.is_some() || sent.state != State::Cancelled { sent.airings(from, to) } else { vec![] };
+        let is_still_to_go = sent.state != State::Cancelled && !sent.is_surplus;
+        let mut airings = if sent.sent_at.is_some() || is_still_to_go { sent.airings(from, to) } else { vec![] };
         if let Some(carriage) =
             sent.detail.navtex.as_ref().filter(|_| matches!(sent.state, State::Queued | State::Accepted))
         {

@@ -1,12 +1,13 @@
 //! Works out what each receiver should have heard, and judges it.
 
+use scheduler::trouble::Cause;
 use scheduler::{Setup, State};
 use store::{Duty, Result, Store};
 use time::{Duration, OffsetDateTime};
 
-use crate::alarms::{self, Kind, Trouble};
 use crate::receivers::{self, Receiver};
 use crate::sent::Sent;
+use crate::{alarms, misses};
 
 /// Logs keep whole minutes, and clocks differ.
 const EARLY: Duration = Duration::minutes(2);
@@ -25,8 +26,10 @@ impl Watcher {
             (receiver.planned_until - IN_TIME).max(receiver.added_at).max(now - Duration::WEEK),
         );
         let (mut ids, mut times, mut ends) = (Vec::new(), Vec::new(), Vec::new());
-        for sent in
-            Sent::since(store, receiver.provider_id, from - LONGEST_RUN).await?.iter().filter(|sent| sent.is_on(own))
+        for sent in Sent::since(store, receiver.provider_id, from - LONGEST_RUN)
+            .await?
+            .iter()
+            .filter(|sent| sent.is_on(own) && !sent.is_surplus)
         {
             let Some(first) = sent.sent_at.filter(|_| !matches!(sent.state, State::Unconfirmed | State::Failed)) else {
                 continue;
@@ -91,26 +94,21 @@ impl Watcher {
                kept as (
                    update expectations e set state = j.state, reception_id = j.reception from judged j
                    where e.receiver_id = $1 and (e.broadcast_id, e.due_at) = (j.broadcast_id, j.due_at) and j.state is not null returning e.*)
-               select b.id, message_id, k.due_at, k.state, case when number is null then kind else split_part(m.text, E'\n', 1) end as "title!"
-               from kept k join broadcasts b on b.id = broadcast_id join messages m on m.id = message_id where k.state in ('late', 'not-heard')"#,
+               select broadcast_id as "broadcast_id!", due_at as "due_at!", state = 'late' as "is_late!"
+               from kept
+               where state in ('late', 'not-heard')
+               order by due_at"#,
             receiver.id, receiver.alive_at, EARLY.as_seconds_f64(), IN_TIME.as_seconds_f64()
         ).fetch_all(&mut *tx).await?;
         for row in missed {
-            let title = row.title.parse().map_or(row.title.clone(), egc::Kind::noun);
-            let detail = format!(
-                "{} did not hear {title} in time. It was due at {} UTC over {}.",
+            let words = format!(
+                "{} {} the broadcast that was due at {} UTC over {}.",
                 receiver.name,
+                if row.is_late { "heard, but late," } else { "did not hear" },
                 sheet::show_time(row.due_at),
                 receiver.settings.way()
             );
-            let trouble = Trouble {
-                provider: receiver.provider_id,
-                kind: Kind::NotHeard,
-                subject: format!("{} {}", row.id, row.due_at.date()),
-                broadcast: Some((row.message_id, row.id)),
-                detail,
-            };
-            trouble.raise(&mut tx, self.0.clock.now()).await?;
+            misses::note(&mut tx, row.broadcast_id, Cause::NotHeard, row.due_at, &words).await?;
         }
         Ok(tx.commit().await?)
     }

@@ -41,6 +41,33 @@ fn printouts_and_navtex_logs_keep_their_times() {
     );
 }
 
+const OPENING: &str = "LES 102 - MSG 77 - NAV/METAREA Safety Call to Area: 4 - PosOK";
+const STAMP: &str = "SHORE CSAT 400000000 02-MAR-2026 08:00:00 045678";
+
+#[test]
+fn a_stamp_gives_the_reference_and_neither_the_time_nor_text() {
+    let logged = only(&format!("2026-03-04 05:06\n{OPENING}\n{STAMP}\nWRECK.\n"));
+    assert_eq!(logged.reference.as_deref(), Some("045678"));
+    assert_eq!(logged.sequence.as_deref(), Some("77"));
+    assert_eq!(logged.at, Some(datetime!(2026-03-04 5:06 UTC)));
+    assert_eq!(logged.text.as_deref(), Some("WRECK."));
+}
+
+#[test]
+fn a_stamp_is_read_in_a_saved_file() {
+    let logged = only(&format!("{STAMP}\nWRECK.\n"));
+    assert_eq!(logged.reference.as_deref(), Some("045678"));
+    assert_eq!(logged.text.as_deref(), Some("WRECK."));
+}
+
+#[test]
+fn a_message_without_a_stamp_keeps_the_form_that_its_fingerprint_is_taken_from() {
+    let stored = serde_json::json!(only(&format!("{OPENING}\nWRECK.\n")));
+    let mut fields: Vec<_> = stored.as_object().unwrap().keys().collect();
+    fields.sort();
+    assert_eq!(fields, ["address", "at", "damaged", "priority", "sequence", "service", "size", "station", "text"]);
+}
+
 #[test]
 fn sentences_are_put_together_and_a_missing_one_shows() {
     let relay = "\\s:rx*00\\$CSSM3,7,55,901,0,3,14,00,2026,03,04,05,06,3400,N,076,W,300\n$CSSMB,002,001,0,7,MAYDAY^0D^0AA^2C\n$CSSMB,002,002,0,7, B\n";

@@ -6,7 +6,7 @@ use regex::Regex;
 use sheet::DateOrder;
 use time::OffsetDateTime;
 
-use super::{Logged, number, service_of};
+use super::{Logged, number, service_of, stamp};
 
 /// `LES 102 - MSG 16095 - NAV/METAREA Safety Call to Area: 11 - PosOk`.
 static OPENING: LazyLock<Regex> = LazyLock::new(|| {
@@ -60,6 +60,10 @@ pub(super) fn read(text: &str, order: Option<DateOrder>) -> Vec<Logged> {
         } else if line.trim().len() == 4 && line.trim().chars().all(|c| "Nn*".contains(c)) && line.contains(['N', 'n'])
         {
             open = false;
+        } else if let Some(reference) = stamp::reference_in(line)
+            && let Some((logged, _)) = messages.last_mut().filter(|(_, body)| open && body.is_empty())
+        {
+            logged.reference = Some(reference);
         } else {
             match (time_in(line, order), messages.last_mut().filter(|_| open)) {
                 (Some(time), Some((logged, body))) if body.is_empty() && logged.priority.is_some() => {
