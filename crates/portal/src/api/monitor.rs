@@ -1,3 +1,4 @@
+use desk::decisions::Resent;
 use monitor::Intake;
 use monitor::alarms::{self, Alarm};
 use monitor::hearing::{self, Hearing, Reception};
@@ -37,7 +38,19 @@ pub fn routes(routes: &mut Routes) {
         .get("/api/v1/messages/{id}/hearings", Right::Read, hearings)
         .about("What receivers made of a message's latest airings")
         .gives::<Hearings>(200);
-    routes.get("/api/v1/alarms", Right::Read, list).about("The alarms that are not acknowledged").gives::<Alarms>(200);
+    routes
+        .get("/api/v1/alarms", Right::Read, list)
+        .about("The alarms that are not acknowledged")
+        .gives::<Alarms>(200)
+        .parameter::<bool>("query", "acknowledged", "Also those that a gateway still has, and the latest 50 others");
+    routes
+        .post("/api/v1/alarms/{id}/resend", Right::Send, resend_alarm)
+        .about("Send an alarm's broadcasts through the next gateway, or else again, under the same numbers")
+        .gives::<Resent>(200);
+    routes
+        .post("/api/v1/messages/{id}/resend", Right::Send, resend_message)
+        .about("Send a message's broadcasts that are in trouble through the next gateway, or else again")
+        .gives::<Resent>(200);
     routes
         .post("/api/v1/alarms/{id}/acknowledge", Right::Send, acknowledge)
         .about("Acknowledge an alarm, and get those that are left")
@@ -61,7 +74,18 @@ async fn hearings(visit: Visit) -> Reply {
 
 async fn list(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    ok(Alarms { items: alarms::list(store, actor, 0).await? })
+    let acknowledged = if visit.optional("acknowledged")? == Some(true) { 50 } else { 0 };
+    ok(Alarms { items: alarms::list(store, actor, acknowledged).await? })
+}
+
+async fn resend_alarm(visit: Visit) -> Reply {
+    let (store, actor) = visit.signed_in()?;
+    ok(alarms::resend(store, actor, visit.id()?).await?)
+}
+
+async fn resend_message(visit: Visit) -> Reply {
+    let (store, actor) = visit.signed_in()?;
+    ok(desk::decisions::resend(store, actor, visit.id()?).await?)
 }
 
 async fn acknowledge(visit: Visit) -> Reply {

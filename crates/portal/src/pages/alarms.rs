@@ -1,3 +1,4 @@
+use desk::decisions::Resent;
 use monitor::alarms::{self, Alarm};
 use monitor::notify::{Settings, webhook_secret};
 
@@ -7,6 +8,7 @@ pub fn routes(routes: &mut Routes) {
     routes.get("/alarms", Right::Read, show);
     routes.post("/alarms/acknowledge", Right::Send, acknowledge);
     routes.post("/alarms/{id}/cancel-again", Right::Send, cancel_again);
+    routes.post("/alarms/{id}/resend", Right::Send, resend);
     routes.post("/alarms/settings", Right::Manage, save).from(show);
 }
 
@@ -27,6 +29,29 @@ async fn acknowledge(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     alarms::acknowledge(store, actor, &visit.several("alarms")?).await?;
     visit.done("/alarms", "Acknowledged.")
+}
+
+async fn resend(visit: Visit) -> Reply {
+    let (store, actor) = visit.signed_in()?;
+    let resent = alarms::resend(store, actor, visit.id()?).await?;
+    visit.done("/alarms", resent_notice(&resent))
+}
+
+pub fn resent_notice(resent: &Resent) -> String {
+    let queued = match resent.queued {
+        1 => "1 broadcast is queued again, under the same number.".into(),
+        count => format!("{count} broadcasts are queued again, under the same numbers."),
+    };
+    match resent.refused.first() {
+        Some(first) => format!("{queued} {} could not be. {first}", resent.refused.len()),
+        None => queued,
+    }
+}
+
+/// The address of a `tel:` link. The `(0)` in `+44 (0)20` is not dialled from abroad.
+pub fn dialled(number: &str) -> String {
+    let number = if number.starts_with('+') { number.replace("(0)", "") } else { number.into() };
+    number.chars().filter(|c| c.is_ascii_digit() || *c == '+').collect()
 }
 
 async fn cancel_again(visit: Visit) -> Reply {

@@ -19,6 +19,7 @@ pub fn routes(routes: &mut Routes) {
     routes.get("/messages/{id}", Right::Enter, show);
     routes.get("/messages/{id}/copy", Right::Send, copy);
     routes.post("/messages/{id}/cancel", Right::Enter, cancel).from(show);
+    routes.post("/messages/{id}/resend", Right::Send, resend);
     routes.post("/messages/{id}/broadcasts/{broadcast}", Right::Enter, settle).from(show);
 }
 
@@ -90,7 +91,7 @@ fn timeline(message: &Message, events: Vec<Event>, now: OffsetDateTime) -> Vec<M
             event.detail,
         ));
     }
-    for broadcast in &message.broadcasts {
+    for broadcast in message.broadcasts.iter().filter(|broadcast| !broadcast.is_surplus) {
         let recently = now.min(broadcast.cancel_at.unwrap_or(now))
             - broadcast.repetition().period().unwrap_or(time::Duration::DAY) * REPEATS_SHOWN as u32;
         let past = broadcast
@@ -99,7 +100,7 @@ fn timeline(message: &Message, events: Vec<Event>, now: OffsetDateTime) -> Vec<M
             .filter(|at| broadcast.sent_at.is_some_and(|sent| *at > sent));
         for at in past.chain(broadcast.times_from(now).take(REPEATS_SHOWN)) {
             let first = broadcast.sent_at.is_none() && broadcast.times_from(broadcast.start_at).next() == Some(at);
-            let what = if first { "To be sent.".into() } else { "Repeat by the station, as expected.".into() };
+            let what = if first { "To be sent.".into() } else { "A repeat by the station was due.".into() };
             moments.push(moment(
                 at,
                 Some(broadcast),
@@ -160,6 +161,12 @@ async fn cancel(visit: Visit) -> Reply {
         format!("It will be taken off the air at {} UTC.", at.shown())
     });
     visit.done(format!("/messages/{}", message.id), notice)
+}
+
+async fn resend(visit: Visit) -> Reply {
+    let (store, actor) = visit.signed_in()?;
+    let resent = desk::decisions::resend(store, actor, visit.id()?).await?;
+    visit.done(format!("/messages/{}", visit.id()?), super::alarms::resent_notice(&resent))
 }
 
 async fn settle(visit: Visit) -> Reply {

@@ -54,6 +54,14 @@ async fn save(visit: Visit) -> Reply {
     (entry.id, entry.trusted_ca, entry.enabled) =
         (visit.id()?, visit.get("trusted_ca").into(), visit.ticked("enabled"));
     entry.station_id = visit.get("station_id").into();
+    entry.telephone = match visit.fields.0.get("telephone") {
+        Some(typed) => typed.clone(),
+        // A script that does not know the field keeps the stored number.
+        None => match gateways::get(store, entry.id).await {
+            Err(Error::NotFound(_)) => String::new(),
+            stored => stored?.telephone,
+        },
+    };
     if visit.ticked("username") && !visit.ticked("password") {
         return Err(Error::refuse(
             "missing",
