@@ -2,6 +2,7 @@
 
 mod access;
 mod accounts;
+mod alarms;
 mod commands;
 mod desk;
 mod dispatch;

@@ -16,8 +16,22 @@ async fn upload(user: &User, receiver: &str, log: &str) -> Value {
         .expect(200)
 }
 
-/// Four warnings a day for a week, each cancelled a day or two later. Returns the alarm that each fault should raise.
-async fn a_week(portal: &Portal, navarea: &User, faulty: bool) -> BTreeSet<(String, String)> {
+/// Each alarm's kind, with each message that it has covered.
+struct Week {
+    expected: BTreeSet<(String, String)>,
+    rung: BTreeSet<(String, String)>,
+}
+
+/// Four warnings a day for a week, each cancelled a day or two later.
+async fn a_week(portal: &Portal, navarea: &User, faulty: bool) -> Week {
+    let mut rung = BTreeSet::new();
+    let mut note_alarms = async || {
+        for alarm in alarms(navarea).await {
+            for message in each(&alarm["messages"], "id").into_iter().chain([text(&alarm["message_id"])]) {
+                rung.insert((text(&alarm["kind"]).to_owned(), message.to_owned()));
+            }
+        }
+    };
     let (mut random, mut live, mut expected) = (rand::rngs::StdRng::seed_from_u64(7), Vec::new(), BTreeSet::new());
     let mut faults =
         vec![("drop", "not-heard"), ("stall", "not-heard"), ("babble", "corrupted"), ("ignore", "still-on-air")]
@@ -35,7 +49,9 @@ async fn a_week(portal: &Portal, navarea: &User, faulty: bool) -> BTreeSet<(Stri
         let message = navarea.issue(order).await;
         expected.extend(fault.map(|(_, kind)| (kind.to_owned(), text(&message["id"]).to_owned())));
         live.push((message, fault));
-        portal.advance(6 * HOUR + random.random_range(-600..600)).await;
+        portal.advance(HOUR / 2).await;
+        note_alarms().await;
+        portal.advance(11 * HOUR / 2 + random.random_range(-600..600)).await;
         if live.len() > 4 {
             let (old, fault) = live.remove(0);
             if fault.is_some_and(|(mishap, _)| mishap == "ignore") {
@@ -48,8 +64,9 @@ async fn a_week(portal: &Portal, navarea: &User, faulty: bool) -> BTreeSet<(Stri
             expected.insert(("receiver-quiet".into(), String::new()));
         }
         portal.advance(0).await;
+        note_alarms().await;
     }
-    expected
+    Week { expected, rung }
 }
 
 #[tokio::test]
@@ -67,16 +84,10 @@ async fn a_clean_week_raises_no_alarm() {
 async fn in_a_week_of_faults_each_raises_its_alarm_and_nothing_else_does() {
     let portal = Portal::training().await;
     let navarea = portal.user("navarea").await;
-    let expected = a_week(&portal, &navarea, true).await;
+    let Week { expected, rung } = a_week(&portal, &navarea, true).await;
     let raised = alarms(&navarea).await;
     assert_eq!(expected.iter().map(|(kind, _)| kind).collect::<BTreeSet<_>>().len(), 4);
-    assert_eq!(
-        raised
-            .iter()
-            .map(|alarm| (text(&alarm["kind"]).to_owned(), text(&alarm["message_id"]).to_owned()))
-            .collect::<BTreeSet<_>>(),
-        expected
-    );
+    assert_eq!(rung, expected);
     assert_eq!(raised.iter().filter(|alarm| alarm["kind"] == "receiver-quiet").count(), 2, "one for each receiver");
 
     let by_kind: BTreeMap<_, _> = raised.iter().map(|alarm| (text(&alarm["kind"]), alarm)).collect();
