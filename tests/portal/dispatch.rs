@@ -129,3 +129,54 @@ async fn a_cancellation_never_misses_its_submission() {
     assert!(portal.heard("RACE").await.len() <= 25);
     assert_eq!(portal.sql("select count(*) from broadcasts where state <> 'cancelled'").await, "0");
 }
+
+#[tokio::test]
+async fn a_refusal_that_passes_needs_nobody() {
+    let portal = Portal::training().await;
+    portal.fault("two-stage", "refuse", "text", 3).await;
+    portal.user("navarea").await.issue(pacific("REFUSED")).await;
+    portal.advance(60).await;
+    assert_eq!(portal.heard("REFUSED").await.len(), 1);
+}
+
+#[tokio::test]
+async fn a_station_that_only_says_that_it_has_cancelled_is_not_believed() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let message = navarea.issue(endless("STUBBORN")).await;
+    portal.advance(60).await;
+    portal.fault("one-stage", "ignore", "cancel", 0).await;
+    navarea.cancel(&message, json!({})).await.expect(200);
+    portal.advance(10).await;
+    assert_eq!(navarea.reload(&message).await["state"], "cancelling");
+}
+
+#[tokio::test]
+async fn a_warning_cancelled_while_its_renewal_waits_stays_cancelled() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let message = navarea.issue(with(warning("HOURLY"), json!({"networks": ["iridium"], "repetition": "12"}))).await;
+    portal.advance(99 * HOUR).await;
+    portal.fault("iridium", "drop", "connect", 0).await;
+    portal.advance(2 * HOUR).await;
+    navarea.cancel(&message, json!({})).await.expect(200);
+    let heard = portal.air().await.iter().filter(|one| text(&one["text"]).contains("HOURLY")).count();
+    portal.fault("iridium", "", "", 0).await;
+    portal.advance(3 * HOUR).await;
+    assert_eq!(portal.air().await.iter().filter(|one| text(&one["text"]).contains("HOURLY")).count(), heard);
+    assert_eq!(navarea.reload(&message).await["state"], "cancelled");
+}
+
+#[tokio::test]
+async fn a_message_is_not_cancelled_while_an_earlier_copy_may_repeat() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    portal.fault("two-stage", "drop", "answer", 1).await;
+    let message = navarea.issue(with(pacific("TWICE"), json!({"repetition": "61"}))).await;
+    portal.advance(60).await;
+    navarea.cancel(&message, json!({})).await.expect(200);
+    portal.advance(60).await;
+    assert_ne!(navarea.reload(&message).await["state"], "cancelled");
+    portal.advance(HOUR).await;
+    assert_eq!(navarea.reload(&message).await["state"], "cancelled");
+}

@@ -76,7 +76,7 @@ async fn each_network_gets_the_area_in_its_own_terms() {
 }
 
 #[tokio::test]
-async fn one_networks_failure_holds_no_other_and_a_loss_at_the_far_end_is_noticed() {
+async fn one_networks_failure_holds_no_other() {
     let portal = Portal::training().await;
     let navarea = portal.user("navarea").await;
     portal.fault("iridium", "drop", "connect", 0).await;
@@ -86,11 +86,18 @@ async fn one_networks_failure_holds_no_other_and_a_loss_at_the_far_end_is_notice
     assert_eq!(each(&navarea.reload(&message).await["broadcasts"], "state"), ["accepted", "accepted", "queued"]);
     assert_eq!(heard_on(&portal, "safetynet2", "LIGHT").await.len(), 1);
     navarea.page("/networks").await.says("Down");
-    portal.fault("iridium", "", "", 0).await;
+}
+
+#[tokio::test]
+async fn what_a_far_end_has_lost_is_sent_again() {
+    let portal = Portal::training().await;
+    let order = with(warning("LIGHT IN 20N 060W"), json!({"repetition": "16", "networks": ["safetynet2"]}));
+    portal.user("navarea").await.issue(order).await;
+    portal.advance(HOUR).await;
     portal.fault("safetynet2", "forget", "list", 0).await;
-    eventually("the loss is noticed", async || {
+    eventually("it is on the air again", async || {
         portal.advance(600).await;
-        each(&navarea.reload(&message).await["broadcasts"], "state") == ["accepted", "failed", "accepted"]
+        heard_on(&portal, "safetynet2", "LIGHT").await.len() == 2
     })
     .await;
 }

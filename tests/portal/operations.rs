@@ -11,7 +11,7 @@ async fn tables(portal: &Portal) -> BTreeMap<String, String> {
         portal.sql("select string_agg(tablename, ' ') from pg_tables where schemaname = 'public'").await.split(' ')
     {
         let rows = match table {
-            "broadcasts" => "select to_jsonb(b) - 'due_at' as row, coalesce(b.due_at, p.due_at) from broadcasts b left join paused_broadcasts p on broadcast_id = id".into(),
+            "broadcasts" => "select to_jsonb(b) - 'due_at' - 'version' as row, coalesce(b.due_at, p.due_at) from broadcasts b left join paused_broadcasts p on broadcast_id = id".into(),
             "audit" | "audit_heads" => format!("select * from {table} where chain <> '00000000-0000-0000-0000-000000000000'"),
             "installation" => "select mode, key_mark, clock_offset_us from installation".into(),
             _ => format!("select * from {table}"),
