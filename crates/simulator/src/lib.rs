@@ -125,6 +125,13 @@ impl Simulator {
             .collect()
     }
 
+    /// The texts that the stations still have to transmit, or believe that they have.
+    pub fn held_texts(&self) -> Vec<String> {
+        let air = self.air();
+        let held = STATIONS.iter().flat_map(|station| air.held_by(station.id));
+        held.map(|(_, call)| call.text.clone()).collect()
+    }
+
     pub fn ships(&self) -> Vec<Ship> {
         self.air().ships.clone()
     }
