@@ -1,5 +1,6 @@
 //! A monitoring receiver aboard one of the ships: it logs every repeat, as IEC 61162 sentences.
 
+use crate::call::Reach;
 use crate::{Ship, Transmission};
 
 fn sentence(body: String) -> String {
@@ -35,7 +36,9 @@ impl Ship {
                 .collect();
         }
         let codes: Vec<&str> = heard.header.split([':', ',']).map(str::trim).collect();
-        let c3 = codes.get(3).copied().unwrap_or_default();
+        // An operator's message has no C codes.
+        let area = if let Reach::Area(area) = heard.reach { format!("{area:02}") } else { String::new() };
+        let c3 = codes.get(3).copied().unwrap_or(&area);
         let corner = || format!("{}00.00,{},{}00.00,{}", &c3[..2], &c3[2..3], &c3[3..6], &c3[6..7]);
         let (kind, address) = match c3.len() {
             4 => (2, format!("{},{},{}", &c3[..2], &c3[2..3], &c3[3..])),
