@@ -9,7 +9,7 @@ use time::{Duration, OffsetDateTime};
 use super::rig::{OFFICES, Office, RECEIVERS, Rig};
 use crate::support::*;
 
-/// The operator looks after each of these, in minutes. The long one passes every warning's next repeat.
+/// Minutes between the operator's looks. The long one passes every warning's next repeat.
 const ROUNDS: [i64; 6] = [6, 20, 20, 13 * 60, 20, 6];
 /// Longer than any repetition code's period.
 const WATCH: Duration = Duration::hours(25);
@@ -70,7 +70,7 @@ impl<'a> Aftermath<'a> {
         }
     }
 
-    /// Waits for as long as the number of such rows keeps changing, so that a slow machine is no failure.
+    /// Waits while the number of such rows keeps changing, so that a slow machine is no failure.
     async fn until_none(&self, rows: impl Fn(String) -> String) {
         let count = async || {
             let now = format!("'{}'::timestamptz", iso(self.rig.now()));
@@ -89,7 +89,7 @@ impl<'a> Aftermath<'a> {
         self.until_none(|now| format!("broadcasts where claim is not null or due_at <= {now}")).await;
     }
 
-    /// In place of the periodic comparison, whose five minutes begin again whenever a node starts.
+    /// In place of the periodic comparison, whose five minutes begin again when a node starts.
     async fn compare(&self) {
         let admin = self.rig.nodes[0].user("admin").await;
         for path in self.rig.comparisons().await {

@@ -94,7 +94,8 @@ impl Case<'_> {
 
     async fn explain(&self, node: &Portal) -> String {
         let query = format!(
-            "select string_agg(to_char(at, 'DD HH24:MI:SS.MS ') || kind || ': ' || detail, E'\n  ' order by id)
+            "select string_agg(to_char(at, 'DD HH24:MI:SS.MS ') || kind || ': ' || detail,
+                               E'\n  ' order by id)
              from events
              where message_id = '{}'",
             self.shown.id
