@@ -171,6 +171,9 @@ async fn a_view_that_is_not_whole_is_a_fault() {
         "Retrieving file...\nFailed: Message has been rerouted.\n> ",
         "Failed: Message is being processed. Try again later.\n> ",
         "What?\n> ",
+        "Retrieving file...\nCannot open file.\n> ",
+        "Retrieving file...\nGAL\nRead error.\n> ",
+        "Retrieving file...\nFailed: Unknown message.\n> ",
     ] {
         let mut gateway = scripted(&[("SCAN -U", &listed), ("VIEW 000007", answer), ("SCAN 000007", &listed)]).await;
         let finding = gateway.find(&submission(ENDLESS, "GALE.")).await;

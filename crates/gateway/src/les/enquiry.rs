@@ -69,7 +69,11 @@ impl Station {
         }
         let command = self.syntax.with_reference(&scan.one, reference);
         let table = self.scan(scan, &command).await?;
-        Ok(if table.rows.is_empty() { Some(Fate::Lost) } else { table.fate_of(reference) })
+        if table.rows.is_empty() {
+            return Ok(Some(Fate::Lost));
+        }
+        let undefined = || Fault::Unreachable(format!("The station's status for {reference} was not understood."));
+        table.fate_of(reference).map(Some).ok_or_else(undefined)
     }
 
     pub(super) async fn fates_by_scan(
@@ -141,7 +145,16 @@ impl Station {
 
     async fn view(&mut self, viewing: &Viewing<'_>) -> Result<Shown, Fault> {
         let (_, dialogue) = self.converse(|| Dialogue::view(viewing)).await?;
-        viewing.read(&dialogue.said())
+        let shown = viewing.read(&dialogue.said())?;
+        if shown != Shown::Gone {
+            return Ok(shown);
+        }
+        match self.fate_by_scan(viewing.scan, viewing.reference).await? {
+            Some(Fate::Live) | None => {
+                Err(Fault::Unreachable(format!("The station lists {}, but does not show it.", viewing.reference)))
+            }
+            Some(_) => Ok(Shown::Gone),
+        }
     }
 
     /// A message that has run its course cannot be viewed, so any broadcast of those days may be ours.

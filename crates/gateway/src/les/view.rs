@@ -95,8 +95,16 @@ impl Viewing<'_> {
             }
             [] => Err(Fault::Unreachable(format!("The station showed no text for {}.", self.reference))),
             [.., last] if opening.is_none() => Err(not_understood(last)),
+            [begun @ .., last] if self.may_be_unlisted_error(&begun[table_lines.min(begun.len())..], last) => {
+                Err(not_understood(last))
+            }
             _ => Ok(Shown::Another),
         }
+    }
+
+    /// A broadcast is in capitals, and the station's own words are not. They may follow the beginning of our text.
+    fn may_be_unlisted_error(&self, begun: &[String], last: &str) -> bool {
+        last.contains(|c: char| c.is_ascii_lowercase()) && squeezed(self.ours).starts_with(&squeezed(&begun.concat()))
     }
 }
 
