@@ -35,6 +35,8 @@ pub(crate) enum Phrase {
     Bounds([Angle; 4]),
     Cue(Cue),
     Cancel(Vec<Reference>),
+    /// These, and the message itself at once.
+    CancelWithThis(Vec<Reference>),
     CancelThis(Option<TimeGroup>),
     Time(TimeGroup),
     /// `A.` in a list.

@@ -81,7 +81,8 @@ impl Reading {
     }
 
     /// Whether two distress relays are surely about one casualty: they name the same ships by
-    /// number or, naming none, say the same. Being near each other proves nothing.
+    /// number or, naming none, this one repeats all of the other and adds no position.
+    /// Being near each other proves nothing.
     pub fn is_same_distress(&self, other: &Self) -> bool {
         let ours = words(&self.plain);
         let theirs = words(&other.plain);
@@ -92,7 +93,8 @@ impl Reading {
                 return named == also_named;
             }
         }
-        !self.positions.is_empty() && ours == theirs
+        let repeats_the_other = !theirs.is_empty() && ours.windows(theirs.len()).any(|stretch| stretch == theirs);
+        !other.positions.is_empty() && self.positions.len() == other.positions.len() && repeats_the_other
     }
 
     /// The words of each sentence, without the cancellations that were read.
@@ -237,5 +239,13 @@ mod tests {
         assert!(!same("YACHT SINKING IN 41-30N 069-12W.", "YACHT SINKING IN 41-31N 069-12W."));
         assert!(!same("MMSI 232001111 IN 41-30N 069-12W.", "MMSI 232001112 IN 41-30N 069-12W."));
         assert!(!same("ADA SINKING. CALL MMSI 003669991.", "EVA ON FIRE. CALL MMSI 003669991."));
+    }
+
+    #[test]
+    fn a_relay_that_only_adds_words_is_about_the_same_distress() {
+        let first = Reading::of("MAYDAY RELAY. YACHT SINKING IN 41-30N 069-12W.", None);
+        let with = |more: &str| Reading::of(&format!("MAYDAY RELAY. YACHT SINKING IN 41-30N 069-12W. {more}"), None);
+        assert!(with("NO SHIP HAS ANSWERED.").is_same_distress(&first));
+        assert!(!with("A SECOND IN 41-40N 069-00W.").is_same_distress(&first));
     }
 }

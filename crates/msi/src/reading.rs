@@ -78,6 +78,10 @@ impl Reading {
                 Phrase::Cancel(references) => {
                     it.cancels.extend(references.into_iter().map(|value| Mark { value, span: span.clone() }))
                 }
+                Phrase::CancelWithThis(references) => {
+                    it.cancels.extend(references.into_iter().map(|value| Mark { value, span: span.clone() }));
+                    it.note_bare_end(span);
+                }
                 Phrase::CancelThis(Some(time)) | Phrase::Time(time) if !time.is_possible() => {
                     it.advise(
                         "impossible-time",

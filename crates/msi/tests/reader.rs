@@ -151,3 +151,10 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_message_may_name_itself_before_what_else_it_cancels() {
+    let reading = Reading::of("CANCEL THIS MSG AND NAVAREA IV 1/26.", None);
+    assert!(reading.cancels_itself);
+    assert_eq!(reading.cancels[0].value.to_string(), "NAVAREA IV 1/26");
+}

@@ -84,6 +84,7 @@ pub(super) fn cancellation(input: &mut &str) -> Parsed<Phrase> {
     let is = || repeat(0..=3, word(&["IS", "ARE", "WILL", "BE", "HEREBY", "NOW"])).map(|()| ());
     let named = || (word(&["NAVAREA", "METAREA", "HYDROLANT", "HYDROPAC", "HYDROARC"]), series, number_and_year).take();
     alt((
+        preceded((word(CANCEL), this(), word(&["AND"])), references).map(Phrase::CancelWithThis),
         preceded((word(CANCEL), this()), opt(when())).map(Phrase::CancelThis),
         preceded(
             (word(&["AND"]), this()),
