@@ -65,3 +65,16 @@ end $$;
 -- A row as the scheduler reads it: all but the text, which can be long.
 create function life_of(b broadcasts) returns jsonb language sql stable
     return (to_jsonb(b) - 'text' - 'detail') || jsonb_build_object('spelt_header', b.header);
+
+-- A gateway that has lost its store may count from the beginning, so that this reference is now another broadcast's.
+create function is_reused(b broadcasts) returns boolean language sql stable
+    return exists(
+        select
+        from broadcasts later
+        where later.gateway_id = b.gateway_id
+          and later.gateway_reference = b.gateway_reference
+          and later.message_id <> b.message_id
+          and later.sent_at > b.sent_at
+          and not later.hearsay
+          and later.network <> 'navtex'
+    );

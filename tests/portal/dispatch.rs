@@ -180,3 +180,18 @@ async fn a_message_is_not_cancelled_while_an_earlier_copy_may_repeat() {
     portal.advance(HOUR).await;
     assert_eq!(navarea.reload(&message).await["state"], "cancelled");
 }
+
+#[tokio::test]
+async fn a_cancellation_spares_the_broadcast_that_has_since_been_given_its_reference() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let earlier = navarea.issue(pacific("EARLIER")).await;
+    portal.advance(1).await;
+    navarea.issue(pacific("LATER")).await;
+    portal.advance(1).await;
+    // As if the station had counted from the beginning again.
+    portal.sql("update broadcasts set gateway_reference = (select max(gateway_reference) from broadcasts)").await;
+    navarea.cancel(&earlier, json!({})).await.expect(200);
+    portal.advance(13 * HOUR).await;
+    assert_eq!(portal.heard("LATER").await.len(), 2);
+}

@@ -42,10 +42,15 @@ async fn a_week(portal: &Portal, navarea: &User, faulty: bool) -> Week {
         if let Some((mishap, _)) = fault.filter(|(mishap, _)| *mishap != "ignore") {
             portal.fault("one-stage", mishap, "air", 1).await;
         }
-        let order = with(
+        let mut order = with(
             warning(&format!("BUOY {turn} ADRIFT IN 42-{turn:02}N 069-20W. KEEP CLEAR.")),
             json!({"networks": ["inmarsat-c", "navtex"]}),
         );
+        if fault.is_some_and(|(mishap, _)| mishap == "ignore") {
+            // Only a station that cannot be asked gets away with that, so the other refuses once.
+            portal.fault("one-stage", "refuse", "text", 1).await;
+            order["repetition"] = json!("16");
+        }
         let message = navarea.issue(order).await;
         expected.extend(fault.map(|(_, kind)| (kind.to_owned(), text(&message["id"]).to_owned())));
         live.push((message, fault));
@@ -55,7 +60,7 @@ async fn a_week(portal: &Portal, navarea: &User, faulty: bool) -> Week {
         if live.len() > 4 {
             let (old, fault) = live.remove(0);
             if fault.is_some_and(|(mishap, _)| mishap == "ignore") {
-                portal.fault("one-stage", "ignore", "cancel", 1).await;
+                portal.fault("two-stage", "ignore", "cancel", 1).await;
             }
             navarea.cancel(&old, json!({})).await.expect(200);
         }

@@ -134,6 +134,8 @@ impl Lane {
     async fn stop(&mut self, line: &mut Line, job: &Job) -> Answer {
         let life = &job.row.life;
         let answer = match &life.reference {
+            Some(_) if job.is_reused && !life.hearsay => return Answer::Stopped,
+            Some(_) if job.is_reused => return Answer::StopRefused("It is another broadcast's.".into()),
             Some(reference) => stop_and_look(line.adapter.as_mut(), reference, life.hearsay).await,
             None => match line.adapter.recall(&self.submission(job)).await {
                 Ok(false) => return Answer::CannotBeStopped,

@@ -315,7 +315,7 @@ impl Change {
             Answer::Twins(references) => self.twins(gateway, references),
             Answer::TwinUnderWay => self.ask_again(format!("{gateway} is busy with another copy of the same text.")),
             Answer::NeverTaken => self.not_held(gateway, false),
-            Answer::NotHeld => self.not_held(gateway, !self.life.terms.is_endless()),
+            Answer::NotHeld => self.not_held(gateway, true),
             Answer::CannotBeAsked => self.cannot_be_asked(claim, gateway),
             Answer::EnquiryFailed(why) => self.enquiry_failed(gateway, why),
 
@@ -502,9 +502,9 @@ impl Change {
         }
         self.life.possible_duplicate |= may_have_gone;
         self.try_again(if may_have_gone {
-            format!("{gateway}'s answer was lost, and it no longer holds it. Ships may print it twice.")
+            format!("Asked again, {gateway} does not hold it. It may have gone out, so ships may print it twice.")
         } else {
-            format!("Asked again, {gateway} does not hold it.")
+            format!("Asked again, {gateway} never took it.")
         });
     }
 

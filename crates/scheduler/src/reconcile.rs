@@ -13,6 +13,8 @@ use crate::life::Event;
 use crate::{Wiring, gateways, queue};
 
 const EVERY: Duration = Duration::minutes(5);
+/// After a start, since much may have happened while no node was running.
+const FIRST_ROUND: Duration = Duration::seconds(30);
 const SLOW_ROUND: std::time::Duration = std::time::Duration::from_secs(1);
 /// A gateway may take a moment to list what it has accepted.
 const SETTLING: Duration = Duration::MINUTE;
@@ -42,6 +44,8 @@ struct Holding {
     id: Uuid,
     reference: String,
     losses: i32,
+    /// The gateway has given the same reference to a later broadcast.
+    is_reused: bool,
 }
 
 impl Holdings {
@@ -49,7 +53,7 @@ impl Holdings {
         let read_at = store.clock.now();
         let accepted = sqlx::query_as!(
             Holding,
-            r#"select id, gateway_reference as "reference!", losses
+            r#"select id, gateway_reference as "reference!", losses, is_reused(b) as "is_reused!"
                from broadcasts b
                where gateway_id = $1
                  and state = 'accepted'
@@ -67,15 +71,23 @@ impl Holdings {
     pub async fn compare(&self, store: &Store, name: &str, adapter: &mut dyn Gateway) -> Result<Option<Fault>> {
         let references: Vec<_> = self.accepted.iter().map(|holding| holding.reference.clone()).collect();
         let answer = adapter.fates(&references).await;
-        gateways::note_health(store, self.gateway, answer.as_ref().err(), &adapter.exchange()).await?;
-        let fates = match answer {
-            Ok(fates) => fates,
-            Err(fault) => return Ok(Some(fault)),
+        let fault = match &answer {
+            Ok(fates) => match references.iter().find(|reference| !fates.contains_key(*reference)) {
+                // A gateway that can be asked must account for each, or its broadcasts would pass for sound.
+                Some(unaccounted) => adapter.fate(unaccounted).await.err(),
+                None => None,
+            },
+            Err(fault) => Some(fault.clone()),
         };
+        gateways::note_health(store, self.gateway, fault.as_ref(), &adapter.exchange()).await?;
+        let Ok(fates) = answer else { return Ok(fault) };
         let live: Vec<_> =
             fates.iter().filter(|(_, fate)| **fate == Fate::Live).map(|(held, _)| held.clone()).collect();
         for holding in &self.accepted {
-            if let Some(fate) = fates.get(&holding.reference).filter(|fate| **fate != Fate::Live || holding.losses > 0)
+            if holding.is_reused {
+                tell(store, name, holding, Fate::Lost).await?;
+            } else if let Some(fate) =
+                fates.get(&holding.reference).filter(|fate| **fate != Fate::Live || holding.losses > 0)
             {
                 tell(store, name, holding, *fate).await?;
             }
@@ -83,14 +95,14 @@ impl Holdings {
         for holding in self.cancelled_among(store, &live).await? {
             tell(store, name, &holding, Fate::Live).await?;
         }
-        Ok(None)
+        Ok(fault)
     }
 
     /// Those of these references whose latest broadcast was already cancelled when the gateway was asked.
     async fn cancelled_among(&self, store: &Store, references: &[String]) -> Result<Vec<Holding>> {
         let cancelled = sqlx::query_as!(
             Holding,
-            r#"select latest.id, reference as "reference!", latest.losses
+            r#"select latest.id, reference as "reference!", latest.losses, false as "is_reused!"
                from unnest($2::text[]) reference
                cross join lateral (
                    select id, losses, state, cancelled_at
@@ -119,7 +131,7 @@ async fn tell(store: &Store, gateway: &str, holding: &Holding, fate: Fate) -> Re
 
 impl Reconciler {
     pub fn new(store: Store, wiring: Wiring) -> Self {
-        let last = LastRound { by_portal_clock: store.clock.now(), rests_until: Instant::now() };
+        let last = LastRound { by_portal_clock: store.clock.now() - EVERY + FIRST_ROUND, rests_until: Instant::now() };
         Self { store, wiring, last: Mutex::new(last) }
     }
 

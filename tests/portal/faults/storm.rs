@@ -81,17 +81,18 @@ impl Armed {
     }
 }
 
-/// Until so many faults have struck. Returns how many of each kind.
+/// Until so many faults have struck the gateways that can be asked. Returns how many there were of each kind, in all.
 pub async fn blow(rig: &mut Rig, seed: u64, faults: u64) -> BTreeMap<Kind, u64> {
     let mut random = StdRng::seed_from_u64(seed);
     let mut struck = BTreeMap::new();
+    let mut at_askable_gateways = 0;
     let mut armed = BTreeMap::<&str, Armed>::new();
     let mut frozen = None::<Frozen>;
     for turn in 0_u64.. {
         if let Some(thawed) = frozen.take_if(|frozen| frozen.until <= Instant::now()) {
             rig.nodes[thawed.node].signal(Signal::SIGCONT);
         }
-        let is_enough = struck.values().sum::<u64>() >= faults;
+        let is_enough = at_askable_gateways >= faults;
         if is_enough && frozen.is_none() {
             break;
         }
@@ -115,6 +116,7 @@ pub async fn blow(rig: &mut Rig, seed: u64, faults: u64) -> BTreeMap<Kind, u64> 
                 }
                 if last.has_struck(&rig.simulator, station) {
                     count(last.kind);
+                    at_askable_gateways += u64::from(station != "two-stage");
                 }
             }
             let next = Armed::at_random(&mut random);

@@ -84,7 +84,7 @@ pub(crate) enum Answer {
     /// A twin is being sent or stopped just now, and what the gateway holds may be that.
     TwinUnderWay,
     NeverTaken,
-    /// A gateway forgets what has run its course, so it may have gone out.
+    /// A gateway forgets what has run its course, and can lose the rest, so it may have gone out.
     NotHeld,
     CannotBeAsked,
     EnquiryFailed(String),

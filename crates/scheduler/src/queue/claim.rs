@@ -24,6 +24,8 @@ pub(crate) struct Job {
     pub header: Header,
     pub text: String,
     pub detail: Detail,
+    /// The gateway has since given its reference to another broadcast, so it holds this one no more.
+    pub is_reused: bool,
     /// Of the settings, so that a lane knows when its connection is out of date.
     pub revision: i64,
 }
@@ -58,6 +60,7 @@ pub(crate) async fn claim(store: &Store, gateway: Uuid, is_express: bool) -> Res
             task,
             text: next.text,
             detail: next.detail.map(|detail| detail.0).unwrap_or_default(),
+            is_reused: next.is_reused,
             revision: next.revision,
         }));
     }

@@ -20,6 +20,7 @@ select life_of(b) as "row!: Json<Row>",
        b.detail as "detail: Json<Detail>",
        text_on_air(m.text, m.number, b.text) as "text!",
        m.kind,
+       b.gateway_reference is not null and is_reused(b) as "is_reused!",
        p.standing = 'active' as "provider_is_active!",
        g.enabled as gateway_is_enabled,
        installation.revision
