@@ -725,7 +725,11 @@ impl Change {
                 if matches!(state, State::Queued | State::Failed) && self.life.reference.is_none() {
                     self.life.gateway = self.life.terms.route[0];
                 }
+                let is_on_its_round = state == State::Sending && self.life.attempts > 0;
                 self.start_over(true)?;
+                if is_on_its_round {
+                    self.life.gateway = self.life.terms.route[0];
+                }
                 self.pass_on(self.now.max(self.life.start_at));
             }
             Decision::Adopt(reference) => {

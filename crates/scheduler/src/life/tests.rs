@@ -461,3 +461,10 @@ fn an_airing_that_overtakes_a_cancellation_does_not_undo_it() {
     let aired = Airing::Aired { at: NOW, next_by: Some(NOW + Duration::HOUR), ends_at: None };
     assert_eq!(on_navtex().cancelled().then(Event::Navtex(aired)).life.state, State::Cancelled);
 }
+
+#[test]
+fn one_that_goes_round_its_route_is_rerouted_past_the_first_gateway_at_any_moment() {
+    let waiting = issued(two_gateways(endless())).answered(Answer::NotTaken(words()));
+    assert_eq!(waiting.clone().decided(Decision::Reroute).life.gateway, SECOND);
+    assert_eq!(waiting.claimed().decided(Decision::Reroute).life.gateway, SECOND);
+}

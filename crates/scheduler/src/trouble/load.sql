@@ -34,6 +34,7 @@ left join gateway_health h on h.gateway_id = g.id
 -- The gateway that `queue::reroute` would reach: on down the route, then the standby, then round.
 cross join lateral (
     select case when b.state in ('queued', 'failed') and b.gateway_reference is null then 1
+                when b.state = 'sending' and b.attempts > 0 then 1
                 else array_position(b.gateways, b.gateway_id) end as place
 ) here
 left join lateral (
