@@ -52,7 +52,11 @@ fn station(arrivals: mpsc::UnboundedSender<(Instant, String)>) -> String {
     let address = format!("tcp://{}", listener.local_addr().unwrap());
     let talk = move |mut line: std::net::TcpStream, first: u64| {
         line.set_nodelay(true)?;
-        let (mut lines, mut last, mut reference) = (BufReader::new(line.try_clone()?).lines(), String::new(), first);
+        let (mut lines, mut last, mut reference) = (
+            BufReader::new(line.try_clone()?).lines(),
+            String::new(),
+            first,
+        );
         for prompt in ["USER: ", "PASSWORD: "] {
             line.write_all(prompt.as_bytes()).map(|()| lines.next())?;
         }
@@ -74,12 +78,16 @@ fn station(arrivals: mpsc::UnboundedSender<(Instant, String)>) -> String {
         std::io::Result::Ok(())
     };
     std::thread::spawn(move || {
-        listener.incoming().flatten().zip(1..).for_each(|(line, n)| {
-            drop(std::thread::spawn({
-                let talk = talk.clone();
-                move || talk(line, n * 10_000_000)
-            }))
-        })
+        listener
+            .incoming()
+            .flatten()
+            .zip(1..)
+            .for_each(|(line, n)| {
+                drop(std::thread::spawn({
+                    let talk = talk.clone();
+                    move || talk(line, n * 10_000_000)
+                }))
+            })
     });
     address
 }
@@ -87,28 +95,48 @@ fn station(arrivals: mpsc::UnboundedSender<(Instant, String)>) -> String {
 impl Rig {
     pub async fn new() -> Self {
         let (portal, (sender, arrivals)) = (Portal::start(&[]), mpsc::unbounded_channel());
-        let (admin, office) = portal.open_office(&[("Station", gateway::SHIPPED[0].1.into(), station(sender))]).await;
+        let (admin, office) = portal
+            .open_office(&[("Station", gateway::SHIPPED[0].1.into(), station(sender))])
+            .await;
         let centre = portal.enrol(&admin, "centre", "rcc", &["Station"]).await;
-        Self { portal, admin, office, centre, arrivals: Mutex::new(arrivals) }
+        Self {
+            portal,
+            admin,
+            office,
+            centre,
+            arrivals: Mutex::new(arrivals),
+        }
     }
 
     pub fn memory(&self, field: &str) -> u64 {
-        figure_after(&std::fs::read(format!("/proc/{}/status", self.portal.pid())).unwrap(), &format!("{field}:"))
-            as u64
+        figure_after(
+            &std::fs::read(format!("/proc/{}/status", self.portal.pid())).unwrap(),
+            &format!("{field}:"),
+        ) as u64
             / 1024
     }
 
     /// Commits a second, each of three inserts.
     pub fn floor(&self, clients: u32) -> f64 {
-        let (script, url) = (self.portal.home.path().join("floor.sql"), self.portal.database_url());
+        let (script, url) = (
+            self.portal.home.path().join("floor.sql"),
+            self.portal.database_url(),
+        );
         std::fs::write(
             &script,
-            format!("begin;\n{}commit;\n", "insert into floor (text) values (repeat('x', 300));\n".repeat(3)),
+            format!(
+                "begin;\n{}commit;\n",
+                "insert into floor (text) values (repeat('x', 300));\n".repeat(3)
+            ),
         )
         .unwrap();
         let program = |name| Command::new(store::postgres_program(name, None).unwrap());
         program("psql")
-            .args([&url, "-qc", "create table if not exists floor (id bigserial primary key, text text)"])
+            .args([
+                &url,
+                "-qc",
+                "create table if not exists floor (id bigserial primary key, text text)",
+            ])
             .output()
             .unwrap();
         figure_after(
@@ -137,15 +165,21 @@ impl Rig {
 
     /// Numbered warnings a second, each with its own text and one broadcast.
     pub fn issue_for(&self, tokens: &[String], seconds: u32) -> f64 {
-        let order =
-            with(warning("GULF OF MAINE.\nBUOY %d ADRIFT IN 43-10.00N 069-20.00W."), json!({"repetition": "01"}));
+        let order = with(
+            warning("GULF OF MAINE.\nBUOY %d ADRIFT IN 43-10.00N 069-20.00W."),
+            json!({"repetition": "01"}),
+        );
         let script = format!(
             "local tokens, n = {{'{}'}}, os.time() % 1000 * 100000
              request = function() n = n + 1
                return wrk.format('POST', nil, {{Authorization = 'Bearer ' .. tokens[n % #tokens + 1]}}, string.format([[{order}]], n)) end",
             tokens.join("','")
         );
-        let output = self.wrk("/api/v1/messages", seconds, &script).wait_with_output().unwrap().stdout;
+        let output = self
+            .wrk("/api/v1/messages", seconds, &script)
+            .wait_with_output()
+            .unwrap()
+            .stdout;
         assert!(!String::from_utf8_lossy(&output).contains("Non-2xx"));
         figure_after(&output, "Requests/sec:")
     }
@@ -163,7 +197,12 @@ impl Rig {
     }
 
     pub async fn drained(&self) {
-        while self.portal.sql("select count(*) from broadcasts where due_at <= now()").await != "0" {
+        while self
+            .portal
+            .sql("select count(*) from broadcasts where due_at <= now()")
+            .await
+            != "0"
+        {
             tokio::time::sleep(Duration::from_millis(200)).await;
         }
     }

@@ -19,20 +19,32 @@ fn once(text: &str) -> Value {
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
-    let parts: Vec<String> = std::env::args().skip(1).filter(|part| !part.starts_with('-')).collect();
+    let parts: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|part| !part.starts_with('-'))
+        .collect();
     let wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
     let mut rig = Rig::new().await;
     let started = Instant::now();
     rig.portal.restart(Signal::SIGTERM);
-    println!("stop and start to ready, with its own Postgres: {:.2} s", started.elapsed().as_secs_f64());
+    println!(
+        "stop and start to ready, with its own Postgres: {:.2} s",
+        started.elapsed().as_secs_f64()
+    );
     // The client has to notice that its connections were closed.
     tokio::time::sleep(Duration::from_millis(100)).await;
     rig.office.page("/").await.expect(200);
     println!("memory, idle: {} MB", rig.memory("VmRSS"));
     // Before the flood on sign-in, which leaves this source throttled.
-    let archivist = rig.portal.enrol(&rig.admin, "archive", "navarea", &["Station"]).await;
+    let archivist = rig
+        .portal
+        .enrol(&rig.admin, "archive", "navarea", &["Station"])
+        .await;
     let floor = [1, 16].map(|clients| rig.floor(clients));
-    println!("floor: {:.0} commits/s from 1 client, {:.0} from 16", floor[0], floor[1]);
+    println!(
+        "floor: {:.0} commits/s from 1 client, {:.0} from 16",
+        floor[0], floor[1]
+    );
     if wanted("latency") {
         latency(&rig, 1000.0 / floor[0]).await;
     }
@@ -57,12 +69,22 @@ async fn main() {
 async fn issue(rig: &Rig, floor: f64) {
     let mut offices = Vec::new();
     for n in 0..16 {
-        offices.push(rig.portal.enrol(&rig.admin, &format!("office{n}"), "navarea", &["Station"]).await.token);
+        offices.push(
+            rig.portal
+                .enrol(&rig.admin, &format!("office{n}"), "navarea", &["Station"])
+                .await
+                .token,
+        );
     }
-    for (who, tokens) in [("16 providers", offices.clone()), ("one provider and series", vec![offices[0].clone(); 16])]
-    {
+    for (who, tokens) in [
+        ("16 providers", offices.clone()),
+        ("one provider and series", vec![offices[0].clone(); 16]),
+    ] {
         let (rate, started) = (rig.issue_for(&tokens, 8), Instant::now());
-        let waiting = rig.portal.sql("select count(*) from broadcasts where due_at is not null").await;
+        let waiting = rig
+            .portal
+            .sql("select count(*) from broadcasts where due_at is not null")
+            .await;
         rig.drained().await;
         println!(
             "issued, 16 clients, {who}: {rate:.0}/s, {:.2} of the floor; {waiting} still queued, sent in {:.1} s more",
@@ -75,21 +97,37 @@ async fn issue(rig: &Rig, floor: f64) {
 async fn latency(rig: &Rig, commit_ms: f64) {
     let mut times = Vec::new();
     for n in 0..300 {
-        times.push(rig.to_station(&rig.office, once(&format!("IDLE {n}"))).await);
+        times.push(
+            rig.to_station(&rig.office, once(&format!("IDLE {n}")))
+                .await,
+        );
         tokio::time::sleep(Duration::from_millis(10)).await;
     }
     let median = percentile(&mut times, 50);
-    println!("API call to the station, idle, median: {median:.2} ms, {:.1} floor commits", median / commit_ms);
+    println!(
+        "API call to the station, idle, median: {median:.2} ms, {:.1} floor commits",
+        median / commit_ms
+    );
 
-    let later = with(once("BACKLOG"), json!({"start_at": iso(time::OffsetDateTime::now_utc() + time::Duration::HOUR)}));
+    let later = with(
+        once("BACKLOG"),
+        json!({"start_at": iso(time::OffsetDateTime::now_utc() + time::Duration::HOUR)}),
+    );
     rig.office.issue(later).await;
-    rig.copy_latest(14_000, "now() - interval '1 minute'", false).await;
-    let (mut times, queued) = (Vec::new(), "select count(*) from broadcasts where due_at <= now()");
+    rig.copy_latest(14_000, "now() - interval '1 minute'", false)
+        .await;
+    let (mut times, queued) = (
+        Vec::new(),
+        "select count(*) from broadcasts where due_at <= now()",
+    );
     for n in 0..200 {
         times.push(
             rig.to_station(
                 &rig.centre,
-                with(relay(), json!({"text": format!("MAYDAY RELAY {n} 39N 059W"), "regions": ["AOR-W"]})),
+                with(
+                    relay(),
+                    json!({"text": format!("MAYDAY RELAY {n} 39N 059W"), "regions": ["AOR-W"]}),
+                ),
             )
             .await,
         );
@@ -109,27 +147,57 @@ async fn preview(rig: &Rig) {
             n + 1
         )
     };
-    let (text, token) = ((0..36).map(area).collect::<String>(), rig.office.form_token().await);
-    let form = [("_token", token.as_str()), ("kind", "navigational-warning"), ("text", &text[..4000])];
+    let (text, token) = (
+        (0..36).map(area).collect::<String>(),
+        rig.office.form_token().await,
+    );
+    let form = [
+        ("_token", token.as_str()),
+        ("kind", "navigational-warning"),
+        ("text", &text[..4000]),
+    ];
     let p99 = timed(500, async |_| {
-        Answer::to(rig.office.request(reqwest::Method::POST, "/compose/preview").form(&form)).await
+        Answer::to(
+            rig.office
+                .request(reqwest::Method::POST, "/compose/preview")
+                .form(&form),
+        )
+        .await
     })
     .await;
     println!("live preview of 4,000 characters with 140 positions, p99: {p99:.1} ms");
 }
 
 async fn public(rig: &Rig) {
-    let publisher = rig.portal.enrol(&rig.admin, "publisher", "navarea", &["Station"]).await;
-    publisher.submit("/office", &[("publishes", "yes")]).await.expect(303);
+    let publisher = rig
+        .portal
+        .enrol(&rig.admin, "publisher", "navarea", &["Station"])
+        .await;
+    publisher
+        .submit("/office", &[("publishes", "yes")])
+        .await
+        .expect(303);
     for n in 0..60 {
         publisher
-            .issue(once(&format!("WARNING {n}. {}", "SURVEY IN PROGRESS, WIDE BERTH REQUESTED. ".repeat(9))))
+            .issue(once(&format!(
+                "WARNING {n}. {}",
+                "SURVEY IN PROGRESS, WIDE BERTH REQUESTED. ".repeat(9)
+            )))
             .await;
     }
-    let list = format!("/public/{}/warnings.txt", rig.portal.provider_of("publisher").await);
-    println!("public list of 60 warnings: {:.0} requests/s", rig::rate_of(rig.wrk(&list, 5, "")));
+    let list = format!(
+        "/public/{}/warnings.txt",
+        rig.portal.provider_of("publisher").await
+    );
+    println!(
+        "public list of 60 warnings: {:.0} requests/s",
+        rig::rate_of(rig.wrk(&list, 5, ""))
+    );
     let guess = r#"wrk.method = "POST"; wrk.body = '{"username": "centre", "password": "guess"}'"#;
-    for (what, path, script) in [("the public list", list.as_str(), ""), ("sign-in", "/api/v1/token", guess)] {
+    for (what, path, script) in [
+        ("the public list", list.as_str(), ""),
+        ("sign-in", "/api/v1/token", guess),
+    ] {
         let (flood, mut times) = (rig.wrk(path, 5, script), Vec::new());
         for n in 0..150 {
             tokio::time::sleep(Duration::from_millis(15)).await;
@@ -157,23 +225,46 @@ async fn rescue(rig: &Rig) {
         if n.is_multiple_of(3) {
             format!("{},{}", 46 + n % 13, 1 + n % 18)
         } else {
-            format!("{},{}", (n * 37 % 181) as i32 - 90, (n * 91 % 361) as i32 - 180)
+            format!(
+                "{},{}",
+                (n * 37 % 181) as i32 - 90,
+                (n * 91 % 361) as i32 - 180
+            )
         }
     };
     println!(
         "nearby among 300,000 vessels, p99: {:.1} ms",
-        timed(500, async |n| rig.centre.get(&format!("/vessels/nearby?near={}", scene(n))).await).await
+        timed(500, async |n| rig
+            .centre
+            .get(&format!("/vessels/nearby?near={}", scene(n)))
+            .await)
+        .await
     );
     let key = rig.admin.machine("network", "network").await.token;
     let output = Command::new("node")
         .current_dir("../..")
-        .args(["benches/alert-to-screen.js", &rig.portal.url, "centre", PASSWORD, &key])
+        .args([
+            "benches/alert-to-screen.js",
+            &rig.portal.url,
+            "centre",
+            PASSWORD,
+            &key,
+        ])
         .output()
         .unwrap();
-    let mut times: Vec<f64> =
-        String::from_utf8_lossy(&output.stdout).lines().map(|line| line.parse().unwrap()).collect();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    println!("alert to Chromium's screen, p99: {:.0} ms", percentile(&mut times, 99));
+    let mut times: Vec<f64> = String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .map(|line| line.parse().unwrap())
+        .collect();
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    println!(
+        "alert to Chromium's screen, p99: {:.0} ms",
+        percentile(&mut times, 99)
+    );
 }
 
 async fn archive(rig: &Rig, office: &User) {
@@ -181,14 +272,27 @@ async fn archive(rig: &Rig, office: &User) {
     for n in 0..100 {
         id = text(
             &office
-                .issue(warning(&format!("GULF OF MAINE.\nBUOY ADRIFT IN 43-{:02}.00N 069-20.00W. REPORT {n}.", n % 60)))
+                .issue(warning(&format!(
+                    "GULF OF MAINE.\nBUOY ADRIFT IN 43-{:02}.00N 069-20.00W. REPORT {n}.",
+                    n % 60
+                )))
                 .await["id"],
         )
         .into();
     }
     for total in [100_000, 1_000_000] {
-        let have: i64 = rig.portal.sql("select count(*) from messages").await.parse().unwrap();
-        rig.copy_latest((total - have).max(1), "now() - interval '1 day' - n * interval '5 minutes'", true).await;
+        let have: i64 = rig
+            .portal
+            .sql("select count(*) from messages")
+            .await
+            .parse()
+            .unwrap();
+        rig.copy_latest(
+            (total - have).max(1),
+            "now() - interval '1 day' - n * interval '5 minutes'",
+            true,
+        )
+        .await;
         rig.portal.sql("vacuum analyze").await;
         rig.portal.sql("checkpoint").await;
         let mut line = format!("with {total} messages, p99:");
@@ -201,10 +305,16 @@ async fn archive(rig: &Rig, office: &User) {
             ("place", "/messages?near=20N+50W".into()),
             (
                 "day",
-                format!("/messages?from={0}&to={0}", time::OffsetDateTime::now_utc().date() - time::Duration::days(90)),
+                format!(
+                    "/messages?from={0}&to={0}",
+                    time::OffsetDateTime::now_utc().date() - time::Duration::days(90)
+                ),
             ),
         ] {
-            line += &format!(" {what} {:.1} ms;", timed(200, async |_| office.page(&path).await).await);
+            line += &format!(
+                " {what} {:.1} ms;",
+                timed(200, async |_| office.page(&path).await).await
+            );
         }
         println!("{line}");
     }

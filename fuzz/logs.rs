@@ -1,7 +1,10 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    for logged in monitor::logs::read(file, None).iter().flat_map(|log| &log.messages) {
+    for logged in monitor::logs::read(file, None)
+        .iter()
+        .flat_map(|log| &log.messages)
+    {
         // Postgres could not store either.
         assert!(logged.text.as_ref().is_none_or(|text| !text.contains('\0')));
         assert!(logged.at.is_none_or(|at| (1900..2200).contains(&at.year())));

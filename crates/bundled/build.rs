@@ -7,10 +7,17 @@ fn main() {
         println!("cargo::rerun-if-changed={file}");
         std::fs::copy(file, out.join(file)).expect("the crate's own files can be copied");
     }
-    for (program, arguments) in
-        [("npm", &["ci", "--ignore-scripts", "--no-audit", "--no-fund"][..]), ("node", &["land.js"])]
-    {
-        let ran = Command::new(program).args(arguments).current_dir(&out).status();
+    for (program, arguments) in [
+        (
+            "npm",
+            &["ci", "--ignore-scripts", "--no-audit", "--no-fund"][..],
+        ),
+        ("node", &["land.js"]),
+    ] {
+        let ran = Command::new(program)
+            .args(arguments)
+            .current_dir(&out)
+            .status();
         assert!(
             ran.is_ok_and(|status| status.success()),
             "{program} failed. The build needs Node.js and npm (apt install npm), to fetch Leaflet and the coastline."

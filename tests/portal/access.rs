@@ -9,7 +9,11 @@ async fn record(portal: &Portal, owner: &User, name: &str) -> String {
     let provider = format!("'{}'", portal.provider_of("navarea").await);
     let other = format!("'{}'", portal.provider_of("rcc2").await);
     let insert = async |into: &str, values: &str| {
-        portal.sql(&format!("insert into {into} values (gen_random_uuid(), {values}) returning id")).await
+        portal
+            .sql(&format!(
+                "insert into {into} values (gen_random_uuid(), {values}) returning id"
+            ))
+            .await
     };
     match name {
         "provider" => provider.replace('\'', ""),
@@ -90,7 +94,10 @@ async fn every_route_lets_in_only_whom_it_should() {
         .filter(|line| !line.starts_with('#') && !line.is_empty())
         .map(|line| line.split_whitespace().collect())
         .collect();
-    let listed: BTreeSet<String> = rows.iter().map(|row| format!("{} {}", row[1], row[2])).collect();
+    let listed: BTreeSet<String> = rows
+        .iter()
+        .map(|row| format!("{} {}", row[1], row[2]))
+        .collect();
     let routed: BTreeSet<String> = portal::all_routes().into_iter().collect();
     assert_eq!(
         listed.symmetric_difference(&routed).collect::<Vec<_>>(),
@@ -105,7 +112,10 @@ async fn every_route_lets_in_only_whom_it_should() {
         ('K', owner.machine("feed", "read send listen").await),
         ('N', admin.machine("network", "network").await),
         ('V', portal.colleague("navarea", "viewer", "viewer").await),
-        ('O', portal.colleague("navarea", "operator", "operator").await),
+        (
+            'O',
+            portal.colleague("navarea", "operator", "operator").await,
+        ),
         ('M', portal.user("navarea").await),
         ('X', portal.user("metarea").await),
         ('R', portal.user("rcc").await),
@@ -138,9 +148,16 @@ async fn every_route_lets_in_only_whom_it_should() {
                 path = path.filter(|_| row[1] == "GET");
             }
         }
-        let expected = if row[0] == "all" { "SKNVOMXRA" } else { row[0].trim_matches('-') };
+        let expected = if row[0] == "all" {
+            "SKNVOMXRA"
+        } else {
+            row[0].trim_matches('-')
+        };
         if admitted != expected {
-            wrong.push(format!("{} {}: let in {admitted}, not {expected}", row[1], row[2]));
+            wrong.push(format!(
+                "{} {}: let in {admitted}, not {expected}",
+                row[1], row[2]
+            ));
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));

@@ -2,21 +2,48 @@ use crate::support::*;
 
 #[test]
 fn check_explains_and_its_status_tells() {
-    let (status, said) = run(&["check", "-"], "EGC 1, 1, 31, 01, 11, 00\nBuoy adrift.\nNNNN\n");
-    assert!(status == 0 && said.contains("1:1:31:01:11:00: can be sent") && said.contains("BUOY ADRIFT."), "{said}");
-    let (status, said) =
-        run(&["check", "--lines", "--json", "-"], "distress-relay\t2:14:39N059W200:11:00\n1:31:04:11:00\n");
-    let verdicts: Vec<Value> = said.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert_eq!((status, &verdicts[0]["problems"][0]["field"], &verdicts[1]["ok"]), (1, &json!("C1"), &json!(true)));
+    let (status, said) = run(
+        &["check", "-"],
+        "EGC 1, 1, 31, 01, 11, 00\nBuoy adrift.\nNNNN\n",
+    );
+    assert!(
+        status == 0
+            && said.contains("1:1:31:01:11:00: can be sent")
+            && said.contains("BUOY ADRIFT."),
+        "{said}"
+    );
+    let (status, said) = run(
+        &["check", "--lines", "--json", "-"],
+        "distress-relay\t2:14:39N059W200:11:00\n1:31:04:11:00\n",
+    );
+    let verdicts: Vec<Value> = said
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    assert_eq!(
+        (
+            status,
+            &verdicts[0]["problems"][0]["field"],
+            &verdicts[1]["ok"]
+        ),
+        (1, &json!("C1"), &json!(true))
+    );
     assert_eq!(run(&["check", "--kind", "rumour", "-"], "").0, 2);
 }
 
 #[test]
 fn read_takes_a_file_from_windows() {
-    let (status, said) = run(&["read", "--json", "-"], b"NAVAREA IV 5/26\r\nWRECK IN 43\xB010,5'N 069\xB020,0'W.\r\n");
+    let (status, said) = run(
+        &["read", "--json", "-"],
+        b"NAVAREA IV 5/26\r\nWRECK IN 43\xB010,5'N 069\xB020,0'W.\r\n",
+    );
     let warning = &serde_json::from_str::<Value>(&said).unwrap()["warnings"][0];
     assert_eq!(
-        (status, &warning["reference"]["number"], &warning["positions"][0]["lat"]),
+        (
+            status,
+            &warning["reference"]["number"],
+            &warning["positions"][0]["lat"]
+        ),
         (0, &json!(5), &json!(43.175))
     );
 }
@@ -25,9 +52,11 @@ fn read_takes_a_file_from_windows() {
 fn plain_http_is_refused_beyond_loopback() {
     let home = scratch();
     let config = home.path().join("allships.toml");
-    for (settings, complaint) in
-        [("listen = '0.0.0.0:0'", "Plain HTTP"), ("proxy = ['10.0.0.1']", "--public-url"), ("lisen = 1", "line 1")]
-    {
+    for (settings, complaint) in [
+        ("listen = '0.0.0.0:0'", "Plain HTTP"),
+        ("proxy = ['10.0.0.1']", "--public-url"),
+        ("lisen = 1", "line 1"),
+    ] {
         std::fs::write(&config, settings).unwrap();
         let (status, said) = run(&["serve", "--config", config.to_str().unwrap()], "");
         assert!(status == 2 && said.contains(complaint), "{said}");
@@ -36,8 +65,12 @@ fn plain_http_is_refused_beyond_loopback() {
 
 #[tokio::test]
 async fn it_serves_tls_itself_and_a_live_portal_has_no_training() {
-    let (home, made) = (scratch(), rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap());
-    let [certificate, key] = ["cert.pem", "key.pem"].map(|name| home.path().join(name).to_str().unwrap().to_owned());
+    let (home, made) = (
+        scratch(),
+        rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap(),
+    );
+    let [certificate, key] =
+        ["cert.pem", "key.pem"].map(|name| home.path().join(name).to_str().unwrap().to_owned());
     std::fs::write(&certificate, made.cert.pem())
         .and_then(|()| std::fs::write(&key, made.signing_key.serialize_pem()))
         .unwrap();
@@ -47,9 +80,14 @@ async fn it_serves_tls_itself_and_a_live_portal_has_no_training() {
         .tls_certs_only([reqwest::Certificate::from_der(made.cert.der()).unwrap()])
         .build()
         .unwrap();
-    let stranger = User { client, ..portal.stranger() };
+    let stranger = User {
+        client,
+        ..portal.stranger()
+    };
     let page = stranger.page("/sign-in").await;
-    let cookie = page.lacks("Training").headers["set-cookie"].to_str().unwrap();
+    let cookie = page.lacks("Training").headers["set-cookie"]
+        .to_str()
+        .unwrap();
     assert!(
         cookie.starts_with("__Host-")
             && cookie.contains("Secure")

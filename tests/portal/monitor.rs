@@ -7,13 +7,19 @@ use reqwest::Method;
 use crate::support::*;
 
 async fn alarms(user: &User) -> Vec<Value> {
-    user.get("/alarms").await.expect(200)["items"].as_array().unwrap().clone()
+    user.get("/alarms").await.expect(200)["items"]
+        .as_array()
+        .unwrap()
+        .clone()
 }
 
 async fn upload(user: &User, receiver: &str, log: &str) -> Value {
-    Answer::to(user.request(Method::POST, &format!("/api/v1/receivers/{receiver}/log")).body(log.to_owned()))
-        .await
-        .expect(200)
+    Answer::to(
+        user.request(Method::POST, &format!("/api/v1/receivers/{receiver}/log"))
+            .body(log.to_owned()),
+    )
+    .await
+    .expect(200)
 }
 
 /// Each alarm's kind, with each message that it has covered.
@@ -27,23 +33,37 @@ async fn a_week(portal: &Portal, navarea: &User, faulty: bool) -> Week {
     let mut rung = BTreeSet::new();
     let mut note_alarms = async || {
         for alarm in alarms(navarea).await {
-            for message in each(&alarm["messages"], "id").into_iter().chain([text(&alarm["message_id"])]) {
+            for message in each(&alarm["messages"], "id")
+                .into_iter()
+                .chain([text(&alarm["message_id"])])
+            {
                 rung.insert((text(&alarm["kind"]).to_owned(), message.to_owned()));
             }
         }
     };
-    let (mut random, mut live, mut expected) = (rand::rngs::StdRng::seed_from_u64(7), Vec::new(), BTreeSet::new());
-    let mut faults =
-        vec![("drop", "not-heard"), ("stall", "not-heard"), ("babble", "corrupted"), ("ignore", "still-on-air")]
-            .into_iter()
-            .cycle();
+    let (mut random, mut live, mut expected) = (
+        rand::rngs::StdRng::seed_from_u64(7),
+        Vec::new(),
+        BTreeSet::new(),
+    );
+    let mut faults = vec![
+        ("drop", "not-heard"),
+        ("stall", "not-heard"),
+        ("babble", "corrupted"),
+        ("ignore", "still-on-air"),
+    ]
+    .into_iter()
+    .cycle();
     for turn in 0..28 {
-        let fault = (faulty && turn < 18 && random.random_bool(0.5)).then(|| faults.next().unwrap());
+        let fault =
+            (faulty && turn < 18 && random.random_bool(0.5)).then(|| faults.next().unwrap());
         if let Some((mishap, _)) = fault.filter(|(mishap, _)| *mishap != "ignore") {
             portal.fault("one-stage", mishap, "air", 1).await;
         }
         let mut order = with(
-            warning(&format!("BUOY {turn} ADRIFT IN 42-{turn:02}N 069-20W. KEEP CLEAR.")),
+            warning(&format!(
+                "BUOY {turn} ADRIFT IN 42-{turn:02}N 069-20W. KEEP CLEAR."
+            )),
             json!({"networks": ["inmarsat-c", "navtex"]}),
         );
         if fault.is_some_and(|(mishap, _)| mishap == "ignore") {
@@ -56,7 +76,9 @@ async fn a_week(portal: &Portal, navarea: &User, faulty: bool) -> Week {
         live.push((message, fault));
         portal.advance(HOUR / 2).await;
         note_alarms().await;
-        portal.advance(11 * HOUR / 2 + random.random_range(-600..600)).await;
+        portal
+            .advance(11 * HOUR / 2 + random.random_range(-600..600))
+            .await;
         if live.len() > 4 {
             let (old, fault) = live.remove(0);
             if fault.is_some_and(|(mishap, _)| mishap == "ignore") {
@@ -65,7 +87,9 @@ async fn a_week(portal: &Portal, navarea: &User, faulty: bool) -> Week {
             navarea.cancel(&old, json!({})).await.expect(200);
         }
         if faulty && [23, 25].contains(&turn) {
-            portal.fault("receivers", if turn == 23 { "drop" } else { "" }, "air", 0).await;
+            portal
+                .fault("receivers", if turn == 23 { "drop" } else { "" }, "air", 0)
+                .await;
             expected.insert(("receiver-quiet".into(), String::new()));
         }
         portal.advance(0).await;
@@ -81,7 +105,10 @@ async fn a_clean_week_raises_no_alarm() {
     a_week(&portal, &navarea, false).await;
     assert_eq!(alarms(&navarea).await, Vec::<Value>::new());
     let report = navarea.page("/report.csv?from=2026-01-01").await;
-    let watched: u32 = report.find(r#""All","","28","28","0.0","[\d.]+","100.0","(\d+)","100.0""#).parse().unwrap();
+    let watched: u32 = report
+        .find(r#""All","","28","28","0.0","[\d.]+","100.0","(\d+)","100.0""#)
+        .parse()
+        .unwrap();
     assert!(watched > 150, "{watched}");
 }
 
@@ -91,18 +118,41 @@ async fn in_a_week_of_faults_each_raises_its_alarm_and_nothing_else_does() {
     let navarea = portal.user("navarea").await;
     let Week { expected, rung } = a_week(&portal, &navarea, true).await;
     let raised = alarms(&navarea).await;
-    assert_eq!(expected.iter().map(|(kind, _)| kind).collect::<BTreeSet<_>>().len(), 4);
+    assert_eq!(
+        expected
+            .iter()
+            .map(|(kind, _)| kind)
+            .collect::<BTreeSet<_>>()
+            .len(),
+        4
+    );
     assert_eq!(rung, expected);
-    assert_eq!(raised.iter().filter(|alarm| alarm["kind"] == "receiver-quiet").count(), 2, "one for each receiver");
+    assert_eq!(
+        raised
+            .iter()
+            .filter(|alarm| alarm["kind"] == "receiver-quiet")
+            .count(),
+        2,
+        "one for each receiver"
+    );
 
-    let by_kind: BTreeMap<_, _> = raised.iter().map(|alarm| (text(&alarm["kind"]), alarm)).collect();
+    let by_kind: BTreeMap<_, _> = raised
+        .iter()
+        .map(|alarm| (text(&alarm["kind"]), alarm))
+        .collect();
     navarea
-        .page(&format!("/messages/{}", text(&by_kind["corrupted"]["message_id"])))
+        .page(&format!(
+            "/messages/{}",
+            text(&by_kind["corrupted"]["message_id"])
+        ))
         .await
         .says("<del>")
         .says("Heard with differences");
     let ghost = by_kind["still-on-air"];
-    navarea.submit(&format!("/alarms/{}/cancel-again", text(&ghost["id"])), &[]).await.expect(303);
+    navarea
+        .submit(&format!("/alarms/{}/cancel-again", text(&ghost["id"])), &[])
+        .await
+        .expect(303);
     let words = text(&navarea.reload(&json!({"id": ghost["message_id"]})).await["text"]).to_owned();
     let before = portal.heard(&words).await.len();
     portal.advance(24 * HOUR).await;
@@ -138,13 +188,24 @@ async fn an_ordinary_receivers_log_settles_the_unconfirmed_and_shows_up_others()
     let start = portal.advance(60).await;
     let plain = navarea.issue(pacific("LIGHT UNLIT.")).await;
     navarea
-        .issue(with(pacific("FAR AWAY."), json!({"area": {"type": "circle", "lat": 50, "lon": -170, "radius_nm": 50}})))
+        .issue(with(
+            pacific("FAR AWAY."),
+            json!({"area": {"type": "circle", "lat": 50, "lon": -170, "radius_nm": 50}}),
+        ))
         .await;
     let now = portal.advance(25 * HOUR).await;
-    assert_eq!(each(&json!(alarms(&navarea).await), "kind"), ["unconfirmed"]);
+    assert_eq!(
+        each(&json!(alarms(&navarea).await), "kind"),
+        ["unconfirmed"]
+    );
 
     let air = portal.air().await;
-    let sequence = |words| air.iter().find(|one| text(&one["text"]).contains(words)).unwrap()["sequence"].to_string();
+    let sequence = |words| {
+        air.iter()
+            .find(|one| text(&one["text"]).contains(words))
+            .unwrap()["sequence"]
+            .to_string()
+    };
     let (then, today) = (sheet::show_time(start), sheet::show_time(now));
     let printout = format!(
         "{then}\nMSG {} - NAV/METAREA Safety Call to Area: 12 - PosOk\n{}\n{today}\nMSG 7 - NAV/METAREA Safety Call to Area: 12 - PosOk\nNAVAREA XII 900/26\nALL CLEAR.",
@@ -168,38 +229,71 @@ async fn an_ordinary_receivers_log_settles_the_unconfirmed_and_shows_up_others()
     portal.advance(HOUR).await;
     assert_eq!(navarea.reload(&unsure).await["state"], "cancelled");
     assert_eq!(
-        each(&navarea.get(&format!("/messages/{}/hearings", text(&plain["id"]))).await.expect(200)["items"], "verdict"),
+        each(
+            &navarea
+                .get(&format!("/messages/{}/hearings", text(&plain["id"])))
+                .await
+                .expect(200)["items"],
+            "verdict"
+        ),
         ["heard"]
     );
-    assert_eq!(each(&json!(alarms(&navarea).await), "kind"), ["not-ours", "unconfirmed"]);
-    navarea.page("/monitor").await.says("break the allocation table");
+    assert_eq!(
+        each(&json!(alarms(&navarea).await), "kind"),
+        ["not-ours", "unconfirmed"]
+    );
+    navarea
+        .page("/monitor")
+        .await
+        .says("break the allocation table");
 }
 
 #[tokio::test]
 async fn a_missing_forecast_and_a_dead_gateway_ring() {
     let portal = Portal::training().await;
     let metarea = portal.user("metarea").await;
-    metarea.submit("/alarms/settings", &[("expects_forecasts", "yes")]).await.expect(303);
+    metarea
+        .submit("/alarms/settings", &[("expects_forecasts", "yes")])
+        .await
+        .expect(303);
     portal.fault("iridium", "drop", "connect", 0).await;
     metarea.issue(json!({"kind": "met-forecast", "area": {"type": "metarea", "number": 4}, "text": "FAIR", "wait_for_slot": true})).await;
     portal.advance(4 * HOUR).await;
     let raised = alarms(&metarea).await;
     assert_eq!(
-        raised.iter().map(|alarm| text(&alarm["kind"])).collect::<BTreeSet<_>>(),
+        raised
+            .iter()
+            .map(|alarm| text(&alarm["kind"]))
+            .collect::<BTreeSet<_>>(),
         ["forecast-missing", "gateway-down"].into()
     );
     assert_eq!(raised.len(), 2, "only area XII has no forecast: {raised:?}");
     metarea.page("/help").await.says("See all 2 alarms");
-    metarea.submit("/alarms/acknowledge", &[("alarms", &each(&json!(raised), "id").join(" "))]).await.expect(303);
-    metarea.page("/help").await.lacks("banner alarm\" data-ring");
+    metarea
+        .submit(
+            "/alarms/acknowledge",
+            &[("alarms", &each(&json!(raised), "id").join(" "))],
+        )
+        .await
+        .expect(303);
+    metarea
+        .page("/help")
+        .await
+        .lacks("banner alarm\" data-ring");
 }
 
 #[tokio::test]
 async fn alarms_go_out_by_mail_and_signed_webhook_and_listen_waits_for_the_portal() {
     let (sender, mut posts) = tokio::sync::mpsc::unbounded_channel();
-    let hook = axum::Router::new().fallback(async move |headers: axum::http::HeaderMap, body: String| {
-        sender.send((headers["allships-signature"].to_str().unwrap().to_owned(), body)).unwrap()
-    });
+    let hook =
+        axum::Router::new().fallback(async move |headers: axum::http::HeaderMap, body: String| {
+            sender
+                .send((
+                    headers["allships-signature"].to_str().unwrap().to_owned(),
+                    body,
+                ))
+                .unwrap()
+        });
     let [allowed, barred] = [
         tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap(),
         tokio::net::TcpListener::bind("127.0.0.2:0").await.unwrap(),
@@ -208,32 +302,75 @@ async fn alarms_go_out_by_mail_and_signed_webhook_and_listen_waits_for_the_porta
         [&allowed, &barred].map(|listener| format!("http://{}/", listener.local_addr().unwrap()));
     tokio::spawn(axum::serve(allowed, hook).into_future());
     let (smtp, mut mails) = mail_server().await;
-    let mut portal =
-        Portal::start(&["--webhook-network", "127.0.0.1", "--smtp-url", &smtp, "--mail-from", "allships@example.org"]);
+    let mut portal = Portal::start(&[
+        "--webhook-network",
+        "127.0.0.1",
+        "--smtp-url",
+        &smtp,
+        "--mail-from",
+        "allships@example.org",
+    ]);
     let office = portal.open_office(&[]).await.1;
-    office.submit("/alarms/settings", &[("emails", "watch@example.org"), ("webhook", &allowed_url)]).await.expect(303);
     office
-        .submit("/monitor/receivers", &[("name", "Roof\u{2028}<1>"), ("network", "navtex"), ("position", "42N 70W")])
+        .submit(
+            "/alarms/settings",
+            &[("emails", "watch@example.org"), ("webhook", &allowed_url)],
+        )
         .await
         .expect(303);
-    portal.sql("update receivers set alive_at = now() - interval '1 day'").await;
+    office
+        .submit(
+            "/monitor/receivers",
+            &[
+                ("name", "Roof\u{2028}<1>"),
+                ("network", "navtex"),
+                ("position", "42N 70W"),
+            ],
+        )
+        .await
+        .expect(303);
+    portal
+        .sql("update receivers set alive_at = now() - interval '1 day'")
+        .await;
 
     let (signature, body) = posts.recv().await.unwrap();
-    let (stamp, secret) =
-        (&signature[2..signature.find(',').unwrap()], office.page("/alarms").await.find(r#"class="secret">(\w+)"#));
-    let mac =
-        hmac::Hmac::<sha2::Sha256>::new_from_slice(secret.as_bytes()).unwrap().chain_update(format!("{stamp}.{body}"));
-    assert!(signature.ends_with(&hex::encode(mac.finalize().into_bytes())) && body.contains("receiver-quiet"));
-    assert!(mails.recv().await.unwrap().contains("Subject: Allships alarm, Office: Receiver quiet"));
-    office.submit("/alarms/settings", &[("webhook", &barred_url)]).await.expect(303);
+    let (stamp, secret) = (
+        &signature[2..signature.find(',').unwrap()],
+        office.page("/alarms").await.find(r#"class="secret">(\w+)"#),
+    );
+    let mac = hmac::Hmac::<sha2::Sha256>::new_from_slice(secret.as_bytes())
+        .unwrap()
+        .chain_update(format!("{stamp}.{body}"));
+    assert!(
+        signature.ends_with(&hex::encode(mac.finalize().into_bytes()))
+            && body.contains("receiver-quiet")
+    );
+    assert!(
+        mails
+            .recv()
+            .await
+            .unwrap()
+            .contains("Subject: Allships alarm, Office: Receiver quiet")
+    );
+    office
+        .submit("/alarms/settings", &[("webhook", &barred_url)])
+        .await
+        .expect(303);
     portal.sql("update alarms set cleared_at = now()").await;
     eventually("the private address is refused", async || {
-        office.page("/alarms").await.body.contains("private network")
+        office
+            .page("/alarms")
+            .await
+            .body
+            .contains("private network")
     })
     .await;
 
-    let (spool, receiver, key) =
-        (scratch(), std::net::TcpListener::bind("127.0.0.1:0").unwrap(), office.machine("roof", "listen").await.token);
+    let (spool, receiver, key) = (
+        scratch(),
+        std::net::TcpListener::bind("127.0.0.1:0").unwrap(),
+        office.machine("roof", "listen").await.token,
+    );
     portal.stop(nix::sys::signal::Signal::SIGTERM);
     let mut command = allships();
     command.args([
@@ -246,12 +383,27 @@ async fn alarms_go_out_by_mail_and_signed_webhook_and_listen_waits_for_the_porta
         spool.path().to_str().unwrap(),
         &format!("tcp://{}", receiver.local_addr().unwrap()),
     ]);
-    let (mut listener, _) = launch(command.env("ALLSHIPS_TOKEN", key).env("NO_PROXY", "127.0.0.1"), "Listening");
-    std::io::Write::write_all(&mut receiver.accept().unwrap().0, b"ZCZC GA10\r\nKEPT\r\nNNNN\r\n").unwrap();
-    eventually("it is spooled", async || std::fs::read_dir(&spool).unwrap().count() > 0).await;
+    let (mut listener, _) = launch(
+        command
+            .env("ALLSHIPS_TOKEN", key)
+            .env("NO_PROXY", "127.0.0.1"),
+        "Listening",
+    );
+    std::io::Write::write_all(
+        &mut receiver.accept().unwrap().0,
+        b"ZCZC GA10\r\nKEPT\r\nNNNN\r\n",
+    )
+    .unwrap();
+    eventually("it is spooled", async || {
+        std::fs::read_dir(&spool).unwrap().count() > 0
+    })
+    .await;
     portal.restart(nix::sys::signal::Signal::SIGTERM);
     eventually("it is delivered", async || {
-        portal.sql("select logged->>'text' from receptions where dated").await == "KEPT"
+        portal
+            .sql("select logged->>'text' from receptions where dated")
+            .await
+            == "KEPT"
     })
     .await;
     listener.kill().and_then(|()| listener.wait()).unwrap();
@@ -260,8 +412,10 @@ async fn alarms_go_out_by_mail_and_signed_webhook_and_listen_waits_for_the_porta
 /// Its URL, and each mail that it takes.
 async fn mail_server() -> (String, tokio::sync::mpsc::UnboundedReceiver<String>) {
     use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
-    let (listener, (sender, mails)) =
-        (tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap(), tokio::sync::mpsc::unbounded_channel());
+    let (listener, (sender, mails)) = (
+        tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap(),
+        tokio::sync::mpsc::unbounded_channel(),
+    );
     let url = format!("smtp://{}", listener.local_addr().unwrap());
     tokio::spawn(async move {
         let (reader, mut writer) = listener.accept().await?.0.into_split();
@@ -269,10 +423,16 @@ async fn mail_server() -> (String, tokio::sync::mpsc::UnboundedReceiver<String>)
         writer.write_all(b"220 ready\r\n").await?;
         while let Some(line) = lines.next_line().await? {
             match (&mut mail, line.as_str()) {
-                (None, "DATA") => mail = writer.write_all(b"354 go on\r\n").await.map(|()| Some(String::new()))?,
-                (None, _) | (_, ".") => {
-                    writer.write_all(b"250 ok\r\n").await.map(|()| _ = mail.take().map(|mail| sender.send(mail)))?
+                (None, "DATA") => {
+                    mail = writer
+                        .write_all(b"354 go on\r\n")
+                        .await
+                        .map(|()| Some(String::new()))?
                 }
+                (None, _) | (_, ".") => writer
+                    .write_all(b"250 ok\r\n")
+                    .await
+                    .map(|()| _ = mail.take().map(|mail| sender.send(mail)))?,
                 (Some(mail), _) => mail.extend([&line, "\n"]),
             }
         }

@@ -9,7 +9,10 @@ fn everywhere(text: &str) -> Value {
 }
 
 fn coastal(text: &str) -> Value {
-    with(warning(text), json!({"networks": ["navtex"], "area": {"type": "coastal", "number": 4, "area": "A"}}))
+    with(
+        warning(text),
+        json!({"networks": ["navtex"], "area": {"type": "coastal", "number": 4, "area": "A"}}),
+    )
 }
 
 async fn heard_on(portal: &Portal, network: &str, words: &str) -> Vec<Value> {
@@ -26,23 +29,42 @@ async fn heard_on(portal: &Portal, network: &str, words: &str) -> Vec<Value> {
 async fn one_warning_reaches_four_networks_and_one_cancellation_silences_them() {
     let portal = Portal::training().await;
     let navarea = portal.user("navarea").await;
-    let message = navarea.issue(with(everywhere("Bouée adrift in 42-10N 069-20W."), json!({"eight_bit": true}))).await;
+    let message = navarea
+        .issue(with(
+            everywhere("Bouée adrift in 42-10N 069-20W."),
+            json!({"eight_bit": true}),
+        ))
+        .await;
     portal.advance(24 * HOUR).await;
     let counts = async || {
-        portal.air().await.iter().filter(|one| text(&one["text"]).contains("42-10N")).fold(
-            BTreeMap::new(),
-            |mut counts, one| {
+        portal
+            .air()
+            .await
+            .iter()
+            .filter(|one| text(&one["text"]).contains("42-10N"))
+            .fold(BTreeMap::new(), |mut counts, one| {
                 *counts.entry(text(&one["network"]).to_owned()).or_insert(0) += 1;
                 counts
-            },
-        )
+            })
     };
     let before = counts().await;
-    assert_eq!(json!(before), json!({"inmarsat-c": 4, "safetynet2": 4, "iridium": 4, "navtex": 2}));
-    assert_eq!(heard_on(&portal, "safetynet2", "Bouée adrift").await.len(), 4);
+    assert_eq!(
+        json!(before),
+        json!({"inmarsat-c": 4, "safetynet2": 4, "iridium": 4, "navtex": 2})
+    );
+    assert_eq!(
+        heard_on(&portal, "safetynet2", "Bouée adrift").await.len(),
+        4
+    );
     navarea.cancel(&message, json!({})).await.expect(200);
     portal.advance(72 * HOUR).await;
-    assert_eq!((counts().await, text(&navarea.reload(&message).await["state"])), (before, "cancelled"));
+    assert_eq!(
+        (
+            counts().await,
+            text(&navarea.reload(&message).await["state"])
+        ),
+        (before, "cancelled")
+    );
 }
 
 #[tokio::test]
@@ -52,7 +74,10 @@ async fn each_network_gets_the_area_in_its_own_terms() {
     let polar = json!({"networks": [], "area": {"type": "circle", "lat": 85.25, "lon": 10.5, "radius_nm": 200}, "text": "MAYDAY RELAY 85-15N 010-30E"});
     let polar = rcc.issue(with(relay(), polar)).await;
     assert_eq!(
-        (each(&polar["broadcasts"], "network"), each(&polar["problems"], "code")),
+        (
+            each(&polar["broadcasts"], "network"),
+            each(&polar["problems"], "code")
+        ),
         (vec!["iridium"], vec!["beyond-inmarsat"])
     );
     assert!(text(&polar["broadcasts"][0]["sent_as"]).contains("370.4 km"));
@@ -60,17 +85,39 @@ async fn each_network_gets_the_area_in_its_own_terms() {
         text(&heard_on(&portal, "iridium", "MAYDAY").await[0]["header"])
             .contains("lat: 85.25, lon: 10.5, miles: 200.0")
     );
-    navarea.issue(with(everywhere("SHOAL"), json!({"area": {"type": "fixed-area", "name": "georges bank"}}))).await;
-    assert!(text(&heard_on(&portal, "safetynet2", "SHOAL").await[0]["header"]).ends_with("georges bank"));
-    assert_eq!(portal.heard("SHOAL").await, ["0300 AOR-W 0:1:04:40N070W03004:11:00"]);
-
-    let indian = with(relay(), json!({"area": {"type": "circle", "lat": 10, "lon": 50, "radius_nm": 200}}));
-    let (mailed, endless) =
-        (rcc.issue(indian.clone()).await, rcc.issue(with(indian, json!({"repetition": "16"}))).await);
-    portal.advance(0).await;
-    rcc.page(&format!("/messages/{}", text(&mailed["id"]))).await.says("Handed over").lacks("Accepted");
+    navarea
+        .issue(with(
+            everywhere("SHOAL"),
+            json!({"area": {"type": "fixed-area", "name": "georges bank"}}),
+        ))
+        .await;
+    assert!(
+        text(&heard_on(&portal, "safetynet2", "SHOAL").await[0]["header"])
+            .ends_with("georges bank")
+    );
     assert_eq!(
-        (each(&mailed["broadcasts"], "gateway"), each(&endless["broadcasts"], "gateway")),
+        portal.heard("SHOAL").await,
+        ["0300 AOR-W 0:1:04:40N070W03004:11:00"]
+    );
+
+    let indian = with(
+        relay(),
+        json!({"area": {"type": "circle", "lat": 10, "lon": 50, "radius_nm": 200}}),
+    );
+    let (mailed, endless) = (
+        rcc.issue(indian.clone()).await,
+        rcc.issue(with(indian, json!({"repetition": "16"}))).await,
+    );
+    portal.advance(0).await;
+    rcc.page(&format!("/messages/{}", text(&mailed["id"])))
+        .await
+        .says("Handed over")
+        .lacks("Accepted");
+    assert_eq!(
+        (
+            each(&mailed["broadcasts"], "gateway"),
+            each(&endless["broadcasts"], "gateway")
+        ),
         (vec!["Simulated LES Charlie"], vec!["Simulated LES Bravo"])
     );
 }
@@ -81,9 +128,17 @@ async fn one_networks_failure_holds_no_other() {
     let navarea = portal.user("navarea").await;
     portal.fault("iridium", "drop", "connect", 0).await;
     portal.fault("safetynet2", "drop", "answer", 2).await;
-    let message = navarea.issue(with(everywhere("LIGHT IN 20N 060W"), json!({"repetition": "16"}))).await;
+    let message = navarea
+        .issue(with(
+            everywhere("LIGHT IN 20N 060W"),
+            json!({"repetition": "16"}),
+        ))
+        .await;
     portal.advance(HOUR).await;
-    assert_eq!(each(&navarea.reload(&message).await["broadcasts"], "state"), ["accepted", "accepted", "queued"]);
+    assert_eq!(
+        each(&navarea.reload(&message).await["broadcasts"], "state"),
+        ["accepted", "accepted", "queued"]
+    );
     assert_eq!(heard_on(&portal, "safetynet2", "LIGHT").await.len(), 1);
     navarea.page("/networks").await.says("Down");
 }
@@ -91,7 +146,10 @@ async fn one_networks_failure_holds_no_other() {
 #[tokio::test]
 async fn what_a_far_end_has_lost_is_sent_again() {
     let portal = Portal::training().await;
-    let order = with(warning("LIGHT IN 20N 060W"), json!({"repetition": "16", "networks": ["safetynet2"]}));
+    let order = with(
+        warning("LIGHT IN 20N 060W"),
+        json!({"repetition": "16", "networks": ["safetynet2"]}),
+    );
     portal.user("navarea").await.issue(order).await;
     portal.advance(HOUR).await;
     portal.fault("safetynet2", "forget", "list", 0).await;
@@ -108,12 +166,22 @@ async fn iridium_is_given_a_warning_afresh_when_its_repeats_run_out() {
     portal
         .user("navarea")
         .await
-        .issue(with(warning("HOURLY"), json!({"networks": ["iridium"], "repetition": "12"})))
+        .issue(with(
+            warning("HOURLY"),
+            json!({"networks": ["iridium"], "repetition": "12"}),
+        ))
         .await;
     portal.advance(150 * HOUR + 600).await;
     let heard = heard_on(&portal, "iridium", "HOURLY").await;
     assert_eq!(
-        (heard.len(), heard.iter().map(|one| one["sequence"].as_u64()).collect::<BTreeSet<_>>().len()),
+        (
+            heard.len(),
+            heard
+                .iter()
+                .map(|one| one["sequence"].as_u64())
+                .collect::<BTreeSet<_>>()
+                .len()
+        ),
         (151, 2)
     );
 }
@@ -121,14 +189,28 @@ async fn iridium_is_given_a_warning_afresh_when_its_repeats_run_out() {
 #[tokio::test]
 async fn navtex_keeps_to_its_priorities_and_says_when_it_has_nothing() {
     let portal = Portal::training().await;
-    let (navarea, metarea, rcc) =
-        (portal.user("navarea").await, portal.user("metarea").await, portal.user("rcc").await);
+    let (navarea, metarea, rcc) = (
+        portal.user("navarea").await,
+        portal.user("metarea").await,
+        portal.user("rcc").await,
+    );
     navarea
-        .post("/messages", with(coastal("COSTS $5"), json!({"navtex": {"stations": ["Simulated NAVTEX Foxtrot"]}})))
+        .post(
+            "/messages",
+            with(
+                coastal("COSTS $5"),
+                json!({"navtex": {"stations": ["Simulated NAVTEX Foxtrot"]}}),
+            ),
+        )
         .await
         .says("the sign $")
         .expect(422);
-    let routine = navarea.issue(with(coastal("A LONG STORY"), json!({"navtex": {"text": "short & sweet"}}))).await;
+    let routine = navarea
+        .issue(with(
+            coastal("A LONG STORY"),
+            json!({"navtex": {"text": "short & sweet"}}),
+        ))
+        .await;
     rcc.issue(with(
         relay(),
         json!({"networks": ["navtex"], "area": {"type": "circle", "lat": 42, "lon": -68, "radius_nm": 200}}),
@@ -144,9 +226,22 @@ async fn navtex_keeps_to_its_priorities_and_says_when_it_has_nothing() {
         .into_iter()
         .filter(|one| moment(&one["at"]) > moment(&routine["issued_at"]))
         .collect();
-    let outline: Vec<_> =
-        heard.iter().map(|one| format!("{} {}", &text(&one["at"])[11..16], &text(&one["header"])[5..7])).collect();
-    assert_eq!(outline, ["03:00 FD", "03:05 FB", "04:50 FD", "04:50 FB", "04:50 FA", "08:50 FA", "12:50 FZ"]);
+    let outline: Vec<_> = heard
+        .iter()
+        .map(|one| {
+            format!(
+                "{} {}",
+                &text(&one["at"])[11..16],
+                &text(&one["header"])[5..7]
+            )
+        })
+        .collect();
+    assert_eq!(
+        outline,
+        [
+            "03:00 FD", "03:05 FB", "04:50 FD", "04:50 FB", "04:50 FA", "08:50 FA", "12:50 FZ"
+        ]
+    );
     assert!(
         heard[0]["header"] == "ZCZC FD00"
             && text(&heard[4]["text"]).ends_with("\nSHORT + SWEET")
@@ -161,7 +256,12 @@ async fn a_crowded_week_of_navtex_never_overruns_or_uses_a_serial_twice() {
     for day in 0..7 {
         for n in 0..if day < 2 { 60 } else { 10 } {
             issued.push(
-                navarea.issue(coastal(&format!("BUOY {day}-{n} UNLIT.{}", " 42-10N 069-20W".repeat(n % 5)))).await,
+                navarea
+                    .issue(coastal(&format!(
+                        "BUOY {day}-{n} UNLIT.{}",
+                        " 42-10N 069-20W".repeat(n % 5)
+                    )))
+                    .await,
             );
             warned |= each(&issued[issued.len() - 1]["problems"], "code").contains(&"slot-full");
         }
@@ -174,13 +274,28 @@ async fn a_crowded_week_of_navtex_never_overruns_or_uses_a_serial_twice() {
     let (mut last_use, mut texts) = (BTreeMap::new(), BTreeSet::new());
     for frame in heard_on(&portal, "navtex", "BUOY").await {
         let (at, words) = (moment(&frame["at"]), text(&frame["text"]).to_owned());
-        let into_slot =
-            f64::from((u32::from(at.hour()) * 60 + u32::from(at.minute()) + 190) % 240 * 60 + u32::from(at.second()));
-        assert!(into_slot + frame["seconds"].as_f64().unwrap() + 3.0 <= 600.0, "{frame}");
-        if let Some((then, other)) = last_use.insert(text(&frame["header"]).to_owned(), (at, words.clone())) {
-            assert!(other == words || at - then > time::Duration::hours(72), "{frame} after {other}");
+        let into_slot = f64::from(
+            (u32::from(at.hour()) * 60 + u32::from(at.minute()) + 190) % 240 * 60
+                + u32::from(at.second()),
+        );
+        assert!(
+            into_slot + frame["seconds"].as_f64().unwrap() + 3.0 <= 600.0,
+            "{frame}"
+        );
+        if let Some((then, other)) =
+            last_use.insert(text(&frame["header"]).to_owned(), (at, words.clone()))
+        {
+            assert!(
+                other == words || at - then > time::Duration::hours(72),
+                "{frame} after {other}"
+            );
         }
         texts.insert(words);
     }
-    assert!(warned && texts.len() == 170 && last_use.contains_key("ZCZC FL01"), "{} {}", texts.len(), last_use.len());
+    assert!(
+        warned && texts.len() == 170 && last_use.contains_key("ZCZC FL01"),
+        "{} {}",
+        texts.len(),
+        last_use.len()
+    );
 }

@@ -7,8 +7,10 @@ use crate::support::*;
 /// A digest of each table's rows.
 async fn tables(portal: &Portal) -> BTreeMap<String, String> {
     let mut digests = BTreeMap::new();
-    for table in
-        portal.sql("select string_agg(tablename, ' ') from pg_tables where schemaname = 'public'").await.split(' ')
+    for table in portal
+        .sql("select string_agg(tablename, ' ') from pg_tables where schemaname = 'public'")
+        .await
+        .split(' ')
     {
         let rows = match table {
             "broadcasts" => "select to_jsonb(b) - 'due_at' - 'version' as row, coalesce(b.due_at, p.due_at) from broadcasts b left join paused_broadcasts p on broadcast_id = id".into(),
@@ -23,34 +25,81 @@ async fn tables(portal: &Portal) -> BTreeMap<String, String> {
 
 fn restored_from(backup: &str) -> tempfile::TempDir {
     let home = scratch();
-    let (status, said) = run(&["restore", backup, "--data-dir", home.path().join("data").to_str().unwrap()], "");
+    let (status, said) = run(
+        &[
+            "restore",
+            backup,
+            "--data-dir",
+            home.path().join("data").to_str().unwrap(),
+        ],
+        "",
+    );
     assert!(status == 0 && said.contains("  messages"), "{said}");
     home
 }
 
 /// Something in nearly every table.
 async fn a_days_work(portal: &Portal) {
-    let (admin, navarea, rcc) = (portal.user("admin").await, portal.user("navarea").await, portal.user("rcc").await);
-    navarea.submit("/office", &[("publishes", "yes"), ("no_warnings", "draft")]).await.expect(303);
+    let (admin, navarea, rcc) = (
+        portal.user("admin").await,
+        portal.user("navarea").await,
+        portal.user("rcc").await,
+    );
     navarea
-        .submit("/templates", &[("name", "Own"), ("kind", "navigational-warning"), ("text", "{WHAT}")])
+        .submit("/office", &[("publishes", "yes"), ("no_warnings", "draft")])
         .await
         .expect(303);
-    navarea.submit("/alarms/settings", &[("emails", "watch@example.org")]).await.expect(303);
+    navarea
+        .submit(
+            "/templates",
+            &[
+                ("name", "Own"),
+                ("kind", "navigational-warning"),
+                ("text", "{WHAT}"),
+            ],
+        )
+        .await
+        .expect(303);
+    navarea
+        .submit("/alarms/settings", &[("emails", "watch@example.org")])
+        .await
+        .expect(303);
     portal.fault("one-stage", "babble", "air", 1).await;
-    navarea.issue(with(warning("WRECK IN 42-10N 069-20W. KEEP CLEAR."), json!({"networks": []}))).await;
+    navarea
+        .issue(with(
+            warning("WRECK IN 42-10N 069-20W. KEEP CLEAR."),
+            json!({"networks": []}),
+        ))
+        .await;
     let alert = admin
         .machine("network", "network")
         .await
-        .post("/alerts", json!({"mmsi": "999000001", "lat": 42, "lon": -68}))
+        .post(
+            "/alerts",
+            json!({"mmsi": "999000001", "lat": 42, "lon": -68}),
+        )
         .await
         .expect(201);
     let incident = format!("/rescue/incidents/{}", text(&alert["incident"]));
-    for (action, words) in [("acknowledge", ""), ("chat", "Are you there?"), ("message", "Help is coming")] {
-        rcc.submit(&format!("{incident}/{action}"), &[("text", words), ("ship", "999000001")]).await.expect(303);
+    for (action, words) in [
+        ("acknowledge", ""),
+        ("chat", "Are you there?"),
+        ("message", "Help is coming"),
+    ] {
+        rcc.submit(
+            &format!("{incident}/{action}"),
+            &[("text", words), ("ship", "999000001")],
+        )
+        .await
+        .expect(303);
     }
     let now = portal.advance(12 * HOUR).await;
-    navarea.issue(with(warning("WAITING"), json!({"start_at": iso(now + time::Duration::HOUR)}))).await;
+    navarea
+        .issue(with(
+            warning("WAITING"),
+            json!({"start_at": iso(now + time::Duration::HOUR)}),
+        ))
+        .await;
 }
 
 #[tokio::test]
@@ -58,19 +107,48 @@ async fn a_backup_comes_back_whole_and_sends_nothing_until_it_has_been_seen() {
     let mut portal = Portal::training().await;
     a_days_work(&portal).await;
     let (file, data_dir) = (
-        portal.home.path().join("backup").to_str().unwrap().to_owned(),
+        portal
+            .home
+            .path()
+            .join("backup")
+            .to_str()
+            .unwrap()
+            .to_owned(),
         portal.data_dir().to_str().unwrap().to_owned(),
     );
     // Killed, it leaves its Postgres running, and nothing writing to it.
     portal.stop(Signal::SIGKILL);
     let before = tables(&portal).await;
-    assert_eq!(run(&["backup", &file, "--database-url", &portal.database_url(), "--data-dir", &data_dir], "").0, 0);
-    assert!(run(&["restore", &file, "--data-dir", &data_dir], "").1.contains("not empty"));
+    assert_eq!(
+        run(
+            &[
+                "backup",
+                &file,
+                "--database-url",
+                &portal.database_url(),
+                "--data-dir",
+                &data_dir
+            ],
+            ""
+        )
+        .0,
+        0
+    );
+    assert!(
+        run(&["restore", &file, "--data-dir", &data_dir], "")
+            .1
+            .contains("not empty")
+    );
     if let Ok(fixture) = std::env::var("KEEP_FIXTURE") {
         std::fs::copy(&file, fixture).unwrap();
     }
     let restored = restored_from(&file);
-    store::Cluster::start(&portal.data_dir()).await.unwrap().stop().await.unwrap();
+    store::Cluster::start(&portal.data_dir())
+        .await
+        .unwrap()
+        .stop()
+        .await
+        .unwrap();
     portal.home = restored;
     let cluster = store::Cluster::start(&portal.data_dir()).await.unwrap();
     let changed: Vec<_> = tables(&portal)
@@ -87,10 +165,19 @@ async fn a_backup_comes_back_whole_and_sends_nothing_until_it_has_been_seen() {
     portal.user("rcc").await.issue(relay()).await;
     portal.advance(6 * HOUR).await;
     assert!(
-        portal.air().await.iter().all(|one| !text(&one["text"]).contains("NAVAREA"))
+        portal
+            .air()
+            .await
+            .iter()
+            .all(|one| !text(&one["text"]).contains("NAVAREA"))
             && !portal.heard("MAYDAY").await.is_empty()
     );
-    navarea.page("/restored").await.says("was restored").says("WAITING").says("WRECK");
+    navarea
+        .page("/restored")
+        .await
+        .says("was restored")
+        .says("WAITING")
+        .says("WRECK");
     navarea.submit("/restored", &[]).await.expect(303);
     assert_eq!(portal.heard("WAITING").await.len(), 1);
 }
@@ -98,14 +185,22 @@ async fn a_backup_comes_back_whole_and_sends_nothing_until_it_has_been_seen() {
 #[tokio::test]
 async fn every_released_database_opens_whole() {
     let fixtures: Vec<_> =
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/fixtures")).unwrap().collect();
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/fixtures"))
+            .unwrap()
+            .collect();
     assert!(!fixtures.is_empty());
     for fixture in fixtures {
-        let portal = Portal::start_in(restored_from(fixture.unwrap().path().to_str().unwrap()), &["--training"]);
+        let portal = Portal::start_in(
+            restored_from(fixture.unwrap().path().to_str().unwrap()),
+            &["--training"],
+        );
         let (navarea, rcc) = (portal.user("navarea").await, portal.user("rcc").await);
         let messages = navarea.get("/messages").await.expect(200)["items"].take();
         assert_eq!(
-            each(&messages, "text").iter().map(|text| text.lines().nth(1).unwrap()).collect::<Vec<_>>(),
+            each(&messages, "text")
+                .iter()
+                .map(|text| text.lines().nth(1).unwrap())
+                .collect::<Vec<_>>(),
             ["WAITING", "WRECK IN 42-10N 069-20W. KEEP CLEAR."]
         );
         assert_eq!(messages[1]["broadcasts"].as_array().unwrap().len(), 7);
@@ -123,13 +218,33 @@ async fn every_released_database_opens_whole() {
         ] {
             navarea.page(path).await.says(words);
         }
-        rcc.page(&rcc.page("/rescue").await.find("/rescue/incidents/[0-9a-f-]+"))
-            .await
-            .says("Are you there?")
-            .says("Help is coming");
+        rcc.page(
+            &rcc.page("/rescue")
+                .await
+                .find("/rescue/incidents/[0-9a-f-]+"),
+        )
+        .await
+        .says("Are you there?")
+        .says("Help is coming");
         assert_eq!(navarea.issue(warning("AFRESH")).await["state"], "queued");
-        assert_eq!(portal.heard("AFRESH").await.len(), 1, "the gateways' credentials still open");
-        assert_eq!(run(&["audit", "verify", "--data-dir", portal.data_dir().to_str().unwrap()], "").0, 0);
+        assert_eq!(
+            portal.heard("AFRESH").await.len(),
+            1,
+            "the gateways' credentials still open"
+        );
+        assert_eq!(
+            run(
+                &[
+                    "audit",
+                    "verify",
+                    "--data-dir",
+                    portal.data_dir().to_str().unwrap()
+                ],
+                ""
+            )
+            .0,
+            0
+        );
     }
 }
 
@@ -139,7 +254,12 @@ async fn while_the_database_is_away_pages_say_so_and_keep_what_was_typed() {
     let cluster = store::Cluster::start(home.path()).await.unwrap();
     let portal = Portal::start(&["--training", "--database-url", &cluster_url(home.path())]);
     let navarea = portal.user("navarea").await;
-    let form = [("kind", "navigational-warning"), ("number", "4"), ("text", "NOT TO BE LOST"), ("once", "click")];
+    let form = [
+        ("kind", "navigational-warning"),
+        ("number", "4"),
+        ("text", "NOT TO BE LOST"),
+        ("once", "click"),
+    ];
     cluster.stop().await.unwrap();
     navarea
         .submit("/compose/send", &form)
@@ -150,7 +270,10 @@ async fn while_the_database_is_away_pages_say_so_and_keep_what_was_typed() {
         .expect(503);
     navarea.page("/readyz").await.expect(503);
     let cluster = store::Cluster::start(home.path()).await.unwrap();
-    eventually("it comes back by itself", async || navarea.submit("/compose/send", &form).await.status == 303).await;
+    eventually("it comes back by itself", async || {
+        navarea.submit("/compose/send", &form).await.status == 303
+    })
+    .await;
     drop(portal);
     cluster.stop().await.unwrap();
 }
@@ -161,11 +284,19 @@ async fn a_private_postgres_that_dies_is_started_again() {
     let navarea = portal.user("navarea").await;
     navarea.issue(warning("BEFORE")).await;
     let crashed = crash_postgres(&portal.data_dir());
-    eventually("another runs", async || postmaster(&portal.data_dir()).is_some_and(|pid| pid != crashed)).await;
+    eventually("another runs", async || {
+        postmaster(&portal.data_dir()).is_some_and(|pid| pid != crashed)
+    })
+    .await;
     // For a second after the crash, a pooled connection may still be a dead one.
     let after = async || {
         let request = navarea.request(reqwest::Method::POST, "/api/v1/messages");
-        Answer::to(request.header("Idempotency-Key", "after").json(&warning("AFTER"))).await
+        Answer::to(
+            request
+                .header("Idempotency-Key", "after")
+                .json(&warning("AFTER")),
+        )
+        .await
     };
     eventually("it takes a message", async || after().await.status != 503).await;
     assert_eq!(after().await.expect(201)["reference"]["number"], 2);
@@ -176,24 +307,53 @@ async fn doctor_and_metrics_show_a_dead_gateway_and_a_shutdown_finishes_its_dial
     let mut portal = Portal::start(&[]);
     let station = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let (admin, office) = portal
-        .open_office(&[("Slow", gateway::SHIPPED[0].1.into(), format!("tcp://{}", station.local_addr().unwrap()))])
+        .open_office(&[(
+            "Slow",
+            gateway::SHIPPED[0].1.into(),
+            format!("tcp://{}", station.local_addr().unwrap()),
+        )])
         .await;
-    office.issue(with(warning("TEXT"), json!({"repetition": "16"}))).await;
+    office
+        .issue(with(warning("TEXT"), json!({"repetition": "16"})))
+        .await;
     let (mut line, _) = station.accept().unwrap();
-    let mut heard = std::io::BufRead::lines(std::io::BufReader::new(line.try_clone().unwrap())).map(Result::unwrap);
-    for (words, answer) in [("USER: ", "allships"), ("PASSWORD: ", "simulated"), ("\r\n> ", "NNNN")] {
+    let mut heard = std::io::BufRead::lines(std::io::BufReader::new(line.try_clone().unwrap()))
+        .map(Result::unwrap);
+    for (words, answer) in [
+        ("USER: ", "allships"),
+        ("PASSWORD: ", "simulated"),
+        ("\r\n> ", "NNNN"),
+    ] {
         std::io::Write::write_all(&mut line, words.as_bytes()).unwrap();
         heard.find(|heard| heard == answer).unwrap();
     }
     portal.signal(Signal::SIGTERM);
-    eventually("it stops listening", async || std::net::TcpStream::connect(&portal.url[7..]).is_err()).await;
+    eventually("it stops listening", async || {
+        std::net::TcpStream::connect(&portal.url[7..]).is_err()
+    })
+    .await;
     std::io::Write::write_all(&mut line, b"Ref Number = 4711\r\n> ").unwrap();
     drop(station);
     portal.restart(Signal::SIGTERM);
-    assert_eq!(portal.sql("select gateway_reference from broadcasts").await, "4711");
+    assert_eq!(
+        portal.sql("select gateway_reference from broadcasts").await,
+        "4711"
+    );
 
-    let (status, said) = run(&["doctor", "--data-dir", portal.data_dir().to_str().unwrap()], "");
-    assert!(status == 1 && said.contains("ok     database") && said.contains("FAULT  gateway Slow"), "{said}");
-    let metrics = admin.machine("prometheus", "metrics").await.page("/metrics").await;
-    metrics.says("allships_gateway_up{gateway=\"Slow\"} 0").says("allships_broadcasts{state=\"accepted\"} 1");
+    let (status, said) = run(
+        &["doctor", "--data-dir", portal.data_dir().to_str().unwrap()],
+        "",
+    );
+    assert!(
+        status == 1 && said.contains("ok     database") && said.contains("FAULT  gateway Slow"),
+        "{said}"
+    );
+    let metrics = admin
+        .machine("prometheus", "metrics")
+        .await
+        .page("/metrics")
+        .await;
+    metrics
+        .says("allships_gateway_up{gateway=\"Slow\"} 0")
+        .says("allships_broadcasts{state=\"accepted\"} 1");
 }

@@ -79,9 +79,14 @@ impl Actor {
         .fetch_optional(&store.pool)
         .await?
         .ok_or(Error::NotFound("account"))?;
-        let actor =
-            Self { name: user.name, has_totp: user.has_totp, ..Self::new(user.id, username, user.role, source) };
-        actor.of_provider(store, user.provider_id, store.revision().await?).await
+        let actor = Self {
+            name: user.name,
+            has_totp: user.has_totp,
+            ..Self::new(user.id, username, user.role, source)
+        };
+        actor
+            .of_provider(store, user.provider_id, store.revision().await?)
+            .await
     }
 
     /// Whoever has the machine's command line.
@@ -105,15 +110,29 @@ impl Actor {
         }
     }
 
-    pub(crate) async fn of_provider(self, store: &Store, provider: Option<Uuid>, revision: i64) -> Result<Self> {
+    pub(crate) async fn of_provider(
+        self,
+        store: &Store,
+        provider: Option<Uuid>,
+        revision: i64,
+    ) -> Result<Self> {
         let provider = match provider {
             Some(id) => Some(Provider::at_revision(store, id, revision).await?),
             None => None,
         };
-        if provider.as_ref().is_some_and(|provider| provider.standing == Standing::Revoked) {
-            return Err(Error::Unauthenticated("Your provider's authority is revoked. Ask the administrator."));
+        if provider
+            .as_ref()
+            .is_some_and(|provider| provider.standing == Standing::Revoked)
+        {
+            return Err(Error::Unauthenticated(
+                "Your provider's authority is revoked. Ask the administrator.",
+            ));
         }
-        Ok(Self { provider, revision, ..self })
+        Ok(Self {
+            provider,
+            revision,
+            ..self
+        })
     }
 
     /// The provider that it belongs to.
@@ -122,7 +141,9 @@ impl Actor {
     }
 
     pub fn must_enrol_totp(&self) -> bool {
-        self.role != Role::Service && !self.has_totp && self.home().is_some_and(|home| home.requires_totp)
+        self.role != Role::Service
+            && !self.has_totp
+            && self.home().is_some_and(|home| home.requires_totp)
     }
 
     pub fn may(&self, right: Right) -> bool {
@@ -133,52 +154,73 @@ impl Actor {
         use Role::{Administrator, Manager, Operator, Service, Viewer};
         let forbid = |why: &str| Err(Error::Forbidden(why.into()));
         let scoped = |scope| self.scopes.contains(&scope);
-        let (reads, works) =
-            (matches!(self.role, Manager | Operator | Viewer), matches!(self.role, Manager | Operator));
+        let (reads, works) = (
+            matches!(self.role, Manager | Operator | Viewer),
+            matches!(self.role, Manager | Operator),
+        );
         let at_home = self.deputy.is_none();
         let rescues = at_home
-            && self
-                .provider
-                .as_ref()
-                .is_some_and(|provider| provider.kind == ProviderKind::Rcc && provider.is_enrolled());
+            && self.provider.as_ref().is_some_and(|provider| {
+                provider.kind == ProviderKind::Rcc && provider.is_enrolled()
+            });
         let (held, remedy) = match right {
             Right::Enter => return Ok(()),
             Right::OwnAccount if self.role != Service => return Ok(()),
             Right::OwnAccount => (false, "This is for people, not service accounts."),
-            Right::Administer => (self.role == Administrator, "Only an administrator can do this."),
+            Right::Administer => (
+                self.role == Administrator,
+                "Only an administrator can do this.",
+            ),
             Right::Oversee => (
                 at_home && matches!(self.role, Administrator | Manager),
                 "Only a manager or an administrator can do this.",
             ),
-            Right::Manage => (at_home && self.role == Manager, "Only the provider's own manager can do this."),
+            Right::Manage => (
+                at_home && self.role == Manager,
+                "Only the provider's own manager can do this.",
+            ),
             Right::Read => (
                 reads || scoped(Scope::Read) || scoped(Scope::Send),
                 "Only a provider's own people can see its traffic.",
             ),
-            Right::Send if self.role == Administrator => {
-                (false, "An administrator cannot broadcast. Sign in with a provider's account.")
-            }
-            Right::Send => {
-                (works || scoped(Scope::Send), "This account may not send or change traffic. Ask your manager.")
-            }
-            Right::Listen => {
-                (works || scoped(Scope::Listen), "This account may not report receptions. Ask your manager.")
-            }
-            Right::RescueRead => (rescues && reads, "This is for the people of a registered rescue centre."),
-            Right::Rescue => (rescues && works, "This is for the duty officers of a registered rescue centre."),
+            Right::Send if self.role == Administrator => (
+                false,
+                "An administrator cannot broadcast. Sign in with a provider's account.",
+            ),
+            Right::Send => (
+                works || scoped(Scope::Send),
+                "This account may not send or change traffic. Ask your manager.",
+            ),
+            Right::Listen => (
+                works || scoped(Scope::Listen),
+                "This account may not report receptions. Ask your manager.",
+            ),
+            Right::RescueRead => (
+                rescues && reads,
+                "This is for the people of a registered rescue centre.",
+            ),
+            Right::Rescue => (
+                rescues && works,
+                "This is for the duty officers of a registered rescue centre.",
+            ),
             Right::Measure => (
                 scoped(Scope::Metrics) || self.role == Administrator,
                 "This needs a key with the metrics scope, which the administrator makes.",
             ),
-            Right::Network => (scoped(Scope::Network), "This needs a network's key, which the administrator makes."),
+            Right::Network => (
+                scoped(Scope::Network),
+                "This needs a network's key, which the administrator makes.",
+            ),
         };
         let mut providers = self.provider.iter().chain(&self.deputy);
         if !held {
             forbid(remedy)
         } else if self.must_enrol_totp() {
             forbid("Your provider requires a second factor. Set it up under Account first.")
-        } else if matches!(right, Right::Send | Right::Rescue | Right::RescueRead | Right::Manage)
-            && providers.any(|provider| provider.standing != Standing::Active)
+        } else if matches!(
+            right,
+            Right::Send | Right::Rescue | Right::RescueRead | Right::Manage
+        ) && providers.any(|provider| provider.standing != Standing::Active)
         {
             forbid("The provider is suspended. Ask the administrator.")
         } else {
@@ -189,7 +231,9 @@ impl Actor {
     /// The provider for which it may do this.
     pub fn provider_for(&self, right: Right) -> Result<&Provider> {
         self.need(right)?;
-        self.provider.as_deref().ok_or_else(|| Error::Forbidden("This needs a provider's account.".into()))
+        self.provider
+            .as_deref()
+            .ok_or_else(|| Error::Forbidden("This needs a provider's account.".into()))
     }
 
     /// Passes for an administrator, and for the manager of that very provider.
@@ -206,7 +250,9 @@ impl Actor {
     /// For records: "anna", or "anna (NAVAREA II for NAVAREA I)".
     pub fn signature(&self) -> String {
         match self.deputy.as_ref().zip(self.provider.as_ref()) {
-            Some((deputy, provider)) => format!("{} ({} for {})", self.username, deputy.name, provider.name),
+            Some((deputy, provider)) => {
+                format!("{} ({} for {})", self.username, deputy.name, provider.name)
+            }
             None => self.username.clone(),
         }
     }

@@ -45,7 +45,13 @@ pub fn chains(actor: &Actor) -> Vec<Uuid> {
 }
 
 /// It locks the chain until the commit, so call it last in the transaction.
-pub async fn record(tx: &mut PgConnection, actor: &Actor, action: &str, subject: &str, detail: &str) -> Result<()> {
+pub async fn record(
+    tx: &mut PgConnection,
+    actor: &Actor,
+    action: &str,
+    subject: &str,
+    detail: &str,
+) -> Result<()> {
     append(tx, actor, &chains(actor), action, subject, detail).await
 }
 
@@ -58,7 +64,15 @@ pub async fn record_for(
     subject: &str,
     detail: &str,
 ) -> Result<()> {
-    append(tx, actor, &[provider.unwrap_or_default()], action, subject, detail).await
+    append(
+        tx,
+        actor,
+        &[provider.unwrap_or_default()],
+        action,
+        subject,
+        detail,
+    )
+    .await
 }
 
 async fn append(
@@ -84,7 +98,12 @@ async fn append(
 }
 
 /// The newest first.
-pub async fn search(store: &Store, actor: &Actor, search: &Search, limit: i64) -> Result<Vec<Entry>> {
+pub async fn search(
+    store: &Store,
+    actor: &Actor,
+    search: &Search,
+    limit: i64,
+) -> Result<Vec<Entry>> {
     actor.need(Right::Oversee)?;
     let entries = sqlx::query_as!(
         Entry,
@@ -111,8 +130,18 @@ pub async fn export(store: &Store, actor: &Actor, filter: &Search) -> Result<Vec
             format!("An export holds {EXPORT_LIMIT} entries at most. Narrow the dates."),
         ));
     }
-    record(&mut *store.pool.acquire().await?, actor, "audit.export", "", &format!("{} entries", entries.len())).await?;
-    let time = |at: OffsetDateTime| at.format(&time::format_description::well_known::Rfc3339).unwrap_or_default();
+    record(
+        &mut *store.pool.acquire().await?,
+        actor,
+        "audit.export",
+        "",
+        &format!("{} entries", entries.len()),
+    )
+    .await?;
+    let time = |at: OffsetDateTime| {
+        at.format(&time::format_description::well_known::Rfc3339)
+            .unwrap_or_default()
+    };
     let rows = entries.into_iter().map(|e| {
         [
             e.provider,
@@ -126,7 +155,12 @@ pub async fn export(store: &Store, actor: &Actor, filter: &Search) -> Result<Vec
             hex::encode(e.hash),
         ]
     });
-    Ok(sheet::write_csv(["provider", "entry", "at", "actor", "source", "action", "subject", "detail", "hash"], rows))
+    Ok(sheet::write_csv(
+        [
+            "provider", "entry", "at", "actor", "source", "action", "subject", "detail", "hash",
+        ],
+        rows,
+    ))
 }
 
 #[derive(Debug)]
@@ -142,7 +176,11 @@ pub struct Verdict {
 
 /// Recomputes every chain, with code of its own rather than the database's.
 pub async fn verify(connection: &mut PgConnection) -> Result<Vec<Verdict>> {
-    let mut tx = sqlx::Connection::begin_with(connection, "begin isolation level repeatable read read only").await?;
+    let mut tx = sqlx::Connection::begin_with(
+        connection,
+        "begin isolation level repeatable read read only",
+    )
+    .await?;
     let heads = sqlx::query!(
         r#"select c.chain as "chain!", coalesce(p.name, 'Installation') as "name!", h.seq as "seq?", h.hash as "hash?"
            from (select chain from audit union select chain from audit_heads union select id from providers) c
@@ -153,16 +191,31 @@ pub async fn verify(connection: &mut PgConnection) -> Result<Vec<Verdict>> {
     let mut verdicts = Vec::new();
     for head in heads {
         let (mut hash, mut count, mut fault) = (head.chain.as_bytes().to_vec(), 0, None);
-        let mut entries = sqlx::query!("select * from audit where chain = $1 order by seq", head.chain).fetch(&mut *tx);
+        let mut entries = sqlx::query!(
+            "select * from audit where chain = $1 order by seq",
+            head.chain
+        )
+        .fetch(&mut *tx);
         while let Some(entry) = entries.try_next().await? {
             let micros = (entry.at.unix_timestamp_nanos() / 1000) as i64;
-            let fields = [&entry.actor, &entry.source, &entry.action, &entry.subject, &entry.detail].map(digest);
+            let fields = [
+                &entry.actor,
+                &entry.source,
+                &entry.action,
+                &entry.subject,
+                &entry.detail,
+            ]
+            .map(digest);
             hash = digest([hash, micros.to_be_bytes().to_vec(), fields.concat()].concat());
             if entry.seq != count + 1 {
                 fault = Some(format!("entry {} is missing", count + 1));
             } else if hash != entry.hash {
-                fault =
-                    Some(format!("entry {} ({}, {}) was altered", entry.seq, entry.action, sheet::show_time(entry.at)));
+                fault = Some(format!(
+                    "entry {} ({}, {}) was altered",
+                    entry.seq,
+                    entry.action,
+                    sheet::show_time(entry.at)
+                ));
             } else {
                 count += 1;
                 continue;
@@ -171,11 +224,18 @@ pub async fn verify(connection: &mut PgConnection) -> Result<Vec<Verdict>> {
         }
         let tail = match head.seq {
             Some(seq) if seq == count && head.hash.as_ref() == Some(&hash) => None,
-            Some(seq) if seq <= count => Some(format!("entry {seq} is not the one that the chain's head records")),
+            Some(seq) if seq <= count => Some(format!(
+                "entry {seq} is not the one that the chain's head records"
+            )),
             None if count > 0 => Some("the chain's head is missing".into()),
             _ => Some(format!("entry {} is missing", count + 1)),
         };
-        verdicts.push(Verdict { provider: head.name, entries: count, head: hex::encode(hash), fault: fault.or(tail) });
+        verdicts.push(Verdict {
+            provider: head.name,
+            entries: count,
+            head: hex::encode(hash),
+            fault: fault.or(tail),
+        });
     }
     Ok(verdicts)
 }

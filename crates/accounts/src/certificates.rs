@@ -59,55 +59,95 @@ impl Certificate {
 
     /// `IV XII`.
     pub fn area_list(&self) -> String {
-        self.areas.iter().map(Navarea::to_string).collect::<Vec<_>>().join(" ")
+        self.areas
+            .iter()
+            .map(Navarea::to_string)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// `IV-A IV-B`.
     pub fn coastal_list(&self) -> String {
-        self.coastal_areas.iter().map(|(area, letter)| format!("{area}-{letter}")).collect::<Vec<_>>().join(" ")
+        self.coastal_areas
+            .iter()
+            .map(|(area, letter)| format!("{area}-{letter}"))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     pub(crate) fn check(&self) -> Result<()> {
         let mut checks = Checks::default();
         checks.line("number", &self.number, 60);
         if !self.msi && !self.sar {
-            checks.refuse("msi", "A certificate is for MSI, SAR or both. Tick at least one.");
+            checks.refuse(
+                "msi",
+                "A certificate is for MSI, SAR or both. Tick at least one.",
+            );
         } else if self.msi && self.areas.is_empty() && self.coastal_areas.is_empty() {
-            checks.refuse("areas", "An MSI certificate names its areas or coastal areas. Give at least one.");
+            checks.refuse(
+                "areas",
+                "An MSI certificate names its areas or coastal areas. Give at least one.",
+            );
         }
         if self.ends_on.is_some_and(|last| last < self.issued_on) {
-            checks.refuse("ends_on", "It ends before it was issued. Correct one of the dates.");
+            checks.refuse(
+                "ends_on",
+                "It ends before it was issued. Correct one of the dates.",
+            );
         }
         checks.finish()
     }
 }
 
 fn words(typed: &str) -> impl Iterator<Item = &str> {
-    typed.split(|c: char| c.is_whitespace() || ",;/+".contains(c)).filter(|word| !word.is_empty())
+    typed
+        .split(|c: char| c.is_whitespace() || ",;/+".contains(c))
+        .filter(|word| !word.is_empty())
 }
 
 /// `IV, XII` or `4 12`.
 pub fn read_areas(typed: &str) -> Result<Vec<Navarea>, String> {
     let areas = words(typed).map(|word| {
-        Navarea::read(word).ok_or_else(|| format!("{} is no area. Use I to XXI, or 1 to 21.", sheet::quoted(word)))
+        Navarea::read(word).ok_or_else(|| {
+            format!(
+                "{} is no area. Use I to XXI, or 1 to 21.",
+                sheet::quoted(word)
+            )
+        })
     });
-    Ok(areas.collect::<Result<std::collections::BTreeSet<_>, _>>()?.into_iter().collect())
+    Ok(areas
+        .collect::<Result<std::collections::BTreeSet<_>, _>>()?
+        .into_iter()
+        .collect())
 }
 
 /// `IV-A, IV-B` or `04A 04B`.
 pub fn read_coastal_areas(typed: &str) -> Result<Vec<(Navarea, char)>, String> {
     let read = |word: &str| {
         let letter = word.chars().last().filter(char::is_ascii_alphabetic)?;
-        Some((Navarea::read(word[..word.len() - 1].trim_end_matches('-'))?, letter.to_ascii_uppercase()))
+        Some((
+            Navarea::read(word[..word.len() - 1].trim_end_matches('-'))?,
+            letter.to_ascii_uppercase(),
+        ))
     };
     let areas = words(typed).map(|word| {
-        read(word)
-            .ok_or_else(|| format!("{} is no coastal area. Write the area and its letter: IV-A.", sheet::quoted(word)))
+        read(word).ok_or_else(|| {
+            format!(
+                "{} is no coastal area. Write the area and its letter: IV-A.",
+                sheet::quoted(word)
+            )
+        })
     });
-    Ok(areas.collect::<Result<std::collections::BTreeSet<_>, _>>()?.into_iter().collect())
+    Ok(areas
+        .collect::<Result<std::collections::BTreeSet<_>, _>>()?
+        .into_iter()
+        .collect())
 }
 
-pub(crate) async fn load(store: &Store, provider: Option<Uuid>) -> Result<HashMap<Uuid, Vec<Certificate>>> {
+pub(crate) async fn load(
+    store: &Store,
+    provider: Option<Uuid>,
+) -> Result<HashMap<Uuid, Vec<Certificate>>> {
     let rows = sqlx::query!(
         r#"select c.*, exists(select from certificate_scans where certificate_id = c.id) as "has_scan!"
            from certificates c where $1::uuid is null or provider_id = $1 order by issued_on, number"#,
@@ -119,7 +159,8 @@ pub(crate) async fn load(store: &Store, provider: Option<Uuid>) -> Result<HashMa
     for row in rows {
         found.entry(row.provider_id).or_default().push(Certificate {
             areas: row.areas.into_iter().filter_map(Navarea::new).collect(),
-            coastal_areas: read_coastal_areas(&row.coastal_areas.join(" ")).map_err(Error::Internal)?,
+            coastal_areas: read_coastal_areas(&row.coastal_areas.join(" "))
+                .map_err(Error::Internal)?,
             id: row.id,
             number: row.number,
             issued_on: row.issued_on,
@@ -147,10 +188,20 @@ pub async fn record(
     let mut tx = store.pool.begin().await?;
     let id = write(&mut tx, actor, provider, certificate).await?;
     if let Some(scan) = scan {
-        let known = [(&b"%PDF-"[..], "application/pdf"), (b"\x89PNG", "image/png"), (b"\xFF\xD8\xFF", "image/jpeg")];
-        let found = known.iter().find(|(magic, _)| scan.starts_with(magic) && scan.len() <= SCAN_LIMIT);
+        let known = [
+            (&b"%PDF-"[..], "application/pdf"),
+            (b"\x89PNG", "image/png"),
+            (b"\xFF\xD8\xFF", "image/jpeg"),
+        ];
+        let found = known
+            .iter()
+            .find(|(magic, _)| scan.starts_with(magic) && scan.len() <= SCAN_LIMIT);
         let (_, media_type) = found.ok_or_else(|| {
-            Error::refuse("bad-scan", "scan", "The scan must be a PDF, PNG or JPEG file of 10 MB or less.")
+            Error::refuse(
+                "bad-scan",
+                "scan",
+                "The scan must be a PDF, PNG or JPEG file of 10 MB or less.",
+            )
         })?;
         sqlx::query!(
             "insert into certificate_scans values ($1, $2, $3)
@@ -171,9 +222,16 @@ pub(crate) async fn write(
     provider: Uuid,
     certificate: &Certificate,
 ) -> Result<Uuid> {
-    let areas: Vec<i16> = certificate.areas.iter().map(|area| area.number().into()).collect();
-    let coastal: Vec<_> =
-        certificate.coastal_areas.iter().map(|(area, letter)| format!("{:02}{letter}", area.number())).collect();
+    let areas: Vec<i16> = certificate
+        .areas
+        .iter()
+        .map(|area| area.number().into())
+        .collect();
+    let coastal: Vec<_> = certificate
+        .coastal_areas
+        .iter()
+        .map(|(area, letter)| format!("{:02}{letter}", area.number()))
+        .collect();
     let id = sqlx::query_scalar!(
         "with certified as (update providers set stage = 'certified' where id = $2 and stage = 'authorized')
          insert into certificates as c values ($1, $2, $3, $4, $5, $6, $7, $8, $9, case when $10 then now() end)
@@ -194,7 +252,9 @@ pub(crate) async fn write(
     )
     .fetch_one(&mut *tx)
     .await?;
-    let end = certificate.ends_on.map_or("further notice".into(), |last| last.to_string());
+    let end = certificate
+        .ends_on
+        .map_or("further notice".into(), |last| last.to_string());
     let detail = format!(
         "{} from {} to {end}: {} {}",
         certificate.services(),
@@ -202,7 +262,15 @@ pub(crate) async fn write(
         certificate.area_list(),
         certificate.coastal_list()
     );
-    audit::record_for(tx, actor, Some(provider), "certificate.record", &certificate.number, detail.trim()).await?;
+    audit::record_for(
+        tx,
+        actor,
+        Some(provider),
+        "certificate.record",
+        &certificate.number,
+        detail.trim(),
+    )
+    .await?;
     Ok(id)
 }
 
@@ -217,7 +285,15 @@ pub async fn revoke(store: &Store, actor: &Actor, id: Uuid) -> Result<Uuid> {
     .fetch_optional(&mut *tx)
     .await?
     .ok_or(Error::NotFound("certificate"))?;
-    audit::record_for(&mut tx, actor, Some(revoked.provider_id), "certificate.revoke", &revoked.number, "").await?;
+    audit::record_for(
+        &mut tx,
+        actor,
+        Some(revoked.provider_id),
+        "certificate.revoke",
+        &revoked.number,
+        "",
+    )
+    .await?;
     tx.commit().await?;
     Ok(revoked.provider_id)
 }

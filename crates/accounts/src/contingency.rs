@@ -20,7 +20,9 @@ pub struct Contingency {
 
 /// Those not yet ended in which the actor's own provider has either part.
 pub async fn of(store: &Store, actor: &Actor) -> Result<Vec<Contingency>> {
-    let Some(home) = actor.home() else { return Ok(vec![]) };
+    let Some(home) = actor.home() else {
+        return Ok(vec![]);
+    };
     let load = async {
         let rows = sqlx::query_as!(
             Contingency,
@@ -31,8 +33,14 @@ pub async fn of(store: &Store, actor: &Actor) -> Result<Vec<Contingency>> {
         );
         Ok(rows.fetch_all(&store.pool).await?)
     };
-    let all = store.cached::<Vec<Contingency>>(home.id, actor.revision, load).await?;
-    Ok(all.iter().filter(|one| store.clock.now() < one.ends_at).cloned().collect())
+    let all = store
+        .cached::<Vec<Contingency>>(home.id, actor.revision, load)
+        .await?;
+    Ok(all
+        .iter()
+        .filter(|one| store.clock.now() < one.ends_at)
+        .cloned()
+        .collect())
 }
 
 /// The providers for which the actor may act now.
@@ -48,14 +56,20 @@ pub async fn open_to(store: &Store, actor: &Actor) -> Result<Vec<Contingency>> {
 /// The same person, with the certificate, series and routes of the provider of this id or name.
 pub async fn act_for(store: &Store, actor: &Actor, provider: &str) -> Result<Actor> {
     let open = open_to(store, actor).await?;
-    let found =
-        open.iter().find(|one| one.provider_id.to_string() == provider || one.provider.eq_ignore_ascii_case(provider));
+    let found = open.iter().find(|one| {
+        one.provider_id.to_string() == provider || one.provider.eq_ignore_ascii_case(provider)
+    });
     let found = found.ok_or_else(|| {
-        Error::Forbidden("That provider has not asked yours to act for it now. Ask its manager.".into())
+        Error::Forbidden(
+            "That provider has not asked yours to act for it now. Ask its manager.".into(),
+        )
     })?;
-    Actor { deputy: actor.home().cloned(), ..actor.clone() }
-        .of_provider(store, Some(found.provider_id), actor.revision)
-        .await
+    Actor {
+        deputy: actor.home().cloned(),
+        ..actor.clone()
+    }
+    .of_provider(store, Some(found.provider_id), actor.revision)
+    .await
 }
 
 pub async fn grant(
@@ -65,10 +79,19 @@ pub async fn grant(
     starts_at: OffsetDateTime,
     ends_at: OffsetDateTime,
 ) -> Result<()> {
-    let (provider, deputy) = (actor.provider_for(Right::Manage)?, providers::get(store, deputy).await?);
+    let (provider, deputy) = (
+        actor.provider_for(Right::Manage)?,
+        providers::get(store, deputy).await?,
+    );
     if deputy.id == provider.id || !deputy.is_enrolled() {
-        return Err(Error::refuse("bad-value", "deputy", "Choose another provider that is registered."));
-    } else if ends_at <= starts_at.max(store.clock.now()) || ends_at - starts_at > Duration::days(366) {
+        return Err(Error::refuse(
+            "bad-value",
+            "deputy",
+            "Choose another provider that is registered.",
+        ));
+    } else if ends_at <= starts_at.max(store.clock.now())
+        || ends_at - starts_at > Duration::days(366)
+    {
         return Err(Error::refuse(
             "bad-value",
             "ends_at",
@@ -86,7 +109,11 @@ pub async fn grant(
     )
     .execute(&mut *tx)
     .await?;
-    let period = format!("{} to {}", sheet::show_time(starts_at), sheet::show_time(ends_at));
+    let period = format!(
+        "{} to {}",
+        sheet::show_time(starts_at),
+        sheet::show_time(ends_at)
+    );
     audit::record(&mut tx, actor, "contingency.grant", &deputy.name, &period).await?;
     Ok(tx.commit().await?)
 }

@@ -31,19 +31,31 @@ pub fn scopes_for(actor: &Actor) -> &'static [Scope] {
 }
 
 /// Returns the key, this once. A second key under the same name lets a machine change over without a gap.
-pub async fn make(store: &Store, actor: &Actor, username: &str, scopes: &[Scope]) -> Result<String> {
+pub async fn make(
+    store: &Store,
+    actor: &Actor,
+    username: &str,
+    scopes: &[Scope],
+) -> Result<String> {
     actor.oversees(actor.provider_id())?;
     if scopes.is_empty() || !scopes.iter().all(|scope| scopes_for(actor).contains(scope)) {
         return Err(Error::refuse(
             "bad-value",
             "scopes",
-            format!("Tick what the key is for: {}.", egc::or_list(scopes_for(actor))),
+            format!(
+                "Tick what the key is for: {}.",
+                egc::or_list(scopes_for(actor))
+            ),
         ));
     }
     let account = Person::new(
         actor.provider_id(),
         username,
-        if username.trim().is_empty() { "-" } else { username },
+        if username.trim().is_empty() {
+            "-"
+        } else {
+            username
+        },
         "",
         Role::Service,
     )?;
@@ -58,7 +70,10 @@ pub async fn make(store: &Store, actor: &Actor, username: &str, scopes: &[Scope]
     if known.is_none() {
         account.insert(&mut tx, actor, None).await?;
     }
-    let (key, scopes) = (format!("{PREFIX}{}", new_secret()), scopes.iter().map(Scope::to_string).collect::<Vec<_>>());
+    let (key, scopes) = (
+        format!("{PREFIX}{}", new_secret()),
+        scopes.iter().map(Scope::to_string).collect::<Vec<_>>(),
+    );
     sqlx::query!(
         "insert into service_keys (id, user_id, hash, scopes) values ($1, $2, $3, $4)",
         Uuid::now_v7(),
@@ -68,7 +83,14 @@ pub async fn make(store: &Store, actor: &Actor, username: &str, scopes: &[Scope]
     )
     .execute(&mut *tx)
     .await?;
-    audit::record(&mut tx, actor, "key.make", &account.username, &scopes.join(" ")).await?;
+    audit::record(
+        &mut tx,
+        actor,
+        "key.make",
+        &account.username,
+        &scopes.join(" "),
+    )
+    .await?;
     tx.commit().await?;
     Ok(key)
 }
@@ -114,7 +136,15 @@ pub async fn revoke(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     .await?
     .ok_or(Error::NotFound("record"))?;
     actor.oversees(key.provider_id)?;
-    audit::record_for(&mut tx, actor, key.provider_id, "key.revoke", &key.username, "").await?;
+    audit::record_for(
+        &mut tx,
+        actor,
+        key.provider_id,
+        "key.revoke",
+        &key.username,
+        "",
+    )
+    .await?;
     Ok(tx.commit().await?)
 }
 
@@ -129,10 +159,23 @@ pub(crate) async fn authenticate(store: &Store, key: &str, source: &str) -> Resu
     .await?
     .ok_or(Error::Unauthenticated("The key is wrong or revoked. Ask your manager for a new one."))?;
     if found.stale {
-        sqlx::query!("update service_keys set used_at = now() where id = $1", found.id).execute(&store.pool).await.ok();
-    }
-    let scopes = found.scopes.iter().filter_map(|scope| scope.parse().ok()).collect();
-    Actor { scopes, ..Actor::new(found.user_id, &found.username, Role::Service, source) }
-        .of_provider(store, found.provider_id, found.revision)
+        sqlx::query!(
+            "update service_keys set used_at = now() where id = $1",
+            found.id
+        )
+        .execute(&store.pool)
         .await
+        .ok();
+    }
+    let scopes = found
+        .scopes
+        .iter()
+        .filter_map(|scope| scope.parse().ok())
+        .collect();
+    Actor {
+        scopes,
+        ..Actor::new(found.user_id, &found.username, Role::Service, source)
+    }
+    .of_provider(store, found.provider_id, found.revision)
+    .await
 }

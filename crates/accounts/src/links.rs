@@ -38,7 +38,10 @@ async fn make(store: &Store, mailer: &Mailer, user: Option<Uuid>, hours: i32) ->
 
 /// The link that makes the first administrator, while there is none.
 pub async fn first(store: &Store, mailer: &Mailer) -> Result<Option<String>> {
-    if !people::load(store, Some(None), None, None).await?.is_empty() {
+    if !people::load(store, Some(None), None, None)
+        .await?
+        .is_empty()
+    {
         return Ok(None);
     }
     make(store, mailer, None, INVITATION_HOURS).await.map(Some)
@@ -51,11 +54,18 @@ pub(crate) async fn send(store: &Store, mailer: &Mailer, person: &Person) -> Res
             "Set a new Allships password",
             "A new password was asked for. If that was not your wish, tell your manager.",
         ),
-        false => (INVITATION_HOURS, "Your Allships account", "An account on Allships has been made for you."),
+        false => (
+            INVITATION_HOURS,
+            "Your Allships account",
+            "An account on Allships has been made for you.",
+        ),
     };
     let url = make(store, mailer, Some(person.id), hours).await?;
     let Some(to) = &person.email else {
-        return Ok(Link::ByHand { url, why: "The account has no e-mail address.".into() });
+        return Ok(Link::ByHand {
+            url,
+            why: "The account has no e-mail address.".into(),
+        });
     };
     let body = format!(
         "{},\n\n{why}\nYour sign-in name is {}. Choose a password here:\n\n{url}\n\nThe link works once, within {hours} h.\n",
@@ -76,12 +86,19 @@ pub async fn forgotten(store: &Store, mailer: &Mailer, username: &str, source: &
         None,
     )
     .await?;
-    let (store, mailer, username, source) = (store.clone(), mailer.clone(), username.to_owned(), source.to_owned());
+    let (store, mailer, username, source) = (
+        store.clone(),
+        mailer.clone(),
+        username.to_owned(),
+        source.to_owned(),
+    );
     tokio::spawn(async move {
         let person = people::by_username(&store, &username)
             .await?
             .filter(|person| !person.disabled && person.has_password && person.email.is_some());
-        let Some(person) = person.filter(|_| mailer.is_set_up()) else { return Ok(()) };
+        let Some(person) = person.filter(|_| mailer.is_set_up()) else {
+            return Ok(());
+        };
         // Otherwise a stranger could fill the mailbox, and void each link before it is used.
         let recent = sqlx::query_scalar!(
             "select true from account_links where user_id = $1 and made_at > now() - interval '10 minutes'",
@@ -106,21 +123,31 @@ pub async fn forgotten(store: &Store, mailer: &Mailer, username: &str, source: &
 }
 
 fn spent() -> Error {
-    Error::Forbidden("This link has expired or has been used. Ask your manager for a new one.".into())
+    Error::Forbidden(
+        "This link has expired or has been used. Ask your manager for a new one.".into(),
+    )
 }
 
 /// Whose link it is; nobody's yet, if it makes the first administrator.
 pub async fn holder(store: &Store, secret: &str) -> Result<Option<Person>> {
-    let user =
-        sqlx::query_scalar!("select user_id from account_links where hash = $1 and expires_at > now()", digest(secret))
-            .fetch_optional(&store.pool)
-            .await?
-            .ok_or_else(spent)?;
+    let user = sqlx::query_scalar!(
+        "select user_id from account_links where hash = $1 and expires_at > now()",
+        digest(secret)
+    )
+    .fetch_optional(&store.pool)
+    .await?
+    .ok_or_else(spent)?;
     Ok(people::load(store, None, user, None).await?.pop())
 }
 
 /// Sets the password, and ends the account's sessions. `person` is the link's holder, or the first administrator.
-pub async fn redeem(store: &Store, secret: &str, person: &Person, new_password: &str, source: &str) -> Result<()> {
+pub async fn redeem(
+    store: &Store,
+    secret: &str,
+    person: &Person,
+    new_password: &str,
+    source: &str,
+) -> Result<()> {
     password::check(new_password, &person.username)?;
     let hash = password::hash(new_password).await?;
     let actor = Actor::new(person.id, &person.username, person.role, source);
@@ -136,7 +163,15 @@ pub async fn redeem(store: &Store, secret: &str, person: &Person, new_password: 
         None => person.insert(&mut tx, &actor, Some(&hash)).await?,
         Some(user) => {
             sqlx::query!("with ended as (delete from sessions where user_id = $1) update users set password_hash = $2 where id = $1", user, hash).execute(&mut *tx).await?;
-            audit::record_for(&mut tx, &actor, person.provider_id, "password.set", &person.username, "by link").await?;
+            audit::record_for(
+                &mut tx,
+                &actor,
+                person.provider_id,
+                "password.set",
+                &person.username,
+                "by link",
+            )
+            .await?;
         }
     }
     Ok(tx.commit().await?)

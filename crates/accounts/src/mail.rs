@@ -16,14 +16,23 @@ pub struct Mailer {
 impl Mailer {
     /// Links are built from `public_url`, never from a request's Host header.
     pub fn new(public_url: &str) -> Self {
-        Self { public_url: public_url.trim_end_matches('/').into(), smtp: None }
+        Self {
+            public_url: public_url.trim_end_matches('/').into(),
+            smtp: None,
+        }
     }
 
     pub fn through(self, smtp_url: &str, from: &str) -> Result<Self, String> {
-        let transport = AsyncSmtpTransport::<Tokio1Executor>::from_url(smtp_url)
-            .map_err(|_| "smtp-url is written smtps://user:password@host, or smtp://host:587?tls=required")?;
-        let from = from.parse().map_err(|_| "mail-from is written allships@example.org")?;
-        Ok(Self { smtp: Some((transport.timeout(Some(PATIENCE)).build(), from)), ..self })
+        let transport = AsyncSmtpTransport::<Tokio1Executor>::from_url(smtp_url).map_err(
+            |_| "smtp-url is written smtps://user:password@host, or smtp://host:587?tls=required",
+        )?;
+        let from = from
+            .parse()
+            .map_err(|_| "mail-from is written allships@example.org")?;
+        Ok(Self {
+            smtp: Some((transport.timeout(Some(PATIENCE)).build(), from)),
+            ..self
+        })
     }
 
     pub fn is_address(typed: &str) -> bool {
@@ -40,15 +49,25 @@ impl Mailer {
 
     pub async fn send(&self, to: &str, subject: &str, body: &str) -> Result<(), String> {
         let (transport, from) = self.smtp.as_ref().ok_or("No mail server is set up.")?;
-        let to = Mailbox::new(None, to.parse().map_err(|_| format!("{to} is no e-mail address."))?);
-        let subject: String = subject.chars().map(|c| if c.is_control() { ' ' } else { c }).take(200).collect();
+        let to = Mailbox::new(
+            None,
+            to.parse()
+                .map_err(|_| format!("{to} is no e-mail address."))?,
+        );
+        let subject: String = subject
+            .chars()
+            .map(|c| if c.is_control() { ' ' } else { c })
+            .take(200)
+            .collect();
         let mail = Message::builder()
             .from(from.clone())
             .to(to)
             .subject(subject)
             .header(ContentType::TEXT_PLAIN)
             .body(body.to_owned());
-        patiently(transport.send(mail.map_err(|fault| fault.to_string())?)).await.map(drop)
+        patiently(transport.send(mail.map_err(|fault| fault.to_string())?))
+            .await
+            .map(drop)
     }
 
     pub async fn test(&self) -> Result<(), String> {
@@ -60,7 +79,11 @@ impl Mailer {
     }
 }
 
-async fn patiently<T>(call: impl Future<Output = Result<T, lettre::transport::smtp::Error>>) -> Result<T, String> {
-    let answer = tokio::time::timeout(PATIENCE, call).await.map_err(|_| "The mail server did not answer in time.")?;
+async fn patiently<T>(
+    call: impl Future<Output = Result<T, lettre::transport::smtp::Error>>,
+) -> Result<T, String> {
+    let answer = tokio::time::timeout(PATIENCE, call)
+        .await
+        .map_err(|_| "The mail server did not answer in time.")?;
     answer.map_err(|fault| format!("The mail server failed: {fault}."))
 }

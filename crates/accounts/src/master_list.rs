@@ -28,9 +28,16 @@ const COLUMNS: [Column; 14] = [
 
 pub async fn export(store: &Store, actor: &Actor) -> Result<Vec<u8>> {
     actor.need(Right::Administer)?;
-    let (mut rows, flag) = (Vec::new(), |set: bool| if set { "yes" } else { "no" }.to_owned());
+    let (mut rows, flag) = (Vec::new(), |set: bool| {
+        if set { "yes" } else { "no" }.to_owned()
+    });
     for provider in providers::all(store).await? {
-        for held in provider.certificates.iter().map(Some).chain(provider.certificates.is_empty().then_some(None)) {
+        for held in provider
+            .certificates
+            .iter()
+            .map(Some)
+            .chain(provider.certificates.is_empty().then_some(None))
+        {
             let cell = |show: &dyn Fn(&Certificate) -> String| held.map(show).unwrap_or_default();
             rows.push([
                 provider.name.clone(),
@@ -70,35 +77,51 @@ pub fn read(file: &[u8]) -> Result<Vec<Provider>> {
 fn read_row(row: Row, order: Option<DateOrder>) -> Result<Provider, String> {
     let mut provider = Provider::new(row.get("name"), row.read("kind", str::parse)?);
     (provider.country, provider.contact) = (row.get("country").into(), row.get("contact").into());
-    provider.stage = row.optional("stage", str::parse)?.unwrap_or(Stage::Authorized);
-    provider.standing = row.optional("standing", str::parse)?.unwrap_or(Standing::Active);
+    provider.stage = row
+        .optional("stage", str::parse)?
+        .unwrap_or(Stage::Authorized);
+    provider.standing = row
+        .optional("standing", str::parse)?
+        .unwrap_or(Standing::Active);
     if let Some(number) = row.optional("certificate", str::parse::<String>)? {
         let certificate = Certificate {
             ends_on: row.optional("ends", |date| read_date(date, order))?,
             msi: row.read("msi", read_flag)?,
             sar: row.read("sar", read_flag)?,
             areas: row.optional("areas", read_areas)?.unwrap_or_default(),
-            coastal_areas: row.optional("coastal areas", read_coastal_areas)?.unwrap_or_default(),
+            coastal_areas: row
+                .optional("coastal areas", read_coastal_areas)?
+                .unwrap_or_default(),
             revoked: row.read("revoked", read_flag)?,
             ..Certificate::new(&number, row.read("issued", |date| read_date(date, order))?)
         };
         certificate.check().map_err(|why| why.to_string())?;
         provider.certificates.push(certificate);
     }
-    provider.checked().map_err(|why| format!("under name, country or contact: {why}"))
+    provider
+        .checked()
+        .map_err(|why| format!("under name, country or contact: {why}"))
 }
 
 /// All or nothing; returns how many providers. Known ones are matched by name, and a file never lifts a suspension or
 /// a revocation.
 pub async fn import(store: &Store, actor: &Actor, file: &[u8]) -> Result<usize> {
     actor.need(Right::Administer)?;
-    let mut known: HashMap<_, _> =
-        providers::all(store).await?.into_iter().map(|provider| (provider.name.to_lowercase(), provider)).collect();
+    let mut known: HashMap<_, _> = providers::all(store)
+        .await?
+        .into_iter()
+        .map(|provider| (provider.name.to_lowercase(), provider))
+        .collect();
     let (mut tx, mut seen) = (store.pool.begin().await?, std::collections::HashSet::new());
     for mut provider in read(file)? {
-        let before = known.entry(provider.name.to_lowercase()).or_insert_with(|| provider.clone());
+        let before = known
+            .entry(provider.name.to_lowercase())
+            .or_insert_with(|| provider.clone());
         provider.id = before.id;
-        for (new, old) in [(&mut provider.country, &before.country), (&mut provider.contact, &before.contact)] {
+        for (new, old) in [
+            (&mut provider.country, &before.country),
+            (&mut provider.contact, &before.contact),
+        ] {
             if new.is_empty() {
                 new.clone_from(old);
             }
@@ -118,8 +141,24 @@ pub async fn import(store: &Store, actor: &Actor, file: &[u8]) -> Result<usize> 
         )
         .execute(&mut *tx)
         .await?;
-        let detail = format!("{}, {}", if registered { "registered" } else { "stage unchanged" }, before.standing);
-        audit::record_for(&mut tx, actor, Some(provider.id), "provider.import", &provider.name, &detail).await?;
+        let detail = format!(
+            "{}, {}",
+            if registered {
+                "registered"
+            } else {
+                "stage unchanged"
+            },
+            before.standing
+        );
+        audit::record_for(
+            &mut tx,
+            actor,
+            Some(provider.id),
+            "provider.import",
+            &provider.name,
+            &detail,
+        )
+        .await?;
         seen.insert(provider.id);
     }
     tx.commit().await?;

@@ -16,48 +16,84 @@ static LINES: [Semaphore; 2] = [Semaphore::const_new(1), Semaphore::const_new(1)
 
 /// Over 32 MiB, so that the allocator hands each hash's memory back to the system.
 fn hasher() -> Argon2<'static> {
-    argon2::Params::new(33 * 1024, 2, 1, None).expect("fixed parameters").into()
+    argon2::Params::new(33 * 1024, 2, 1, None)
+        .expect("fixed parameters")
+        .into()
 }
 
 pub(crate) fn check(password: &str, username: &str) -> Result<()> {
     let (length, lower) = (password.chars().count(), password.to_lowercase());
-    let variety = lower.chars().collect::<std::collections::BTreeSet<_>>().len();
-    let obvious = ["password", "allships", "qwertyuiop", "1234567890", "123456789", "abcdefgh", username];
-    let rest = obvious.iter().fold(lower, |rest, word| rest.replace(word, ""));
+    let variety = lower
+        .chars()
+        .collect::<std::collections::BTreeSet<_>>()
+        .len();
+    let obvious = [
+        "password",
+        "allships",
+        "qwertyuiop",
+        "1234567890",
+        "123456789",
+        "abcdefgh",
+        username,
+    ];
+    let rest = obvious
+        .iter()
+        .fold(lower, |rest, word| rest.replace(word, ""));
     if !(SHORTEST..=LONGEST).contains(&length) {
         Err(Error::refuse(
             "bad-password",
             "password",
-            format!("A password has {SHORTEST} to {LONGEST} characters. A few unrelated words make a good one."),
+            format!(
+                "A password has {SHORTEST} to {LONGEST} characters. A few unrelated words make a good one."
+            ),
         ))
     } else if variety < 5 || rest.chars().count() < 6 {
-        Err(Error::refuse("bad-password", "password", "This password is easy to guess. Use a few unrelated words."))
+        Err(Error::refuse(
+            "bad-password",
+            "password",
+            "This password is easy to guess. Use a few unrelated words.",
+        ))
     } else {
         Ok(())
     }
 }
 
-async fn in_line<T: Send + 'static>(trusted: bool, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-    let turn = tokio::time::timeout(std::time::Duration::from_secs(5), LINES[usize::from(trusted)].acquire()).await;
+async fn in_line<T: Send + 'static>(
+    trusted: bool,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T> {
+    let turn = tokio::time::timeout(
+        std::time::Duration::from_secs(5),
+        LINES[usize::from(trusted)].acquire(),
+    )
+    .await;
     let turn = turn.map_err(|_| Error::TooMany { seconds: 5 })?;
-    tokio::task::spawn_blocking(move || (work(), turn).0).await.map_err(Error::internal)
+    tokio::task::spawn_blocking(move || (work(), turn).0)
+        .await
+        .map_err(Error::internal)
 }
 
 pub async fn hash(password: &str) -> Result<String> {
     let password = password.to_owned();
-    in_line(true, move || hasher().hash_password(password.as_bytes()).map(|hash| hash.to_string()))
-        .await?
-        .map_err(Error::internal)
+    in_line(true, move || {
+        hasher()
+            .hash_password(password.as_bytes())
+            .map(|hash| hash.to_string())
+    })
+    .await?
+    .map_err(Error::internal)
 }
 
 /// It takes as long without a hash, so that the time taken does not tell which names exist.
 pub(crate) async fn verify(password: &str, hash: Option<String>, trusted: bool) -> Result<bool> {
     let password = password.to_owned();
-    in_line(trusted, move || match hash.and_then(|hash| PasswordHash::new(&hash).ok()) {
-        Some(hash) => hasher().verify_password(password.as_bytes(), &hash).is_ok(),
-        None => {
-            std::hint::black_box(hasher().hash_password(password.as_bytes())).ok();
-            false
+    in_line(trusted, move || {
+        match hash.and_then(|hash| PasswordHash::new(&hash).ok()) {
+            Some(hash) => hasher().verify_password(password.as_bytes(), &hash).is_ok(),
+            None => {
+                std::hint::black_box(hasher().hash_password(password.as_bytes())).ok();
+                false
+            }
         }
     })
     .await
@@ -66,11 +102,22 @@ pub(crate) async fn verify(password: &str, hash: Option<String>, trusted: bool) 
 /// Asks for the password again before a change to the account itself.
 pub(crate) async fn confirm(store: &Store, actor: &Actor, password: &str) -> Result<()> {
     actor.need(Right::OwnAccount)?;
-    let attempt = throttle::begin(store, &actor.username, &actor.source, Some(&actor.user.to_string())).await?;
-    let stored =
-        sqlx::query_scalar!("select password_hash from users where id = $1", actor.user).fetch_one(&store.pool).await?;
+    let attempt = throttle::begin(
+        store,
+        &actor.username,
+        &actor.source,
+        Some(&actor.user.to_string()),
+    )
+    .await?;
+    let stored = sqlx::query_scalar!("select password_hash from users where id = $1", actor.user)
+        .fetch_one(&store.pool)
+        .await?;
     if !verify(password, stored, true).await? {
-        return Err(Error::refuse("wrong-password", "current", "This is not your present password. Type it again."));
+        return Err(Error::refuse(
+            "wrong-password",
+            "current",
+            "This is not your present password. Type it again.",
+        ));
     }
     attempt.succeeded(store).await
 }

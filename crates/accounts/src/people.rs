@@ -23,18 +23,43 @@ pub struct Person {
 }
 
 impl Person {
-    pub fn new(provider_id: Option<Uuid>, username: &str, name: &str, email: &str, role: Role) -> Result<Self> {
+    pub fn new(
+        provider_id: Option<Uuid>,
+        username: &str,
+        name: &str,
+        email: &str,
+        role: Role,
+    ) -> Result<Self> {
         let mut checks = Checks::default();
-        let (username, name) = (checks.line("username", username, 60).to_lowercase(), checks.line("name", name, 100));
-        if !username.chars().all(|c| c.is_ascii_alphanumeric() || "._-@".contains(c)) {
-            checks.refuse("username", "A sign-in name has letters, digits and . _ - @ alone.");
+        let (username, name) = (
+            checks.line("username", username, 60).to_lowercase(),
+            checks.line("name", name, 100),
+        );
+        if !username
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "._-@".contains(c))
+        {
+            checks.refuse(
+                "username",
+                "A sign-in name has letters, digits and . _ - @ alone.",
+            );
         }
-        let email = Some(checks.optional_line("email", email, 254)).filter(|email| !email.is_empty());
-        if email.as_ref().is_some_and(|email| email.parse::<lettre::Address>().is_err()) {
-            checks.refuse("email", "This is not an e-mail address. Write it as name@example.org, or leave it empty.");
+        let email =
+            Some(checks.optional_line("email", email, 254)).filter(|email| !email.is_empty());
+        if email
+            .as_ref()
+            .is_some_and(|email| email.parse::<lettre::Address>().is_err())
+        {
+            checks.refuse(
+                "email",
+                "This is not an e-mail address. Write it as name@example.org, or leave it empty.",
+            );
         }
         if role != Role::Service && provider_id.is_none() != (role == Role::Administrator) {
-            checks.refuse("role", "A provider's people are managers, operators or viewers. Choose one of those.");
+            checks.refuse(
+                "role",
+                "A provider's people are managers, operators or viewers. Choose one of those.",
+            );
         }
         checks.finish_with(Some(Self {
             id: Uuid::now_v7(),
@@ -49,12 +74,25 @@ impl Person {
         }))
     }
 
-    pub(crate) async fn insert(&self, tx: &mut PgConnection, actor: &Actor, password_hash: Option<&str>) -> Result<()> {
+    pub(crate) async fn insert(
+        &self,
+        tx: &mut PgConnection,
+        actor: &Actor,
+        password_hash: Option<&str>,
+    ) -> Result<()> {
         sqlx::query!(
             "insert into users (id, provider_id, username, name, email, role, password_hash) values ($1, $2, $3, $4, $5, $6, $7)",
             self.id, self.provider_id, self.username, self.name, self.email, self.role.name(), password_hash
         ).execute(&mut *tx).await.map_err(Error::if_taken("username", "This sign-in name is in use. Choose another."))?;
-        audit::record_for(tx, actor, self.provider_id, "user.add", &self.username, self.role.name()).await
+        audit::record_for(
+            tx,
+            actor,
+            self.provider_id,
+            "user.add",
+            &self.username,
+            self.role.name(),
+        )
+        .await
     }
 }
 
@@ -85,15 +123,27 @@ pub async fn list(store: &Store, actor: &Actor, provider: Option<Uuid>) -> Resul
 }
 
 pub async fn get(store: &Store, actor: &Actor, id: Uuid) -> Result<Person> {
-    let person = load(store, None, Some(id), None).await?.pop().ok_or(Error::NotFound("record"))?;
+    let person = load(store, None, Some(id), None)
+        .await?
+        .pop()
+        .ok_or(Error::NotFound("record"))?;
     actor.oversees(person.provider_id).map(|()| person)
 }
 
 pub async fn by_username(store: &Store, username: &str) -> Result<Option<Person>> {
-    Ok(load(store, None, None, Some(&username.trim().to_lowercase())).await?.pop())
+    Ok(
+        load(store, None, None, Some(&username.trim().to_lowercase()))
+            .await?
+            .pop(),
+    )
 }
 
-pub async fn invite(store: &Store, actor: &Actor, mailer: &Mailer, person: &Person) -> Result<Link> {
+pub async fn invite(
+    store: &Store,
+    actor: &Actor,
+    mailer: &Mailer,
+    person: &Person,
+) -> Result<Link> {
     actor.oversees(person.provider_id)?;
     if person.role == Role::Service {
         return Err(Error::refuse(
@@ -122,13 +172,21 @@ pub async fn provide(store: &Store, person: &Person, password_hash: &str) -> Res
     .execute(&mut *tx)
     .await?;
     if known.rows_affected() == 0 {
-        person.insert(&mut tx, &Actor::console(), Some(password_hash)).await?;
+        person
+            .insert(&mut tx, &Actor::console(), Some(password_hash))
+            .await?;
     }
     Ok(tx.commit().await?)
 }
 
 /// A new link for someone who has lost the password, or the authenticator too.
-pub async fn reset(store: &Store, actor: &Actor, mailer: &Mailer, id: Uuid, totp_too: bool) -> Result<Link> {
+pub async fn reset(
+    store: &Store,
+    actor: &Actor,
+    mailer: &Mailer,
+    id: Uuid,
+    totp_too: bool,
+) -> Result<Link> {
     let person = get(store, actor, id).await?;
     not_oneself(actor, &person)?;
     let mut tx = store.pool.begin().await?;
@@ -141,18 +199,34 @@ pub async fn reset(store: &Store, actor: &Actor, mailer: &Mailer, id: Uuid, totp
         person.provider_id,
         "user.reset",
         &person.username,
-        if totp_too { "password and second factor" } else { "password" },
+        if totp_too {
+            "password and second factor"
+        } else {
+            "password"
+        },
     )
     .await?;
     tx.commit().await?;
     links::send(store, mailer, &person).await
 }
 
-pub async fn change(store: &Store, actor: &Actor, id: Uuid, role: Role, disabled: bool) -> Result<()> {
+pub async fn change(
+    store: &Store,
+    actor: &Actor,
+    id: Uuid,
+    role: Role,
+    disabled: bool,
+) -> Result<()> {
     let person = get(store, actor, id).await?;
     not_oneself(actor, &person)?;
-    if role == Role::Service || (role == Role::Administrator) != (person.role == Role::Administrator) {
-        return Err(Error::refuse("bad-value", "role", "A provider's people are managers, operators or viewers."));
+    if role == Role::Service
+        || (role == Role::Administrator) != (person.role == Role::Administrator)
+    {
+        return Err(Error::refuse(
+            "bad-value",
+            "role",
+            "A provider's people are managers, operators or viewers.",
+        ));
     }
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
@@ -180,7 +254,11 @@ pub async fn change(store: &Store, actor: &Actor, id: Uuid, role: Role, disabled
 /// This also keeps the last manager from locking the office out.
 fn not_oneself(actor: &Actor, person: &Person) -> Result<()> {
     if actor.user == person.id {
-        Err(Error::refuse("own-account", "role", "You cannot do this to your own account. Ask a colleague."))
+        Err(Error::refuse(
+            "own-account",
+            "role",
+            "You cannot do this to your own account. Ask a colleague.",
+        ))
     } else {
         Ok(())
     }

@@ -72,21 +72,35 @@ impl Provider {
 
     pub(crate) fn checked(&self) -> Result<Self> {
         let mut checks = Checks::default();
-        let (name, country) =
-            (checks.line("name", &self.name, 100), checks.optional_line("country", &self.country, 60));
+        let (name, country) = (
+            checks.line("name", &self.name, 100),
+            checks.optional_line("country", &self.country, 60),
+        );
         let contact = checks.lines("contact", &self.contact, 1000);
-        checks.finish_with(Some(Self { name, country, contact, ..self.clone() }))
+        checks.finish_with(Some(Self {
+            name,
+            country,
+            contact,
+            ..self.clone()
+        }))
     }
 
     /// A rescue centre can enrol without a certificate.
     pub fn can_register(&self, store: &Store) -> bool {
         let today = store.clock.now().date();
-        self.kind == ProviderKind::Rcc || self.certificates.iter().any(|certificate| certificate.is_valid_on(today))
+        self.kind == ProviderKind::Rcc
+            || self
+                .certificates
+                .iter()
+                .any(|certificate| certificate.is_valid_on(today))
     }
 }
 
 pub async fn get(store: &Store, id: Uuid) -> Result<Provider> {
-    load(store, Some(id)).await?.pop().ok_or(Error::NotFound("provider"))
+    load(store, Some(id))
+        .await?
+        .pop()
+        .ok_or(Error::NotFound("provider"))
 }
 
 /// By name.
@@ -144,8 +158,19 @@ pub(crate) async fn write(tx: &mut PgConnection, actor: &Actor, provider: &Provi
     )
     .execute(&mut *tx)
     .await
-    .map_err(Error::if_taken("name", "Another provider has this name. Choose another."))?;
-    audit::record_for(tx, actor, Some(provider.id), "provider.save", &provider.name, provider.kind.label()).await
+    .map_err(Error::if_taken(
+        "name",
+        "Another provider has this name. Choose another.",
+    ))?;
+    audit::record_for(
+        tx,
+        actor,
+        Some(provider.id),
+        "provider.save",
+        &provider.name,
+        provider.kind.label(),
+    )
+    .await
 }
 
 /// The last step, after which it can broadcast.
@@ -153,29 +178,69 @@ pub async fn register(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     actor.need(Right::Administer)?;
     let provider = get(store, id).await?;
     if !provider.can_register(store) {
-        return Err(Error::refuse("not-certified", "stage", "It has no valid certificate. Record one first."));
+        return Err(Error::refuse(
+            "not-certified",
+            "stage",
+            "It has no valid certificate. Record one first.",
+        ));
     }
     let mut tx = store.pool.begin().await?;
-    sqlx::query!("update providers set stage = 'registered' where id = $1", id).execute(&mut *tx).await?;
-    audit::record_for(&mut tx, actor, Some(id), "provider.register", &provider.name, "").await?;
+    sqlx::query!(
+        "update providers set stage = 'registered' where id = $1",
+        id
+    )
+    .execute(&mut *tx)
+    .await?;
+    audit::record_for(
+        &mut tx,
+        actor,
+        Some(id),
+        "provider.register",
+        &provider.name,
+        "",
+    )
+    .await?;
     Ok(tx.commit().await?)
 }
 
 /// Every request reads the standing, so a change bites on open sessions, tokens and keys at once.
-pub async fn set_standing(store: &Store, actor: &Actor, id: Uuid, standing: Standing, reason: &str) -> Result<()> {
+pub async fn set_standing(
+    store: &Store,
+    actor: &Actor,
+    id: Uuid,
+    standing: Standing,
+    reason: &str,
+) -> Result<()> {
     actor.need(Right::Administer)?;
     let provider = get(store, id).await?;
     let mut checks = Checks::default();
     let reason = checks.line("reason", reason, 300);
     checks.finish()?;
     let mut tx = store.pool.begin().await?;
-    sqlx::query!("update providers set standing = $2 where id = $1", id, standing.name()).execute(&mut *tx).await?;
+    sqlx::query!(
+        "update providers set standing = $2 where id = $1",
+        id,
+        standing.name()
+    )
+    .execute(&mut *tx)
+    .await?;
     if standing == Standing::Revoked {
-        sqlx::query!("delete from sessions s using users u where u.id = s.user_id and u.provider_id = $1", id)
-            .execute(&mut *tx)
-            .await?;
+        sqlx::query!(
+            "delete from sessions s using users u where u.id = s.user_id and u.provider_id = $1",
+            id
+        )
+        .execute(&mut *tx)
+        .await?;
     }
-    audit::record_for(&mut tx, actor, Some(id), &format!("provider.{standing}"), &provider.name, &reason).await?;
+    audit::record_for(
+        &mut tx,
+        actor,
+        Some(id),
+        &format!("provider.{standing}"),
+        &provider.name,
+        &reason,
+    )
+    .await?;
     tx.commit().await?;
     store.signal(Signal::Watch(id));
     Ok(())
@@ -184,13 +249,27 @@ pub async fn set_standing(store: &Store, actor: &Actor, id: Uuid, standing: Stan
 pub async fn require_totp(store: &Store, actor: &Actor, required: bool) -> Result<()> {
     let provider = actor.provider_for(Right::Manage)?;
     if required && !actor.has_totp {
-        return Err(Error::refuse("no-totp", "requires_totp", "Set up your own second factor under Account first."));
+        return Err(Error::refuse(
+            "no-totp",
+            "requires_totp",
+            "Set up your own second factor under Account first.",
+        ));
     }
     let mut tx = store.pool.begin().await?;
-    sqlx::query!("update providers set requires_totp = $2 where id = $1", provider.id, required)
-        .execute(&mut *tx)
-        .await?;
-    audit::record(&mut tx, actor, "provider.totp", &provider.name, if required { "required" } else { "optional" })
-        .await?;
+    sqlx::query!(
+        "update providers set requires_totp = $2 where id = $1",
+        provider.id,
+        required
+    )
+    .execute(&mut *tx)
+    .await?;
+    audit::record(
+        &mut tx,
+        actor,
+        "provider.totp",
+        &provider.name,
+        if required { "required" } else { "optional" },
+    )
+    .await?;
     Ok(tx.commit().await?)
 }

@@ -15,7 +15,9 @@ pub struct Enrolment {
 }
 
 async fn totp_of(store: &Store, actor: &Actor) -> Result<Totp> {
-    let fresh = store.vault.seal(actor.user.as_bytes(), &rand::random::<[u8; 20]>());
+    let fresh = store
+        .vault
+        .seal(actor.user.as_bytes(), &rand::random::<[u8; 20]>());
     let sealed = sqlx::query_scalar!(
         r#"update users set totp_secret = coalesce(totp_secret, $2) where id = $1 returning totp_secret as "secret!""#,
         actor.user,
@@ -33,11 +35,18 @@ async fn totp_of(store: &Store, actor: &Actor) -> Result<Totp> {
 }
 
 fn plain(code: &str) -> String {
-    code.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase()
+    code.chars()
+        .filter(char::is_ascii_alphanumeric)
+        .collect::<String>()
+        .to_lowercase()
 }
 
 fn step_of(totp: &Totp, code: &str) -> Option<i64> {
-    totp.check(&plain(code), OffsetDateTime::now_utc().unix_timestamp().unsigned_abs()).map(|step| step as i64)
+    totp.check(
+        &plain(code),
+        OffsetDateTime::now_utc().unix_timestamp().unsigned_abs(),
+    )
+    .map(|step| step as i64)
 }
 
 /// What to put into the authenticator. It is never shown once a code has been proved.
@@ -47,7 +56,10 @@ pub async fn offer(store: &Store, actor: &Actor) -> Result<Option<Enrolment>> {
         return Ok(None);
     }
     let totp = totp_of(store, actor).await?;
-    Ok(Some(Enrolment { url: totp.to_url().map_err(Error::internal)?, secret: totp.secret().to_base32() }))
+    Ok(Some(Enrolment {
+        url: totp.to_url().map_err(Error::internal)?,
+        secret: totp.secret().to_base32(),
+    }))
 }
 
 /// Turns it on, ends the account's other sessions, and returns the recovery codes.
@@ -60,7 +72,11 @@ pub async fn enrol(store: &Store, actor: &Actor, current: &str, code: &str) -> R
             "This is not the code of the moment. Check the telephone's clock, and type the next one.",
         )
     })?;
-    let groups = |_| [(); 4].map(|()| hex::encode(rand::random::<[u8; 3]>())).join("-");
+    let groups = |_| {
+        [(); 4]
+            .map(|()| hex::encode(rand::random::<[u8; 3]>()))
+            .join("-")
+    };
     let codes: Vec<String> = (0..10).map(groups).collect();
     let hashes: Vec<_> = codes.iter().map(|code| digest(plain(code))).collect();
     let mut tx = store.pool.begin().await?;

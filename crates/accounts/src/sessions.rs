@@ -12,8 +12,10 @@ use crate::{Actor, Right, Role, audit, keys, password, second_factor, throttle};
 const TOKEN_LIFE: Duration = Duration::hours(1);
 /// Longer than a watch, so that nobody is signed out in the middle of one.
 const IDLE_LIFE: Duration = Duration::hours(13);
-const WRONG: Error = Error::Unauthenticated("The name, password or code is wrong. Type them again.");
-const ENDED: Error = Error::Unauthenticated("You are not signed in, or your session has ended. Sign in again.");
+const WRONG: Error =
+    Error::Unauthenticated("The name, password or code is wrong. Type them again.");
+const ENDED: Error =
+    Error::Unauthenticated("You are not signed in, or your session has ended. Sign in again.");
 
 #[derive(Clone, Debug, Default, Deserialize, utoipa::ToSchema)]
 #[non_exhaustive]
@@ -60,24 +62,46 @@ pub struct Session {
 }
 
 /// Returns the secret for the session's cookie.
-pub async fn sign_in(store: &Store, credentials: &Credentials, caller: Caller<'_>) -> Result<String> {
+pub async fn sign_in(
+    store: &Store,
+    credentials: &Credentials,
+    caller: Caller<'_>,
+) -> Result<String> {
     let actor = authenticate(store, credentials, caller).await?;
     let secret = new_secret();
-    start(store, &actor, Some(digest(&secret)), IDLE_LIFE, caller.agent).await?;
+    start(
+        store,
+        &actor,
+        Some(digest(&secret)),
+        IDLE_LIFE,
+        caller.agent,
+    )
+    .await?;
     Ok(secret)
 }
 
 /// The same checks as at the sign-in page, the second factor included.
-pub async fn grant_token(store: &Store, credentials: &Credentials, caller: Caller<'_>) -> Result<Token> {
+pub async fn grant_token(
+    store: &Store,
+    credentials: &Credentials,
+    caller: Caller<'_>,
+) -> Result<Token> {
     let actor = authenticate(store, credentials, caller).await?;
     if actor.must_enrol_totp() {
-        return Err(Error::Forbidden("Your provider requires a second factor. Set it up in the browser first.".into()));
+        return Err(Error::Forbidden(
+            "Your provider requires a second factor. Set it up in the browser first.".into(),
+        ));
     }
     let (sid, expires_at) = start(store, &actor, None, TOKEN_LIFE, caller.agent).await?;
     let key = EncodingKey::from_secret(&store.vault.key_for("tokens")).map_err(Error::internal)?;
-    let claims = Claims { sub: actor.username, sid, exp: expires_at.unix_timestamp() };
+    let claims = Claims {
+        sub: actor.username,
+        sid,
+        exp: expires_at.unix_timestamp(),
+    };
     Ok(Token {
-        token: jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &key).map_err(Error::internal)?,
+        token: jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &key)
+            .map_err(Error::internal)?,
         expires_at,
     })
 }
@@ -85,7 +109,10 @@ pub async fn grant_token(store: &Store, credentials: &Credentials, caller: Calle
 /// Proof, for a long-lived cookie, that this browser has signed in to this account.
 pub fn device_mark(store: &Store, username: &str) -> String {
     let nonce = new_secret();
-    format!("{nonce}.{}", hex::encode(device_mac(store, username, &nonce).finalize().into_bytes()))
+    format!(
+        "{nonce}.{}",
+        hex::encode(device_mac(store, username, &nonce).finalize().into_bytes())
+    )
 }
 
 pub fn knows_device(store: &Store, username: &str, marks: &str) -> bool {
@@ -96,27 +123,42 @@ pub fn knows_device(store: &Store, username: &str, marks: &str) -> bool {
 fn device_of<'a>(store: &Store, username: &str, marks: &'a str) -> Option<&'a str> {
     let mut marks = marks.split('~').filter_map(|mark| mark.split_once('.'));
     marks.find_map(|(nonce, mac)| {
-        device_mac(store, username, nonce).verify_slice(&hex::decode(mac).ok()?).ok().map(|()| nonce)
+        device_mac(store, username, nonce)
+            .verify_slice(&hex::decode(mac).ok()?)
+            .ok()
+            .map(|()| nonce)
     })
 }
 
 fn device_mac(store: &Store, username: &str, nonce: &str) -> Hmac<sha2::Sha256> {
-    let mac = Hmac::<sha2::Sha256>::new_from_slice(&store.vault.key_for("devices")).expect("HMAC takes any key");
+    let mac = Hmac::<sha2::Sha256>::new_from_slice(&store.vault.key_for("devices"))
+        .expect("HMAC takes any key");
     mac.chain_update(format!("{nonce}.{}", username.trim().to_lowercase()))
 }
 
-async fn authenticate(store: &Store, credentials: &Credentials, caller: Caller<'_>) -> Result<Actor> {
+async fn authenticate(
+    store: &Store,
+    credentials: &Credentials,
+    caller: Caller<'_>,
+) -> Result<Actor> {
     let username = credentials.username.trim().to_lowercase();
-    if credentials.password.len() > 4 * password::LONGEST || username.len() > 200 || username.contains('\0') {
+    if credentials.password.len() > 4 * password::LONGEST
+        || username.len() > 200
+        || username.contains('\0')
+    {
         return Err(WRONG);
     }
-    let device = caller.device.and_then(|marks| device_of(store, &username, marks));
+    let device = caller
+        .device
+        .and_then(|marks| device_of(store, &username, marks));
     let attempt = throttle::begin(store, &username, caller.source, device).await?;
-    let stored =
-        sqlx::query_scalar!("select password_hash from users where username = $1 and disabled_at is null", username)
-            .fetch_optional(&store.pool)
-            .await?
-            .flatten();
+    let stored = sqlx::query_scalar!(
+        "select password_hash from users where username = $1 and disabled_at is null",
+        username
+    )
+    .fetch_optional(&store.pool)
+    .await?
+    .flatten();
     let known = stored.is_some();
     if password::verify(&credentials.password, stored, device.is_some()).await? {
         let actor = Actor::named(store, &username, caller.source).await?;
@@ -130,7 +172,14 @@ async fn authenticate(store: &Store, credentials: &Credentials, caller: Caller<'
         let (store, source) = (store.clone(), caller.source.to_owned());
         tokio::spawn(async move {
             let actor = Actor::named(&store, &username, &source).await?;
-            audit::record(&mut *store.pool.acquire().await?, &actor, "sign-in.fail", &username, "").await
+            audit::record(
+                &mut *store.pool.acquire().await?,
+                &actor,
+                "sign-in.fail",
+                &username,
+                "",
+            )
+            .await
         });
     }
     Err(WRONG)
@@ -143,14 +192,27 @@ async fn start(
     life: Duration,
     agent: &str,
 ) -> Result<(Uuid, OffsetDateTime)> {
-    let (id, expires_at) = (Uuid::new_v4(), (OffsetDateTime::now_utc() + life).truncate_to_second());
+    let (id, expires_at) = (
+        Uuid::new_v4(),
+        (OffsetDateTime::now_utc() + life).truncate_to_second(),
+    );
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
         "insert into sessions (id, user_id, cookie_hash, expires_at, source, agent) values ($1, $2, $3, $4, $5, left($6, 200))",
         id, actor.user, cookie_hash, expires_at, actor.source, agent
     ).execute(&mut *tx).await?;
-    audit::record(&mut tx, actor, "sign-in", &actor.username, if cookie_hash.is_some() { "browser" } else { "token" })
-        .await?;
+    audit::record(
+        &mut tx,
+        actor,
+        "sign-in",
+        &actor.username,
+        if cookie_hash.is_some() {
+            "browser"
+        } else {
+            "token"
+        },
+    )
+    .await?;
     tx.commit().await?;
     Ok((id, expires_at))
 }
@@ -167,13 +229,20 @@ pub async fn by_bearer(store: &Store, bearer: &str, source: &str) -> Result<Acto
     let key = DecodingKey::from_secret(&store.vault.key_for("tokens")).map_err(Error::internal)?;
     let claims = jsonwebtoken::decode::<Claims>(bearer, &key, &Validation::new(Algorithm::HS256))
         .map_err(|_| {
-            Error::Unauthenticated("The token is wrong or has expired. Get a new one from POST /api/v1/token.")
+            Error::Unauthenticated(
+                "The token is wrong or has expired. Get a new one from POST /api/v1/token.",
+            )
         })?
         .claims;
     resume(store, Some(claims.sid), None, source).await
 }
 
-async fn resume(store: &Store, id: Option<Uuid>, cookie_hash: Option<Vec<u8>>, source: &str) -> Result<Actor> {
+async fn resume(
+    store: &Store,
+    id: Option<Uuid>,
+    cookie_hash: Option<Vec<u8>>,
+    source: &str,
+) -> Result<Actor> {
     let found = sqlx::query!(
         r#"select s.id, u.id as user_id, provider_id, username, name, role as "role: Role", revision,
                   totp_step is not null as "has_totp!", seen_at < now() - interval '1 minute' as "stale!"
@@ -197,9 +266,14 @@ async fn resume(store: &Store, id: Option<Uuid>, cookie_hash: Option<Vec<u8>>, s
         touch.execute(&store.pool).await.ok();
     }
     let actor = Actor::new(found.user_id, &found.username, found.role, source);
-    Actor { name: found.name, session: Some(found.id), has_totp: found.has_totp, ..actor }
-        .of_provider(store, found.provider_id, found.revision)
-        .await
+    Actor {
+        name: found.name,
+        session: Some(found.id),
+        has_totp: found.has_totp,
+        ..actor
+    }
+    .of_provider(store, found.provider_id, found.revision)
+    .await
 }
 
 pub async fn list(store: &Store, actor: &Actor) -> Result<Vec<Session>> {
@@ -223,7 +297,14 @@ pub async fn end(store: &Store, actor: &Actor, session: Uuid) -> Result<()> {
     .fetch_optional(&mut *tx)
     .await?
     .ok_or(Error::NotFound("session"))?;
-    audit::record(&mut tx, actor, "sign-out", &actor.username, &format!("the session from {source}")).await?;
+    audit::record(
+        &mut tx,
+        actor,
+        "sign-out",
+        &actor.username,
+        &format!("the session from {source}"),
+    )
+    .await?;
     Ok(tx.commit().await?)
 }
 

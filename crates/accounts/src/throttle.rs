@@ -17,12 +17,22 @@ pub(crate) struct Attempt {
 }
 
 /// Counts the attempt as failed from the start, so that parallel guesses gain nothing.
-pub(crate) async fn begin(store: &Store, username: &str, source: &str, device: Option<&str>) -> Result<Attempt> {
+pub(crate) async fn begin(
+    store: &Store,
+    username: &str,
+    source: &str,
+    device: Option<&str>,
+) -> Result<Attempt> {
     let source = network_of(source);
     let key = |parts: &[&str]| digest(parts.join("\n"));
     if let Some(device) = device {
-        let attempt = Attempt { own: key(&["device", device]), shared: vec![] };
-        return count(store, &attempt.own, FREE_FOR_ACCOUNT).await.map(|_| attempt);
+        let attempt = Attempt {
+            own: key(&["device", device]),
+            shared: vec![],
+        };
+        return count(store, &attempt.own, FREE_FOR_ACCOUNT)
+            .await
+            .map(|_| attempt);
     }
     let attempt = Attempt {
         own: key(&["pair", &source, username]),
@@ -32,16 +42,20 @@ pub(crate) async fn begin(store: &Store, username: &str, source: &str, device: O
     count(store, &attempt.own, FREE_FOR_ACCOUNT).await?;
     let failures = count(store, &attempt.shared[1], i32::MAX).await?;
     if failures > FREE_FOR_ACCOUNT {
-        tokio::time::sleep(Duration::from_millis(250) * (failures - FREE_FOR_ACCOUNT).min(12).unsigned_abs()).await;
+        tokio::time::sleep(
+            Duration::from_millis(250) * (failures - FREE_FOR_ACCOUNT).min(12).unsigned_abs(),
+        )
+        .await;
     }
     Ok(attempt)
 }
 
 /// One IPv6 customer holds a whole /64.
 fn network_of(source: &str) -> String {
-    source
-        .parse::<std::net::Ipv6Addr>()
-        .map_or_else(|_| source.into(), |address| format!("{:x}", address.to_bits() >> 64))
+    source.parse::<std::net::Ipv6Addr>().map_or_else(
+        |_| source.into(),
+        |address| format!("{:x}", address.to_bits() >> 64),
+    )
 }
 
 async fn count(store: &Store, key: &[u8], free: i32) -> Result<i32> {
@@ -54,17 +68,28 @@ async fn count(store: &Store, key: &[u8], free: i32) -> Result<i32> {
            select (select count from counted) as now, (select count from sign_in_failures where key = $1) as before"#,
         key, free, LONGEST_WAIT as f64
     ).fetch_one(&store.pool).await?;
-    let over = counted.before.unwrap_or(free).saturating_sub(free).clamp(0, 19);
-    counted.now.ok_or(Error::TooMany { seconds: (2_i64 << over).min(LONGEST_WAIT).unsigned_abs() })
+    let over = counted
+        .before
+        .unwrap_or(free)
+        .saturating_sub(free)
+        .clamp(0, 19);
+    counted.now.ok_or(Error::TooMany {
+        seconds: (2_i64 << over).min(LONGEST_WAIT).unsigned_abs(),
+    })
 }
 
 impl Attempt {
     pub async fn succeeded(self, store: &Store) -> Result<()> {
-        sqlx::query!("delete from sign_in_failures where key = $1", self.own).execute(&store.pool).await?;
+        sqlx::query!("delete from sign_in_failures where key = $1", self.own)
+            .execute(&store.pool)
+            .await?;
         for key in self.shared {
-            sqlx::query!("update sign_in_failures set count = greatest(count - 1, 0) where key = $1", key)
-                .execute(&store.pool)
-                .await?;
+            sqlx::query!(
+                "update sign_in_failures set count = greatest(count - 1, 0) where key = $1",
+                key
+            )
+            .execute(&store.pool)
+            .await?;
         }
         Ok(())
     }

@@ -21,32 +21,44 @@ async fn run(
     arguments: &[&str],
     file: std::fs::File,
 ) -> Result<()> {
-    let version: String = sqlx::query_scalar("select (current_setting('server_version_num')::int / 10000)::text")
-        .fetch_one(connection)
-        .await?;
+    let version: String =
+        sqlx::query_scalar("select (current_setting('server_version_num')::int / 10000)::text")
+            .fetch_one(connection)
+            .await?;
     let mut command = Command::new(store::postgres_program(program, Some(&version))?);
     match settings.database_url.as_ref().filter(|url| !url.is_empty()) {
         Some(url) => {
             // The password goes in the environment, where other users cannot list it.
             let mut url = url::Url::parse(url)?;
             let password = url.password().map(|password| {
-                url::form_urlencoded::parse(format!("={}", password.replace('+', "%2B").replace('&', "%26")).as_bytes())
-                    .map(|(_, plain)| plain)
-                    .collect::<String>()
+                url::form_urlencoded::parse(
+                    format!("={}", password.replace('+', "%2B").replace('&', "%26")).as_bytes(),
+                )
+                .map(|(_, plain)| plain)
+                .collect::<String>()
             });
             url.set_password(None).ok();
-            command.envs(password.map(|password| ("PGPASSWORD", password))).args(["--dbname", url.as_str()]);
+            command
+                .envs(password.map(|password| ("PGPASSWORD", password)))
+                .args(["--dbname", url.as_str()]);
         }
         None => {
             let options = store::Cluster::options(&settings.data_dir());
-            command.env("PGHOST", options.get_socket().context("the private cluster has a socket")?).args([
-                "--port",
-                "5432",
-                "--username",
-                "allships",
-                "--dbname",
-                "postgres",
-            ]);
+            command
+                .env(
+                    "PGHOST",
+                    options
+                        .get_socket()
+                        .context("the private cluster has a socket")?,
+                )
+                .args([
+                    "--port",
+                    "5432",
+                    "--username",
+                    "allships",
+                    "--dbname",
+                    "postgres",
+                ]);
         }
     }
     if program == "pg_dump" {
@@ -55,14 +67,25 @@ async fn run(
         command.stdin(file)
     };
     let mut child = command
-        .args(["--verbose", "--no-owner", "--no-privileges", "--no-password"])
+        .args([
+            "--verbose",
+            "--no-owner",
+            "--no-privileges",
+            "--no-password",
+        ])
         .args(arguments)
         .env("LC_ALL", "C")
         .stderr(Stdio::piped())
         .spawn()?;
-    let (mut lines, mut errors) = (BufReader::new(child.stderr.take().context("its output")?).lines(), String::new());
+    let (mut lines, mut errors) = (
+        BufReader::new(child.stderr.take().context("its output")?).lines(),
+        String::new(),
+    );
     while let Some(line) = lines.next_line().await? {
-        match line.split_once("table \"public.").filter(|_| line.contains("data for") || line.contains("contents of")) {
+        match line
+            .split_once("table \"public.")
+            .filter(|_| line.contains("data for") || line.contains("contents of"))
+        {
             Some((_, table)) => eprintln!("  {}", table.trim_end_matches('"')),
             None if line.contains("error") => errors += &line,
             None => {}
@@ -74,7 +97,11 @@ async fn run(
 
 /// Safe while the portal runs.
 pub async fn backup(path: &Path, settings: Settings) -> Result<bool> {
-    ensure!(!path.exists(), "{} exists. Name a new file.", path.display());
+    ensure!(
+        !path.exists(),
+        "{} exists. Name a new file.",
+        path.display()
+    );
     let (settings, unfinished) = (settings.complete()?, path.with_added_extension("part"));
     let file = std::fs::OpenOptions::new()
         .write(true)
@@ -93,13 +120,19 @@ pub async fn backup(path: &Path, settings: Settings) -> Result<bool> {
             file.try_clone()?,
         )
         .await?;
-        anyhow::Ok(file.sync_all().and_then(|()| std::fs::rename(&unfinished, path))?)
+        anyhow::Ok(
+            file.sync_all()
+                .and_then(|()| std::fs::rename(&unfinished, path))?,
+        )
     }
     .await;
     std::fs::remove_file(&unfinished).ok();
     database.leave().await?;
     outcome?;
-    println!("The backup is in {}. A live database also needs its secret.key, which is not in it.", path.display());
+    println!(
+        "The backup is in {}. A live database also needs its secret.key, which is not in it.",
+        path.display()
+    );
     Ok(true)
 }
 
@@ -121,15 +154,28 @@ pub async fn restore(path: &Path, settings: Settings) -> Result<bool> {
             "the database is not empty. Restore into a new --data-dir or a new database."
         );
         if tables.len() <= 1 {
-            sqlx::raw_sql("create table if not exists unfinished_restore ()").execute(&mut connection).await?;
-            run("pg_restore", &settings, &mut connection, &["--single-transaction"], file)
-                .await
-                .context("this is no whole backup of Allships")?;
+            sqlx::raw_sql("create table if not exists unfinished_restore ()")
+                .execute(&mut connection)
+                .await?;
+            run(
+                "pg_restore",
+                &settings,
+                &mut connection,
+                &["--single-transaction"],
+                file,
+            )
+            .await
+            .context("this is no whole backup of Allships")?;
         }
-        store::MIGRATOR.run(&mut connection).await.context("the backup is from a newer release")?;
+        store::MIGRATOR
+            .run(&mut connection)
+            .await
+            .context("the backup is from a newer release")?;
         let mut tx = connection.begin().await?;
         desk::restored::hold(&mut tx).await?;
-        sqlx::raw_sql("drop table unfinished_restore").execute(&mut *tx).await?;
+        sqlx::raw_sql("drop table unfinished_restore")
+            .execute(&mut *tx)
+            .await?;
         tx.commit().await?;
         anyhow::Ok(sqlx::raw_sql("analyze").execute(&mut connection).await?)
     }

@@ -5,7 +5,11 @@ use crate::{check, read, simulate};
 
 /// The portal from which shore authorities warn ships at sea
 #[derive(Parser)]
-#[command(name = "allships", version, after_help = "Exit status: 0 done, 1 the input was refused, 2 wrong usage.")]
+#[command(
+    name = "allships",
+    version,
+    after_help = "Exit status: 0 done, 1 the input was refused, 2 wrong usage."
+)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,

@@ -34,34 +34,56 @@ impl Client {
     pub fn new(remote: Remote) -> Result<Self> {
         let secret = std::env::var(if remote.username.is_some() { "ALLSHIPS_PASSWORD" } else { "ALLSHIPS_TOKEN" })
             .map_err(|_| Usage("Put a service key in ALLSHIPS_TOKEN, or give --username and put the password in ALLSHIPS_PASSWORD.".into()))?;
-        Ok(Self { http: reqwest::Client::builder().timeout(Duration::from_secs(60)).build()?, remote, secret })
+        Ok(Self {
+            http: reqwest::Client::builder()
+                .timeout(Duration::from_secs(60))
+                .build()?,
+            remote,
+            secret,
+        })
     }
 
     pub async fn post(&self, path: &str, media: &str, body: Vec<u8>) -> Result<Value> {
         let token = match &self.remote.username {
             Some(username) => {
                 let granted = self
-                    .call(self.request("/token").json(&json!({"username": username, "password": self.secret})))
+                    .call(
+                        self.request("/token")
+                            .json(&json!({"username": username, "password": self.secret})),
+                    )
                     .await?;
                 granted["token"].as_str().unwrap_or_default().into()
             }
             None => self.secret.clone(),
         };
-        self.call(self.request(path).bearer_auth(token.trim()).header("content-type", media).body(body)).await
+        self.call(
+            self.request(path)
+                .bearer_auth(token.trim())
+                .header("content-type", media)
+                .body(body),
+        )
+        .await
     }
 
     fn request(&self, path: &str) -> reqwest::RequestBuilder {
-        self.http.post(format!("{}/api/v1{path}", self.remote.url.trim_end_matches('/')))
+        self.http.post(format!(
+            "{}/api/v1{path}",
+            self.remote.url.trim_end_matches('/')
+        ))
     }
 
     async fn call(&self, request: reqwest::RequestBuilder) -> Result<Value> {
-        let response =
-            request.send().await.with_context(|| format!("the portal at {} does not answer", self.remote.url))?;
-        let status = response.status();
-        let answer: Value = response
-            .json()
+        let response = request
+            .send()
             .await
-            .with_context(|| format!("{} answered {status}, and is no Allships portal", self.remote.url))?;
+            .with_context(|| format!("the portal at {} does not answer", self.remote.url))?;
+        let status = response.status();
+        let answer: Value = response.json().await.with_context(|| {
+            format!(
+                "{} answered {status}, and is no Allships portal",
+                self.remote.url
+            )
+        })?;
         let detail = answer["detail"].as_str().unwrap_or_default();
         match status.as_u16() {
             200..300 => Ok(answer),

@@ -34,7 +34,11 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
         & report("clock", clock(store).await)
         & report("mail", mail(settings).await)
         & report("TLS", tls(settings).await);
-    for entry in gateways::all(store).await?.iter().filter(|entry| entry.enabled && store.mode == Mode::Live) {
+    for entry in gateways::all(store)
+        .await?
+        .iter()
+        .filter(|entry| entry.enabled && store.mode == Mode::Live)
+    {
         let fault = gateways::test(store, &Actor::console(), &Wiring::Live, entry.id).await?;
         well &= report(
             &format!("gateway {}", entry.name),
@@ -42,11 +46,9 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
         );
     }
     let (today, revision) = (store.clock.now().date(), store.revision().await?);
-    for provider in providers::all(store)
-        .await?
-        .iter()
-        .filter(|provider| provider.is_enrolled() && provider.standing == accounts::Standing::Active)
-    {
+    for provider in providers::all(store).await?.iter().filter(|provider| {
+        provider.is_enrolled() && provider.standing == accounts::Standing::Active
+    }) {
         let check = async {
             let kinds = provider.kinds(today).len();
             ensure!(kinds > 0, "it has no valid certificate. Record one.");
@@ -55,7 +57,11 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
                 "its certificate ends within 30 days. Record the next."
             );
             ensure!(
-                Setup::of(store, provider.id, revision).await?.route.iter().any(|entry| entry.enabled),
+                Setup::of(store, provider.id, revision)
+                    .await?
+                    .route
+                    .iter()
+                    .any(|entry| entry.enabled),
                 "it has no route. Give it a gateway."
             );
             Ok("it may send, and has a route".into())
@@ -75,8 +81,12 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
 
 async fn database(store: &Store) -> Result<String> {
     let durable = "select current_setting('server_version'), current_setting('fsync') = 'on' and current_setting('synchronous_commit') <> 'off'";
-    let (version, is_durable): (String, bool) = sqlx::query_as(durable).fetch_one(&store.pool).await?;
-    ensure!(is_durable, "fsync or synchronous_commit is off, so a power cut would lose messages. Turn both on.");
+    let (version, is_durable): (String, bool) =
+        sqlx::query_as(durable).fetch_one(&store.pool).await?;
+    ensure!(
+        is_durable,
+        "fsync or synchronous_commit is off, so a power cut would lose messages. Turn both on."
+    );
     for gauge in monitor::vitals::gauges(store).await? {
         ensure!(
             gauge.name != "queue_delay_seconds" || gauge.value < 60.0,
@@ -93,28 +103,46 @@ async fn database(store: &Store) -> Result<String> {
 }
 
 async fn clock(store: &Store) -> Result<String> {
-    let theirs: OffsetDateTime = sqlx::query_scalar("select clock_timestamp()").fetch_one(&store.pool).await?;
+    let theirs: OffsetDateTime = sqlx::query_scalar("select clock_timestamp()")
+        .fetch_one(&store.pool)
+        .await?;
     let apart = (OffsetDateTime::now_utc() - theirs).abs().as_seconds_f64();
-    ensure!(apart < 2.0, "this machine and the database are {apart:.0} s apart. Set both by NTP.");
+    ensure!(
+        apart < 2.0,
+        "this machine and the database are {apart:.0} s apart. Set both by NTP."
+    );
     let told = tokio::process::Command::new("timedatectl")
         .args(["show", "--property=NTPSynchronized", "--value"])
         .output()
         .await
         .map(|output| output.stdout)
         .unwrap_or_default();
-    ensure!(told.trim_ascii() != b"no", "it is not set by NTP. Turn that on.");
+    ensure!(
+        told.trim_ascii() != b"no",
+        "it is not set by NTP. Turn that on."
+    );
     Ok(format!(
         "it agrees with the database's; NTP {}",
-        if told.is_empty() { "could not be checked" } else { "keeps it" }
+        if told.is_empty() {
+            "could not be checked"
+        } else {
+            "keeps it"
+        }
     ))
 }
 
 async fn mail(settings: &Settings) -> Result<String> {
     let mailer = settings.mailer(settings.listen())?;
     if !mailer.is_set_up() {
-        return Ok("none is set up, so links are passed on by hand and alarms are not mailed".into());
+        return Ok(
+            "none is set up, so links are passed on by hand and alarms are not mailed".into(),
+        );
     }
-    mailer.test().await.map(|()| "the server lets us in".into()).map_err(anyhow::Error::msg)
+    mailer
+        .test()
+        .await
+        .map(|()| "the server lets us in".into())
+        .map_err(anyhow::Error::msg)
 }
 
 async fn tls(settings: &Settings) -> Result<String> {
@@ -122,9 +150,10 @@ async fn tls(settings: &Settings) -> Result<String> {
         return Ok("it is not served here".into());
     };
     axum_server::tls_rustls::RustlsConfig::from_pem_file(certificate, key).await?;
-    let (_, pem) =
-        x509_parser::pem::parse_x509_pem(&std::fs::read(certificate)?).map_err(|fault| anyhow::anyhow!("{fault}"))?;
-    let ends = OffsetDateTime::from_unix_timestamp(pem.parse_x509()?.validity().not_after.timestamp())?;
+    let (_, pem) = x509_parser::pem::parse_x509_pem(&std::fs::read(certificate)?)
+        .map_err(|fault| anyhow::anyhow!("{fault}"))?;
+    let ends =
+        OffsetDateTime::from_unix_timestamp(pem.parse_x509()?.validity().not_after.timestamp())?;
     ensure!(
         ends - OffsetDateTime::now_utc() > NOTICE / 2,
         "the certificate ends on {}. Renew it, and restart.",

@@ -14,7 +14,15 @@ pub fn bytes(path: &Path) -> Result<Vec<u8>> {
         Box::new(std::fs::File::open(path).with_context(unreadable)?)
     };
     let mut bytes = Vec::new();
-    source.take(LIMIT + 1).read_to_end(&mut bytes).with_context(unreadable)?;
-    ensure!(bytes.len() as u64 <= LIMIT, "{} is over the limit of {} MB. Split it.", path.display(), LIMIT >> 20);
+    source
+        .take(LIMIT + 1)
+        .read_to_end(&mut bytes)
+        .with_context(unreadable)?;
+    ensure!(
+        bytes.len() as u64 <= LIMIT,
+        "{} is over the limit of {} MB. Split it.",
+        path.display(),
+        LIMIT >> 20
+    );
     Ok(bytes)
 }

@@ -39,9 +39,18 @@ pub struct Arguments {
 
 pub async fn run(arguments: Arguments) -> Result<bool> {
     let client = Client::new(arguments.remote)?;
-    let name = |receiver: &String| receiver.bytes().map(|byte| format!("%{byte:02X}")).collect::<String>();
-    let path =
-        arguments.receiver.as_ref().map_or("/ais".into(), |receiver| format!("/receivers/{}/log", name(receiver)));
+    let name = |receiver: &String| {
+        receiver
+            .bytes()
+            .map(|byte| format!("%{byte:02X}"))
+            .collect::<String>()
+    };
+    let path = arguments
+        .receiver
+        .as_ref()
+        .map_or("/ais".into(), |receiver| {
+            format!("/receivers/{}/log", name(receiver))
+        });
     let deliver = async |batch| Ok(client.post(&path, "text/plain", batch).await?.to_string());
     let source = Path::new(&arguments.source);
     if source.is_dir() {
@@ -51,13 +60,22 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
         let lines: Vec<&[u8]> = file.split_inclusive(|byte| *byte == b'\n').collect();
         let batches = lines.chunks(if arguments.ais { 4000 } else { usize::MAX });
         for (batch, n) in batches.clone().zip(1..) {
-            println!("{n} of {}: {}", batches.len(), deliver(batch.concat()).await?);
+            println!(
+                "{n} of {}: {}",
+                batches.len(),
+                deliver(batch.concat()).await?
+            );
         }
         return Ok(true);
     }
-    std::fs::create_dir_all(&arguments.spool)
-        .with_context(|| format!("{} cannot be made. Name another --spool", arguments.spool.display()))?;
-    let (stop, (sender, mut lines), mut batch) = (crate::asked_to_stop()?, mpsc::channel(1000), Vec::new());
+    std::fs::create_dir_all(&arguments.spool).with_context(|| {
+        format!(
+            "{} cannot be made. Name another --spool",
+            arguments.spool.display()
+        )
+    })?;
+    let (stop, (sender, mut lines), mut batch) =
+        (crate::asked_to_stop()?, mpsc::channel(1000), Vec::new());
     let connected = AtomicBool::new(false);
     println!("Listening to {}", arguments.source);
     tokio::select! {
@@ -69,23 +87,46 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
     spool(&mut batch, &arguments.spool).map(|()| true)
 }
 
-async fn gather(lines: &mut mpsc::Receiver<Vec<u8>>, batch: &mut Vec<u8>, folder: &Path, stamp: bool) -> Result<()> {
+async fn gather(
+    lines: &mut mpsc::Receiver<Vec<u8>>,
+    batch: &mut Vec<u8>,
+    folder: &Path,
+    stamp: bool,
+) -> Result<()> {
     let mut started = std::time::Instant::now();
     loop {
-        let line = tokio::time::timeout(PAUSE, lines.recv()).await.ok().flatten();
+        let line = tokio::time::timeout(PAUSE, lines.recv())
+            .await
+            .ok()
+            .flatten();
         if batch.is_empty() {
             started = std::time::Instant::now();
         }
         if !stamp && batch.is_empty() && line.is_some() {
-            writeln!(batch, "{}{}", monitor::logs::HEARD_AT, sheet::show_time(time::OffsetDateTime::now_utc()))?;
+            writeln!(
+                batch,
+                "{}{}",
+                monitor::logs::HEARD_AT,
+                sheet::show_time(time::OffsetDateTime::now_utc())
+            )?;
         }
         // A position that has waited in the spool must not arrive looking fresh.
-        if line.as_ref().is_some_and(|line| stamp && line.starts_with(b"!")) {
+        if line
+            .as_ref()
+            .is_some_and(|line| stamp && line.starts_with(b"!"))
+        {
             let tag = format!("c:{}", time::OffsetDateTime::now_utc().unix_timestamp());
-            write!(batch, "\\{tag}*{:02X}\\", tag.bytes().fold(0, |sum, byte| sum ^ byte))?;
+            write!(
+                batch,
+                "\\{tag}*{:02X}\\",
+                tag.bytes().fold(0, |sum, byte| sum ^ byte)
+            )?;
         }
         batch.extend(line.iter().flatten());
-        if line.is_none() || batch.len() > LARGEST_BATCH || (stamp && started.elapsed() > OLDEST_BATCH) {
+        if line.is_none()
+            || batch.len() > LARGEST_BATCH
+            || (stamp && started.elapsed() > OLDEST_BATCH)
+        {
             spool(batch, folder)?;
         }
     }
@@ -95,10 +136,14 @@ fn spool(batch: &mut Vec<u8>, folder: &Path) -> Result<()> {
     if !batch.is_empty() {
         let unfinished = folder.join(".unfinished");
         let mut file = std::fs::File::create(&unfinished)?;
-        file.write_all(&std::mem::take(batch)).and_then(|()| file.sync_all())?;
+        file.write_all(&std::mem::take(batch))
+            .and_then(|()| file.sync_all())?;
         std::fs::rename(
             unfinished,
-            folder.join(format!("{}.batch", time::OffsetDateTime::now_utc().unix_timestamp_nanos())),
+            folder.join(format!(
+                "{}.batch",
+                time::OffsetDateTime::now_utc().unix_timestamp_nanos()
+            )),
         )?;
     }
     Ok(())
@@ -119,7 +164,9 @@ async fn forward(
             .filter(|path| path.extension().is_some_and(|end| end == "batch"))
             .collect();
         waiting.sort();
-        waiting.drain(..waiting.len().saturating_sub(MOST_BATCHES)).try_for_each(std::fs::remove_file)?;
+        waiting
+            .drain(..waiting.len().saturating_sub(MOST_BATCHES))
+            .try_for_each(std::fs::remove_file)?;
         if waiting.is_empty()
             && beat_at.elapsed() > HEARTBEAT
             && connected.is_some_and(|connected| connected.load(Ordering::Relaxed))

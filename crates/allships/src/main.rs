@@ -27,20 +27,29 @@ fn main() -> ExitCode {
         Command::Read(arguments) => read::run(&arguments),
         Command::Send(arguments) => in_runtime(send::run(arguments)),
         Command::Listen(arguments) => in_runtime(listen::run(arguments)),
-        Command::Vessels { file, settings } => in_runtime(records::import_vessels(&file, *settings)),
+        Command::Vessels { file, settings } => {
+            in_runtime(records::import_vessels(&file, *settings))
+        }
         Command::Backup { file, settings } => in_runtime(backup::backup(&file, *settings)),
         Command::Restore { file, settings } => in_runtime(backup::restore(&file, *settings)),
         Command::Doctor(settings) => in_runtime(doctor::run(*settings)),
         Command::Completions { shell } => {
-            clap_complete::generate(shell, &mut Cli::command(), "allships", &mut std::io::stdout());
+            clap_complete::generate(
+                shell,
+                &mut Cli::command(),
+                "allships",
+                &mut std::io::stdout(),
+            );
             Ok(true)
         }
-        Command::Manual { folder } => {
-            clap_mangen::generate_to(Cli::command(), folder).map(|()| true).map_err(Into::into)
-        }
+        Command::Manual { folder } => clap_mangen::generate_to(Cli::command(), folder)
+            .map(|()| true)
+            .map_err(Into::into),
         Command::Serve(settings) => in_runtime(serve::run(*settings)),
         Command::Simulate(arguments) => in_runtime(simulate::run(arguments)),
-        Command::Audit(AuditCommand::Verify(settings)) => in_runtime(records::verify_audit(*settings)),
+        Command::Audit(AuditCommand::Verify(settings)) => {
+            in_runtime(records::verify_audit(*settings))
+        }
         Command::Account(AccountCommand::Reset { username, settings }) => {
             in_runtime(records::reset_account(&username, *settings))
         }
@@ -73,7 +82,10 @@ fn in_runtime(command: impl Future<Output = anyhow::Result<bool>>) -> anyhow::Re
 /// Resolves on SIGTERM or Ctrl-C. The handlers are in place from the call on.
 fn asked_to_stop() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let (mut terminate, mut interrupt) = (
+        signal(SignalKind::terminate())?,
+        signal(SignalKind::interrupt())?,
+    );
     Ok(async move {
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
     })

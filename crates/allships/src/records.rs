@@ -9,13 +9,18 @@ use crate::settings::{Database, Settings};
 
 pub async fn verify_audit(settings: Settings) -> Result<bool> {
     let database = Database::visit(&settings.complete()?).await?;
-    let verdicts = async { audit::verify(&mut PgConnection::connect_with(&database.options).await?).await }.await;
+    let verdicts =
+        async { audit::verify(&mut PgConnection::connect_with(&database.options).await?).await }
+            .await;
     database.leave().await?;
     let verdicts = verdicts?;
     for verdict in &verdicts {
         match &verdict.fault {
             Some(fault) => println!("{}: BROKEN, {fault}", verdict.provider),
-            None => println!("{}: {} entries, whole, head {}", verdict.provider, verdict.entries, verdict.head),
+            None => println!(
+                "{}: {} entries, whole, head {}",
+                verdict.provider, verdict.entries, verdict.head
+            ),
         }
     }
     Ok(verdicts.iter().all(|verdict| verdict.fault.is_none()))
@@ -53,7 +58,15 @@ pub async fn import_vessels(file: &std::path::Path, settings: Settings) -> Resul
     let database = Database::visit(&settings).await?;
     let progress = |done, all| eprint!("\r{done} of {all} vessels");
     let count = async {
-        anyhow::Ok(rescue::vessels::import(&database.open(&settings).await?, &Actor::console(), &file, progress).await?)
+        anyhow::Ok(
+            rescue::vessels::import(
+                &database.open(&settings).await?,
+                &Actor::console(),
+                &file,
+                progress,
+            )
+            .await?,
+        )
     }
     .await;
     database.leave().await?;

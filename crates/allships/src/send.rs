@@ -23,7 +23,9 @@ pub struct Arguments {
 
 pub async fn run(arguments: Arguments) -> Result<bool> {
     let client = Client::new(arguments.remote)?;
-    let path = arguments.kind.map_or("/messages".into(), |kind| format!("/messages?kind={kind}"));
+    let path = arguments
+        .kind
+        .map_or("/messages".into(), |kind| format!("/messages?kind={kind}"));
     let send = async |file| {
         let answer = client.post(&path, "text/plain", file).await?;
         let each = |list: &str, field: &str| {
@@ -37,7 +39,11 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
         };
         Ok(match answer["id"].as_str() {
             _ if arguments.json => answer.to_string(),
-            Some(id) => format!("Issued as {id}{}{}", each("broadcasts", "header"), each("problems", "message")),
+            Some(id) => format!(
+                "Issued as {id}{}{}",
+                each("broadcasts", "header"),
+                each("problems", "message")
+            ),
             None => "It waits for a second person's approval.".into(),
         })
     };

@@ -23,7 +23,8 @@ use crate::settings::{Database, Settings};
 pub async fn run(settings: Settings) -> Result<bool> {
     let settings = settings.complete()?;
     settings.check_exposure()?;
-    let filter = EnvFilter::try_from_env("ALLSHIPS_LOG").unwrap_or_else(|_| "info,sqlx=error".into());
+    let filter =
+        EnvFilter::try_from_env("ALLSHIPS_LOG").unwrap_or_else(|_| "info,sqlx=error".into());
     let logs = tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_ansi(std::io::stderr().is_terminal())
@@ -36,8 +37,12 @@ pub async fn run(settings: Settings) -> Result<bool> {
     let (stop, stopping) = (crate::asked_to_stop()?, CancellationToken::new());
     let guard = stopping.clone().drop_guard();
     tokio::spawn(async move { (stop.await, drop(guard)) });
-    let socket = std::net::TcpListener::bind(settings.listen())
-        .with_context(|| format!("{} cannot be used. Name another --listen", settings.listen()))?;
+    let socket = std::net::TcpListener::bind(settings.listen()).with_context(|| {
+        format!(
+            "{} cannot be used. Name another --listen",
+            settings.listen()
+        )
+    })?;
     let database = Database::start(&settings).await?;
     let outcome = tokio::select! {
         outcome = run_node(&settings, &database, socket, stopping) => outcome,
@@ -58,24 +63,42 @@ async fn run_node(
         return Ok(());
     }
     let store = database.open(settings).await?;
-    let mut portal = Portal::new(&store, settings.mailer(socket.local_addr()?)?, stopping.clone());
+    let mut portal = Portal::new(
+        &store,
+        settings.mailer(socket.local_addr()?)?,
+        stopping.clone(),
+    );
     portal.proxies = settings.proxies()?;
     if settings.training {
         let exercise = start_exercise(settings, &store).await?;
         (portal.wiring, portal.exercise) = (exercise.wiring.clone(), Some(exercise));
     } else if let Some(link) = accounts::links::first(&store, &portal.mailer).await? {
-        println!("There is no administrator yet. This link makes the first one, and works once:\n{link}");
+        println!(
+            "There is no administrator yet. This link makes the first one, and works once:\n{link}"
+        );
     }
     let dispatcher = Dispatcher::new(&store, portal.wiring.clone(), stopping.clone());
     let background = store.apart(3);
     let mut duties: Vec<(Arc<dyn Duty>, u64)> = vec![
         (Arc::new(StandingOrders(background.clone())), 10),
-        (Arc::new(Transmitters { store: background.clone(), wiring: portal.wiring.clone() }), 1),
+        (
+            Arc::new(Transmitters {
+                store: background.clone(),
+                wiring: portal.wiring.clone(),
+            }),
+            1,
+        ),
         (Arc::new(rescue::alerts::Escalation(store.clone())), 1),
-        (Arc::new(Reconciler::new(background.clone(), portal.wiring.clone())), 5),
+        (
+            Arc::new(Reconciler::new(background.clone(), portal.wiring.clone())),
+            5,
+        ),
     ];
     if let Some(exercise) = &portal.exercise {
-        duties.push((Arc::new(training::Receivers::switch_on(&background, &exercise.simulator).await?), 1));
+        duties.push((
+            Arc::new(training::Receivers::switch_on(&background, &exercise.simulator).await?),
+            1,
+        ));
     }
     duties.push((Arc::new(monitor::Watcher(background.clone())), 2));
     duties.push((
@@ -99,8 +122,16 @@ async fn run_node(
             portal.exercise.clone(),
         )));
     }
-    tokio::spawn(stopping.clone().run_until_cancelled_owned(store.clone().relay_signals()));
-    tokio::spawn(stopping.clone().run_until_cancelled_owned(tidy(store.clone())));
+    tokio::spawn(
+        stopping
+            .clone()
+            .run_until_cancelled_owned(store.clone().relay_signals()),
+    );
+    tokio::spawn(
+        stopping
+            .clone()
+            .run_until_cancelled_owned(tidy(store.clone())),
+    );
     let url = portal.mailer.url("");
     let serving = listener::serve(settings, socket, portal.router(), stopping.clone()).await?;
     let dispatching = tokio::spawn(dispatcher.run());
@@ -113,11 +144,25 @@ async fn run_node(
 
 async fn start_exercise(settings: &Settings, store: &Store) -> Result<Exercise> {
     let exercise = Exercise::start(store, &settings.data_dir()).await?;
-    let given = std::env::var("ALLSHIPS_TRAINING_PASSWORD").ok().filter(|password| !password.is_empty());
-    let password = given.clone().unwrap_or_else(|| store::new_secret().replace(['-', '_'], "")[..14].into());
+    let given = std::env::var("ALLSHIPS_TRAINING_PASSWORD")
+        .ok()
+        .filter(|password| !password.is_empty());
+    let password = given
+        .clone()
+        .unwrap_or_else(|| store::new_secret().replace(['-', '_'], "")[..14].into());
     training::set_password(store, &password).await?;
-    println!("Training accounts: {}", training::ACCOUNTS.map(|(name, _)| name).join(", "));
-    println!("Their password: {}", if given.is_some() { "as in ALLSHIPS_TRAINING_PASSWORD" } else { &password });
+    println!(
+        "Training accounts: {}",
+        training::ACCOUNTS.map(|(name, _)| name).join(", ")
+    );
+    println!(
+        "Their password: {}",
+        if given.is_some() {
+            "as in ALLSHIPS_TRAINING_PASSWORD"
+        } else {
+            &password
+        }
+    );
     Ok(exercise)
 }
 

@@ -68,15 +68,21 @@ pub struct Settings {
 impl Settings {
     /// With the file's settings under those that were given.
     pub fn complete(self) -> Result<Self> {
-        let Some(path) = &self.config else { return Ok(self) };
+        let Some(path) = &self.config else {
+            return Ok(self);
+        };
         let wrong = |why: &dyn std::fmt::Display| Usage(format!("{}: {why}", path.display()));
-        let text =
-            sheet::decode(&std::fs::read(path).map_err(|fault| wrong(&fault))?).map_err(|fault| wrong(&fault))?;
+        let text = sheet::decode(&std::fs::read(path).map_err(|fault| wrong(&fault))?)
+            .map_err(|fault| wrong(&fault))?;
         // Not the parser's own report, which would quote a line that may hold a password.
-        let line =
-            |fault: &toml::de::Error| text[..fault.span().map_or(0, |span| span.start)].matches('\n').count() + 1;
-        let file: Self =
-            toml::from_str(&text).map_err(|fault| wrong(&format!("line {}: {}", line(&fault), fault.message())))?;
+        let line = |fault: &toml::de::Error| {
+            text[..fault.span().map_or(0, |span| span.start)]
+                .matches('\n')
+                .count()
+                + 1
+        };
+        let file: Self = toml::from_str(&text)
+            .map_err(|fault| wrong(&format!("line {}: {}", line(&fault), fault.message())))?;
         Ok(Self {
             training: self.training || file.training,
             log_json: self.log_json || file.log_json,
@@ -86,11 +92,19 @@ impl Settings {
             public_url: self.public_url.or(file.public_url),
             tls_cert: self.tls_cert.or(file.tls_cert),
             tls_key: self.tls_key.or(file.tls_key),
-            proxy: if self.proxy.is_empty() { file.proxy } else { self.proxy },
+            proxy: if self.proxy.is_empty() {
+                file.proxy
+            } else {
+                self.proxy
+            },
             allow_plain_http: self.allow_plain_http || file.allow_plain_http,
             smtp_url: self.smtp_url.or(file.smtp_url),
             mail_from: self.mail_from.or(file.mail_from),
-            webhook_network: if self.webhook_network.is_empty() { file.webhook_network } else { self.webhook_network },
+            webhook_network: if self.webhook_network.is_empty() {
+                file.webhook_network
+            } else {
+                self.webhook_network
+            },
             ..self
         })
     }
@@ -101,10 +115,16 @@ impl Settings {
         let public_url = self.public_url.as_deref().unwrap_or_default();
         if self.tls_cert.is_some() != self.tls_key.is_some() {
             refuse("TLS needs both --tls-cert and --tls-key.")
-        } else if !public_url.is_empty() && !["http://", "https://"].iter().any(|scheme| public_url.starts_with(scheme))
+        } else if !public_url.is_empty()
+            && !["http://", "https://"]
+                .iter()
+                .any(|scheme| public_url.starts_with(scheme))
         {
             refuse("--public-url is written https://host.")
-        } else if !self.proxy.is_empty() && !public_url.starts_with("https://") && !self.allow_plain_http {
+        } else if !self.proxy.is_empty()
+            && !public_url.starts_with("https://")
+            && !self.allow_plain_http
+        {
             refuse("Behind a proxy, give the https address that users type as --public-url.")
         } else if !self.listen().ip().is_loopback()
             && self.tls_cert.is_none()
@@ -120,14 +140,26 @@ impl Settings {
     }
 
     pub fn listen(&self) -> SocketAddr {
-        self.listen.unwrap_or(SocketAddr::from(([127, 0, 0, 1], 8080)))
+        self.listen
+            .unwrap_or(SocketAddr::from(([127, 0, 0, 1], 8080)))
     }
 
     pub fn public_url(&self, bound: SocketAddr) -> String {
-        let host = if bound.ip().is_unspecified() { format!("localhost:{}", bound.port()) } else { bound.to_string() };
-        self.public_url
-            .clone()
-            .unwrap_or_else(|| format!("{}://{host}", if self.tls_cert.is_some() { "https" } else { "http" }))
+        let host = if bound.ip().is_unspecified() {
+            format!("localhost:{}", bound.port())
+        } else {
+            bound.to_string()
+        };
+        self.public_url.clone().unwrap_or_else(|| {
+            format!(
+                "{}://{host}",
+                if self.tls_cert.is_some() {
+                    "https"
+                } else {
+                    "http"
+                }
+            )
+        })
     }
 
     pub fn proxies(&self) -> Result<Vec<IpNet>, Usage> {
@@ -142,28 +174,52 @@ impl Settings {
     pub fn mailer(&self, bound: SocketAddr) -> Result<Mailer, Usage> {
         let mailer = Mailer::new(&self.public_url(bound));
         match self.smtp_url.as_ref().filter(|_| !self.training) {
-            Some(url) => mailer.through(url, self.mail_from.as_deref().unwrap_or_default()).map_err(Usage),
+            Some(url) => mailer
+                .through(url, self.mail_from.as_deref().unwrap_or_default())
+                .map_err(Usage),
             None => Ok(mailer),
         }
     }
 
     pub fn mode(&self) -> store::Mode {
-        if self.training { store::Mode::Training } else { store::Mode::Live }
+        if self.training {
+            store::Mode::Training
+        } else {
+            store::Mode::Live
+        }
     }
 
     pub fn data_dir(&self) -> PathBuf {
-        let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-        let own = variable("XDG_DATA_HOME").or_else(|| Some(variable("HOME")?.join(".local/share")));
+        let variable = |name| {
+            std::env::var_os(name)
+                .filter(|value| !value.is_empty())
+                .map(PathBuf::from)
+        };
+        let own =
+            variable("XDG_DATA_HOME").or_else(|| Some(variable("HOME")?.join(".local/share")));
         // Root's home is shut to the account that Postgres runs as.
-        let base = own.filter(|_| !nix::unistd::geteuid().is_root()).unwrap_or_else(|| "/var/lib".into());
-        self.data_dir.clone().unwrap_or_else(|| base.join("allships").join(self.mode().name()))
+        let base = own
+            .filter(|_| !nix::unistd::geteuid().is_root())
+            .unwrap_or_else(|| "/var/lib".into());
+        self.data_dir
+            .clone()
+            .unwrap_or_else(|| base.join("allships").join(self.mode().name()))
     }
 }
 
 fn networks(flag: &str, given: &[String]) -> Result<Vec<IpNet>, Usage> {
-    let read = |one: &String| one.parse().or_else(|_| one.parse::<IpAddr>().map(IpNet::from));
+    let read = |one: &String| {
+        one.parse()
+            .or_else(|_| one.parse::<IpAddr>().map(IpNet::from))
+    };
     given
         .iter()
-        .map(|one| read(one).map_err(|_| Usage(format!("{flag} {one} is no address. Write 10.0.0.5 or 10.0.0.0/24."))))
+        .map(|one| {
+            read(one).map_err(|_| {
+                Usage(format!(
+                    "{flag} {one} is no address. Write 10.0.0.5 or 10.0.0.0/24."
+                ))
+            })
+        })
         .collect()
 }

@@ -18,20 +18,39 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
     let stop = crate::asked_to_stop()?;
     let simulator = Simulator::new(time::OffsetDateTime::now_utc, arguments.journal.as_deref())
         .context("the journal cannot be used")?;
-    let taken = || format!("{} or a port after it cannot be used. Name another --listen", arguments.listen);
-    let controls = tokio::net::TcpListener::bind(arguments.listen).await.with_context(taken)?;
+    let taken = || {
+        format!(
+            "{} or a port after it cannot be used. Name another --listen",
+            arguments.listen
+        )
+    };
+    let controls = tokio::net::TcpListener::bind(arguments.listen)
+        .await
+        .with_context(taken)?;
     simulator
         .listen(
             arguments.listen.ip(),
-            if arguments.listen.port() == 0 { 0 } else { arguments.listen.port().saturating_add(1) },
+            if arguments.listen.port() == 0 {
+                0
+            } else {
+                arguments.listen.port().saturating_add(1)
+            },
         )
         .await
         .with_context(taken)?;
     for station in STATIONS {
-        println!("{:<11} {}", station.name, simulator.address_of(station.name).unwrap_or_default());
+        println!(
+            "{:<11} {}",
+            station.name,
+            simulator.address_of(station.name).unwrap_or_default()
+        );
     }
-    println!("Each takes the login {USERNAME} with the password {PASSWORD}, and the shipped profile of its name.");
+    println!(
+        "Each takes the login {USERNAME} with the password {PASSWORD}, and the shipped profile of its name."
+    );
     println!("What they transmit: http://{}/air", controls.local_addr()?);
-    axum::serve(controls, simulator.controls()).with_graceful_shutdown(stop).await?;
+    axum::serve(controls, simulator.controls())
+        .with_graceful_shutdown(stop)
+        .await?;
     Ok(true)
 }

@@ -11,8 +11,20 @@ pub static COARSE_LAND: &[u8] = fetched!("land-110m.json");
 
 /// Each file's name, media type and content.
 pub static FILES: &[(&str, &str, &[u8])] = &[
-    ("leaflet.js", "text/javascript", fetched!("node_modules/leaflet/dist/leaflet.js")),
-    ("leaflet.css", "text/css", fetched!("node_modules/leaflet/dist/leaflet.css")),
-    ("leaflet-licence.txt", "text/plain", fetched!("node_modules/leaflet/LICENSE")),
+    (
+        "leaflet.js",
+        "text/javascript",
+        fetched!("node_modules/leaflet/dist/leaflet.js"),
+    ),
+    (
+        "leaflet.css",
+        "text/css",
+        fetched!("node_modules/leaflet/dist/leaflet.css"),
+    ),
+    (
+        "leaflet-licence.txt",
+        "text/plain",
+        fetched!("node_modules/leaflet/LICENSE"),
+    ),
     ("land.json", "application/json", fetched!("land-50m.json")),
 ];

@@ -25,8 +25,17 @@ impl Figure {
     pub fn contains(&self, position: Position) -> bool {
         const EDGE: f64 = 1e-9;
         match *self {
-            Self::Circle { lat, lon, radius_nm } => Position::new(lat, lon).miles_to(position) <= radius_nm + EDGE,
-            Self::Rectangle { south, west, height, width } => {
+            Self::Circle {
+                lat,
+                lon,
+                radius_nm,
+            } => Position::new(lat, lon).miles_to(position) <= radius_nm + EDGE,
+            Self::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            } => {
                 (south - EDGE..=south + height + EDGE).contains(&position.lat)
                     && (position.lon - west + EDGE).rem_euclid(360.0) <= width + 2.0 * EDGE
             }
@@ -35,8 +44,17 @@ impl Figure {
 
     pub fn zone(&self) -> Zone {
         match *self {
-            Self::Circle { lat, lon, radius_nm } => Zone::circle(Position::new(lat, lon), radius_nm),
-            Self::Rectangle { south, west, height, width } => Zone::rectangle(south, west, height, width),
+            Self::Circle {
+                lat,
+                lon,
+                radius_nm,
+            } => Zone::circle(Position::new(lat, lon), radius_nm),
+            Self::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            } => Zone::rectangle(south, west, height, width),
         }
     }
 }

@@ -24,7 +24,9 @@ impl Footprint {
 
     /// Mean distance from the point below the satellite: the less, the higher it stands over the zone.
     pub fn remoteness(self, zone: &Zone) -> f64 {
-        let (sum, count) = zone.boundary().fold((0.0, 0.0), |(sum, n), at| (sum + self.below().miles_to(at), n + 1.0));
+        let (sum, count) = zone.boundary().fold((0.0, 0.0), |(sum, n), at| {
+            (sum + self.below().miles_to(at), n + 1.0)
+        });
         sum / f64::max(count, 1.0)
     }
 

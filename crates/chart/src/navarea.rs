@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::{Position, Zone};
 
 const ROMAN: [&str; 21] = [
-    "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII", "XIII", "XIV", "XV", "XVI", "XVII",
-    "XVIII", "XIX", "XX", "XXI",
+    "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII", "XIII", "XIV", "XV",
+    "XVI", "XVII", "XVIII", "XIX", "XX", "XXI",
 ];
 
 /// One of the 21 NAVAREAs, which are also the METAREAs. It prints in Roman numerals.
@@ -18,7 +18,10 @@ pub struct Navarea(u8);
 
 impl Navarea {
     pub fn new(number: impl Into<i64>) -> Option<Self> {
-        u8::try_from(number.into()).ok().filter(|number| (1..=21).contains(number)).map(Self)
+        u8::try_from(number.into())
+            .ok()
+            .filter(|number| (1..=21).contains(number))
+            .map(Self)
     }
 
     /// Reads `4`, `04` or `IV`.
@@ -65,11 +68,25 @@ pub struct Limits(Arc<Vec<Zone>>);
 
 static BUILT_IN: LazyLock<Limits> = LazyLock::new(|| {
     let mut zones = vec![Zone(MultiPolygon(vec![])); ROMAN.len()];
-    for line in include_str!("../data/navareas.txt").lines().filter(|line| !line.starts_with('#')) {
-        let mut words = line.split([' ', ',']).map(|word| word.parse::<f64>().expect("the table holds numbers"));
+    for line in include_str!("../data/navareas.txt")
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+    {
+        let mut words = line
+            .split([' ', ','])
+            .map(|word| word.parse::<f64>().expect("the table holds numbers"));
         let number = words.next().expect("a line starts with its area") as usize;
-        let ring = std::iter::from_fn(|| Some(Coord { y: words.next()?, x: words.next()? })).collect();
-        zones[number - 1].0.0.push(Polygon::new(LineString(ring), vec![]));
+        let ring = std::iter::from_fn(|| {
+            Some(Coord {
+                y: words.next()?,
+                x: words.next()?,
+            })
+        })
+        .collect();
+        zones[number - 1]
+            .0
+            .0
+            .push(Polygon::new(LineString(ring), vec![]));
     }
     Limits(Arc::new(zones))
 });
@@ -84,25 +101,48 @@ impl Limits {
         let mut replaced = std::collections::BTreeMap::<Navarea, Zone>::new();
         for (feature, index) in crate::features(geojson).iter().zip(1..) {
             let named = |value: &serde_json::Value| {
-                let name = value.as_str().map_or_else(|| value.to_string(), str::to_uppercase);
-                Navarea::read(name.trim_start_matches("NAVAREA").trim_start_matches("METAREA"))
+                let name = value
+                    .as_str()
+                    .map_or_else(|| value.to_string(), str::to_uppercase);
+                Navarea::read(
+                    name.trim_start_matches("NAVAREA")
+                        .trim_start_matches("METAREA"),
+                )
             };
             let keys = ["navarea", "area", "name", "number", "id"];
             let properties = || feature["properties"].as_object().into_iter().flatten();
             let area = keys.iter().find_map(|key| {
-                properties().filter(|(name, _)| name.eq_ignore_ascii_case(key)).find_map(|(_, value)| named(value))
+                properties()
+                    .filter(|(name, _)| name.eq_ignore_ascii_case(key))
+                    .find_map(|(_, value)| named(value))
             });
             let area = area.ok_or_else(|| {
-                format!("Feature {index} names no area. Give it a property such as \"area\": \"IV\".")
+                format!(
+                    "Feature {index} names no area. Give it a property such as \"area\": \"IV\"."
+                )
             })?;
-            let zone = Zone::from_geojson(feature).map_err(|why| format!("Feature {index}: {why}"))?;
-            replaced.entry(area).or_insert_with(|| Zone(MultiPolygon(vec![]))).0.0.extend(zone.0);
+            let zone =
+                Zone::from_geojson(feature).map_err(|why| format!("Feature {index}: {why}"))?;
+            replaced
+                .entry(area)
+                .or_insert_with(|| Zone(MultiPolygon(vec![])))
+                .0
+                .0
+                .extend(zone.0);
         }
         if replaced.is_empty() {
-            return Err("The file has no features. It should be a GeoJSON FeatureCollection.".into());
+            return Err(
+                "The file has no features. It should be a GeoJSON FeatureCollection.".into(),
+            );
         }
         Ok(Self(Arc::new(
-            Navarea::all().map(|area| replaced.remove(&area).unwrap_or_else(|| BUILT_IN.of(area).clone())).collect(),
+            Navarea::all()
+                .map(|area| {
+                    replaced
+                        .remove(&area)
+                        .unwrap_or_else(|| BUILT_IN.of(area).clone())
+                })
+                .collect(),
         )))
     }
 

@@ -14,7 +14,11 @@ pub struct Position {
 
 /// The same meridian, in -180 to 180.
 pub fn wrap_longitude(lon: f64) -> f64 {
-    if (-180.0..=180.0).contains(&lon) { lon } else { (lon + 180.0).rem_euclid(360.0) - 180.0 }
+    if (-180.0..=180.0).contains(&lon) {
+        lon
+    } else {
+        (lon + 180.0).rem_euclid(360.0) - 180.0
+    }
 }
 
 impl Position {
@@ -26,13 +30,18 @@ impl Position {
     pub fn miles_to(self, other: Self) -> f64 {
         let (from, to) = (self.lat.to_radians(), other.lat.to_radians());
         let across = (other.lon - self.lon).to_radians();
-        let haversine = ((to - from) / 2.0).sin().powi(2) + from.cos() * to.cos() * (across / 2.0).sin().powi(2);
+        let haversine = ((to - from) / 2.0).sin().powi(2)
+            + from.cos() * to.cos() * (across / 2.0).sin().powi(2);
         (2.0 * haversine.clamp(0.0, 1.0).sqrt().asin()).to_degrees() * NM_PER_DEGREE
     }
 
     /// The true bearing on which the great circle to another position starts, from 0 up to 360.
     pub fn bearing_to(self, other: Self) -> f64 {
-        let (from, to, across) = (self.lat.to_radians(), other.lat.to_radians(), (other.lon - self.lon).to_radians());
+        let (from, to, across) = (
+            self.lat.to_radians(),
+            other.lat.to_radians(),
+            (other.lon - self.lon).to_radians(),
+        );
         (across.sin() * to.cos())
             .atan2(from.cos() * to.sin() - from.sin() * to.cos() * across.cos())
             .to_degrees()
@@ -44,9 +53,15 @@ impl Position {
         // At the pole itself every bearing is south; a hair away they fan out again.
         let lat = self.lat.clamp(-89.999_99, 89.999_99).to_radians();
         let (arc, bearing) = ((miles / NM_PER_DEGREE).to_radians(), bearing.to_radians());
-        let end = (lat.sin() * arc.cos() + lat.cos() * arc.sin() * bearing.cos()).clamp(-1.0, 1.0).asin();
-        let across = (bearing.sin() * arc.sin()).atan2(lat.cos() * arc.cos() - lat.sin() * arc.sin() * bearing.cos());
-        Self::new(end.to_degrees(), wrap_longitude(self.lon + across.to_degrees()))
+        let end = (lat.sin() * arc.cos() + lat.cos() * arc.sin() * bearing.cos())
+            .clamp(-1.0, 1.0)
+            .asin();
+        let across = (bearing.sin() * arc.sin())
+            .atan2(lat.cos() * arc.cos() - lat.sin() * arc.sin() * bearing.cos());
+        Self::new(
+            end.to_degrees(),
+            wrap_longitude(self.lon + across.to_degrees()),
+        )
     }
 }
 
@@ -58,7 +73,13 @@ impl fmt::Display for Position {
             (hundredths / 6000, f64::from(hundredths % 6000) / 100.0)
         };
         let ((lat, lat_minutes), (lon, lon_minutes)) = (split(self.lat), split(self.lon));
-        let (ns, ew) = (if self.lat < 0.0 { 'S' } else { 'N' }, if self.lon < 0.0 { 'W' } else { 'E' });
-        write!(f, "{lat:02}-{lat_minutes:05.2}{ns} {lon:03}-{lon_minutes:05.2}{ew}")
+        let (ns, ew) = (
+            if self.lat < 0.0 { 'S' } else { 'N' },
+            if self.lon < 0.0 { 'W' } else { 'E' },
+        );
+        write!(
+            f,
+            "{lat:02}-{lat_minutes:05.2}{ns} {lon:03}-{lon_minutes:05.2}{ew}"
+        )
     }
 }

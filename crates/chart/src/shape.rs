@@ -22,7 +22,9 @@ impl Shape {
     /// Cut at the 180th meridian, as RFC 7946 asks.
     pub fn to_geojson(&self) -> Value {
         match self {
-            Self::Point(at) => json!({"type": "Point", "coordinates": rounded(Coord { x: at.lon, y: at.lat })}),
+            Self::Point(at) => {
+                json!({"type": "Point", "coordinates": rounded(Coord { x: at.lon, y: at.lat })})
+            }
             Self::Line(positions) => match cut_line(positions).as_slice() {
                 [only] => json!({"type": "LineString", "coordinates": only}),
                 parts => json!({"type": "MultiLineString", "coordinates": parts}),
@@ -47,7 +49,9 @@ impl Shape {
             Self::Point(_) => false,
             Self::Line(positions) => {
                 let zone = figure.zone();
-                cut_line(positions).into_iter().any(|part| zone.0.intersects(&geo::LineString::from(part)))
+                cut_line(positions)
+                    .into_iter()
+                    .any(|part| zone.0.intersects(&geo::LineString::from(part)))
             }
             Self::Polygon(corners) => Zone::bounded_by(corners).touches(&figure.zone()),
             Self::Figure(own) => own.zone().touches(&figure.zone()),
@@ -55,28 +59,61 @@ impl Shape {
     }
 
     pub fn crosses_itself(&self) -> bool {
-        let Self::Polygon(corners) = self else { return false };
-        let mut ring = unwrapped(corners.iter().chain(corners.first()).take(MOST_CORNERS_CHECKED));
+        let Self::Polygon(corners) = self else {
+            return false;
+        };
+        let mut ring = unwrapped(
+            corners
+                .iter()
+                .chain(corners.first())
+                .take(MOST_CORNERS_CHECKED),
+        );
         ring.dedup();
-        let edges: Vec<_> = ring.windows(2).map(|ends| Line::new(ends[0], ends[1])).collect();
-        let touches = |one: &Line, other: &Line| [one.start, one.end].iter().any(|end| other.intersects(end));
-        let cross = |one: &Line, other: &Line| one.intersects(other) && !touches(one, other) && !touches(other, one);
-        edges.iter().enumerate().any(|(index, one)| edges[index + 1..].iter().any(|other| cross(one, other)))
+        let edges: Vec<_> = ring
+            .windows(2)
+            .map(|ends| Line::new(ends[0], ends[1]))
+            .collect();
+        let touches =
+            |one: &Line, other: &Line| [one.start, one.end].iter().any(|end| other.intersects(end));
+        let cross = |one: &Line, other: &Line| {
+            one.intersects(other) && !touches(one, other) && !touches(other, one)
+        };
+        edges
+            .iter()
+            .enumerate()
+            .any(|(index, one)| edges[index + 1..].iter().any(|other| cross(one, other)))
     }
 }
 
 fn cut_line(positions: &[Position]) -> Vec<Vec<[f64; 2]>> {
     let (mut parts, mut part) = (Vec::new(), Vec::new());
     for (index, to) in positions.iter().enumerate() {
-        if let Some(from) =
-            index.checked_sub(1).map(|before| positions[before]).filter(|from| (to.lon - from.lon).abs() > 180.0)
+        if let Some(from) = index
+            .checked_sub(1)
+            .map(|before| positions[before])
+            .filter(|from| (to.lon - from.lon).abs() > 180.0)
         {
-            let (edge, across) = (180_f64.copysign(from.lon), wrap_longitude(to.lon - from.lon));
-            let y = from.lat + (to.lat - from.lat) * if across == 0.0 { 0.0 } else { (edge - from.lon) / across };
+            let (edge, across) = (
+                180_f64.copysign(from.lon),
+                wrap_longitude(to.lon - from.lon),
+            );
+            let y = from.lat
+                + (to.lat - from.lat)
+                    * if across == 0.0 {
+                        0.0
+                    } else {
+                        (edge - from.lon) / across
+                    };
             part.push(rounded(Coord { x: edge, y }));
-            parts.push(std::mem::replace(&mut part, vec![rounded(Coord { x: -edge, y })]));
+            parts.push(std::mem::replace(
+                &mut part,
+                vec![rounded(Coord { x: -edge, y })],
+            ));
         }
-        part.push(rounded(Coord { x: to.lon, y: to.lat }));
+        part.push(rounded(Coord {
+            x: to.lon,
+            y: to.lat,
+        }));
     }
     parts.push(part);
     parts
@@ -90,16 +127,27 @@ pub fn extent(positions: &[Position]) -> Option<[f64; 4]> {
     let (gap, west) = lons
         .windows(2)
         .map(|pair| (pair[1] - pair[0], pair[1]))
-        .fold(round_the_back, |widest, gap| if gap.0 > widest.0 { gap } else { widest });
+        .fold(
+            round_the_back,
+            |widest, gap| if gap.0 > widest.0 { gap } else { widest },
+        );
     let lats = positions.iter().map(|at| at.lat);
-    Some([lats.clone().fold(90.0, f64::min), west, lats.fold(-90.0, f64::max), west + (360.0 - gap).max(0.0)])
+    Some([
+        lats.clone().fold(90.0, f64::min),
+        west,
+        lats.fold(-90.0, f64::max),
+        west + (360.0 - gap).max(0.0),
+    ])
 }
 
 impl Figure {
     /// The smallest whole-degree rectangle that holds these positions with a margin.
     pub fn rectangle_round(positions: &[Position], margin_nm: f64) -> Option<Self> {
         let ([south, west, north, east], margin) = (extent(positions)?, margin_nm / 60.0);
-        let (south, north) = ((south - margin).floor().max(-90.0), (north + margin).ceil().min(90.0));
+        let (south, north) = (
+            (south - margin).floor().max(-90.0),
+            (north + margin).ceil().min(90.0),
+        );
         let sideways = margin / south.abs().max(north.abs()).min(89.0).to_radians().cos();
         let (east, west) = ((east + sideways).ceil(), (west - sideways).floor());
         Some(Self::Rectangle {
@@ -112,13 +160,30 @@ impl Figure {
 
     /// A circle on a whole degree that holds these positions with a margin.
     pub fn circle_round(positions: &[Position], margin_nm: f64) -> Option<Self> {
-        let Self::Rectangle { south, west, height, width } = Self::rectangle_round(positions, 0.0)? else {
+        let Self::Rectangle {
+            south,
+            west,
+            height,
+            width,
+        } = Self::rectangle_round(positions, 0.0)?
+        else {
             return None;
         };
-        let middle =
-            if let [only] = positions { *only } else { Position::new(south + height / 2.0, west + width / 2.0) };
+        let middle = if let [only] = positions {
+            *only
+        } else {
+            Position::new(south + height / 2.0, west + width / 2.0)
+        };
         let centre = Position::new(middle.lat.round(), wrap_longitude(middle.lon.round()));
-        let radius = positions.iter().map(|at| centre.miles_to(*at)).fold(0.0, f64::max) + margin_nm;
-        Some(Self::Circle { lat: centre.lat, lon: centre.lon, radius_nm: (radius / 10.0).ceil().max(1.0) * 10.0 })
+        let radius = positions
+            .iter()
+            .map(|at| centre.miles_to(*at))
+            .fold(0.0, f64::max)
+            + margin_nm;
+        Some(Self::Circle {
+            lat: centre.lat,
+            lon: centre.lon,
+            radius_nm: (radius / 10.0).ceil().max(1.0) * 10.0,
+        })
     }
 }

@@ -1,5 +1,8 @@
 use geo::orient::Direction;
-use geo::{BooleanOps, BoundingRect, Coord, Intersects, LineString, MultiPolygon, Orient, Polygon, Rect, Translate};
+use geo::{
+    BooleanOps, BoundingRect, Coord, Intersects, LineString, MultiPolygon, Orient, Polygon, Rect,
+    Translate,
+};
 use serde_json::{Value, json};
 
 use crate::{Position, wrap_longitude};
@@ -17,16 +20,30 @@ impl Zone {
             && (first.x - last.x).abs() > 180.0
         {
             let pole = 90_f64.copysign(corners.iter().map(|corner| corner.lat).sum());
-            ring.extend([Coord { x: last.x, y: pole }, Coord { x: first.x, y: pole }]);
+            ring.extend([
+                Coord { x: last.x, y: pole },
+                Coord {
+                    x: first.x,
+                    y: pole,
+                },
+            ]);
         }
         Self::cut(Polygon::new(LineString(ring), vec![]))
     }
 
     pub fn circle(centre: Position, radius_nm: f64) -> Self {
         // Straight edges in longitude and latitude stray far from a circle that passes near a pole.
-        let steps = if centre.lat.abs() + radius_nm / 60.0 > 70.0 || radius_nm > 1000.0 { 360 } else { 72 };
+        let steps = if centre.lat.abs() + radius_nm / 60.0 > 70.0 || radius_nm > 1000.0 {
+            360
+        } else {
+            72
+        };
         let bearings = (0..steps).map(|step| f64::from(step) * 360.0 / f64::from(steps));
-        Self::bounded_by(&bearings.map(|bearing| centre.travel(bearing, radius_nm)).collect::<Vec<_>>())
+        Self::bounded_by(
+            &bearings
+                .map(|bearing| centre.travel(bearing, radius_nm))
+                .collect::<Vec<_>>(),
+        )
     }
 
     pub fn rectangle(south: f64, west: f64, height: f64, width: f64) -> Self {
@@ -60,7 +77,9 @@ impl Zone {
         if self.contains(position) {
             return 0.0;
         }
-        self.edges().map(|(from, to)| miles_to_edge(position, from, to)).fold(f64::INFINITY, f64::min)
+        self.edges()
+            .map(|(from, to)| miles_to_edge(position, from, to))
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Points along the boundary, at most a degree apart.
@@ -69,7 +88,10 @@ impl Zone {
     }
 
     fn edges(&self) -> impl Iterator<Item = (Position, Position)> {
-        let rings = self.0.iter().flat_map(|part| std::iter::once(part.exterior()).chain(part.interiors()));
+        let rings = self
+            .0
+            .iter()
+            .flat_map(|part| std::iter::once(part.exterior()).chain(part.interiors()));
         rings.flat_map(LineString::lines).flat_map(|line| {
             let steps = line.dx().abs().max(line.dy().abs()).ceil().max(1.0);
             let at = move |step: u32| {
@@ -84,11 +106,15 @@ impl Zone {
     pub fn to_geojson(&self) -> Value {
         let rings = |part: &Polygon| -> Vec<Vec<[f64; 2]>> {
             let rings = std::iter::once(part.exterior()).chain(part.interiors());
-            rings.map(|ring| ring.coords().map(|point| rounded(*point)).collect()).collect()
+            rings
+                .map(|ring| ring.coords().map(|point| rounded(*point)).collect())
+                .collect()
         };
         match self.0.0.as_slice() {
             [only] => json!({"type": "Polygon", "coordinates": rings(only)}),
-            parts => json!({"type": "MultiPolygon", "coordinates": parts.iter().map(rings).collect::<Vec<_>>()}),
+            parts => {
+                json!({"type": "MultiPolygon", "coordinates": parts.iter().map(rings).collect::<Vec<_>>()})
+            }
         }
     }
 }
@@ -103,7 +129,10 @@ pub(crate) fn unwrapped<'a>(positions: impl IntoIterator<Item = &'a Position>) -
     let mut previous: Option<f64> = None;
     let follow = |position: &Position| {
         let turns = previous.map_or(0.0, |previous| ((previous - position.lon) / 360.0).round());
-        Coord { x: *previous.insert(position.lon + 360.0 * turns), y: position.lat }
+        Coord {
+            x: *previous.insert(position.lon + 360.0 * turns),
+            y: position.lat,
+        }
     };
     positions.into_iter().map(follow).collect()
 }
@@ -112,9 +141,13 @@ pub(crate) fn unwrapped<'a>(positions: impl IntoIterator<Item = &'a Position>) -
 pub(crate) fn miles_to_edge(position: Position, from: Position, to: Position) -> f64 {
     let squeeze = from.lat.to_radians().cos();
     let (east, north) = ((to.lon - from.lon) * squeeze, to.lat - from.lat);
-    let along = (wrap_longitude(position.lon - from.lon) * squeeze * east + (position.lat - from.lat) * north)
+    let along = (wrap_longitude(position.lon - from.lon) * squeeze * east
+        + (position.lat - from.lat) * north)
         / (east * east + north * north).max(1e-18);
     let share = along.clamp(0.0, 1.0);
-    let nearest = Position::new(from.lat + north * share, from.lon + (to.lon - from.lon) * share);
+    let nearest = Position::new(
+        from.lat + north * share,
+        from.lon + (to.lon - from.lon) * share,
+    );
     position.miles_to(nearest).min(position.miles_to(from))
 }

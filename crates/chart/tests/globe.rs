@@ -4,17 +4,27 @@ use proptest::test_runner::RngSeed;
 
 #[test]
 fn places_lie_in_their_areas() {
-    for (lat, lon, area) in
-        [(43.0, -69.0, "IV"), (55.0, 179.9, "XII"), (-20.0, -179.0, "XIV"), (89.0, 0.0, "XIX"), (35.0, 18.0, "III")]
-    {
-        assert_eq!(Limits::built_in().area_at(Position::new(lat, lon)), Navarea::read(area), "{lat} {lon}");
+    for (lat, lon, area) in [
+        (43.0, -69.0, "IV"),
+        (55.0, 179.9, "XII"),
+        (-20.0, -179.0, "XIV"),
+        (89.0, 0.0, "XIX"),
+        (35.0, 18.0, "III"),
+    ] {
+        assert_eq!(
+            Limits::built_in().area_at(Position::new(lat, lon)),
+            Navarea::read(area),
+            "{lat} {lon}"
+        );
     }
 }
 
 #[test]
 fn a_satellite_reaches_an_area_when_it_covers_any_part() {
     let americas = Footprint { longitude: -98.0 };
-    assert!(americas.covers(Position::new(76.0, -98.0)) && !americas.covers(Position::new(77.0, -98.0)));
+    assert!(
+        americas.covers(Position::new(76.0, -98.0)) && !americas.covers(Position::new(77.0, -98.0))
+    );
     assert!(americas.reaches(&Zone::circle(Position::new(80.0, -98.0), 250.0)));
     assert!(!americas.reaches(&Zone::circle(Position::new(80.0, -98.0), 200.0)));
     assert!(americas.reaches(&Zone::rectangle(-10.0, 170.0, 20.0, 20.0)));
@@ -23,7 +33,10 @@ fn a_satellite_reaches_an_area_when_it_covers_any_part() {
 
 #[test]
 fn minutes_round_into_the_next_degree() {
-    assert_eq!(Position::new(-32.999_99, 165.046_83).to_string(), "33-00.00S 165-02.81E");
+    assert_eq!(
+        Position::new(-32.999_99, 165.046_83).to_string(),
+        "33-00.00S 165-02.81E"
+    );
 }
 
 proptest! {
@@ -51,6 +64,10 @@ proptest! {
 #[test]
 fn land_is_told_from_sea_on_both_sides_of_the_180th_meridian() {
     let inland = |lat, lon| chart::Position::new(lat, lon).is_inland_by(40.0);
-    assert!(inland(23.0, 10.0) && inland(62.0, 110.0) && inland(40.0, -100.0) && inland(67.5, 179.5));
-    assert!(!inland(42.0, 50.5) && !inland(66.0, -10.0) && !inland(-17.0, 0.0) && !inland(51.9, 4.3));
+    assert!(
+        inland(23.0, 10.0) && inland(62.0, 110.0) && inland(40.0, -100.0) && inland(67.5, 179.5)
+    );
+    assert!(
+        !inland(42.0, 50.5) && !inland(66.0, -10.0) && !inland(-17.0, 0.0) && !inland(51.9, 4.3)
+    );
 }

@@ -10,7 +10,12 @@ use crate::follow_up::draft_cancellation;
 use crate::replacement::{self, Moved};
 
 /// Takes a message off the air, now or then. Asking twice does no harm.
-pub async fn cancel(store: &Store, actor: &Actor, id: Uuid, at: Option<OffsetDateTime>) -> Result<Message> {
+pub async fn cancel(
+    store: &Store,
+    actor: &Actor,
+    id: Uuid,
+    at: Option<OffsetDateTime>,
+) -> Result<Message> {
     let message = open_to_decision(store, actor, id).await?;
     let now = store.clock.now();
     if at.is_some_and(|at| now - at > Duration::minutes(10) || at - now > Duration::days(3660)) {
@@ -52,8 +57,12 @@ pub(crate) async fn open_to_decision(store: &Store, actor: &Actor, id: Uuid) -> 
         actor.need(Right::Send)?;
     }
     let message = Message::get(store, actor, id).await?;
-    if actor.may(Right::Administer) && providers::get(store, message.provider_id).await?.standing == Standing::Active {
-        return Err(Error::Forbidden("An active provider decides on its own messages.".into()));
+    if actor.may(Right::Administer)
+        && providers::get(store, message.provider_id).await?.standing == Standing::Active
+    {
+        return Err(Error::Forbidden(
+            "An active provider decides on its own messages.".into(),
+        ));
     }
     Ok(message)
 }
@@ -68,9 +77,12 @@ pub(crate) async fn withdraw(
     now: OffsetDateTime,
     why: &str,
 ) -> Result<Vec<Signal>> {
-    let before = sqlx::query!("select cancel_at, expires_at from messages where id = $1 for no key update", message.id)
-        .fetch_one(&mut *tx)
-        .await?;
+    let before = sqlx::query!(
+        "select cancel_at, expires_at from messages where id = $1 for no key update",
+        message.id
+    )
+    .fetch_one(&mut *tx)
+    .await?;
     if before.cancel_at.is_some_and(|set| set <= now || set == at) {
         return Ok(vec![]);
     } else if let Some(end) = before.expires_at.filter(|end| *end < at) {
@@ -85,14 +97,24 @@ pub(crate) async fn withdraw(
     } else {
         format!("cancelled{why}")
     };
-    sqlx::query!("update messages set cancel_at = $2 where id = $1", message.id, at).execute(&mut *tx).await?;
+    sqlx::query!(
+        "update messages set cancel_at = $2 where id = $1",
+        message.id,
+        at
+    )
+    .execute(&mut *tx)
+    .await?;
     let gateways = queue::cancel(tx, message.id, at, now).await?;
     let moved = replacement::settle(tx, message.id, now).await?;
     note(tx, actor, message, None, now, "cancel", &detail).await?;
     for moved in moved {
         note_moved_end(store, tx, actor, &moved, message, now).await?;
     }
-    Ok(gateways.into_iter().map(Signal::Due).chain([Signal::Watch(message.provider_id)]).collect())
+    Ok(gateways
+        .into_iter()
+        .map(Signal::Due)
+        .chain([Signal::Watch(message.provider_id)])
+        .collect())
 }
 
 async fn note_moved_end(
@@ -103,9 +125,18 @@ async fn note_moved_end(
     replacement: &Message,
     now: OffsetDateTime,
 ) -> Result<()> {
-    let replaced = Message::load(store, &[moved.id]).await?.pop().ok_or(Error::NotFound("message"))?;
-    let until = moved.ends_at.map(|at| format!(" until {} UTC", sheet::show_time(at))).unwrap_or_default();
-    let detail = format!("in force{until}, after the cancellation of {} was set", replacement.title());
+    let replaced = Message::load(store, &[moved.id])
+        .await?
+        .pop()
+        .ok_or(Error::NotFound("message"))?;
+    let until = moved
+        .ends_at
+        .map(|at| format!(" until {} UTC", sheet::show_time(at)))
+        .unwrap_or_default();
+    let detail = format!(
+        "in force{until}, after the cancellation of {} was set",
+        replacement.title()
+    );
     note(tx, actor, &replaced, None, now, "keep", &detail).await?;
     if moved.is_untold && replaced.is_numbered_warning() {
         draft_cancellation(tx, &replaced, moved.ends_at, now).await?;
@@ -133,10 +164,23 @@ pub(crate) async fn note(
     )
     .execute(&mut *tx)
     .await?;
-    let (action, detail) = (format!("message.{kind}"), format!("{} {detail}", message.id));
+    let (action, detail) = (
+        format!("message.{kind}"),
+        format!("{} {detail}", message.id),
+    );
     match actor.provider {
         Some(_) => audit::record(tx, actor, &action, &message.title(), &detail).await,
-        None => audit::record_for(tx, actor, Some(message.provider_id), &action, &message.title(), &detail).await,
+        None => {
+            audit::record_for(
+                tx,
+                actor,
+                Some(message.provider_id),
+                &action,
+                &message.title(),
+                &detail,
+            )
+            .await
+        }
     }
 }
 
@@ -145,14 +189,30 @@ pub async fn leave_the_air(store: &Store, actor: &Actor, id: Uuid) -> Result<()>
     let (message, now) = (open_to_decision(store, actor, id).await?, store.clock.now());
     let mut tx = store.pool.begin().await?;
     let gateways = queue::cancel(&mut tx, id, now, now).await?;
-    note(&mut tx, actor, &message, None, now, "silence", "taken off the air, and left in force").await?;
+    note(
+        &mut tx,
+        actor,
+        &message,
+        None,
+        now,
+        "silence",
+        "taken off the air, and left in force",
+    )
+    .await?;
     tx.commit().await?;
-    gateways.into_iter().for_each(|gateway| store.signal(Signal::Due(gateway)));
+    gateways
+        .into_iter()
+        .for_each(|gateway| store.signal(Signal::Due(gateway)));
     Ok(())
 }
 
 /// Cancels a rescue message now, whichever centre sent it. The caller has checked that the actor leads its incident.
-pub async fn cancel_for_centre(store: &Store, actor: &Actor, message: &Message, why: &str) -> Result<()> {
+pub async fn cancel_for_centre(
+    store: &Store,
+    actor: &Actor,
+    message: &Message,
+    why: &str,
+) -> Result<()> {
     actor.need(Right::Rescue)?;
     let (mut tx, now) = (store.pool.begin().await?, store.clock.now());
     let signals = withdraw(store, &mut tx, actor, message, now, now, why).await?;

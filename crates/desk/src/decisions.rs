@@ -36,23 +36,45 @@ pub struct Resent {
 /// Sends the message's broadcasts that are in trouble through the next gateway, or else again.
 pub async fn resend(store: &Store, actor: &Actor, message: Uuid) -> Result<Resent> {
     let message = open_to_decision(store, actor, message).await?;
-    resend_all(store, actor, &Trouble::of_messages(store, &[message.id]).await?).await
+    resend_all(
+        store,
+        actor,
+        &Trouble::of_messages(store, &[message.id]).await?,
+    )
+    .await
 }
 
 /// One that is refused does not hold the others back.
 pub async fn resend_all(store: &Store, actor: &Actor, troubles: &[Trouble]) -> Result<Resent> {
     let mut resent = Resent::default();
     let mut seen = std::collections::HashSet::new();
-    for trouble in troubles.iter().filter(|one| one.resend_through.is_some() && seen.insert(one.broadcast_id)) {
-        let decision = if trouble.can_be_rerouted { Decision::Reroute } else { Decision::SendAgain };
-        match decide(store, actor, trouble.message_id, trouble.broadcast_id, decision).await {
+    for trouble in troubles
+        .iter()
+        .filter(|one| one.resend_through.is_some() && seen.insert(one.broadcast_id))
+    {
+        let decision = if trouble.can_be_rerouted {
+            Decision::Reroute
+        } else {
+            Decision::SendAgain
+        };
+        match decide(
+            store,
+            actor,
+            trouble.message_id,
+            trouble.broadcast_id,
+            decision,
+        )
+        .await
+        {
             Ok(()) => resent.queued += 1,
             Err(fault @ (Error::Database(_) | Error::Internal(_))) => return Err(fault),
             Err(refusal) => resent.refused.push(format!("{}: {refusal}", trouble.title)),
         }
     }
     match (resent.queued, resent.refused.is_empty()) {
-        (0, true) => Err(Error::Conflict("Nothing here can be sent again now. Look at its state again.".into())),
+        (0, true) => Err(Error::Conflict(
+            "Nothing here can be sent again now. Look at its state again.".into(),
+        )),
         (0, false) => Err(Error::Conflict(resent.refused.join(" "))),
         _ => Ok(resent),
     }
@@ -78,12 +100,20 @@ pub async fn decide(
     let (mut tx, now) = (store.pool.begin().await?, store.clock.now());
     let detail = match decision {
         Decision::SendAgain => {
-            actor.provider_for(Right::Send)?.allows_kind(message.kind, now.date())?;
-            queue::send_again(&mut tx, broadcast, now).await.map(|()| "queued again".into())
+            actor
+                .provider_for(Right::Send)?
+                .allows_kind(message.kind, now.date())?;
+            queue::send_again(&mut tx, broadcast, now)
+                .await
+                .map(|()| "queued again".into())
         }
         Decision::Reroute => {
-            actor.provider_for(Right::Send)?.allows_kind(message.kind, now.date())?;
-            queue::reroute(&mut tx, broadcast, now).await.map(|()| "queued for the next gateway".into())
+            actor
+                .provider_for(Right::Send)?
+                .allows_kind(message.kind, now.date())?;
+            queue::reroute(&mut tx, broadcast, now)
+                .await
+                .map(|()| "queued for the next gateway".into())
         }
         Decision::Adopt(reference) => queue::adopt(&mut tx, broadcast, reference.trim())
             .await
@@ -91,11 +121,20 @@ pub async fn decide(
         Decision::CancelAgain(reference) => queue::cancel_again(&mut tx, broadcast, reference, now)
             .await
             .map(|()| "cancelled again, since it is still heard".into()),
-        Decision::GiveUp => {
-            queue::give_up(&mut tx, broadcast, now).await.map(|()| "not on the air, and not to be sent".into())
-        }
+        Decision::GiveUp => queue::give_up(&mut tx, broadcast, now)
+            .await
+            .map(|()| "not on the air, and not to be sent".into()),
     };
-    note(&mut tx, actor, &message, Some(broadcast), now, "decide", &detail?).await?;
+    note(
+        &mut tx,
+        actor,
+        &message,
+        Some(broadcast),
+        now,
+        "decide",
+        &detail?,
+    )
+    .await?;
     tx.commit().await?;
     store.signal(Signal::Watch(message.provider_id));
     Ok(())

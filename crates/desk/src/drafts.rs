@@ -28,7 +28,10 @@ pub struct Draft {
 
 impl Draft {
     pub fn kind(&self) -> &'static str {
-        self.fields.get("kind").parse().map_or("Message", egc::Kind::label)
+        self.fields
+            .get("kind")
+            .parse()
+            .map_or("Message", egc::Kind::label)
     }
 
     pub fn opening(&self) -> String {
@@ -54,7 +57,10 @@ pub async fn list(store: &Store, actor: &Actor) -> Result<Vec<Draft>> {
 }
 
 pub async fn get(store: &Store, actor: &Actor, id: Uuid) -> Result<Draft> {
-    load(store, actor, Some(id)).await?.pop().ok_or(Error::NotFound("draft"))
+    load(store, actor, Some(id))
+        .await?
+        .pop()
+        .ok_or(Error::NotFound("draft"))
 }
 
 pub async fn save(store: &Store, actor: &Actor, id: Uuid, fields: &Fields) -> Result<()> {
@@ -73,7 +79,11 @@ pub async fn save(store: &Store, actor: &Actor, id: Uuid, fields: &Fields) -> Re
     .execute(&store.pool)
     .await?;
     (saved.rows_affected() == 1).then_some(()).ok_or_else(|| {
-        Error::refuse("too-many", "draft", format!("The desk holds {MOST} drafts at most. Discard some."))
+        Error::refuse(
+            "too-many",
+            "draft",
+            format!("The desk holds {MOST} drafts at most. Discard some."),
+        )
     })
 }
 
@@ -95,19 +105,36 @@ pub(crate) async fn deliver(
 }
 
 /// Passes a warning to a neighbouring coordinator, or asks one to send it. It arrives as a draft.
-pub async fn pass(store: &Store, actor: &Actor, to: Uuid, fields: &Fields, remark: &str) -> Result<()> {
-    let (from, to, now) = (actor.provider_for(Right::Send)?, providers::get(store, to).await?, store.clock.now());
+pub async fn pass(
+    store: &Store,
+    actor: &Actor,
+    to: Uuid,
+    fields: &Fields,
+    remark: &str,
+) -> Result<()> {
+    let (from, to, now) = (
+        actor.provider_for(Right::Send)?,
+        providers::get(store, to).await?,
+        store.clock.now(),
+    );
     let mut checks = store::field::Checks::default();
     let remark = checks.optional_line("remark", remark, 500);
-    checks.problems.extend(egc::Converted::from_typed(fields.get("text")).problems);
-    let kind = checks.take("kind", fields.get("kind").parse());
     checks
         .problems
-        .extend(kind.and_then(|kind| to.allows_kind(kind, now.date()).err()).map(|problem| problem.in_field("to")));
-    let waiting =
-        sqlx::query_scalar!("select count(*) from drafts where provider_id = $1", to.id).fetch_one(&store.pool).await?;
+        .extend(egc::Converted::from_typed(fields.get("text")).problems);
+    let kind = checks.take("kind", fields.get("kind").parse());
+    checks.problems.extend(
+        kind.and_then(|kind| to.allows_kind(kind, now.date()).err())
+            .map(|problem| problem.in_field("to")),
+    );
+    let waiting = sqlx::query_scalar!("select count(*) from drafts where provider_id = $1", to.id)
+        .fetch_one(&store.pool)
+        .await?;
     if waiting >= Some(MOST / 2) {
-        checks.refuse("to", "That desk has too many drafts waiting. Telephone them.");
+        checks.refuse(
+            "to",
+            "That desk has too many drafts waiting. Telephone them.",
+        );
     }
     checks.finish()?;
     let mut tx = store.pool.begin().await?;
@@ -120,8 +147,14 @@ pub async fn pass(store: &Store, actor: &Actor, to: Uuid, fields: &Fields, remar
         now,
     )
     .await?;
-    audit::record(&mut tx, actor, "message.pass", &to.name, &fields.get("text").chars().take(200).collect::<String>())
-        .await?;
+    audit::record(
+        &mut tx,
+        actor,
+        "message.pass",
+        &to.name,
+        &fields.get("text").chars().take(200).collect::<String>(),
+    )
+    .await?;
     tx.commit().await?;
     store.signal(store::Signal::Watch(to.id));
     Ok(())
@@ -129,7 +162,10 @@ pub async fn pass(store: &Store, actor: &Actor, to: Uuid, fields: &Fields, remar
 
 /// False if there was no such draft.
 pub async fn discard(store: &Store, actor: &Actor, id: Uuid) -> Result<bool> {
-    let gone =
-        sqlx::query!("delete from drafts where id = $1 and provider_id = $2", id, actor.provider_for(Right::Send)?.id);
+    let gone = sqlx::query!(
+        "delete from drafts where id = $1 and provider_id = $2",
+        id,
+        actor.provider_for(Right::Send)?.id
+    );
     Ok(gone.execute(&store.pool).await?.rows_affected() == 1)
 }

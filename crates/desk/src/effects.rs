@@ -29,26 +29,49 @@ struct Found {
 impl From<Found> for Ended {
     fn from(found: Found) -> Self {
         let title = match (found.series, found.number, found.year) {
-            (Some(series), Some(number), Some(year)) => Reference { series, number, year }.to_string(),
+            (Some(series), Some(number), Some(year)) => Reference {
+                series,
+                number,
+                year,
+            }
+            .to_string(),
             _ => found.kind.parse().map(egc::Kind::noun).unwrap_or_default(),
         };
-        Self { id: found.id, title }
+        Self {
+            id: found.id,
+            title,
+        }
     }
 }
 
 impl Prepared {
     /// Of the words alone, so that a twin is known however its lines are broken.
     pub(crate) fn body_hash(&self) -> Vec<u8> {
-        digest(self.converted.text.split_whitespace().collect::<String>() + &self.order.area.describe())[..16].into()
+        digest(
+            self.converted.text.split_whitespace().collect::<String>()
+                + &self.order.area.describe(),
+        )[..16]
+            .into()
     }
 
     /// The provider's own series that a cancellation means: this message's, if that fits.
     fn meant<'a>(&'a self, cancelled: &Reference, known: &'a [Series]) -> Option<Reference> {
-        let mut fitting = known.iter().filter(|series| cancelled.may_be_of(&series.name));
+        let mut fitting = known
+            .iter()
+            .filter(|series| cancelled.may_be_of(&series.name));
         let exact = known.iter().find(|series| series.name == cancelled.series);
-        let own = self.series.as_ref().filter(|series| cancelled.may_be_of(&series.name));
-        let series = exact.or(own).or(fitting.next().filter(|_| fitting.next().is_none()))?;
-        Some(Reference::new(&series.name, cancelled.number, cancelled.year))
+        let own = self
+            .series
+            .as_ref()
+            .filter(|series| cancelled.may_be_of(&series.name));
+        let series = exact
+            .or(own)
+            .or(fitting.next().filter(|_| fitting.next().is_none()))?;
+        Some(Reference::new(
+            &series.name,
+            cancelled.number,
+            cancelled.year,
+        ))
     }
 
     async fn find_ended(
@@ -57,8 +80,9 @@ impl Prepared {
         provider: Uuid,
         wanted: impl Iterator<Item = &Reference>,
     ) -> Result<Vec<Ended>> {
-        let (series, numbers, years): (Vec<_>, Vec<_>, Vec<_>) =
-            wanted.map(|one| (one.series.clone(), one.number, one.year)).collect();
+        let (series, numbers, years): (Vec<_>, Vec<_>, Vec<_>) = wanted
+            .map(|one| (one.series.clone(), one.number, one.year))
+            .collect();
         // One that was taken off the air by hand is still to be cancelled in ships' eyes.
         let query = sqlx::query_as!(
             Found,
@@ -74,7 +98,12 @@ impl Prepared {
             &years,
             self.order.replaces
         );
-        Ok(query.fetch_all(&store.pool).await?.into_iter().map(Ended::from).collect())
+        Ok(query
+            .fetch_all(&store.pool)
+            .await?
+            .into_iter()
+            .map(Ended::from)
+            .collect())
     }
 
     async fn find_twins(&self, store: &Store, provider: Uuid) -> Result<Vec<Ended>> {
@@ -87,10 +116,20 @@ impl Prepared {
             self.now,
             provider.to_string()
         );
-        Ok(query.fetch_all(&store.pool).await?.into_iter().map(Ended::from).collect())
+        Ok(query
+            .fetch_all(&store.pool)
+            .await?
+            .into_iter()
+            .map(Ended::from)
+            .collect())
     }
 
-    pub(crate) async fn find_effects(&mut self, store: &Store, provider: Uuid, known: &[Series]) -> Result<()> {
+    pub(crate) async fn find_effects(
+        &mut self,
+        store: &Store,
+        provider: Uuid,
+        known: &[Series],
+    ) -> Result<()> {
         let cancels: Vec<_> = self
             .reading
             .cancels
@@ -105,18 +144,31 @@ impl Prepared {
         let twins = self.find_twins(store, provider).await?;
         for (meant, mark) in cancels {
             let message = match meant {
-                Some(meant) if self.ends.iter().any(|ended| ended.title == meant.to_string()) => continue,
+                Some(meant)
+                    if self
+                        .ends
+                        .iter()
+                        .any(|ended| ended.title == meant.to_string()) =>
+                {
+                    continue;
+                }
                 Some(meant) => {
-                    format!("{meant} is not in force, so nothing will be cancelled. Check the number and the year.")
+                    format!(
+                        "{meant} is not in force, so nothing will be cancelled. Check the number and the year."
+                    )
                 }
                 None => format!(
                     "{} is in none of your series, so the portal will not cancel it. Check its name.",
                     mark.value
                 ),
             };
-            self.problems.push(Problem::advice("not-in-force", "text", message).at(mark.span));
+            self.problems
+                .push(Problem::advice("not-in-force", "text", message).at(mark.span));
         }
-        if let Some(twin) = twins.iter().find(|twin| self.ends.iter().all(|ended| ended.id != twin.id)) {
+        if let Some(twin) = twins
+            .iter()
+            .find(|twin| self.ends.iter().all(|ended| ended.id != twin.id))
+        {
             let message = format!(
                 "The same text is already in force to this area, as {}. Every ship would print it again.",
                 twin.title

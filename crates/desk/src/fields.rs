@@ -49,13 +49,27 @@ impl Fields {
         let mut checks = Checks::default();
         let kind: Option<Kind> = checks.take("kind", self.get("kind").parse());
         let area = self.area(kind, &mut checks);
-        let priority = self.filled("priority").and_then(|typed| checks.take("priority", typed.parse()));
-        let mut time = |name| self.filled(name).and_then(|typed| checks.take(name, read_time(typed, None)));
-        let (start_at, cancel_at) =
-            (if self.get("start") == "later" { time("start_at") } else { None }, time("cancel_at"));
+        let priority = self
+            .filled("priority")
+            .and_then(|typed| checks.take("priority", typed.parse()));
+        let mut time = |name| {
+            self.filled(name)
+                .and_then(|typed| checks.take(name, read_time(typed, None)))
+        };
+        let (start_at, cancel_at) = (
+            if self.get("start") == "later" {
+                time("start_at")
+            } else {
+                None
+            },
+            time("cancel_at"),
+        );
         let received_at = time("received_at");
         if self.get("start") == "later" && self.filled("start_at").is_none() {
-            checks.refuse("start_at", "Give the time at which it starts, such as 2026-12-21 14:30.");
+            checks.refuse(
+                "start_at",
+                "Give the time at which it starts, such as 2026-12-21 14:30.",
+            );
         }
         let networks = self
             .get("networks")
@@ -67,17 +81,26 @@ impl Fields {
         }
         let mut navtex = NavtexWish::default();
         // Until the user has changed the ticks, they follow the text.
-        navtex.stations = Some(self.get("navtex_stations").split_whitespace().map(Into::into).collect())
-            .filter(|_| self.has_chosen_stations());
+        navtex.stations = Some(
+            self.get("navtex_stations")
+                .split_whitespace()
+                .map(Into::into)
+                .collect(),
+        )
+        .filter(|_| self.has_chosen_stations());
         // The form ticks every network, so for coordination traffic only a ticked station asks for NAVTEX.
-        let is_from_form = self.0.contains_key("navtex_proposed") || self.filled("networks_offered").is_some();
+        let is_from_form =
+            self.0.contains_key("navtex_proposed") || self.filled("networks_offered").is_some();
         if is_from_form && kind.is_some_and(scheduler::navtex::is_coordination) {
             navtex.stations.get_or_insert_default();
         }
-        (navtex.text, navtex.subject) =
-            (self.filled("navtex_text").map(Into::into), self.filled("navtex_subject").map(Into::into));
-        navtex.priority =
-            self.filled("navtex_priority").and_then(|typed| checks.take("navtex_priority", typed.parse()));
+        (navtex.text, navtex.subject) = (
+            self.filled("navtex_text").map(Into::into),
+            self.filled("navtex_subject").map(Into::into),
+        );
+        navtex.priority = self
+            .filled("navtex_priority")
+            .and_then(|typed| checks.take("navtex_priority", typed.parse()));
         let order = kind.zip(area).map(|(kind, area)| Order {
             navtex: Some(navtex).filter(|navtex| *navtex != NavtexWish::default()),
             eight_bit: self.filled("eight_bit").is_some(),
@@ -97,30 +120,49 @@ impl Fields {
             standby: order.names_both_inmarsat_networks() && self.filled("no_standby").is_none(),
             ..order
         });
-        order.filter(|_| checks.problems.is_empty()).ok_or(checks.problems)
+        order
+            .filter(|_| checks.problems.is_empty())
+            .ok_or(checks.problems)
     }
 
     fn area(&self, kind: Option<Kind>, checks: &mut Checks) -> Option<Area> {
-        let mut number =
-            |name| checks.take(name, self.filled(name).map_or(Err("This is needed. Fill it in.".into()), read_number));
+        let mut number = |name| {
+            checks.take(
+                name,
+                self.filled(name)
+                    .map_or(Err("This is needed. Fill it in.".into()), read_number),
+            )
+        };
         let name = self.get("named").to_owned();
         match self.get("shape") {
             "circle" => {
                 let radius = number("radius_nm");
                 let centre = checks.take("centre", read_position(self.get("centre")))?;
-                Some(Area::Circle { lat: centre.lat, lon: centre.lon, radius_nm: radius? })
+                Some(Area::Circle {
+                    lat: centre.lat,
+                    lon: centre.lon,
+                    radius_nm: radius?,
+                })
             }
             "rectangle" => {
                 let (height, width) = (number("height"), number("width"));
                 let corner = checks.take("corner", read_position(self.get("corner")))?;
-                Some(Area::Rectangle { south: corner.lat, west: corner.lon, height: height?, width: width? })
+                Some(Area::Rectangle {
+                    south: corner.lat,
+                    west: corner.lon,
+                    height: height?,
+                    width: width?,
+                })
             }
-            "all-ships" => Some(Area::AllShips { region: checks.take("region", self.get("region").parse())? }),
+            "all-ships" => Some(Area::AllShips {
+                region: checks.take("region", self.get("region").parse())?,
+            }),
             "coastal" => {
                 let found = accounts::certificates::read_coastal_areas(self.get("coastal"))
                     .ok()
                     .and_then(|areas| areas.first().copied());
-                let (area, letter) = checks.take("coastal", found.ok_or("Choose a coastal area."))?;
+                let (area, letter) =
+                    checks.take("coastal", found.ok_or("Choose a coastal area."))?;
                 Some(Area::Coastal {
                     number: area.number().into(),
                     area: letter.into(),
@@ -130,8 +172,13 @@ impl Fields {
             "sub-area" => Some(Area::SubArea { name }),
             "fixed-area" => Some(Area::FixedArea { name }),
             _ => {
-                let number =
-                    checks.take("number", Navarea::read(self.get("number")).ok_or("Choose an area."))?.number().into();
+                let number = checks
+                    .take(
+                        "number",
+                        Navarea::read(self.get("number")).ok_or("Choose an area."),
+                    )?
+                    .number()
+                    .into();
                 Some(if kind?.allocation().traffic == Traffic::Meteorological {
                     Area::Metarea { number }
                 } else {
@@ -144,13 +191,25 @@ impl Fields {
     /// Makes the address the smallest circle or rectangle that holds the text's shapes, with sea room round them.
     pub fn fit_area(&mut self) {
         let outline = msi::Reading::of(self.get("text"), None).outline();
-        let kind = self.get("kind").parse().unwrap_or(Kind::NavigationalWarning);
-        let margin = if kind == Kind::DistressRelay { 200.0 } else { 100.0 };
-        let usable = |figure: &Figure| {
-            egc::Address::covering(*figure).is_ok_and(|address| kind.service(address.shape()).is_some())
+        let kind = self
+            .get("kind")
+            .parse()
+            .unwrap_or(Kind::NavigationalWarning);
+        let margin = if kind == Kind::DistressRelay {
+            200.0
+        } else {
+            100.0
         };
-        let mut figures = [Figure::circle_round(&outline, margin), Figure::rectangle_round(&outline, margin)];
-        if self.get("shape") == "rectangle" || (self.get("shape") != "circle" && outline.len() > 1) {
+        let usable = |figure: &Figure| {
+            egc::Address::covering(*figure)
+                .is_ok_and(|address| kind.service(address.shape()).is_some())
+        };
+        let mut figures = [
+            Figure::circle_round(&outline, margin),
+            Figure::rectangle_round(&outline, margin),
+        ];
+        if self.get("shape") == "rectangle" || (self.get("shape") != "circle" && outline.len() > 1)
+        {
             figures.reverse();
         }
         if let Some(figure) = figures.into_iter().flatten().find(usable) {
@@ -162,27 +221,52 @@ impl Fields {
         let point = |lat: &f64, lon: &f64| Position::new(*lat, *lon).to_string();
         let (shape, values) = match area {
             Area::AllShips { region } => ("all-ships", vec![("region", region.to_string())]),
-            Area::Navarea { number } | Area::Metarea { number } => ("area", vec![("number", number.to_string())]),
-            Area::Coastal { number, area, subject } => (
+            Area::Navarea { number } | Area::Metarea { number } => {
+                ("area", vec![("number", number.to_string())])
+            }
+            Area::Coastal {
+                number,
+                area,
+                subject,
+            } => (
                 "coastal",
                 vec![
                     ("coastal", format!("{number:02}{}", area.to_uppercase())),
                     ("subject", subject.clone().unwrap_or_default()),
                 ],
             ),
-            Area::Circle { lat, lon, radius_nm } => {
-                ("circle", vec![("centre", point(lat, lon)), ("radius_nm", radius_nm.to_string())])
-            }
-            Area::Rectangle { south, west, height, width } => (
+            Area::Circle {
+                lat,
+                lon,
+                radius_nm,
+            } => (
+                "circle",
+                vec![
+                    ("centre", point(lat, lon)),
+                    ("radius_nm", radius_nm.to_string()),
+                ],
+            ),
+            Area::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            } => (
                 "rectangle",
-                vec![("corner", point(south, west)), ("height", height.to_string()), ("width", width.to_string())],
+                vec![
+                    ("corner", point(south, west)),
+                    ("height", height.to_string()),
+                    ("width", width.to_string()),
+                ],
             ),
             Area::SubArea { name } => ("sub-area", vec![("named", name.clone())]),
             Area::FixedArea { name } => ("fixed-area", vec![("named", name.clone())]),
             _ => return,
         };
         self.set("shape", shape);
-        values.into_iter().for_each(|(name, value)| self.set(name, value));
+        values
+            .into_iter()
+            .for_each(|(name, value)| self.set(name, value));
     }
 }
 
@@ -198,12 +282,20 @@ impl From<&Order> for Fields {
         } else {
             "now"
         };
-        let networks = order.networks.iter().map(|network| network.name()).collect::<Vec<_>>().join(" ");
+        let networks = order
+            .networks
+            .iter()
+            .map(|network| network.name())
+            .collect::<Vec<_>>()
+            .join(" ");
         for (name, value) in [
             ("kind", Some(order.kind.to_string())),
             ("text", Some(order.text.clone())),
             ("start", Some(start.into())),
-            ("priority", order.priority.map(|priority| priority.to_string())),
+            (
+                "priority",
+                order.priority.map(|priority| priority.to_string()),
+            ),
             ("series", Some(order.series.clone().unwrap_or_default())),
             ("repetition", order.repetition.clone()),
             ("start_at", order.start_at.map(show_time)),
@@ -212,12 +304,24 @@ impl From<&Order> for Fields {
             ("eight_bit", order.eight_bit.then(|| "yes".into())),
             ("navtex_text", navtex.text),
             ("navtex_subject", navtex.subject),
-            ("navtex_priority", navtex.priority.map(|priority| priority.to_string())),
-            ("navtex_stations", navtex.stations.map(|stations| stations.join(" "))),
-            ("no_standby", (order.names_both_inmarsat_networks() && !order.standby).then(|| "yes".into())),
+            (
+                "navtex_priority",
+                navtex.priority.map(|priority| priority.to_string()),
+            ),
+            (
+                "navtex_stations",
+                navtex.stations.map(|stations| stations.join(" ")),
+            ),
+            (
+                "no_standby",
+                (order.names_both_inmarsat_networks() && !order.standby).then(|| "yes".into()),
+            ),
             ("unlisted", order.unlisted.then(|| "yes".into())),
             ("replaces", order.replaces.map(|id| id.to_string())),
-            ("networks", Some(networks).filter(|networks| !networks.is_empty())),
+            (
+                "networks",
+                Some(networks).filter(|networks| !networks.is_empty()),
+            ),
         ] {
             fields.0.extend(value.map(|value| (name.into(), value)));
         }

@@ -12,12 +12,26 @@ impl Message {
     /// The same message again, without the lines by which it cancelled others.
     pub fn copy(&self) -> Order {
         let only_cancels = |line: &&str| {
-            let sentence =
-                line.trim().trim_start_matches(|c: char| c.is_ascii_digit() || ". ".contains(c)).trim_end_matches('.');
-            Reading::of(sentence, None).cancels.first().is_some_and(|mark| mark.span == (0..sentence.len()))
+            let sentence = line
+                .trim()
+                .trim_start_matches(|c: char| c.is_ascii_digit() || ". ".contains(c))
+                .trim_end_matches('.');
+            Reading::of(sentence, None)
+                .cancels
+                .first()
+                .is_some_and(|mark| mark.span == (0..sentence.len()))
         };
-        let text = self.body().lines().filter(|line| !only_cancels(line)).collect::<Vec<_>>().join("\n");
-        let mut networks: Vec<_> = self.broadcasts.iter().map(|broadcast| broadcast.network).collect();
+        let text = self
+            .body()
+            .lines()
+            .filter(|line| !only_cancels(line))
+            .collect::<Vec<_>>()
+            .join("\n");
+        let mut networks: Vec<_> = self
+            .broadcasts
+            .iter()
+            .map(|broadcast| broadcast.network)
+            .collect();
         networks.sort();
         networks.dedup();
         Order {
@@ -34,13 +48,22 @@ impl Message {
     pub fn successor(&self) -> Order {
         let mut order = self.copy();
         if let Some(reference) = &self.reference {
-            let paragraphs = order.text.lines().filter_map(|line| line.split_once(". ")?.0.parse::<u8>().ok()).max();
+            let paragraphs = order
+                .text
+                .lines()
+                .filter_map(|line| line.split_once(". ")?.0.parse::<u8>().ok())
+                .max();
             order.text += &format!(
                 "\n{}CANCEL {reference}.",
-                paragraphs.map(|last| format!("{}. ", u16::from(last) + 1)).unwrap_or_default()
+                paragraphs
+                    .map(|last| format!("{}. ", u16::from(last) + 1))
+                    .unwrap_or_default()
             );
         }
-        Order { replaces: Some(self.id), ..order }
+        Order {
+            replaces: Some(self.id),
+            ..order
+        }
     }
 
     /// For a neighbour, who chooses its own area and number.
@@ -49,7 +72,11 @@ impl Message {
         fields.set("kind", self.kind);
         fields.set("priority", self.priority);
         fields.set("text", self.copy().text);
-        self.area.figure().map(Area::from).iter().for_each(|area| fields.set_area(area));
+        self.area
+            .figure()
+            .map(Area::from)
+            .iter()
+            .for_each(|area| fields.set_area(area));
         fields
     }
 }
@@ -62,7 +89,13 @@ pub(crate) async fn draft_cancellation(
     now: OffsetDateTime,
 ) -> Result<()> {
     let text = format!("CANCEL {} AND THIS MSG.", message.title());
-    let order = Order { kind: egc::Kind::NavigationalWarning, text, priority: None, start_at, ..message.copy() };
+    let order = Order {
+        kind: egc::Kind::NavigationalWarning,
+        text,
+        priority: None,
+        start_at,
+        ..message.copy()
+    };
     drafts::deliver(
         tx,
         message.id,

@@ -27,9 +27,16 @@ pub(crate) struct Origin<'a> {
 impl<'a> Origin<'a> {
     pub fn keyed(key: Option<&'a str>, order: &Order) -> Result<Self> {
         if key.is_some_and(|key| key.is_empty() || key.len() > 200) {
-            return Err(Error::refuse("bad-value", "Idempotency-Key", "An idempotency key has 1 to 200 characters."));
+            return Err(Error::refuse(
+                "bad-value",
+                "Idempotency-Key",
+                "An idempotency key has 1 to 200 characters.",
+            ));
         }
-        Ok(Self { once: key.map(|key| (key, digest(json!(order).to_string()))), ..Self::default() })
+        Ok(Self {
+            once: key.map(|key| (key, digest(json!(order).to_string()))),
+            ..Self::default()
+        })
     }
 }
 
@@ -37,11 +44,21 @@ pub(crate) const NEEDS_APPROVAL: &str = "needs-approval";
 
 /// With a key, the same order is issued only once, however often it is asked for. Where the provider wants a second
 /// person's approval this refuses, and `submit` asks for it.
-pub async fn issue(store: &Store, actor: &Actor, order: &Order, key: Option<&str>) -> Result<Message> {
+pub async fn issue(
+    store: &Store,
+    actor: &Actor,
+    order: &Order,
+    key: Option<&str>,
+) -> Result<Message> {
     issue_from(store, actor, order, &Origin::keyed(key, order)?).await
 }
 
-pub(crate) async fn issue_from(store: &Store, actor: &Actor, order: &Order, origin: &Origin<'_>) -> Result<Message> {
+pub(crate) async fn issue_from(
+    store: &Store,
+    actor: &Actor,
+    order: &Order,
+    origin: &Origin<'_>,
+) -> Result<Message> {
     let provider = actor.provider_for(Right::Send)?.id;
     let attempt = async {
         let prepared = prepare(store, actor, order).await?.checked()?;
@@ -96,9 +113,12 @@ async fn insert_with_effects(
     let ended = Message::load(store, &ids).await?;
     let (mut tx, mut signals) = (store.pool.begin().await?, Vec::new());
     // Rows first and the audit chain last, in the order that a plain cancellation locks them.
-    sqlx::query!("select id from messages where id = any($1) order by id for no key update", &ids)
-        .fetch_all(&mut *tx)
-        .await?;
+    sqlx::query!(
+        "select id from messages where id = any($1) order by id for no key update",
+        &ids
+    )
+    .fetch_all(&mut *tx)
+    .await?;
     if let Some((draft, saved_at, _)) = origin.approves {
         let taken = sqlx::query!(
             "delete from drafts where id = $1 and saved_at = $2 and for_review is not null",
@@ -109,20 +129,43 @@ async fn insert_with_effects(
         .await?;
         if taken.rows_affected() == 0 {
             return Err(Error::Conflict(
-                "The draft has been changed, returned or approved meanwhile. Look at it again.".into(),
+                "The draft has been changed, returned or approved meanwhile. Look at it again."
+                    .into(),
             ));
         }
     }
     let (record, message) = Record::of(actor, prepared, origin);
     let message = prepared.numbered(message, record.write(&mut *tx).await?);
     if let Some((.., writer)) = origin.approves {
-        note(&mut tx, actor, &message, None, prepared.now, "approve", &format!("approved, as {writer} wrote it"))
-            .await?;
+        note(
+            &mut tx,
+            actor,
+            &message,
+            None,
+            prepared.now,
+            "approve",
+            &format!("approved, as {writer} wrote it"),
+        )
+        .await?;
     }
     crate::replacement::record(&mut tx, message.id, &ids).await?;
     let why = format!(" by {}", message.title());
-    for old in ended.iter().filter(|old| old.cancel_at.is_none_or(|at| at > message.start_at)) {
-        signals.extend(withdraw(store, &mut tx, actor, old, message.start_at, prepared.now, &why).await?);
+    for old in ended
+        .iter()
+        .filter(|old| old.cancel_at.is_none_or(|at| at > message.start_at))
+    {
+        signals.extend(
+            withdraw(
+                store,
+                &mut tx,
+                actor,
+                old,
+                message.start_at,
+                prepared.now,
+                &why,
+            )
+            .await?,
+        );
     }
     sqlx::query!(
         "delete from drafts where id = any($1) and provider_id = $2 and for_review is null",

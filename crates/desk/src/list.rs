@@ -52,7 +52,10 @@ pub struct Page {
 
 impl From<Show> for Filter {
     fn from(show: Show) -> Self {
-        Self { show: Some(show), ..Self::default() }
+        Self {
+            show: Some(show),
+            ..Self::default()
+        }
     }
 }
 
@@ -64,34 +67,57 @@ enum Way {
 
 impl Filter {
     /// Up to its limit. Built for each request: one statement with every filter optional would get one poor plan for all.
-    fn query(&self, provider: Uuid, now: OffsetDateTime, way: Way) -> Result<QueryBuilder<Postgres>> {
-        let mut query =
-            QueryBuilder::new("select id from (select id, issued_at from (select * from messages where provider_id = ");
+    fn query(
+        &self,
+        provider: Uuid,
+        now: OffsetDateTime,
+        way: Way,
+    ) -> Result<QueryBuilder<Postgres>> {
+        let mut query = QueryBuilder::new(
+            "select id from (select id, issued_at from (select * from messages where provider_id = ",
+        );
         query.push_bind(provider);
-        self.from.map(|from| query.push(" and issued_at >= ").push_bind(from));
-        self.before.map(|before| query.push(" and issued_at < ").push_bind(before));
+        self.from
+            .map(|from| query.push(" and issued_at >= ").push_bind(from));
+        self.before
+            .map(|before| query.push(" and issued_at < ").push_bind(before));
         if let Some(after) = self.after {
-            query.push(" and (issued_at, id) < ((select issued_at from messages where id = ").push_bind(after);
+            query
+                .push(" and (issued_at, id) < ((select issued_at from messages where id = ")
+                .push_bind(after);
             query.push("), ").push_bind(after).push(")");
         }
         if way == Way::Recent {
-            query.push(" order by issued_at desc, id desc limit ").push_bind(RECENT);
+            query
+                .push(" order by issued_at desc, id desc limit ")
+                .push_bind(RECENT);
         }
         query.push(") period where true");
         let among = " and id in (select message_id from broadcasts where provider_id = ";
         match self.show {
             Some(Show::InForce) => query.push(" and in_force_until > ").push_bind(now),
             Some(Show::Ended) => query.push(" and in_force_until <= ").push_bind(now),
-            Some(Show::OnAir) => {
-                query.push(among).push_bind(provider).push(" and state not in ('finished', 'cancelled'))")
-            }
+            Some(Show::OnAir) => query
+                .push(among)
+                .push_bind(provider)
+                .push(" and state not in ('finished', 'cancelled'))"),
             Some(Show::Trouble) => {
-                query.push(" and id in (select message_id from troubles where provider_id = ").push_bind(provider);
-                query.push(" and since <= ").push_bind(now).push(" and until > ").push_bind(now).push(")")
+                query
+                    .push(" and id in (select message_id from troubles where provider_id = ")
+                    .push_bind(provider);
+                query
+                    .push(" and since <= ")
+                    .push_bind(now)
+                    .push(" and until > ")
+                    .push_bind(now)
+                    .push(")")
             }
             None => &mut query,
         };
-        for (column, name) in [("kind", self.kind.map(Kind::name)), ("priority", self.priority.map(Priority::name))] {
+        for (column, name) in [
+            ("kind", self.kind.map(Kind::name)),
+            ("priority", self.priority.map(Priority::name)),
+        ] {
             name.map(|name| query.push(format!(" and {column} = ")).push_bind(name));
         }
         self.search(&mut query)?;
@@ -102,16 +128,36 @@ impl Filter {
     }
     fn search(&self, query: &mut QueryBuilder<Postgres>) -> Result<()> {
         if self.words.len() > 200 {
-            return Err(Error::refuse("bad-value", "words", "Search for 200 characters at most."));
+            return Err(Error::refuse(
+                "bad-value",
+                "words",
+                "Search for 200 characters at most.",
+            ));
         } else if self.words.contains(char::is_alphanumeric) {
-            let words = egc::Converted::from_typed(&self.words).text.replace(|c: char| !c.is_alphanumeric(), " ");
-            query.push(" and words @@ plainto_tsquery('simple', ").push_bind(words).push(")");
+            let words = egc::Converted::from_typed(&self.words)
+                .text
+                .replace(|c: char| !c.is_alphanumeric(), " ");
+            query
+                .push(" and words @@ plainto_tsquery('simple', ")
+                .push_bind(words)
+                .push(")");
         }
-        match (self.number.trim().parse::<i32>(), msi::Reference::read(&self.number)) {
+        match (
+            self.number.trim().parse::<i32>(),
+            msi::Reference::read(&self.number),
+        ) {
             _ if self.number.trim().is_empty() => {}
-            (Ok(number), _) => _ = query.push(" and series is not null and number = ").push_bind(number),
+            (Ok(number), _) => {
+                _ = query
+                    .push(" and series is not null and number = ")
+                    .push_bind(number)
+            }
             (_, Some(found)) => {
-                query.push(" and number = ").push_bind(found.number).push(" and year = ").push_bind(found.year);
+                query
+                    .push(" and number = ")
+                    .push_bind(found.number)
+                    .push(" and year = ")
+                    .push_bind(found.year);
                 _ = if found.series.is_empty() {
                     query.push(" and series is not null")
                 } else {
@@ -128,9 +174,16 @@ impl Filter {
         }
         if let Some((position, miles)) = self.near {
             if !(0.0..=3000.0).contains(&miles) {
-                return Err(Error::refuse("bad-value", "miles", "The distance is from 0 to 3000 NM."));
+                return Err(Error::refuse(
+                    "bad-value",
+                    "miles",
+                    "The distance is from 0 to 3000 NM.",
+                ));
             }
-            let outline: Vec<_> = chart::Zone::circle(position, miles).boundary().chain([position]).collect();
+            let outline: Vec<_> = chart::Zone::circle(position, miles)
+                .boundary()
+                .chain([position])
+                .collect();
             query.push(" and (false");
             for turn in [-360.0, 0.0, 360.0] {
                 query
@@ -148,7 +201,8 @@ impl Filter {
 
 /// As Postgres writes a box. It runs east past 180 rather than the long way round.
 pub(crate) fn box_round(outline: &[Position]) -> Option<String> {
-    chart::extent(outline).map(|[south, west, north, east]| format!("({west},{south}),({east},{north})"))
+    chart::extent(outline)
+        .map(|[south, west, north, east]| format!("({west},{south}),({east},{north})"))
 }
 
 pub async fn list(store: &Store, actor: &Actor, filter: &Filter, limit: i64) -> Result<Page> {
@@ -161,20 +215,38 @@ pub async fn still_on_air(store: &Store, actor: &Actor, provider: Uuid) -> Resul
     of_provider(store, provider, &Show::OnAir.into(), LONGEST_PAGE).await
 }
 
-pub(crate) async fn of_provider(store: &Store, provider: Uuid, filter: &Filter, limit: i64) -> Result<Page> {
+pub(crate) async fn of_provider(
+    store: &Store,
+    provider: Uuid,
+    filter: &Filter,
+    limit: i64,
+) -> Result<Page> {
     if !(1..=LONGEST_PAGE).contains(&limit) {
-        return Err(Error::refuse("bad-value", "limit", format!("A page holds 1 to {LONGEST_PAGE} messages.")));
+        return Err(Error::refuse(
+            "bad-value",
+            "limit",
+            format!("A page holds 1 to {LONGEST_PAGE} messages."),
+        ));
     }
     let mut ids = Vec::new();
     // What is common fills a page from the newest few, and what is not is found quickly by its index. Left to choose,
     // the planner can take a rare word for a common one, and read the whole archive.
     for way in [Way::Recent, Way::Indexed] {
-        let is_needless = way == Way::Recent && matches!(filter.show, Some(Show::OnAir | Show::Trouble));
+        let is_needless =
+            way == Way::Recent && matches!(filter.show, Some(Show::OnAir | Show::Trouble));
         if ids.len() as i64 <= limit && !is_needless {
             let mut query = filter.query(provider, store.clock.now(), way)?;
-            ids = query.push_bind(limit + 1).build_query_scalar().persistent(false).fetch_all(&store.pool).await?;
+            ids = query
+                .push_bind(limit + 1)
+                .build_query_scalar()
+                .persistent(false)
+                .fetch_all(&store.pool)
+                .await?;
         }
     }
     let more = ids.drain((limit as usize).min(ids.len())..).count() > 0;
-    Ok(Page { next: ids.last().copied().filter(|_| more), items: Message::load(store, &ids).await? })
+    Ok(Page {
+        next: ids.last().copied().filter(|_| more),
+        items: Message::load(store, &ids).await?,
+    })
 }

@@ -64,7 +64,11 @@ pub struct Message {
 impl Message {
     /// Its provider's people see it, and an administrator, who decides on a suspended provider's traffic.
     pub async fn get(store: &Store, actor: &Actor, id: Uuid) -> Result<Self> {
-        let provider = if actor.may(Right::Administer) { None } else { Some(actor.provider_for(Right::Read)?.id) };
+        let provider = if actor.may(Right::Administer) {
+            None
+        } else {
+            Some(actor.provider_for(Right::Read)?.id)
+        };
         let found = Self::load(store, &[id]).await?.pop();
         found
             .filter(|message| provider.is_none_or(|provider| provider == message.provider_id))
@@ -87,10 +91,14 @@ impl Message {
         let mut all = Broadcast::of_messages(store, ids).await?;
         rows.into_iter()
             .map(|row| {
-                let broadcasts: Vec<_> = all.extract_if(.., |broadcast| broadcast.message_id == row.id).collect();
+                let broadcasts: Vec<_> = all
+                    .extract_if(.., |broadcast| broadcast.message_id == row.id)
+                    .collect();
                 Ok(Self {
                     state: state_of(&broadcasts, row.cancel_at, now),
-                    in_trouble: broadcasts.iter().any(|broadcast| broadcast.trouble.is_some()),
+                    in_trouble: broadcasts
+                        .iter()
+                        .any(|broadcast| broadcast.trouble.is_some()),
                     kind: read(&row.kind)?,
                     priority: read(&row.priority)?,
                     area: serde_json::from_value(row.area).map_err(Error::internal)?,
@@ -118,17 +126,29 @@ impl Message {
 
     /// Its reference, or else its kind.
     pub fn title(&self) -> String {
-        self.reference.as_ref().map_or_else(|| self.kind.label().into(), Reference::to_string)
+        self.reference
+            .as_ref()
+            .map_or_else(|| self.kind.label().into(), Reference::to_string)
     }
 
     /// The text without the reference that the portal put on it.
     pub fn body(&self) -> &str {
-        let heading = self.reference.as_ref().map(|reference| format!("{reference}\n"));
-        heading.and_then(|heading| self.text.strip_prefix(&heading)).unwrap_or(&self.text)
+        let heading = self
+            .reference
+            .as_ref()
+            .map(|reference| format!("{reference}\n"));
+        heading
+            .and_then(|heading| self.text.strip_prefix(&heading))
+            .unwrap_or(&self.text)
     }
 
     pub fn opening(&self) -> String {
-        let mut words = self.body().split_whitespace().take(40).collect::<Vec<_>>().join(" ");
+        let mut words = self
+            .body()
+            .split_whitespace()
+            .take(40)
+            .collect::<Vec<_>>()
+            .join(" ");
         if words.chars().count() > 110 {
             words = words.chars().take(109).chain(['…']).collect();
         }
@@ -138,11 +158,16 @@ impl Message {
     /// Ships must be told of its end by another numbered message.
     pub fn is_numbered_warning(&self) -> bool {
         self.reference.is_some()
-            && matches!(self.kind.allocation().traffic, egc::Traffic::Navigational | egc::Traffic::Piracy)
+            && matches!(
+                self.kind.allocation().traffic,
+                egc::Traffic::Navigational | egc::Traffic::Piracy
+            )
     }
 
     pub fn troubles(&self) -> impl Iterator<Item = &Trouble> {
-        self.broadcasts.iter().filter_map(|broadcast| broadcast.trouble.as_ref())
+        self.broadcasts
+            .iter()
+            .filter_map(|broadcast| broadcast.trouble.as_ref())
     }
 
     /// The worst of them.
@@ -165,11 +190,18 @@ impl Message {
     }
 
     pub fn next_on_air(&self, now: OffsetDateTime) -> Option<OffsetDateTime> {
-        self.broadcasts.iter().filter_map(|broadcast| broadcast.times_from(now).next()).min()
+        self.broadcasts
+            .iter()
+            .filter_map(|broadcast| broadcast.times_from(now).next())
+            .min()
     }
 }
 
-pub(crate) fn state_of(broadcasts: &[Broadcast], cancel_at: Option<OffsetDateTime>, now: OffsetDateTime) -> State {
+pub(crate) fn state_of(
+    broadcasts: &[Broadcast],
+    cancel_at: Option<OffsetDateTime>,
+    now: OffsetDateTime,
+) -> State {
     use scheduler::State as Is;
     let cancelled = cancel_at.is_some_and(|at| at <= now);
     let each = broadcasts.iter().map(|broadcast| match broadcast.state {
@@ -180,13 +212,25 @@ pub(crate) fn state_of(broadcasts: &[Broadcast], cancel_at: Option<OffsetDateTim
         Is::Held => State::Held,
         Is::Finished | Is::Cancelled => State::Finished,
         _ if cancelled => State::Cancelling,
-        Is::Queued if broadcast.start_at > now || broadcast.network == gateway::Network::Navtex => State::Scheduled,
+        Is::Queued if broadcast.start_at > now || broadcast.network == gateway::Network::Navtex => {
+            State::Scheduled
+        }
         Is::Queued | Is::Sending => State::Queued,
         Is::Accepted | Is::Cancelling => State::OnAir,
     });
-    match each.chain(cancelled.then_some(State::Cancelled)).min().unwrap_or(State::NotBroadcast) {
+    match each
+        .chain(cancelled.then_some(State::Cancelled))
+        .min()
+        .unwrap_or(State::NotBroadcast)
+    {
         // Between its first broadcast and its scheduled ones.
-        State::Scheduled if broadcasts.iter().any(|broadcast| broadcast.sent_at.is_some()) => State::OnAir,
+        State::Scheduled
+            if broadcasts
+                .iter()
+                .any(|broadcast| broadcast.sent_at.is_some()) =>
+        {
+            State::OnAir
+        }
         state => state,
     }
 }

@@ -12,27 +12,45 @@ use crate::Order;
 pub fn read(store: &Store, actor: &Actor, file: &[u8], kind: Option<Kind>) -> Result<Order> {
     // The GTS wraps a bulletin in SOH and ETX.
     let text = sheet::decode(file)?.replace(['\u{1}', '\u{3}'], "");
-    let own = actor.provider_for(Right::Send)?.kinds(store.clock.now().date());
+    let own = actor
+        .provider_for(Right::Send)?
+        .kinds(store.clock.now().date());
     let suiting = own
         .into_iter()
         .filter(|own| kind.is_none_or(|kind| kind == *own))
         .filter_map(|kind| check_message(&text, Some(kind)).parsed);
-    let best = suiting.min_by_key(|header| header.advice().len()).map(|header| header.kind());
+    let best = suiting
+        .min_by_key(|header| header.advice().len())
+        .map(|header| header.kind());
     let checked = check_message(&text, best.or(kind));
-    let Some(header) = checked.parsed.filter(|_| checked.ok) else { return Err(Error::Refused(checked.problems)) };
+    let Some(header) = checked.parsed.filter(|_| checked.ok) else {
+        return Err(Error::Refused(checked.problems));
+    };
     let named = text
         .lines()
         .find(|line| Spelt::resembles(line))
         .and_then(|line| Spelt::read(line).ok())
         .map(|spelt| spelt.regions)
         .unwrap_or_default();
-    let mut regions =
-        named.iter().filter(|name| !name.is_empty()).map(|name| region(name)).collect::<Result<Vec<_>>>()?;
+    let mut regions = named
+        .iter()
+        .filter(|name| !name.is_empty())
+        .map(|name| region(name))
+        .collect::<Result<Vec<_>>>()?;
     if let Some(Regions::One(region)) = header.regions() {
         regions.push(region);
     }
-    let order = Order::new(header.kind(), area(&header, regions.first().copied())?, checked.text.unwrap_or_default());
-    Ok(Order { priority: Some(header.priority()), repetition: Some(header.repetition().to_string()), regions, ..order })
+    let order = Order::new(
+        header.kind(),
+        area(&header, regions.first().copied())?,
+        checked.text.unwrap_or_default(),
+    );
+    Ok(Order {
+        priority: Some(header.priority()),
+        repetition: Some(header.repetition().to_string()),
+        regions,
+        ..order
+    })
 }
 
 fn region(name: &str) -> Result<Region> {
@@ -43,16 +61,24 @@ fn region(name: &str) -> Result<Region> {
     } else {
         name
     };
-    name.parse().map_err(|why: String| Error::refuse("bad-value", "header", format!("The ocean region {why}")))
+    name.parse().map_err(|why: String| {
+        Error::refuse("bad-value", "header", format!("The ocean region {why}"))
+    })
 }
 
 fn area(header: &Header, region: Option<Region>) -> Result<Area> {
     Ok(match (header.address(), header.address().figure()) {
         (_, Some(figure)) => figure.into(),
-        (Address::Area(area), _) if header.kind().allocation().traffic == Traffic::Meteorological => {
-            Area::Metarea { number: area.number().into() }
+        (Address::Area(area), _)
+            if header.kind().allocation().traffic == Traffic::Meteorological =>
+        {
+            Area::Metarea {
+                number: area.number().into(),
+            }
         }
-        (Address::Area(area), _) => Area::Navarea { number: area.number().into() },
+        (Address::Area(area), _) => Area::Navarea {
+            number: area.number().into(),
+        },
         (Address::Coastal(coastal), _) => Area::Coastal {
             number: coastal.navarea().number().into(),
             area: coastal.area().into(),
@@ -60,7 +86,11 @@ fn area(header: &Header, region: Option<Region>) -> Result<Area> {
         },
         _ => Area::AllShips {
             region: region.ok_or_else(|| {
-                Error::refuse("missing", "C0", "A general call needs its ocean region. Put C0 first.")
+                Error::refuse(
+                    "missing",
+                    "C0",
+                    "A general call needs its ocean region. Put C0 first.",
+                )
             })?,
         },
     })
@@ -71,8 +101,17 @@ fn area(header: &Header, region: Option<Region>) -> Result<Area> {
 pub async fn key(store: &Store, actor: &Actor, file: &[u8]) -> Result<String> {
     let text = sheet::decode(file)?.to_uppercase();
     let is_heading = |line: &str| matches!(line.split_whitespace().collect::<Vec<_>>()[..], [what, _, when, ..] if what.len() == 6 && when.len() == 6 && when.parse::<u32>().is_ok());
-    let window = if text.lines().take(5).any(is_heading) { Duration::days(27) } else { Duration::hours(23) };
-    let stem = format!("file:{}:", hex::encode(digest(text.split_whitespace().collect::<Vec<_>>().join(" "))));
+    let window = if text.lines().take(5).any(is_heading) {
+        Duration::days(27)
+    } else {
+        Duration::hours(23)
+    };
+    let stem = format!(
+        "file:{}:",
+        hex::encode(digest(
+            text.split_whitespace().collect::<Vec<_>>().join(" ")
+        ))
+    );
     let last = sqlx::query!(
         r#"select id, issued_at, idempotency_key as "key!" from messages
            where provider_id = $1 and idempotency_key between $2 and $2 || 'z' order by id::text desc limit 1"#,
@@ -83,6 +122,12 @@ pub async fn key(store: &Store, actor: &Actor, file: &[u8]) -> Result<String> {
     .await?;
     Ok(match last {
         Some(last) if store.clock.now() - last.issued_at < window => last.key,
-        last => stem + &last.map(|last| last.id).unwrap_or_default().simple().to_string(),
+        last => {
+            stem + &last
+                .map(|last| last.id)
+                .unwrap_or_default()
+                .simple()
+                .to_string()
+        }
     })
 }

@@ -52,10 +52,15 @@ impl Approval {
 impl Office {
     pub async fn of(store: &Store, provider: Uuid, revision: i64) -> Result<Arc<Self>> {
         let load = async {
-            let settings = sqlx::query_scalar!("select settings from offices where provider_id = $1", provider)
-                .fetch_optional(&store.pool)
-                .await?;
-            settings.map_or(Ok(Self::default()), serde_json::from_value).map_err(Error::internal)
+            let settings = sqlx::query_scalar!(
+                "select settings from offices where provider_id = $1",
+                provider
+            )
+            .fetch_optional(&store.pool)
+            .await?;
+            settings
+                .map_or(Ok(Self::default()), serde_json::from_value)
+                .map_err(Error::internal)
         };
         store.cached(provider, revision, load).await
     }
@@ -64,14 +69,25 @@ impl Office {
     pub async fn save(&self, store: &Store, actor: &Actor) -> Result<()> {
         let provider = actor.provider_for(Right::Manage)?;
         if self.bulletin_day > 6 || self.bulletin_hour > 23 {
-            return Err(Error::refuse("bad-value", "bulletin_hour", "The hour is from 0 to 23, in UTC."));
+            return Err(Error::refuse(
+                "bad-value",
+                "bulletin_hour",
+                "The hour is from 0 to 23, in UTC.",
+            ));
         }
         let (mut tx, settings) = (store.pool.begin().await?, serde_json::json!(self));
         sqlx::query!(
             "insert into offices values ($1, $2, $3, $4) on conflict (provider_id) do update set settings = $2, set_by = $3, set_at = $4",
             provider.id, settings, actor.username, store.clock.now()
         ).execute(&mut *tx).await?;
-        audit::record(&mut tx, actor, "office.set", &provider.name, &settings.to_string()).await?;
+        audit::record(
+            &mut tx,
+            actor,
+            "office.set",
+            &provider.name,
+            &settings.to_string(),
+        )
+        .await?;
         Ok(tx.commit().await?)
     }
 }

@@ -23,12 +23,24 @@ pub struct Order {
     /// One C4. Without it, the portal plans what the manual prescribes for the kind.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub repetition: Option<String>,
-    #[serde(default, with = "rfc3339::option", skip_serializing_if = "Option::is_none")]
+    #[serde(
+        default,
+        with = "rfc3339::option",
+        skip_serializing_if = "Option::is_none"
+    )]
     pub start_at: Option<OffsetDateTime>,
-    #[serde(default, with = "rfc3339::option", skip_serializing_if = "Option::is_none")]
+    #[serde(
+        default,
+        with = "rfc3339::option",
+        skip_serializing_if = "Option::is_none"
+    )]
     pub cancel_at: Option<OffsetDateTime>,
     /// When the information reached the office, for the report. The time of issue if left out.
-    #[serde(default, with = "rfc3339::option", skip_serializing_if = "Option::is_none")]
+    #[serde(
+        default,
+        with = "rfc3339::option",
+        skip_serializing_if = "Option::is_none"
+    )]
     pub received_at: Option<OffsetDateTime>,
     /// Wait for the area's next scheduled time. For safety priority alone.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]

@@ -43,7 +43,14 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
     let provider = actor.provider_for(Right::Send)?;
     let setup = Setup::of(store, provider.id, actor.revision).await?;
     let (now, converted) = (store.clock.now(), Converted::from_typed(&order.text));
-    let reading = Reading::of(if converted.text.is_empty() { "" } else { &order.text }, Some(now));
+    let reading = Reading::of(
+        if converted.text.is_empty() {
+            ""
+        } else {
+            &order.text
+        },
+        Some(now),
+    );
     let mut it = Prepared {
         reading,
         ends: vec![],
@@ -62,19 +69,25 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
     it.settle_times();
     let known = series::of(store, provider.id, actor.revision).await?;
     it.find_series(&known);
-    it.place = it.keep(order.area.resolve(order.kind, &setup).map_err(|problem| vec![problem]));
+    it.place = it.keep(
+        order
+            .area
+            .resolve(order.kind, &setup)
+            .map_err(|problem| vec![problem]),
+    );
     it.header = it.build_header();
     let allowed = match &it.place {
-        Some(place) => [now, it.start_at]
-            .iter()
-            .try_for_each(|at| provider.allows(order.kind, place.reach(), at.date(), &setup.limits)),
+        Some(place) => [now, it.start_at].iter().try_for_each(|at| {
+            provider.allows(order.kind, place.reach(), at.date(), &setup.limits)
+        }),
         None => provider.allows_kind(order.kind, now.date()),
     };
     it.problems.extend(allowed.err());
     it.check_text();
     let relayed_by = it.stations_that_relayed(store, &setup).await?;
     it.make_plan(&setup, &relayed_by);
-    it.problems.extend(scheduler::navtex::foresee(store, &setup, &it.plan).await?);
+    it.problems
+        .extend(scheduler::navtex::foresee(store, &setup, &it.plan).await?);
     it.find_effects(store, provider.id, &known).await?;
     it.problems.sort_by_key(|problem| problem.severity);
     Ok(it)
@@ -92,53 +105,80 @@ fn in_order(problem: Problem) -> Problem {
 
 impl Prepared {
     fn keep<T>(&mut self, outcome: Result<T, Vec<Problem>>) -> Option<T> {
-        outcome.map_err(|problems| self.problems.extend(problems.into_iter().map(in_order))).ok()
+        outcome
+            .map_err(|problems| self.problems.extend(problems.into_iter().map(in_order)))
+            .ok()
     }
 
     pub fn priority(&self) -> Priority {
-        self.order.priority.unwrap_or(self.order.kind.allocation().priorities[0])
+        self.order
+            .priority
+            .unwrap_or(self.order.kind.allocation().priorities[0])
     }
 
     fn settle_times(&mut self) {
         let (now, is_safety) = (self.now, self.priority() == Priority::Safety);
-        let mut refuse = |field, message: &str| self.problems.push(Problem::error("bad-time", field, message));
+        let mut refuse = |field, message: &str| {
+            self.problems
+                .push(Problem::error("bad-time", field, message))
+        };
         match self.order.start_at {
-            Some(at) if at - now > FURTHEST_START => {
-                refuse("start_at", "The start is more than a year away. Check the year.")
-            }
-            Some(at) if now - at > PAST_GRACE => {
-                refuse("start_at", "The start is in the past. Leave it out to send at once. Times are in UTC.")
-            }
+            Some(at) if at - now > FURTHEST_START => refuse(
+                "start_at",
+                "The start is more than a year away. Check the year.",
+            ),
+            Some(at) if now - at > PAST_GRACE => refuse(
+                "start_at",
+                "The start is in the past. Leave it out to send at once. Times are in UTC.",
+            ),
             Some(at) => self.start_at = at.max(now).to_offset(time::UtcOffset::UTC),
             None => {}
         }
         match self.order.cancel_at {
-            Some(at) if at <= self.start_at => {
-                refuse("cancel_at", "It would be cancelled before it starts. Give a later time, in UTC.")
-            }
-            Some(at) if at - now > FURTHEST_END => {
-                refuse("cancel_at", "The cancellation is more than ten years away. Check the year.")
-            }
+            Some(at) if at <= self.start_at => refuse(
+                "cancel_at",
+                "It would be cancelled before it starts. Give a later time, in UTC.",
+            ),
+            Some(at) if at - now > FURTHEST_END => refuse(
+                "cancel_at",
+                "The cancellation is more than ten years away. Check the year.",
+            ),
             at => self.cancel_at = at.map(|at| at.to_offset(time::UtcOffset::UTC)),
         }
-        if self.order.received_at.is_some_and(|at| at - now > PAST_GRACE || now - at > FURTHEST_START) {
+        if self
+            .order
+            .received_at
+            .is_some_and(|at| at - now > PAST_GRACE || now - at > FURTHEST_START)
+        {
             refuse(
                 "received_at",
                 "It was received in the future, or over a year ago. Check the time, which is in UTC.",
             );
         }
-        let in_text = self.reading.cancel_at.as_ref().map(|mark| mark.value).filter(|at| *at > self.start_at);
+        let in_text = self
+            .reading
+            .cancel_at
+            .as_ref()
+            .map(|mark| mark.value)
+            .filter(|at| *at > self.start_at);
         self.cancel_at = self.cancel_at.into_iter().chain(in_text).min();
         if self.order.wait_for_slot && !is_safety {
-            refuse("start_at", "Distress and urgency do not wait for a scheduled time. Send it at once.");
+            refuse(
+                "start_at",
+                "Distress and urgency do not wait for a scheduled time. Send it at once.",
+            );
         }
     }
 
     fn check_text(&mut self) {
         let (mut setting, name) = (Setting::default(), self.order.area.describe());
-        (setting.traffic, setting.now) = (Some((self.order.kind, self.priority())), Some(self.start_at));
+        (setting.traffic, setting.now) = (
+            Some((self.order.kind, self.priority())),
+            Some(self.start_at),
+        );
         if let Some(place) = &self.place {
-            (setting.figure, setting.waters) = (place.address.figure(), Some((name.as_str(), &place.zone)));
+            (setting.figure, setting.waters) =
+                (place.address.figure(), Some((name.as_str(), &place.zone)));
         }
         self.problems.extend(msi::check(&self.reading, &setting));
         self.problems.extend(self.advice_on_plain_cancellation());
@@ -150,9 +190,16 @@ impl Prepared {
         if has_end || !self.reading.only_cancels() {
             return None;
         }
-        let message = "This only cancels, but it will itself stay in force. End it with AND THIS MSG.";
+        let message =
+            "This only cancels, but it will itself stay in force. End it with AND THIS MSG.";
         let advice = Problem::advice("only-cancels", "text", message).at(last.span.clone());
-        let words: String = self.order.text.chars().skip(last.span.start).take(last.span.len()).collect();
+        let words: String = self
+            .order
+            .text
+            .chars()
+            .skip(last.span.start)
+            .take(last.span.len())
+            .collect();
         Some(advice.fix("Add AND THIS MSG", format!("{words} AND THIS MSG")))
     }
 
@@ -161,8 +208,13 @@ impl Prepared {
     }
 
     fn find_series(&mut self, known: &[Series]) {
-        let Some(name) = &self.order.series else { return };
-        self.series = known.iter().find(|series| series.name.eq_ignore_ascii_case(name.trim())).cloned();
+        let Some(name) = &self.order.series else {
+            return;
+        };
+        self.series = known
+            .iter()
+            .find(|series| series.name.eq_ignore_ascii_case(name.trim()))
+            .cloned();
         if self.series.is_none() {
             let remedy = if known.is_empty() {
                 "The administrator sets them up".into()
@@ -179,7 +231,11 @@ impl Prepared {
 
     fn build_header(&mut self) -> Option<Header> {
         let usual = self.order.kind.allocation().usual_repetitions[0];
-        let repetition = self.order.repetition.as_deref().map_or(Ok(usual), Repetition::from_code);
+        let repetition = self
+            .order
+            .repetition
+            .as_deref()
+            .map_or(Ok(usual), Repetition::from_code);
         let mut repetition = self.keep(repetition.map_err(|problem| vec![problem]))?;
         // It is never in force, so nobody would ever stop it.
         let must_end = self.reading.cancels_itself && repetition.is_endless();
@@ -189,31 +245,58 @@ impl Prepared {
                     "The text cancels itself at once, so it goes with C4 11 and not C4 {repetition}, \
                      which repeats without end. To repeat it, give a time after CANCEL THIS MSG."
                 );
-                self.problems.push(Problem::advice("ends-at-once", "repetition", message));
+                self.problems
+                    .push(Problem::advice("ends-at-once", "repetition", message));
             }
             repetition = Repetition::ECHOED;
         }
-        let header =
-            self.keep(Header::new(self.order.kind, self.priority(), self.place.as_ref()?.address, repetition))?;
+        let header = self.keep(Header::new(
+            self.order.kind,
+            self.priority(),
+            self.place.as_ref()?.address,
+            repetition,
+        ))?;
         // For such a text, a code that ends is right whatever is usual for the kind.
-        let applies = |advice: &Problem| !(advice.field == "C4" && self.reading.cancels_itself && usual.is_endless());
-        let advice: Vec<_> = header.advice().into_iter().filter(applies).map(in_order).collect();
+        let applies = |advice: &Problem| {
+            !(advice.field == "C4" && self.reading.cancels_itself && usual.is_endless())
+        };
+        let advice: Vec<_> = header
+            .advice()
+            .into_iter()
+            .filter(applies)
+            .map(in_order)
+            .collect();
         self.problems.extend(advice);
         Some(header)
     }
 
     fn make_plan(&mut self, setup: &Setup, relayed_by: &[Uuid]) {
-        let (Some(header), Some(place)) = (self.header, &self.place) else { return };
+        let (Some(header), Some(place)) = (self.header, &self.place) else {
+            return;
+        };
         // The times are worth showing before there is a text.
-        let Some(text) = self.converted.to_text().or_else(|| Text::new("-").ok()) else { return };
+        let Some(text) = self.converted.to_text().or_else(|| Text::new("-").ok()) else {
+            return;
+        };
         let mut wish = Wish::new(header, place, &text, self.start_at);
-        wish.heading_size = self.series.as_ref().map_or(0, |series| series.name.len() + " 99999/99\r\n".len());
-        let shapes: Vec<_> = self.reading.shapes.iter().map(|mark| mark.value.clone()).collect();
-        (wish.regions, wish.shapes, wish.navtex) = (&self.order.regions, &shapes, self.order.navtex.as_ref());
+        wish.heading_size = self
+            .series
+            .as_ref()
+            .map_or(0, |series| series.name.len() + " 99999/99\r\n".len());
+        let shapes: Vec<_> = self
+            .reading
+            .shapes
+            .iter()
+            .map(|mark| mark.value.clone())
+            .collect();
+        (wish.regions, wish.shapes, wish.navtex) =
+            (&self.order.regions, &shapes, self.order.navtex.as_ref());
         wish.eight_bit = self.order.eight_bit.then_some(&self.order.text);
         (wish.cancel_at, wish.networks) = (self.cancel_at, &self.order.networks);
-        (wish.as_prescribed, wish.wait_for_slot) =
-            (self.order.repetition.is_none() && !self.reading.cancels_itself, self.order.wait_for_slot);
+        (wish.as_prescribed, wish.wait_for_slot) = (
+            self.order.repetition.is_none() && !self.reading.cancels_itself,
+            self.order.wait_for_slot,
+        );
         wish.reading = Some(&self.reading);
         wish.relayed_by = relayed_by;
         wish.keeps_standby = self.order.standby;
@@ -222,7 +305,11 @@ impl Prepared {
     }
 
     pub fn checked(self) -> Result<Self> {
-        if has_error(&self.problems) { Err(Error::Refused(self.problems)) } else { Ok(self) }
+        if has_error(&self.problems) {
+            Err(Error::Refused(self.problems))
+        } else {
+            Ok(self)
+        }
     }
 
     /// The message as it would be, under the number that is next at this moment.
@@ -231,12 +318,19 @@ impl Prepared {
             Some(series) => Some(series::next_number(store, series).await?),
             None => None,
         };
-        Ok(Message { state: State::Preview, ..self.numbered(self.to_message(actor, Uuid::nil()), number) })
+        Ok(Message {
+            state: State::Preview,
+            ..self.numbered(self.to_message(actor, Uuid::nil()), number)
+        })
     }
 
     pub(crate) fn to_message(&self, actor: &Actor, id: Uuid) -> Message {
-        let broadcasts: Vec<_> =
-            self.plan.broadcasts.iter().map(|planned| Broadcast::queued(planned, id, self.cancel_at)).collect();
+        let broadcasts: Vec<_> = self
+            .plan
+            .broadcasts
+            .iter()
+            .map(|planned| Broadcast::queued(planned, id, self.cancel_at))
+            .collect();
         Message {
             id,
             provider_id: actor.provider_id().unwrap_or_default(),
@@ -250,7 +344,11 @@ impl Prepared {
             reference: None,
             author: actor.signature(),
             issued_at: self.now,
-            start_at: broadcasts.iter().map(|broadcast| broadcast.start_at).min().unwrap_or(self.start_at),
+            start_at: broadcasts
+                .iter()
+                .map(|broadcast| broadcast.start_at)
+                .min()
+                .unwrap_or(self.start_at),
             cancel_at: self.cancel_at,
             in_force: true,
             unlisted: self.order.unlisted,

@@ -35,24 +35,31 @@ pub async fn in_force(store: &Store, provider: &Provider, url: &str) -> Result<V
     ).fetch_all(&store.pool).await?;
     rows.into_iter()
         .map(|row| {
-            let (area, kind): (Area, _) =
-                (serde_json::from_value(row.area).map_err(Error::internal)?, read(&row.kind)?);
+            let (area, kind): (Area, _) = (
+                serde_json::from_value(row.area).map_err(Error::internal)?,
+                read(&row.kind)?,
+            );
             Ok(Notice {
                 id: row.id.to_string(),
                 url: format!("{url}/{}", row.id),
                 issuer: provider.name.clone(),
                 kind,
                 priority: read(&row.priority)?,
-                reference: row.series.zip(row.number.zip(row.year)).map(|(series, (number, year))| Reference {
-                    series,
-                    number,
-                    year,
-                }),
+                reference: row.series.zip(row.number.zip(row.year)).map(
+                    |(series, (number, year))| Reference {
+                        series,
+                        number,
+                        year,
+                    },
+                ),
                 text: row.text,
                 issued_at: row.start_at,
                 ends_at: row.ends_at,
                 area: area.describe(),
-                addressed: area.resolve(kind, &setup).map(|place| place.zone.to_geojson()).unwrap_or_default(),
+                addressed: area
+                    .resolve(kind, &setup)
+                    .map(|place| place.zone.to_geojson())
+                    .unwrap_or_default(),
                 exercise: store.mode == Mode::Training,
             })
         })
@@ -60,5 +67,9 @@ pub async fn in_force(store: &Store, provider: &Provider, url: &str) -> Result<V
 }
 
 pub async fn publisher(store: &Store, id: Uuid) -> Result<Provider> {
-    publishers(store).await?.into_iter().find(|provider| provider.id == id).ok_or(Error::NotFound("public list"))
+    publishers(store)
+        .await?
+        .into_iter()
+        .find(|provider| provider.id == id)
+        .ok_or(Error::NotFound("public list"))
 }

@@ -64,8 +64,13 @@ impl Record {
         }
         message.unlisted |= message.kind.allocation().traffic == Traffic::Rescue;
         let outline = Some(prepared.reading.outline()).filter(|outline| !outline.is_empty());
-        let outline = outline.or_else(|| Some(prepared.place.as_ref()?.figure?.zone().boundary().collect()));
-        let headers: Vec<_> = message.broadcasts.iter().map(|broadcast| broadcast.header.as_str()).collect();
+        let outline =
+            outline.or_else(|| Some(prepared.place.as_ref()?.figure?.zone().boundary().collect()));
+        let headers: Vec<_> = message
+            .broadcasts
+            .iter()
+            .map(|broadcast| broadcast.header.as_str())
+            .collect();
         let record = Self {
             id: message.id,
             provider_id: message.provider_id,
@@ -77,7 +82,9 @@ impl Record {
             series_id: prepared.series.as_ref().map(|series| series.id),
             series: message.series.clone(),
             own_number: origin.imported.map(|(number, ..)| number),
-            year: origin.imported.map_or(prepared.now.year(), |(_, year, _)| year),
+            year: origin
+                .imported
+                .map_or(prepared.now.year(), |(_, year, _)| year),
             advice: message.problems.clone(),
             issued_at: Stamp(message.issued_at),
             start_at: Stamp(message.start_at),
@@ -100,7 +107,11 @@ impl Record {
                 hex::encode(digest(&message.text))
             ),
             broadcasts: [
-                queue::rows(message.provider_id, &prepared.plan.broadcasts, &message.broadcasts),
+                queue::rows(
+                    message.provider_id,
+                    &prepared.plan.broadcasts,
+                    &message.broadcasts,
+                ),
                 queue::reserve_rows(message.provider_id, message.id, &prepared.plan.reserves),
             ]
             .concat(),
@@ -119,9 +130,16 @@ impl Record {
             return self.write(&store.pool).await;
         }
         // Always the same connection, whose server process then has all that it needs in the processor's cache.
-        let shared = store.cached(Uuid::nil(), 0, async { Ok((Batch::default(), store.apart(1))) }).await?;
+        let shared = store
+            .cached(Uuid::nil(), 0, async {
+                Ok((Batch::default(), store.apart(1)))
+            })
+            .await?;
         let ((batch, line), record) = (&*shared, Arc::new(self));
-        match batch.join(record.clone(), |records| commit_together(line, records)).await? {
+        match batch
+            .join(record.clone(), |records| commit_together(line, records))
+            .await?
+        {
             Fate::Stored(number) => Ok(number),
             Fate::RolledBack => record.write(&store.pool).await,
             Fate::Unknown(why) => Err(Error::Database(sqlx::Error::Protocol(why))),
@@ -152,10 +170,18 @@ pub(crate) async fn write_all(
     records: &[&Record],
     lock_timeout: Option<&str>,
 ) -> sqlx::Result<Vec<Option<i32>>> {
-    let broadcasts: Vec<_> = records.iter().flat_map(|record| &record.broadcasts).collect();
+    let broadcasts: Vec<_> = records
+        .iter()
+        .flat_map(|record| &record.broadcasts)
+        .collect();
     let imported = records.iter().any(|record| record.own_number.is_some());
-    let statement =
-        sqlx::query_file_scalar!("src/record.sql", Json(records) as _, Json(broadcasts) as _, imported, lock_timeout);
+    let statement = sqlx::query_file_scalar!(
+        "src/record.sql",
+        Json(records) as _,
+        Json(broadcasts) as _,
+        imported,
+        lock_timeout
+    );
     statement.fetch_all(connection).await
 }
 
@@ -165,21 +191,25 @@ fn lapses_at(prepared: &Prepared) -> Option<OffsetDateTime> {
     if prepared.reading.cancels_itself {
         return Some(prepared.start_at);
     } else if prepared.series.is_some()
-        && matches!(prepared.order.kind.allocation().traffic, Traffic::Navigational | Traffic::Piracy)
+        && matches!(
+            prepared.order.kind.allocation().traffic,
+            Traffic::Navigational | Traffic::Piracy
+        )
     {
         return None;
     }
     let is_in_every_slot = |planned: &scheduler::Planned| {
-        let carriage = planned.detail.as_ref().and_then(|detail| detail.navtex.as_ref());
+        let carriage = planned
+            .detail
+            .as_ref()
+            .and_then(|detail| detail.navtex.as_ref());
         carriage.is_some_and(|carriage| carriage.rhythm == gateway::navtex::Rhythm::EverySlot)
     };
     if prepared.plan.broadcasts.iter().any(is_in_every_slot) {
         return None;
     }
-    let ends = prepared
-        .plan
-        .broadcasts
-        .iter()
-        .map(|planned| Some(planned.start_at + planned.header.repetition().length()?.max(Duration::DAY)));
+    let ends = prepared.plan.broadcasts.iter().map(|planned| {
+        Some(planned.start_at + planned.header.repetition().length()?.max(Duration::DAY))
+    });
     ends.collect::<Option<Vec<_>>>()?.into_iter().max()
 }

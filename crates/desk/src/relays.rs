@@ -14,7 +14,11 @@ const SAME_DISTRESS: Duration = Duration::DAY;
 
 impl Prepared {
     /// The NAVTEX stations that have announced this distress, or are about to. In doubt, none has.
-    pub(crate) async fn stations_that_relayed(&self, store: &Store, setup: &Setup) -> Result<Vec<Uuid>> {
+    pub(crate) async fn stations_that_relayed(
+        &self,
+        store: &Store,
+        setup: &Setup,
+    ) -> Result<Vec<Uuid>> {
         if self.order.kind != Kind::DistressRelay || !setup.reaches(gateway::Network::Navtex) {
             return Ok(vec![]);
         }
@@ -28,10 +32,13 @@ impl Prepared {
         .fetch_all(&store.pool)
         .await?;
         let reading = Reading::of(&self.converted.text, None);
-        let same = earlier.into_iter().filter(|relay| match relay.incident.zip(self.order.incident) {
-            Some((theirs, ours)) => theirs == ours,
-            None => reading.is_same_distress(&Reading::of(&relay.body, None)),
-        });
+        let same =
+            earlier
+                .into_iter()
+                .filter(|relay| match relay.incident.zip(self.order.incident) {
+                    Some((theirs, ours)) => theirs == ours,
+                    None => reading.is_same_distress(&Reading::of(&relay.body, None)),
+                });
         Ok(same.map(|relay| relay.gateway_id).collect())
     }
 }

@@ -15,7 +15,11 @@ pub(crate) struct Moved {
     pub is_untold: bool,
 }
 
-pub(crate) async fn record(tx: &mut PgConnection, replacement: Uuid, replaced: &[Uuid]) -> Result<()> {
+pub(crate) async fn record(
+    tx: &mut PgConnection,
+    replacement: Uuid,
+    replaced: &[Uuid],
+) -> Result<()> {
     sqlx::query!(
         "insert into replacements
          select unnest($2::uuid[]), $1",
@@ -24,12 +28,22 @@ pub(crate) async fn record(tx: &mut PgConnection, replacement: Uuid, replaced: &
     )
     .execute(&mut *tx)
     .await?;
-    sqlx::query!("update messages set cancelled_by = $1 where id = any($2)", replacement, replaced).execute(tx).await?;
+    sqlx::query!(
+        "update messages set cancelled_by = $1 where id = any($2)",
+        replacement,
+        replaced
+    )
+    .execute(tx)
+    .await?;
     Ok(())
 }
 
 /// After a message's cancellation was set or moved: gives each that it replaces the end that it now has.
-pub(crate) async fn settle(tx: &mut PgConnection, replacement: Uuid, now: OffsetDateTime) -> Result<Vec<Moved>> {
+pub(crate) async fn settle(
+    tx: &mut PgConnection,
+    replacement: Uuid,
+    now: OffsetDateTime,
+) -> Result<Vec<Moved>> {
     let mut moved = Vec::new();
     let mut changed = vec![replacement];
     while let Some(replacement) = changed.pop() {
@@ -45,7 +59,9 @@ pub(crate) async fn settle(tx: &mut PgConnection, replacement: Uuid, now: Offset
         .fetch_all(&mut *tx)
         .await?;
         for id in replaced {
-            let end = sqlx::query_file!("src/replacement.sql", id, now).fetch_one(&mut *tx).await?;
+            let end = sqlx::query_file!("src/replacement.sql", id, now)
+                .fetch_one(&mut *tx)
+                .await?;
             if !end.has_moved {
                 continue;
             }
@@ -53,7 +69,11 @@ pub(crate) async fn settle(tx: &mut PgConnection, replacement: Uuid, now: Offset
                 Some(at) => drop(queue::cancel(tx, id, at, now).await?),
                 None => drop(queue::uncancel(tx, id, None, now).await?),
             }
-            moved.push(Moved { id, ends_at: end.cancel_at, is_untold: end.is_untold });
+            moved.push(Moved {
+                id,
+                ends_at: end.cancel_at,
+                is_untold: end.is_untold,
+            });
             changed.push(id);
         }
     }

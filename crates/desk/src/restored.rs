@@ -12,17 +12,28 @@ use crate::Message;
 /// after it was made.
 pub async fn hold(tx: &mut PgConnection) -> Result<()> {
     queue::pause_all(tx).await?;
-    sqlx::query!("insert into restore_holds select id from providers on conflict do nothing").execute(&mut *tx).await?;
-    sqlx::query!("delete from sessions").execute(&mut *tx).await?;
+    sqlx::query!("insert into restore_holds select id from providers on conflict do nothing")
+        .execute(&mut *tx)
+        .await?;
+    sqlx::query!("delete from sessions")
+        .execute(&mut *tx)
+        .await?;
     audit::record(tx, &Actor::console(), "database.restore", "", "").await
 }
 
 pub async fn is_held(store: &Store, actor: &Actor) -> Result<bool> {
     struct Held(Vec<Uuid>);
-    let load =
-        async { Ok(Held(sqlx::query_scalar!("select provider_id from restore_holds").fetch_all(&store.pool).await?)) };
+    let load = async {
+        Ok(Held(
+            sqlx::query_scalar!("select provider_id from restore_holds")
+                .fetch_all(&store.pool)
+                .await?,
+        ))
+    };
     let held = store.cached(Uuid::nil(), actor.revision, load).await?;
-    Ok(actor.provider_id().is_some_and(|provider| held.0.contains(&provider)))
+    Ok(actor
+        .provider_id()
+        .is_some_and(|provider| held.0.contains(&provider)))
 }
 
 /// The messages for which something would be sent or cancelled.
@@ -36,9 +47,14 @@ pub async fn waiting(store: &Store, actor: &Actor) -> Result<Vec<Message>> {
 }
 
 pub async fn release(store: &Store, actor: &Actor) -> Result<()> {
-    let (provider, mut tx) = (actor.provider_for(Right::Send)?.id, store.pool.begin().await?);
+    let (provider, mut tx) = (
+        actor.provider_for(Right::Send)?.id,
+        store.pool.begin().await?,
+    );
     queue::resume(&mut tx, provider).await?;
-    sqlx::query!("delete from restore_holds where provider_id = $1", provider).execute(&mut *tx).await?;
+    sqlx::query!("delete from restore_holds where provider_id = $1", provider)
+        .execute(&mut *tx)
+        .await?;
     audit::record(&mut tx, actor, "restore.release", "", "").await?;
     tx.commit().await?;
     store.signal(Signal::Watch(provider));

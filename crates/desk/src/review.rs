@@ -19,9 +19,17 @@ pub enum Submitted {
 }
 
 /// Issues the order, or leaves it for a second person if the provider wants that.
-pub async fn submit(store: &Store, actor: &Actor, order: &Order, key: Option<&str>) -> Result<Submitted> {
+pub async fn submit(
+    store: &Store,
+    actor: &Actor,
+    order: &Order,
+    key: Option<&str>,
+) -> Result<Submitted> {
     match issue(store, actor, order, key).await {
-        Err(Error::Refused(problems)) if problems.iter().any(|problem| problem.code == NEEDS_APPROVAL) => {}
+        Err(Error::Refused(problems))
+            if problems
+                .iter()
+                .any(|problem| problem.code == NEEDS_APPROVAL) => {}
         issued => return issued.map(|message| Submitted::Issued(message.into())),
     }
     let provider = actor.provider_for(Right::Send)?.id;
@@ -42,7 +50,14 @@ pub async fn submit(store: &Store, actor: &Actor, order: &Order, key: Option<&st
     )
     .execute(&mut *tx)
     .await?;
-    audit::record(&mut tx, actor, "review.ask", order.kind.name(), &id.to_string()).await?;
+    audit::record(
+        &mut tx,
+        actor,
+        "review.ask",
+        order.kind.name(),
+        &id.to_string(),
+    )
+    .await?;
     tx.commit().await?;
     store.signal(Signal::Watch(provider));
     Ok(Submitted::Waiting(id))
@@ -55,7 +70,10 @@ impl Draft {
             .for_review
             .as_deref()
             .ok_or_else(|| Error::Conflict("This draft is not waiting for approval.".into()))?;
-        Ok(Order { start_at: order.start_at.filter(|at| *at > now), ..order.clone() })
+        Ok(Order {
+            start_at: order.start_at.filter(|at| *at > now),
+            ..order.clone()
+        })
     }
 
     pub fn is_by(&self, actor: &Actor) -> bool {
@@ -64,25 +82,40 @@ impl Draft {
 }
 
 /// `seen` is the `saved_at` of the version that the approver has read.
-pub async fn approve(store: &Store, actor: &Actor, id: Uuid, seen: OffsetDateTime) -> Result<Message> {
+pub async fn approve(
+    store: &Store,
+    actor: &Actor,
+    id: Uuid,
+    seen: OffsetDateTime,
+) -> Result<Message> {
     let draft = drafts::get(store, actor, id).await?;
     let order = draft.order(store.clock.now())?;
     if draft.is_by(actor) {
-        return Err(Error::Forbidden("A second person must approve it. Ask a colleague.".into()));
+        return Err(Error::Forbidden(
+            "A second person must approve it. Ask a colleague.".into(),
+        ));
     }
-    let origin = Origin::keyed(draft.idempotency_key.as_deref(), draft.for_review.as_deref().unwrap_or(&order))?;
+    let origin = Origin::keyed(
+        draft.idempotency_key.as_deref(),
+        draft.for_review.as_deref().unwrap_or(&order),
+    )?;
     issue_from(
         store,
         actor,
         &order,
-        &Origin { approves: Some((id, seen, draft.author.as_deref().unwrap_or_default())), ..origin },
+        &Origin {
+            approves: Some((id, seen, draft.author.as_deref().unwrap_or_default())),
+            ..origin
+        },
     )
     .await
 }
 
 pub async fn send_back(store: &Store, actor: &Actor, id: Uuid, reason: &str) -> Result<()> {
     let provider = actor.provider_for(Right::Send)?.id;
-    drafts::get(store, actor, id).await?.order(store.clock.now())?;
+    drafts::get(store, actor, id)
+        .await?
+        .order(store.clock.now())?;
     let mut checks = Checks::default();
     let reason = checks.line("reason", reason, 500);
     checks.finish()?;

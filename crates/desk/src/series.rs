@@ -15,8 +15,16 @@ pub struct Series {
 }
 
 pub async fn of(store: &Store, provider: Uuid, revision: i64) -> Result<Arc<Vec<Series>>> {
-    let load = sqlx::query_as!(Series, "select id, name from series where provider_id = $1 order by name", provider);
-    store.cached(provider, revision, async { Ok(load.fetch_all(&store.pool).await?) }).await
+    let load = sqlx::query_as!(
+        Series,
+        "select id, name from series where provider_id = $1 order by name",
+        provider
+    );
+    store
+        .cached(provider, revision, async {
+            Ok(load.fetch_all(&store.pool).await?)
+        })
+        .await
 }
 
 /// The number that the next message would get this year. It takes nothing.
@@ -30,15 +38,32 @@ pub async fn next_number(store: &Store, series: &Series) -> Result<i32> {
 }
 
 /// Adds a series, or sets its next number for this year, so that an office can carry on where it was.
-pub async fn set(store: &Store, actor: &Actor, provider: Uuid, name: &str, next: i32) -> Result<()> {
+pub async fn set(
+    store: &Store,
+    actor: &Actor,
+    provider: Uuid,
+    name: &str,
+    next: i32,
+) -> Result<()> {
     actor.need(Right::Administer)?;
     providers::get(store, provider).await?;
     let mut checks = Checks::default();
-    let name = checks.line("name", name, 40).split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase();
+    let name = checks
+        .line("name", name, 40)
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_uppercase();
     let plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || " -".contains(c));
-    if !name.is_empty() && (!plain || name.starts_with("CANCEL") || egc::Text::new(&name).is_err()) {
-        checks.refuse("name", "A series is named in plain letters, digits and hyphens, such as NAVAREA IV.");
+        && name
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || " -".contains(c));
+    if !name.is_empty() && (!plain || name.starts_with("CANCEL") || egc::Text::new(&name).is_err())
+    {
+        checks.refuse(
+            "name",
+            "A series is named in plain letters, digits and hyphens, such as NAVAREA IV.",
+        );
     }
     if !(1..=99_999).contains(&next) {
         checks.refuse("next", "The next number is from 1 to 99999.");
@@ -62,9 +87,20 @@ pub async fn set(store: &Store, actor: &Actor, provider: Uuid, name: &str, next:
         return Err(Error::refuse(
             "taken",
             "next",
-            format!("Number {used} has been issued this year. The next must be {} or more.", used + 1),
+            format!(
+                "Number {used} has been issued this year. The next must be {} or more.",
+                used + 1
+            ),
         ));
     }
-    audit::record_for(&mut tx, actor, Some(provider), "series.set", &name, &format!("next {next} in {year}")).await?;
+    audit::record_for(
+        &mut tx,
+        actor,
+        Some(provider),
+        "series.set",
+        &name,
+        &format!("next {next} in {year}"),
+    )
+    .await?;
     Ok(tx.commit().await?)
 }

@@ -47,20 +47,42 @@ impl StandingOrders {
         .await?;
         for row in offices {
             let (id, revision) = (row.provider_id, row.revision);
-            let (office, setup) = (Office::of(store, id, revision).await?, Setup::of(store, id, revision).await?);
-            let is_met = Provider::at_revision(store, id, revision).await?.kind == ProviderKind::Metarea;
-            let kind = if is_met { Kind::MetWarning } else { Kind::NavigationalWarning };
+            let (office, setup) = (
+                Office::of(store, id, revision).await?,
+                Setup::of(store, id, revision).await?,
+            );
+            let is_met =
+                Provider::at_revision(store, id, revision).await?.kind == ProviderKind::Metarea;
+            let kind = if is_met {
+                Kind::MetWarning
+            } else {
+                Kind::NavigationalWarning
+            };
             // What was missed by more than `grace`, while no node ran, is let go.
             let since = |name: &str, grace: Duration| {
-                let done =
-                    row.done.as_ref().and_then(|done| OffsetDateTime::from_unix_timestamp(done[name].as_i64()?).ok());
-                done.unwrap_or(row.set_at).max(row.set_at).max(store.clock.now() - grace)
+                let done = row.done.as_ref().and_then(|done| {
+                    OffsetDateTime::from_unix_timestamp(done[name].as_i64()?).ok()
+                });
+                done.unwrap_or(row.set_at)
+                    .max(row.set_at)
+                    .max(store.clock.now() - grace)
             };
             let mut add = |name, how, series, area, at| {
-                tasks.push(Task { provider: id, manager: row.set_by.clone(), name, how, series, kind, area, at })
+                tasks.push(Task {
+                    provider: id,
+                    manager: row.set_by.clone(),
+                    name,
+                    how,
+                    series,
+                    kind,
+                    area,
+                    at,
+                })
             };
-            for series in
-                series::of(store, id, revision).await?.iter().filter(|_| office.bulletin != Standing::Off && !is_met)
+            for series in series::of(store, id, revision)
+                .await?
+                .iter()
+                .filter(|_| office.bulletin != Standing::Off && !is_met)
             {
                 let Some(area) = Reference::new(&series.name, 1, 2000)
                     .navarea()
@@ -70,7 +92,8 @@ impl StandingOrders {
                 };
                 let after = since(&series.name, Duration::DAY);
                 let into_week = Duration::days(
-                    i64::from(office.bulletin_day) - i64::from(after.weekday().number_days_from_monday()),
+                    i64::from(office.bulletin_day)
+                        - i64::from(after.weekday().number_days_from_monday()),
                 ) + Duration::hours(office.bulletin_hour.into());
                 let at = after.truncate_to_day() + into_week;
                 add(
@@ -81,12 +104,23 @@ impl StandingOrders {
                     if at > after { at } else { at + Duration::WEEK },
                 );
             }
-            for schedule in setup.schedules.iter().filter(|_| office.no_warnings != Standing::Off) {
+            for schedule in setup
+                .schedules
+                .iter()
+                .filter(|_| office.no_warnings != Standing::Off)
+            {
                 let (name, lead) = (
                     format!("no warnings {}", schedule.area),
-                    if office.no_warnings == Standing::Draft { NOTICE } else { Duration::ZERO },
+                    if office.no_warnings == Standing::Draft {
+                        NOTICE
+                    } else {
+                        Duration::ZERO
+                    },
                 );
-                if let Some(slot) = schedule.slots_after(since(&name, Duration::minutes(10)) + lead).first() {
+                if let Some(slot) = schedule
+                    .slots_after(since(&name, Duration::minutes(10)) + lead)
+                    .first()
+                {
                     add(name, office.no_warnings, None, schedule.area, *slot - lead);
                 }
             }
@@ -103,16 +137,29 @@ impl StandingOrders {
         let mut note = (task.how == Standing::Draft).then(|| "Prepared on schedule.".to_owned());
         if let Some(order) = order.as_ref().filter(|_| task.how == Standing::Send) {
             let key = format!("standing:{}:{}", task.name, task.at.unix_timestamp());
-            let origin = Origin { once: Some((&key, vec![])), standing: true, ..Origin::default() };
+            let origin = Origin {
+                once: Some((&key, vec![])),
+                standing: true,
+                ..Origin::default()
+            };
             match async {
-                issue_from(store, &Actor::named(store, &task.manager, "standing order").await?, order, &origin).await
+                issue_from(
+                    store,
+                    &Actor::named(store, &task.manager, "standing order").await?,
+                    order,
+                    &origin,
+                )
+                .await
             }
             .await
             {
                 Ok(_) => {}
                 Err(fault @ Error::Database(_)) => return Err(fault),
                 Err(fault) => {
-                    note = Some(format!("It could not be sent by itself, in the name of {}: {fault}", task.manager))
+                    note = Some(format!(
+                        "It could not be sent by itself, in the name of {}: {fault}",
+                        task.manager
+                    ))
                 }
             }
         }
@@ -122,9 +169,17 @@ impl StandingOrders {
             task.provider, task.name, task.at
         ).execute(&mut *tx).await?;
         if let Some((order, note)) = order.zip(note).filter(|_| first.rows_affected() == 1) {
-            let id =
-                Uuid::from_slice(&digest(format!("{}{}", task.provider, task.name))[..16]).map_err(Error::internal)?;
-            drafts::deliver(&mut tx, id, task.provider, &Fields::from(&order), &note, store.clock.now()).await?;
+            let id = Uuid::from_slice(&digest(format!("{}{}", task.provider, task.name))[..16])
+                .map_err(Error::internal)?;
+            drafts::deliver(
+                &mut tx,
+                id,
+                task.provider,
+                &Fields::from(&order),
+                &note,
+                store.clock.now(),
+            )
+            .await?;
         }
         tx.commit().await?;
         store.signal(Signal::Watch(task.provider));
@@ -142,12 +197,27 @@ impl StandingOrders {
         .fetch_all(&self.0.pool)
         .await?;
         let mut years = BTreeMap::<_, Vec<_>>::new();
-        rows.iter().for_each(|row| years.entry(row.year).or_default().push(row.number.to_string()));
+        rows.iter().for_each(|row| {
+            years
+                .entry(row.year)
+                .or_default()
+                .push(row.number.to_string())
+        });
         let line = |(year, numbers): (&i32, &Vec<String>)| {
-            format!("{year} SERIES: {}.", numbers.chunks(8).map(|row| row.join(", ")).collect::<Vec<_>>().join(",\n"))
+            format!(
+                "{year} SERIES: {}.",
+                numbers
+                    .chunks(8)
+                    .map(|row| row.join(", "))
+                    .collect::<Vec<_>>()
+                    .join(",\n")
+            )
         };
-        let list =
-            if years.is_empty() { "NONE.".into() } else { years.iter().map(line).collect::<Vec<_>>().join("\n") };
+        let list = if years.is_empty() {
+            "NONE.".into()
+        } else {
+            years.iter().map(line).collect::<Vec<_>>().join("\n")
+        };
         let text = format!(
             "1. {series} WARNINGS IN FORCE AT {}:\n{list}\n2. CANCEL THIS MSG {}.",
             time_group(task.at),
@@ -155,7 +225,13 @@ impl StandingOrders {
         );
         Ok(Order {
             series: Some(series.into()),
-            ..Order::new(task.kind, Area::Navarea { number: task.area.number().into() }, text)
+            ..Order::new(
+                task.kind,
+                Area::Navarea {
+                    number: task.area.number().into(),
+                },
+                text,
+            )
         })
     }
 
@@ -173,7 +249,11 @@ impl StandingOrders {
         } else {
             (Area::Navarea { number }, "TO BROADCAST")
         };
-        let text = format!("NO {} WARNINGS {what} AT {}.\nCANCEL THIS MSG.", area.describe(), time_group(task.at));
+        let text = format!(
+            "NO {} WARNINGS {what} AT {}.\nCANCEL THIS MSG.",
+            area.describe(),
+            time_group(task.at)
+        );
         Ok((!busy).then(|| Order {
             repetition: Some("01".into()),
             wait_for_slot: task.how == Standing::Draft,
@@ -194,7 +274,12 @@ fn no_navtex() -> scheduler::navtex::NavtexWish {
 #[async_trait::async_trait]
 impl Duty for StandingOrders {
     async fn catch_up(&self) -> Result<()> {
-        for task in self.tasks().await?.iter().filter(|task| task.at <= self.0.clock.now()) {
+        for task in self
+            .tasks()
+            .await?
+            .iter()
+            .filter(|task| task.at <= self.0.clock.now())
+        {
             self.carry_out(task).await?;
         }
         Ok(())

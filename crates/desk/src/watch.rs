@@ -42,7 +42,9 @@ pub async fn watch(store: &Store, actor: &Actor) -> Result<Watch> {
         provider, now, now + Duration::DAY, now - SIX_WEEKS, SHOWN
     ).fetch_one(&store.pool).await?;
     Ok(Watch {
-        troubled: list::of_provider(store, provider, &Show::Trouble.into(), SHOWN).await?.items,
+        troubled: list::of_provider(store, provider, &Show::Trouble.into(), SHOWN)
+            .await?
+            .items,
         drafts: drafts::list(store, actor)
             .await?
             .into_iter()
@@ -50,7 +52,11 @@ pub async fn watch(store: &Store, actor: &Actor) -> Result<Watch> {
             .collect(),
         expiring: Message::load(store, &ids.expiring).await?,
         aged: Message::load(store, &ids.aged).await?,
-        coming: scheduler::coming(store, provider).await?.into_iter().take(8).collect(),
+        coming: scheduler::coming(store, provider)
+            .await?
+            .into_iter()
+            .take(8)
+            .collect(),
         in_force: Message::load(store, &ids.newest).await?,
         in_force_count: ids.count,
     })

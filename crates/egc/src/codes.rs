@@ -23,7 +23,10 @@ pub enum Regions {
 
 impl Regions {
     pub fn from_code(code: &str) -> Result<Self, Problem> {
-        let mut all = Region::ALL.iter().map(|region| Self::One(*region)).chain([Self::AllServed]);
+        let mut all = Region::ALL
+            .iter()
+            .map(|region| Self::One(*region))
+            .chain([Self::AllServed]);
         all.find(|regions| regions.to_string() == code).ok_or_else(|| {
             let remedy = "Use 0 (AOR-W), 1 (AOR-E), 2 (POR), 3 (IOR) or 9 (all that the station serves).";
             Problem::error("unknown-region", "C0", format!("C0 \"{code}\" is no ocean region. {remedy}")).citing("8.1")
@@ -55,10 +58,16 @@ impl Priority {
     }
 
     pub fn from_code(code: &str) -> Result<Self, Problem> {
-        Self::ALL.iter().copied().find(|priority| priority.code().to_string() == code).ok_or_else(|| {
-            let message = format!("C1 \"{code}\" is no priority. Use 1 (safety), 2 (urgency) or 3 (distress).");
-            Problem::error("unknown-priority", "C1", message).citing("8.1")
-        })
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|priority| priority.code().to_string() == code)
+            .ok_or_else(|| {
+                let message = format!(
+                    "C1 \"{code}\" is no priority. Use 1 (safety), 2 (urgency) or 3 (distress)."
+                );
+                Problem::error("unknown-priority", "C1", message).citing("8.1")
+            })
     }
 }
 
@@ -99,10 +108,18 @@ impl Service {
     }
 
     pub fn from_code(code: &str) -> Result<Self, Problem> {
-        Self::ALL.iter().copied().find(|service| service.name() == code).ok_or_else(|| {
-            let fault = if matches!(code, "21" | "73") { "was never put into service" } else { "is no service code" };
-            let message = format!("C2 \"{code}\" {fault}. Use {}.", or_list(Self::ALL));
-            Problem::error("unknown-service", "C2", message).citing("8.1")
-        })
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|service| service.name() == code)
+            .ok_or_else(|| {
+                let fault = if matches!(code, "21" | "73") {
+                    "was never put into service"
+                } else {
+                    "is no service code"
+                };
+                let message = format!("C2 \"{code}\" {fault}. Use {}.", or_list(Self::ALL));
+                Problem::error("unknown-service", "C2", message).citing("8.1")
+            })
     }
 }

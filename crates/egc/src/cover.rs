@@ -12,10 +12,17 @@ impl Address {
     /// The smallest address that covers all of the figure.
     pub fn covering(figure: Figure) -> Result<Self, Problem> {
         match figure {
-            Figure::Circle { lat, lon, radius_nm } => circle(Position::new(lat, lon), radius_nm).map(Self::Circle),
-            Figure::Rectangle { south, west, height, width } => {
-                rectangle(south, west, height, width).map(Self::Rectangle)
-            }
+            Figure::Circle {
+                lat,
+                lon,
+                radius_nm,
+            } => circle(Position::new(lat, lon), radius_nm).map(Self::Circle),
+            Figure::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            } => rectangle(south, west, height, width).map(Self::Rectangle),
         }
     }
 }
@@ -27,8 +34,13 @@ fn circle(centre: Position, radius_nm: f64) -> Result<Circle, Problem> {
         return Err(refuse(Shape::Circle, "bad-radius", message));
     }
     // Meridians close in towards the pole, so the nearest parallel is not always the rounded one.
-    let [below, above] = [centre.lat.floor(), centre.lat.ceil()].map(|lat| Position::new(lat, centre.lon.round()));
-    let nearest = if centre.miles_to(below) < centre.miles_to(above) { below } else { above };
+    let [below, above] =
+        [centre.lat.floor(), centre.lat.ceil()].map(|lat| Position::new(lat, centre.lon.round()));
+    let nearest = if centre.miles_to(below) < centre.miles_to(above) {
+        below
+    } else {
+        above
+    };
     let shift = centre.miles_to(nearest);
     let grown = (radius_nm + shift - NOISE).ceil().max(1.0);
     if grown > 999.0 {
@@ -46,11 +58,19 @@ fn rectangle(south: f64, west: f64, height: f64, width: f64) -> Result<Rectangle
     on_the_globe(Shape::Rectangle, south, west)?;
     let whole = |from: f64, extent: f64| {
         let start = (from + NOISE).floor();
-        let span = if extent > 0.0 { ((from + extent - NOISE).ceil() - start).max(1.0) } else { 0.0 };
+        let span = if extent > 0.0 {
+            ((from + extent - NOISE).ceil() - start).max(1.0)
+        } else {
+            0.0
+        };
         (start as i32, span as i32)
     };
     let ((south, height), (whole_west, whole_width)) = (whole(south, height), whole(west, width));
     // Once round the globe covers every longitude, wherever it starts.
-    let whole_width = if width <= 360.0 { whole_width.min(360) } else { whole_width };
+    let whole_width = if width <= 360.0 {
+        whole_width.min(360)
+    } else {
+        whole_width
+    };
     Rectangle::new(south, whole_west, height, whole_width)
 }

@@ -26,7 +26,10 @@ pub struct Checked {
 
 impl From<Problem> for Checked {
     fn from(problem: Problem) -> Self {
-        Self { problems: vec![problem], ..Self::default() }
+        Self {
+            problems: vec![problem],
+            ..Self::default()
+        }
     }
 }
 
@@ -35,12 +38,20 @@ pub fn check_header(typed: &str, kind: Option<Kind>) -> Checked {
 }
 
 fn check_spelt(spelt: &Spelt, kind: Option<Kind>) -> Checked {
-    let checked = Checked { header: Some(spelt.to_string()), ..Checked::default() };
+    let checked = Checked {
+        header: Some(spelt.to_string()),
+        ..Checked::default()
+    };
     match Header::from_spelt(spelt, kind) {
-        Err(problems) => Checked { problems, ..checked },
+        Err(problems) => Checked {
+            problems,
+            ..checked
+        },
         Ok(header) => {
-            let allows =
-                |one: &Kind| kind.is_none_or(|kind| kind == *one) && Header::from_spelt(spelt, Some(*one)).is_ok();
+            let allows = |one: &Kind| {
+                kind.is_none_or(|kind| kind == *one)
+                    && Header::from_spelt(spelt, Some(*one)).is_ok()
+            };
             let kinds = Kind::ALL.iter().copied().filter(allows).collect();
             Checked {
                 ok: true,
@@ -58,8 +69,14 @@ fn check_spelt(spelt: &Spelt, kind: Option<Kind>) -> Checked {
 pub fn check_message(typed: &str, kind: Option<Kind>) -> Checked {
     let typed = typed.replace("\r\n", "\n").replace('\r', "\n");
     let lines: Vec<&str> = typed.lines().collect();
-    let first = lines.iter().position(|line| !line.trim().is_empty()).unwrap_or(0);
-    let at = lines.iter().position(|line| Spelt::resembles(line)).unwrap_or(first);
+    let first = lines
+        .iter()
+        .position(|line| !line.trim().is_empty())
+        .unwrap_or(0);
+    let at = lines
+        .iter()
+        .position(|line| Spelt::resembles(line))
+        .unwrap_or(first);
     let mut checked = match Spelt::read(lines.get(at).unwrap_or(&"")) {
         Err(problem) => problem.into(),
         Ok(mut spelt) => {
@@ -72,15 +89,19 @@ pub fn check_message(typed: &str, kind: Option<Kind>) -> Checked {
     if body.iter().all(|line| line.trim().is_empty()) {
         return checked;
     }
-    let end = body.iter().rposition(|line| line.trim().eq_ignore_ascii_case("NNNN"));
+    let end = body
+        .iter()
+        .rposition(|line| line.trim().eq_ignore_ascii_case("NNNN"));
     // One short line may follow NNNN: the end-of-transmission code of a two-stage station.
     match end.filter(|end| body[end + 1..].concat().trim().len() <= 8) {
         Some(end) => body = &body[..end],
         None if end.is_some() => {}
         None => {
-            let message =
-                "The message does not end with NNNN. Add it on a line of its own before it goes to a station.";
-            checked.problems.push(Problem::advice("no-end-of-message", "text", message).citing("annex 2, paragraph 4"));
+            let message = "The message does not end with NNNN. Add it on a line of its own before it goes to a station.";
+            checked.problems.push(
+                Problem::advice("no-end-of-message", "text", message)
+                    .citing("annex 2, paragraph 4"),
+            );
         }
     }
     let converted = Converted::from_typed(&body.join("\n"));

@@ -44,29 +44,57 @@ pub struct Fix {
 impl Problem {
     pub fn error(code: &str, field: &str, message: impl Into<String>) -> Self {
         let (code, field, message) = (code.into(), field.into(), message.into());
-        Self { severity: Severity::Error, code, field, message, span: None, fix: None }
+        Self {
+            severity: Severity::Error,
+            code,
+            field,
+            message,
+            span: None,
+            fix: None,
+        }
     }
 
     pub fn advice(code: &str, field: &str, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Advice, ..Self::error(code, field, message) }
+        Self {
+            severity: Severity::Advice,
+            ..Self::error(code, field, message)
+        }
     }
 
     pub fn at(self, span: Range<usize>) -> Self {
-        Self { span: Some(Span { start: span.start, end: span.end }), ..self }
+        Self {
+            span: Some(Span {
+                start: span.start,
+                end: span.end,
+            }),
+            ..self
+        }
     }
 
     pub fn fix(self, label: impl Into<String>, value: impl Into<String>) -> Self {
-        Self { fix: Some(Fix { label: label.into(), value: value.into() }), ..self }
+        Self {
+            fix: Some(Fix {
+                label: label.into(),
+                value: value.into(),
+            }),
+            ..self
+        }
     }
 
     /// The same problem, under the name that another form gives its field.
     pub fn in_field(self, field: &str) -> Self {
-        Self { field: field.into(), ..self }
+        Self {
+            field: field.into(),
+            ..self
+        }
     }
 
     /// Adds the section of the SafetyNET manual that holds the rule.
     pub fn citing(self, section: impl Display) -> Self {
-        Self { message: format!("{} (SafetyNET manual, {section})", self.message), ..self }
+        Self {
+            message: format!("{} (SafetyNET manual, {section})", self.message),
+            ..self
+        }
     }
 
     pub fn is_error(&self) -> bool {

@@ -34,12 +34,20 @@ impl Repetition {
 
     /// Category (a), then category (b).
     pub fn all() -> impl Iterator<Item = Self> {
-        let endless = (1..=5).flat_map(|multiplier| (2..=9).map(move |delay| multiplier * 10 + delay));
-        FINITE.iter().map(|(code, _)| *code).chain(endless).map(Self)
+        let endless =
+            (1..=5).flat_map(|multiplier| (2..=9).map(move |delay| multiplier * 10 + delay));
+        FINITE
+            .iter()
+            .map(|(code, _)| *code)
+            .chain(endless)
+            .map(Self)
     }
 
     pub fn from_code(code: &str) -> Result<Self, Problem> {
-        let number = code.parse::<u8>().ok().filter(|_| code.len() == 2 && !code.starts_with('+'));
+        let number = code
+            .parse::<u8>()
+            .ok()
+            .filter(|_| code.len() == 2 && !code.starts_with('+'));
         Self::all().find(|repetition| Some(repetition.0) == number).ok_or_else(|| {
             let code: String = code.chars().take(20).collect();
             let message = format!(
@@ -56,7 +64,10 @@ impl Repetition {
     }
 
     fn finite(self) -> Option<&'static [i64]> {
-        FINITE.iter().find(|(code, _)| *code == self.0).map(|(_, later)| *later)
+        FINITE
+            .iter()
+            .find(|(code, _)| *code == self.0)
+            .map(|(_, later)| *later)
     }
 
     /// Category (b): the station repeats it until it is cancelled.
@@ -85,7 +96,8 @@ impl Repetition {
 
     /// From the first broadcast to the last, unless it is endless.
     pub fn length(self) -> Option<Duration> {
-        self.finite().map(|later| Duration::minutes(later.last().copied().unwrap_or(0)))
+        self.finite()
+            .map(|later| Duration::minutes(later.last().copied().unwrap_or(0)))
     }
 
     /// Every broadcast in order, the first included.
@@ -94,15 +106,35 @@ impl Repetition {
     }
 
     /// The broadcasts at or after `from`.
-    pub fn times_from(self, first: OffsetDateTime, from: OffsetDateTime) -> impl Iterator<Item = OffsetDateTime> {
+    pub fn times_from(
+        self,
+        first: OffsetDateTime,
+        from: OffsetDateTime,
+    ) -> impl Iterator<Item = OffsetDateTime> {
         let in_cycle: Vec<Duration> = match self.finite() {
-            Some(later) => [0].iter().chain(later).map(|minutes| Duration::minutes(*minutes)).collect(),
-            None => [Duration::ZERO].into_iter().chain(self.has_echo().then_some(ECHO)).collect(),
+            Some(later) => [0]
+                .iter()
+                .chain(later)
+                .map(|minutes| Duration::minutes(*minutes))
+                .collect(),
+            None => [Duration::ZERO]
+                .into_iter()
+                .chain(self.has_echo().then_some(ECHO))
+                .collect(),
         };
-        let passed = self.period().map_or(Duration::ZERO, |period| period * ((from - first) / period).floor().max(0.0));
-        std::iter::successors(first.checked_add(passed), move |cycle| cycle.checked_add(self.period()?))
-            .flat_map(move |cycle| in_cycle.clone().into_iter().filter_map(move |delay| cycle.checked_add(delay)))
-            .filter(move |at| *at >= from)
+        let passed = self.period().map_or(Duration::ZERO, |period| {
+            period * ((from - first) / period).floor().max(0.0)
+        });
+        std::iter::successors(first.checked_add(passed), move |cycle| {
+            cycle.checked_add(self.period()?)
+        })
+        .flat_map(move |cycle| {
+            in_cycle
+                .clone()
+                .into_iter()
+                .filter_map(move |delay| cycle.checked_add(delay))
+        })
+        .filter(move |at| *at >= from)
     }
 
     /// In plain words.
@@ -123,7 +155,14 @@ impl Repetition {
                     24 => "Once a day".into(),
                     hours => format!("Every {hours} hours"),
                 };
-                format!("{every}{} until cancelled", if self.has_echo() { ", with a 6-minute echo," } else { "" })
+                format!(
+                    "{every}{} until cancelled",
+                    if self.has_echo() {
+                        ", with a 6-minute echo,"
+                    } else {
+                        ""
+                    }
+                )
             }
         }
     }

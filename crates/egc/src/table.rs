@@ -41,7 +41,12 @@ pub struct Allocation {
     pub sections: [&'static str; 4],
 }
 
-const WARNING: &[Service] = &[Service::Area, Service::Coastal, Service::Circle, Service::Rectangle];
+const WARNING: &[Service] = &[
+    Service::Area,
+    Service::Coastal,
+    Service::Circle,
+    Service::Rectangle,
+];
 
 impl Kind {
     pub const fn allocation(self) -> Allocation {
@@ -51,7 +56,11 @@ impl Kind {
                 priorities: &[Safety, Urgency],
                 services: WARNING,
                 subjects: &['A', 'L'],
-                usual_repetitions: &[Repetition::ECHOED, Repetition::ONCE, Repetition::TWICE_DAILY],
+                usual_repetitions: &[
+                    Repetition::ECHOED,
+                    Repetition::ONCE,
+                    Repetition::TWICE_DAILY,
+                ],
                 sections: ["A, 5.1", "A, 5.2", "A, 5.3", "A, 5.4"],
             },
             Self::MetWarning => Allocation {
@@ -123,7 +132,11 @@ impl Kind {
 
     /// Its C2 for this form of address, if it may use that form.
     pub fn service(self, shape: Shape) -> Option<Service> {
-        self.allocation().services.iter().copied().find(|service| service.shape() == shape)
+        self.allocation()
+            .services
+            .iter()
+            .copied()
+            .find(|service| service.shape() == shape)
     }
 
     /// Only a general call is held to its usual C4; elsewhere another code draws advice.
@@ -132,8 +145,12 @@ impl Kind {
     }
 
     pub fn is_usual(self, repetition: Repetition) -> bool {
-        let listed = repetition.equals().any(|equal| self.allocation().usual_repetitions.contains(&equal));
-        let more_than_twice_daily = repetition.period().is_some_and(|period| period.whole_hours() < 12);
+        let listed = repetition
+            .equals()
+            .any(|equal| self.allocation().usual_repetitions.contains(&equal));
+        let more_than_twice_daily = repetition
+            .period()
+            .is_some_and(|period| period.whole_hours() < 12);
         listed || (self == Self::NavigationalWarning && more_than_twice_daily)
     }
 

@@ -6,47 +6,106 @@ use time::Duration;
 use time::macros::datetime;
 
 fn faults(header: &str, kind: Option<Kind>) -> Vec<String> {
-    check_header(header, kind).problems.iter().map(|p| format!("{} {} {}", p.severity, p.field, p.code)).collect()
+    check_header(header, kind)
+        .problems
+        .iter()
+        .map(|p| format!("{} {} {}", p.severity, p.field, p.code))
+        .collect()
 }
 
 fn minutes(code: &str) -> Vec<i64> {
     let first = datetime!(2026-01-01 0:00 UTC);
-    Repetition::from_code(code).unwrap().times(first).take(4).map(|at| (at - first).whole_minutes()).collect()
+    Repetition::from_code(code)
+        .unwrap()
+        .times(first)
+        .take(4)
+        .map(|at| (at - first).whole_minutes())
+        .collect()
 }
 
 fn circle(lat: f64, lon: f64, radius_nm: f64) -> Result<String, String> {
-    Address::covering(Figure::Circle { lat, lon, radius_nm }).map(|a| a.to_string()).map_err(|p| p.message)
+    Address::covering(Figure::Circle {
+        lat,
+        lon,
+        radius_nm,
+    })
+    .map(|a| a.to_string())
+    .map_err(|p| p.message)
 }
 
 fn rectangle(south: f64, west: f64, height: f64, width: f64) -> Result<String, String> {
-    Address::covering(Figure::Rectangle { south, west, height, width }).map(|a| a.to_string()).map_err(|p| p.message)
+    Address::covering(Figure::Rectangle {
+        south,
+        west,
+        height,
+        width,
+    })
+    .map(|a| a.to_string())
+    .map_err(|p| p.message)
 }
 
 #[test]
 fn every_spelling_is_the_same_header() {
-    for typed in
-        ["1:1:31:01:11:00", "EGC 1, 1, 31, 01, 11, 00", "code: 1 1 31 01 11 0", "CCODE/1:1:31:01:11:00/AOE/X/CCODE"]
-    {
-        assert_eq!(Header::read(typed, None).unwrap().to_string(), "1:1:31:01:11:00", "{typed}");
+    for typed in [
+        "1:1:31:01:11:00",
+        "EGC 1, 1, 31, 01, 11, 00",
+        "code: 1 1 31 01 11 0",
+        "CCODE/1:1:31:01:11:00/AOE/X/CCODE",
+    ] {
+        assert_eq!(
+            Header::read(typed, None).unwrap().to_string(),
+            "1:1:31:01:11:00",
+            "{typed}"
+        );
     }
     let header = Header::read("2:1:24:26s054w070:01:00", None).unwrap();
-    assert_eq!(header.spell("EGC {c0}, {c1}, {c2}, {c3}, {c4}, 0"), "EGC 2, 1, 24, 26S054W070, 01, 0");
+    assert_eq!(
+        header.spell("EGC {c0}, {c1}, {c2}, {c3}, {c4}, 0"),
+        "EGC 2, 1, 24, 26S054W070, 01, 0"
+    );
 }
 
 #[test]
 fn the_table_refuses_what_the_imo_found_on_the_air() {
-    assert_eq!(faults("2:14:56N034W200:11:00", None), ["error C1 priority-not-allowed"]);
-    assert_eq!(faults("2:24:56N034W200:11:00", Some(Kind::SarCoordination)), ["error C2 service-not-allowed"]);
-    assert_eq!(faults("1:13:10BE:11:00", Some(Kind::NavigationalWarning)), ["error C3 subject-not-allowed"]);
-    assert_eq!(faults("9:3:00:00:01:00", None), ["error C0 region-not-allowed", "error C4 repetition-not-allowed"]);
-    assert_eq!(faults("1:04:67N120W24085:11:00", None), ["error C3 bad-extent"]);
-    assert_eq!(faults("1:31::11:00", None), ["error header unreadable-header"]);
+    assert_eq!(
+        faults("2:14:56N034W200:11:00", None),
+        ["error C1 priority-not-allowed"]
+    );
+    assert_eq!(
+        faults("2:24:56N034W200:11:00", Some(Kind::SarCoordination)),
+        ["error C2 service-not-allowed"]
+    );
+    assert_eq!(
+        faults("1:13:10BE:11:00", Some(Kind::NavigationalWarning)),
+        ["error C3 subject-not-allowed"]
+    );
+    assert_eq!(
+        faults("9:3:00:00:01:00", None),
+        [
+            "error C0 region-not-allowed",
+            "error C4 repetition-not-allowed"
+        ]
+    );
+    assert_eq!(
+        faults("1:04:67N120W24085:11:00", None),
+        ["error C3 bad-extent"]
+    );
+    assert_eq!(
+        faults("1:31::11:00", None),
+        ["error header unreadable-header"]
+    );
 }
 
 #[test]
 fn the_unusual_draws_advice() {
-    assert_eq!(faults("3:14:56N034W100:11:00", None), ["advice C3 small-radius"]);
-    assert_eq!(faults("1:31:04:18:00", Some(Kind::NavigationalWarning)), ["advice C4 unusual-repetition"]);
+    assert_eq!(
+        faults("3:14:56N034W100:11:00", None),
+        ["advice C3 small-radius"]
+    );
+    assert_eq!(
+        faults("1:31:04:18:00", Some(Kind::NavigationalWarning)),
+        ["advice C4 unusual-repetition"]
+    );
     assert!(faults("1:31:04:24:00", Some(Kind::NavigationalWarning)).is_empty());
     assert!(faults("1:31:04:14:00", Some(Kind::NavigationalWarning)).is_empty());
 }
@@ -69,8 +128,17 @@ fn repetition_codes_yield_their_times() {
     assert_eq!(minutes("71"), [0, 1440, 2880]);
     assert_eq!(minutes("35"), [0, 6, 1080, 1086]);
     assert_eq!(minutes("58"), [0, 7200, 14400, 21600]);
-    assert_eq!(Repetition::DAILY.equals().map(|code| code.to_string()).collect::<Vec<_>>(), ["18", "26", "44"]);
-    assert_eq!(Repetition::every(Duration::hours(12)), Some(Repetition::TWICE_DAILY));
+    assert_eq!(
+        Repetition::DAILY
+            .equals()
+            .map(|code| code.to_string())
+            .collect::<Vec<_>>(),
+        ["18", "26", "44"]
+    );
+    assert_eq!(
+        Repetition::every(Duration::hours(12)),
+        Some(Repetition::TWICE_DAILY)
+    );
 }
 
 #[test]
@@ -78,17 +146,34 @@ fn figures_grow_to_whole_degrees() {
     assert_eq!(circle(39.4, -59.2, 200.0).unwrap(), "39N059W226");
     assert_eq!(circle(-26.0, -54.0, 70.0).unwrap(), "26S054W070");
     assert_eq!(circle(-0.2, 179.9, 10.0).unwrap(), "00N180E024");
-    assert!(circle(10.5, 10.5, 990.0).unwrap_err().contains("Give 956 NM or less"));
+    assert!(
+        circle(10.5, 10.5, 990.0)
+            .unwrap_err()
+            .contains("Give 956 NM or less")
+    );
     assert_eq!(rectangle(0.1, -0.5, 2.9, 1.0).unwrap(), "00N001W03002");
     assert_eq!(rectangle(66.5, 179.5, 23.5, 360.0).unwrap(), "66N179E24360");
-    assert!(rectangle(80.0, 0.0, 10.1, 5.0).unwrap_err().contains("North Pole"));
-    assert!(rectangle(10.5, 0.0, 0.0, 5.0).unwrap_err().contains("addresses nobody"));
-    assert!(circle(f64::NAN, 0.0, 1.0).is_err() && rectangle(0.0, 0.0, f64::INFINITY, 1.0).is_err());
+    assert!(
+        rectangle(80.0, 0.0, 10.1, 5.0)
+            .unwrap_err()
+            .contains("North Pole")
+    );
+    assert!(
+        rectangle(10.5, 0.0, 0.0, 5.0)
+            .unwrap_err()
+            .contains("addresses nobody")
+    );
+    assert!(
+        circle(f64::NAN, 0.0, 1.0).is_err() && rectangle(0.0, 0.0, f64::INFINITY, 1.0).is_err()
+    );
 }
 
 #[test]
 fn a_whole_message_is_checked_from_header_to_nnnn() {
-    let checked = check_message("WWHK80 VHHH 230000\r\n40:1:31:11:01:00\r\nGale.\r\nNNNN\r\n.S\r\n", None);
+    let checked = check_message(
+        "WWHK80 VHHH 230000\r\n40:1:31:11:01:00\r\nGale.\r\nNNNN\r\n.S\r\n",
+        None,
+    );
     assert_eq!(
         (checked.ok, checked.header.unwrap(), checked.text.unwrap()),
         (true, "1:31:11:01:00".into(), "GALE.".into())

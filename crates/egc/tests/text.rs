@@ -8,18 +8,35 @@ fn refusal(typed: &str) -> String {
 
 #[test]
 fn what_word_makes_is_converted_and_listed() {
-    let converted =
-        Converted::from_typed("\n“São Tomé”\u{a0}– buoy nº 3 in 32°18,65’S, 1½ NM, 270°T, Ærø straße…  \r\n");
-    assert_eq!(converted.text, "\"SAO TOME\" - BUOY NO 3 IN 32-18,65'S, 1 1/2 NM, 270 DEG T, AERO STRASSE...");
+    let converted = Converted::from_typed(
+        "\n“São Tomé”\u{a0}– buoy nº 3 in 32°18,65’S, 1½ NM, 270°T, Ærø straße…  \r\n",
+    );
+    assert_eq!(
+        converted.text,
+        "\"SAO TOME\" - BUOY NO 3 IN 32-18,65'S, 1 1/2 NM, 270 DEG T, AERO STRASSE..."
+    );
     assert!(converted.problems.is_empty());
-    assert!(converted.conversions.iter().any(|c| c.name == "NO-BREAK SPACE" && c.to == " " && c.count == 1));
+    assert!(
+        converted
+            .conversions
+            .iter()
+            .any(|c| c.name == "NO-BREAK SPACE" && c.to == " " && c.count == 1)
+    );
 }
 
 #[test]
 fn what_cannot_be_converted_is_refused_by_name_and_place() {
     let problem = Text::new("ONE\nTWO Ж").unwrap_err().remove(0);
-    assert!(problem.message.starts_with("Line 2 holds CYRILLIC CAPITAL LETTER ZHE (U+0416)"), "{problem}");
-    assert_eq!(problem.span.map(|span| (span.start, span.end)), Some((8, 9)));
+    assert!(
+        problem
+            .message
+            .starts_with("Line 2 holds CYRILLIC CAPITAL LETTER ZHE (U+0416)"),
+        "{problem}"
+    );
+    assert_eq!(
+        problem.span.map(|span| (span.start, span.end)),
+        Some((8, 9))
+    );
     assert_eq!(refusal("DEPTH ≠ CHART"), "not-ia5");
 }
 
@@ -28,12 +45,18 @@ fn no_text_acts_as_a_command() {
     assert_eq!(refusal("ONE\nnnnn\nTWO"), "end-of-message");
     assert_eq!(refusal("ONE NÑ\u{200b}NＮ TWO"), "end-of-message");
     assert_eq!(refusal("ONE\n  cancel\u{a0}1234"), "station-command");
-    assert_eq!(refusal("CANCEL 1234 AT 211430UTC FEB 90"), "station-command");
+    assert_eq!(
+        refusal("CANCEL 1234 AT 211430UTC FEB 90"),
+        "station-command"
+    );
     assert_eq!(refusal("ONE\n/end\nTWO"), "terminator");
     assert_eq!(refusal("ONE\u{4}"), "control-character");
     assert_eq!(refusal(" \n\u{feff}"), "text-empty");
     assert_eq!(refusal(&"A".repeat(Text::LIMIT + 1)), "text-too-long");
-    assert!(Text::new("CANCEL NAVAREA IV 414/23.\nCANCEL 415/23.\nCANCEL THIS MSG 251516Z APR 23.").is_ok());
+    assert!(
+        Text::new("CANCEL NAVAREA IV 414/23.\nCANCEL 415/23.\nCANCEL THIS MSG 251516Z APR 23.")
+            .is_ok()
+    );
 }
 
 #[test]

@@ -11,7 +11,10 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     for (_, profile) in SHIPPED.iter().filter(|(_, text)| text.contains("[http]")) {
         let access = Access {
             address: address.clone(),
-            credentials: Credentials { username: "mock".into(), password: "mock".into() },
+            credentials: Credentials {
+                username: "mock".into(),
+                password: "mock".into(),
+            },
             ..Access::default()
         };
         let mut gateway = gateway::open(&Profile::read(profile)?, access)?;
@@ -19,12 +22,20 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
             let mut submission = Submission::new(header, "TEXT");
             let calls = async {
                 submission.reservation = gateway.reserve(&submission).await?;
-                let reference = gateway.submit(&submission).await?.reference.unwrap_or_default();
+                let reference = gateway
+                    .submit(&submission)
+                    .await?
+                    .reference
+                    .unwrap_or_default();
                 gateway.find(&submission).await?;
                 gateway.missing(std::slice::from_ref(&reference)).await?;
                 let cancelled = gateway.cancel(&reference).await;
                 // A mock has no memory: it takes the cancellation, and goes on saying ACTIVE.
-                if gateway.exchange().contains("204 No Content") { Ok(()) } else { cancelled }
+                if gateway.exchange().contains("204 No Content") {
+                    Ok(())
+                } else {
+                    cancelled
+                }
             };
             match calls.await {
                 Ok(()) => passed += 1,
@@ -47,11 +58,19 @@ fn headers(kind: Kind) -> Vec<Header> {
         (Shape::Circle, "26S054W070"),
         (Shape::Rectangle, "60N170E30025"),
     ];
-    let addresses = codes.into_iter().filter_map(|(shape, code)| Address::from_code(shape, code).ok());
-    let repetitions = || ["11", "16", "70"].into_iter().filter_map(|code| Repetition::from_code(code).ok());
+    let addresses = codes
+        .into_iter()
+        .filter_map(|(shape, code)| Address::from_code(shape, code).ok());
+    let repetitions = || {
+        ["11", "16", "70"]
+            .into_iter()
+            .filter_map(|code| Repetition::from_code(code).ok())
+    };
     addresses
         .flat_map(|address| {
-            repetitions().filter_map(move |code| Header::new(kind, allocation.priorities[0], address, code).ok())
+            repetitions().filter_map(move |code| {
+                Header::new(kind, allocation.priorities[0], address, code).ok()
+            })
         })
         .collect()
 }

@@ -63,7 +63,11 @@ fn fate_of(status: Option<Status>) -> Fate {
 impl Service {
     pub fn new(profile: Profile, settings: Arc<Settings>, access: Access) -> Result<Self, Problem> {
         let session = Session::new(access, patience(settings.seconds).unwrap_or_default())?;
-        Ok(Self { profile, session, unused_id: None })
+        Ok(Self {
+            profile,
+            session,
+            unused_id: None,
+        })
     }
 
     /// None if the operator does not know the id.
@@ -73,24 +77,35 @@ impl Service {
     }
 
     async fn send(&mut self, id: &str, is_new: bool) -> Result<(), Failure> {
-        let answer = self.session.call(Method::PUT, &["msi", id], &[], None).await?;
+        let answer = self
+            .session
+            .call(Method::PUT, &["msi", id], &[], None)
+            .await?;
         // The API answers 200 for a cancelled id too, and sends nothing.
         if is_new && answer.status == StatusCode::OK && answer.is_empty {
             return Ok(());
         }
         match self.status(id).await {
             Ok(Some(Status::Live | Status::Finished)) => Ok(()),
-            _ => {
-                Err(Failure::Unclear(format!("It answered {}, but does not show the message as sent.", answer.status)))
-            }
+            _ => Err(Failure::Unclear(format!(
+                "It answered {}, but does not show the message as sent.",
+                answer.status
+            ))),
         }
     }
 
     async fn stop(&mut self, id: &str) -> Result<Stopped, Fault> {
         self.session.transcript.clear();
-        let said = match self.session.call(Method::DELETE, &["msi", id], &[], None).await {
+        let said = match self
+            .session
+            .call(Method::DELETE, &["msi", id], &[], None)
+            .await
+        {
             Ok(answer) if answer.status == StatusCode::NO_CONTENT => Ok(()),
-            Ok(answer) => Err(Failure::undefined(&format!("{} to a cancellation", answer.status))),
+            Ok(answer) => Err(Failure::undefined(&format!(
+                "{} to a cancellation",
+                answer.status
+            ))),
             Err(failure @ Failure::NotMade(_)) => return Err(failure.of_order()),
             Err(failure) => Err(failure),
         };
@@ -98,9 +113,9 @@ impl Service {
         match (said, self.status(id).await) {
             (_, Ok(Some(Status::Cancelled | Status::Finished))) => Ok(Stopped::OffTheAir),
             (_, Ok(None)) => Ok(Stopped::UnknownId),
-            (Ok(()), Ok(Some(Status::Live | Status::Created))) => {
-                Err(Fault::Unknown("The gateway took the cancellation, but still holds the message.".into()))
-            }
+            (Ok(()), Ok(Some(Status::Live | Status::Created))) => Err(Fault::Unknown(
+                "The gateway took the cancellation, but still holds the message.".into(),
+            )),
             (Ok(()), Err(_)) => Ok(Stopped::OffTheAir),
             (Err(Failure::BadRequest(_)), Err(failure)) => Err(failure.of_question()),
             (Err(failure), _) => Err(failure.of_order()),
@@ -114,13 +129,18 @@ impl Gateway for Service {
         self.session.transcript.clear();
         self.profile.admit(submission.header, &submission.text)?;
         let content = wire::content(submission, &self.profile);
-        let answer = match self.session.call(Method::POST, &["msi"], &[], Some(&content)).await {
+        let answer = match self
+            .session
+            .call(Method::POST, &["msi"], &[], Some(&content))
+            .await
+        {
             Ok(answer) => answer,
             // Whatever it did, nothing goes to ships before the id is sent.
             Err(failure) if failure.may_have_acted() => return Err(failure.of_question()),
             Err(failure) => return Err(failure.of_order()),
         };
-        let id = wire::text(&answer.json).ok_or_else(|| Failure::undefined("it has no id").of_question())?;
+        let id = wire::text(&answer.json)
+            .ok_or_else(|| Failure::undefined("it has no id").of_question())?;
         self.unused_id = Some(id.clone());
         Ok(Some(id))
     }
@@ -134,10 +154,14 @@ impl Gateway for Service {
         match self.send(&id, is_new).await {
             Ok(()) => {}
             // Sending one id twice is harmless. However the second try fails, the first may have gone.
-            Err(first) if first.may_have_acted() => self.send(&id, is_new).await.map_err(|_| first.of_order())?,
+            Err(first) if first.may_have_acted() => {
+                self.send(&id, is_new).await.map_err(|_| first.of_order())?
+            }
             Err(failure) => return Err(failure.of_order()),
         }
-        Ok(Receipt { reference: Some(id) })
+        Ok(Receipt {
+            reference: Some(id),
+        })
     }
 
     async fn cancel(&mut self, reference: &str) -> Result<(), Fault> {
@@ -147,34 +171,43 @@ impl Gateway for Service {
     async fn cancel_hearsay(&mut self, reference: &str) -> Result<(), Fault> {
         match self.stop(reference).await? {
             Stopped::OffTheAir => Ok(()),
-            Stopped::UnknownId => {
-                Err(Fault::Refused("The gateway does not know this reference. Check it with the operator.".into()))
-            }
+            Stopped::UnknownId => Err(Fault::Refused(
+                "The gateway does not know this reference. Check it with the operator.".into(),
+            )),
         }
     }
 
     async fn find(&mut self, submission: &Submission) -> Result<Finding, Fault> {
         self.session.transcript.clear();
-        let Some(id) = &submission.reservation else { return Ok(Finding::Absent) };
+        let Some(id) = &submission.reservation else {
+            return Ok(Finding::Absent);
+        };
         let mut status = self.status(id).await.map_err(Failure::of_question)?;
         if status == Some(Status::Created) {
             // The lost request may still be on its way. Only the status after the cancellation
             // says which of the two came first, so the cancellation's own answer is not needed.
-            self.session.call(Method::DELETE, &["msi", id], &[], None).await.ok();
+            self.session
+                .call(Method::DELETE, &["msi", id], &[], None)
+                .await
+                .ok();
             status = self.status(id).await.map_err(Failure::of_question)?;
         }
         match status {
             Some(Status::Live | Status::Finished) => Ok(Finding::Holds(vec![id.clone()])),
             Some(Status::Cancelled) | None => Ok(Finding::Absent),
-            Some(Status::Created) => {
-                Err(Fault::Unreachable("The gateway has neither sent the message nor cancelled it.".into()))
-            }
+            Some(Status::Created) => Err(Fault::Unreachable(
+                "The gateway has neither sent the message nor cancelled it.".into(),
+            )),
         }
     }
 
     async fn missing(&mut self, references: &[String]) -> Result<Vec<String>, Fault> {
         let fates = self.fates(references).await?;
-        let is_gone = |reference: &&String| fates.get(*reference).is_some_and(|fate| *fate != Fate::Live);
+        let is_gone = |reference: &&String| {
+            fates
+                .get(*reference)
+                .is_some_and(|fate| *fate != Fate::Live)
+        };
         Ok(references.iter().filter(is_gone).cloned().collect())
     }
 
@@ -185,7 +218,9 @@ impl Gateway for Service {
         let mut list_failure = None;
         match enquiry.live_ids().await {
             Ok(ids) => fates.extend(ids.into_iter().map(|id| (id, Fate::Live))),
-            Err(failure @ (Failure::NotMade(_) | Failure::NoAnswer(_))) => return Err(failure.of_question()),
+            Err(failure @ (Failure::NotMade(_) | Failure::NoAnswer(_))) => {
+                return Err(failure.of_question());
+            }
             Err(failure) => list_failure = Some(failure),
         }
         // The list comes in any order, so a page can skip one. Each that it lacks is asked after by itself.
@@ -195,7 +230,11 @@ impl Gateway for Service {
                 continue;
             }
             let status = enquiry.status(reference).await;
-            silences = if matches!(status, Err(Failure::NoAnswer(_))) { silences + 1 } else { 0 };
+            silences = if matches!(status, Err(Failure::NoAnswer(_))) {
+                silences + 1
+            } else {
+                0
+            };
             if let Ok(status) = status {
                 fates.insert(reference.clone(), fate_of(status));
             }
@@ -214,7 +253,11 @@ impl Gateway for Service {
 
     async fn test(&mut self) -> Result<(), Fault> {
         self.session.transcript.clear();
-        self.session.authenticate().await.map(drop).map_err(Failure::of_question)
+        self.session
+            .authenticate()
+            .await
+            .map(drop)
+            .map_err(Failure::of_question)
     }
 
     fn exchange(&self) -> String {

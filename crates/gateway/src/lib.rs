@@ -159,7 +159,10 @@ pub trait Gateway: Send + Sync {
     /// which there is no evidence is left out.
     async fn fates(&mut self, references: &[String]) -> Result<BTreeMap<String, Fate>, Fault> {
         let missing = self.missing(references).await?;
-        Ok(missing.into_iter().map(|reference| (reference, Fate::Lost)).collect())
+        Ok(missing
+            .into_iter()
+            .map(|reference| (reference, Fate::Lost))
+            .collect())
     }
 
     /// The fate of one reference, by the shortest way. None if the gateway cannot say.
@@ -194,8 +197,16 @@ pub trait Gateway: Send + Sync {
 pub fn open(profile: &Profile, access: Access) -> Result<Box<dyn Gateway>, Problem> {
     Ok(match &profile.way {
         Way::Les(syntax) => Box::new(les::Station::new(profile.clone(), syntax.clone(), access)?),
-        Way::Http(settings) => Box::new(http::Service::new(profile.clone(), settings.clone(), access)?),
-        Way::Mail(settings) => Box::new(mail::MailDrop::new(profile.clone(), settings.clone(), &access)?),
+        Way::Http(settings) => Box::new(http::Service::new(
+            profile.clone(),
+            settings.clone(),
+            access,
+        )?),
+        Way::Mail(settings) => Box::new(mail::MailDrop::new(
+            profile.clone(),
+            settings.clone(),
+            &access,
+        )?),
         Way::Navtex(station) => Box::new(navtex::Transmitter::new(station.clone(), &access)?),
     })
 }

@@ -23,42 +23,58 @@ pub(crate) struct Endpoint {
 }
 
 pub(crate) fn bad_address(example: &str) -> Problem {
-    Problem::error("bad-address", "address", format!("This gateway's address is written {example}."))
+    Problem::error(
+        "bad-address",
+        "address",
+        format!("This gateway's address is written {example}."),
+    )
 }
 
 pub(crate) fn trusted_certificates(pem: &str) -> Result<Vec<CertificateDer<'static>>, Problem> {
-    let found = CertificateDer::pem_slice_iter(pem.as_bytes()).collect::<Result<Vec<_>, _>>().ok();
-    found.filter(|found| found.is_empty() == pem.trim().is_empty()).ok_or_else(|| {
-        Problem::error(
-            "bad-certificate",
-            "trusted_ca",
-            "This is no PEM certificate. Paste it from BEGIN to END CERTIFICATE.",
-        )
-    })
+    let found = CertificateDer::pem_slice_iter(pem.as_bytes())
+        .collect::<Result<Vec<_>, _>>()
+        .ok();
+    found
+        .filter(|found| found.is_empty() == pem.trim().is_empty())
+        .ok_or_else(|| {
+            Problem::error(
+                "bad-certificate",
+                "trusted_ca",
+                "This is no PEM certificate. Paste it from BEGIN to END CERTIFICATE.",
+            )
+        })
 }
 
 impl Endpoint {
     pub fn new(access: &Access) -> Result<Self, Problem> {
         let wrong = || bad_address("tls://host:port, or tcp://host:port without encryption");
         let (scheme, authority) = access.address.split_once("://").ok_or_else(wrong)?;
-        let (host, _) = authority.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok()).ok_or_else(wrong)?;
-        let name = ServerName::try_from(host.trim_matches(['[', ']']).to_owned()).map_err(|_| wrong())?;
+        let (host, _) = authority
+            .rsplit_once(':')
+            .filter(|(_, port)| port.parse::<u16>().is_ok())
+            .ok_or_else(wrong)?;
+        let name =
+            ServerName::try_from(host.trim_matches(['[', ']']).to_owned()).map_err(|_| wrong())?;
         let tls = match scheme {
             "tcp" => None,
             "tls" => {
                 let mut roots = RootCertStore::empty();
                 roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
                 roots.add_parsable_certificates(trusted_certificates(&access.trusted_ca)?);
-                let config = ClientConfig::builder_with_provider(Arc::new(aws_lc_rs::default_provider()))
-                    .with_safe_default_protocol_versions()
-                    .expect("the provider has the default versions")
-                    .with_root_certificates(roots)
-                    .with_no_client_auth();
+                let config =
+                    ClientConfig::builder_with_provider(Arc::new(aws_lc_rs::default_provider()))
+                        .with_safe_default_protocol_versions()
+                        .expect("the provider has the default versions")
+                        .with_root_certificates(roots)
+                        .with_no_client_auth();
                 Some((TlsConnector::from(Arc::new(config)), name))
             }
             _ => return Err(wrong()),
         };
-        Ok(Self { authority: authority.into(), tls })
+        Ok(Self {
+            authority: authority.into(),
+            tls,
+        })
     }
 
     pub async fn connect(&self, limit: Duration) -> Result<Box<dyn Stream>, Fault> {
@@ -70,8 +86,11 @@ impl Endpoint {
                 None => Box::new(stream),
             })
         };
-        let outcome =
-            tokio::time::timeout(limit, connecting).await.unwrap_or_else(|_| Err(std::io::ErrorKind::TimedOut.into()));
-        outcome.map_err(|fault| Fault::Unreachable(format!("No connection to {}: {fault}.", self.authority)))
+        let outcome = tokio::time::timeout(limit, connecting)
+            .await
+            .unwrap_or_else(|_| Err(std::io::ErrorKind::TimedOut.into()));
+        outcome.map_err(|fault| {
+            Fault::Unreachable(format!("No connection to {}: {fault}.", self.authority))
+        })
     }
 }

@@ -55,14 +55,28 @@ pub(crate) struct MailDrop {
 }
 
 impl MailDrop {
-    pub fn new(profile: Profile, settings: Arc<Settings>, access: &Access) -> Result<Self, Problem> {
+    pub fn new(
+        profile: Profile,
+        settings: Arc<Settings>,
+        access: &Access,
+    ) -> Result<Self, Problem> {
         let limit = settings.seconds.and_then(|seconds| patience(seconds).ok());
         let relay = Relay::new(access, &settings.from, &settings.to, limit)?;
-        Ok(Self { profile, settings, relay, transcript: Transcript::default() })
+        Ok(Self {
+            profile,
+            settings,
+            relay,
+            transcript: Transcript::default(),
+        })
     }
 
     /// `command` is the profile's, and `text` a user's, in which nothing is replaced.
-    async fn send(&mut self, submission: &Submission, command: &str, text: &str) -> Result<(), Fault> {
+    async fn send(
+        &mut self,
+        submission: &Submission,
+        command: &str,
+        text: &str,
+    ) -> Result<(), Fault> {
         self.transcript.clear();
         let id = submission.id.simple().to_string().to_uppercase();
         let subject = self.settings.subject.replace("{id}", &id);
@@ -75,19 +89,27 @@ impl MailDrop {
 #[async_trait::async_trait]
 impl Gateway for MailDrop {
     async fn submit(&mut self, submission: &Submission) -> Result<Receipt, Fault> {
-        let header = self.profile.admit(submission.header, &submission.text)?.spell(&self.settings.header);
+        let header = self
+            .profile
+            .admit(submission.header, &submission.text)?
+            .spell(&self.settings.header);
         self.send(submission, &header, &format!("{}\nNNNN\n", submission.text))
             .await
             .map(|()| Receipt { reference: None })
     }
 
     async fn recall(&mut self, submission: &Submission) -> Result<bool, Fault> {
-        let Some(command) = self.settings.cancel.clone() else { return Ok(false) };
+        let Some(command) = self.settings.cancel.clone() else {
+            return Ok(false);
+        };
         self.send(submission, &command, "").await.map(|()| true)
     }
 
     async fn cancel(&mut self, _: &str) -> Result<(), Fault> {
-        Err(Fault::Refused("An e-mail drop cannot cancel by the station's reference. Telephone the station.".into()))
+        Err(Fault::Refused(
+            "An e-mail drop cannot cancel by the station's reference. Telephone the station."
+                .into(),
+        ))
     }
 
     async fn find(&mut self, _: &Submission) -> Result<Finding, Fault> {

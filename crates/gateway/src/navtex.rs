@@ -11,8 +11,7 @@ use crate::Pattern;
 use crate::profile::patience;
 pub(crate) use transmitter::Transmitter;
 
-pub(crate) const ADDRESS_FORM: &str =
-    "tcp://host:port, tls://host:port, smtp://host:port (also smtps or smtp+tls), or file:///folder";
+pub(crate) const ADDRESS_FORM: &str = "tcp://host:port, tls://host:port, smtp://host:port (also smtps or smtp+tls), or file:///folder";
 pub const SLOT: Duration = Duration::minutes(10);
 
 named! {
@@ -73,7 +72,11 @@ pub struct Station {
 impl Station {
     /// A frame as this station wants it: under its priority word, if it takes one.
     pub fn marked(&self, priority: Priority, frame: &str) -> String {
-        if self.priority_line { format!("{}\r\n{frame}", priority.name().to_uppercase()) } else { frame.into() }
+        if self.priority_line {
+            format!("{}\r\n{frame}", priority.name().to_uppercase())
+        } else {
+            frame.into()
+        }
     }
 
     pub(crate) fn checked(mut self) -> Result<Self, String> {
@@ -97,7 +100,9 @@ impl Station {
             .collect::<Option<_>>()
             .ok_or("each of slots is a time such as \"0450\".")?;
         if self.slots.is_empty() {
-            self.slots = (0..6).map(|turn| turn * 240 + 10 * (self.b1 as u16 - 'A' as u16)).collect();
+            self.slots = (0..6)
+                .map(|turn| turn * 240 + 10 * (self.b1 as u16 - 'A' as u16))
+                .collect();
         }
         self.slots.sort();
         if self.slots.windows(2).any(|pair| pair[1] - pair[0] < 10) {
@@ -108,7 +113,10 @@ impl Station {
 }
 
 /// The starts of these daily slots, without end, from the first that is not over at `from`.
-pub fn slots_from(slots: &[u16], from: OffsetDateTime) -> impl Iterator<Item = OffsetDateTime> + use<> {
+pub fn slots_from(
+    slots: &[u16],
+    from: OffsetDateTime,
+) -> impl Iterator<Item = OffsetDateTime> + use<> {
     let (slots, yesterday) = (slots.to_vec(), from.truncate_to_day() - Duration::DAY);
     let nth = move |n: usize| {
         Some(
@@ -117,7 +125,9 @@ pub fn slots_from(slots: &[u16], from: OffsetDateTime) -> impl Iterator<Item = O
                 + Duration::minutes(slots[n % slots.len()].into()),
         )
     };
-    (0..).map_while(nth).skip_while(move |start| *start + SLOT <= from)
+    (0..)
+        .map_while(nth)
+        .skip_while(move |start| *start + SLOT <= from)
 }
 
 impl Rhythm {

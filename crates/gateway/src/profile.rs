@@ -8,10 +8,22 @@ use crate::{Fault, Network, http, les, mail, navtex};
 
 /// The profiles that come with Allships, by file name.
 pub const SHIPPED: &[(&str, &str)] = &[
-    ("one-stage", include_str!("../../../profiles/one-stage.toml")),
-    ("two-stage", include_str!("../../../profiles/two-stage.toml")),
-    ("mail-drop", include_str!("../../../profiles/mail-drop.toml")),
-    ("safetynet2", include_str!("../../../profiles/safetynet2.toml")),
+    (
+        "one-stage",
+        include_str!("../../../profiles/one-stage.toml"),
+    ),
+    (
+        "two-stage",
+        include_str!("../../../profiles/two-stage.toml"),
+    ),
+    (
+        "mail-drop",
+        include_str!("../../../profiles/mail-drop.toml"),
+    ),
+    (
+        "safetynet2",
+        include_str!("../../../profiles/safetynet2.toml"),
+    ),
     ("iridium", include_str!("../../../profiles/iridium.toml")),
     ("navtex", include_str!("../../../profiles/navtex.toml")),
     ("tt6000", include_str!("../../../profiles/tt6000.toml")),
@@ -55,23 +67,34 @@ struct Written {
 
 impl Profile {
     pub fn read(text: &str) -> Result<Self, Problem> {
-        Self::parse(text)
-            .map_err(|fault| Problem::error("bad-profile", "profile", format!("The profile cannot be used: {fault}")))
+        Self::parse(text).map_err(|fault| {
+            Problem::error(
+                "bad-profile",
+                "profile",
+                format!("The profile cannot be used: {fault}"),
+            )
+        })
     }
 
     fn parse(text: &str) -> Result<Self, String> {
         if text.len() > LONGEST {
             return Err(format!("it is longer than {LONGEST} bytes."));
         }
-        let written: Written = toml::from_str(text.trim_start_matches('\u{feff}')).map_err(|fault| {
-            let line =
-                fault.span().map_or(0, |span| text.bytes().take(span.start).filter(|byte| *byte == b'\n').count());
-            format!("line {}: {}.", line + 1, fault.message())
-        })?;
+        let written: Written =
+            toml::from_str(text.trim_start_matches('\u{feff}')).map_err(|fault| {
+                let line = fault.span().map_or(0, |span| {
+                    text.bytes()
+                        .take(span.start)
+                        .filter(|byte| *byte == b'\n')
+                        .count()
+                });
+                format!("line {}: {}.", line + 1, fault.message())
+            })?;
         let mut repetitions: Vec<Repetition> = match written.repetitions {
-            Some(codes) => {
-                codes.iter().map(|code| Repetition::from_code(code).map_err(|p| p.message)).collect::<Result<_, _>>()?
-            }
+            Some(codes) => codes
+                .iter()
+                .map(|code| Repetition::from_code(code).map_err(|p| p.message))
+                .collect::<Result<_, _>>()?,
             None => Repetition::all().collect(),
         };
         if written.size_limit < 200 {
@@ -95,10 +118,18 @@ impl Profile {
                 ),
             };
         let size_limit = match &way {
-            Way::Les(syntax) => syntax.room().map_or(written.size_limit, |room| room.min(written.size_limit)),
+            Way::Les(syntax) => syntax
+                .room()
+                .map_or(written.size_limit, |room| room.min(written.size_limit)),
             _ => written.size_limit,
         };
-        Ok(Self { name: written.name, network: written.network, size_limit, repetitions, way })
+        Ok(Self {
+            name: written.name,
+            network: written.network,
+            size_limit,
+            repetitions,
+            way,
+        })
     }
 
     /// How this gateway's address is written.
@@ -112,7 +143,11 @@ impl Profile {
     }
 
     pub fn navtex(&self) -> Option<&navtex::Station> {
-        if let Way::Navtex(station) = &self.way { Some(station) } else { None }
+        if let Way::Navtex(station) = &self.way {
+            Some(station)
+        } else {
+            None
+        }
     }
 
     /// It takes echoes and, on SafetyNET II, named areas and 8-bit text.
@@ -138,18 +173,35 @@ impl Profile {
     pub(crate) fn admit(&self, header: Header, text: &str) -> Result<Header, Fault> {
         let refuse = |why: String| Err(Fault::Refused(format!("Not sent: {why}")));
         if let Some(line) = self.command_in(text) {
-            return refuse(format!("this gateway would take the line \"{line}\" for a command."));
+            return refuse(format!(
+                "this gateway would take the line \"{line}\" for a command."
+            ));
         }
         if !self.has_room_for(text) {
-            return refuse(format!("this gateway takes {} bytes at most.", self.size_limit));
+            return refuse(format!(
+                "this gateway takes {} bytes at most.",
+                self.size_limit
+            ));
         }
-        self.fit(header).map_or_else(|| refuse(format!("this gateway does not offer C4 {}.", header.repetition())), Ok)
+        self.fit(header).map_or_else(
+            || {
+                refuse(format!(
+                    "this gateway does not offer C4 {}.",
+                    header.repetition()
+                ))
+            },
+            Ok,
+        )
     }
 
     fn has_room_for(&self, text: &str) -> bool {
         let is_within_limit = text.chars().count() + text.matches('\n').count() <= self.size_limit;
-        let Way::Les(syntax) = &self.way else { return is_within_limit };
-        let Some(capacity) = syntax.capacity() else { return is_within_limit };
+        let Way::Les(syntax) = &self.way else {
+            return is_within_limit;
+        };
+        let Some(capacity) = syntax.capacity() else {
+            return is_within_limit;
+        };
         // A limit that was lowered for the worst case must not stop a text that was planned before, and fits.
         let was_lowered = syntax.room() == Some(self.size_limit);
         (is_within_limit || was_lowered) && syntax.size_on_wire(text) <= capacity
@@ -165,7 +217,10 @@ impl TryFrom<String> for Pattern {
     type Error = regex::Error;
 
     fn try_from(pattern: String) -> Result<Self, regex::Error> {
-        RegexBuilder::new(&pattern).size_limit(1 << 20).build().map(Self)
+        RegexBuilder::new(&pattern)
+            .size_limit(1 << 20)
+            .build()
+            .map(Self)
     }
 }
 
@@ -176,7 +231,9 @@ impl Pattern {
 
     pub(crate) fn needs_group(&self, key: &str, group: &str) -> Result<(), String> {
         let found = self.0.capture_names().flatten().any(|name| name == group);
-        found.then_some(()).ok_or_else(|| format!("{key} needs a group (?<{group}>...)."))
+        found
+            .then_some(())
+            .ok_or_else(|| format!("{key} needs a group (?<{group}>...)."))
     }
 }
 
@@ -192,5 +249,8 @@ pub(crate) fn usual_seconds() -> f64 {
 }
 
 pub(crate) fn needs_places(key: &str, template: &str, places: &[&str]) -> Result<(), String> {
-    places.iter().find(|place| !template.contains(*place)).map_or(Ok(()), |place| Err(format!("{key} needs {place}.")))
+    places
+        .iter()
+        .find(|place| !template.contains(*place))
+        .map_or(Ok(()), |place| Err(format!("{key} needs {place}.")))
 }

@@ -32,7 +32,11 @@ impl Programme {
         let most = (network == Network::Iridium).then_some(MOST_IRIDIUM_REPEATS);
         Self {
             interval: later.first().copied(),
-            repeats: if repetition.is_endless() { most } else { Some(later.len() as u32) },
+            repeats: if repetition.is_endless() {
+                most
+            } else {
+                Some(later.len() as u32)
+            },
             echo: repetition.has_echo(),
         }
     }
@@ -52,10 +56,19 @@ impl Programme {
     pub fn summary(header: &Header, detail: &Detail, echoes: bool) -> String {
         let programme = Self::of(header.repetition(), Network::Iridium);
         let area = match detail.figure {
-            Some(Figure::Circle { lat, lon, radius_nm }) => {
+            Some(Figure::Circle {
+                lat,
+                lon,
+                radius_nm,
+            }) => {
                 format!("{:.1} km round {lat:.4} {lon:.4}", radius_nm * KM_PER_NM)
             }
-            Some(Figure::Rectangle { south, west, height, width }) => {
+            Some(Figure::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            }) => {
                 format!("{height}° by {width}° from {south:.4} {west:.4}")
             }
             None => header.address().describe(),
@@ -68,7 +81,11 @@ impl Programme {
             "{}, {area}{}{}",
             header.priority().label(),
             repeats.unwrap_or_default(),
-            if programme.echo && echoes { ", echo" } else { "" }
+            if programme.echo && echoes {
+                ", echo"
+            } else {
+                ""
+            }
         )
     }
 }

@@ -23,7 +23,8 @@ use crate::transcript::{Transcript, masked, printable};
 use crate::{Access, Fault};
 pub(crate) use wrap::wrapped;
 
-pub(crate) const ADDRESS_FORM: &str = "smtps://host:465, smtp+tls://host:587, or smtp://host:25 without encryption";
+pub(crate) const ADDRESS_FORM: &str =
+    "smtps://host:465, smtp+tls://host:587, or smtp://host:25 without encryption";
 
 // The time limits of RFC 5321, section 4.5.3.2.
 const GREETING: Duration = Duration::from_secs(5 * 60);
@@ -51,15 +52,28 @@ pub(crate) struct Relay {
 }
 
 pub(crate) fn mailbox(key: &str, address: &str) -> Result<Mailbox, String> {
-    address.parse().map_err(|_| format!("{key} must be an e-mail address."))
+    address
+        .parse()
+        .map_err(|_| format!("{key} must be an e-mail address."))
 }
 
 impl Relay {
-    pub fn new(access: &Access, from: &str, to: &str, patience: Option<Duration>) -> Result<Self, Problem> {
+    pub fn new(
+        access: &Access,
+        from: &str,
+        to: &str,
+        patience: Option<Duration>,
+    ) -> Result<Self, Problem> {
         let wrong = || bad_address(ADDRESS_FORM);
-        let url = Url::parse(&access.address).ok().filter(|url| url.username().is_empty()).ok_or_else(wrong)?;
-        let (host, port) =
-            url.host_str().map(|host| host.trim_matches(['[', ']'])).zip(url.port()).ok_or_else(wrong)?;
+        let url = Url::parse(&access.address)
+            .ok()
+            .filter(|url| url.username().is_empty())
+            .ok_or_else(wrong)?;
+        let (host, port) = url
+            .host_str()
+            .map(|host| host.trim_matches(['[', ']']))
+            .zip(url.port())
+            .ok_or_else(wrong)?;
         let tls = match url.scheme() {
             "smtp" => None,
             scheme @ ("smtps" | "smtp+tls") => {
@@ -68,7 +82,9 @@ impl Relay {
                     .filter_map(|der| Certificate::from_der(der.to_vec()).ok());
                 Some((
                     trusted
-                        .fold(TlsParameters::builder(host.into()), |builder, one| builder.add_root_certificate(one))
+                        .fold(TlsParameters::builder(host.into()), |builder, one| {
+                            builder.add_root_certificate(one)
+                        })
                         .build()
                         .map_err(|_| wrong())?,
                     scheme == "smtps",
@@ -77,7 +93,9 @@ impl Relay {
             _ => return Err(wrong()),
         };
         let [from, to] = [("from", from), ("to", to)].map(|(key, address)| {
-            mailbox(key, address).map_err(|why| Problem::error("bad-profile", "profile", format!("For e-mail, {why}")))
+            mailbox(key, address).map_err(|why| {
+                Problem::error("bad-profile", "profile", format!("For e-mail, {why}"))
+            })
         });
         Ok(Self {
             host: host.into(),
@@ -91,15 +109,25 @@ impl Relay {
     }
 
     /// The body goes with no transfer encoding, so its lines must already be [`wrapped`].
-    pub async fn send(&self, subject: &str, body: &str, transcript: &mut Transcript) -> Result<(), Fault> {
+    pub async fn send(
+        &self,
+        subject: &str,
+        body: &str,
+        transcript: &mut Transcript,
+    ) -> Result<(), Fault> {
         let mail = self.compose(subject, body)?;
         let mut line = self.connect().await?;
         let outcome = async {
-            self.address(&mut line, !body.is_ascii(), transcript).await?;
-            let invitation = self.command(&mut line, Data, DATA_INITIATION, transcript).await?;
+            self.address(&mut line, !body.is_ascii(), transcript)
+                .await?;
+            let invitation = self
+                .command(&mut line, Data, DATA_INITIATION, transcript)
+                .await?;
             if !invitation.has_code(354) {
                 // It would read the text as commands.
-                return Err(Fault::Unreachable("The mail server did not ask for the text.".into()));
+                return Err(Fault::Unreachable(
+                    "The mail server did not ask for the text.".into(),
+                ));
             }
             transcript.sent(&format!("Subject: {subject}\n{body}"));
             self.transfer(&mut line, &mail, transcript).await
@@ -124,15 +152,22 @@ impl Relay {
             timeout(GOODBYE, leaving).await.ok();
             outcome
         };
-        let limit = self.patience.map_or(WHOLE_TEST, |patience| WHOLE_TEST.max(patience));
-        let outcome = timeout(limit, trial).await.unwrap_or_else(|_| Err(silence()));
+        let limit = self
+            .patience
+            .map_or(WHOLE_TEST, |patience| WHOLE_TEST.max(patience));
+        let outcome = timeout(limit, trial)
+            .await
+            .unwrap_or_else(|_| Err(silence()));
         // A server that would refuse every message is out of service to us.
         outcome.map_err(|fault| Fault::Unreachable(fault.to_string()))
     }
 
     fn compose(&self, subject: &str, body: &str) -> Result<Vec<u8>, Fault> {
-        let encoding =
-            if body.is_ascii() { ContentTransferEncoding::SevenBit } else { ContentTransferEncoding::EightBit };
+        let encoding = if body.is_ascii() {
+            ContentTransferEncoding::SevenBit
+        } else {
+            ContentTransferEncoding::EightBit
+        };
         // The last line end goes with the final dot.
         let lines = body.lines().collect::<Vec<_>>().join("\r\n");
         let mail = Message::builder()
@@ -143,34 +178,51 @@ impl Relay {
             .header(MIME_VERSION_1_0)
             .header(ContentType::TEXT_PLAIN)
             .body(Body::dangerous_pre_encoded(lines.into_bytes(), encoding));
-        mail.map(|mail| mail.formatted()).map_err(|fault| Fault::Refused(format!("Not sent: {fault}")))
+        mail.map(|mail| mail.formatted())
+            .map_err(|fault| Fault::Refused(format!("Not sent: {fault}")))
     }
 
     async fn connect(&self) -> Result<AsyncSmtpConnection, Fault> {
         let name = ClientId::default();
-        let tls_at_once = self.tls.clone().filter(|(_, at_once)| *at_once).map(|(tls, _)| tls);
+        let tls_at_once = self
+            .tls
+            .clone()
+            .filter(|(_, at_once)| *at_once)
+            .map(|(tls, _)| tls);
         let server = (self.host.as_str(), self.port);
         let connecting = Some(self.limit(CONNECTING));
-        let greeted = AsyncSmtpConnection::connect_tokio1(server, connecting, &name, tls_at_once, None);
+        let greeted =
+            AsyncSmtpConnection::connect_tokio1(server, connecting, &name, tls_at_once, None);
         let mut line = self.getting_in(GREETING, greeted).await?;
         if let Some((tls, false)) = &self.tls {
-            self.getting_in(COMMAND, line.starttls(tls.clone(), &name)).await?;
+            self.getting_in(COMMAND, line.starttls(tls.clone(), &name))
+                .await?;
         }
         if !self.credentials.username.is_empty() {
-            let login = Credentials::new(self.credentials.username.clone(), self.credentials.password.clone());
-            self.getting_in(COMMAND, line.auth(DEFAULT_MECHANISMS, &login)).await?;
+            let login = Credentials::new(
+                self.credentials.username.clone(),
+                self.credentials.password.clone(),
+            );
+            self.getting_in(COMMAND, line.auth(DEFAULT_MECHANISMS, &login))
+                .await?;
         }
         Ok(line)
     }
 
     /// A failure here says nothing about the message, so it is never a refusal.
-    async fn getting_in<T>(&self, usual: Duration, step: impl Future<Output = Result<T, Error>>) -> Result<T, Fault> {
+    async fn getting_in<T>(
+        &self,
+        usual: Duration,
+        step: impl Future<Output = Result<T, Error>>,
+    ) -> Result<T, Fault> {
         let why = match timeout(self.limit(usual), step).await {
             Ok(Ok(done)) => return Ok(done),
             Ok(Err(fault)) => fault.to_string(),
             Err(_) => "it did not answer".into(),
         };
-        Err(Fault::Unreachable(self.shown(&format!("No connection to {}: {why}.", self.host))))
+        Err(Fault::Unreachable(
+            self.shown(&format!("No connection to {}: {why}.", self.host)),
+        ))
     }
 
     async fn address(
@@ -184,12 +236,27 @@ impl Relay {
             needs(line, Extension::EightBitMime, "text")?;
             options.push(MailParameter::Body(MailBodyParameter::EightBitMime));
         }
-        if [&self.from, &self.to].iter().any(|mailbox| !mailbox.email.to_string().is_ascii()) {
+        if [&self.from, &self.to]
+            .iter()
+            .any(|mailbox| !mailbox.email.to_string().is_ascii())
+        {
             needs(line, Extension::SmtpUtfEight, "addresses")?;
             options.push(MailParameter::SmtpUtfEight);
         }
-        self.command(line, Mail::new(Some(self.from.email.clone()), options), COMMAND, transcript).await?;
-        self.command(line, Rcpt::new(self.to.email.clone(), vec![]), COMMAND, transcript).await?;
+        self.command(
+            line,
+            Mail::new(Some(self.from.email.clone()), options),
+            COMMAND,
+            transcript,
+        )
+        .await?;
+        self.command(
+            line,
+            Rcpt::new(self.to.email.clone(), vec![]),
+            COMMAND,
+            transcript,
+        )
+        .await?;
         Ok(())
     }
 
@@ -203,7 +270,9 @@ impl Relay {
     ) -> Result<Response, Fault> {
         let command = command.to_string();
         transcript.sent(&command);
-        let answer = timeout(self.limit(usual), line.command(command)).await.map_err(|_| silence())?;
+        let answer = timeout(self.limit(usual), line.command(command))
+            .await
+            .map_err(|_| silence())?;
         self.hear(answer, Fault::Unreachable, transcript)
     }
 
@@ -224,7 +293,11 @@ impl Relay {
         });
         let mut sending = std::pin::pin!(line.message_iter(watched_blocks));
         let answer = loop {
-            let usual = if *dot_is_out.borrow_and_update() { DATA_TERMINATION } else { DATA_BLOCK };
+            let usual = if *dot_is_out.borrow_and_update() {
+                DATA_TERMINATION
+            } else {
+                DATA_BLOCK
+            };
             tokio::select! {
                 biased;
                 answer = &mut sending => break Some(answer),
@@ -232,12 +305,19 @@ impl Relay {
                 () = tokio::time::sleep(self.limit(usual)) => break None,
             }
         };
-        let broken: fn(String) -> Fault = if *dot_is_out.borrow() { Fault::Unknown } else { Fault::Unreachable };
+        let broken: fn(String) -> Fault = if *dot_is_out.borrow() {
+            Fault::Unknown
+        } else {
+            Fault::Unreachable
+        };
         let answer = answer.ok_or_else(|| broken(silence().to_string()))?;
         let answer = self.hear(answer, broken, transcript)?;
         match answer.code().severity {
             Severity::PositiveCompletion => Ok(()),
-            _ => Err(broken(format!("The mail server answered {} to the text.", answer.code()))),
+            _ => Err(broken(format!(
+                "The mail server answered {} to the text.",
+                answer.code()
+            ))),
         }
     }
 
@@ -260,13 +340,21 @@ impl Relay {
             Err(fault) => fault,
         };
         let Some(code) = fault.status() else {
-            return Err(broken(self.shown(&format!("The line to the mail server failed: {fault}."))));
+            return Err(broken(
+                self.shown(&format!("The line to the mail server failed: {fault}.")),
+            ));
         };
-        let reason = std::error::Error::source(&fault).map(ToString::to_string).unwrap_or_default();
+        let reason = std::error::Error::source(&fault)
+            .map(ToString::to_string)
+            .unwrap_or_default();
         let words = self.shown(&format!("{code} {reason}"));
         transcript.heard(&words);
         let words = format!("The mail server answered: {words}");
-        Err(if fault.is_permanent() { Fault::Refused(words) } else { Fault::Unreachable(words) })
+        Err(if fault.is_permanent() {
+            Fault::Refused(words)
+        } else {
+            Fault::Unreachable(words)
+        })
     }
 
     fn limit(&self, usual: Duration) -> Duration {
@@ -285,6 +373,8 @@ fn silence() -> Fault {
 fn needs(line: &AsyncSmtpConnection, extension: Extension, what: &str) -> Result<(), Fault> {
     match line.server_info().supports_feature(extension) {
         true => Ok(()),
-        false => Err(Fault::Refused(format!("Not sent: this mail server takes only ASCII {what}."))),
+        false => Err(Fault::Refused(format!(
+            "Not sent: this mail server takes only ASCII {what}."
+        ))),
     }
 }

@@ -20,7 +20,10 @@ impl Transcript {
     }
 
     fn add(&mut self, side: &str, text: &str) {
-        let lines: Vec<&str> = text.lines().filter(|line| !line.trim().is_empty()).collect();
+        let lines: Vec<&str> = text
+            .lines()
+            .filter(|line| !line.trim().is_empty())
+            .collect();
         for (index, line) in lines.iter().enumerate() {
             // The middle of a long text is left out, so that the answer still fits.
             let line = match index {
@@ -41,10 +44,17 @@ impl Transcript {
 
 /// A gateway's words, made safe to store and to show.
 pub(crate) fn printable(words: &str, most: usize) -> String {
-    let words = words.trim().chars().map(|c| if c.is_whitespace() { ' ' } else { c });
+    let words = words
+        .trim()
+        .chars()
+        .map(|c| if c.is_whitespace() { ' ' } else { c });
     words.filter(|c| !c.is_control()).take(most).collect()
 }
 
 pub(crate) fn masked(text: &str, secret: &str) -> String {
-    if secret.is_empty() { text.into() } else { text.replace(secret, "********") }
+    if secret.is_empty() {
+        text.into()
+    } else {
+        text.replace(secret, "********")
+    }
 }

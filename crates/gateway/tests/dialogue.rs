@@ -28,16 +28,31 @@ const FINAL: [&str; 9] = [
 ];
 
 fn syntax(index: usize) -> Arc<Syntax> {
-    let Way::Les(syntax) = Profile::read(SHIPPED[index].1).unwrap().way else { panic!("not a station") };
+    let Way::Les(syntax) = Profile::read(SHIPPED[index].1).unwrap().way else {
+        panic!("not a station")
+    };
     syntax
 }
 
-fn submit(syntax: &Syntax, text: &str, station: &[&str], cut_after: usize) -> (String, Result<Answer, Fault>) {
-    play(Dialogue::submit(syntax, Header::read("0:1:31:04:16:00", None).unwrap(), text), station, cut_after)
+fn submit(
+    syntax: &Syntax,
+    text: &str,
+    station: &[&str],
+    cut_after: usize,
+) -> (String, Result<Answer, Fault>) {
+    play(
+        Dialogue::submit(syntax, Header::read("0:1:31:04:16:00", None).unwrap(), text),
+        station,
+        cut_after,
+    )
 }
 
 /// Plays the station's lines, one for each thing sent, and cuts the line after so many bytes.
-fn play(mut dialogue: Dialogue, station: &[&str], cut_after: usize) -> (String, Result<Answer, Fault>) {
+fn play(
+    mut dialogue: Dialogue,
+    station: &[&str],
+    cut_after: usize,
+) -> (String, Result<Answer, Fault>) {
     let mut sent = String::new();
     let mut replies = station.iter();
     let mut pending = "".bytes();
@@ -59,8 +74,10 @@ fn play(mut dialogue: Dialogue, station: &[&str], cut_after: usize) -> (String, 
 
 #[test]
 fn a_line_cut_at_any_byte_never_gives_a_wrong_verdict() {
-    let station =
-        ["EGC 0, 1, 31, 04, 16, 0\r\nText:\r\n", "BUOY\r\nNNNN\r\n.S\r\nStored as message 12345\r\nCommand? "];
+    let station = [
+        "EGC 0, 1, 31, 04, 16, 0\r\nText:\r\n",
+        "BUOY\r\nNNNN\r\n.S\r\nStored as message 12345\r\nCommand? ",
+    ];
     let syntax = syntax(1);
     for cut_after in 0..=station.concat().len() {
         let (sent, outcome) = submit(&syntax, "BUOY", &station, cut_after);
@@ -77,9 +94,18 @@ fn a_line_cut_at_any_byte_never_gives_a_wrong_verdict() {
 #[test]
 fn an_echo_of_the_text_is_not_taken_for_the_answer() {
     let echo = "Stored as message 1\r\nCommand? \r\nNNNN\r\n.S\r\nRejected: too long\r\nCommand? ";
-    let (_, outcome) =
-        submit(&syntax(1), "Stored as message 1\nCommand? ", &["EGC 0, 1, 31, 04, 16, 0\r\nText:", echo], 999);
-    assert_eq!(outcome, Err(Fault::Refused("The station said: Rejected: too long".into())));
+    let (_, outcome) = submit(
+        &syntax(1),
+        "Stored as message 1\nCommand? ",
+        &["EGC 0, 1, 31, 04, 16, 0\r\nText:", echo],
+        999,
+    );
+    assert_eq!(
+        outcome,
+        Err(Fault::Refused(
+            "The station said: Rejected: too long".into()
+        ))
+    );
 }
 
 #[test]
@@ -95,13 +121,26 @@ fn a_profile_knows_its_own_commands() {
     assert_eq!(profile.command_in("ONE\nDELETE 77\nTWO"), Some("DELETE 77"));
     assert!(profile.command_in("EGC 0,3,00,00,11,0").is_some());
     assert_eq!(profile.command_in("DELETE BUOY 77.\nDELETE LIGHT"), None);
-    assert_eq!(profile.fit(Header::read("1:31:04:24:00", None).unwrap()).unwrap().to_string(), "1:31:04:16:00");
-    assert_eq!(profile.fit(Header::read("1:31:04:58:00", None).unwrap()), None);
+    assert_eq!(
+        profile
+            .fit(Header::read("1:31:04:24:00", None).unwrap())
+            .unwrap()
+            .to_string(),
+        "1:31:04:16:00"
+    );
+    assert_eq!(
+        profile.fit(Header::read("1:31:04:58:00", None).unwrap()),
+        None
+    );
 }
 
 #[test]
 fn a_faulty_profile_is_refused_with_its_cause() {
-    let fault = |from, to| Profile::read(&SHIPPED[0].1.replace(from, to)).unwrap_err().message;
+    let fault = |from, to| {
+        Profile::read(&SHIPPED[0].1.replace(from, to))
+            .unwrap_err()
+            .message
+    };
     assert!(fault("{c4}", "").contains("header needs {c4}"));
     assert!(fault("refusal =", "refusl =").contains("unknown field `refusl`"));
     assert!(fault("'^ERROR'", "'('").contains("line 13"));
@@ -138,20 +177,37 @@ fn a_tt6000s_complaints_are_sorted_before_and_after_the_text() {
     for complaint in PASSING.into_iter().chain(FINAL) {
         let answer = format!("\r\n{complaint}\r\n\r\n> ");
         let words = format!("The station said: {complaint}");
-        let fault = if PASSING.contains(&complaint) { Fault::Unreachable(words) } else { Fault::Refused(words) };
+        let fault = if PASSING.contains(&complaint) {
+            Fault::Unreachable(words)
+        } else {
+            Fault::Refused(words)
+        };
         let (sent, outcome) = submit(&syntax, "BUOY", &[&answer], 999);
         assert_eq!(outcome, Err(fault.clone()));
         assert!(!sent.contains("BUOY"));
-        assert_eq!(submit(&syntax, "BUOY", &["Text:", &answer], 999).1, Err(fault));
+        assert_eq!(
+            submit(&syntax, "BUOY", &["Text:", &answer], 999).1,
+            Err(fault)
+        );
     }
 }
 
 #[test]
 fn an_answer_that_no_manual_defines_is_unknown_once_the_text_has_gone() {
     let syntax = syntax(TT6000);
-    for answer in ["Failed: Disk error\r\n> ", "\r\nNo activity timeout.\r\nLogging off.\r\n", "\r\n> "] {
-        assert!(matches!(submit(&syntax, "BUOY", &[answer], 999).1, Err(Fault::Unreachable(_))));
-        assert!(matches!(submit(&syntax, "BUOY", &["Text:", answer], 999).1, Err(Fault::Unknown(_))));
+    for answer in [
+        "Failed: Disk error\r\n> ",
+        "\r\nNo activity timeout.\r\nLogging off.\r\n",
+        "\r\n> ",
+    ] {
+        assert!(matches!(
+            submit(&syntax, "BUOY", &[answer], 999).1,
+            Err(Fault::Unreachable(_))
+        ));
+        assert!(matches!(
+            submit(&syntax, "BUOY", &["Text:", answer], 999).1,
+            Err(Fault::Unknown(_))
+        ));
     }
 }
 
@@ -171,7 +227,8 @@ fn a_deletion_is_confirmed_only_by_the_words_for_off_the_air() {
         for echo in ["", "DELETE 004718\r\n"] {
             let answer = format!("{echo}\r\n{words}\r\n> ");
             for cut_after in 0..=answer.len() {
-                let (sent, outcome) = play(Dialogue::cancel(&syntax, "4718"), &[&answer], cut_after);
+                let (sent, outcome) =
+                    play(Dialogue::cancel(&syntax, "4718"), &[&answer], cut_after);
                 let is_whole = answer[..cut_after].contains(&format!("{words}\r"));
                 assert_eq!(sent, "DELETE 004718\r\n");
                 assert_eq!(outcome.is_ok(), is_off_the_air && is_whole, "{words}");
@@ -183,14 +240,27 @@ fn a_deletion_is_confirmed_only_by_the_words_for_off_the_air() {
 #[test]
 fn a_welcome_may_hold_a_prompt_or_a_complaint() {
     let syntax = syntax(TT6000);
-    let mut dialogue = Dialogue::login(&syntax, &Credentials { username: "office".into(), password: "key".into() });
-    let welcome = "> NEWS\r\nLogin incorrect? Call us.\r\nService is barred on Sunday.\r\n".repeat(40);
+    let mut dialogue = Dialogue::login(
+        &syntax,
+        &Credentials {
+            username: "office".into(),
+            password: "key".into(),
+        },
+    );
+    let welcome =
+        "> NEWS\r\nLogin incorrect? Call us.\r\nService is barred on Sunday.\r\n".repeat(40);
     for byte in format!("{welcome}Please enter username:").bytes() {
         assert_eq!(dialogue.action(), Action::Listen);
         dialogue.hear(&[byte]);
     }
-    let station = ["\r\nPlease enter password: ", "\r\nIllegal use is logged.\r\n> "];
-    assert_eq!(play(dialogue, &station, 999), ("office\r\nkey\r\n".into(), Ok(Answer::Ready)));
+    let station = [
+        "\r\nPlease enter password: ",
+        "\r\nIllegal use is logged.\r\n> ",
+    ];
+    assert_eq!(
+        play(dialogue, &station, 999),
+        ("office\r\nkey\r\n".into(), Ok(Answer::Ready))
+    );
 }
 
 proptest! {

@@ -5,20 +5,38 @@ use std::net::Ipv4Addr;
 use std::sync::{Arc, Mutex};
 
 use egc::{Header, Kind, Repetition};
-use gateway::{Access, Credentials, Fate, Fault, Finding, Gateway, Network, Profile, Programme, Submission};
+use gateway::{
+    Access, Credentials, Fate, Fault, Finding, Gateway, Network, Profile, Programme, Submission,
+};
 use simulator::{Mishap, Simulator, Step};
 use time::{Duration, OffsetDateTime};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 
 fn open(network: &str, address: String) -> Box<dyn Gateway> {
-    let profile = format!("name = 'x'\nnetwork = '{network}'\nsize_limit = 32000\n[http]\nextensions = true");
-    let credentials = Credentials { username: simulator::USERNAME.into(), password: simulator::PASSWORD.into() };
-    gateway::open(&Profile::read(&profile).unwrap(), Access { address, credentials, ..Access::default() }).unwrap()
+    let profile =
+        format!("name = 'x'\nnetwork = '{network}'\nsize_limit = 32000\n[http]\nextensions = true");
+    let credentials = Credentials {
+        username: simulator::USERNAME.into(),
+        password: simulator::PASSWORD.into(),
+    };
+    gateway::open(
+        &Profile::read(&profile).unwrap(),
+        Access {
+            address,
+            credentials,
+            ..Access::default()
+        },
+    )
+    .unwrap()
 }
 
 fn warning(code: &str) -> Submission {
-    let header = Header::read(&format!("0:1:31:04:{code}:00"), Some(Kind::NavigationalWarning)).unwrap();
+    let header = Header::read(
+        &format!("0:1:31:04:{code}:00"),
+        Some(Kind::NavigationalWarning),
+    )
+    .unwrap();
     Submission::new(header, format!("BUOY {code}."))
 }
 
@@ -34,19 +52,39 @@ impl Simulated {
         let now = Arc::new(Mutex::new(OffsetDateTime::now_utc()));
         let clock = now.clone();
         let simulator = Simulator::new(move || *clock.lock().unwrap(), None).unwrap();
-        simulator.listen_as(network, (Ipv4Addr::LOCALHOST, 0).into()).await.unwrap();
+        simulator
+            .listen_as(network, (Ipv4Addr::LOCALHOST, 0).into())
+            .await
+            .unwrap();
         let gateway = open(network, simulator.address_of(network).unwrap());
-        Self { network, simulator, now, gateway }
+        Self {
+            network,
+            simulator,
+            now,
+            gateway,
+        }
     }
 
     async fn send(&mut self, code: &str) -> String {
         let mut submission = warning(code);
         submission.at = self.simulator.now();
-        self.gateway.submit(&submission).await.unwrap().reference.unwrap()
+        self.gateway
+            .submit(&submission)
+            .await
+            .unwrap()
+            .reference
+            .unwrap()
     }
 
     fn strike(&self, mishap: Mishap, step: Step, times: u32) {
-        self.simulator.set_fault(self.network, Some(simulator::Fault { mishap, step, times: Some(times) }));
+        self.simulator.set_fault(
+            self.network,
+            Some(simulator::Fault {
+                mishap,
+                step,
+                times: Some(times),
+            }),
+        );
     }
 
     fn wait(&self, time: Duration) {
@@ -54,7 +92,11 @@ impl Simulated {
     }
 
     fn airings(&self) -> Vec<OffsetDateTime> {
-        self.simulator.transmissions(0, usize::MAX).iter().map(|transmission| transmission.at).collect()
+        self.simulator
+            .transmissions(0, usize::MAX)
+            .iter()
+            .map(|transmission| transmission.at)
+            .collect()
     }
 }
 
@@ -106,7 +148,12 @@ async fn each_fate_is_told_apart() {
     let finished = operator.send("01").await;
     let cancelled = operator.send("16").await;
     operator.gateway.cancel(&cancelled).await.unwrap();
-    let unsent = operator.gateway.reserve(&warning("16")).await.unwrap().unwrap();
+    let unsent = operator
+        .gateway
+        .reserve(&warning("16"))
+        .await
+        .unwrap()
+        .unwrap();
     let mut expected = BTreeMap::from([
         (forgotten, Fate::Lost),
         (finished, Fate::Finished),
@@ -123,7 +170,10 @@ async fn each_fate_is_told_apart() {
 async fn an_unknown_id_is_off_the_air_unless_it_is_hearsay() {
     let mut operator = Simulated::start("iridium").await;
     assert_eq!(operator.gateway.cancel("4711").await, Ok(()));
-    assert!(matches!(operator.gateway.cancel_hearsay("4711").await, Err(Fault::Refused(_))));
+    assert!(matches!(
+        operator.gateway.cancel_hearsay("4711").await,
+        Err(Fault::Refused(_))
+    ));
 }
 
 #[tokio::test]
@@ -131,7 +181,10 @@ async fn an_id_that_was_found_absent_can_never_go_out() {
     let mut operator = Simulated::start("iridium").await;
     let mut submission = warning("16");
     submission.reservation = operator.gateway.reserve(&submission).await.unwrap();
-    assert_eq!(operator.gateway.find(&submission).await, Ok(Finding::Absent));
+    assert_eq!(
+        operator.gateway.find(&submission).await,
+        Ok(Finding::Absent)
+    );
     assert!(operator.gateway.submit(&submission).await.is_err());
     assert!(operator.airings().is_empty());
 }
@@ -172,16 +225,26 @@ async fn play(stream: TcpStream, script: &Script) -> std::io::Result<()> {
     let mut stream = BufReader::new(stream);
     let mut head = String::new();
     while stream.read_line(&mut head).await? > 2 {}
-    let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
+    let length = head
+        .lines()
+        .find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
     stream.read_exact(&mut vec![0; length.unwrap_or(0)]).await?;
     let answer = match head.starts_with("POST /authenticate") {
         true => r#"200 {"token": "t0ken"}"#,
         false => script.lock().unwrap().pop_front().unwrap_or("CUT"),
     };
-    let Some((status, body)) = answer.split_once(' ') else { return Ok(()) };
-    let pause = if status == "429" { "retry-after: 600\r\n" } else { "" };
+    let Some((status, body)) = answer.split_once(' ') else {
+        return Ok(());
+    };
+    let pause = if status == "429" {
+        "retry-after: 600\r\n"
+    } else {
+        ""
+    };
     let length = body.len();
-    let answer = format!("HTTP/1.1 {status} X\r\n{pause}connection: close\r\ncontent-length: {length}\r\n\r\n{body}");
+    let answer = format!(
+        "HTTP/1.1 {status} X\r\n{pause}connection: close\r\ncontent-length: {length}\r\n\r\n{body}"
+    );
     stream.write_all(answer.as_bytes()).await
 }
 
@@ -197,7 +260,10 @@ async fn after_a_doubtful_send_every_failure_is_an_unknown_outcome() {
         for second in [BAD_REQUEST, "401 {}", "429 {}", "503 {}", "CUT"] {
             let mut gateway = scripted(&[RESERVED, first, second, second, second]).await;
             let outcome = gateway.submit(&warning("16")).await;
-            assert!(matches!(outcome, Err(Fault::Unknown(_))), "{first}, then {second}: {outcome:?}");
+            assert!(
+                matches!(outcome, Err(Fault::Unknown(_))),
+                "{first}, then {second}: {outcome:?}"
+            );
         }
     }
 }
@@ -205,8 +271,14 @@ async fn after_a_doubtful_send_every_failure_is_an_unknown_outcome() {
 #[tokio::test]
 async fn an_undefined_answer_to_a_send_is_neither_receipt_nor_refusal() {
     for answer in UNDEFINED {
-        let outcome = scripted(&[RESERVED, answer, answer, answer, answer]).await.submit(&warning("16")).await;
-        assert!(matches!(outcome, Err(Fault::Unknown(_))), "{answer}: {outcome:?}");
+        let outcome = scripted(&[RESERVED, answer, answer, answer, answer])
+            .await
+            .submit(&warning("16"))
+            .await;
+        assert!(
+            matches!(outcome, Err(Fault::Unknown(_))),
+            "{answer}: {outcome:?}"
+        );
     }
 }
 
@@ -214,7 +286,10 @@ async fn an_undefined_answer_to_a_send_is_neither_receipt_nor_refusal() {
 async fn an_undefined_answer_to_a_reservation_is_no_refusal() {
     for answer in UNDEFINED {
         let outcome = scripted(&[answer]).await.reserve(&warning("16")).await;
-        assert!(matches!(outcome, Err(Fault::Unreachable(_))), "{answer}: {outcome:?}");
+        assert!(
+            matches!(outcome, Err(Fault::Unreachable(_))),
+            "{answer}: {outcome:?}"
+        );
     }
 }
 
@@ -222,9 +297,19 @@ async fn an_undefined_answer_to_a_reservation_is_no_refusal() {
 async fn an_undefined_answer_proves_nothing_of_an_id() {
     for answer in UNDEFINED {
         let always = [answer; 4];
-        assert!(scripted(&always).await.cancel("a").await.is_err(), "{answer}");
+        assert!(
+            scripted(&always).await.cancel("a").await.is_err(),
+            "{answer}"
+        );
         assert!(scripted(&always).await.fate("a").await.is_err(), "{answer}");
-        assert!(scripted(&always).await.missing(&["a".into()]).await.is_err(), "{answer}");
+        assert!(
+            scripted(&always)
+                .await
+                .missing(&["a".into()])
+                .await
+                .is_err(),
+            "{answer}"
+        );
         assert!(find(&always).await.is_err(), "{answer}");
     }
 }
@@ -233,7 +318,10 @@ async fn an_undefined_answer_proves_nothing_of_an_id() {
 async fn a_400_means_unknown_only_when_a_whole_list_agrees() {
     assert_eq!(find(&[BAD_REQUEST, EMPTY_LIST]).await, Ok(Finding::Absent));
     let listed = r#"200 {"msis": [{"id": "a", "status": "ACTIVE"}]}"#;
-    assert_eq!(find(&[BAD_REQUEST, listed]).await, Ok(Finding::Holds(vec!["a".into()])));
+    assert_eq!(
+        find(&[BAD_REQUEST, listed]).await,
+        Ok(Finding::Holds(vec!["a".into()]))
+    );
     let endless = r#"200 {"msis": [{"id": "b", "status": "ACTIVE"}], "continuationToken": "1"}"#;
     for list in [BAD_REQUEST, "200 {}", r#"200 {"msis": [{}]}"#, endless] {
         assert!(find(&[BAD_REQUEST, list, list]).await.is_err(), "{list}");
@@ -244,7 +332,10 @@ async fn a_400_means_unknown_only_when_a_whole_list_agrees() {
 async fn a_send_that_overtakes_the_cancellation_is_found() {
     let finished = r#"200 {"id": "a", "status": "FINISHED"}"#;
     for status in [ACTIVE, finished] {
-        assert_eq!(find(&[CREATED, "204 ", status]).await, Ok(Finding::Holds(vec!["a".into()])));
+        assert_eq!(
+            find(&[CREATED, "204 ", status]).await,
+            Ok(Finding::Holds(vec!["a".into()]))
+        );
     }
 }
 
@@ -256,8 +347,17 @@ async fn an_id_that_could_still_go_out_is_not_absent() {
 #[tokio::test]
 async fn one_failing_id_hides_no_other() {
     for failure in ["500 {}", "404 {}", "CUT"] {
-        let mut gateway = scripted(&[EMPTY_LIST, failure, r#"200 {"id": "b", "status": "CANCELLED"}"#]).await;
+        let mut gateway = scripted(&[
+            EMPTY_LIST,
+            failure,
+            r#"200 {"id": "b", "status": "CANCELLED"}"#,
+        ])
+        .await;
         let fates = gateway.fates(&["a".into(), "b".into()]).await;
-        assert_eq!(fates, Ok(BTreeMap::from([("b".into(), Fate::Cancelled)])), "{failure}");
+        assert_eq!(
+            fates,
+            Ok(BTreeMap::from([("b".into(), Fate::Cancelled)])),
+            "{failure}"
+        );
     }
 }

@@ -36,8 +36,16 @@ async fn server(stage: &'static str, answer: &'static str) -> Server {
             if is_in_text && line != ".\r\n" {
                 continue;
             }
-            let usual = if line == "DATA\r\n" { "354 go on" } else { "250 ok" };
-            let answer = if line.starts_with(stage) { answer } else { usual };
+            let usual = if line == "DATA\r\n" {
+                "354 go on"
+            } else {
+                "250 ok"
+            };
+            let answer = if line.starts_with(stage) {
+                answer
+            } else {
+                usual
+            };
             is_in_text = answer.starts_with("354");
             match answer {
                 HANG_UP => return heard,
@@ -54,47 +62,83 @@ async fn good_server() -> Server {
 }
 
 fn open(name: &str, more_keys: &str, server: &Server) -> Box<dyn Gateway> {
-    let (_, shipped) = SHIPPED.iter().find(|(shipped, _)| *shipped == name).unwrap();
+    let (_, shipped) = SHIPPED
+        .iter()
+        .find(|(shipped, _)| *shipped == name)
+        .unwrap();
     let profile = Profile::read(&format!("{shipped}\n{more_keys}")).unwrap();
-    gateway::open(&profile, Access { address: server.address.clone(), ..Access::default() }).unwrap()
+    gateway::open(
+        &profile,
+        Access {
+            address: server.address.clone(),
+            ..Access::default()
+        },
+    )
+    .unwrap()
 }
 
 fn warning(text: &str) -> Submission {
-    Submission::new(Header::read("0:1:31:04:01:00", Some(Kind::NavigationalWarning)).unwrap(), text)
+    Submission::new(
+        Header::read("0:1:31:04:01:00", Some(Kind::NavigationalWarning)).unwrap(),
+        text,
+    )
 }
 
 async fn fault_at(stage: &'static str, answer: &'static str) -> Fault {
     let server = server(stage, answer).await;
-    open("mail-drop", "seconds = 2", &server).submit(&warning("WRECK.")).await.unwrap_err()
+    open("mail-drop", "seconds = 2", &server)
+        .submit(&warning("WRECK."))
+        .await
+        .unwrap_err()
 }
 
 #[tokio::test]
 async fn the_body_goes_as_written_with_its_dots_doubled() {
-    let long = "DERELICT FISHING VESSEL, 20 METRES, ADRIFT IN VICINITY 43-10.00N 069-20.00W. DEPTH=3M.";
+    let long =
+        "DERELICT FISHING VESSEL, 20 METRES, ADRIFT IN VICINITY 43-10.00N 069-20.00W. DEPTH=3M.";
     let server = good_server().await;
-    open("mail-drop", "", &server).submit(&warning(&format!("{long}\n.\n.SYNOPSIS"))).await.unwrap();
+    open("mail-drop", "", &server)
+        .submit(&warning(&format!("{long}\n.\n.SYNOPSIS")))
+        .await
+        .unwrap();
     let heard = server.heard.await.unwrap();
     let (head, body) = heard.split_once("\r\n\r\n").unwrap();
     assert!(head.contains("Content-Transfer-Encoding: 7bit"), "{head}");
-    assert_eq!(body, format!("0:1:31:04:01:00\r\n{long}\r\n..\r\n..SYNOPSIS\r\nNNNN\r\n.\r\nQUIT\r\n"));
+    assert_eq!(
+        body,
+        format!("0:1:31:04:01:00\r\n{long}\r\n..\r\n..SYNOPSIS\r\nNNNN\r\n.\r\nQUIT\r\n")
+    );
 }
 
 #[tokio::test]
 async fn a_line_too_long_for_mail_is_broken_between_positions() {
     let server = good_server().await;
     let text = "43-10.00N 069-20.00W, 0:1:31:04:01:00 ".repeat(100) + "END.";
-    open("mail-drop", "", &server).submit(&warning(&text)).await.unwrap();
+    open("mail-drop", "", &server)
+        .submit(&warning(&text))
+        .await
+        .unwrap();
     let heard = server.heard.await.unwrap();
     assert!(heard.lines().all(|line| line.len() <= 998));
     assert_eq!(heard.matches("43-10.00N 069-20.00W").count(), 100);
-    assert_eq!(heard.lines().filter(|line| line.starts_with("0:1:31")).count(), 1);
+    assert_eq!(
+        heard
+            .lines()
+            .filter(|line| line.starts_with("0:1:31"))
+            .count(),
+        1
+    );
 }
 
 #[tokio::test]
 async fn navtex_frames_go_as_written() {
     let server = good_server().await;
     let frame = format!("ZCZC FA01\r\n{}END\r\nNNNN\r\n", "KEEP CLEAR = ".repeat(9));
-    let mut transmitter = open("navtex", "from = 'a@example.org'\nto = 'b@example.org'", &server);
+    let mut transmitter = open(
+        "navtex",
+        "from = 'a@example.org'\nto = 'b@example.org'",
+        &server,
+    );
     transmitter.submit(&warning(&frame)).await.unwrap();
     assert!(server.heard.await.unwrap().contains(&frame));
 }
@@ -102,7 +146,11 @@ async fn navtex_frames_go_as_written() {
 #[tokio::test]
 async fn a_line_that_fails_before_the_final_dot_has_taken_nothing() {
     for stage in ["EHLO", "MAIL", "RCPT", "DATA"] {
-        let faults = tokio::join!(fault_at(stage, HANG_UP), fault_at(stage, SILENCE), fault_at(stage, "RYRY"));
+        let faults = tokio::join!(
+            fault_at(stage, HANG_UP),
+            fault_at(stage, SILENCE),
+            fault_at(stage, "RYRY")
+        );
         for fault in [faults.0, faults.1, faults.2] {
             assert!(matches!(fault, Fault::Unreachable(_)), "{stage}: {fault:?}");
         }
@@ -121,16 +169,27 @@ async fn a_line_that_fails_after_the_final_dot_may_have_taken_it() {
 async fn a_4xx_passes_and_a_5xx_is_a_refusal() {
     for stage in ["MAIL", "RCPT", "DATA", FINAL_DOT] {
         let passing = fault_at(stage, "451 later").await;
-        assert!(matches!(&passing, Fault::Unreachable(words) if words.contains("451 later")), "{passing:?}");
+        assert!(
+            matches!(&passing, Fault::Unreachable(words) if words.contains("451 later")),
+            "{passing:?}"
+        );
         let refusal = fault_at(stage, "554 never").await;
-        assert!(matches!(&refusal, Fault::Refused(words) if words.contains("554 never")), "{refusal:?}");
+        assert!(
+            matches!(&refusal, Fault::Refused(words) if words.contains("554 never")),
+            "{refusal:?}"
+        );
     }
 }
 
 #[tokio::test]
 async fn the_text_goes_only_when_the_server_asks_for_it() {
     let server = server("DATA", "250 ok").await;
-    assert!(open("mail-drop", "", &server).submit(&warning("WRECK.")).await.is_err());
+    assert!(
+        open("mail-drop", "", &server)
+            .submit(&warning("WRECK."))
+            .await
+            .is_err()
+    );
     assert!(!server.heard.await.unwrap().contains("WRECK"));
 }
 

@@ -23,12 +23,26 @@ fn shipped(name: &str) -> &'static str {
 }
 
 fn open(profile: &str, address: String, password: &str) -> Box<dyn Gateway> {
-    let credentials = Credentials { username: simulator::USERNAME.into(), password: password.into() };
-    gateway::open(&Profile::read(profile).unwrap(), Access { address, credentials, ..Access::default() }).unwrap()
+    let credentials = Credentials {
+        username: simulator::USERNAME.into(),
+        password: password.into(),
+    };
+    gateway::open(
+        &Profile::read(profile).unwrap(),
+        Access {
+            address,
+            credentials,
+            ..Access::default()
+        },
+    )
+    .unwrap()
 }
 
 fn submission(c4: &str, text: &str) -> Submission {
-    Submission::new(Header::read(&format!("0:1:31:04:{c4}:00"), None).unwrap(), text)
+    Submission::new(
+        Header::read(&format!("0:1:31:04:{c4}:00"), None).unwrap(),
+        text,
+    )
 }
 
 struct Rig {
@@ -46,31 +60,55 @@ impl Rig {
         let mut manner = Manner::default();
         change(&mut manner);
         simulator.set_manner(manner);
-        simulator.listen_as("tt6000", (Ipv4Addr::LOCALHOST, 0).into()).await.unwrap();
-        let gateway = open(profile, simulator.address_of("tt6000").unwrap(), simulator::PASSWORD);
+        simulator
+            .listen_as("tt6000", (Ipv4Addr::LOCALHOST, 0).into())
+            .await
+            .unwrap();
+        let gateway = open(
+            profile,
+            simulator.address_of("tt6000").unwrap(),
+            simulator::PASSWORD,
+        );
         Self { simulator, gateway }
     }
 
     fn fault(&self, mishap: Mishap, step: Step) {
-        self.simulator.set_fault("tt6000", Some(simulator::Fault { mishap, step, times: Some(1) }));
+        self.simulator.set_fault(
+            "tt6000",
+            Some(simulator::Fault {
+                mishap,
+                step,
+                times: Some(1),
+            }),
+        );
     }
 
     async fn send(&mut self, c4: &str, text: &str) -> String {
-        self.gateway.submit(&submission(c4, text)).await.unwrap().reference.unwrap()
+        self.gateway
+            .submit(&submission(c4, text))
+            .await
+            .unwrap()
+            .reference
+            .unwrap()
     }
 
     fn assert_aired_whole(&self, text: &str) {
         let aired = self.simulator.latest_transmissions(1).remove(0).text;
         let sent = text.lines().chain(["NNNN"]).map(str::trim_start);
-        assert_eq!(aired.lines().map(str::trim_start).collect::<Vec<_>>(), sent.collect::<Vec<_>>());
+        assert_eq!(
+            aired.lines().map(str::trim_start).collect::<Vec<_>>(),
+            sent.collect::<Vec<_>>()
+        );
         assert_eq!(self.simulator.stray_lines(), [""; 0]);
     }
 }
 
 /// A station that answers each of these commands with these words, a byte at a time. It hangs up on any other.
 async fn scripted(script: &[(&str, &str)]) -> Box<dyn Gateway> {
-    let script: BTreeMap<String, String> =
-        script.iter().map(|(command, answer)| ((*command).into(), answer.replace('\n', "\r\n"))).collect();
+    let script: BTreeMap<String, String> = script
+        .iter()
+        .map(|(command, answer)| ((*command).into(), answer.replace('\n', "\r\n")))
+        .collect();
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
     let address = format!("tcp://{}", listener.local_addr().unwrap());
     tokio::spawn(async move {
@@ -82,7 +120,10 @@ async fn scripted(script: &[(&str, &str)]) -> Box<dyn Gateway> {
     open(shipped("tt6000"), address, simulator::PASSWORD)
 }
 
-async fn play(mut line: BufReader<tokio::net::TcpStream>, script: &BTreeMap<String, String>) -> std::io::Result<()> {
+async fn play(
+    mut line: BufReader<tokio::net::TcpStream>,
+    script: &BTreeMap<String, String>,
+) -> std::io::Result<()> {
     line.get_ref().set_nodelay(true)?;
     let mut answer = "Please enter username: ";
     loop {
@@ -98,7 +139,9 @@ async fn play(mut line: BufReader<tokio::net::TcpStream>, script: &BTreeMap<Stri
             command => script.get(command).ok_or(std::io::ErrorKind::NotFound)?,
         };
         if answer.ends_with("CUT") {
-            return line.write_all(answer.trim_end_matches("CUT").as_bytes()).await;
+            return line
+                .write_all(answer.trim_end_matches("CUT").as_bytes())
+                .await;
         }
     }
 }
@@ -110,22 +153,38 @@ fn row(reference: &str, status: &str) -> String {
 #[tokio::test]
 async fn a_wrong_login_is_reported_in_the_stations_words() {
     let rig = Rig::new(Wording::Xantic).await;
-    let mut gateway = open(shipped("tt6000"), rig.simulator.address_of("tt6000").unwrap(), "guess");
-    assert_eq!(gateway.test().await, Err(Fault::Unreachable("The station said: Login incorrect.".into())));
+    let mut gateway = open(
+        shipped("tt6000"),
+        rig.simulator.address_of("tt6000").unwrap(),
+        "guess",
+    );
+    assert_eq!(
+        gateway.test().await,
+        Err(Fault::Unreachable(
+            "The station said: Login incorrect.".into()
+        ))
+    );
 }
 
 #[tokio::test]
 async fn a_lost_answer_is_found_by_its_whole_text() {
     for wording in WORDINGS {
         let mut rig = Rig::new(wording).await;
-        rig.send(ENDLESS, &format!("{LIKE_ANSWERS}\nAND MORE.")).await;
+        rig.send(ENDLESS, &format!("{LIKE_ANSWERS}\nAND MORE."))
+            .await;
         let twin = rig.send(ENDLESS, LIKE_ANSWERS).await;
         let mut lost = submission(ENDLESS, LIKE_ANSWERS);
         lost.known = vec![twin.trim_start_matches('0').into()];
         assert_eq!(rig.gateway.find(&lost).await, Ok(Finding::Holds(vec![])));
         rig.fault(Mishap::Drop, Step::Answer);
-        assert!(matches!(rig.gateway.submit(&lost).await, Err(Fault::Unknown(_))));
-        assert_eq!(rig.gateway.find(&lost).await, Ok(Finding::Holds(vec!["001003".into()])));
+        assert!(matches!(
+            rig.gateway.submit(&lost).await,
+            Err(Fault::Unknown(_))
+        ));
+        assert_eq!(
+            rig.gateway.find(&lost).await,
+            Ok(Finding::Holds(vec!["001003".into()]))
+        );
     }
 }
 
@@ -146,18 +205,41 @@ async fn a_viewed_text_that_holds_prompts_is_read_to_its_end() {
     let listed = format!("{}> ", row("000007", "in progress"));
     let text = "A.\n> \n> FAILED: NO MESSAGE(S).\n> B.";
     let shown = format!("Retrieving file...\n{text}\nNNNN\n> ");
-    let mut gateway = scripted(&[("SCAN -U", &listed), ("VIEW 000007", &shown), ("SCAN 000007", &listed)]).await;
-    assert_eq!(gateway.find(&submission(ENDLESS, text)).await, Ok(Finding::Holds(vec!["000007".into()])));
-    assert_eq!(gateway.find(&submission(ENDLESS, "A.")).await, Ok(Finding::Holds(vec![])));
+    let mut gateway = scripted(&[
+        ("SCAN -U", &listed),
+        ("VIEW 000007", &shown),
+        ("SCAN 000007", &listed),
+    ])
+    .await;
+    assert_eq!(
+        gateway.find(&submission(ENDLESS, text)).await,
+        Ok(Finding::Holds(vec!["000007".into()]))
+    );
+    assert_eq!(
+        gateway.find(&submission(ENDLESS, "A.")).await,
+        Ok(Finding::Holds(vec![]))
+    );
 }
 
 #[tokio::test]
 async fn a_list_that_is_not_whole_is_a_fault() {
     let cut_off = format!("{}CUT", row("000007", "deleted"));
     let garbled = format!("{}0000#8 gr\n> ", row("000007", "deleted"));
-    for answer in [&cut_off, &garbled, "\n> ", "Failed: Memory shortage\n> ", "Failed: Disk error\n> "] {
-        let finding = scripted(&[("SCAN -U", answer)]).await.find(&submission(ENDLESS, "GALE.")).await;
-        assert!(matches!(finding, Err(Fault::Unreachable(_))), "{answer}: {finding:?}");
+    for answer in [
+        &cut_off,
+        &garbled,
+        "\n> ",
+        "Failed: Memory shortage\n> ",
+        "Failed: Disk error\n> ",
+    ] {
+        let finding = scripted(&[("SCAN -U", answer)])
+            .await
+            .find(&submission(ENDLESS, "GALE."))
+            .await;
+        assert!(
+            matches!(finding, Err(Fault::Unreachable(_))),
+            "{answer}: {finding:?}"
+        );
     }
 }
 
@@ -175,7 +257,12 @@ async fn a_view_that_is_not_whole_is_a_fault() {
         "Retrieving file...\nGAL\nRead error.\n> ",
         "Retrieving file...\nFailed: Unknown message.\n> ",
     ] {
-        let mut gateway = scripted(&[("SCAN -U", &listed), ("VIEW 000007", answer), ("SCAN 000007", &listed)]).await;
+        let mut gateway = scripted(&[
+            ("SCAN -U", &listed),
+            ("VIEW 000007", answer),
+            ("SCAN 000007", &listed),
+        ])
+        .await;
         let finding = gateway.find(&submission(ENDLESS, "GALE.")).await;
         assert!(finding.is_err(), "{answer}: {finding:?}");
     }
@@ -185,7 +272,10 @@ async fn a_view_that_is_not_whole_is_a_fault() {
 async fn each_status_has_its_fate_and_a_bad_answer_blinds_no_other() {
     let answer = |reference, status| format!("{}> ", row(reference, status));
     let mut gateway = scripted(&[
-        ("SCAN -U", &(row("000001", "pending") + &answer("000009", "rerouting"))),
+        (
+            "SCAN -U",
+            &(row("000001", "pending") + &answer("000009", "rerouting")),
+        ),
         ("SCAN 000002", "Failed: Disk error\n> "),
         ("SCAN 000003", &answer("000003", "delivered")),
         ("SCAN 000004", &answer("000004", "deleted by user")),
@@ -194,7 +284,10 @@ async fn each_status_has_its_fate_and_a_bad_answer_blinds_no_other() {
         ("SCAN 000007", &answer("000007", "mislaid")),
     ])
     .await;
-    let fates = gateway.fates(&["1", "2", "3", "4", "5", "6", "7"].map(String::from)).await.unwrap();
+    let fates = gateway
+        .fates(&["1", "2", "3", "4", "5", "6", "7"].map(String::from))
+        .await
+        .unwrap();
     let expected = [
         ("1", Fate::Live),
         ("3", Fate::Finished),
@@ -203,7 +296,12 @@ async fn each_status_has_its_fate_and_a_bad_answer_blinds_no_other() {
         ("6", Fate::Lost),
         ("000009", Fate::Live),
     ];
-    assert_eq!(fates, expected.map(|(reference, fate)| (reference.to_owned(), fate)).into());
+    assert_eq!(
+        fates,
+        expected
+            .map(|(reference, fate)| (reference.to_owned(), fate))
+            .into()
+    );
 }
 
 #[tokio::test]
@@ -217,7 +315,11 @@ async fn an_enquiry_goes_on_past_the_limit_of_commands() {
         }
         assert_eq!(rig.gateway.missing(&finished).await, Ok(finished));
         let finding = rig.gateway.find(&submission(ENDLESS, "BUOY 0.")).await;
-        assert_eq!(finding, Ok(Finding::Holds(vec!["001002".into()])), "{limit}");
+        assert_eq!(
+            finding,
+            Ok(Finding::Holds(vec!["001002".into()])),
+            "{limit}"
+        );
     }
 }
 
@@ -229,7 +331,10 @@ async fn a_deletion_that_was_ignored_shows_as_live() {
     rig.gateway.cancel(&reference).await.unwrap();
     assert_eq!(rig.gateway.fate(&reference).await, Ok(Some(Fate::Live)));
     rig.gateway.cancel(&reference).await.unwrap();
-    assert_eq!(rig.gateway.fate(&reference).await, Ok(Some(Fate::Cancelled)));
+    assert_eq!(
+        rig.gateway.fate(&reference).await,
+        Ok(Some(Fate::Cancelled))
+    );
 }
 
 #[tokio::test]
@@ -245,13 +350,19 @@ async fn a_forgotten_reference_is_lost_and_not_given_again() {
 async fn unknown_message_is_a_cancellation_only_of_the_stations_own_reference() {
     let mut rig = Rig::new(Wording::Thrane).await;
     assert_eq!(rig.gateway.cancel("000077").await, Ok(()));
-    assert!(matches!(rig.gateway.cancel_hearsay("77").await, Err(Fault::Refused(_))));
+    assert!(matches!(
+        rig.gateway.cancel_hearsay("77").await,
+        Err(Fault::Refused(_))
+    ));
 }
 
 #[tokio::test]
 async fn a_truncated_text_is_deleted_and_refused() {
     let mut rig = Rig::with(shipped("tt6000"), |manner| manner.largest_text = 10).await;
-    let answer = rig.gateway.submit(&submission(ENDLESS, "BUOY ADRIFT IN THE FAIRWAY.")).await;
+    let answer = rig
+        .gateway
+        .submit(&submission(ENDLESS, "BUOY ADRIFT IN THE FAIRWAY."))
+        .await;
     assert!(matches!(answer, Err(Fault::Refused(_))), "{answer:?}");
     assert_eq!(rig.simulator.repeating(), []);
 }
@@ -261,7 +372,10 @@ async fn a_truncated_text_that_stays_is_unknown_until_it_is_deleted() {
     let mut rig = Rig::with(shipped("tt6000"), |manner| manner.largest_text = 10).await;
     let long = submission(ENDLESS, "BUOY ADRIFT IN THE FAIRWAY.");
     rig.fault(Mishap::Refuse, Step::Cancel);
-    assert!(matches!(rig.gateway.submit(&long).await, Err(Fault::Unknown(_))));
+    assert!(matches!(
+        rig.gateway.submit(&long).await,
+        Err(Fault::Unknown(_))
+    ));
     assert_eq!(rig.gateway.find(&long).await, Ok(Finding::Holds(vec![])));
     assert_eq!(rig.simulator.repeating(), []);
 }

@@ -102,11 +102,15 @@ impl Kind {
             Self::Corrupted => Cause::Corrupted.advice(),
             Self::StillOnAir => "Cancel it again. If it is heard once more, telephone the station.",
             Self::NotOurs => "Ask the station who sent it, and warn ships if it is false.",
-            Self::ReceiverQuiet => "Check its power, antenna and link. Until then nobody is watching these broadcasts.",
+            Self::ReceiverQuiet => {
+                "Check its power, antenna and link. Until then nobody is watching these broadcasts."
+            }
             Self::GatewayDown => {
                 "Its traffic takes the next gateway of the route, if there is one. Tell the administrator."
             }
-            Self::Failed => "Read the gateway’s words on the message’s page, and send it again from there.",
+            Self::Failed => {
+                "Read the gateway’s words on the message’s page, and send it again from there."
+            }
             Self::Unconfirmed => Cause::NotConfirmed.advice(),
             Self::ForecastMissing => "Send the forecast now.",
         }
@@ -146,9 +150,12 @@ async fn miss_receivers(store: &Store, receivers: &[Receiver]) -> Result<()> {
         .filter(|receiver| now - receiver.alive_at > receiver.settings.quiet_after())
         .map(|receiver| receiver.id)
         .collect();
-    let providers =
-        sqlx::query_file_scalar!("src/alarms/quiet_receivers.sql", now, &quiet).fetch_all(&store.pool).await?;
-    providers.into_iter().for_each(|provider| store.signal(Signal::Watch(provider)));
+    let providers = sqlx::query_file_scalar!("src/alarms/quiet_receivers.sql", now, &quiet)
+        .fetch_all(&store.pool)
+        .await?;
+    providers
+        .into_iter()
+        .for_each(|provider| store.signal(Signal::Watch(provider)));
     Ok(())
 }
 
@@ -158,12 +165,18 @@ async fn miss_forecasts(store: &Store, revision: i64, until: OffsetDateTime) -> 
         until
     );
     for row in expecting.fetch_all(&store.pool).await? {
-        let (setup, mut tx) = (Setup::of(store, row.provider_id, revision).await?, store.pool.begin().await?);
+        let (setup, mut tx) = (
+            Setup::of(store, row.provider_id, revision).await?,
+            store.pool.begin().await?,
+        );
         for (area, slot) in setup
             .schedules
             .iter()
             .flat_map(|schedule| {
-                schedule.slots_after(row.from.max(until - Duration::DAY)).into_iter().map(|slot| (schedule.area, slot))
+                schedule
+                    .slots_after(row.from.max(until - Duration::DAY))
+                    .into_iter()
+                    .map(|slot| (schedule.area, slot))
             })
             .filter(|(_, slot)| *slot <= until)
         {
@@ -173,7 +186,10 @@ async fn miss_forecasts(store: &Store, revision: i64, until: OffsetDateTime) -> 
                  and issued_at > $3::timestamptz - interval '2 days' and b.start_at between $3 - interval '1 hour' and $4
                  and coalesce(m.cancel_at > b.start_at, true) limit 1", row.provider_id, i32::from(area.number()), slot, slot + FORECAST_GRACE
             ).fetch_optional(&mut *tx).await?;
-            let detail = format!("No forecast for area {area} was submitted for {} UTC.", sheet::show_time(slot));
+            let detail = format!(
+                "No forecast for area {area} was submitted for {} UTC.",
+                sheet::show_time(slot)
+            );
             let trouble = Trouble {
                 provider: row.provider_id,
                 kind: Kind::ForecastMissing,
@@ -195,7 +211,9 @@ async fn miss_forecasts(store: &Store, revision: i64, until: OffsetDateTime) -> 
 /// With any acknowledged ones come all that a gateway still has.
 pub async fn list(store: &Store, actor: &Actor, acknowledged: i64) -> Result<Vec<Alarm>> {
     let provider = actor.provider_for(Right::Read)?.id;
-    let rows = sqlx::query_file!("src/alarms/list.sql", provider, acknowledged).fetch_all(&store.pool).await?;
+    let rows = sqlx::query_file!("src/alarms/list.sql", provider, acknowledged)
+        .fetch_all(&store.pool)
+        .await?;
     let alarms = rows.into_iter().map(|row| {
         let Json(facts) = row.facts;
         Alarm {
@@ -219,7 +237,10 @@ pub async fn list(store: &Store, actor: &Actor, acknowledged: i64) -> Result<Vec
 }
 
 pub async fn acknowledge(store: &Store, actor: &Actor, ids: &[Uuid]) -> Result<()> {
-    let (provider, mut tx) = (actor.provider_for(Right::Send)?.id, store.pool.begin().await?);
+    let (provider, mut tx) = (
+        actor.provider_for(Right::Send)?.id,
+        store.pool.begin().await?,
+    );
     let kinds = sqlx::query_scalar!(
         "update alarms set acknowledged_at = coalesce(acknowledged_at, $3), acknowledged_by = coalesce(acknowledged_by, $4)
          where id = any($1) and provider_id = $2 returning kind", ids, provider, store.clock.now(), actor.signature()
@@ -227,7 +248,14 @@ pub async fn acknowledge(store: &Store, actor: &Actor, ids: &[Uuid]) -> Result<(
     if kinds.len() < ids.len() {
         return Err(Error::NotFound("alarm"));
     }
-    audit::record(&mut tx, actor, "alarm.acknowledge", &ids.len().to_string(), &kinds.join(" ")).await?;
+    audit::record(
+        &mut tx,
+        actor,
+        "alarm.acknowledge",
+        &ids.len().to_string(),
+        &kinds.join(" "),
+    )
+    .await?;
     tx.commit().await?;
     store.signal(Signal::Watch(provider));
     Ok(())
@@ -270,15 +298,26 @@ pub async fn cancel_again(store: &Store, actor: &Actor, id: Uuid) -> Result<()> 
     .fetch_optional(&store.pool)
     .await?
     .ok_or(Error::NotFound("alarm"))?;
-    let is_les = matches!(gateways::get(store, found.gateway_id).await?.profile.way, Way::Les(_));
+    let is_les = matches!(
+        gateways::get(store, found.gateway_id).await?.profile.way,
+        Way::Les(_)
+    );
     let reference = match found.logged {
         // A text that is only like ours may be another sender's.
         Some(logged) if is_les && !crate::matching::is_corrupted(&found.text, &logged) => {
             let mut connection = store.pool.acquire().await?;
-            crate::reference::heard_under(&mut connection, found.id, found.gateway_id, &logged).await?
+            crate::reference::heard_under(&mut connection, found.id, found.gateway_id, &logged)
+                .await?
         }
         _ => None,
     };
-    decide(store, actor, found.message_id, found.id, Decision::CancelAgain(reference.as_deref())).await?;
+    decide(
+        store,
+        actor,
+        found.message_id,
+        found.id,
+        Decision::CancelAgain(reference.as_deref()),
+    )
+    .await?;
     acknowledge(store, actor, &[id]).await
 }

@@ -56,18 +56,26 @@ pub struct Reception {
 
 impl Hearing {
     pub fn minutes_late(&self) -> i64 {
-        self.heard_at.map_or(0, |at| (at - self.due_at).whole_minutes())
+        self.heard_at
+            .map_or(0, |at| (at - self.due_at).whole_minutes())
     }
 
     /// The heard text in stretches: `same`, `missing` or `added`.
     pub fn differences(&self) -> Vec<(&'static str, String)> {
-        self.heard_text.as_ref().map(|heard| crate::matching::marked(&self.sent_text, heard)).unwrap_or_default()
+        self.heard_text
+            .as_ref()
+            .map(|heard| crate::matching::marked(&self.sent_text, heard))
+            .unwrap_or_default()
     }
 }
 
 /// The latest sixty airings of a message that the caller may see, with any that were heard unexpectedly.
 pub async fn of_message(store: &Store, message: &desk::Message) -> Result<Vec<Hearing>> {
-    let ids: Vec<_> = message.broadcasts.iter().map(|broadcast| broadcast.id).collect();
+    let ids: Vec<_> = message
+        .broadcasts
+        .iter()
+        .map(|broadcast| broadcast.id)
+        .collect();
     let hearings = sqlx::query_as!(
         Hearing,
         r#"select b.id as broadcast_id, name as receiver, coalesce(e.due_at, r.at) as "due_at!", r.at as "heard_at?",

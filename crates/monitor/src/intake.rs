@@ -47,13 +47,34 @@ pub enum Listening {
 /// An empty log says that the receiver is listening now.
 pub async fn take(store: &Store, actor: &Actor, receiver: &str, file: &[u8]) -> Result<Intake> {
     let receiver = receivers::find(store, actor.provider_for(Right::Listen)?.id, receiver).await?;
-    take_for(store, &receiver, file, if file.is_empty() { Listening::Now } else { Listening::AsLogged }).await
+    take_for(
+        store,
+        &receiver,
+        file,
+        if file.is_empty() {
+            Listening::Now
+        } else {
+            Listening::AsLogged
+        },
+    )
+    .await
 }
 
 /// The caller has checked whose receiver it is.
-pub async fn take_for(store: &Store, receiver: &Receiver, file: &[u8], listening: Listening) -> Result<Intake> {
-    let (now, file, order) = (store.clock.now(), file.to_vec(), receiver.settings.date_order());
-    let log = tokio::task::spawn_blocking(move || logs::read(&file, order)).await.map_err(Error::internal)??;
+pub async fn take_for(
+    store: &Store,
+    receiver: &Receiver,
+    file: &[u8],
+    listening: Listening,
+) -> Result<Intake> {
+    let (now, file, order) = (
+        store.clock.now(),
+        file.to_vec(),
+        receiver.settings.date_order(),
+    );
+    let log = tokio::task::spawn_blocking(move || logs::read(&file, order))
+        .await
+        .map_err(Error::internal)??;
     let mut times: Vec<_> = log.messages.iter().filter_map(|logged| logged.at).collect();
     if let Some(at) = times.iter().find(|at| **at > now + Duration::minutes(30)) {
         let message = format!(
@@ -62,20 +83,35 @@ pub async fn take_for(store: &Store, receiver: &Receiver, file: &[u8], listening
         );
         return Err(Error::refuse("bad-time", "file", message));
     }
-    let mut intake = Intake { messages: log.messages.len(), unreadable: log.unreadable, ..Intake::default() };
+    let mut intake = Intake {
+        messages: log.messages.len(),
+        unreadable: log.unreadable,
+        ..Intake::default()
+    };
     let sent = if log.messages.is_empty() {
         vec![]
     } else {
-        Sent::since(store, receiver.provider_id, times.iter().copied().fold(now, OffsetDateTime::min) - MEMORY).await?
+        Sent::since(
+            store,
+            receiver.provider_id,
+            times.iter().copied().fold(now, OffsetDateTime::min) - MEMORY,
+        )
+        .await?
     };
-    let candidates: Vec<_> = sent.iter().filter(|sent| sent.is_on(&receiver.settings)).collect();
+    let candidates: Vec<_> = sent
+        .iter()
+        .filter(|sent| sent.is_on(&receiver.settings))
+        .collect();
     for logged in &log.messages {
         let found = matching::find(logged, logged.at.unwrap_or(now), &candidates);
         if record(store, receiver, logged, found, &candidates).await? {
-            (intake.new, intake.ours) = (intake.new + 1, intake.ours + usize::from(found.is_some()));
+            (intake.new, intake.ours) =
+                (intake.new + 1, intake.ours + usize::from(found.is_some()));
         }
     }
-    times.extend((listening != Listening::AsLogged || (times.is_empty() && intake.new > 0)).then_some(now));
+    times.extend(
+        (listening != Listening::AsLogged || (times.is_empty() && intake.new > 0)).then_some(now),
+    );
     note_life(store, receiver, times, listening).await?;
     if intake.new > 0 {
         store.signal(Signal::Watch(receiver.provider_id));
@@ -92,10 +128,9 @@ async fn note_life(
     times.retain(|at| *at > receiver.alive_at);
     times.push(receiver.alive_at);
     times.sort();
-    for gap in times
-        .windows(2)
-        .filter(|pair| listening != Listening::Throughout && pair[1] - pair[0] > receiver.settings.quiet_after())
-    {
+    for gap in times.windows(2).filter(|pair| {
+        listening != Listening::Throughout && pair[1] - pair[0] > receiver.settings.quiet_after()
+    }) {
         sqlx::query!(
             "insert into receiver_gaps values ($1, $2, $3) on conflict do nothing",
             receiver.id,
@@ -126,7 +161,10 @@ async fn record(
 ) -> Result<bool> {
     let (now, json) = (store.clock.now(), serde_json::json!(logged));
     let is_les = match sent.filter(|sent| sent.state == State::Unconfirmed) {
-        Some(sent) => matches!(gateways::get(store, sent.gateway).await?.profile.way, Way::Les(_)),
+        Some(sent) => matches!(
+            gateways::get(store, sent.gateway).await?.profile.way,
+            Way::Les(_)
+        ),
         None => false,
     };
     let (at, mut tx) = (logged.at.unwrap_or(now), store.pool.begin().await?);
@@ -166,25 +204,43 @@ async fn record(
                 true => is_certain && adopt(&mut tx, sent, logged).await?,
                 false => was_taken(queue::confirm(&mut tx, sent.id).await)?,
             };
-            note_hearing(&mut tx, sent, &describe_hearing(receiver, logged, is_settled), now).await?;
+            note_hearing(
+                &mut tx,
+                sent,
+                &describe_hearing(receiver, logged, is_settled),
+                now,
+            )
+            .await?;
         }
         if is_corrupted {
-            let words = format!("{heard} a text at {} UTC that is not what was sent.", sheet::show_time(at));
+            let words = format!(
+                "{heard} a text at {} UTC that is not what was sent.",
+                sheet::show_time(at)
+            );
             misses::note(&mut tx, sent.id, Cause::Corrupted, at, &words).await?;
         }
-        if let Some(stopped) =
-            sent.cancelled_at.filter(|stopped| sent.state == State::Cancelled && logged.at > Some(*stopped + AFTERGLOW))
-        {
+        if let Some(stopped) = sent.cancelled_at.filter(|stopped| {
+            sent.state == State::Cancelled && logged.at > Some(*stopped + AFTERGLOW)
+        }) {
             let detail = format!(
                 "{heard} {} at {} UTC, though it was cancelled at {}.",
                 sent.title,
                 sheet::show_time(at),
                 sheet::show_time(stopped)
             );
-            trouble(Kind::StillOnAir, format!("{} {}", sent.id, at.date()), detail).raise(&mut tx, now).await?;
+            trouble(
+                Kind::StillOnAir,
+                format!("{} {}", sent.id, at.date()),
+                detail,
+            )
+            .raise(&mut tx, now)
+            .await?;
         }
-    } else if let Some(reference) =
-        logged.text.as_deref().and_then(matching::heading_of).filter(|_| at > receiver.added_at)
+    } else if let Some(reference) = logged
+        .text
+        .as_deref()
+        .and_then(matching::heading_of)
+        .filter(|_| at > receiver.added_at)
     {
         let found = sqlx::query!(
             r#"select exists(select from series where provider_id = $1 and name = $2) as "is_our_name!",
@@ -192,13 +248,18 @@ async fn record(
             receiver.provider_id, reference.series, reference.year, reference.number
         ).fetch_one(&mut *tx).await?;
         // NAVTEX stations of other authorities relay NAVAREA warnings, as they should.
-        if found.is_our_name && !found.imported && receiver.settings.network != gateway::Network::Navtex {
+        if found.is_our_name
+            && !found.imported
+            && receiver.settings.network != gateway::Network::Navtex
+        {
             let detail = format!(
                 "{heard} {reference} at {} UTC over {}, in a form that this portal did not send.",
                 sheet::show_time(at),
                 receiver.settings.way()
             );
-            trouble(Kind::NotOurs, reference.to_string(), detail).raise(&mut tx, now).await?;
+            trouble(Kind::NotOurs, reference.to_string(), detail)
+                .raise(&mut tx, now)
+                .await?;
         }
     }
     Ok(tx.commit().await.map(|()| true)?)
@@ -226,12 +287,21 @@ fn describe_hearing(receiver: &Receiver, logged: &Logged, is_settled: bool) -> S
         (None, Some(sequence)) => format!(" as message {sequence}"),
         (None, None) => String::new(),
     };
-    let advice = if is_settled { "" } else { " To stop it, the station's own reference is needed. Ask the station." };
+    let advice = if is_settled {
+        ""
+    } else {
+        " To stop it, the station's own reference is needed. Ask the station."
+    };
     format!("{} heard it{number}.{advice}", receiver.name)
 }
 
 /// In the message's timeline, and not again for each repeat.
-async fn note_hearing(tx: &mut PgConnection, sent: &Sent, detail: &str, now: OffsetDateTime) -> Result<()> {
+async fn note_hearing(
+    tx: &mut PgConnection,
+    sent: &Sent,
+    detail: &str,
+    now: OffsetDateTime,
+) -> Result<()> {
     sqlx::query!(
         "insert into events (message_id, broadcast_id, at, kind, detail)
          select $1, $2, $3, 'heard', $4

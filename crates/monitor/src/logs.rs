@@ -57,14 +57,24 @@ pub struct Log {
 pub fn read(file: &[u8], order: Option<DateOrder>) -> Result<Log, Vec<Problem>> {
     let is_sentence = |text: &str| text.lines().any(sentences::is_one);
     // Noise on a serial line must not cost the sentences round it.
-    let noisy = || Some(String::from_utf8_lossy(file).replace('\0', "")).filter(|text| is_sentence(text));
+    let noisy =
+        || Some(String::from_utf8_lossy(file).replace('\0', "")).filter(|text| is_sentence(text));
     let text = sheet::decode(file).or_else(|problem| noisy().ok_or(vec![problem]))?;
     let text = SCREEN_CODES.replace_all(&text, "");
     let mut log = match printout::read(&text, order) {
         _ if is_sentence(&text) => sentences::read(&text),
-        messages if !messages.is_empty() => Log { messages, unreadable: 0 },
-        _ if table::is_one(&text) => Log { messages: table::read(&text, order)?, unreadable: 0 },
-        _ => Log { messages: printout::saved_file(&text).into_iter().collect(), unreadable: 0 },
+        messages if !messages.is_empty() => Log {
+            messages,
+            unreadable: 0,
+        },
+        _ if table::is_one(&text) => Log {
+            messages: table::read(&text, order)?,
+            unreadable: 0,
+        },
+        _ => Log {
+            messages: printout::saved_file(&text).into_iter().collect(),
+            unreadable: 0,
+        },
     };
     if log.messages.len() > MOST {
         return Err(vec![Problem::error(
@@ -79,7 +89,9 @@ pub fn read(file: &[u8], order: Option<DateOrder>) -> Result<Log, Vec<Problem>> 
 
 /// Without leading zeros, so that `0321` and `321` are one.
 pub(crate) fn number(typed: &str) -> Option<String> {
-    sheet::read_whole(typed).ok().map(|number| number.to_string())
+    sheet::read_whole(typed)
+        .ok()
+        .map(|number| number.to_string())
 }
 
 /// C2 from a terminal's title for it, where the title leaves no doubt.
@@ -94,5 +106,8 @@ fn service_of(title: &str) -> Option<String> {
         ("NAV", "31"),
         ("MET", "31"),
     ];
-    known.iter().find(|(word, _)| title.contains(word)).map(|(_, code)| (*code).into())
+    known
+        .iter()
+        .find(|(word, _)| title.contains(word))
+        .map(|(_, code)| (*code).into())
 }

@@ -25,38 +25,63 @@ fn is_lost(c: char) -> bool {
 
 fn likeness(sent: &str, heard: &str) -> f32 {
     if sent.len() == heard.len()
-        && sent.chars().zip(heard.chars()).all(|(sent, heard)| sent == heard || is_lost(heard))
+        && sent
+            .chars()
+            .zip(heard.chars())
+            .all(|(sent, heard)| sent == heard || is_lost(heard))
         && !heard.chars().all(is_lost)
     {
         return 1.0;
     }
-    TextDiff::configure().timeout(std::time::Duration::from_millis(50)).diff_chars(sent, heard).ratio()
+    TextDiff::configure()
+        .timeout(std::time::Duration::from_millis(50))
+        .diff_chars(sent, heard)
+        .ratio()
 }
 
 /// A receiver's `MSG` number has 16 bits, so it cannot show a longer reference.
 fn could_be_a_msg_number(reference: &str) -> bool {
-    reference.parse::<u64>().ok().is_none_or(|number| number <= u64::from(u16::MAX))
+    reference
+        .parse::<u64>()
+        .ok()
+        .is_none_or(|number| number <= u64::from(u16::MAX))
 }
 
 /// By station and number, or else by text. The number is the stamp line's, or else the receiver's.
-pub(crate) fn find<'a>(logged: &Logged, at: OffsetDateTime, candidates: &[&'a Sent]) -> Option<&'a Sent> {
-    let (heard, heading) = (logged.text.as_deref().map(squeezed), logged.text.as_deref().and_then(heading_of));
+pub(crate) fn find<'a>(
+    logged: &Logged,
+    at: OffsetDateTime,
+    candidates: &[&'a Sent],
+) -> Option<&'a Sent> {
+    let (heard, heading) = (
+        logged.text.as_deref().map(squeezed),
+        logged.text.as_deref().and_then(heading_of),
+    );
     let same_station = |sent: &Sent| {
         number(&sent.station_id)
             .zip(logged.station.as_deref().and_then(number))
             .is_none_or(|(ours, heard)| ours == heard)
     };
     let possible = || {
-        candidates
-            .iter()
-            .copied()
-            .filter(|sent| same_station(sent) && sent.sent_at.unwrap_or(sent.start_at) < at + Duration::minutes(5))
+        candidates.iter().copied().filter(|sent| {
+            same_station(sent) && sent.sent_at.unwrap_or(sent.start_at) < at + Duration::minutes(5)
+        })
     };
-    let heard_number = logged.reference.as_deref().and_then(number).or(logged.sequence.clone());
+    let heard_number = logged
+        .reference
+        .as_deref()
+        .and_then(number)
+        .or(logged.sequence.clone());
     let same_number = |sent: &&Sent| {
-        sent.reference.as_ref().is_some_and(|ours| Some(number(ours).unwrap_or(ours.clone())) == heard_number)
+        sent.reference
+            .as_ref()
+            .is_some_and(|ours| Some(number(ours).unwrap_or(ours.clone())) == heard_number)
     };
-    let like = |sent: &Sent| heard.as_ref().map_or(1.0, |heard| likeness(&squeezed(&sent.text), heard));
+    let like = |sent: &Sent| {
+        heard
+            .as_ref()
+            .map_or(1.0, |heard| likeness(&squeezed(&sent.text), heard))
+    };
     // Of two broadcasts of one text, it is the one that was due nearest to the time.
     let off_time = |sent: &Sent| {
         sent.airings(at - Duration::days(3), at + Duration::minutes(5))
@@ -77,29 +102,48 @@ pub(crate) fn find<'a>(logged: &Logged, at: OffsetDateTime, candidates: &[&'a Se
         // A log table has no text. A lone broadcast of that size with no number to compare, due just then, is still clear enough.
         let fits = |sent: &&Sent| {
             !sent.reference.as_deref().is_some_and(could_be_a_msg_number)
-                && logged
-                    .size
-                    .is_some_and(|size| (size as usize).abs_diff(sent.text.len()) <= 10 + sent.text.lines().count())
+                && logged.size.is_some_and(|size| {
+                    (size as usize).abs_diff(sent.text.len()) <= 10 + sent.text.lines().count()
+                })
                 && off_time(sent) < Duration::minutes(10)
         };
         let mut fitting = possible()
-            .filter(|sent| sent.sent_at.is_some() && logged.priority == Some(sent.header.priority()))
+            .filter(|sent| {
+                sent.sent_at.is_some() && logged.priority == Some(sent.header.priority())
+            })
             .filter(fits);
         return fitting.next().filter(|_| fitting.next().is_none());
     };
     let went = |sent: &&Sent| {
-        sent.sent_at.is_some() || matches!(sent.state, scheduler::State::Sending | scheduler::State::Unconfirmed)
+        sent.sent_at.is_some()
+            || matches!(
+                sent.state,
+                scheduler::State::Sending | scheduler::State::Unconfirmed
+            )
     };
-    let other_number =
-        |sent: &Sent| heading.as_ref().zip(heading_of(&sent.text)).is_some_and(|(heard, ours)| *heard != ours);
-    let near_size =
-        |sent: &&Sent| squeezed(&sent.text).len().abs_diff(heard.len()) * 3 <= heard.len() && !other_number(sent);
-    let scored =
-        possible().filter(went).filter(near_size).map(|sent| (like(sent), sent)).filter(|(score, _)| *score >= LIKE);
+    let other_number = |sent: &Sent| {
+        heading
+            .as_ref()
+            .zip(heading_of(&sent.text))
+            .is_some_and(|(heard, ours)| *heard != ours)
+    };
+    let near_size = |sent: &&Sent| {
+        squeezed(&sent.text).len().abs_diff(heard.len()) * 3 <= heard.len() && !other_number(sent)
+    };
+    let scored = possible()
+        .filter(went)
+        .filter(near_size)
+        .map(|sent| (like(sent), sent))
+        .filter(|(score, _)| *score >= LIKE);
     scored
         .filter(|(score, _)| by_number.is_none_or(|sent| *score > like(sent)))
         .min_by_key(|(score, sent)| {
-            (-(score * 1000.0) as i32, off_time(sent).whole_minutes(), sent.is_surplus, off_time(sent))
+            (
+                -(score * 1000.0) as i32,
+                off_time(sent).whole_minutes(),
+                sent.is_surplus,
+                off_time(sent),
+            )
         })
         .map(|(_, sent)| sent)
         .or(by_number)
@@ -118,17 +162,28 @@ pub(crate) fn is_certain(logged: &Logged, sent: &Sent, candidates: &[&Sent]) -> 
 }
 
 pub(crate) fn heading_of(text: &str) -> Option<msi::Reference> {
-    text.lines().take(3).find_map(msi::Reference::read).filter(|reference| !reference.series.is_empty())
+    text.lines()
+        .take(3)
+        .find_map(msi::Reference::read)
+        .filter(|reference| !reference.series.is_empty())
 }
 
 pub(crate) fn differs(sent: &str, logged: &Logged) -> bool {
-    logged.text.as_deref().map_or(logged.damaged, |heard| squeezed(heard) != squeezed(sent))
+    logged
+        .text
+        .as_deref()
+        .map_or(logged.damaged, |heard| squeezed(heard) != squeezed(sent))
 }
 
 /// Worse than the few lost characters that any radio path costs.
 pub(crate) fn is_corrupted(sent: &str, logged: &Logged) -> bool {
-    let Some(heard) = logged.text.as_deref().map(squeezed) else { return logged.damaged };
-    let (sent, lost) = (squeezed(sent), heard.chars().filter(|c| is_lost(*c)).count());
+    let Some(heard) = logged.text.as_deref().map(squeezed) else {
+        return logged.damaged;
+    };
+    let (sent, lost) = (
+        squeezed(sent),
+        heard.chars().filter(|c| is_lost(*c)).count(),
+    );
     // A lost space shows as one more character.
     let wrong = TextDiff::configure()
         .timeout(std::time::Duration::from_millis(50))
@@ -139,13 +194,17 @@ pub(crate) fn is_corrupted(sent: &str, logged: &Logged) -> bool {
             ChangeTag::Insert if !change.value().chars().all(is_lost) => [gone, added + 1],
             _ => [gone, added],
         });
-    heard != sent && (wrong[0] > lost || wrong[1] > 0 || lost as f64 > TOLERATED_LOSS * sent.len() as f64)
+    heard != sent
+        && (wrong[0] > lost || wrong[1] > 0 || lost as f64 > TOLERATED_LOSS * sent.len() as f64)
 }
 
 /// The text as it was heard, in stretches: `same`, `missing` (sent and not heard) or `added`.
 pub fn marked(sent: &str, heard: &str) -> Vec<(&'static str, String)> {
-    let [sent, heard] = [sent, heard].map(|text| text.split_whitespace().collect::<Vec<_>>().join(" "));
-    let diff = TextDiff::configure().timeout(std::time::Duration::from_millis(50)).diff_words(&sent, &heard);
+    let [sent, heard] =
+        [sent, heard].map(|text| text.split_whitespace().collect::<Vec<_>>().join(" "));
+    let diff = TextDiff::configure()
+        .timeout(std::time::Duration::from_millis(50))
+        .diff_words(&sent, &heard);
     let name = |tag| {
         if tag == ChangeTag::Equal {
             "same"
@@ -155,7 +214,9 @@ pub fn marked(sent: &str, heard: &str) -> Vec<(&'static str, String)> {
             "added"
         }
     };
-    diff.iter_all_changes().map(|change| (name(change.tag()), change.value().to_owned())).collect()
+    diff.iter_all_changes()
+        .map(|change| (name(change.tag()), change.value().to_owned()))
+        .collect()
 }
 
 /// How someone else's message breaks the allocation table, as the IMO surveyed in COMSAR/Circ.41.
@@ -169,15 +230,29 @@ pub(crate) fn misuse(logged: &Logged) -> Option<String> {
         _ => "00N000E200",
     };
     let checked = check_header(
-        &format!("{}:{service}:{}:11:00", priority.code(), logged.address.as_deref().unwrap_or(stand_in)),
+        &format!(
+            "{}:{service}:{}:11:00",
+            priority.code(),
+            logged.address.as_deref().unwrap_or(stand_in)
+        ),
         None,
     );
     let sar_wording = || {
         let mut setting = msi::Setting::default();
         setting.traffic = Some((egc::Kind::NavigationalWarning, Priority::Safety));
         // C2 31 also carries rescue centres' urgency and safety traffic.
-        let text = logged.text.as_deref().filter(|_| ["04", "13", "24"].contains(&service))?;
-        msi::check(&msi::Reading::of(text, None), &setting).into_iter().find(|problem| problem.code == "sar-wording")
+        let text = logged
+            .text
+            .as_deref()
+            .filter(|_| ["04", "13", "24"].contains(&service))?;
+        msi::check(&msi::Reading::of(text, None), &setting)
+            .into_iter()
+            .find(|problem| problem.code == "sar-wording")
     };
-    checked.problems.into_iter().find(egc::Problem::is_error).or_else(sar_wording).map(|problem| problem.message)
+    checked
+        .problems
+        .into_iter()
+        .find(egc::Problem::is_error)
+        .or_else(sar_wording)
+        .map(|problem| problem.message)
 }

@@ -23,7 +23,10 @@ const MOST_ATTEMPTS: i32 = 10;
 static NOT_PUBLIC: LazyLock<Vec<IpNet>> = LazyLock::new(|| {
     let networks = "0.0.0.0/8 10.0.0.0/8 100.64.0.0/10 127.0.0.0/8 169.254.0.0/16 172.16.0.0/12 192.0.0.0/24 192.168.0.0/16 198.18.0.0/15 \
                     224.0.0.0/3 ::/3 2001::/32 2002::/16 4000::/2 8000::/1";
-    networks.split_whitespace().map(|network| network.parse().expect("a fixed list")).collect()
+    networks
+        .split_whitespace()
+        .map(|network| network.parse().expect("a fixed list"))
+        .collect()
 });
 
 #[derive(Clone, Debug, Default)]
@@ -48,11 +51,19 @@ impl Settings {
     pub async fn save(&self, store: &Store, actor: &Actor) -> Result<()> {
         let (provider, mut checks) = (actor.provider_for(Right::Manage)?.id, Checks::default());
         if self.emails.len() > 10 || !self.emails.iter().all(|email| Mailer::is_address(email)) {
-            checks.refuse("emails", "Give up to ten addresses such as watch@example.org, with spaces between them.");
+            checks.refuse(
+                "emails",
+                "Give up to ten addresses such as watch@example.org, with spaces between them.",
+            );
         }
         let webhook = checks.optional_line("webhook", &self.webhook, 500);
-        if !webhook.is_empty() && !Url::parse(&webhook).is_ok_and(|url| ["http", "https"].contains(&url.scheme())) {
-            checks.refuse("webhook", "A webhook's address is written https://host/path.");
+        if !webhook.is_empty()
+            && !Url::parse(&webhook).is_ok_and(|url| ["http", "https"].contains(&url.scheme()))
+        {
+            checks.refuse(
+                "webhook",
+                "A webhook's address is written https://host/path.",
+            );
         }
         checks.finish()?;
         let mut tx = store.pool.begin().await?;
@@ -68,7 +79,11 @@ impl Settings {
 
 /// What a provider's webhook is signed with. A new address gives a new one.
 pub fn webhook_secret(store: &Store, provider: Uuid, webhook: &str) -> String {
-    hex::encode(store.vault.key_for(&format!("webhook {provider} {webhook}")))
+    hex::encode(
+        store
+            .vault
+            .key_for(&format!("webhook {provider} {webhook}")),
+    )
 }
 
 pub struct Notifier {
@@ -79,20 +94,30 @@ pub struct Notifier {
 }
 
 fn is_public(address: IpAddr) -> bool {
-    !NOT_PUBLIC.iter().any(|network| network.contains(&address.to_canonical()))
+    !NOT_PUBLIC
+        .iter()
+        .any(|network| network.contains(&address.to_canonical()))
 }
 
 impl Notifier {
     async fn post(&self, provider: Uuid, webhook: &str, body: String) -> Result<(), String> {
         let url = Url::parse(webhook).map_err(|fault| fault.to_string())?;
         let host = url.host_str().unwrap_or_default().to_owned();
-        let found = tokio::net::lookup_host(format!("{host}:{}", url.port_or_known_default().unwrap_or(443))).await;
-        let addresses: Vec<SocketAddr> =
-            found.map_err(|_| format!("The webhook's host, {host}, is not known."))?.collect();
-        if !addresses
-            .iter()
-            .all(|found| is_public(found.ip()) || self.allowed.iter().any(|network| network.contains(&found.ip())))
-        {
+        let found = tokio::net::lookup_host(format!(
+            "{host}:{}",
+            url.port_or_known_default().unwrap_or(443)
+        ))
+        .await;
+        let addresses: Vec<SocketAddr> = found
+            .map_err(|_| format!("The webhook's host, {host}, is not known."))?
+            .collect();
+        if !addresses.iter().all(|found| {
+            is_public(found.ip())
+                || self
+                    .allowed
+                    .iter()
+                    .any(|network| network.contains(&found.ip()))
+        }) {
             return Err(
                 "The webhook is on a private network. The administrator can allow that with --webhook-network.".into(),
             );
@@ -104,11 +129,17 @@ impl Notifier {
             .redirect(reqwest::redirect::Policy::none())
             .timeout(Duration::from_secs(10));
         let stamp = OffsetDateTime::now_utc().unix_timestamp();
-        let mac = Hmac::<sha2::Sha256>::new_from_slice(webhook_secret(&self.store, provider, webhook).as_bytes())
-            .map_err(|fault| fault.to_string())?;
+        let mac = Hmac::<sha2::Sha256>::new_from_slice(
+            webhook_secret(&self.store, provider, webhook).as_bytes(),
+        )
+        .map_err(|fault| fault.to_string())?;
         let signature = format!(
             "t={stamp},v1={}",
-            hex::encode(mac.chain_update(format!("{stamp}.{body}")).finalize().into_bytes())
+            hex::encode(
+                mac.chain_update(format!("{stamp}.{body}"))
+                    .finalize()
+                    .into_bytes()
+            )
         );
         let request = client
             .build()
@@ -122,7 +153,10 @@ impl Notifier {
             .await
             .map_err(|fault| format!("The webhook failed: {}.", fault.without_url()))?
             .status();
-        status.is_success().then_some(()).ok_or_else(|| format!("The webhook answered {status}."))
+        status
+            .is_success()
+            .then_some(())
+            .ok_or_else(|| format!("The webhook answered {status}."))
     }
 }
 
@@ -152,8 +186,16 @@ impl Due {
     }
 
     fn mail(&self, url: &str) -> String {
-        let telephone = self.telephone.as_ref().map(|number| format!("The station's telephone: {number}\n\n"));
-        format!("{}\n\n{}\n\n{}The alarm is at {url}\n", self.detail, self.remedy(), telephone.unwrap_or_default())
+        let telephone = self
+            .telephone
+            .as_ref()
+            .map(|number| format!("The station's telephone: {number}\n\n"));
+        format!(
+            "{}\n\n{}\n\n{}The alarm is at {url}\n",
+            self.detail,
+            self.remedy(),
+            telephone.unwrap_or_default()
+        )
     }
 
     fn json(&self, url: &str) -> serde_json::Value {
@@ -176,7 +218,9 @@ impl Due {
 impl Notifier {
     async fn send(&self, alarm: Due) -> Result<()> {
         let url = self.mailer.url("/alarms");
-        let is_owed = |way: &str| self.store.mode == Mode::Live && alarm.unsent.iter().any(|unsent| unsent == way);
+        let is_owed = |way: &str| {
+            self.store.mode == Mode::Live && alarm.unsent.iter().any(|unsent| unsent == way)
+        };
         let mut failed_ways = Vec::new();
         let mut faults = Vec::new();
         let subject = format!("Allships alarm, {}: {}", alarm.provider, alarm.kind.label());
@@ -186,13 +230,22 @@ impl Notifier {
                 faults.push(fault);
             }
         }
-        if let Some(webhook) = alarm.webhook.as_ref().filter(|webhook| !webhook.is_empty() && is_owed("webhook"))
-            && let Err(fault) = self.post(alarm.provider_id, webhook, alarm.json(&url).to_string()).await
+        if let Some(webhook) = alarm
+            .webhook
+            .as_ref()
+            .filter(|webhook| !webhook.is_empty() && is_owed("webhook"))
+            && let Err(fault) = self
+                .post(alarm.provider_id, webhook, alarm.json(&url).to_string())
+                .await
         {
             failed_ways.push("webhook".to_owned());
             faults.push(fault);
         }
-        let unsent = if alarm.attempts < MOST_ATTEMPTS { &failed_ways[..] } else { &[] };
+        let unsent = if alarm.attempts < MOST_ATTEMPTS {
+            &failed_ways[..]
+        } else {
+            &[]
+        };
         // If `send_at` has moved, it has rung again meanwhile and must go out again.
         sqlx::query!(
             "update alarms set unsent = $2, send_fault = $3 where id = $1 and send_at = $4",
@@ -210,7 +263,9 @@ impl Notifier {
 #[async_trait::async_trait]
 impl Duty for Notifier {
     async fn catch_up(&self) -> Result<()> {
-        let due = sqlx::query_file_as!(Due, "src/alarms/claim_unsent.sql").fetch_all(&self.store.pool).await?;
+        let due = sqlx::query_file_as!(Due, "src/alarms/claim_unsent.sql")
+            .fetch_all(&self.store.pool)
+            .await?;
         futures_util::future::try_join_all(due.into_iter().map(|alarm| self.send(alarm))).await?;
         Ok(())
     }
@@ -227,9 +282,16 @@ mod tests {
         let is_public = |address: &str| super::is_public(address.parse().unwrap());
         assert!(["203.0.113.9", "2001:db8::1"].into_iter().all(is_public));
         assert!(
-            !["127.0.0.1", "10.1.1.1", "169.254.0.1", "::1", "::ffff:192.168.0.1", "fd00::1"]
-                .into_iter()
-                .any(is_public)
+            ![
+                "127.0.0.1",
+                "10.1.1.1",
+                "169.254.0.1",
+                "::1",
+                "::ffff:192.168.0.1",
+                "fd00::1"
+            ]
+            .into_iter()
+            .any(is_public)
         );
     }
 }

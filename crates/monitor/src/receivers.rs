@@ -67,7 +67,10 @@ impl Settings {
     }
 
     pub fn way(&self) -> String {
-        self.region.map_or_else(|| self.network.label().into(), |region| format!("{} {region}", self.network.label()))
+        self.region.map_or_else(
+            || self.network.label().into(),
+            |region| format!("{} {region}", self.network.label()),
+        )
     }
 
     pub(crate) fn quiet_after(&self) -> Duration {
@@ -83,12 +86,19 @@ impl Settings {
     }
 
     /// By the receiver rules of annex 3.
-    pub(crate) fn is_addressed(&self, address: Address, drawn: Option<chart::Figure>, limits: &Limits) -> bool {
+    pub(crate) fn is_addressed(
+        &self,
+        address: Address,
+        drawn: Option<chart::Figure>,
+        limits: &Limits,
+    ) -> bool {
         let in_area = |area| self.areas.contains(&area) || limits.of(area).contains(self.position);
         match (drawn.or(address.figure()), address) {
             (Some(figure), _) => figure.contains(self.position),
             (_, Address::Area(area)) => in_area(area),
-            (_, Address::Coastal(coastal)) => in_area(coastal.navarea()) && self.coastal.contains(coastal.area()),
+            (_, Address::Coastal(coastal)) => {
+                in_area(coastal.navarea()) && self.coastal.contains(coastal.area())
+            }
             _ => true,
         }
     }
@@ -118,16 +128,36 @@ pub async fn save(store: &Store, actor: &Actor, name: &str, settings: &Settings)
     let (provider, mut checks) = (actor.provider_for(Right::Manage)?.id, Checks::default());
     let name = checks.line("name", name, 60);
     if settings.network == Network::InmarsatC && settings.region.is_none() {
-        checks.refuse("region", "An Inmarsat C receiver is tuned to one ocean region. Choose it.");
+        checks.refuse(
+            "region",
+            "An Inmarsat C receiver is tuned to one ocean region. Choose it.",
+        );
     }
     if !(5..=20_160).contains(&settings.quiet_minutes) {
-        checks.refuse("quiet_minutes", "Give from 5 minutes to 20160, which is two weeks.");
+        checks.refuse(
+            "quiet_minutes",
+            "Give from 5 minutes to 20160, which is two weeks.",
+        );
     }
-    if settings.coastal.len() > 26 || !settings.coastal.bytes().all(|byte| byte.is_ascii_uppercase()) {
+    if settings.coastal.len() > 26
+        || !settings
+            .coastal
+            .bytes()
+            .all(|byte| byte.is_ascii_uppercase())
+    {
         checks.refuse("coastal", "Give the coastal areas' letters, such as AB.");
     }
-    if load(store, Some(provider)).await?.iter().filter(|other| other.name != name).count() >= MOST {
-        checks.refuse("name", format!("A provider has {MOST} receivers at most. Remove one."));
+    if load(store, Some(provider))
+        .await?
+        .iter()
+        .filter(|other| other.name != name)
+        .count()
+        >= MOST
+    {
+        checks.refuse(
+            "name",
+            format!("A provider has {MOST} receivers at most. Remove one."),
+        );
     }
     checks.finish()?;
     let mut tx = store.pool.begin().await?;
@@ -149,7 +179,12 @@ pub async fn save(store: &Store, actor: &Actor, name: &str, settings: &Settings)
 
 /// What it has heard stays on record.
 pub async fn retire(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
-    let receiver = find(store, actor.provider_for(Right::Manage)?.id, &id.to_string()).await?;
+    let receiver = find(
+        store,
+        actor.provider_for(Right::Manage)?.id,
+        &id.to_string(),
+    )
+    .await?;
     let mut tx = store.pool.begin().await?;
     sqlx::query!("with dropped as (delete from expectations where receiver_id = $1 and state = 'awaited') update receivers set retired = true where id = $1", id).execute(&mut *tx).await?;
     audit::record(&mut tx, actor, "receiver.retire", &receiver.name, "").await?;

@@ -16,7 +16,10 @@ pub(crate) async fn heard_under(
     gateway: Uuid,
     logged: &Logged,
 ) -> Result<Option<String>> {
-    let reference = match (&logged.reference, logged.sequence.as_deref().and_then(number)) {
+    let reference = match (
+        &logged.reference,
+        logged.sequence.as_deref().and_then(number),
+    ) {
         (Some(stamped), _) => stamped.clone(),
         (None, Some(sequence)) => match width_if_numbers_agree(connection, gateway).await? {
             Some(width) => format!("{sequence:0>width$}"),
@@ -43,7 +46,10 @@ pub(crate) async fn heard_under(
 }
 
 /// The digits in this station's references, if receivers have mostly logged them as `MSG` numbers.
-async fn width_if_numbers_agree(connection: &mut PgConnection, gateway: Uuid) -> Result<Option<usize>> {
+async fn width_if_numbers_agree(
+    connection: &mut PgConnection,
+    gateway: Uuid,
+) -> Result<Option<usize>> {
     let width = sqlx::query_scalar!(
         "select min(length(gateway_reference))
          from (

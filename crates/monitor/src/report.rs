@@ -52,8 +52,13 @@ impl Line {
     ];
 
     pub fn cells(&self) -> [String; 9] {
-        let figure = |figure: Option<f64>| figure.map(|figure| format!("{figure:.1}")).unwrap_or_default();
-        let share = |part: i64, whole: i64| figure((whole > 0).then(|| 100.0 * part as f64 / whole as f64));
+        let figure = |figure: Option<f64>| {
+            figure
+                .map(|figure| format!("{figure:.1}"))
+                .unwrap_or_default()
+        };
+        let share =
+            |part: i64, whole: i64| figure((whole > 0).then(|| 100.0 * part as f64 / whole as f64));
         [
             self.kind.clone(),
             self.priority.clone(),
@@ -68,10 +73,19 @@ impl Line {
     }
 }
 
-pub async fn report(store: &Store, actor: &Actor, from: OffsetDateTime, before: OffsetDateTime) -> Result<Report> {
+pub async fn report(
+    store: &Store,
+    actor: &Actor,
+    from: OffsetDateTime,
+    before: OffsetDateTime,
+) -> Result<Report> {
     let provider = actor.provider_for(Right::Read)?.id;
     if before <= from {
-        return Err(Error::refuse("bad-value", "to", "The period ends before it starts. Correct one of the dates."));
+        return Err(Error::refuse(
+            "bad-value",
+            "to",
+            "The period ends before it starts. Correct one of the dates.",
+        ));
     }
     let rows = sqlx::query!(
         r#"select kind as "kind?", priority as "priority?", count(*) as "messages!", count(*) filter (where immediate) as "immediate!",
@@ -92,8 +106,12 @@ pub async fn report(store: &Store, actor: &Actor, from: OffsetDateTime, before: 
     let lines = rows.into_iter().map(|row| {
         let (kind, priority) = (row.kind, row.priority);
         Ok(Line {
-            kind: kind.map_or(Ok("All"), |kind| read(&kind).map(Kind::label))?.into(),
-            priority: priority.map_or(Ok(""), |priority| read(&priority).map(Priority::label))?.into(),
+            kind: kind
+                .map_or(Ok("All"), |kind| read(&kind).map(Kind::label))?
+                .into(),
+            priority: priority
+                .map_or(Ok(""), |priority| read(&priority).map(Priority::label))?
+                .into(),
             messages: row.messages,
             immediate: row.immediate,
             within_30_minutes: row.within,
@@ -116,14 +134,22 @@ pub async fn report(store: &Store, actor: &Actor, from: OffsetDateTime, before: 
         from,
         before
     );
-    Ok(Report { lines: lines.collect::<Result<_>>()?, outages: outages.fetch_all(&store.pool).await? })
+    Ok(Report {
+        lines: lines.collect::<Result<_>>()?,
+        outages: outages.fetch_all(&store.pool).await?,
+    })
 }
 
 impl Report {
     /// The figures, and under them the outages.
     pub fn to_csv(&self) -> Vec<u8> {
-        let row = |cells: [String; 4]| std::array::from_fn(|column| cells.get(column).cloned().unwrap_or_default());
-        let heading = [row(Default::default()), row(["Outage", "From (UTC)", "To (UTC)", "Cause"].map(String::from))];
+        let row = |cells: [String; 4]| {
+            std::array::from_fn(|column| cells.get(column).cloned().unwrap_or_default())
+        };
+        let heading = [
+            row(Default::default()),
+            row(["Outage", "From (UTC)", "To (UTC)", "Cause"].map(String::from)),
+        ];
         let outages = self.outages.iter().map(|one| {
             row([
                 one.name.clone(),
@@ -132,6 +158,13 @@ impl Report {
                 one.fault.clone(),
             ])
         });
-        sheet::write_csv(Line::HEADINGS, self.lines.iter().map(Line::cells).chain(heading).chain(outages))
+        sheet::write_csv(
+            Line::HEADINGS,
+            self.lines
+                .iter()
+                .map(Line::cells)
+                .chain(heading)
+                .chain(outages),
+        )
     }
 }

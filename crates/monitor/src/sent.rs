@@ -57,7 +57,11 @@ impl Sent {
             .map(|row| {
                 let kind: Kind = read(&row.kind)?;
                 Ok(Self {
-                    title: row.number.and(row.text.lines().next()).unwrap_or(kind.label()).into(),
+                    title: row
+                        .number
+                        .and(row.text.lines().next())
+                        .unwrap_or(kind.label())
+                        .into(),
                     header: Header::read(&row.header, Some(kind)).map_err(Error::Refused)?,
                     state: read(&row.state)?,
                     detail: row.detail.map(|detail| detail.0).unwrap_or_default(),
@@ -81,17 +85,30 @@ impl Sent {
     }
 
     pub fn is_on(&self, receiver: &crate::receivers::Settings) -> bool {
-        self.network == receiver.network.name() && self.region.as_deref() == receiver.region.map(egc::Region::name)
+        self.network == receiver.network.name()
+            && self.region.as_deref() == receiver.region.map(egc::Region::name)
     }
 
     /// When it went out, or is to, in a period.
     pub fn airings(&self, from: OffsetDateTime, to: OffsetDateTime) -> Vec<OffsetDateTime> {
         if self.detail.navtex.is_some() {
-            return self.frames.iter().copied().filter(|at| (from..=to).contains(at)).collect();
+            return self
+                .frames
+                .iter()
+                .copied()
+                .filter(|at| (from..=to).contains(at))
+                .collect();
         }
-        let end = self.cancel_at.into_iter().chain(self.cancelled_at).min().map_or(to, |end| to.min(end - CLOSE_CALL));
+        let end = self
+            .cancel_at
+            .into_iter()
+            .chain(self.cancelled_at)
+            .min()
+            .map_or(to, |end| to.min(end - CLOSE_CALL));
         let first = self.sent_at.unwrap_or(self.start_at);
         let times = self.header.repetition().times_from(first, from);
-        times.take_while(|at| *at <= end || (Some(*at) == self.sent_at && *at <= to)).collect()
+        times
+            .take_while(|at| *at <= end || (Some(*at) == self.sent_at && *at <= to))
+            .collect()
     }
 }

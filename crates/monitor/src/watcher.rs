@@ -23,7 +23,9 @@ impl Watcher {
         let (store, now, own) = (&self.0, self.0.clock.now(), &receiver.settings);
         let (setup, from) = (
             Setup::of(store, receiver.provider_id, revision).await?,
-            (receiver.planned_until - IN_TIME).max(receiver.added_at).max(now - Duration::WEEK),
+            (receiver.planned_until - IN_TIME)
+                .max(receiver.added_at)
+                .max(now - Duration::WEEK),
         );
         let (mut ids, mut times, mut ends) = (Vec::new(), Vec::new(), Vec::new());
         for sent in Sent::since(store, receiver.provider_id, from - LONGEST_RUN)
@@ -31,10 +33,17 @@ impl Watcher {
             .iter()
             .filter(|sent| sent.is_on(own) && !sent.is_surplus)
         {
-            let Some(first) = sent.sent_at.filter(|_| !matches!(sent.state, State::Unconfirmed | State::Failed)) else {
+            let Some(first) = sent
+                .sent_at
+                .filter(|_| !matches!(sent.state, State::Unconfirmed | State::Failed))
+            else {
                 continue;
             };
-            let profile = setup.route.iter().find(|entry| entry.id == sent.gateway).map(|entry| &entry.profile);
+            let profile = setup
+                .route
+                .iter()
+                .find(|entry| entry.id == sent.gateway)
+                .map(|entry| &entry.profile);
             let in_reach = match &sent.detail.navtex {
                 Some(_) => profile
                     .and_then(|profile| profile.navtex())
@@ -50,9 +59,15 @@ impl Watcher {
             let echoes = sent.region.is_some()
                 || sent.detail.navtex.is_some()
                 || profile.is_some_and(gateway::Profile::has_extensions);
-            let mut airings = if in_reach { sent.airings(from, now + Duration::days(6)) } else { vec![] };
-            airings
-                .retain(|at| (own.monitoring || *at == first) && (echoes || (*at - first).whole_minutes() % 60 == 0));
+            let mut airings = if in_reach {
+                sent.airings(from, now + Duration::days(6))
+            } else {
+                vec![]
+            };
+            airings.retain(|at| {
+                (own.monitoring || *at == first)
+                    && (echoes || (*at - first).whole_minutes() % 60 == 0)
+            });
             for (place, at) in airings.iter().enumerate().take_while(|(_, at)| **at <= now) {
                 ids.push(sent.id);
                 times.push(*at);
@@ -104,11 +119,22 @@ impl Watcher {
             let words = format!(
                 "{} {} the broadcast that was due at {} UTC over {}.",
                 receiver.name,
-                if row.is_late { "heard, but late," } else { "did not hear" },
+                if row.is_late {
+                    "heard, but late,"
+                } else {
+                    "did not hear"
+                },
                 sheet::show_time(row.due_at),
                 receiver.settings.way()
             );
-            misses::note(&mut tx, row.broadcast_id, Cause::NotHeard, row.due_at, &words).await?;
+            misses::note(
+                &mut tx,
+                row.broadcast_id,
+                Cause::NotHeard,
+                row.due_at,
+                &words,
+            )
+            .await?;
         }
         Ok(tx.commit().await?)
     }
@@ -117,7 +143,10 @@ impl Watcher {
 #[async_trait::async_trait]
 impl Duty for Watcher {
     async fn catch_up(&self) -> Result<()> {
-        let (revision, receivers) = (self.0.revision().await?, receivers::load(&self.0, None).await?);
+        let (revision, receivers) = (
+            self.0.revision().await?,
+            receivers::load(&self.0, None).await?,
+        );
         for receiver in &receivers {
             if self.0.clock.now() - receiver.planned_until > Duration::seconds(10) {
                 self.expect(receiver, revision).await?;

@@ -5,7 +5,11 @@ use proptest::test_runner::RngSeed;
 use time::macros::datetime;
 
 fn only(text: &str) -> Logged {
-    let [one] = read(text.as_bytes(), None).unwrap().messages.try_into().unwrap();
+    let [one] = read(text.as_bytes(), None)
+        .unwrap()
+        .messages
+        .try_into()
+        .unwrap();
     one
 }
 
@@ -14,12 +18,22 @@ fn a_log_table_reads_with_tabs_or_as_printed() {
     let table = "Message number\tLES\tService\tPriority\tReceived date and time\tSize\tSequence number\tRouteing\n1.egc\t0321\tDistress relay\tUrgency\t26-03-04 05:06\t80\t0077\tMem";
     let logged = only(table);
     assert_eq!(
-        (logged.at, logged.station.as_deref(), logged.sequence.as_deref()),
-        (Some(datetime!(2026-03-04 5:06 UTC)), Some("321"), Some("77"))
+        (
+            logged.at,
+            logged.station.as_deref(),
+            logged.sequence.as_deref()
+        ),
+        (
+            Some(datetime!(2026-03-04 5:06 UTC)),
+            Some("321"),
+            Some("77")
+        )
     );
     assert_eq!(only(&table.replace('\t', "   ")), logged);
     assert!(
-        read(table.replace("26-03-04", "04/03/26").as_bytes(), None).unwrap_err()[0].message.contains("order of dates")
+        read(table.replace("26-03-04", "04/03/26").as_bytes(), None).unwrap_err()[0]
+            .message
+            .contains("order of dates")
     );
 }
 
@@ -29,14 +43,28 @@ fn printouts_and_navtex_logs_keep_their_times() {
         "LES 102 – MSG 16095 – NAV/METAREA Safety Call to Area: 4 – PosOK\nSTATION 04-MAR-2026 05:06:00\n\nWRECK.\nNNNN\n",
     );
     assert_eq!(
-        (printed.at, printed.address.as_deref(), printed.text.as_deref()),
-        (Some(datetime!(2026-03-04 5:06 UTC)), Some("04"), Some("WRECK."))
+        (
+            printed.at,
+            printed.address.as_deref(),
+            printed.text.as_deref()
+        ),
+        (
+            Some(datetime!(2026-03-04 5:06 UTC)),
+            Some("04"),
+            Some("WRECK.")
+        )
     );
     let log = read(b"2026-03-04 05:06\nZCZC FA01\nWR*CK.\nNN*N\nnoise\n2026-03-04 05:08\nZC*C FA02\nBUOY.\nNNNN", None)
         .unwrap()
         .messages;
     assert_eq!(
-        log.iter().map(|one| (one.at.unwrap().minute(), one.damaged, one.text.as_deref().unwrap())).collect::<Vec<_>>(),
+        log.iter()
+            .map(|one| (
+                one.at.unwrap().minute(),
+                one.damaged,
+                one.text.as_deref().unwrap()
+            ))
+            .collect::<Vec<_>>(),
         [(6, true, "WR*CK."), (8, false, "BUOY.")]
     );
 }
@@ -65,7 +93,13 @@ fn a_message_without_a_stamp_keeps_the_form_that_its_fingerprint_is_taken_from()
     let stored = serde_json::json!(only(&format!("{OPENING}\nWRECK.\n")));
     let mut fields: Vec<_> = stored.as_object().unwrap().keys().collect();
     fields.sort();
-    assert_eq!(fields, ["address", "at", "damaged", "priority", "sequence", "service", "size", "station", "text"]);
+    assert_eq!(
+        fields,
+        [
+            "address", "at", "damaged", "priority", "sequence", "service", "size", "station",
+            "text"
+        ]
+    );
 }
 
 #[test]
@@ -73,13 +107,27 @@ fn sentences_are_put_together_and_a_missing_one_shows() {
     let relay = "\\s:rx*00\\$CSSM3,7,55,901,0,3,14,00,2026,03,04,05,06,3400,N,076,W,300\n$CSSMB,002,001,0,7,MAYDAY^0D^0AA^2C\n$CSSMB,002,002,0,7, B\n";
     let logged = only(relay);
     assert_eq!(
-        (logged.priority, logged.address.as_deref(), logged.text.as_deref(), logged.damaged),
-        (Some(Priority::Distress), Some("34N076W300"), Some("MAYDAY\nA, B"), false)
+        (
+            logged.priority,
+            logged.address.as_deref(),
+            logged.text.as_deref(),
+            logged.damaged
+        ),
+        (
+            Some(Priority::Distress),
+            Some("34N076W300"),
+            Some("MAYDAY\nA, B"),
+            false
+        )
     );
     assert!(only(&relay.replace(", B\n", ", B*00\n")).damaged);
-    let standard =
-        only("$CRNRX,002,001,07,FA01,2,050600,04,03,2026,9,0,A,WRECK^0D^0A\n$CRNRX,002,002,07,,,,,,,,,,HERE");
-    assert_eq!(only("$CRNRX,FA01,1,2,518,04,03,2026,050600,0.0,WRECK\n$CRNRX,FA01,2,2,,,,,,,HERE"), standard);
+    let standard = only(
+        "$CRNRX,002,001,07,FA01,2,050600,04,03,2026,9,0,A,WRECK^0D^0A\n$CRNRX,002,002,07,,,,,,,,,,HERE",
+    );
+    assert_eq!(
+        only("$CRNRX,FA01,1,2,518,04,03,2026,050600,0.0,WRECK\n$CRNRX,FA01,2,2,,,,,,,HERE"),
+        standard
+    );
 }
 
 proptest! {

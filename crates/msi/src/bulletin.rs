@@ -11,10 +11,13 @@ use crate::grammar::{plain, read_heading, read_time_line};
 use crate::{Reading, Reference, Setting, check};
 
 /// A heading in any other series counts only at the top of a text.
-const SERIES_WORDS: [&str; 10] =
-    ["NAVAREA", "METAREA", "HYDRO", "COAST", "LOCAL", "NAVTEX", "NAV ", "WZ", "AVURNAV", "SAR"];
+const SERIES_WORDS: [&str; 10] = [
+    "NAVAREA", "METAREA", "HYDRO", "COAST", "LOCAL", "NAVTEX", "NAV ", "WZ", "AVURNAV", "SAR",
+];
 /// A line that ends like this runs on, so a reference on the next is no heading.
-const RUNS_ON: [&str; 9] = ["CANCEL", ",", ":", " AND", " SEE", " OF", " TO", " BY", " IN"];
+const RUNS_ON: [&str; 9] = [
+    "CANCEL", ",", ":", " AND", " SEE", " OF", " TO", " BY", " IN",
+];
 
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -44,30 +47,52 @@ struct Piece<'a> {
 /// Judges the text alone: without today's date or the list in force. A text with no heading is one warning.
 pub fn read_bulletin(text: &str) -> Vec<Warning> {
     let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
-    let is = |line: &str, mark: &str| line.trim_start().get(..4).is_some_and(|start| start.eq_ignore_ascii_case(mark));
+    let is = |line: &str, mark: &str| {
+        line.trim_start()
+            .get(..4)
+            .is_some_and(|start| start.eq_ignore_ascii_case(mark))
+    };
     let mut pieces = Vec::new();
     if lines.iter().any(|line| is(line, "ZCZC")) {
         for frame in lines.split(|line| is(line, "ZCZC")).skip(1) {
-            pieces.extend(split(frame.split(|line| is(line, "NNNN")).next().unwrap_or_default()));
+            pieces.extend(split(
+                frame
+                    .split(|line| is(line, "NNNN"))
+                    .next()
+                    .unwrap_or_default(),
+            ));
         }
     } else {
         pieces = split(&lines);
     }
-    pieces.into_iter().map(Piece::read).filter(|warning| !warning.text.is_empty()).collect()
+    pieces
+        .into_iter()
+        .map(Piece::read)
+        .filter(|warning| !warning.text.is_empty())
+        .collect()
 }
 
 fn is_divider(line: &str) -> bool {
-    line.trim().eq_ignore_ascii_case("NNNN") || line.chars().all(|c| c.is_whitespace() || "/-=_*".contains(c))
+    line.trim().eq_ignore_ascii_case("NNNN")
+        || line
+            .chars()
+            .all(|c| c.is_whitespace() || "/-=_*".contains(c))
 }
 
 fn split<'a>(lines: &[&'a str]) -> Vec<Piece<'a>> {
     let (mut pieces, mut piece, mut previous) = (Vec::new(), Piece::default(), String::new());
     for (index, line) in lines.iter().enumerate() {
         let folded = plain(line);
-        let set_off = is_divider(&previous) || read_time_line(&previous).is_some() || previous.ends_with('/');
+        let set_off =
+            is_divider(&previous) || read_time_line(&previous).is_some() || previous.ends_with('/');
         let heads = |reference: &Reference| {
-            let known = SERIES_WORDS.iter().any(|word| reference.series.contains(word));
-            let same = piece.reference.as_ref().is_some_and(|open| open.series == reference.series);
+            let known = SERIES_WORDS
+                .iter()
+                .any(|word| reference.series.contains(word));
+            let same = piece
+                .reference
+                .as_ref()
+                .is_some_and(|open| open.series == reference.series);
             let after_text = !line.starts_with(' ')
                 && lines.get(index + 1).is_some_and(|next| !is_divider(next))
                 && previous.ends_with('.');
@@ -93,9 +118,15 @@ fn split<'a>(lines: &[&'a str]) -> Vec<Piece<'a>> {
                 };
                 let done = std::mem::replace(&mut piece, next);
                 let is_echo = done.reference == piece.reference
-                    && done.body.iter().all(|line| is_divider(line) || line.ends_with('/'));
+                    && done
+                        .body
+                        .iter()
+                        .all(|line| is_divider(line) || line.ends_with('/'));
                 if !is_echo
-                    && (done.reference.is_some() || !Reading::of(&done.body.join("\n"), None).positions.is_empty())
+                    && (done.reference.is_some()
+                        || !Reading::of(&done.body.join("\n"), None)
+                            .positions
+                            .is_empty())
                 {
                     pieces.push(done);
                 }
@@ -118,10 +149,19 @@ impl Piece<'_> {
             .zip(self.body.iter().rposition(filled))
             .map_or(&[][..], |(first, last)| &self.body[first..=last]);
         let (body, text) = (lines.join("\n"), [&self.head, lines].concat().join("\n"));
-        let issued_at =
-            text.lines().next().and_then(|line| read_time_line(&plain(line))).and_then(|time| time.moment(None));
-        let mid_year =
-            || Some(time::Date::from_ordinal_date(self.reference.as_ref()?.year, 183).ok()?.midnight().assume_utc());
+        let issued_at = text
+            .lines()
+            .next()
+            .and_then(|line| read_time_line(&plain(line)))
+            .and_then(|time| time.moment(None));
+        let mid_year = || {
+            Some(
+                time::Date::from_ordinal_date(self.reference.as_ref()?.year, 183)
+                    .ok()?
+                    .midnight()
+                    .assume_utc(),
+            )
+        };
         let reading = Reading::of(&text, issued_at.or_else(mid_year));
         let area = self
             .reference
@@ -133,15 +173,25 @@ impl Piece<'_> {
             now: issued_at,
             ..Setting::default()
         };
-        let in_own_series =
-            |cancelled: &Reference| match self.reference.as_ref().filter(|own| cancelled.may_be_of(&own.series)) {
-                Some(own) => Reference { series: own.series.clone(), ..*cancelled },
-                None => cancelled.clone(),
-            };
+        let in_own_series = |cancelled: &Reference| match self
+            .reference
+            .as_ref()
+            .filter(|own| cancelled.may_be_of(&own.series))
+        {
+            Some(own) => Reference {
+                series: own.series.clone(),
+                ..*cancelled
+            },
+            None => cancelled.clone(),
+        };
         Warning {
             positions: reading.positions.iter().map(|mark| mark.value).collect(),
             geometry: reading.geometry(),
-            cancels: reading.cancels.iter().map(|mark| in_own_series(&mark.value)).collect(),
+            cancels: reading
+                .cancels
+                .iter()
+                .map(|mark| in_own_series(&mark.value))
+                .collect(),
             cancel_at: reading.cancel_at.as_ref().map(|mark| mark.value),
             problems: check(&reading, &setting),
             reference: self.reference,

@@ -25,21 +25,34 @@ pub struct Setting<'a> {
 pub fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
     let mut problems = reading.problems.clone();
     problems.extend(positions::check(reading, setting));
-    for shape in reading.shapes.iter().filter(|shape| shape.value.crosses_itself()).take(MOST_PROBLEMS) {
+    for shape in reading
+        .shapes
+        .iter()
+        .filter(|shape| shape.value.crosses_itself())
+        .take(MOST_PROBLEMS)
+    {
         problems.push(reading.advice(
             "boundary-crosses",
             shape.span.clone(),
             "starts a boundary that crosses itself. Put the corners in order round the area.",
         ));
     }
-    if let Some(end) = reading.cancel_at.as_ref().filter(|end| setting.now.is_some_and(|now| end.value <= now)) {
+    if let Some(end) = reading
+        .cancel_at
+        .as_ref()
+        .filter(|end| setting.now.is_some_and(|now| end.value <= now))
+    {
         problems.push(reading.advice(
             "past-time",
             end.span.clone(),
             "is in the past, so it will not cancel itself. Check the month and the year.",
         ));
     }
-    problems.extend(setting.traffic.and_then(|(kind, priority)| wording::check(reading, kind, priority)));
+    problems.extend(
+        setting
+            .traffic
+            .and_then(|(kind, priority)| wording::check(reading, kind, priority)),
+    );
     for name in crate::templates::fields(&reading.plain) {
         let start = reading.plain.find(&format!("{{{name}}}")).unwrap_or(0);
         problems.push(reading.advice(

@@ -47,12 +47,21 @@ struct Cap<'a> {
 
 /// To the second, with no zone.
 fn stamp(at: &OffsetDateTime) -> String {
-    format!("{}T{:02}:{:02}:{:02}", at.date(), at.hour(), at.minute(), at.second())
+    format!(
+        "{}T{:02}:{:02}:{:02}",
+        at.date(),
+        at.hour(),
+        at.minute(),
+        at.second()
+    )
 }
 
 /// Each single part of a geometry, with the latitude and longitude of its points or its outer ring.
 fn figures(geometry: &Value) -> Vec<(String, Vec<[f64; 2]>)> {
-    let (kind, coordinates) = (geometry["type"].as_str().unwrap_or_default(), &geometry["coordinates"]);
+    let (kind, coordinates) = (
+        geometry["type"].as_str().unwrap_or_default(),
+        &geometry["coordinates"],
+    );
     if let Some(single) = kind.strip_prefix("Multi") {
         return coordinates
             .as_array()
@@ -70,27 +79,45 @@ fn figures(geometry: &Value) -> Vec<(String, Vec<[f64; 2]>)> {
     };
     vec![(
         kind.into(),
-        points.as_array().into_iter().flatten().filter_map(|at| Some([at[1].as_f64()?, at[0].as_f64()?])).collect(),
+        points
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(|at| Some([at[1].as_f64()?, at[0].as_f64()?]))
+            .collect(),
     )]
 }
 
 fn spelt(points: &[[f64; 2]], between: &str) -> String {
-    points.iter().map(|[lat, lon]| format!("{lat}{between}{lon}")).collect::<Vec<_>>().join(" ")
+    points
+        .iter()
+        .map(|[lat, lon]| format!("{lat}{between}{lon}"))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 impl Notice {
     pub fn title(&self) -> String {
-        self.reference.as_ref().map_or_else(|| format!("{}, {}", self.kind.label(), self.area), Reference::to_string)
+        self.reference.as_ref().map_or_else(
+            || format!("{}, {}", self.kind.label(), self.area),
+            Reference::to_string,
+        )
     }
 
     fn shapes(&self) -> Vec<Shape> {
-        Reading::of(&self.text, None).shapes.into_iter().map(|shape| shape.value).collect()
+        Reading::of(&self.text, None)
+            .shapes
+            .into_iter()
+            .map(|shape| shape.value)
+            .collect()
     }
 
     /// The file name and media type of its CAP or S-124 document, if it has one.
     pub fn document_name(&self) -> Option<(&'static str, &'static str)> {
         match self.kind.allocation().traffic {
-            Traffic::Meteorological if self.kind == Kind::MetWarning => Some(("cap.xml", "application/cap+xml")),
+            Traffic::Meteorological if self.kind == Kind::MetWarning => {
+                Some(("cap.xml", "application/cap+xml"))
+            }
             Traffic::Navigational | Traffic::Piracy if self.reference.is_some() => {
                 Some(("s124.gml", "application/gml+xml"))
             }
@@ -100,7 +127,11 @@ impl Notice {
 
     pub fn document(&self) -> Option<String> {
         self.document_name()?;
-        if self.kind == Kind::MetWarning { self.cap() } else { s124::dataset(self) }
+        if self.kind == Kind::MetWarning {
+            self.cap()
+        } else {
+            s124::dataset(self)
+        }
     }
 
     /// The areas that the text marks out, or else the addressed one.
@@ -111,10 +142,18 @@ impl Notice {
             .flat_map(|shape| figures(&shape.to_geojson()))
             .filter(|(kind, _)| kind == "Polygon")
             .collect();
-        let rings = if drawn.is_empty() { figures(&self.addressed) } else { drawn };
+        let rings = if drawn.is_empty() {
+            figures(&self.addressed)
+        } else {
+            drawn
+        };
         Cap {
             notice: self,
-            polygons: rings.iter().filter(|(_, ring)| ring.len() > 3).map(|(_, ring)| spelt(ring, ",")).collect(),
+            polygons: rings
+                .iter()
+                .filter(|(_, ring)| ring.len() > 3)
+                .map(|(_, ring)| spelt(ring, ","))
+                .collect(),
         }
         .render()
         .ok()
@@ -123,8 +162,19 @@ impl Notice {
 
 /// A bulletin that `read_bulletin` reads back.
 pub fn text(issuer: &str, notices: &[Notice]) -> String {
-    let each = notices.iter().map(|notice| format!("\n{}\n{}\nNNNN\n", time_group(notice.issued_at), notice.text));
-    format!("{}: {} IN FORCE\n{}", issuer.to_uppercase(), notices.len(), each.collect::<String>())
+    let each = notices.iter().map(|notice| {
+        format!(
+            "\n{}\n{}\nNNNN\n",
+            time_group(notice.issued_at),
+            notice.text
+        )
+    });
+    format!(
+        "{}: {} IN FORCE\n{}",
+        issuer.to_uppercase(),
+        notices.len(),
+        each.collect::<String>()
+    )
 }
 
 pub fn geojson(notices: &[Notice]) -> Value {
@@ -139,6 +189,17 @@ pub fn geojson(notices: &[Notice]) -> Value {
 }
 
 pub fn atom(issuer: &str, url: &str, notices: &[Notice]) -> String {
-    let updated = notices.iter().map(|notice| notice.issued_at).max().unwrap_or(OffsetDateTime::UNIX_EPOCH);
-    Atom { issuer, url, updated, notices }.render().unwrap_or_default()
+    let updated = notices
+        .iter()
+        .map(|notice| notice.issued_at)
+        .max()
+        .unwrap_or(OffsetDateTime::UNIX_EPOCH);
+    Atom {
+        issuer,
+        url,
+        updated,
+        notices,
+    }
+    .render()
+    .unwrap_or_default()
 }

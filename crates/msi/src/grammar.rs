@@ -68,8 +68,13 @@ pub(crate) fn scan(plain: &str) -> Vec<(Phrase, Range<usize>)> {
     loop {
         input = input.trim_start_matches(|c: char| !c.is_ascii_alphanumeric() && c != '.');
         let (before, _) = plain.split_at(plain.len() - input.len());
-        let Ok(phrase) = phrase(before, &mut input) else { return phrases };
-        let end = before.len() + plain[before.len()..plain.len() - input.len()].trim_end().len();
+        let Ok(phrase) = phrase(before, &mut input) else {
+            return phrases;
+        };
+        let end = before.len()
+            + plain[before.len()..plain.len() - input.len()]
+                .trim_end()
+                .len();
         phrases.push((phrase, before.len()..end));
     }
 }
@@ -77,21 +82,34 @@ pub(crate) fn scan(plain: &str) -> Vec<(Phrase, Range<usize>)> {
 fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
     let stands_apart = before.is_empty() || before.ends_with([' ', '\n', '(', ':']);
     let lead = before.trim_end_matches(' ');
-    let opens = lead.is_empty() || lead.ends_with('\n') || (stands_apart && lead.ends_with(['.', ':', ';']));
+    let opens = lead.is_empty()
+        || lead.ends_with('\n')
+        || (stands_apart && lead.ends_with(['.', ':', ';']));
     if input.starts_with(|c: char| c.is_ascii_digit()) {
         return alt((
             |input: &mut &str| angle::phrase(before, input),
             time_group::time_group.map(Phrase::Time),
             cue::radius,
-            (digits(1..=2), alt((".-", ".", ")")), not(digits(1..=1))).verify(|_| opens).value(Phrase::Paragraph),
-            (digits(1..=usize::MAX), winnow::combinator::opt(('.', digits(1..=2), not(one_of(('-', '0'..='9'))))))
+            (digits(1..=2), alt((".-", ".", ")")), not(digits(1..=1)))
+                .verify(|_| opens)
+                .value(Phrase::Paragraph),
+            (
+                digits(1..=usize::MAX),
+                winnow::combinator::opt(('.', digits(1..=2), not(one_of(('-', '0'..='9'))))),
+            )
                 .value(Phrase::Word),
         ))
         .parse_next(input);
     }
     alt((
         '.'.value(Phrase::Stop),
-        (one_of('A'..='Z'), one_of(['.', ')']), not(one_of('A'..='Z'))).verify(|_| stands_apart).value(Phrase::Item),
+        (
+            one_of('A'..='Z'),
+            one_of(['.', ')']),
+            not(one_of('A'..='Z')),
+        )
+            .verify(|_| stands_apart)
+            .value(Phrase::Item),
         |input: &mut &str| angle::phrase(before, input),
         number::cancellation,
         angle::bounds.map(Phrase::Bounds),
@@ -111,16 +129,27 @@ fn letters<'a>(input: &mut &'a str) -> Parsed<&'a str> {
 
 /// One of these whole words, and the space after it.
 fn word<'a>(choices: &'static [&'static str]) -> impl Parser<&'a str, &'a str, EmptyError> {
-    terminated(letters.verify(move |found: &str| choices.contains(&found)), multispace0)
+    terminated(
+        letters.verify(move |found: &str| choices.contains(&found)),
+        multispace0,
+    )
 }
 
 /// Space and light punctuation.
 fn gap(input: &mut &str) -> Parsed<()> {
-    take_while(0.., [' ', '\n', ',', ';', ':']).void().parse_next(input)
+    take_while(0.., [' ', '\n', ',', ';', ':'])
+        .void()
+        .parse_next(input)
 }
 
 /// `251256 UTC JUN 26`.
 pub fn time_group(at: time::OffsetDateTime) -> String {
     let month = at.month().to_string().to_uppercase();
-    format!("{:02}{:02}{:02} UTC {month:.3} {:02}", at.day(), at.hour(), at.minute(), at.year() % 100)
+    format!(
+        "{:02}{:02}{:02} UTC {month:.3} {:02}",
+        at.day(),
+        at.hour(),
+        at.minute(),
+        at.year() % 100
+    )
 }

@@ -46,7 +46,9 @@ pub fn to_ita2(text: &str) -> Result<String, Problem> {
         }
     }
     if converted.contains("ZCZC") {
-        Err(refuse("ZCZC inside a text, where it would start a new message".into()))
+        Err(refuse(
+            "ZCZC inside a text, where it would start a new message".into(),
+        ))
     } else {
         Ok(converted)
     }
@@ -63,7 +65,8 @@ pub fn shorten(text: &str) -> String {
             .to_owned()
     };
     let piece = |piece: &str| {
-        let (word, sign) = piece.split_at(piece.trim_end_matches(|c: char| !c.is_alphanumeric()).len());
+        let (word, sign) =
+            piece.split_at(piece.trim_end_matches(|c: char| !c.is_alphanumeric()).len());
         short(word) + sign
     };
     let line = |line: &str| {
@@ -74,11 +77,19 @@ pub fn shorten(text: &str) -> String {
             .map(piece)
             .collect::<String>()
     };
-    text.to_uppercase().lines().map(line).filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
+    text.to_uppercase()
+        .lines()
+        .map(line)
+        .filter(|line| !line.is_empty())
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 pub fn frame(identity: &str, text: &str) -> String {
-    format!("ZCZC {identity}\r\n{}\r\nNNNN\r\n\n", text.replace('\n', "\r\n"))
+    format!(
+        "ZCZC {identity}\r\n{}\r\nNNNN\r\n\n",
+        text.replace('\n', "\r\n")
+    )
 }
 
 /// Of a frame, counting each shift between letters and figures. Some transmitters shift again after a space.
@@ -87,7 +98,8 @@ pub fn airtime(frame: &str) -> Duration {
     for c in frame.chars() {
         let is_figure = Some(FIGURES.contains(c)).filter(|_| !c.is_whitespace());
         characters += 1 + u32::from(
-            is_figure.is_some() && (is_figure != in_figures || (after_space && in_figures == Some(true))),
+            is_figure.is_some()
+                && (is_figure != in_figures || (after_space && in_figures == Some(true))),
         );
         (in_figures, after_space) = (is_figure.or(in_figures), is_figure.is_none());
     }
@@ -103,6 +115,9 @@ mod tests {
         assert_eq!(to_ita2("\"ADA\"; 5%").unwrap(), "'ADA', 5 PCT");
         assert!(to_ita2("A $").is_err() && to_ita2("ZCZC AA01").is_err());
         assert_eq!(airtime("AB12 3C"), CHARACTER * (7 + 4));
-        assert_eq!(shorten("  Southwesterly 5,  becoming variable.\n\nM/V NEXTDOOR"), "SW 5, BECMG VRB.\nM/V NEXTDOOR");
+        assert_eq!(
+            shorten("  Southwesterly 5,  becoming variable.\n\nM/V NEXTDOOR"),
+            "SW 5, BECMG VRB.\nM/V NEXTDOOR"
+        );
     }
 }

@@ -17,21 +17,36 @@ pub fn parts(text: &str, limit: usize) -> Option<Vec<String>> {
             used += c.len_utf8() + usize::from(*c == '\n');
             before <= room
         });
-        let breaks = fits.filter(|(at, c)| *at > 0 && c.is_whitespace()).map(|(at, _)| at);
+        let breaks = fits
+            .filter(|(at, c)| *at > 0 && c.is_whitespace())
+            .map(|(at, _)| at);
         let at = breaks.max_by_key(|at| (*at >= room / 4, strength(&rest[*at..]), *at))?;
         bodies.push(rest[..at].trim_end());
-        rest = rest[at..].strip_prefix(' ').unwrap_or(&rest[at..]).trim_start_matches('\n');
+        rest = rest[at..]
+            .strip_prefix(' ')
+            .unwrap_or(&rest[at..])
+            .trim_start_matches('\n');
         if bodies.len() >= 99 {
             return None;
         }
     }
     bodies.push(rest);
-    Some(bodies.iter().zip(1..).map(|(body, n)| format!("PART {n} OF {}\n{body}", bodies.len())).collect())
+    Some(
+        bodies
+            .iter()
+            .zip(1..)
+            .map(|(body, n)| format!("PART {n} OF {}\n{body}", bodies.len()))
+            .collect(),
+    )
 }
 
 fn strength(after: &str) -> u8 {
-    let Some(line) = after.strip_prefix('\n') else { return 0 };
+    let Some(line) = after.strip_prefix('\n') else {
+        return 0;
+    };
     let numbered = line.starts_with(|c: char| c.is_ascii_digit())
-        && line.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with(". ");
+        && line
+            .trim_start_matches(|c: char| c.is_ascii_digit())
+            .starts_with(". ");
     1 + u8::from(line.starts_with('\n') || numbered)
 }

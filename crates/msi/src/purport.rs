@@ -42,9 +42,12 @@ const WAVE_DENIALS: [&str; 11] = [
 impl Reading {
     /// It cancels other messages, and tells ships nothing else.
     pub fn only_cancels(&self) -> bool {
-        let says_nothing =
-            |sentence: &Vec<String>| is_place_name(sentence) || sentence.iter().all(|word| is_formality(word));
-        !self.cancels.is_empty() && self.positions.is_empty() && self.sentences().iter().all(says_nothing)
+        let says_nothing = |sentence: &Vec<String>| {
+            is_place_name(sentence) || sentence.iter().all(|word| is_formality(word))
+        };
+        !self.cancels.is_empty()
+            && self.positions.is_empty()
+            && self.sentences().iter().all(says_nothing)
     }
 
     /// It is the weekly list of the warnings in force.
@@ -62,7 +65,9 @@ impl Reading {
         let is_denied = sentences.iter().any(|sentence| denies_wave(sentence));
         sentences.iter().any(|sentence| {
             // "TSUNAMI WARNING." over a denial is only its heading.
-            let is_heading = sentence.iter().all(|word| is_among(WAVE_HEADING, word) || is_formality(word));
+            let is_heading = sentence
+                .iter()
+                .all(|word| is_among(WAVE_HEADING, word) || is_formality(word));
             wave_in(sentence).is_some() && !denies_wave(sentence) && !(is_heading && is_denied)
         })
     }
@@ -70,14 +75,22 @@ impl Reading {
     /// It says that distress traffic is over.
     pub fn ends_distress(&self) -> bool {
         let words = words(&self.plain);
-        ["SEELONCE FEENEE", "SILENCE FINI", "CANCEL MAYDAY", "CANCEL DISTRESS"]
-            .iter()
-            .any(|phrase| has_phrase(&words, phrase))
+        [
+            "SEELONCE FEENEE",
+            "SILENCE FINI",
+            "CANCEL MAYDAY",
+            "CANCEL DISTRESS",
+        ]
+        .iter()
+        .any(|phrase| has_phrase(&words, phrase))
     }
 
     /// Whether it names this place, such as "Gulf of Maine".
     pub fn names(&self, place: &str) -> bool {
-        has_phrase(&words(&self.plain), &words(&crate::grammar::plain(place)).join(" "))
+        has_phrase(
+            &words(&self.plain),
+            &words(&crate::grammar::plain(place)).join(" "),
+        )
     }
 
     /// Whether two distress relays are surely about one casualty: they name the same ships by
@@ -93,8 +106,11 @@ impl Reading {
                 return named == also_named;
             }
         }
-        let repeats_the_other = !theirs.is_empty() && ours.windows(theirs.len()).any(|stretch| stretch == theirs);
-        !other.positions.is_empty() && self.positions.len() == other.positions.len() && repeats_the_other
+        let repeats_the_other =
+            !theirs.is_empty() && ours.windows(theirs.len()).any(|stretch| stretch == theirs);
+        !other.positions.is_empty()
+            && self.positions.len() == other.positions.len()
+            && repeats_the_other
     }
 
     /// The words of each sentence, without the cancellations that were read.
@@ -104,12 +120,19 @@ impl Reading {
         for span in cancellations.chain(self.cancel_at.iter().map(|mark| &mark.span)) {
             text.replace_range(span.clone(), &" ".repeat(span.len()));
         }
-        text.replace('\n', " ").split(". ").map(words).filter(|words| !words.is_empty()).collect()
+        text.replace('\n', " ")
+            .split(". ")
+            .map(words)
+            .filter(|words| !words.is_empty())
+            .collect()
     }
 }
 
 fn words(text: &str) -> Vec<String> {
-    text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).map(Into::into).collect()
+    text.split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(Into::into)
+        .collect()
 }
 
 fn is_among(list: &str, word: &str) -> bool {
@@ -129,11 +152,16 @@ fn is_formality(word: &str) -> bool {
 
 /// "GULF OF MAINE", or "WESTERN NORTH ATLANTIC".
 fn is_place_name(sentence: &[String]) -> bool {
-    let name: Vec<_> = sentence.iter().map(String::as_str).skip_while(|word| is_formality(word)).collect();
+    let name: Vec<_> = sentence
+        .iter()
+        .map(String::as_str)
+        .skip_while(|word| is_formality(word))
+        .collect();
     match name[..] {
         [waters, "OF", _] => is_among(WATERS, waters),
         [.., waters] if name.len() <= 3 => {
-            is_among(WATERS, waters) && !name.iter().any(|word| is_among("IN AT ON OFF AVOID", word))
+            is_among(WATERS, waters)
+                && !name.iter().any(|word| is_among("IN AT ON OFF AVOID", word))
         }
         _ => false,
     }
@@ -157,15 +185,22 @@ fn denies_wave(sentence: &[String]) -> bool {
         is_among(WAVE_IS_OVER, &sentence[at]) && !is_future
     };
     let is_conditional = sentence.iter().any(|word| word == "UNTIL");
-    (!is_conditional && WAVE_DENIALS.iter().any(|denial| has_phrase(sentence, denial)))
+    (!is_conditional
+        && WAVE_DENIALS
+            .iter()
+            .any(|denial| has_phrase(sentence, denial)))
         || wave_in(sentence).is_some_and(|at| {
-            sentence[at.saturating_sub(3)..at].iter().any(|word| word == "NO") || (0..sentence.len()).any(is_over)
+            sentence[at.saturating_sub(3)..at]
+                .iter()
+                .any(|word| word == "NO")
+                || (0..sentence.len()).any(is_over)
         })
 }
 
 /// A coast station's MMSI starts with 00, and is the sender's.
 fn numbers_after<'a>(words: &'a [String], label: &str, digits: usize) -> BTreeSet<&'a str> {
-    let is_number = |word: &str| word.len() == digits && word.bytes().all(|byte| byte.is_ascii_digit());
+    let is_number =
+        |word: &str| word.len() == digits && word.bytes().all(|byte| byte.is_ascii_digit());
     words
         .windows(2)
         .filter(|pair| pair[0] == label && is_number(&pair[1]) && !pair[1].starts_with("00"))
@@ -195,7 +230,11 @@ mod tests {
                 "1. Cancel NAVAREA IV 3/26.\n2. CANCEL NAVAREA IV 4/26 AND THIS MSG.",
                 "GULF OF MAINE.\nCANCEL NAVAREA IV 3/26.",
             ],
-            &["MINES IN RED SEA. CANCEL NAVAREA IV 3/26.", "LIGHT UNLIT.\nCANCEL NAVAREA IV 3/26.", "BLACK SEA."],
+            &[
+                "MINES IN RED SEA. CANCEL NAVAREA IV 3/26.",
+                "LIGHT UNLIT.\nCANCEL NAVAREA IV 3/26.",
+                "BLACK SEA.",
+            ],
         );
     }
 
@@ -226,25 +265,51 @@ mod tests {
     fn the_weekly_list_is_told_from_a_warning() {
         assert_tells(
             Reading::lists_warnings_in_force,
-            &["1. NAVAREA IV WARNINGS IN FORCE AT 010300 UTC MAR 26:\n2026 SERIES: 1, 2.", "IN-FORCE BULLETIN."],
-            &["FIRING IN 41-10N 068-20W. SEE WARNINGS IN FORCE.", "SPEED LIMIT IN FORCE."],
+            &[
+                "1. NAVAREA IV WARNINGS IN FORCE AT 010300 UTC MAR 26:\n2026 SERIES: 1, 2.",
+                "IN-FORCE BULLETIN.",
+            ],
+            &[
+                "FIRING IN 41-10N 068-20W. SEE WARNINGS IN FORCE.",
+                "SPEED LIMIT IN FORCE.",
+            ],
         );
     }
 
     #[test]
     fn relays_are_one_distress_only_on_a_number_or_the_same_words() {
         let same = |one, other| Reading::of(one, None).is_same_distress(&Reading::of(other, None));
-        assert!(same("YACHT SINKING IN 41-30N 069-12W.", "Yacht sinking\nin 41-30N 069-12W"));
-        assert!(same("MMSI 232001111 ON FIRE IN 41-30N 069-12W.", "MMSI 232001111 NOW IN 41-50N 069-00W."));
-        assert!(!same("YACHT SINKING IN 41-30N 069-12W.", "YACHT SINKING IN 41-31N 069-12W."));
-        assert!(!same("MMSI 232001111 IN 41-30N 069-12W.", "MMSI 232001112 IN 41-30N 069-12W."));
-        assert!(!same("ADA SINKING. CALL MMSI 003669991.", "EVA ON FIRE. CALL MMSI 003669991."));
+        assert!(same(
+            "YACHT SINKING IN 41-30N 069-12W.",
+            "Yacht sinking\nin 41-30N 069-12W"
+        ));
+        assert!(same(
+            "MMSI 232001111 ON FIRE IN 41-30N 069-12W.",
+            "MMSI 232001111 NOW IN 41-50N 069-00W."
+        ));
+        assert!(!same(
+            "YACHT SINKING IN 41-30N 069-12W.",
+            "YACHT SINKING IN 41-31N 069-12W."
+        ));
+        assert!(!same(
+            "MMSI 232001111 IN 41-30N 069-12W.",
+            "MMSI 232001112 IN 41-30N 069-12W."
+        ));
+        assert!(!same(
+            "ADA SINKING. CALL MMSI 003669991.",
+            "EVA ON FIRE. CALL MMSI 003669991."
+        ));
     }
 
     #[test]
     fn a_relay_that_only_adds_words_is_about_the_same_distress() {
         let first = Reading::of("MAYDAY RELAY. YACHT SINKING IN 41-30N 069-12W.", None);
-        let with = |more: &str| Reading::of(&format!("MAYDAY RELAY. YACHT SINKING IN 41-30N 069-12W. {more}"), None);
+        let with = |more: &str| {
+            Reading::of(
+                &format!("MAYDAY RELAY. YACHT SINKING IN 41-30N 069-12W. {more}"),
+                None,
+            )
+        };
         assert!(with("NO SHIP HAS ANSWERED.").is_same_distress(&first));
         assert!(!with("A SECOND IN 41-40N 069-00W.").is_same_distress(&first));
     }

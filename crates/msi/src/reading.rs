@@ -54,7 +54,13 @@ pub struct Reading {
 impl Reading {
     /// `near` supplies the month or year that a time leaves out.
     pub fn of(text: &str, near: Option<OffsetDateTime>) -> Self {
-        let (mut it, mut shapes) = (Self { plain: plain(text), ..Self::default() }, Builder::default());
+        let (mut it, mut shapes) = (
+            Self {
+                plain: plain(text),
+                ..Self::default()
+            },
+            Builder::default(),
+        );
         for (phrase, span) in scan(&it.plain) {
             match phrase {
                 Phrase::Position(pair) => {
@@ -62,7 +68,10 @@ impl Reading {
                         it.unreadable(span.clone(), why);
                     }
                     if let Ok(value) = pair.carried().position() {
-                        it.positions.push(Mark { value, span: span.clone() });
+                        it.positions.push(Mark {
+                            value,
+                            span: span.clone(),
+                        });
                         shapes.position(Mark { value, span });
                     }
                 }
@@ -76,10 +85,16 @@ impl Reading {
                     Err(why) => it.unreadable(span, why),
                 },
                 Phrase::Cancel(references) => {
-                    it.cancels.extend(references.into_iter().map(|value| Mark { value, span: span.clone() }))
+                    it.cancels.extend(references.into_iter().map(|value| Mark {
+                        value,
+                        span: span.clone(),
+                    }))
                 }
                 Phrase::CancelWithThis(references) => {
-                    it.cancels.extend(references.into_iter().map(|value| Mark { value, span: span.clone() }));
+                    it.cancels.extend(references.into_iter().map(|value| Mark {
+                        value,
+                        span: span.clone(),
+                    }));
                     it.note_bare_end(span);
                 }
                 Phrase::CancelThis(Some(time)) | Phrase::Time(time) if !time.is_possible() => {
@@ -98,12 +113,21 @@ impl Reading {
                 Phrase::Word | Phrase::Time(_) => shapes.word(),
             }
         }
-        Self { shapes: shapes.finish(), ..it }
+        Self {
+            shapes: shapes.finish(),
+            ..it
+        }
     }
 
     pub(crate) fn advice(&self, code: &str, span: Range<usize>, predicate: &str) -> Problem {
         let words = self.plain[span.start..span.end.min(span.start + 200)].replace('*', "°");
-        let words: String = words.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(50).collect();
+        let words: String = words
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+            .chars()
+            .take(50)
+            .collect();
         Problem::advice(code, "text", format!("\"{words}\" {predicate}")).at(span)
     }
 
@@ -124,24 +148,34 @@ impl Reading {
     fn lone_angle(&mut self, angle: Angle, span: Range<usize>) {
         let before = self.plain[..span.start].trim_end_matches([' ', '\n', '.', ':']);
         let bounding = BOUNDING_WORDS.iter().any(|word| {
-            before.strip_suffix(word).is_some_and(|rest| !rest.ends_with(|c: char| c.is_ascii_alphabetic()))
+            before
+                .strip_suffix(word)
+                .is_some_and(|rest| !rest.ends_with(|c: char| c.is_ascii_alphabetic()))
         });
-        let more = self.plain[span.end..].trim_start().starts_with(|c: char| c.is_ascii_digit());
+        let more = self.plain[span.end..]
+            .trim_start()
+            .starts_with(|c: char| c.is_ascii_digit());
         match angle.degrees() {
             Err(why) => self.unreadable(span, why),
-            Ok(_) if !bounding || more => self.unreadable(span, "its other half is missing or garbled"),
+            Ok(_) if !bounding || more => {
+                self.unreadable(span, "its other half is missing or garbled")
+            }
             Ok(_) => {}
         }
     }
 
     fn note_end(&mut self, at: Option<OffsetDateTime>, span: Range<usize>) {
         match (at, &self.cancel_at) {
-            (None, _) => {
-                self.advise("unreadable-time", span, "gives no month and year. Write it as 251256 UTC JUN 26.")
-            }
-            (Some(at), Some(first)) if first.value != at => {
-                self.advise("two-cancel-times", span, "is a second time of cancellation. Keep one.")
-            }
+            (None, _) => self.advise(
+                "unreadable-time",
+                span,
+                "gives no month and year. Write it as 251256 UTC JUN 26.",
+            ),
+            (Some(at), Some(first)) if first.value != at => self.advise(
+                "two-cancel-times",
+                span,
+                "is a second time of cancellation. Keep one.",
+            ),
             (Some(value), _) => self.cancel_at = Some(Mark { value, span }),
         }
     }
@@ -162,8 +196,12 @@ impl Reading {
 
     /// A GeoJSON `GeometryCollection`. Points that follow one another are one `MultiPoint`.
     pub fn geometry(&self) -> Option<Value> {
-        let runs =
-            self.shapes.chunk_by(|one, next| matches!((&one.value, &next.value), (Shape::Point(_), Shape::Point(_))));
+        let runs = self.shapes.chunk_by(|one, next| {
+            matches!(
+                (&one.value, &next.value),
+                (Shape::Point(_), Shape::Point(_))
+            )
+        });
         let geometry = |run: &[Mark<Shape>]| match run {
             [only] => only.value.to_geojson(),
             points => {
@@ -171,19 +209,32 @@ impl Reading {
             }
         };
         let geometries: Vec<_> = runs.map(geometry).collect();
-        (!geometries.is_empty()).then(|| json!({"type": "GeometryCollection", "geometries": geometries}))
+        (!geometries.is_empty())
+            .then(|| json!({"type": "GeometryCollection", "geometries": geometries}))
     }
 
     /// Points that between them span all its shapes.
     pub fn outline(&self) -> Vec<Position> {
-        self.shapes.iter().flat_map(|shape| shape.value.outline()).collect()
+        self.shapes
+            .iter()
+            .flat_map(|shape| shape.value.outline())
+            .collect()
     }
 }
 
 fn bounds(angles: [Angle; 4]) -> Result<Shape, &'static str> {
-    let [one, other, from, to] =
-        [angles[0].degrees()?, angles[1].degrees()?, angles[2].degrees()?, angles[3].degrees()?];
+    let [one, other, from, to] = [
+        angles[0].degrees()?,
+        angles[1].degrees()?,
+        angles[2].degrees()?,
+        angles[3].degrees()?,
+    ];
     let across = wrap_longitude(to - from);
     let (south, west) = (one.min(other), if across < 0.0 { to } else { from });
-    Ok(Shape::Figure(Figure::Rectangle { south, west, height: (one - other).abs(), width: across.abs() }))
+    Ok(Shape::Figure(Figure::Rectangle {
+        south,
+        west,
+        height: (one - other).abs(),
+        width: across.abs(),
+    }))
 }

@@ -13,7 +13,11 @@ pub struct Reference {
 
 impl Reference {
     pub fn new(series: &str, number: i32, year: i32) -> Self {
-        Self { series: series.into(), number, year }
+        Self {
+            series: series.into(),
+            number,
+            year,
+        }
     }
 
     /// `418/26`, with or without a series before it.
@@ -23,7 +27,10 @@ impl Reference {
 
     /// The NAVAREA that its series is named after.
     pub fn navarea(&self) -> Option<chart::Navarea> {
-        let rest = self.series.strip_prefix("NAVAREA ").or(self.series.strip_prefix("METAREA "))?;
+        let rest = self
+            .series
+            .strip_prefix("NAVAREA ")
+            .or(self.series.strip_prefix("METAREA "))?;
         chart::Navarea::read(rest.split(' ').next()?)
     }
 
@@ -31,7 +38,9 @@ impl Reference {
     pub fn may_be_of(&self, series: &str) -> bool {
         self.series.is_empty()
             || series == self.series
-            || series.strip_prefix(&self.series).is_some_and(|rest| rest.starts_with(' '))
+            || series
+                .strip_prefix(&self.series)
+                .is_some_and(|rest| rest.starts_with(' '))
     }
 }
 

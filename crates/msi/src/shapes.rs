@@ -34,7 +34,10 @@ impl Builder {
             && self.runs.is_empty()
             && self.open_point
             && let Some(Cue::Within(radius_nm)) = self.cue
-            && let Some(Mark { value: shape @ Shape::Point(_), .. }) = self.shapes.last_mut()
+            && let Some(Mark {
+                value: shape @ Shape::Point(_),
+                ..
+            }) = self.shapes.last_mut()
         {
             *shape = circle(shape.outline()[0], radius_nm);
             self.cue = None;
@@ -60,10 +63,15 @@ impl Builder {
     }
 
     pub fn position(&mut self, position: Mark<Position>) {
-        let reach = if matches!(self.cue, Some(Cue::MaybeArea | Cue::MaybeLine)) { 2 } else { REACH };
+        let reach = if matches!(self.cue, Some(Cue::MaybeArea | Cue::MaybeLine)) {
+            2
+        } else {
+            REACH
+        };
         let goes_on = match self.runs.is_empty() {
             true => {
-                (self.item && reach == REACH) || (self.words <= reach && (self.item || !self.stop || self.words == 0))
+                (self.item && reach == REACH)
+                    || (self.words <= reach && (self.item || !self.stop || self.words == 0))
             }
             false => self.item || self.words == 0,
         };
@@ -86,19 +94,33 @@ impl Builder {
         let mut runs = std::mem::take(&mut self.runs);
         self.open_point = !self.stop && matches!(runs.as_slice(), [run] if run.len() == 1);
         // A list whose items are single positions is a list of corners.
-        if matches!(self.cue, Some(Cue::Area | Cue::Line)) && runs.iter().all(|run| run.len() == 1) {
+        if matches!(self.cue, Some(Cue::Area | Cue::Line)) && runs.iter().all(|run| run.len() == 1)
+        {
             runs = vec![runs.concat()];
         }
         for run in runs.into_iter().filter(|run| !run.is_empty()) {
-            let (span, positions) =
-                (run[0].span.start..run[run.len() - 1].span.end, run.iter().map(|mark| mark.value).collect());
+            let (span, positions) = (
+                run[0].span.start..run[run.len() - 1].span.end,
+                run.iter().map(|mark| mark.value).collect(),
+            );
             let each = |shape: &dyn Fn(Position) -> Shape| {
-                run.iter().map(|mark| Mark { value: shape(mark.value), span: mark.span.clone() }).collect()
+                run.iter()
+                    .map(|mark| Mark {
+                        value: shape(mark.value),
+                        span: mark.span.clone(),
+                    })
+                    .collect()
             };
             self.shapes.append(&mut match (self.cue, run.len()) {
-                (Some(Cue::Area | Cue::MaybeArea), 3..) => vec![Mark { value: Shape::Polygon(positions), span }],
+                (Some(Cue::Area | Cue::MaybeArea), 3..) => vec![Mark {
+                    value: Shape::Polygon(positions),
+                    span,
+                }],
                 (Some(Cue::Area | Cue::MaybeArea | Cue::Line | Cue::MaybeLine), 2..) => {
-                    vec![Mark { value: Shape::Line(positions), span }]
+                    vec![Mark {
+                        value: Shape::Line(positions),
+                        span,
+                    }]
                 }
                 (Some(Cue::Within(radius_nm)), _) => each(&|centre| circle(centre, radius_nm)),
                 _ => each(&Shape::Point),
@@ -115,5 +137,9 @@ impl Builder {
 }
 
 fn circle(centre: Position, radius_nm: f64) -> Shape {
-    Shape::Figure(Figure::Circle { lat: centre.lat, lon: centre.lon, radius_nm })
+    Shape::Figure(Figure::Circle {
+        lat: centre.lat,
+        lon: centre.lon,
+        radius_nm,
+    })
 }

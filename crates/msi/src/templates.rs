@@ -18,15 +18,23 @@ struct File {
 }
 
 pub static BUILT_IN: LazyLock<Vec<Template>> = LazyLock::new(|| {
-    toml::from_str::<File>(include_str!("../data/templates.toml")).expect("a test reads this file").template
+    toml::from_str::<File>(include_str!("../data/templates.toml"))
+        .expect("a test reads this file")
+        .template
 });
 
 /// Each field's name once, in order.
 pub fn fields(text: &str) -> Vec<&str> {
     let mut names = Vec::new();
-    for (name, _) in text.split('{').skip(1).filter_map(|rest| rest.split_once('}')) {
+    for (name, _) in text
+        .split('{')
+        .skip(1)
+        .filter_map(|rest| rest.split_once('}'))
+    {
         if (1..=40).contains(&name.len())
-            && name.chars().all(|c| c.is_alphanumeric() || " -,".contains(c))
+            && name
+                .chars()
+                .all(|c| c.is_alphanumeric() || " -,".contains(c))
             && !names.contains(&name)
             && names.len() < 50
         {

@@ -5,8 +5,10 @@ use proptest::test_runner::RngSeed;
 
 #[test]
 fn a_bulletin_a_sheet_and_json_import_alike() {
-    let bulletin =
-        read(b"IN FORCE\r\n\r\n010930Z MAR 26\r\nNAVAREA IV 7/26.\r\nLIGHT UNLIT.\r\nKEEP CLEAR.\r\n").unwrap();
+    let bulletin = read(
+        b"IN FORCE\r\n\r\n010930Z MAR 26\r\nNAVAREA IV 7/26.\r\nLIGHT UNLIT.\r\nKEEP CLEAR.\r\n",
+    )
+    .unwrap();
     assert_eq!(
         (bulletin[0].reference.to_string(), bulletin[0].text.as_str()),
         ("NAVAREA IV 7/26".into(), "LIGHT UNLIT.\nKEEP CLEAR.")
@@ -18,7 +20,11 @@ fn a_bulletin_a_sheet_and_json_import_alike() {
     ] {
         assert_eq!(read(file.as_bytes()).unwrap(), bulletin, "{file}");
     }
-    assert!(read(b"number,issued,text\n7,01/03/2026,X").unwrap_err()[0].message.contains("may be"));
+    assert!(
+        read(b"number,issued,text\n7,01/03/2026,X").unwrap_err()[0]
+            .message
+            .contains("may be")
+    );
 }
 
 #[test]
@@ -33,7 +39,10 @@ fn every_template_makes_a_text_that_can_be_sent() {
                 "5"
             }
         });
-        assert!(fields(&text).is_empty() && !text.contains('{') && egc::Text::new(&text).is_ok(), "{text}");
+        assert!(
+            fields(&text).is_empty() && !text.contains('{') && egc::Text::new(&text).is_ok(),
+            "{text}"
+        );
         assert_eq!(msi::Reading::of(&text, None).problems, [], "{text}");
     }
 }
@@ -41,7 +50,13 @@ fn every_template_makes_a_text_that_can_be_sent() {
 #[test]
 fn a_long_text_breaks_between_paragraphs() {
     let parts = msi::parts("1. FIRST LINE\nSECOND LINE\n2. THIRD LINE\nFOURTH LINE", 60).unwrap();
-    assert_eq!(parts, ["PART 1 OF 2\n1. FIRST LINE\nSECOND LINE", "PART 2 OF 2\n2. THIRD LINE\nFOURTH LINE"]);
+    assert_eq!(
+        parts,
+        [
+            "PART 1 OF 2\n1. FIRST LINE\nSECOND LINE",
+            "PART 2 OF 2\n2. THIRD LINE\nFOURTH LINE"
+        ]
+    );
 }
 
 proptest! {
@@ -75,8 +90,17 @@ fn s124_names_a_listed_subject_and_what_is_cancelled() {
         notice.document().unwrap()
     };
     let plain = dataset("KEEP CLEAR OF 42-10N 069-20W.");
-    assert!(plain.contains("code=\"5\">Other Hazards<") && !plain.contains("References"), "{plain}");
+    assert!(
+        plain.contains("code=\"5\">Other Hazards<") && !plain.contains("References"),
+        "{plain}"
+    );
     let cancelling = dataset("BUOY ADRIFT. CANCEL NAVAREA IV 7/26.");
     assert!(cancelling.contains("code=\"3\">Drifting Hazards<"));
-    assert!(cancelling.split("<S124:References").nth(1).unwrap().contains("<S124:warningNumber>7<"));
+    assert!(
+        cancelling
+            .split("<S124:References")
+            .nth(1)
+            .unwrap()
+            .contains("<S124:warningNumber>7<")
+    );
 }

@@ -39,7 +39,11 @@ pub fn routes(routes: &mut Routes, training: bool) {
     }
     let document = axum::body::Bytes::from(openapi::document(routes).to_string());
     routes.get("/api/v1/openapi.json", Gate::Open, move |_| {
-        std::future::ready(Ok(([("content-type", "application/json")], document.clone()).into_response()))
+        std::future::ready(Ok((
+            [("content-type", "application/json")],
+            document.clone(),
+        )
+            .into_response()))
     });
 }
 
@@ -52,13 +56,33 @@ fn created(value: impl Serialize) -> Reply {
 }
 
 async fn token(visit: Visit) -> Reply {
-    let caller = Caller { source: &visit.source, agent: visit.header("user-agent").unwrap_or_default(), device: None };
+    let caller = Caller {
+        source: &visit.source,
+        agent: visit.header("user-agent").unwrap_or_default(),
+        device: None,
+    };
     ok(sessions::grant_token(&visit.store, &visit.json()?, caller).await?)
 }
 
-fn problem_document(status: StatusCode, title: &'static str, detail: String, problems: Vec<Problem>) -> Response {
-    let failure = Failure { r#type: "about:blank", title, status: status.as_u16(), detail, problems };
-    (status, [("content-type", "application/problem+json")], Json(failure)).into_response()
+fn problem_document(
+    status: StatusCode,
+    title: &'static str,
+    detail: String,
+    problems: Vec<Problem>,
+) -> Response {
+    let failure = Failure {
+        r#type: "about:blank",
+        title,
+        status: status.as_u16(),
+        detail,
+        problems,
+    };
+    (
+        status,
+        [("content-type", "application/problem+json")],
+        Json(failure),
+    )
+        .into_response()
 }
 
 pub fn failure(fault: &Error) -> Response {
@@ -67,13 +91,19 @@ pub fn failure(fault: &Error) -> Response {
         status,
         title,
         detail,
-        if let Error::Refused(problems) = fault { problems.clone() } else { vec![] },
+        if let Error::Refused(problems) = fault {
+            problems.clone()
+        } else {
+            vec![]
+        },
     );
     match fault {
-        Error::Unauthenticated(_) => {
-            response.headers_mut().insert("www-authenticate", HeaderValue::from_static("Bearer"))
-        }
-        Error::TooMany { seconds } => response.headers_mut().insert("retry-after", (*seconds).into()),
+        Error::Unauthenticated(_) => response
+            .headers_mut()
+            .insert("www-authenticate", HeaderValue::from_static("Bearer")),
+        Error::TooMany { seconds } => response
+            .headers_mut()
+            .insert("retry-after", (*seconds).into()),
         _ => None,
     };
     response

@@ -42,9 +42,25 @@ async fn file(visit: Visit) -> Reply {
 }
 
 /// Answers 304 to a client that has this version.
-pub fn cacheable(visit: &Visit, media: &str, version: &str, caching: &str, content: Bytes) -> Response {
+pub fn cacheable(
+    visit: &Visit,
+    media: &str,
+    version: &str,
+    caching: &str,
+    content: Bytes,
+) -> Response {
     let tag = format!("\"{version}\"");
-    let fresh = visit.header("if-none-match").is_some_and(|tags| tags.contains(&tag));
-    let headers = [("content-type", media), ("etag", &tag), ("cache-control", caching)];
-    if fresh { (StatusCode::NOT_MODIFIED, headers).into_response() } else { (headers, content).into_response() }
+    let fresh = visit
+        .header("if-none-match")
+        .is_some_and(|tags| tags.contains(&tag));
+    let headers = [
+        ("content-type", media),
+        ("etag", &tag),
+        ("cache-control", caching),
+    ];
+    if fresh {
+        (StatusCode::NOT_MODIFIED, headers).into_response()
+    } else {
+        (headers, content).into_response()
+    }
 }

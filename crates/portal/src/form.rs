@@ -71,22 +71,46 @@ impl Visit {
 
     /// A form that is sent with GET.
     pub fn filter(&self) -> Form<'_> {
-        Form { typed: Some(&self.fields), problems: &self.problems, ..self.form("") }
+        Form {
+            typed: Some(&self.fields),
+            problems: &self.problems,
+            ..self.form("")
+        }
     }
 
     /// A form whose values and problems are worked out elsewhere, and whose problems offer their fixes.
-    pub fn form_of<'a>(&'a self, action: &str, fields: &'a Fields, problems: &'a [Problem]) -> Form<'a> {
-        Form { typed: Some(fields), problems, mends: true, ..self.form(action) }
+    pub fn form_of<'a>(
+        &'a self,
+        action: &str,
+        fields: &'a Fields,
+        problems: &'a [Problem],
+    ) -> Form<'a> {
+        Form {
+            typed: Some(fields),
+            problems,
+            mends: true,
+            ..self.form(action)
+        }
     }
 
     pub fn button(&self, action: impl Display, label: impl Display) -> Opening<'_> {
-        Opening { button: Some(label.to_string()), class: "inline", ..self.form(action).open() }
+        Opening {
+            button: Some(label.to_string()),
+            class: "inline",
+            ..self.form(action).open()
+        }
     }
 }
 
 impl<'a> Form<'a> {
     pub fn open(&self) -> Opening<'a> {
-        Opening { visit: self.visit, action: self.action.clone(), uploads: false, class: "", button: None }
+        Opening {
+            visit: self.visit,
+            action: self.action.clone(),
+            uploads: false,
+            class: "",
+            button: None,
+        }
     }
 
     pub fn was_refused(&self) -> bool {
@@ -97,9 +121,18 @@ impl<'a> Form<'a> {
         let name = name.to_string();
         Field {
             control,
-            id: format!("{}-{name}", self.action.replace('/', "-")).trim_start_matches('-').into(),
-            typed: self.typed.map(|typed| typed.get(&name)).filter(|_| control != "password"),
-            problems: self.problems.iter().filter(|problem| problem.field == name).collect(),
+            id: format!("{}-{name}", self.action.replace('/', "-"))
+                .trim_start_matches('-')
+                .into(),
+            typed: self
+                .typed
+                .map(|typed| typed.get(&name))
+                .filter(|_| control != "password"),
+            problems: self
+                .problems
+                .iter()
+                .filter(|problem| problem.field == name)
+                .collect(),
             name,
             label: label.to_string(),
             hint: String::new(),
@@ -125,7 +158,8 @@ impl<'a> Form<'a> {
     }
 
     pub fn password(&self, name: &str, label: &str) -> Field<'a> {
-        self.field("password", name, label).autocomplete("new-password")
+        self.field("password", name, label)
+            .autocomplete("new-password")
     }
 
     pub fn file(&self, name: &str, label: &str) -> Field<'a> {
@@ -133,23 +167,40 @@ impl<'a> Form<'a> {
     }
 
     pub fn lines(&self, name: &str, label: &str, rows: usize) -> Field<'a> {
-        Field { rows, ..self.field("textarea", name, label) }
+        Field {
+            rows,
+            ..self.field("textarea", name, label)
+        }
     }
 
     pub fn tick(&self, name: &str, label: impl Display) -> Field<'a> {
         self.field("tick", name, label)
     }
 
-    pub fn select(&self, name: impl Display, label: impl Display, choices: impl Borrow<Choices>) -> Field<'a> {
-        Field { choices: choices.borrow().clone(), ..self.field("select", name, label) }
+    pub fn select(
+        &self,
+        name: impl Display,
+        label: impl Display,
+        choices: impl Borrow<Choices>,
+    ) -> Field<'a> {
+        Field {
+            choices: choices.borrow().clone(),
+            ..self.field("select", name, label)
+        }
     }
 
     pub fn radios(&self, name: &str, label: &str, choices: impl Borrow<Choices>) -> Field<'a> {
-        Field { control: "radio", ..self.select(name, label, choices) }
+        Field {
+            control: "radio",
+            ..self.select(name, label, choices)
+        }
     }
 
     pub fn ticks(&self, name: &str, label: &str, choices: impl Borrow<Choices>) -> Field<'a> {
-        Field { control: "checkbox", ..self.select(name, label, choices) }
+        Field {
+            control: "checkbox",
+            ..self.select(name, label, choices)
+        }
     }
 
     /// Only the problems under a name that no one control has.
@@ -160,7 +211,10 @@ impl<'a> Form<'a> {
 
 impl Opening<'_> {
     pub fn uploads(self) -> Self {
-        Self { uploads: true, ..self }
+        Self {
+            uploads: true,
+            ..self
+        }
     }
 
     pub fn class(self, class: &'static str) -> Self {
@@ -170,16 +224,25 @@ impl Opening<'_> {
 
 impl Field<'_> {
     pub fn hint(self, hint: impl Display) -> Self {
-        Self { hint: hint.to_string(), ..self }
+        Self {
+            hint: hint.to_string(),
+            ..self
+        }
     }
 
     pub fn example(self, example: impl Display) -> Self {
-        Self { example: example.to_string(), ..self }
+        Self {
+            example: example.to_string(),
+            ..self
+        }
     }
 
     /// What it shows until something has been typed.
     pub fn value(self, value: impl Display) -> Self {
-        Self { given: value.to_string(), ..self }
+        Self {
+            given: value.to_string(),
+            ..self
+        }
     }
 
     pub fn on(self, on: impl Borrow<bool>) -> Self {
@@ -191,16 +254,26 @@ impl Field<'_> {
     }
 
     pub fn autocomplete(self, autocomplete: &'static str) -> Self {
-        Self { autocomplete, ..self }
+        Self {
+            autocomplete,
+            ..self
+        }
     }
 
     pub fn focused(self, focused: impl Borrow<bool>) -> Self {
-        Self { focused: *focused.borrow(), ..self }
+        Self {
+            focused: *focused.borrow(),
+            ..self
+        }
     }
 
     /// Its problems are shown elsewhere, by `Form::problems`.
     pub fn quiet(self) -> Self {
-        Self { problems: vec![], id: format!("{}-quiet", self.id), ..self }
+        Self {
+            problems: vec![],
+            id: format!("{}-quiet", self.id),
+            ..self
+        }
     }
 
     /// Adds a first choice with no value.
@@ -214,7 +287,8 @@ impl Field<'_> {
     }
 
     fn has(&self, value: &str) -> bool {
-        self.current() == value || (self.control == "checkbox" && self.current().split(' ').any(|one| one == value))
+        self.current() == value
+            || (self.control == "checkbox" && self.current().split(' ').any(|one| one == value))
     }
 
     fn is_wrong(&self) -> bool {

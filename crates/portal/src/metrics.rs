@@ -21,14 +21,20 @@ pub struct Requests {
 impl Requests {
     pub fn count(&self, status: StatusCode, took: Duration) {
         self.by_class[usize::from(status.as_u16() / 100).min(5)].fetch_add(1, Relaxed);
-        self.by_time[BUCKETS.partition_point(|limit| *limit < took.as_secs_f64())].fetch_add(1, Relaxed);
-        self.microseconds.fetch_add(took.as_micros() as u64, Relaxed);
+        self.by_time[BUCKETS.partition_point(|limit| *limit < took.as_secs_f64())]
+            .fetch_add(1, Relaxed);
+        self.microseconds
+            .fetch_add(took.as_micros() as u64, Relaxed);
     }
 
     fn write(&self, out: &mut String) -> std::fmt::Result {
         writeln!(out, "# TYPE allships_requests_total counter")?;
         (2..=5).try_for_each(|class| {
-            writeln!(out, "allships_requests_total{{status=\"{class}xx\"}} {}", self.by_class[class].load(Relaxed))
+            writeln!(
+                out,
+                "allships_requests_total{{status=\"{class}xx\"}} {}",
+                self.by_class[class].load(Relaxed)
+            )
         })?;
         writeln!(out, "# TYPE allships_request_seconds histogram")?;
         let mut total = 0;
@@ -56,17 +62,29 @@ pub fn routes(routes: &mut Routes) {
 
 async fn ready(visit: Visit) -> Reply {
     Ok(match visit.portal.probe.is_writable().await {
-        _ if visit.portal.stopping.is_cancelled() => (StatusCode::SERVICE_UNAVAILABLE, "stopping\n"),
+        _ if visit.portal.stopping.is_cancelled() => {
+            (StatusCode::SERVICE_UNAVAILABLE, "stopping\n")
+        }
         Ok(true) => (StatusCode::OK, "ready\n"),
-        Ok(false) => (StatusCode::SERVICE_UNAVAILABLE, "the database is a standby\n"),
-        Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
+        Ok(false) => (
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the database is a standby\n",
+        ),
+        Err(_) => (
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the database does not answer\n",
+        ),
     }
     .into_response())
 }
 
 async fn metrics(visit: Visit) -> Reply {
     let (mut out, mut last) = (String::new(), String::new());
-    visit.portal.requests.write(&mut out).map_err(Error::internal)?;
+    visit
+        .portal
+        .requests
+        .write(&mut out)
+        .map_err(Error::internal)?;
     for gauge in monitor::vitals::gauges(&visit.store).await? {
         if std::mem::replace(&mut last, gauge.name.clone()) != gauge.name {
             out += &format!("# TYPE allships_{last} gauge\n");
@@ -74,7 +92,12 @@ async fn metrics(visit: Visit) -> Reply {
         let label = gauge
             .label
             .zip(gauge.of)
-            .map(|(label, of)| format!("{{{label}=\"{}\"}}", of.replace('\\', "\\\\").replace('"', "\\\"")))
+            .map(|(label, of)| {
+                format!(
+                    "{{{label}=\"{}\"}}",
+                    of.replace('\\', "\\\\").replace('"', "\\\"")
+                )
+            })
             .unwrap_or_default();
         out += &format!("allships_{last}{label} {}\n", gauge.value);
     }

@@ -93,12 +93,19 @@ struct Frame<'a> {
 }
 
 pub async fn framed(visit: &Visit, title: &str, content: &str) -> Reply {
-    frame(visit, title, content, banner::render(visit).await.unwrap_or_default())
+    frame(
+        visit,
+        title,
+        content,
+        banner::render(visit).await.unwrap_or_default(),
+    )
 }
 
 fn frame(visit: &Visit, title: &str, content: &str, banner: String) -> Reply {
     let training = visit.portal.exercise.is_some();
-    let shows = |(path, _, right): &&(&str, &str, Right)| visit.may(*right) && (training || *path != "/training");
+    let shows = |(path, _, right): &&(&str, &str, Right)| {
+        visit.may(*right) && (training || *path != "/training")
+    };
     let menu = MENU
         .iter()
         .filter(shows)
@@ -115,30 +122,53 @@ fn frame(visit: &Visit, title: &str, content: &str, banner: String) -> Reply {
         })
         .collect();
     // A page that refreshes itself must not use up the notice meant for the next one.
-    let notice = visit.cookie("notice").filter(|_| visit.header("x-refresh").is_none());
+    let notice = visit
+        .cookie("notice")
+        .filter(|_| visit.header("x-refresh").is_none());
     let here = if visit.is_post() {
         "/".into()
     } else {
-        visit.uri.path_and_query().map(ToString::to_string).unwrap_or_default()
+        visit
+            .uri
+            .path_and_query()
+            .map(ToString::to_string)
+            .unwrap_or_default()
     };
     let theme = visit.cookie("theme").unwrap_or_default();
-    let html = Frame { visit, title, content, banner, menu, notice: notice.clone(), theme, training, here }
-        .render()
-        .map_err(Error::internal)?;
-    let status = if egc::has_error(&visit.problems) { StatusCode::UNPROCESSABLE_ENTITY } else { StatusCode::OK };
+    let html = Frame {
+        visit,
+        title,
+        content,
+        banner,
+        menu,
+        notice: notice.clone(),
+        theme,
+        training,
+        here,
+    }
+    .render()
+    .map_err(Error::internal)?;
+    let status = if egc::has_error(&visit.problems) {
+        StatusCode::UNPROCESSABLE_ENTITY
+    } else {
+        StatusCode::OK
+    };
     let response = visit.set_cookie(
         (status, Html(html)).into_response(),
         "form",
         &visit.form_token,
         Some(time::Duration::days(400)),
     );
-    Ok(if notice.is_some() { visit.set_cookie(response, "notice", "", None) } else { response })
+    Ok(if notice.is_some() {
+        visit.set_cookie(response, "notice", "", None)
+    } else {
+        response
+    })
 }
 
 /// The status, the title, and what the user can be told.
 pub fn explain(fault: &Error) -> (StatusCode, &'static str, String) {
-    let has =
-        |code: &str| matches!(fault, Error::Refused(problems) if problems.iter().any(|problem| problem.code == code));
+    let has = |code: &str| matches!(fault, Error::Refused(problems) if problems.iter().any(|problem| problem.code == code));
     let (status, title) = match fault {
         _ if has("too-large") => (StatusCode::PAYLOAD_TOO_LARGE, "Too large"),
         _ if has("bad-json") => (StatusCode::BAD_REQUEST, "Not understood"),
@@ -150,7 +180,11 @@ pub fn explain(fault: &Error) -> (StatusCode, &'static str, String) {
         Error::TooMany { .. } => (StatusCode::TOO_MANY_REQUESTS, "Too many attempts"),
         _ if fault.is_outage() => {
             let words = "The database does not answer, or its disk is full. Try again shortly; for distress, use your standby route now.";
-            return (StatusCode::SERVICE_UNAVAILABLE, "The database is away", words.into());
+            return (
+                StatusCode::SERVICE_UNAVAILABLE,
+                "The database is away",
+                words.into(),
+            );
         }
         _ => {
             return (
@@ -165,8 +199,16 @@ pub fn explain(fault: &Error) -> (StatusCode, &'static str, String) {
 
 /// What was typed into a form, to be posted again. Secrets are never sent back.
 pub fn typed(visit: &Visit) -> Vec<(String, String)> {
-    let kept = |name: &str| visit.is_post() && !["_token", "password", "current", "code", "_carry"].contains(&name);
-    visit.fields.0.clone().into_iter().filter(|(name, _)| kept(name)).collect()
+    let kept = |name: &str| {
+        visit.is_post() && !["_token", "password", "current", "code", "_carry"].contains(&name)
+    };
+    visit
+        .fields
+        .0
+        .clone()
+        .into_iter()
+        .filter(|(name, _)| kept(name))
+        .collect()
 }
 
 pub async fn failure(visit: &Visit, fault: &Error) -> Response {
@@ -176,15 +218,25 @@ pub async fn failure(visit: &Visit, fault: &Error) -> Response {
             return crate::pages::sign_in::interrupt(visit, &words);
         }
         // Another site's form is never offered for sending again.
-        let typed = if visit.check_origin().is_ok() { typed(visit) } else { vec![] };
+        let typed = if visit.check_origin().is_ok() {
+            typed(visit)
+        } else {
+            vec![]
+        };
         let retry = visit.check_origin().is_ok()
             && visit.is_post()
-            && (status.is_server_error() || visit.check_token().is_err() && status == StatusCode::CONFLICT);
+            && (status.is_server_error()
+                || visit.check_token().is_err() && status == StatusCode::CONFLICT);
         render!(visit, "carry.html", title: &'a str = title, words: &'a str = &words, to: &'a str = visit.uri.path(), typed: Vec<(String, String)> = typed, retry: bool = retry)
     };
-    let banner = if status.is_server_error() { String::new() } else { banner::render(visit).await.unwrap_or_default() };
-    let mut response =
-        content().and_then(|content| frame(visit, title, &content, banner)).unwrap_or_else(|_| words.into_response());
+    let banner = if status.is_server_error() {
+        String::new()
+    } else {
+        banner::render(visit).await.unwrap_or_default()
+    };
+    let mut response = content()
+        .and_then(|content| frame(visit, title, &content, banner))
+        .unwrap_or_else(|_| words.into_response());
     *response.status_mut() = status;
     response
 }
@@ -199,6 +251,15 @@ pub fn span(minutes: &i64) -> String {
 }
 
 pub fn download(name: &str, media: &str, content: Vec<u8>) -> Reply {
-    Ok(([("content-type", media), ("content-disposition", &format!("attachment; filename=\"{name}\""))], content)
+    Ok((
+        [
+            ("content-type", media),
+            (
+                "content-disposition",
+                &format!("attachment; filename=\"{name}\""),
+            ),
+        ],
+        content,
+    )
         .into_response())
 }

@@ -73,9 +73,14 @@ async fn shown_once(visit: &Visit, title: &str, words: &str, secret: &str, back:
 }
 
 fn navareas() -> Choices {
-    ::chart::Navarea::all().map(|area| (area.number().to_string(), area.to_string())).collect()
+    ::chart::Navarea::all()
+        .map(|area| (area.number().to_string(), area.to_string()))
+        .collect()
 }
 
 fn regions() -> Choices {
-    egc::Region::ALL.iter().map(|region| (region.to_string(), region.to_string())).collect()
+    egc::Region::ALL
+        .iter()
+        .map(|region| (region.to_string(), region.to_string()))
+        .collect()
 }

@@ -38,7 +38,9 @@ pub trait Handler: Send + Sync + 'static {
     fn handle(&self, visit: Visit) -> BoxFuture<'static, Reply>;
 }
 
-impl<F: Fn(Visit) -> R + Send + Sync + 'static, R: Future<Output = Reply> + Send + 'static> Handler for F {
+impl<F: Fn(Visit) -> R + Send + Sync + 'static, R: Future<Output = Reply> + Send + 'static> Handler
+    for F
+{
     fn handle(&self, visit: Visit) -> BoxFuture<'static, Reply> {
         Box::pin(self(visit))
     }
@@ -58,34 +60,69 @@ pub struct Route {
 pub struct Routes(pub Vec<Route>);
 
 impl Routes {
-    pub fn get(&mut self, path: &'static str, gate: impl Into<Gate>, handler: impl Handler) -> &mut Route {
+    pub fn get(
+        &mut self,
+        path: &'static str,
+        gate: impl Into<Gate>,
+        handler: impl Handler,
+    ) -> &mut Route {
         self.add(Method::GET, path, gate.into(), Box::new(handler))
     }
 
-    pub fn post(&mut self, path: &'static str, gate: impl Into<Gate>, handler: impl Handler) -> &mut Route {
+    pub fn post(
+        &mut self,
+        path: &'static str,
+        gate: impl Into<Gate>,
+        handler: impl Handler,
+    ) -> &mut Route {
         self.add(Method::POST, path, gate.into(), Box::new(handler))
     }
 
-    fn add(&mut self, method: Method, path: &'static str, gate: Gate, handler: Box<dyn Handler>) -> &mut Route {
-        self.0.push_mut(Route { method, path, gate, operation: None, limit: FORM_LIMIT, handler, form_page: None })
+    fn add(
+        &mut self,
+        method: Method,
+        path: &'static str,
+        gate: Gate,
+        handler: Box<dyn Handler>,
+    ) -> &mut Route {
+        self.0.push_mut(Route {
+            method,
+            path,
+            gate,
+            operation: None,
+            limit: FORM_LIMIT,
+            handler,
+            form_page: None,
+        })
     }
 
     pub fn names(&self) -> Vec<String> {
-        self.0.iter().map(|route| format!("{} {}", route.method, route.path)).collect()
+        self.0
+            .iter()
+            .map(|route| format!("{} {}", route.method, route.path))
+            .collect()
     }
 
     pub fn into_router(self, portal: &Arc<Portal>) -> Router {
         let mut router = Router::new();
         for route in self.0 {
-            let (path, filter) =
-                (route.path, if route.method == Method::GET { MethodFilter::GET } else { MethodFilter::POST });
+            let (path, filter) = (
+                route.path,
+                if route.method == Method::GET {
+                    MethodFilter::GET
+                } else {
+                    MethodFilter::POST
+                },
+            );
             let (route, portal) = (Arc::new(route), portal.clone());
             // In a task of its own, so that a caller who hangs up cannot stop an action halfway.
             let answer = async move |request| match route.method {
                 Method::GET => route.answer(portal, request).await,
-                _ => tokio::spawn(async move { route.answer(portal, request).await }.in_current_span())
-                    .await
-                    .unwrap_or_else(|fault| api::failure(&Error::internal(fault))),
+                _ => tokio::spawn(
+                    async move { route.answer(portal, request).await }.in_current_span(),
+                )
+                .await
+                .unwrap_or_else(|fault| api::failure(&Error::internal(fault))),
             };
             router = router.route(path, on(filter, answer));
         }
@@ -94,7 +131,9 @@ impl Routes {
             let (visit, _) = Visit::arrive(portal, request, Gate::Needs(Right::Enter)).await;
             fail(visit, Error::NotFound("page")).await
         };
-        router.fallback(lost).method_not_allowed_fallback(async || api::wrong_method())
+        router
+            .fallback(lost)
+            .method_not_allowed_fallback(async || api::wrong_method())
     }
 }
 
@@ -113,15 +152,32 @@ impl Route {
     async fn answer(&self, portal: Arc<Portal>, request: Request) -> Response {
         let (mut visit, (admitted, body)) = Visit::arrive(portal, request, self.gate).await;
         // A stranger's form is read too, so that signing in again loses nothing; but never a stranger's upload.
-        let read = visit.read_body(body, if admitted.is_ok() { self.limit } else { FORM_LIMIT }).await;
+        let read = visit
+            .read_body(
+                body,
+                if admitted.is_ok() {
+                    self.limit
+                } else {
+                    FORM_LIMIT
+                },
+            )
+            .await;
         let query = self.operation.as_ref().zip(visit.uri.query());
-        let read = read.and(query.map_or(Ok(()), |(operation, query)| operation.check_query(query)));
-        let outcome = match visit.check_origin().and(admitted).and(read).and_then(|()| visit.check_token()) {
+        let read =
+            read.and(query.map_or(Ok(()), |(operation, query)| operation.check_query(query)));
+        let outcome = match visit
+            .check_origin()
+            .and(admitted)
+            .and(read)
+            .and_then(|()| visit.check_token())
+        {
             Ok(()) => self.handler.handle(visit.clone()).await,
             Err(fault) => return fail(visit, fault).await,
         };
         let outcome = match (outcome, &self.form_page) {
-            (Err(Error::Refused(problems)), Some(form_page)) => form_page.handle(visit.refused(problems)).await,
+            (Err(Error::Refused(problems)), Some(form_page)) => {
+                form_page.handle(visit.refused(problems)).await
+            }
             (outcome, _) => outcome,
         };
         match outcome {
@@ -135,5 +191,9 @@ async fn fail(visit: Visit, fault: Error) -> Response {
     if matches!(fault, Error::Database(_) | Error::Internal(_)) {
         tracing::error!("{fault}");
     }
-    if visit.is_api() { api::failure(&fault) } else { page::failure(&visit, &fault).await }
+    if visit.is_api() {
+        api::failure(&fault)
+    } else {
+        page::failure(&visit, &fault).await
+    }
 }

@@ -53,13 +53,25 @@ impl std::ops::Deref for Visit {
 
 impl Visit {
     /// Also returns whether the gate lets it in, and the body, as yet unread.
-    pub async fn arrive(portal: Arc<Portal>, request: Request, gate: Gate) -> (Self, (Result<()>, Body)) {
+    pub async fn arrive(
+        portal: Arc<Portal>,
+        request: Request,
+        gate: Gate,
+    ) -> (Self, (Result<()>, Body)) {
         let (mut parts, body) = request.into_parts();
         let params = RawPathParams::from_request_parts(&mut parts, &()).await;
         let mut visit = Self(Arc::new(Details {
-            store: if gate == Gate::Open { portal.door.clone() } else { portal.store.clone() },
+            store: if gate == Gate::Open {
+                portal.door.clone()
+            } else {
+                portal.store.clone()
+            },
             source: guard::source(&portal, &parts),
-            params: params.iter().flatten().map(|(name, value)| (name.into(), value.into())).collect(),
+            params: params
+                .iter()
+                .flatten()
+                .map(|(name, value)| (name.into(), value.into()))
+                .collect(),
             portal,
             method: parts.method,
             uri: parts.uri,
@@ -74,12 +86,17 @@ impl Visit {
         let query = visit.uri.query().unwrap_or_default().to_owned();
         visit.take_fields(query.as_bytes());
         if !visit.is_api() {
-            visit.edit().form_token =
-                visit.cookie("form").filter(|token| token.len() == 43).unwrap_or_else(store::new_secret);
+            visit.edit().form_token = visit
+                .cookie("form")
+                .filter(|token| token.len() == 43)
+                .unwrap_or_else(store::new_secret);
         }
         let admitted = match gate {
             Gate::Open => Ok(()),
-            Gate::Needs(right) => visit.identify().await.and_then(|actor| visit.edit().actor.insert(actor).need(right)),
+            Gate::Needs(right) => visit
+                .identify()
+                .await
+                .and_then(|actor| visit.edit().actor.insert(actor).need(right)),
         };
         (visit, (admitted, body))
     }
@@ -104,9 +121,13 @@ impl Visit {
                 None => Ok(actor),
             };
         }
-        let secret = self.cookie("session").ok_or(Error::Unauthenticated("Sign in to go on."))?;
+        let secret = self
+            .cookie("session")
+            .ok_or(Error::Unauthenticated("Sign in to go on."))?;
         let actor = sessions::by_cookie(&self.store, &secret, &self.source).await?;
-        let Some(provider) = self.cookie("acting") else { return Ok(actor) };
+        let Some(provider) = self.cookie("acting") else {
+            return Ok(actor);
+        };
         // Once the contingency has ended, pages go back to the user's own provider; a form filled in for the other does not.
         match contingency::act_for(&self.store, &actor, &provider).await {
             Err(Error::Forbidden(_)) => Ok(actor),
@@ -129,7 +150,12 @@ impl Visit {
     }
 
     pub fn signed_in(&self) -> Result<(&Store, &Actor)> {
-        Ok((&self.store, self.actor.as_ref().ok_or(Error::Unauthenticated("Sign in to go on."))?))
+        Ok((
+            &self.store,
+            self.actor
+                .as_ref()
+                .ok_or(Error::Unauthenticated("Sign in to go on."))?,
+        ))
     }
 
     pub fn may(&self, right: accounts::Right) -> bool {
@@ -141,7 +167,9 @@ impl Visit {
     }
 
     pub fn header(&self, name: &str) -> Option<&str> {
-        self.headers.get(name).and_then(|value| str::from_utf8(value.as_bytes()).ok())
+        self.headers
+            .get(name)
+            .and_then(|value| str::from_utf8(value.as_bytes()).ok())
     }
 
     pub fn param(&self, name: &str) -> &str {
@@ -149,7 +177,9 @@ impl Visit {
     }
 
     pub fn id_of(&self, name: &str) -> Result<Uuid> {
-        self.param(name).parse().map_err(|_| Error::NotFound("record"))
+        self.param(name)
+            .parse()
+            .map_err(|_| Error::NotFound("record"))
     }
 
     pub fn id(&self) -> Result<Uuid> {
@@ -164,7 +194,11 @@ impl Visit {
         !self.get(name).is_empty()
     }
 
-    pub fn read<T, E: Display>(&self, name: &str, read: impl FnOnce(&str) -> Result<T, E>) -> Result<T> {
+    pub fn read<T, E: Display>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Result<T> {
         read(self.get(name).trim()).map_err(|why| match self.get(name).trim() {
             "" => Error::refuse("missing", name, "This is needed. Fill it in."),
             _ => Error::refuse("bad-value", name, why.to_string()),
@@ -176,7 +210,11 @@ impl Visit {
         name: &str,
         read: impl FnOnce(&str) -> Result<T, E>,
     ) -> Result<Option<T>> {
-        if self.get(name).trim().is_empty() { Ok(None) } else { self.read(name, read).map(Some) }
+        if self.get(name).trim().is_empty() {
+            Ok(None)
+        } else {
+            self.read(name, read).map(Some)
+        }
     }
 
     pub fn parse<T: FromStr<Err: Display>>(&self, name: &str) -> Result<T> {
@@ -188,12 +226,19 @@ impl Visit {
     }
 
     pub fn several<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Vec<T>> {
-        self.read(name, |values| values.split_whitespace().map(str::parse).collect())
+        self.read(name, |values| {
+            values.split_whitespace().map(str::parse).collect()
+        })
     }
 
     pub fn whole<T: FromStr>(&self, name: &str) -> Result<Option<T>> {
         self.read_optional(name, |typed| {
-            typed.parse().map_err(|_| format!("{} is not a whole number that can be used here.", sheet::quoted(typed)))
+            typed.parse().map_err(|_| {
+                format!(
+                    "{} is not a whole number that can be used here.",
+                    sheet::quoted(typed)
+                )
+            })
         })
     }
 
@@ -203,15 +248,27 @@ impl Visit {
 
     /// The end of a period: a bare date takes in the whole of that day.
     pub fn end_time(&self, name: &str) -> Result<Option<OffsetDateTime>> {
-        let bare = |at: &OffsetDateTime| at.time() == time::Time::MIDNIGHT && !self.get(name).contains(':');
-        Ok(self.time(name)?.map(|at| if bare(&at) { at + time::Duration::DAY } else { at }))
+        let bare = |at: &OffsetDateTime| {
+            at.time() == time::Time::MIDNIGHT && !self.get(name).contains(':')
+        };
+        Ok(self.time(name)?.map(|at| {
+            if bare(&at) {
+                at + time::Duration::DAY
+            } else {
+                at
+            }
+        }))
     }
 
     pub fn optional_file(&self, name: &str) -> Option<&[u8]> {
-        self.files.get(name).map(AsRef::as_ref).filter(|file: &&[u8]| !file.is_empty())
+        self.files
+            .get(name)
+            .map(AsRef::as_ref)
+            .filter(|file: &&[u8]| !file.is_empty())
     }
 
     pub fn file(&self) -> Result<&[u8]> {
-        self.optional_file("file").ok_or_else(|| Error::refuse("missing", "file", "Choose a file that is not empty."))
+        self.optional_file("file")
+            .ok_or_else(|| Error::refuse("missing", "file", "Choose a file that is not empty."))
     }
 }

@@ -27,7 +27,12 @@ pub struct Casualty {
 
 /// Digits alone, with the leading zeros that a number loses.
 pub(crate) fn mmsi(typed: &str) -> Option<String> {
-    let digits: String = typed.trim().trim_end_matches(".0").chars().filter(|c| !c.is_whitespace()).collect();
+    let digits: String = typed
+        .trim()
+        .trim_end_matches(".0")
+        .chars()
+        .filter(|c| !c.is_whitespace())
+        .collect();
     ((7..=9).contains(&digits.len())
         && digits.bytes().all(|byte| byte.is_ascii_digit())
         && digits.bytes().any(|byte| byte != b'0'))
@@ -36,7 +41,11 @@ pub(crate) fn mmsi(typed: &str) -> Option<String> {
 
 /// How a ship is named in the API: its MMSI or mobile number.
 pub(crate) fn ship_name(typed: &str) -> Option<String> {
-    let plain: String = typed.chars().filter(|c| !" +-()".contains(*c)).collect::<String>().to_uppercase();
+    let plain: String = typed
+        .chars()
+        .filter(|c| !" +-()".contains(*c))
+        .collect::<String>()
+        .to_uppercase();
     mmsi(&plain).or_else(|| {
         ((3..=20).contains(&plain.len())
             && plain.bytes().all(|byte| byte.is_ascii_alphanumeric())
@@ -48,17 +57,38 @@ pub(crate) fn ship_name(typed: &str) -> Option<String> {
 impl Casualty {
     pub fn read(alert: &Value, now: OffsetDateTime) -> Self {
         let text = |value: &Value| {
-            let text = value
-                .as_str()
-                .map_or_else(|| if value.is_null() { String::new() } else { value.to_string() }, Into::into);
-            Some(text.replace(char::is_control, " ").trim().chars().take(LONGEST_FIELD).collect::<String>())
-                .filter(|text| !text.is_empty())
+            let text = value.as_str().map_or_else(
+                || {
+                    if value.is_null() {
+                        String::new()
+                    } else {
+                        value.to_string()
+                    }
+                },
+                Into::into,
+            );
+            Some(
+                text.replace(char::is_control, " ")
+                    .trim()
+                    .chars()
+                    .take(LONGEST_FIELD)
+                    .collect::<String>(),
+            )
+            .filter(|text| !text.is_empty())
         };
         let field = |name: &str| text(&alert[name]);
-        let holder = if alert["position"].is_object() { &alert["position"] } else { alert };
+        let holder = if alert["position"].is_object() {
+            &alert["position"]
+        } else {
+            alert
+        };
         let given = match (text(&holder["lat"]), text(&holder["lon"])) {
             (None, None) => field("position"),
-            (lat, lon) => Some(format!("{} {}", lat.unwrap_or_default(), lon.unwrap_or_default())),
+            (lat, lon) => Some(format!(
+                "{} {}",
+                lat.unwrap_or_default(),
+                lon.unwrap_or_default()
+            )),
         };
         // A terminal that has no fix reports 0 0.
         let position = given
@@ -84,8 +114,13 @@ impl Casualty {
 
     /// With whatever the later report adds. A position gives way only to a newer one.
     pub fn updated(&self, later: &Self) -> Self {
-        let or = |later: &Option<String>, earlier: &Option<String>| later.clone().or(earlier.clone());
-        let located = if later.position_at >= self.position_at { later } else { self };
+        let or =
+            |later: &Option<String>, earlier: &Option<String>| later.clone().or(earlier.clone());
+        let located = if later.position_at >= self.position_at {
+            later
+        } else {
+            self
+        };
         Self {
             name: or(&later.name, &self.name),
             mmsi: or(&later.mmsi, &self.mmsi),
@@ -101,7 +136,12 @@ impl Casualty {
     }
 
     pub(crate) fn ships(&self) -> Vec<String> {
-        self.mmsi.as_deref().and_then(mmsi).into_iter().chain(self.mobile.as_deref().and_then(ship_name)).collect()
+        self.mmsi
+            .as_deref()
+            .and_then(mmsi)
+            .into_iter()
+            .chain(self.mobile.as_deref().and_then(ship_name))
+            .collect()
     }
 
     pub fn title(&self) -> String {
@@ -113,10 +153,18 @@ impl Casualty {
     }
 
     pub fn identity(&self) -> String {
-        let marks = [("CALL SIGN", &self.call_sign), ("MMSI", &self.mmsi), ("IMO", &self.imo)]
-            .into_iter()
-            .filter_map(|(label, value)| Some(format!("{label} {}", value.as_ref()?)));
-        let mobile = self.mobile.iter().filter(|_| self.mmsi.is_none()).map(|mobile| format!("MOBILE NUMBER {mobile}"));
+        let marks = [
+            ("CALL SIGN", &self.call_sign),
+            ("MMSI", &self.mmsi),
+            ("IMO", &self.imo),
+        ]
+        .into_iter()
+        .filter_map(|(label, value)| Some(format!("{label} {}", value.as_ref()?)));
+        let mobile = self
+            .mobile
+            .iter()
+            .filter(|_| self.mmsi.is_none())
+            .map(|mobile| format!("MOBILE NUMBER {mobile}"));
         std::iter::once(self.name.clone().unwrap_or("UNIDENTIFIED VESSEL".into()))
             .chain(marks)
             .chain(mobile)
@@ -125,30 +173,46 @@ impl Casualty {
     }
 
     pub fn whereabouts(&self) -> String {
-        self.position.zip(self.position_at).map_or("POSITION UNKNOWN".into(), |(position, at)| {
-            format!("POSITION {position} AT {}", msi::time_group(at))
-        })
+        self.position
+            .zip(self.position_at)
+            .map_or("POSITION UNKNOWN".into(), |(position, at)| {
+                format!("POSITION {position} AT {}", msi::time_group(at))
+            })
     }
 
     pub fn summary(&self) -> String {
-        let persons = self.persons.as_ref().map(|persons| format!(" {persons} PERSONS ON BOARD.")).unwrap_or_default();
+        let persons = self
+            .persons
+            .as_ref()
+            .map(|persons| format!(" {persons} PERSONS ON BOARD."))
+            .unwrap_or_default();
         format!(
             "{}.\n{}.\n{}.{persons}",
             self.identity(),
             self.whereabouts(),
-            self.nature.as_deref().unwrap_or("NATURE OF DISTRESS UNKNOWN")
+            self.nature
+                .as_deref()
+                .unwrap_or("NATURE OF DISTRESS UNKNOWN")
         )
     }
 }
 
 /// A text that passes every check, whatever a ship has put into it: a relay cannot wait for a name to be respelt.
 pub(crate) fn sendable(text: &str) -> String {
-    let mut text = egc::Converted::from_typed(text).text.replace("ZCZC", "ZC ZC");
+    let mut text = egc::Converted::from_typed(text)
+        .text
+        .replace("ZCZC", "ZC ZC");
     while text.contains("NNNN") {
         text = text.replace("NNNN", "NN NN");
     }
     text.lines()
-        .map(|line| if egc::Text::new(line).is_ok() { line.into() } else { format!("REPORTED: {line}") })
+        .map(|line| {
+            if egc::Text::new(line).is_ok() {
+                line.into()
+            } else {
+                format!("REPORTED: {line}")
+            }
+        })
         .collect::<Vec<_>>()
         .join("\n")
 }
@@ -171,8 +235,16 @@ mod tests {
         ] {
             assert_eq!(read(alert).position, Some(Position::new(39.5, -59.25)));
         }
-        assert_eq!(read(json!({"lat": 91, "lon": 181})).doubtful_position.unwrap(), "91 181");
-        assert_eq!(read(json!({"lat": 0, "lon": 0, "mmsi": 2320001})).ships(), ["002320001"]);
+        assert_eq!(
+            read(json!({"lat": 91, "lon": 181}))
+                .doubtful_position
+                .unwrap(),
+            "91 181"
+        );
+        assert_eq!(
+            read(json!({"lat": 0, "lon": 0, "mmsi": 2320001})).ships(),
+            ["002320001"]
+        );
     }
 
     proptest! {

@@ -24,7 +24,9 @@ impl Centre {
 
 pub async fn all(store: &Store, revision: i64) -> Result<Arc<Vec<Centre>>> {
     let load = async {
-        let rows = sqlx::query!("select * from rescue_centres").fetch_all(&store.pool).await?;
+        let rows = sqlx::query!("select * from rescue_centres")
+            .fetch_all(&store.pool)
+            .await?;
         let centre = |provider: Provider| {
             let row = rows.iter().find(|row| row.provider_id == provider.id);
             let region = row.and_then(|row| Zone::from_geojson(row.region.as_ref()?).ok());
@@ -46,16 +48,32 @@ pub async fn all(store: &Store, revision: i64) -> Result<Arc<Vec<Centre>>> {
 }
 
 /// The centre whose region holds the position; else `otherwise`, the default centre, or any that is on watch.
-pub(crate) fn responsible(centres: &[Centre], position: Option<Position>, otherwise: Option<Uuid>) -> Option<Uuid> {
+pub(crate) fn responsible(
+    centres: &[Centre],
+    position: Option<Position>,
+    otherwise: Option<Uuid>,
+) -> Option<Uuid> {
     let holds = |centre: &Centre| {
-        centre.region.as_ref().zip(position).is_some_and(|(region, position)| region.contains(position))
+        centre
+            .region
+            .as_ref()
+            .zip(position)
+            .is_some_and(|(region, position)| region.contains(position))
     };
-    let backs_up =
-        |centre: &Centre| centres.iter().any(|other| holds(other) && other.backup == Some(centre.provider.id));
+    let backs_up = |centre: &Centre| {
+        centres
+            .iter()
+            .any(|other| holds(other) && other.backup == Some(centre.provider.id))
+    };
     let on_watch = centres.iter().filter(|centre| centre.is_on_watch());
     on_watch
         .min_by_key(|centre| {
-            (!holds(centre), !backs_up(centre), Some(centre.provider.id) != otherwise, !centre.is_default)
+            (
+                !holds(centre),
+                !backs_up(centre),
+                Some(centre.provider.id) != otherwise,
+                !centre.is_default,
+            )
         })
         .map(|centre| centre.provider.id)
 }
@@ -71,11 +89,19 @@ pub async fn set(
 ) -> Result<()> {
     actor.need(Right::Administer)?;
     let centres = all(store, store.revision().await?).await?;
-    let name_of =
-        |id| centres.iter().find(|centre| centre.provider.id == id).map(|centre| centre.provider.name.as_str());
+    let name_of = |id| {
+        centres
+            .iter()
+            .find(|centre| centre.provider.id == id)
+            .map(|centre| centre.provider.name.as_str())
+    };
     let name = name_of(centre).ok_or(Error::NotFound("rescue centre"))?;
     if backup.is_some_and(|backup| backup == centre || name_of(backup).is_none()) {
-        return Err(Error::refuse("bad-value", "backup", "The backup is another rescue centre. Choose one."));
+        return Err(Error::refuse(
+            "bad-value",
+            "backup",
+            "The backup is another rescue centre. Choose one.",
+        ));
     }
     let region = region.map(scheduler::settings::read_json).transpose()?;
     let zone = region
@@ -84,7 +110,12 @@ pub async fn set(
         .transpose()
         .map_err(|why| Error::refuse("bad-region", "file", format!("This is no region: {why}")))?;
     let mut tx = store.pool.begin().await?;
-    sqlx::query!("update rescue_centres set is_default = false where $1", is_default).execute(&mut *tx).await?;
+    sqlx::query!(
+        "update rescue_centres set is_default = false where $1",
+        is_default
+    )
+    .execute(&mut *tx)
+    .await?;
     sqlx::query!(
         "insert into rescue_centres as c values ($1, $2, $3, $4) on conflict (provider_id) do update
          set region = coalesce($2, c.region), backup_id = $3, is_default = $4",

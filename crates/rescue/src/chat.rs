@@ -60,14 +60,30 @@ pub(crate) async fn mark_answered(change: &mut Change<'_>, ship: &str) -> Result
     Ok(())
 }
 
-pub async fn set_member(store: &Store, actor: &Actor, id: Uuid, ship: &str, admitted: bool) -> Result<()> {
+pub async fn set_member(
+    store: &Store,
+    actor: &Actor,
+    id: Uuid,
+    ship: &str,
+    admitted: bool,
+) -> Result<()> {
     actor.need(Right::Rescue)?;
     Incident::get(store, actor, id).await?;
     let (ship, label) = vessels::identify(store, ship).await?;
     let mut change = Change::by_leader(store, actor, id).await?;
     seat(&mut change, &ship, admitted).await?;
     change
-        .log("member", &format!("{label} {} the chat.", if admitted { "admitted to" } else { "removed from" }))
+        .log(
+            "member",
+            &format!(
+                "{label} {} the chat.",
+                if admitted {
+                    "admitted to"
+                } else {
+                    "removed from"
+                }
+            ),
+        )
         .await?;
     change.commit().await
 }
@@ -79,11 +95,19 @@ pub async fn note_answer(store: &Store, actor: &Actor, id: Uuid, ship: &str) -> 
     let (ship, label) = vessels::identify(store, ship).await?;
     let mut change = Change::by_centre(store, actor, id).await?;
     mark_answered(&mut change, &ship).await?;
-    change.log("answer", &format!("{label} has answered.")).await?;
+    change
+        .log("answer", &format!("{label} has answered."))
+        .await?;
     change.commit().await
 }
 
-pub async fn say(store: &Store, actor: &Actor, id: Uuid, text: &str, key: Option<&str>) -> Result<()> {
+pub async fn say(
+    store: &Store,
+    actor: &Actor,
+    id: Uuid,
+    text: &str,
+    key: Option<&str>,
+) -> Result<()> {
     let mut change = Change::by_centre(store, actor, id).await?;
     change.log_once("chat", &checked_text(text)?, key).await?;
     change.commit().await
@@ -105,7 +129,10 @@ pub async fn say_as_ship(
         id,
         ship
     );
-    seated.fetch_optional(&mut *change.tx).await?.ok_or(Error::NotFound("chat for this ship"))?;
+    seated
+        .fetch_optional(&mut *change.tx)
+        .await?
+        .ok_or(Error::NotFound("chat for this ship"))?;
     change.incident.need_open()?;
     change.log_once("chat", &checked_text(text)?, key).await?;
     change.commit().await
@@ -121,7 +148,12 @@ pub async fn of_ship(store: &Store, actor: &Actor, ship: &str) -> Result<Vec<Cha
     );
     let mut chats = Vec::new();
     for incident in Incident::load(&store.pool, &ids.fetch_all(&store.pool).await?).await? {
-        let mut lines: Vec<_> = incident.log(store).await?.into_iter().filter(|entry| entry.kind == "chat").collect();
+        let mut lines: Vec<_> = incident
+            .log(store)
+            .await?
+            .into_iter()
+            .filter(|entry| entry.kind == "chat")
+            .collect();
         chats.push(Chat {
             incident: incident.id,
             title: incident.title(),

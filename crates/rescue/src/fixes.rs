@@ -69,19 +69,31 @@ async fn write(store: &Store, fixes: &BTreeMap<String, Fix>, source: &str) -> Re
 /// A ship's own report.
 pub async fn report(store: &Store, actor: &Actor, ship: &str, fix: Fix) -> Result<()> {
     actor.need(Right::Network)?;
-    if !fix.is_possible() || fix.at.is_some_and(|at| at.year() < 2000 || at.offset().whole_hours().abs() > 14) {
+    if !fix.is_possible()
+        || fix
+            .at
+            .is_some_and(|at| at.year() < 2000 || at.offset().whole_hours().abs() > 14)
+    {
         return Err(Error::refuse(
             "bad-value",
             "lat",
             "A latitude is from -90 to 90, a longitude from -180 to 180, and the time is a real one.",
         ));
     }
-    write(store, &[(vessels::identify(store, ship).await?.0, fix)].into(), "ship").await
+    write(
+        store,
+        &[(vessels::identify(store, ship).await?.0, fix)].into(),
+        "ship",
+    )
+    .await
 }
 
 pub(crate) async fn latest(store: &Store, ship: &str) -> Result<Option<Position>> {
-    let found =
-        sqlx::query_as!(Position, r#"select place[1] as "lat!", place[0] as "lon!" from fixes where ship = $1"#, ship);
+    let found = sqlx::query_as!(
+        Position,
+        r#"select place[1] as "lat!", place[0] as "lon!" from fixes where ship = $1"#,
+        ship
+    );
     Ok(found.fetch_optional(&store.pool).await?)
 }
 
@@ -91,11 +103,13 @@ fn boxes(centre: Position, miles: f64) -> Vec<String> {
     let spread = if centre.lat.abs() + arc >= 90.0 {
         360.0
     } else {
-        (arc.to_radians().sin() / centre.lat.to_radians().cos()).asin().to_degrees()
+        (arc.to_radians().sin() / centre.lat.to_radians().cos())
+            .asin()
+            .to_degrees()
     };
-    let turns = [-360.0, 0.0, 360.0]
-        .into_iter()
-        .filter(|turn| (centre.lon + turn).abs() - spread <= 180.0 && (spread < 360.0 || *turn == 0.0));
+    let turns = [-360.0, 0.0, 360.0].into_iter().filter(|turn| {
+        (centre.lon + turn).abs() - spread <= 180.0 && (spread < 360.0 || *turn == 0.0)
+    });
     turns
         .map(|turn| {
             format!(
@@ -113,7 +127,14 @@ fn boxes(centre: Position, miles: f64) -> Vec<String> {
 pub async fn nearby(store: &Store, actor: &Actor, scene: Position) -> Result<Vec<Nearby>> {
     actor.need(Right::RescueRead)?;
     let (now, mut miles, mut connection) = (store.clock.now(), 20.0, store.pool.acquire().await?);
-    audit::record(&mut connection, actor, "vessel.nearby", &scene.to_string(), "").await?;
+    audit::record(
+        &mut connection,
+        actor,
+        "vessel.nearby",
+        &scene.to_string(),
+        "",
+    )
+    .await?;
     loop {
         let rows = sqlx::query!(
             r#"select ship as "ship!", name, call_sign, lat as "lat!", lon as "lon!", knots, at as "at!", miles as "miles!", hours as "hours!" from (
@@ -125,7 +146,9 @@ pub async fn nearby(store: &Store, actor: &Actor, scene: Position) -> Result<Vec
                left join vessels using (ship) order by hours"#,
             &boxes(scene, miles), scene.lat, scene.lon, miles, now - OLDEST, SLOWEST_KNOTS, FASTEST_KNOTS, NM_PER_DEGREE, LISTED as i64
         ).fetch_all(&mut *connection).await?;
-        let needed = rows.get(LISTED - 1).map_or(miles * 3.0, |last| last.hours * FASTEST_KNOTS);
+        let needed = rows
+            .get(LISTED - 1)
+            .map_or(miles * 3.0, |last| last.hours * FASTEST_KNOTS);
         if needed > miles && miles < FURTHEST_NM {
             miles = (needed * 1.001).min(miles * 3.0).min(FURTHEST_NM);
             continue;

@@ -47,7 +47,10 @@ impl Phase {
 }
 
 impl Incident {
-    pub(crate) async fn load(executor: impl sqlx::PgExecutor<'_>, ids: &[Uuid]) -> Result<Vec<Self>> {
+    pub(crate) async fn load(
+        executor: impl sqlx::PgExecutor<'_>,
+        ids: &[Uuid],
+    ) -> Result<Vec<Self>> {
         let incidents = sqlx::query_as!(
             Self,
             r#"select i.id, number, centre_id, p.name as "centre?", phase as "phase: Phase", casualty as "casualty: _", opened_at,
@@ -77,11 +80,18 @@ impl Incident {
                union (select incident_id from incident_centres where centre_id = $1 order by incident_id desc limit $2)"#,
             actor.provider_for(Right::RescueRead)?.id, closed
         ).fetch_all(&store.pool).await?;
-        if ids.is_empty() { Ok(vec![]) } else { Self::load(&store.pool, &ids).await }
+        if ids.is_empty() {
+            Ok(vec![])
+        } else {
+            Self::load(&store.pool, &ids).await
+        }
     }
 
     pub(crate) fn is_open_to(&self, actor: &Actor) -> bool {
-        self.centre_id.is_none() || actor.provider_id().is_some_and(|centre| self.centres.contains(&centre))
+        self.centre_id.is_none()
+            || actor
+                .provider_id()
+                .is_some_and(|centre| self.centres.contains(&centre))
     }
 
     pub fn is_led_by(&self, actor: &Actor) -> bool {
@@ -90,7 +100,8 @@ impl Incident {
 
     /// A centre that only shares it is not rung until the one in charge has failed to answer.
     pub fn rings_for(&self, actor: &Actor) -> bool {
-        self.ringing_since.is_some() && (self.escalated || self.centre_id.is_none() || self.is_led_by(actor))
+        self.ringing_since.is_some()
+            && (self.escalated || self.centre_id.is_none() || self.is_led_by(actor))
     }
 
     pub fn title(&self) -> String {
@@ -98,13 +109,21 @@ impl Incident {
     }
 
     /// Corrects or adds to what is known.
-    pub async fn update(store: &Store, actor: &Actor, id: Uuid, phase: Phase, report: &Casualty) -> Result<()> {
+    pub async fn update(
+        store: &Store,
+        actor: &Actor,
+        id: Uuid,
+        phase: Phase,
+        report: &Casualty,
+    ) -> Result<()> {
         let mut change = Change::by_centre(store, actor, id).await?;
         if let Some(typed) = &report.doubtful_position {
             return Err(Error::refuse(
                 "bad-value",
                 "position",
-                msi::read_position(typed).err().unwrap_or("0 0 is no position. Leave it empty.".into()),
+                msi::read_position(typed)
+                    .err()
+                    .unwrap_or("0 0 is no position. Leave it empty.".into()),
             ));
         }
         let before = change.incident.clone();
@@ -114,7 +133,9 @@ impl Incident {
         let casualty = base.updated(report);
         change.save(phase, &casualty).await?;
         if phase != before.phase {
-            change.log("phase", &format!("The phase is now {phase}.")).await?;
+            change
+                .log("phase", &format!("The phase is now {phase}."))
+                .await?;
         }
         if casualty != *before.casualty {
             change.log("details", &casualty.summary()).await?;

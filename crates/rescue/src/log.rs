@@ -43,10 +43,10 @@ pub(crate) fn checked_text(text: &str) -> Result<String> {
 }
 
 pub(crate) fn signature(actor: &Actor) -> String {
-    actor
-        .provider
-        .as_ref()
-        .map_or_else(|| actor.username.clone(), |centre| format!("{} ({})", centre.name, actor.username))
+    actor.provider.as_ref().map_or_else(
+        || actor.username.clone(),
+        |centre| format!("{} ({})", centre.name, actor.username),
+    )
 }
 
 impl<'a> Change<'a> {
@@ -56,16 +56,33 @@ impl<'a> Change<'a> {
         id: Uuid,
         author: String,
     ) -> Result<Self> {
-        sqlx::query!("select id from incidents where id = $1 for no key update", id).fetch_optional(&mut *tx).await?;
-        let incident = Incident::load(&mut *tx, &[id]).await?.pop().ok_or(Error::NotFound("incident"))?;
-        Ok(Self { tx, incident, store, author })
+        sqlx::query!(
+            "select id from incidents where id = $1 for no key update",
+            id
+        )
+        .fetch_optional(&mut *tx)
+        .await?;
+        let incident = Incident::load(&mut *tx, &[id])
+            .await?
+            .pop()
+            .ok_or(Error::NotFound("incident"))?;
+        Ok(Self {
+            tx,
+            incident,
+            store,
+            author,
+        })
     }
 
     /// Closed or not.
     pub async fn by_any_centre(store: &'a Store, actor: &Actor, id: Uuid) -> Result<Self> {
         actor.need(Right::Rescue)?;
         let change = Self::within(store, store.pool.begin().await?, id, signature(actor)).await?;
-        if change.incident.is_open_to(actor) { Ok(change) } else { Err(Error::NotFound("incident")) }
+        if change.incident.is_open_to(actor) {
+            Ok(change)
+        } else {
+            Err(Error::NotFound("incident"))
+        }
     }
 
     pub async fn by_centre(store: &'a Store, actor: &Actor, id: Uuid) -> Result<Self> {
@@ -118,8 +135,16 @@ impl<'a> Change<'a> {
 
     pub async fn commit(self) -> Result<()> {
         self.tx.commit().await?;
-        let centres = self.incident.centres.iter().copied().chain(self.incident.centre_id.is_none().then(Uuid::nil));
-        centres.map(Signal::Watch).chain([Signal::Ships]).for_each(|signal| self.store.signal(signal));
+        let centres = self
+            .incident
+            .centres
+            .iter()
+            .copied()
+            .chain(self.incident.centre_id.is_none().then(Uuid::nil));
+        centres
+            .map(Signal::Watch)
+            .chain([Signal::Ships])
+            .for_each(|signal| self.store.signal(signal));
         Ok(())
     }
 }
@@ -127,14 +152,18 @@ impl<'a> Change<'a> {
 impl Incident {
     pub(crate) fn need_open(&self) -> Result<()> {
         self.closed_at.map_or(Ok(()), |_| {
-            Err(Error::Conflict("This incident is closed. Enter a new alert if it has started again.".into()))
+            Err(Error::Conflict(
+                "This incident is closed. Enter a new alert if it has started again.".into(),
+            ))
         })
     }
 
     pub(crate) fn need_leader(&self, actor: &Actor) -> Result<()> {
-        self.is_led_by(actor)
-            .then_some(())
-            .ok_or_else(|| Error::Forbidden("Only the centre in charge can do this. Ask them to hand it over.".into()))
+        self.is_led_by(actor).then_some(()).ok_or_else(|| {
+            Error::Forbidden(
+                "Only the centre in charge can do this. Ask them to hand it over.".into(),
+            )
+        })
     }
 
     /// The oldest first.
@@ -148,7 +177,13 @@ impl Incident {
     }
 
     /// Also after it is closed, since news comes late.
-    pub async fn add_note(store: &Store, actor: &Actor, id: Uuid, text: &str, key: Option<&str>) -> Result<()> {
+    pub async fn add_note(
+        store: &Store,
+        actor: &Actor,
+        id: Uuid,
+        text: &str,
+        key: Option<&str>,
+    ) -> Result<()> {
         let mut change = Change::by_any_centre(store, actor, id).await?;
         change.log_once("note", &checked_text(text)?, key).await?;
         change.commit().await

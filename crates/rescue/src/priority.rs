@@ -64,16 +64,37 @@ async fn load(store: &Store, among: Among<'_>) -> Result<Vec<PriorityMessage>> {
 }
 
 pub async fn of_centre(store: &Store, actor: &Actor) -> Result<Vec<PriorityMessage>> {
-    load(store, Among { centre: Some(actor.provider_for(Right::RescueRead)?.id), ..Among::default() }).await
+    load(
+        store,
+        Among {
+            centre: Some(actor.provider_for(Right::RescueRead)?.id),
+            ..Among::default()
+        },
+    )
+    .await
 }
 
 pub async fn of_incident(store: &Store, incident: &Incident) -> Result<Vec<PriorityMessage>> {
-    load(store, Among { incident: Some(incident.id), ..Among::default() }).await
+    load(
+        store,
+        Among {
+            incident: Some(incident.id),
+            ..Among::default()
+        },
+    )
+    .await
 }
 
 pub async fn of_ship(store: &Store, actor: &Actor, ship: &str) -> Result<Vec<PriorityMessage>> {
     actor.need(Right::Network)?;
-    load(store, Among { ship: Some(&vessels::identify(store, ship).await?.0), ..Among::default() }).await
+    load(
+        store,
+        Among {
+            ship: Some(&vessels::identify(store, ship).await?.0),
+            ..Among::default()
+        },
+    )
+    .await
 }
 
 pub async fn count_unread(store: &Store, actor: &Actor) -> Result<i64> {
@@ -92,8 +113,11 @@ async fn insert(
     message: &ShipMessage,
     key: Option<&str>,
 ) -> Result<PriorityMessage> {
-    let (text, from_ship, priority) =
-        (checked_text(&message.text)?, author.is_none(), message.priority.unwrap_or(Priority::Urgency));
+    let (text, from_ship, priority) = (
+        checked_text(&message.text)?,
+        author.is_none(),
+        message.priority.unwrap_or(Priority::Urgency),
+    );
     let (mut tx, new) = (store.pool.begin().await?, Uuid::now_v7());
     let id = sqlx::query_scalar!(
         "insert into priority_messages values ($1, $2, $3, $4, $5, $6, $7, left($8, 200), $9::timestamptz, case when $5 then $9 end)
@@ -102,7 +126,9 @@ async fn insert(
     ).fetch_one(&mut *tx).await?;
     match message.incident.filter(|_| id == new) {
         Some(incident) => {
-            let mut change = Change::within(store, tx, incident, author.unwrap_or_else(|| label.clone())).await?;
+            let mut change =
+                Change::within(store, tx, incident, author.unwrap_or_else(|| label.clone()))
+                    .await?;
             if from_ship && !change.incident.casualty.ships().contains(ship) {
                 chat::mark_answered(&mut change, ship).await?;
             }
@@ -120,8 +146,19 @@ async fn insert(
         }
         None => tx.commit().await?,
     }
-    [Signal::Watch(centre), Signal::Ships].into_iter().for_each(|signal| store.signal(signal));
-    load(store, Among { id: Some(id), ..Among::default() }).await?.pop().ok_or(Error::NotFound("message"))
+    [Signal::Watch(centre), Signal::Ships]
+        .into_iter()
+        .for_each(|signal| store.signal(signal));
+    load(
+        store,
+        Among {
+            id: Some(id),
+            ..Among::default()
+        },
+    )
+    .await?
+    .pop()
+    .ok_or(Error::NotFound("message"))
 }
 
 pub async fn send_to_ship(
@@ -133,10 +170,19 @@ pub async fn send_to_ship(
 ) -> Result<PriorityMessage> {
     let (centre, mut message) = (actor.provider_for(Right::Rescue)?.id, message.clone());
     if let Some(id) = message.incident {
-        message.priority = message.priority.or(Some(Incident::get(store, actor, id).await?.phase.priority()));
+        message.priority = message.priority.or(Some(
+            Incident::get(store, actor, id).await?.phase.priority(),
+        ));
     }
-    insert(store, centre, &vessels::identify(store, ship).await?, Some(crate::log::signature(actor)), &message, key)
-        .await
+    insert(
+        store,
+        centre,
+        &vessels::identify(store, ship).await?,
+        Some(crate::log::signature(actor)),
+        &message,
+        key,
+    )
+    .await
 }
 
 pub async fn send_from_ship(
@@ -158,7 +204,11 @@ pub async fn send_from_ship(
     )
     .fetch_all(&store.pool)
     .await?;
-    let incidents = Incident::load(&store.pool, &open.iter().map(|row| row.id).collect::<Vec<_>>()).await?;
+    let incidents = Incident::load(
+        &store.pool,
+        &open.iter().map(|row| row.id).collect::<Vec<_>>(),
+    )
+    .await?;
     let remoteness = |incident: &Incident| match incident.casualty.position.zip(position) {
         _ if Some(incident.id) == message.incident => Some(-2),
         _ if open.iter().any(|row| row.id == incident.id && row.involved) => Some(-1),
@@ -167,23 +217,35 @@ pub async fn send_from_ship(
             .filter(|miles| *miles < EARSHOT_NM)
             .map(|miles| miles as i32),
     };
-    let incident =
-        incidents.iter().filter(|incident| remoteness(incident).is_some()).min_by_key(|incident| remoteness(incident));
+    let incident = incidents
+        .iter()
+        .filter(|incident| remoteness(incident).is_some())
+        .min_by_key(|incident| remoteness(incident));
     let last = sqlx::query_scalar!(
         "select centre_id from priority_messages where ship = $1 and not from_ship and sent_at > $2 order by id desc limit 1",
         ship.0,
         store.clock.now() - time::Duration::DAY
     );
-    let centre = incident.and_then(|incident| incident.centre_id).or(last.fetch_optional(&store.pool).await?);
-    let centre = centre.or(centres::responsible(&centres::all(store, actor.revision).await?, position, None));
-    let centre =
-        centre.ok_or_else(|| Error::Conflict("No rescue centre is registered here. Send it by another way.".into()))?;
+    let centre = incident
+        .and_then(|incident| incident.centre_id)
+        .or(last.fetch_optional(&store.pool).await?);
+    let centre = centre.or(centres::responsible(
+        &centres::all(store, actor.revision).await?,
+        position,
+        None,
+    ));
+    let centre = centre.ok_or_else(|| {
+        Error::Conflict("No rescue centre is registered here. Send it by another way.".into())
+    })?;
     insert(
         store,
         centre,
         &ship,
         None,
-        &ShipMessage { incident: incident.map(|incident| incident.id), ..message.clone() },
+        &ShipMessage {
+            incident: incident.map(|incident| incident.id),
+            ..message.clone()
+        },
         key,
     )
     .await
@@ -198,11 +260,25 @@ pub async fn receipt_from_ship(
     read: bool,
 ) -> Result<PriorityMessage> {
     actor.need(Right::Network)?;
-    mark(store, id, Some(&vessels::identify(store, ship).await?.0), None, read).await
+    mark(
+        store,
+        id,
+        Some(&vessels::identify(store, ship).await?.0),
+        None,
+        read,
+    )
+    .await
 }
 
 pub async fn mark_read(store: &Store, actor: &Actor, id: Uuid) -> Result<PriorityMessage> {
-    mark(store, id, None, Some(actor.provider_for(Right::Rescue)?.id), true).await
+    mark(
+        store,
+        id,
+        None,
+        Some(actor.provider_for(Right::Rescue)?.id),
+        true,
+    )
+    .await
 }
 
 async fn mark(
@@ -219,6 +295,19 @@ async fn mark(
            returning centre_id || array(select centre_id from incident_centres c where c.incident_id = m.incident_id) as "centres!""#,
         id, ship, centre, store.clock.now(), read
     ).fetch_optional(&store.pool).await?.ok_or(Error::NotFound("message"))?;
-    centres.into_iter().map(Signal::Watch).chain([Signal::Ships]).for_each(|signal| store.signal(signal));
-    load(store, Among { id: Some(id), ..Among::default() }).await?.pop().ok_or(Error::NotFound("message"))
+    centres
+        .into_iter()
+        .map(Signal::Watch)
+        .chain([Signal::Ships])
+        .for_each(|signal| store.signal(signal));
+    load(
+        store,
+        Among {
+            id: Some(id),
+            ..Among::default()
+        },
+    )
+    .await?
+    .pop()
+    .ok_or(Error::NotFound("message"))
 }

@@ -15,9 +15,20 @@ use crate::log::{Change, checked_text};
 const RADII_NM: [f64; 5] = [200.0, 300.0, 500.0, 750.0, 950.0];
 
 fn circle(centre: Position, radius_nm: f64) -> Area {
-    let figure = Figure::Circle { lat: centre.lat, lon: centre.lon, radius_nm };
+    let figure = Figure::Circle {
+        lat: centre.lat,
+        lon: centre.lon,
+        radius_nm,
+    };
     Address::covering(figure)
-        .map_or(Figure::Circle { lat: centre.lat.round(), lon: centre.lon.round(), radius_nm }, |_| figure)
+        .map_or(
+            Figure::Circle {
+                lat: centre.lat.round(),
+                lon: centre.lon.round(),
+                radius_nm,
+            },
+            |_| figure,
+        )
         .into()
 }
 
@@ -54,20 +65,28 @@ impl Incident {
                 _ => None,
             })
             .fold(0.0, f64::max);
-        let radius = RADII_NM.into_iter().find(|radius| *radius > widest).unwrap_or(widest);
+        let radius = RADII_NM
+            .into_iter()
+            .find(|radius| *radius > widest)
+            .unwrap_or(widest);
         let text = format!(
             "MAYDAY RELAY\n{}\nSHIPS ABLE TO ASSIST REPORT POSITION AND ETA TO {}.",
             self.casualty.summary(),
             sign_off(centre)
         );
-        let mut order = Order::new(Kind::DistressRelay, circle(self.casualty.position?, radius), sendable(&text));
+        let mut order = Order::new(
+            Kind::DistressRelay,
+            circle(self.casualty.position?, radius),
+            sendable(&text),
+        );
         order.incident = Some(self.id);
         Some(order)
     }
 
     /// A text for SAR coordination or a general call.
     pub fn appeal(&self, centre: &Provider) -> String {
-        let signal = ["SECURITE", "PAN PAN", "MAYDAY"][usize::from(self.phase.priority().code()) - 1];
+        let signal =
+            ["SECURITE", "PAN PAN", "MAYDAY"][usize::from(self.phase.priority().code()) - 1];
         sendable(&format!(
             "{signal}\n{}\nKEEP A SHARP LOOKOUT, AND REPORT TO {}.",
             self.casualty.summary(),
@@ -88,7 +107,12 @@ impl Incident {
     }
 
     /// Tells every ship that had distress traffic that it is over. Circles inside a wider one are left out.
-    fn endings(&self, centre: &Provider, sent: &[Message], now: time::OffsetDateTime) -> Vec<Order> {
+    fn endings(
+        &self,
+        centre: &Provider,
+        sent: &[Message],
+        now: time::OffsetDateTime,
+    ) -> Vec<Order> {
         let text = sendable(&format!(
             "MAYDAY\nALL SHIPS, THIS IS {} AT {}.\n{}.\nSEELONCE FEENEE. DISTRESS TRAFFIC HAS ENDED.",
             centre.name,
@@ -96,15 +120,17 @@ impl Incident {
             self.casualty.identity()
         ));
         let mut areas: Vec<&Area> = Vec::new();
-        for area in
-            sent.iter().rev().filter(|message| message.priority == Priority::Distress).map(|message| &message.area)
+        for area in sent
+            .iter()
+            .rev()
+            .filter(|message| message.priority == Priority::Distress)
+            .map(|message| &message.area)
         {
             let within = |wide: &&Area| {
                 *wide == area
-                    || wide
-                        .figure()
-                        .zip(area.figure())
-                        .is_some_and(|(wide, own)| own.zone().boundary().all(|at| wide.contains(at)))
+                    || wide.figure().zip(area.figure()).is_some_and(|(wide, own)| {
+                        own.zone().boundary().all(|at| wide.contains(at))
+                    })
             };
             if !areas.iter().any(within) {
                 areas.push(area);
@@ -112,7 +138,11 @@ impl Incident {
         }
         let order = |area: &Area| {
             let mut order = Order::new(
-                if area.figure().is_some() { Kind::SarCoordination } else { Kind::GeneralCall },
+                if area.figure().is_some() {
+                    Kind::SarCoordination
+                } else {
+                    Kind::GeneralCall
+                },
                 area.clone(),
                 &text,
             );
@@ -124,21 +154,48 @@ impl Incident {
 }
 
 /// Any centre that takes part may broadcast. The same `once` sends only once.
-pub async fn send(store: &Store, actor: &Actor, id: Uuid, order: &Order, once: &str) -> Result<Submitted> {
+pub async fn send(
+    store: &Store,
+    actor: &Actor,
+    id: Uuid,
+    order: &Order,
+    once: &str,
+) -> Result<Submitted> {
     actor.need(Right::Rescue)?;
     Incident::get(store, actor, id).await?.need_open()?;
     crate::alerts::acknowledge(store, actor, id).await?;
-    let once: String = once.chars().filter(char::is_ascii_alphanumeric).take(60).collect();
-    let key = format!("{}0{}", prefix(id), if once.is_empty() { Uuid::now_v7().simple().to_string() } else { once });
+    let once: String = once
+        .chars()
+        .filter(char::is_ascii_alphanumeric)
+        .take(60)
+        .collect();
+    let key = format!(
+        "{}0{}",
+        prefix(id),
+        if once.is_empty() {
+            Uuid::now_v7().simple().to_string()
+        } else {
+            once
+        }
+    );
     let mut order = order.clone();
     order.incident = Some(id);
     let submitted = desk::submit(store, actor, &order, Some(&key)).await?;
-    let done = if matches!(submitted, Submitted::Issued(_)) { "sent" } else { "waits for approval" };
+    let done = if matches!(submitted, Submitted::Issued(_)) {
+        "sent"
+    } else {
+        "waits for approval"
+    };
     let mut change = Change::by_any_centre(store, actor, id).await?;
     change
         .log_once(
             "broadcast",
-            &format!("{} to {} {done}:\n{}", order.kind.label(), order.area.describe(), order.text),
+            &format!(
+                "{} to {} {done}:\n{}",
+                order.kind.label(),
+                order.area.describe(),
+                order.text
+            ),
             Some(&key),
         )
         .await?;
@@ -147,20 +204,39 @@ pub async fn send(store: &Store, actor: &Actor, id: Uuid, order: &Order, once: &
 
 /// Cancels whatever still repeats, ends the distress traffic, and closes it. After a failure it can be done again.
 pub async fn close(store: &Store, actor: &Actor, id: Uuid, outcome: &str) -> Result<()> {
-    let (centre, incident) = (actor.provider_for(Right::Rescue)?, Incident::get(store, actor, id).await?);
+    let (centre, incident) = (
+        actor.provider_for(Right::Rescue)?,
+        Incident::get(store, actor, id).await?,
+    );
     incident.need_open().and(incident.need_leader(actor))?;
     let outcome = checked_text(outcome)?;
-    let (ended, sent): (Vec<_>, Vec<_>) =
-        incident.broadcasts(store).await?.into_iter().partition(|message| message.text.contains("SEELONCE FEENEE"));
+    let (ended, sent): (Vec<_>, Vec<_>) = incident
+        .broadcasts(store)
+        .await?
+        .into_iter()
+        .partition(|message| message.text.contains("SEELONCE FEENEE"));
     for message in &sent {
-        desk::cancel_for_centre(store, actor, message, &format!(", as incident {} closed", incident.number)).await?;
+        desk::cancel_for_centre(
+            store,
+            actor,
+            message,
+            &format!(", as incident {} closed", incident.number),
+        )
+        .await?;
     }
     for order in incident
         .endings(centre, &sent, store.clock.now())
         .iter()
         .filter(|order| ended.iter().all(|done| done.area != order.area))
     {
-        send(store, actor, id, order, &format!("end{:x?}", &store::digest(order.area.describe())[..8])).await?;
+        send(
+            store,
+            actor,
+            id,
+            order,
+            &format!("end{:x?}", &store::digest(order.area.describe())[..8]),
+        )
+        .await?;
     }
     let mut change = Change::by_leader(store, actor, id).await?;
     sqlx::query!(

@@ -39,22 +39,46 @@ pub struct Vessel {
 
 /// Seven digits, of which the last checks the others.
 pub fn read_imo(typed: &str) -> Result<String, String> {
-    let number = typed.to_uppercase().trim().trim_start_matches("IMO").trim().trim_end_matches(".0").to_owned();
+    let number = typed
+        .to_uppercase()
+        .trim()
+        .trim_start_matches("IMO")
+        .trim()
+        .trim_end_matches(".0")
+        .to_owned();
     let digits: Vec<u32> = number.chars().map_while(|c| c.to_digit(10)).collect();
     match digits[..] {
         [ref body @ .., check] if digits.len() == 7 && number.len() == 7 => {
-            let fits = body.iter().zip((2..=7).rev()).map(|(digit, weight)| digit * weight).sum::<u32>() % 10 == check;
-            fits.then_some(number)
-                .ok_or_else(|| format!("{} fails its check digit, so one digit is wrong. Check it.", quoted(typed)))
+            let fits = body
+                .iter()
+                .zip((2..=7).rev())
+                .map(|(digit, weight)| digit * weight)
+                .sum::<u32>()
+                % 10
+                == check;
+            fits.then_some(number).ok_or_else(|| {
+                format!(
+                    "{} fails its check digit, so one digit is wrong. Check it.",
+                    quoted(typed)
+                )
+            })
         }
-        _ => Err(format!("{} is no IMO number, which has seven digits.", quoted(typed))),
+        _ => Err(format!(
+            "{} is no IMO number, which has seven digits.",
+            quoted(typed)
+        )),
     }
 }
 
 /// How a ship is keyed, and how people know it, from its MMSI or mobile number.
 pub(crate) async fn identify(store: &Store, typed: &str) -> Result<(String, String)> {
-    let named = ship_name(typed)
-        .ok_or_else(|| Error::refuse("bad-value", "ship", "Name the ship by its MMSI or its mobile number."))?;
+    let named = ship_name(typed).ok_or_else(|| {
+        Error::refuse(
+            "bad-value",
+            "ship",
+            "Name the ship by its MMSI or its mobile number.",
+        )
+    })?;
     let found = sqlx::query!(
         "select ship, name from vessels where ship = $1 or mobile = $1 order by ship <> $1 limit 1",
         named
@@ -62,7 +86,12 @@ pub(crate) async fn identify(store: &Store, typed: &str) -> Result<(String, Stri
     .fetch_optional(&store.pool)
     .await?;
     Ok(found.map_or((named.clone(), named), |found| {
-        (found.ship.clone(), found.name.map_or(found.ship.clone(), |name| format!("{name} ({})", found.ship)))
+        (
+            found.ship.clone(),
+            found.name.map_or(found.ship.clone(), |name| {
+                format!("{name} ({})", found.ship)
+            }),
+        )
     }))
 }
 
@@ -94,9 +123,20 @@ pub async fn search(
 ) -> Result<Vec<(Vessel, Option<(Position, OffsetDateTime)>)>> {
     actor.need(Right::RescueRead)?;
     if typed.len() > 100 {
-        return Err(Error::refuse("bad-value", "vessel", "Search for 100 characters at most."));
+        return Err(Error::refuse(
+            "bad-value",
+            "vessel",
+            "Search for 100 characters at most.",
+        ));
     }
-    audit::record(&mut *store.pool.acquire().await?, actor, "vessel.look-up", typed, "").await?;
+    audit::record(
+        &mut *store.pool.acquire().await?,
+        actor,
+        "vessel.look-up",
+        typed,
+        "",
+    )
+    .await?;
     let words: Vec<_> = typed
         .split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
@@ -111,13 +151,24 @@ pub async fn search(
            from (select ship, min(rank) as rank from found group by ship) f left join vessels using (ship) left join fixes using (ship)
            order by rank, length(name), name limit 50"#, ship_name(typed), read_imo(typed).ok(), words.join(" & ")
     ).fetch_all(&store.pool).await?;
-    if let Some(why) = read_imo(typed).err().filter(|why| rows.is_empty() && why.contains("check digit")) {
-        return Err(Error::refuse("bad-value", "vessel", format!("As an IMO number, {why}")));
+    if let Some(why) = read_imo(typed)
+        .err()
+        .filter(|why| rows.is_empty() && why.contains("check digit"))
+    {
+        return Err(Error::refuse(
+            "bad-value",
+            "vessel",
+            format!("As an IMO number, {why}"),
+        ));
     }
     Ok(rows
         .into_iter()
         .map(|row| {
-            let fix = row.lat.zip(row.lon).map(|(lat, lon)| Position::new(lat, lon)).zip(row.at);
+            let fix = row
+                .lat
+                .zip(row.lon)
+                .map(|(lat, lon)| Position::new(lat, lon))
+                .zip(row.at);
             (
                 Vessel {
                     ship: row.ship,
@@ -138,7 +189,11 @@ pub async fn search(
 /// An identity that a spreadsheet took for a quantity, and wrote with separators, decimals or an exponent.
 fn undressed(cell: &str) -> Result<String, String> {
     let dressed = cell.contains(['E', 'e', '.', ',', '\'']);
-    if dressed { sheet::read_whole(cell).map(|number| number.to_string()) } else { Ok(cell.into()) }
+    if dressed {
+        sheet::read_whole(cell).map(|number| number.to_string())
+    } else {
+        Ok(cell.into())
+    }
 }
 
 fn read_row(row: Row) -> Result<Vessel, String> {
@@ -150,31 +205,53 @@ fn read_row(row: Row) -> Result<Vessel, String> {
         })
     };
     let mmsi = row.optional("mmsi", |cell| {
-        mmsi(&undressed(cell)?).ok_or_else(|| format!("{} is no MMSI, which has nine digits.", quoted(cell)))
+        mmsi(&undressed(cell)?)
+            .ok_or_else(|| format!("{} is no MMSI, which has nine digits.", quoted(cell)))
     })?;
     let imo = row.optional("imo", |cell| read_imo(&undressed(cell)?))?;
     let mobile = row.optional("mobile", |cell| {
         ship_name(&undressed(cell)?).ok_or_else(|| format!("{} is no mobile number.", quoted(cell)))
     })?;
-    let call_sign =
-        row.optional("call sign", |cell| ship_name(cell).ok_or_else(|| format!("{} is no call sign.", quoted(cell))))?;
+    let call_sign = row.optional("call sign", |cell| {
+        ship_name(cell).ok_or_else(|| format!("{} is no call sign.", quoted(cell)))
+    })?;
     let ship = mmsi
         .clone()
         .or(mobile.clone())
         .or(imo.as_ref().map(|imo| format!("IMO{imo}")))
         .or(call_sign.clone())
         .ok_or("it has no MMSI, mobile number, IMO number or call sign.")?;
-    Ok(Vessel { ship, name: text("name")?, mmsi, imo, call_sign, mobile, flag: text("flag")?, kind: text("type")? })
+    Ok(Vessel {
+        ship,
+        name: text("name")?,
+        mmsi,
+        imo,
+        call_sign,
+        mobile,
+        flag: text("flag")?,
+        kind: text("type")?,
+    })
 }
 
 /// Adds and updates, all or nothing, and returns how many. `progress` is told of each batch.
-pub async fn import(store: &Store, actor: &Actor, file: &[u8], progress: impl Fn(usize, usize)) -> Result<usize> {
+pub async fn import(
+    store: &Store,
+    actor: &Actor,
+    file: &[u8],
+    progress: impl Fn(usize, usize),
+) -> Result<usize> {
     if !actor.may(Right::Administer) {
         actor.need(Right::Rescue)?;
     }
     let file = file.to_vec();
-    let read = move || Table::read(&file, &COLUMNS, 1).map_err(|problem| vec![problem])?.each(read_row);
-    let vessels = tokio::task::spawn_blocking(read).await.map_err(Error::internal)??;
+    let read = move || {
+        Table::read(&file, &COLUMNS, 1)
+            .map_err(|problem| vec![problem])?
+            .each(read_row)
+    };
+    let vessels = tokio::task::spawn_blocking(read)
+        .await
+        .map_err(Error::internal)??;
     if vessels.len() > MOST_ROWS {
         return Err(Error::refuse(
             "too-many",
@@ -188,18 +265,42 @@ pub async fn import(store: &Store, actor: &Actor, file: &[u8], progress: impl Fn
         progress(before + batch.len(), vessels.len());
         store.progress(actor.user, before + batch.len(), vessels.len());
     }
-    audit::record(&mut tx, actor, "vessel.import", "", &format!("{} vessels", vessels.len())).await?;
+    audit::record(
+        &mut tx,
+        actor,
+        "vessel.import",
+        "",
+        &format!("{} vessels", vessels.len()),
+    )
+    .await?;
     tx.commit().await?;
     Ok(vessels.len())
 }
 
 /// What the register says stands; AIS only fills its gaps.
-pub(crate) async fn write(connection: &mut PgConnection, vessels: &[Vessel], registered: bool) -> Result<()> {
+pub(crate) async fn write(
+    connection: &mut PgConnection,
+    vessels: &[Vessel],
+    registered: bool,
+) -> Result<()> {
     let mut merged = BTreeMap::<&str, [Option<&str>; 7]>::new();
     for one in vessels {
-        let fields =
-            [&one.name, &one.mmsi, &one.imo, &one.call_sign, &one.mobile, &one.flag, &one.kind].map(Option::as_deref);
-        merged.entry(&one.ship).or_default().iter_mut().zip(fields).for_each(|(kept, new)| *kept = new.or(*kept));
+        let fields = [
+            &one.name,
+            &one.mmsi,
+            &one.imo,
+            &one.call_sign,
+            &one.mobile,
+            &one.flag,
+            &one.kind,
+        ]
+        .map(Option::as_deref);
+        merged
+            .entry(&one.ship)
+            .or_default()
+            .iter_mut()
+            .zip(fields)
+            .for_each(|(kept, new)| *kept = new.or(*kept));
     }
     sqlx::query!(
         "insert into vessels as v select key, value->>0, value->>1, value->>2, value->>3, value->>4, value->>5, value->>6, $2 from jsonb_each($1)

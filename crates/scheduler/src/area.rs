@@ -67,8 +67,26 @@ pub struct Place {
 impl From<Figure> for Area {
     fn from(figure: Figure) -> Self {
         match figure {
-            Figure::Circle { lat, lon, radius_nm } => Self::Circle { lat, lon, radius_nm },
-            Figure::Rectangle { south, west, height, width } => Self::Rectangle { south, west, height, width },
+            Figure::Circle {
+                lat,
+                lon,
+                radius_nm,
+            } => Self::Circle {
+                lat,
+                lon,
+                radius_nm,
+            },
+            Figure::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            } => Self::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            },
         }
     }
 }
@@ -76,21 +94,44 @@ impl From<Figure> for Area {
 impl Area {
     pub fn figure(&self) -> Option<Figure> {
         match *self {
-            Self::Circle { lat, lon, radius_nm } => Some(Figure::Circle { lat, lon, radius_nm }),
-            Self::Rectangle { south, west, height, width } => Some(Figure::Rectangle { south, west, height, width }),
+            Self::Circle {
+                lat,
+                lon,
+                radius_nm,
+            } => Some(Figure::Circle {
+                lat,
+                lon,
+                radius_nm,
+            }),
+            Self::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            } => Some(Figure::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            }),
             _ => None,
         }
     }
 
     pub fn resolve(&self, kind: Kind, setup: &Setup) -> Result<Place, Problem> {
-        let place = |address, figure, zone| Place { area: self.clone(), address, figure, zone };
-        let drawn =
-            |figure: Figure| Address::covering(figure).map(|address| place(address, Some(figure), figure.zone()));
+        let place = |address, figure, zone| Place {
+            area: self.clone(),
+            address,
+            figure,
+            zone,
+        };
+        let drawn = |figure: Figure| {
+            Address::covering(figure).map(|address| place(address, Some(figure), figure.zone()))
+        };
         let named = |kind: AreaKind, name: &str| {
-            let found = setup
-                .named_areas
-                .iter()
-                .find(|area| area.kind == kind && area.name.to_lowercase() == name.trim().to_lowercase());
+            let found = setup.named_areas.iter().find(|area| {
+                area.kind == kind && area.name.to_lowercase() == name.trim().to_lowercase()
+            });
             let unknown = || {
                 format!(
                     "You have no {} named {}. The administrator sets them up.",
@@ -98,50 +139,97 @@ impl Area {
                     sheet::quoted(name)
                 )
             };
-            drawn(found.and_then(|area| area.figure).ok_or_else(|| Problem::error("unknown-area", "area", unknown()))?)
+            drawn(
+                found
+                    .and_then(|area| area.figure)
+                    .ok_or_else(|| Problem::error("unknown-area", "area", unknown()))?,
+            )
         };
         match self {
             Self::AllShips { region } => Ok(place(
                 Address::AllShips,
                 None,
-                setup.footprint(*region).map_or(Footprint { longitude: 0.0 }, |found| found).zone(),
+                setup
+                    .footprint(*region)
+                    .map_or(Footprint { longitude: 0.0 }, |found| found)
+                    .zone(),
             )),
-            Self::Navarea { number } | Self::Metarea { number } => {
-                Address::navarea(*number).map(|area| place(Address::Area(area), None, setup.limits.of(area).clone()))
-            }
-            Self::Coastal { number, area, subject } => {
+            Self::Navarea { number } | Self::Metarea { number } => Address::navarea(*number)
+                .map(|area| place(Address::Area(area), None, setup.limits.of(area).clone())),
+            Self::Coastal {
+                number,
+                area,
+                subject,
+            } => {
                 let letter = |typed: &str| typed.trim().to_ascii_uppercase().parse().unwrap_or('?');
                 let usual = kind.allocation().subjects.first().copied().unwrap_or('A');
-                let coastal =
-                    Coastal::new(Address::navarea(*number)?, letter(area), subject.as_deref().map_or(usual, letter))?;
-                let known = setup
-                    .named_areas
-                    .iter()
-                    .find(|named| named.navarea == coastal.navarea() && named.letter == Some(coastal.area()));
-                let zone = known
-                    .and_then(|named| named.figure)
-                    .map_or_else(|| setup.limits.of(coastal.navarea()).clone(), |figure| figure.zone());
+                let coastal = Coastal::new(
+                    Address::navarea(*number)?,
+                    letter(area),
+                    subject.as_deref().map_or(usual, letter),
+                )?;
+                let known = setup.named_areas.iter().find(|named| {
+                    named.navarea == coastal.navarea() && named.letter == Some(coastal.area())
+                });
+                let zone = known.and_then(|named| named.figure).map_or_else(
+                    || setup.limits.of(coastal.navarea()).clone(),
+                    |figure| figure.zone(),
+                );
                 Ok(place(Address::Coastal(coastal), None, zone))
             }
-            &Self::Circle { lat, lon, radius_nm } => drawn(Figure::Circle { lat, lon, radius_nm }),
-            &Self::Rectangle { south, west, height, width } => drawn(Figure::Rectangle { south, west, height, width }),
+            &Self::Circle {
+                lat,
+                lon,
+                radius_nm,
+            } => drawn(Figure::Circle {
+                lat,
+                lon,
+                radius_nm,
+            }),
+            &Self::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            } => drawn(Figure::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            }),
             Self::SubArea { name } => named(AreaKind::SubArea, name),
             Self::FixedArea { name } => named(AreaKind::FixedArea, name),
         }
     }
 
     pub fn describe(&self) -> String {
-        let roman = |number: &i64| Navarea::new(*number).map_or_else(|| number.to_string(), |area| area.to_string());
+        let roman = |number: &i64| {
+            Navarea::new(*number).map_or_else(|| number.to_string(), |area| area.to_string())
+        };
         match self {
             Self::AllShips { region } => format!("All ships in {region}"),
             Self::Navarea { number } => format!("NAVAREA {}", roman(number)),
             Self::Metarea { number } => format!("METAREA {}", roman(number)),
-            Self::Coastal { number, area, .. } => format!("Coastal area {}-{}", roman(number), area.to_uppercase()),
-            Self::Circle { lat, lon, radius_nm } => {
+            Self::Coastal { number, area, .. } => {
+                format!("Coastal area {}-{}", roman(number), area.to_uppercase())
+            }
+            Self::Circle {
+                lat,
+                lon,
+                radius_nm,
+            } => {
                 format!("{radius_nm} NM round {}", chart::Position::new(*lat, *lon))
             }
-            Self::Rectangle { south, west, height, width } => {
-                format!("{height}° north and {width}° east of {}", chart::Position::new(*south, *west))
+            Self::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            } => {
+                format!(
+                    "{height}° north and {width}° east of {}",
+                    chart::Position::new(*south, *west)
+                )
             }
             Self::SubArea { name } | Self::FixedArea { name } => name.clone(),
         }

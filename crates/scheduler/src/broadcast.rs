@@ -97,8 +97,14 @@ impl Broadcast {
             is_surplus: false,
             overdue_at: None,
             part: planned.part.clone(),
-            sent_as: planned.detail.as_ref().and_then(|detail| detail.summary.clone()),
-            navtex: planned.detail.as_ref().and_then(|detail| Some((detail.navtex.clone()?, None))),
+            sent_as: planned
+                .detail
+                .as_ref()
+                .and_then(|detail| detail.summary.clone()),
+            navtex: planned
+                .detail
+                .as_ref()
+                .and_then(|detail| Some((detail.navtex.clone()?, None))),
         }
     }
 
@@ -121,13 +127,21 @@ impl Broadcast {
                     sent_at: row.sent_at,
                     cancel_at: row.cancel_at,
                     fault: row.fault,
-                    trouble: troubles.iter().find(|trouble| trouble.broadcast_id == row.id).cloned(),
+                    trouble: troubles
+                        .iter()
+                        .find(|trouble| trouble.broadcast_id == row.id)
+                        .cloned(),
                     possible_duplicate: row.possible_duplicate,
                     is_surplus: row.is_surplus,
                     overdue_at: row.overdue_at,
                     part: row.part,
-                    sent_as: row.detail.as_ref().and_then(|detail| detail.summary.clone()),
-                    navtex: row.detail.and_then(|detail| Some((detail.0.navtex?, row.aired_at))),
+                    sent_as: row
+                        .detail
+                        .as_ref()
+                        .and_then(|detail| detail.summary.clone()),
+                    navtex: row
+                        .detail
+                        .and_then(|detail| Some((detail.0.navtex?, row.aired_at))),
                 })
             })
             .collect()
@@ -135,35 +149,48 @@ impl Broadcast {
 
     /// `Inmarsat C AOR-W`.
     pub fn way(&self) -> String {
-        let region = self.region.map(|region| format!(" {region}")).unwrap_or_default();
+        let region = self
+            .region
+            .map(|region| format!(" {region}"))
+            .unwrap_or_default();
         format!(
             "{}{region}{}",
             self.network.label(),
-            self.part.as_ref().map(|part| format!(", part {part}")).unwrap_or_default()
+            self.part
+                .as_ref()
+                .map(|part| format!(", part {part}"))
+                .unwrap_or_default()
         )
     }
 
     pub fn repetition(&self) -> Repetition {
-        Spelt::read(&self.header).and_then(|spelt| Repetition::from_code(&spelt.codes[3])).unwrap_or(Repetition::ONCE)
+        Spelt::read(&self.header)
+            .and_then(|spelt| Repetition::from_code(&spelt.codes[3]))
+            .unwrap_or(Repetition::ONCE)
     }
 
     /// When it has gone or is expected to go on the air, from a moment on. There may be no end to them.
     pub fn times_from(&self, from: OffsetDateTime) -> impl Iterator<Item = OffsetDateTime> + use<> {
-        let expected = self.sent_at.is_some() || matches!(self.state, State::Queued | State::Sending);
+        let expected =
+            self.sent_at.is_some() || matches!(self.state, State::Queued | State::Sending);
         let end = self.cancel_at.filter(|_| self.state != State::Cancelling);
         let times: Box<dyn Iterator<Item = OffsetDateTime>> = match &self.navtex {
             Some(_) if self.state == State::Finished => Box::new(std::iter::empty()),
-            Some((carriage, aired_at)) => {
-                Box::new(navtex_times(carriage, *aired_at, self.start_at).skip_while(move |at| *at < from))
-            }
-            None => Box::new(self.repetition().times_from(self.sent_at.unwrap_or(self.start_at), from)),
+            Some((carriage, aired_at)) => Box::new(
+                navtex_times(carriage, *aired_at, self.start_at).skip_while(move |at| *at < from),
+            ),
+            None => Box::new(
+                self.repetition()
+                    .times_from(self.sent_at.unwrap_or(self.start_at), from),
+            ),
         };
         times.take_while(move |at| expected && end.is_none_or(|end| *at < end))
     }
 
     /// A gateway that gives no reference has not said that it took the message.
     pub fn state_label(&self) -> &'static str {
-        let unanswered = matches!(self.state, State::Accepted | State::Finished) && self.gateway_reference.is_none();
+        let unanswered = matches!(self.state, State::Accepted | State::Finished)
+            && self.gateway_reference.is_none();
         if unanswered {
             "Handed over"
         } else if self.navtex.is_some() && self.state == State::Accepted {
@@ -179,9 +206,11 @@ impl Broadcast {
     }
 
     pub fn is_endless(&self) -> bool {
-        self.navtex.as_ref().map_or(self.repetition().is_endless(), |(carriage, _)| {
-            carriage.rhythm != Rhythm::Once && carriage.subject != 'E'
-        })
+        self.navtex
+            .as_ref()
+            .map_or(self.repetition().is_endless(), |(carriage, _)| {
+                carriage.rhythm != Rhythm::Once && carriage.subject != 'E'
+            })
     }
 
     /// Whether a person may settle it, from what the station tells them.
@@ -202,17 +231,21 @@ pub fn navtex_times(
     start_at: OffsetDateTime,
 ) -> impl Iterator<Item = OffsetDateTime> + use<> {
     let (pause, from) = (carriage.rhythm.pause(), aired_at.unwrap_or(start_at));
-    let early = (aired_at.is_none() && carriage.priority != navtex::Priority::Routine).then_some(start_at);
+    let early =
+        (aired_at.is_none() && carriage.priority != navtex::Priority::Routine).then_some(start_at);
     let mut last = aired_at.filter(|_| carriage.rhythm != Rhythm::Once);
-    let slots = navtex::slots_from(&carriage.slots, from)
-        .filter(move |at| *at > from && last.is_none_or(|last| *at - last >= pause) && last.insert(*at) == at);
-    early.into_iter().chain(slots.take(if carriage.rhythm == Rhythm::Once {
-        1
-    } else if carriage.subject == 'E' {
-        2
-    } else {
-        usize::MAX
-    }))
+    let slots = navtex::slots_from(&carriage.slots, from).filter(move |at| {
+        *at > from && last.is_none_or(|last| *at - last >= pause) && last.insert(*at) == at
+    });
+    early
+        .into_iter()
+        .chain(slots.take(if carriage.rhythm == Rhythm::Once {
+            1
+        } else if carriage.subject == 'E' {
+            2
+        } else {
+            usize::MAX
+        }))
 }
 
 impl Event {

@@ -29,11 +29,27 @@ pub async fn coming(store: &Store, provider: Uuid) -> Result<Vec<Airing>> {
     ).fetch_all(&store.pool).await?;
     let mut airings = BTreeMap::<_, i64>::new();
     for row in rows {
-        let repetition = Spelt::read(&row.header).and_then(|spelt| Repetition::from_code(&spelt.codes[3]))?;
-        if let Some(at) = repetition.times_from(row.first, now).next().filter(|at| *at < row.end) {
-            let way = format!("{} {}", read::<Network>(&row.network)?.label(), row.region.unwrap_or_default());
+        let repetition =
+            Spelt::read(&row.header).and_then(|spelt| Repetition::from_code(&spelt.codes[3]))?;
+        if let Some(at) = repetition
+            .times_from(row.first, now)
+            .next()
+            .filter(|at| *at < row.end)
+        {
+            let way = format!(
+                "{} {}",
+                read::<Network>(&row.network)?.label(),
+                row.region.unwrap_or_default()
+            );
             *airings.entry((at.truncate_to_minute(), way)).or_default() += row.count;
         }
     }
-    Ok(airings.into_iter().map(|((at, way), broadcasts)| Airing { at, way, broadcasts }).collect())
+    Ok(airings
+        .into_iter()
+        .map(|((at, way), broadcasts)| Airing {
+            at,
+            way,
+            broadcasts,
+        })
+        .collect())
 }

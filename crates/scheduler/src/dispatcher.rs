@@ -68,7 +68,9 @@ impl Dispatcher {
                 }
             }
         };
-        self.stopping.run_until_cancelled(async { tokio::join!(polling, listening) }).await;
+        self.stopping
+            .run_until_cancelled(async { tokio::join!(polling, listening) })
+            .await;
         self.tasks.close();
         self.tasks.wait().await;
     }
@@ -86,12 +88,21 @@ impl Dispatcher {
         let start = || {
             let store = if express { &self.express } else { &self.store };
             let worker = Arc::new(Worker {
-                lane: Mutex::new(Lane::new(store.clone(), self.wiring.clone(), gateway, express)),
+                lane: Mutex::new(Lane::new(
+                    store.clone(),
+                    self.wiring.clone(),
+                    gateway,
+                    express,
+                )),
                 wake: Notify::new(),
             });
             let (own, stopping) = (worker.clone(), self.stopping.clone());
             self.tasks.spawn(async move {
-                while stopping.run_until_cancelled(own.wake.notified()).await.is_some() {
+                while stopping
+                    .run_until_cancelled(own.wake.notified())
+                    .await
+                    .is_some()
+                {
                     if let Err(fault) = own.lane.lock().await.drain(&stopping).await {
                         tracing::warn!(%gateway, "a broadcast waits: {fault}");
                     }
@@ -112,8 +123,13 @@ impl Dispatcher {
 impl Duty for Dispatcher {
     async fn catch_up(&self) -> Result<()> {
         while !self.stopping.is_cancelled() {
-            let workers: Vec<_> =
-                self.workers.lock().unwrap_or_else(PoisonError::into_inner).values().cloned().collect();
+            let workers: Vec<_> = self
+                .workers
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .values()
+                .cloned()
+                .collect();
             // Lanes already at work may yet hand jobs to one another.
             let mut were_idle = true;
             for worker in workers {
@@ -126,7 +142,8 @@ impl Duty for Dispatcher {
             }
             let drains = due.into_iter().map(|worker| {
                 let stopping = self.stopping.clone();
-                self.tasks.spawn(async move { worker.lane.lock().await.drain(&stopping).await })
+                self.tasks
+                    .spawn(async move { worker.lane.lock().await.drain(&stopping).await })
             });
             futures_util::future::try_join_all(drains)
                 .await

@@ -52,12 +52,17 @@ pub struct Health {
 
 impl Wiring {
     fn resolve(&self, address: &str) -> Result<String, Problem> {
-        let Self::Simulated(stations) = self else { return Ok(address.into()) };
+        let Self::Simulated(stations) = self else {
+            return Ok(address.into());
+        };
         let refusal = || {
             Problem::error(
                 "bad-address",
                 "address",
-                format!("Training reaches only the simulator. Use {}.", or_list(stations.keys())),
+                format!(
+                    "Training reaches only the simulator. Use {}.",
+                    or_list(stations.keys())
+                ),
             )
         };
         stations.get(address).cloned().ok_or_else(refusal)
@@ -85,7 +90,9 @@ fn is_telephone_number(typed: &str) -> bool {
     let typed = typed.trim();
     let number = typed.strip_prefix('+').unwrap_or(typed);
     number.chars().filter(char::is_ascii_digit).count() >= 3
-        && number.chars().all(|c| c.is_ascii_digit() || " -./()".contains(c))
+        && number
+            .chars()
+            .all(|c| c.is_ascii_digit() || " -./()".contains(c))
 }
 
 async fn load(store: &Store, id: Option<Uuid>, routed_for: Option<Uuid>) -> Result<Vec<Entry>> {
@@ -100,7 +107,11 @@ async fn load(store: &Store, id: Option<Uuid>, routed_for: Option<Uuid>) -> Resu
     .await?;
     rows.into_iter()
         .map(|row| {
-            let regions = row.regions.iter().map(|region| read(region)).collect::<Result<Vec<_>>>()?;
+            let regions = row
+                .regions
+                .iter()
+                .map(|region| read(region))
+                .collect::<Result<Vec<_>>>()?;
             Ok(Entry {
                 id: row.id,
                 trusted_ca: row.trusted_ca,
@@ -118,7 +129,10 @@ pub async fn all(store: &Store) -> Result<Vec<Entry>> {
 }
 
 pub async fn get(store: &Store, id: Uuid) -> Result<Entry> {
-    load(store, Some(id), None).await?.pop().ok_or(Error::NotFound("gateway"))
+    load(store, Some(id), None)
+        .await?
+        .pop()
+        .ok_or(Error::NotFound("gateway"))
 }
 
 pub(crate) async fn route_of(store: &Store, provider: Uuid) -> Result<Vec<Entry>> {
@@ -141,29 +155,56 @@ pub async fn save(
     checks.optional_line("station_id", &entry.station_id, 20);
     checks.optional_line("telephone", &entry.telephone, 40);
     if !entry.telephone.trim().is_empty() && !is_telephone_number(&entry.telephone) {
-        checks.refuse("telephone", "Write one number with digits, such as +44 20 7946 0000. Use no letters.");
+        checks.refuse(
+            "telephone",
+            "Write one number with digits, such as +44 20 7946 0000. Use no letters.",
+        );
     }
     checks.line("address", &entry.address, 300);
     checks.lines("trusted_ca", &entry.trusted_ca, 20_000);
     if let Some(credentials) = &credentials {
         checks.optional_line("username", &credentials.username, 200);
-        checks.optional_line("password", &credentials.password.replace(['\r', '\n'], "\0"), 500);
+        checks.optional_line(
+            "password",
+            &credentials.password.replace(['\r', '\n'], "\0"),
+            500,
+        );
     }
     if entry.profile.network == Network::InmarsatC && entry.regions.is_empty() {
-        checks.refuse("regions", "Tick the ocean regions that this station serves.");
+        checks.refuse(
+            "regions",
+            "Tick the ocean regions that this station serves.",
+        );
     }
-    if before.as_ref().is_some_and(|before| before.profile.network != entry.profile.network) {
-        checks.refuse("profile", "A gateway stays on one network. Add another gateway for this profile.");
+    if before
+        .as_ref()
+        .is_some_and(|before| before.profile.network != entry.profile.network)
+    {
+        checks.refuse(
+            "profile",
+            "A gateway stays on one network. Add another gateway for this profile.",
+        );
     }
     let open = |address| {
-        gateway::open(&entry.profile, Access { address, trusted_ca: entry.trusted_ca.clone(), ..Access::default() })
+        gateway::open(
+            &entry.profile,
+            Access {
+                address,
+                trusted_ca: entry.trusted_ca.clone(),
+                ..Access::default()
+            },
+        )
     };
-    checks.problems.extend(wiring.resolve(&entry.address).and_then(open).err());
+    checks
+        .problems
+        .extend(wiring.resolve(&entry.address).and_then(open).err());
     checks.finish()?;
-    let keeps = credentials.is_none() && before.is_some_and(|before| before.address == entry.address);
-    let sealed = store
-        .vault
-        .seal(entry.id.as_bytes(), &serde_json::to_vec(&credentials.unwrap_or_default()).map_err(Error::internal)?);
+    let keeps =
+        credentials.is_none() && before.is_some_and(|before| before.address == entry.address);
+    let sealed = store.vault.seal(
+        entry.id.as_bytes(),
+        &serde_json::to_vec(&credentials.unwrap_or_default()).map_err(Error::internal)?,
+    );
     let regions: Vec<_> = entry.regions.iter().map(Region::to_string).collect();
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
@@ -186,25 +227,48 @@ pub async fn save(
     )
     .execute(&mut *tx)
     .await
-    .map_err(Error::if_taken("name", "Another gateway has this name. Choose another."))?;
-    let detail =
-        format!("{}, {}, {}", entry.profile.name, entry.address, if entry.enabled { "in use" } else { "switched off" });
+    .map_err(Error::if_taken(
+        "name",
+        "Another gateway has this name. Choose another.",
+    ))?;
+    let detail = format!(
+        "{}, {}, {}",
+        entry.profile.name,
+        entry.address,
+        if entry.enabled {
+            "in use"
+        } else {
+            "switched off"
+        }
+    );
     audit::record(&mut tx, actor, "gateway.save", &entry.name, &detail).await?;
     Ok(tx.commit().await?)
 }
 
 /// Its name and its adapter. One that cannot be opened acts as unreachable, so that its traffic fails over.
-pub(crate) async fn connect(store: &Store, wiring: &Wiring, id: Uuid) -> Result<(String, Box<dyn Gateway>)> {
-    let row = sqlx::query!("select name, profile, address, trusted_ca, credentials from gateways where id = $1", id)
-        .fetch_optional(&store.pool)
-        .await?
-        .ok_or(Error::NotFound("gateway"))?;
+pub(crate) async fn connect(
+    store: &Store,
+    wiring: &Wiring,
+    id: Uuid,
+) -> Result<(String, Box<dyn Gateway>)> {
+    let row = sqlx::query!(
+        "select name, profile, address, trusted_ca, credentials from gateways where id = $1",
+        id
+    )
+    .fetch_optional(&store.pool)
+    .await?
+    .ok_or(Error::NotFound("gateway"))?;
     let open = || -> Result<_> {
         let credentials =
-            serde_json::from_slice(&store.vault.unseal(id.as_bytes(), &row.credentials)?).map_err(Error::internal)?;
+            serde_json::from_slice(&store.vault.unseal(id.as_bytes(), &row.credentials)?)
+                .map_err(Error::internal)?;
         Ok(gateway::open(
             &profiles::read(&row.profile)?,
-            Access { address: wiring.resolve(&row.address)?, trusted_ca: row.trusted_ca.clone(), credentials },
+            Access {
+                address: wiring.resolve(&row.address)?,
+                trusted_ca: row.trusted_ca.clone(),
+                credentials,
+            },
         )?)
     };
     let adapter = open().unwrap_or_else(|fault| gateway::out_of_order(fault.to_string()));
@@ -212,19 +276,34 @@ pub(crate) async fn connect(store: &Store, wiring: &Wiring, id: Uuid) -> Result<
 }
 
 /// Gets in, and compares what the gateway holds with what it should. Returns the fault, if there is one.
-pub async fn test(store: &Store, actor: &Actor, wiring: &Wiring, id: Uuid) -> Result<Option<Fault>> {
+pub async fn test(
+    store: &Store,
+    actor: &Actor,
+    wiring: &Wiring,
+    id: Uuid,
+) -> Result<Option<Fault>> {
     actor.need(Right::Administer)?;
     let (name, mut adapter) = connect(store, wiring, id).await?;
     let fault = adapter.test().await.err();
     note_health(store, id, fault.as_ref(), &adapter.exchange()).await?;
-    if fault.is_some() || !matches!(get(store, id).await?.profile.way, Way::Les(_) | Way::Http(_)) {
+    if fault.is_some()
+        || !matches!(
+            get(store, id).await?.profile.way,
+            Way::Les(_) | Way::Http(_)
+        )
+    {
         return Ok(fault);
     }
     let held = Holdings::of(store, id, store.clock.now()).await?;
     held.compare(store, &name, adapter.as_mut()).await
 }
 
-pub(crate) async fn note_health(store: &Store, id: Uuid, fault: Option<&Fault>, exchange: &str) -> Result<()> {
+pub(crate) async fn note_health(
+    store: &Store,
+    id: Uuid,
+    fault: Option<&Fault>,
+    exchange: &str,
+) -> Result<()> {
     sqlx::query!(
         "insert into gateway_health as h values ($1, $2::timestamptz, case when $3::text is not null then $2 end, $3, $4)
          on conflict (gateway_id) do update set at = $2, fault = $3, exchange = $4,
@@ -235,6 +314,11 @@ pub(crate) async fn note_health(store: &Store, id: Uuid, fault: Option<&Fault>, 
 }
 
 pub async fn health(store: &Store) -> Result<BTreeMap<Uuid, Health>> {
-    let rows = sqlx::query_as!(Health, "select * from gateway_health").fetch_all(&store.pool).await?;
-    Ok(rows.into_iter().map(|health| (health.gateway_id, health)).collect())
+    let rows = sqlx::query_as!(Health, "select * from gateway_health")
+        .fetch_all(&store.pool)
+        .await?;
+    Ok(rows
+        .into_iter()
+        .map(|health| (health.gateway_id, health))
+        .collect())
 }

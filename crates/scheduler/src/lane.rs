@@ -42,26 +42,42 @@ enum Reply {
 impl Lane {
     /// An express lane carries only distress, so that no long text or stalled dialogue stands in its way.
     pub fn new(store: Store, wiring: Wiring, gateway: Uuid, is_express: bool) -> Self {
-        Self { store, wiring, gateway, is_express, line: None, reported_up_at: None }
+        Self {
+            store,
+            wiring,
+            gateway,
+            is_express,
+            line: None,
+            reported_up_at: None,
+        }
     }
 
     /// Until nothing is due. A dialogue under way is finished even when the node is stopping.
     pub async fn drain(&mut self, stopping: &CancellationToken) -> Result<()> {
         while !stopping.is_cancelled() {
             let claimed_at = Instant::now();
-            let Some(job) = queue::claim(&self.store, self.gateway, self.is_express).await? else { break };
+            let Some(job) = queue::claim(&self.store, self.gateway, self.is_express).await? else {
+                break;
+            };
             self.work(job, claimed_at, stopping).await?;
         }
         Ok(())
     }
 
-    async fn work(&mut self, mut job: Job, mut claimed_at: Instant, stopping: &CancellationToken) -> Result<()> {
+    async fn work(
+        &mut self,
+        mut job: Job,
+        mut claimed_at: Instant,
+        stopping: &CancellationToken,
+    ) -> Result<()> {
         let store = self.store.clone();
         let mut line = self.open_line(job.revision).await?;
         loop {
             let held = job.clone();
             // If the job is lost, the line is dropped with it: nobody knows what state the dialogue is in.
-            let Some(reply) = while_held(&store, &held, claimed_at, self.speak(&mut line, &mut job)).await else {
+            let Some(reply) =
+                while_held(&store, &held, claimed_at, self.speak(&mut line, &mut job)).await
+            else {
                 return Ok(());
             };
             claimed_at = Instant::now();
@@ -80,7 +96,11 @@ impl Lane {
             return Ok(line);
         }
         let (name, adapter) = gateways::connect(&self.store, &self.wiring, self.gateway).await?;
-        Ok(Line { name, revision, adapter })
+        Ok(Line {
+            name,
+            revision,
+            adapter,
+        })
     }
 
     async fn speak(&mut self, line: &mut Line, job: &mut Job) -> Result<Reply> {
@@ -95,13 +115,15 @@ impl Lane {
         let receipt = match line.adapter.reserve(&self.submission(job)).await {
             Ok(None) => line.adapter.submit(&self.submission(job)).await,
             // Stored before anything is sent, so that whoever takes the job over can ask after it.
-            Ok(Some(name)) => match queue::settle(&self.store, job, &line.name, &Answer::Reserved(name)).await? {
-                Some(reserved) => {
-                    job.row = reserved.row;
-                    line.adapter.submit(&self.submission(job)).await
+            Ok(Some(name)) => {
+                match queue::settle(&self.store, job, &line.name, &Answer::Reserved(name)).await? {
+                    Some(reserved) => {
+                        job.row = reserved.row;
+                        line.adapter.submit(&self.submission(job)).await
+                    }
+                    None => return Ok(Answer::NotTaken("Another node has taken over.".into())),
                 }
-                None => return Ok(Answer::NotTaken("Another node has taken over.".into())),
-            },
+            }
             Err(fault) => Err(fault),
         };
         self.report(line, receipt.as_ref().err()).await;
@@ -119,7 +141,9 @@ impl Lane {
         submission.at = job.row.life.sent_at.unwrap_or(submission.at);
         if submission.reservation.is_none() {
             let mut connection = self.store.pool.acquire().await?;
-            submission.known = queue::known_references(&mut connection, self.gateway, self.store.clock.now()).await?;
+            submission.known =
+                queue::known_references(&mut connection, self.gateway, self.store.clock.now())
+                    .await?;
         }
         let finding = line.adapter.find(&submission).await;
         if finding != Ok(Finding::CannotSay) {
@@ -135,7 +159,9 @@ impl Lane {
         let life = &job.row.life;
         let answer = match &life.reference {
             Some(_) if job.is_reused && !life.hearsay => return Answer::Stopped,
-            Some(_) if job.is_reused => return Answer::StopRefused("It is another broadcast's.".into()),
+            Some(_) if job.is_reused => {
+                return Answer::StopRefused("It is another broadcast's.".into());
+            }
             Some(reference) => stop_and_look(line.adapter.as_mut(), reference, life.hearsay).await,
             None => match line.adapter.recall(&self.submission(job)).await {
                 Ok(false) => return Answer::CannotBeStopped,
@@ -170,7 +196,9 @@ impl Lane {
         let answered_at = self.store.clock.now();
         loop {
             match self.try_to_record(line, job, reply, answered_at).await {
-                Err(fault) if fault.is_outage() && !stopping.is_cancelled() => tokio::time::sleep(OUTAGE_PAUSE).await,
+                Err(fault) if fault.is_outage() && !stopping.is_cancelled() => {
+                    tokio::time::sleep(OUTAGE_PAUSE).await
+                }
                 recorded => return recorded,
             }
         }
@@ -187,12 +215,21 @@ impl Lane {
         let answer = match reply {
             Reply::Answer(answer) => answer,
             Reply::Finding(finding) => {
-                return queue::settle_enquiry(store, job, &line.name, finding, line.adapter.shows_headers()).await;
+                return queue::settle_enquiry(
+                    store,
+                    job,
+                    &line.name,
+                    finding,
+                    line.adapter.shows_headers(),
+                )
+                .await;
             }
         };
         let changed = queue::settle(store, job, &line.name, answer).await?;
         match (answer, &changed) {
-            (Answer::Taken(Some(reference)), None) => queue::late_receipt(store, job, reference, answered_at).await?,
+            (Answer::Taken(Some(reference)), None) => {
+                queue::late_receipt(store, job, reference, answered_at).await?
+            }
             (Answer::NotTaken(why), Some(changed)) => {
                 let until = changed.row.life.due_at.unwrap_or(answered_at);
                 queue::postpone_others(store, job, format!("{}: {why}", line.name), until).await?;
@@ -205,22 +242,35 @@ impl Lane {
     /// At most once a second while all is well, so that it costs nothing under load.
     async fn report(&mut self, line: &Line, fault: Option<&Fault>) {
         let fault = fault.filter(|fault| !matches!(fault, Fault::Refused(_)));
-        let is_stale = self.reported_up_at.is_none_or(|at| at.elapsed().as_secs() >= 1);
+        let is_stale = self
+            .reported_up_at
+            .is_none_or(|at| at.elapsed().as_secs() >= 1);
         if fault.is_some() || (is_stale && !line.adapter.exchange().is_empty()) {
             self.reported_up_at = fault.is_none().then(Instant::now);
-            gateways::note_health(&self.store, self.gateway, fault, &line.adapter.exchange()).await.ok();
+            gateways::note_health(&self.store, self.gateway, fault, &line.adapter.exchange())
+                .await
+                .ok();
         }
     }
 }
 
 /// Runs the work while renewing the lease, and drops it if the job is lost. The time is looked at before every step,
 /// so that a node woken from a freeze says nothing more to the station until it knows that the job is still its own.
-async fn while_held<T>(store: &Store, job: &Job, mut renewed_at: Instant, work: impl Future<Output = T>) -> Option<T> {
+async fn while_held<T>(
+    store: &Store,
+    job: &Job,
+    mut renewed_at: Instant,
+    work: impl Future<Output = T>,
+) -> Option<T> {
     let mut work = pin!(work);
     let mut check_at = renewed_at + LEASE / 4;
     loop {
         let step = std::future::poll_fn(|context| {
-            if Instant::now() < check_at { work.as_mut().poll(context).map(Some) } else { Poll::Ready(None) }
+            if Instant::now() < check_at {
+                work.as_mut().poll(context).map(Some)
+            } else {
+                Poll::Ready(None)
+            }
         });
         if let Ok(Some(done)) = tokio::time::timeout_at(check_at, step).await {
             return Some(done);
@@ -237,14 +287,20 @@ async fn while_held<T>(store: &Store, job: &Job, mut renewed_at: Instant, work: 
 }
 
 /// A gateway can say that it has stopped a broadcast and go on repeating it, so one that can be asked is asked.
-async fn stop_and_look(adapter: &mut dyn Gateway, reference: &str, is_hearsay: bool) -> Result<Answer, Fault> {
+async fn stop_and_look(
+    adapter: &mut dyn Gateway,
+    reference: &str,
+    is_hearsay: bool,
+) -> Result<Answer, Fault> {
     if is_hearsay {
         adapter.cancel_hearsay(reference).await?;
     } else {
         adapter.cancel(reference).await?;
     }
     Ok(match adapter.fate(reference).await {
-        Ok(Some(Fate::Live)) => Answer::StopFailed(format!("It said so, but it still lists {reference}.")),
+        Ok(Some(Fate::Live)) => {
+            Answer::StopFailed(format!("It said so, but it still lists {reference}."))
+        }
         // Its word stands. The next comparison finds the reference if it is still there.
         _ => Answer::Stopped,
     })

@@ -43,11 +43,18 @@ pub(crate) struct Step {
 }
 
 pub(crate) fn step(life: &Life, event: &Event, now: OffsetDateTime) -> Result<Step, Unfit> {
-    let mut change = Change { life: life.clone(), actions: Vec::new(), now };
+    let mut change = Change {
+        life: life.clone(),
+        actions: Vec::new(),
+        now,
+    };
     change.apply(event)?;
     change.let_time_pass();
     change.life.overdue_at = change.overdue_at();
-    Ok(Step { life: change.life, actions: change.actions })
+    Ok(Step {
+        life: change.life,
+        actions: change.actions,
+    })
 }
 
 /// Whether the other network of a standby group takes this broadcast over. If so, this one gets `Relieved`, and the
@@ -58,7 +65,10 @@ pub(crate) fn hand_over<'a>(caller: &Life, others: impl IntoIterator<Item = &'a 
         Role::Main => !matches!(other.state, State::Failed | State::Held | State::Cancelled),
         Role::Surplus => false,
     };
-    let mut others = others.into_iter().filter(|other| other.role != Role::Surplus).peekable();
+    let mut others = others
+        .into_iter()
+        .filter(|other| other.role != Role::Surplus)
+        .peekable();
     caller.role == Role::Main
         && matches!(caller.state, State::Queued | State::Failed)
         && others.peek().is_some()
@@ -66,7 +76,12 @@ pub(crate) fn hand_over<'a>(caller: &Life, others: impl IntoIterator<Item = &'a 
 }
 
 /// Whose are the references that a gateway holds for this broadcast's text, and that no broadcast answers for?
-pub(crate) fn whose(life: &Life, mut unclaimed: Vec<String>, twins: Twins, shows_headers: bool) -> Answer {
+pub(crate) fn whose(
+    life: &Life,
+    mut unclaimed: Vec<String>,
+    twins: Twins,
+    shows_headers: bool,
+) -> Answer {
     if twins.one_is_being_stopped && life.terms.is_endless() && life.role == Role::Main {
         Answer::TwinUnderWay
     } else if unclaimed.is_empty() {
@@ -127,31 +142,60 @@ impl Change {
                 self.queue(self.life.start_at);
             }
             Event::Tick => {}
-            Event::Claimed { claim, provider_is_active, gateway_is_enabled } => {
-                require(self.life.claim.is_none() && self.life.due_at.is_some_and(|at| at <= self.now))?;
+            Event::Claimed {
+                claim,
+                provider_is_active,
+                gateway_is_enabled,
+            } => {
+                require(
+                    self.life.claim.is_none() && self.life.due_at.is_some_and(|at| at <= self.now),
+                )?;
                 self.claimed(*claim, *provider_is_active, *gateway_is_enabled);
             }
-            Event::Answered { claim, gateway, answer } => {
+            Event::Answered {
+                claim,
+                gateway,
+                answer,
+            } => {
                 require(self.life.claim == Some(*claim))?;
                 self.answered(*claim, gateway, answer);
             }
             Event::LeaseLost => {
                 require(self.life.claim.is_some())?;
                 self.interrupt();
-                self.note("interrupted", "The node that was speaking to the gateway stopped.");
+                self.note(
+                    "interrupted",
+                    "The node that was speaking to the gateway stopped.",
+                );
             }
-            Event::LateReceipt { claim, gateway, reference, sent_at } => {
+            Event::LateReceipt {
+                claim,
+                gateway,
+                reference,
+                sent_at,
+            } => {
                 self.late_receipt(*claim, *gateway, reference, *sent_at);
             }
             Event::GatewayDown { why, until } => {
                 require(self.life.state == State::Queued)?;
-                let has_untried_gateway = self.life.attempts + 1 < self.life.terms.route.len() as i32;
+                let has_untried_gateway =
+                    self.life.attempts + 1 < self.life.terms.route.len() as i32;
                 self.life.fault = Some(why.clone());
                 self.life.attempts += 1;
-                self.pass_on(if has_untried_gateway { self.now } else { *until });
+                self.pass_on(if has_untried_gateway {
+                    self.now
+                } else {
+                    *until
+                });
             }
-            Event::Compared { gateway, reference, fate } => {
-                require(self.life.claim.is_none() && self.life.reference.as_ref() == Some(reference))?;
+            Event::Compared {
+                gateway,
+                reference,
+                fate,
+            } => {
+                require(
+                    self.life.claim.is_none() && self.life.reference.as_ref() == Some(reference),
+                )?;
                 self.compared(gateway, reference, *fate)?;
             }
             Event::Cancel { at } => self.cancel(*at)?,
@@ -188,7 +232,8 @@ impl Change {
             return;
         }
         let is_cancelled = life.is_cancelled_by(self.now);
-        let is_still_owed = life.state == State::Unconfirmed && life.role == Role::Main && !is_cancelled;
+        let is_still_owed =
+            life.state == State::Unconfirmed && life.role == Role::Main && !is_cancelled;
         if is_cancelled && life.is_unsent() {
             self.note("cancelled", "Withdrawn before it was sent.");
             self.end(State::Cancelled);
@@ -206,9 +251,12 @@ impl Change {
         if life.is_over() {
             return None;
         }
-        let to_stop = life.cancel_at.filter(|at| life.ends_at.is_none_or(|end| *at < end));
+        let to_stop = life
+            .cancel_at
+            .filter(|at| life.ends_at.is_none_or(|end| *at < end));
         let to_renew = life.renew_at.filter(|_| life.state == State::Accepted);
-        let by_rule = earliest([life.owed_since, to_stop, to_renew]).map(|since| since + deadline(life.terms.priority));
+        let by_rule = earliest([life.owed_since, to_stop, to_renew])
+            .map(|since| since + deadline(life.terms.priority));
         let waits_for_a_person = match life.state {
             State::Failed | State::Held => true,
             State::Unconfirmed => {
@@ -241,7 +289,10 @@ impl Change {
             State::Queued => match self.next_slot_if_missed() {
                 Some(next) => {
                     let when = sheet::show_time(next);
-                    self.note("queued", format!("Its scheduled time has passed. It goes at the next: {when} UTC."));
+                    self.note(
+                        "queued",
+                        format!("Its scheduled time has passed. It goes at the next: {when} UTC."),
+                    );
                     self.life.start_at = next;
                     self.life.due_at = Some(next);
                 }
@@ -274,13 +325,19 @@ impl Change {
     fn next_slot_if_missed(&self) -> Option<OffsetDateTime> {
         let life = &self.life;
         let is_missed = life.terms.keeps_slot && self.now - life.start_at > SLOT_GRACE;
-        let mut times = life.terms.repetition.times_from(life.start_at, self.now - SLOT_GRACE);
+        let mut times = life
+            .terms
+            .repetition
+            .times_from(life.start_at, self.now - SLOT_GRACE);
         times.next().filter(|_| is_missed)
     }
 
     /// The old copy has used up its repeats. It is stopped all the same, and the new one does not wait for that.
     fn renew(&mut self) {
-        self.note("queued", "Its repeats are used up, so it is submitted again.");
+        self.note(
+            "queued",
+            "Its repeats are used up, so it is submitted again.",
+        );
         self.leave_behind(Some(self.now), self.now);
         self.life.start_at = self.life.renew_at.unwrap_or(self.now);
         self.life.owed_since = self.life.renew_at;
@@ -344,9 +401,18 @@ impl Change {
     }
 
     /// It settles only the doubt about that very submission. A later one may have left a copy of its own.
-    fn late_receipt(&mut self, claim: Uuid, gateway: Uuid, reference: &str, sent_at: OffsetDateTime) {
+    fn late_receipt(
+        &mut self,
+        claim: Uuid,
+        gateway: Uuid,
+        reference: &str,
+        sent_at: OffsetDateTime,
+    ) {
         if self.life.state == State::Unconfirmed && self.life.submission == Some(claim) {
-            self.note("accepted", format!("The answer came late: it was accepted as {reference}."));
+            self.note(
+                "accepted",
+                format!("The answer came late: it was accepted as {reference}."),
+            );
             self.life.claim = None;
             self.life.reference = Some(reference.into());
             self.accept(sent_at);
@@ -414,13 +480,21 @@ impl Change {
         life.state = State::Accepted;
         life.submission = None;
         life.sent_at = Some(sent_at);
-        life.ends_at = life.terms.repetition.length().map(|length| sent_at + length);
+        life.ends_at = life
+            .terms
+            .repetition
+            .length()
+            .map(|length| sent_at + length);
         life.renew_at = life.terms.renewal().map(|renewal| sent_at + renewal);
         life.owed_since = None;
         life.attempts = 0;
         life.refusals = 0;
-        life.fault = (life.losses >= MOST_LOSSES)
-            .then(|| format!("It was lost {} times in a row after it was accepted.", life.losses));
+        life.fault = (life.losses >= MOST_LOSSES).then(|| {
+            format!(
+                "It was lost {} times in a row after it was accepted.",
+                life.losses
+            )
+        });
         // An earlier copy that ends by itself does no harm, and may be the one that ships hear first.
         if life.role == Role::Surplus && life.terms.is_endless() {
             life.cancel_at = earliest([life.cancel_at, Some(self.now)]);
@@ -431,12 +505,17 @@ impl Change {
     /// Of one that the gateway holds.
     fn next_duty(&self) -> Option<OffsetDateTime> {
         let life = &self.life;
-        let to_stop = life.cancel_at.filter(|at| life.ends_at.is_none_or(|end| *at < end));
+        let to_stop = life
+            .cancel_at
+            .filter(|at| life.ends_at.is_none_or(|end| *at < end));
         earliest([to_stop, life.renew_at])
     }
 
     fn called(&mut self, caller: &Life) {
-        self.note("standby", format!("It takes over from {}.", caller.terms.network.label()));
+        self.note(
+            "standby",
+            format!("It takes over from {}.", caller.terms.network.label()),
+        );
         self.life.role = Role::Main;
         self.life.cancel_at = caller.cancel_at;
         self.life.start_at = caller.start_at;
@@ -446,7 +525,11 @@ impl Change {
         // Two networks that are both down must not pass it back and forth without a pause.
         let has_failed_too = self.life.attempts > 0;
         let after_pause = caller.due_at.unwrap_or(self.now);
-        self.queue(if has_failed_too { after_pause } else { self.now.max(caller.start_at) });
+        self.queue(if has_failed_too {
+            after_pause
+        } else {
+            self.now.max(caller.start_at)
+        });
     }
 }
 
@@ -457,7 +540,11 @@ impl Change {
         life.state = State::Unconfirmed;
         life.refusals = 0;
         life.sent_at = Some(self.now);
-        life.ends_at = life.terms.repetition.length().map(|length| self.now + length);
+        life.ends_at = life
+            .terms
+            .repetition
+            .length()
+            .map(|length| self.now + length);
         life.due_at = Some(self.now);
     }
 
@@ -481,11 +568,17 @@ impl Change {
     }
 
     fn go_again_in_doubt(&mut self, why: &str) {
-        let stop_at = if self.life.terms.is_endless() { Some(self.now) } else { self.life.cancel_at };
+        let stop_at = if self.life.terms.is_endless() {
+            Some(self.now)
+        } else {
+            self.life.cancel_at
+        };
         self.leave_behind(stop_at, self.now + Duration::SECOND);
         self.life.possible_duplicate = true;
         let is_first_doubt = self.life.attempts == 0;
-        self.try_again(format!("{why} It goes again, and ships may print it twice."));
+        self.try_again(format!(
+            "{why} It goes again, and ships may print it twice."
+        ));
         if is_first_doubt {
             self.life.due_at = Some(self.now);
         }
@@ -498,7 +591,10 @@ impl Change {
         // A reservation has been withdrawn by now, so only a submission without one can still arrive.
         if self.life.terms.is_endless() && self.life.reference.is_none() {
             self.life.fault = None;
-            self.leave_behind(self.life.cancel_at.filter(|at| *at > self.now), self.now + SECOND_LOOK);
+            self.leave_behind(
+                self.life.cancel_at.filter(|at| *at > self.now),
+                self.now + SECOND_LOOK,
+            );
         }
         self.life.possible_duplicate |= may_have_gone;
         self.try_again(if may_have_gone {
@@ -511,7 +607,8 @@ impl Change {
     /// Nobody can tell which copy is which, so all are stopped. After that, what is owed is not held, and goes again.
     fn twins(&mut self, gateway: &str, references: &[String]) {
         let life = &self.life;
-        if life.role == Role::Surplus && !life.terms.is_endless() && !life.is_cancelled_by(self.now) {
+        if life.role == Role::Surplus && !life.terms.is_endless() && !life.is_cancelled_by(self.now)
+        {
             self.life.due_at = Some(self.now + Duration::MINUTE);
             return;
         }
@@ -522,7 +619,9 @@ impl Change {
             return self.end(State::Finished);
         }
         self.life.possible_duplicate = true;
-        self.ask_again(format!("{gateway} cannot tell it from another broadcast of the same text, so both go again."));
+        self.ask_again(format!(
+            "{gateway} cannot tell it from another broadcast of the same text, so both go again."
+        ));
     }
 
     fn cannot_be_asked(&mut self, claim: Uuid, gateway: &str) {
@@ -550,7 +649,9 @@ impl Change {
         if self.may_double() && is_worth_doubling {
             self.go_again_in_doubt(&format!("{gateway}'s answer was lost."));
         } else {
-            self.ask_again(format!("{gateway}'s answer was lost, and it cannot be asked yet: {why}"));
+            self.ask_again(format!(
+                "{gateway}'s answer was lost, and it cannot be asked yet: {why}"
+            ));
         }
     }
 
@@ -582,7 +683,10 @@ impl Change {
 
     /// Its header is not known for sure, so it is taken to repeat until it is stopped.
     fn add_stray(&mut self, gateway: Uuid, reference: &str, sent_at: OffsetDateTime) {
-        self.note("stray", format!("The gateway has a further copy as {reference}, which is to be stopped."));
+        self.note(
+            "stray",
+            format!("The gateway has a further copy as {reference}, which is to be stopped."),
+        );
         let cancel_at = earliest([self.life.cancel_at, Some(self.now)]);
         let mut copy = Life::new(self.life.terms.clone(), self.life.start_at, cancel_at);
         copy.state = State::Cancelling;
@@ -607,7 +711,11 @@ impl Change {
     }
 
     fn add(&mut self, life: Life) {
-        let mut added = Change { life, actions: Vec::new(), now: self.now };
+        let mut added = Change {
+            life,
+            actions: Vec::new(),
+            now: self.now,
+        };
         added.life.overdue_at = added.overdue_at();
         self.actions.push(Action::Add(Box::new(added.life)));
     }
@@ -621,7 +729,9 @@ impl Change {
         if self.life.claim.is_none() {
             match self.life.state {
                 State::Accepted => self.life.due_at = self.next_duty(),
-                State::Unconfirmed | State::Cancelling => self.life.due_at = earliest([self.life.due_at, at]),
+                State::Unconfirmed | State::Cancelling => {
+                    self.life.due_at = earliest([self.life.due_at, at])
+                }
                 _ => {}
             }
         }
@@ -653,20 +763,31 @@ impl Change {
     fn compared(&mut self, gateway: &str, reference: &str, fate: Fate) -> Result<(), Unfit> {
         let life = &self.life;
         let is_gone = fate != Fate::Live;
-        let last_turn = life.renew_at.zip(life.terms.repetition.period()).map(|(at, period)| at - period);
-        let has_run_its_course = earliest([life.ends_at, last_turn]).is_some_and(|end| end - CLOSE_TO_END <= self.now);
+        let last_turn = life
+            .renew_at
+            .zip(life.terms.repetition.period())
+            .map(|(at, period)| at - period);
+        let has_run_its_course =
+            earliest([life.ends_at, last_turn]).is_some_and(|end| end - CLOSE_TO_END <= self.now);
         match life.state {
             State::Cancelled if !is_gone => {
-                self.note("cancelling", format!("{gateway} still holds {reference}, so it is cancelled again."));
+                self.note(
+                    "cancelling",
+                    format!("{gateway} still holds {reference}, so it is cancelled again."),
+                );
                 self.stop_again();
             }
             State::Accepted if !is_gone => {
-                require(life.losses > 0 && life.sent_at.is_some_and(|at| at + PROBATION <= self.now))?;
+                require(
+                    life.losses > 0 && life.sent_at.is_some_and(|at| at + PROBATION <= self.now),
+                )?;
                 self.life.losses = 0;
                 self.life.fault = None;
             }
             State::Accepted if life.hearsay => {
-                self.doubt_hearsay(format!("{gateway} does not hold {reference}. The reference may be wrong."));
+                self.doubt_hearsay(format!(
+                    "{gateway} does not hold {reference}. The reference may be wrong."
+                ));
             }
             State::Accepted if !self.is_wanted() => self.stopped(gateway),
             State::Accepted if fate == Fate::Cancelled => {
@@ -674,11 +795,18 @@ impl Change {
                 self.life.possible_duplicate = true;
                 self.life.state = State::Failed;
                 self.life.due_at = None;
-                self.fault(format!("Somebody cancelled {reference} at {gateway}. It is no longer on the air there."));
+                self.fault(format!(
+                    "Somebody cancelled {reference} at {gateway}. It is no longer on the air there."
+                ));
             }
-            State::Accepted if fate == Fate::Finished && !life.terms.is_endless() => self.end(State::Finished),
+            State::Accepted if fate == Fate::Finished && !life.terms.is_endless() => {
+                self.end(State::Finished)
+            }
             State::Accepted if !has_run_its_course => {
-                self.note("lost", format!("{gateway} no longer holds {reference}, so it is sent again."));
+                self.note(
+                    "lost",
+                    format!("{gateway} no longer holds {reference}, so it is sent again."),
+                );
                 self.life.losses += 1;
                 self.life.possible_duplicate = true;
                 let due_at = self.next_slot_if_missed().unwrap_or(self.now);
@@ -714,12 +842,16 @@ impl Change {
         match decision {
             Decision::SendAgain => {
                 // Where nobody can be asked, the operator has telephoned, and the station does not have it.
-                let is_settled = state == State::Unconfirmed && is_unclaimed && self.life.due_at == self.life.cancel_at;
+                let is_settled = state == State::Unconfirmed
+                    && is_unclaimed
+                    && self.life.due_at == self.life.cancel_at;
                 self.start_over(!is_settled)?;
                 self.life.gateway = self.life.terms.route[0];
                 self.queue(self.now.max(self.life.start_at));
             }
-            Decision::Reroute if !self.life.terms.has_another_way() => return Err(Unfit::NoOtherGateway),
+            Decision::Reroute if !self.life.terms.has_another_way() => {
+                return Err(Unfit::NoOtherGateway);
+            }
             Decision::Reroute => {
                 // One that goes round its route is counted against the first gateway.
                 if matches!(state, State::Queued | State::Failed) && self.life.reference.is_none() {
@@ -743,9 +875,14 @@ impl Change {
                 self.accept(self.life.sent_at.unwrap_or(self.life.start_at));
             }
             Decision::GiveUp => {
-                let is_in_trouble =
-                    matches!(state, State::Failed | State::Held | State::Unconfirmed | State::Cancelling);
-                require(is_in_trouble && is_unclaimed || state == State::Queued && self.life.fault.is_some())?;
+                let is_in_trouble = matches!(
+                    state,
+                    State::Failed | State::Held | State::Unconfirmed | State::Cancelling
+                );
+                require(
+                    is_in_trouble && is_unclaimed
+                        || state == State::Queued && self.life.fault.is_some(),
+                )?;
                 self.end(State::Cancelled);
             }
             Decision::CancelAgain(reference) => {
@@ -764,11 +901,16 @@ impl Change {
     fn start_over(&mut self, may_be_held: bool) -> Result<(), Unfit> {
         let state = self.life.state;
         require(self.is_wanted() && !matches!(state, State::Cancelling | State::Cancelled))?;
-        let look_at = if self.life.claim.is_some() { self.now + LANE_NOTICES } else { self.now };
+        let look_at = if self.life.claim.is_some() {
+            self.now + LANE_NOTICES
+        } else {
+            self.now
+        };
         if self.life.claim.is_some() {
             self.interrupt();
         }
-        let is_at_gateway = !self.life.is_unsent() && !self.life.is_over() && !self.life.terms.is_navtex();
+        let is_at_gateway =
+            !self.life.is_unsent() && !self.life.is_over() && !self.life.terms.is_navtex();
         if is_at_gateway && may_be_held {
             self.leave_behind(Some(self.now), look_at);
         }
@@ -819,10 +961,17 @@ impl Change {
                 require(is_on_hand)?;
                 self.life.fault = Some(why.clone());
             }
-            Airing::Aired { at, next_by, ends_at } => {
+            Airing::Aired {
+                at,
+                next_by,
+                ends_at,
+            } => {
                 if self.life.airings == 0 {
                     let identity = self.life.reference.as_deref().unwrap_or_default();
-                    self.note("accepted", format!("Given to the transmitter as {identity}."));
+                    self.note(
+                        "accepted",
+                        format!("Given to the transmitter as {identity}."),
+                    );
                 }
                 let life = &mut self.life;
                 life.airings += 1;
@@ -850,7 +999,11 @@ impl Change {
     fn fault(&mut self, why: impl Into<String>) {
         let why = why.into();
         if self.life.fault.as_ref() != Some(&why) && self.life.attempts < MOST_NOTED {
-            let kind = if self.life.state == State::Queued { "retrying" } else { self.life.state.name() };
+            let kind = if self.life.state == State::Queued {
+                "retrying"
+            } else {
+                self.life.state.name()
+            };
             self.note(kind, why.clone());
         }
         self.life.fault = Some(why);
@@ -859,7 +1012,11 @@ impl Change {
 
     fn note(&mut self, kind: &'static str, detail: impl Into<String>) {
         let detail = detail.into();
-        let detail = if self.life.role == Role::Surplus { format!("An earlier copy: {detail}") } else { detail };
+        let detail = if self.life.role == Role::Surplus {
+            format!("An earlier copy: {detail}")
+        } else {
+            detail
+        };
         self.actions.push(Action::Note { kind, detail });
     }
 }

@@ -35,7 +35,11 @@ pub(crate) async fn of(store: &Store, provider: Uuid) -> Result<Vec<NamedArea>> 
             Ok(NamedArea {
                 navarea: Navarea::try_from(i64::from(row.navarea)).map_err(Error::Internal)?,
                 letter: row.letter.and_then(|letter| letter.parse().ok()),
-                figure: row.figure.map(serde_json::from_value).transpose().map_err(Error::internal)?,
+                figure: row
+                    .figure
+                    .map(serde_json::from_value)
+                    .transpose()
+                    .map_err(Error::internal)?,
                 id: row.id,
                 kind: row.kind,
                 name: row.name,
@@ -48,14 +52,29 @@ pub async fn add(store: &Store, actor: &Actor, provider: Uuid, area: &NamedArea)
     actor.need(Right::Administer)?;
     providers::get(store, provider).await?;
     let mut checks = Checks::default();
-    let (name, coastal) = (checks.line("name", &area.name, 60), area.kind == AreaKind::Coastal);
-    if coastal && !area.letter.is_some_and(|letter| letter.is_ascii_uppercase()) {
-        checks.refuse("letter", "A coastal area has a letter from A to Z. Give it.");
+    let (name, coastal) = (
+        checks.line("name", &area.name, 60),
+        area.kind == AreaKind::Coastal,
+    );
+    if coastal
+        && !area
+            .letter
+            .is_some_and(|letter| letter.is_ascii_uppercase())
+    {
+        checks.refuse(
+            "letter",
+            "A coastal area has a letter from A to Z. Give it.",
+        );
     } else if !coastal && area.figure.is_none() {
-        checks.refuse("corner", "Give the rectangle that holds it. Inmarsat C and Iridium are addressed by that.");
+        checks.refuse(
+            "corner",
+            "Give the rectangle that holds it. Inmarsat C and Iridium are addressed by that.",
+        );
     }
     checks.problems.extend(
-        area.figure.and_then(|figure| Address::covering(figure).err()).map(|problem| problem.in_field("corner")),
+        area.figure
+            .and_then(|figure| Address::covering(figure).err())
+            .map(|problem| problem.in_field("corner")),
     );
     checks.finish()?;
     let mut tx = store.pool.begin().await?;
@@ -71,8 +90,19 @@ pub async fn add(store: &Store, actor: &Actor, provider: Uuid, area: &NamedArea)
     )
     .execute(&mut *tx)
     .await
-    .map_err(Error::if_taken("name", "The provider has an area of this name. Choose another."))?;
-    audit::record_for(&mut tx, actor, Some(provider), "area.add", &name, area.kind.label()).await?;
+    .map_err(Error::if_taken(
+        "name",
+        "The provider has an area of this name. Choose another.",
+    ))?;
+    audit::record_for(
+        &mut tx,
+        actor,
+        Some(provider),
+        "area.add",
+        &name,
+        area.kind.label(),
+    )
+    .await?;
     Ok(tx.commit().await?)
 }
 
@@ -80,11 +110,22 @@ pub async fn add(store: &Store, actor: &Actor, provider: Uuid, area: &NamedArea)
 pub async fn remove(store: &Store, actor: &Actor, id: Uuid) -> Result<Uuid> {
     actor.need(Right::Administer)?;
     let mut tx = store.pool.begin().await?;
-    let area = sqlx::query!("delete from named_areas where id = $1 returning provider_id, name", id)
-        .fetch_optional(&mut *tx)
-        .await?
-        .ok_or(Error::NotFound("area"))?;
-    audit::record_for(&mut tx, actor, Some(area.provider_id), "area.remove", &area.name, "").await?;
+    let area = sqlx::query!(
+        "delete from named_areas where id = $1 returning provider_id, name",
+        id
+    )
+    .fetch_optional(&mut *tx)
+    .await?
+    .ok_or(Error::NotFound("area"))?;
+    audit::record_for(
+        &mut tx,
+        actor,
+        Some(area.provider_id),
+        "area.remove",
+        &area.name,
+        "",
+    )
+    .await?;
     tx.commit().await?;
     Ok(area.provider_id)
 }

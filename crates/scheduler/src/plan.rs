@@ -113,21 +113,37 @@ impl<'a> Wish<'a> {
 
 pub fn plan(wish: &Wish, setup: &Setup) -> Plan {
     let mut plan = Plan::default();
-    for network in wish.networks.iter().filter(|network| !setup.reaches(**network)) {
-        let message =
-            format!("You have no gateway to {}. Leave it out, or ask the administrator for a route.", network.label());
-        plan.problems.push(Problem::error("no-route", "networks", message));
+    for network in wish
+        .networks
+        .iter()
+        .filter(|network| !setup.reaches(**network))
+    {
+        let message = format!(
+            "You have no gateway to {}. Leave it out, or ask the administrator for a route.",
+            network.label()
+        );
+        plan.problems
+            .push(Problem::error("no-route", "networks", message));
     }
     let standby = Standby::of(wish, setup);
     let wanted = |network: &Network| wish.networks.is_empty() || wish.networks.contains(network);
-    for network in Network::ALL.iter().copied().filter(|network| setup.reaches(*network) && wanted(network)) {
+    for network in Network::ALL
+        .iter()
+        .copied()
+        .filter(|network| setup.reaches(*network) && wanted(network))
+    {
         match standby {
             Some(pair) if network == pair.leader => plan.with_standby(pair, wish, setup),
             Some(pair) if network == pair.reserve => {}
             _ => plan.on_network(network, wish, setup),
         }
     }
-    for planned in plan.broadcasts.iter_mut().chain(&mut plan.reserves).filter(|planned| planned.region.is_none()) {
+    for planned in plan
+        .broadcasts
+        .iter_mut()
+        .chain(&mut plan.reserves)
+        .filter(|planned| planned.region.is_none())
+    {
         planned.header = if let Area::AllShips { region } = wish.place.area {
             planned.header.over(region)
         } else {
@@ -156,7 +172,11 @@ impl Plan {
                     if chosen {
                         self.problems.push(problem)
                     } else {
-                        self.advise(&problem.code, &problem.field, format!("It will not go on NAVTEX. {problem}"))
+                        self.advise(
+                            &problem.code,
+                            &problem.field,
+                            format!("It will not go on NAVTEX. {problem}"),
+                        )
                     }
                 }
             }
@@ -164,7 +184,11 @@ impl Plan {
     }
 
     pub(crate) fn advise(&mut self, code: &str, field: &str, message: String) {
-        if self.problems.iter().all(|problem| problem.message != message) {
+        if self
+            .problems
+            .iter()
+            .all(|problem| problem.message != message)
+        {
             self.problems.push(Problem::advice(code, field, message));
         }
     }
@@ -177,7 +201,8 @@ impl Plan {
 
     fn is_within_inmarsat(&mut self, wish: &Wish, setup: &Setup) -> bool {
         let within = !wish.regions.is_empty() || !setup.covering(wish.place).is_empty();
-        let polar = wish.place.figure.is_some() || wish.place.navarea().is_some_and(|area| area.number() >= 17);
+        let polar = wish.place.figure.is_some()
+            || wish.place.navarea().is_some_and(|area| area.number() >= 17);
         if !within {
             self.advise(
                 "beyond-inmarsat",
@@ -186,11 +211,13 @@ impl Plan {
                     .into(),
             );
         } else if polar
-            && wish
-                .place
-                .zone
-                .boundary()
-                .any(|at| at.lat.abs() > 60.0 && !setup.satellites.values().any(|footprint| footprint.covers(at)))
+            && wish.place.zone.boundary().any(|at| {
+                at.lat.abs() > 60.0
+                    && !setup
+                        .satellites
+                        .values()
+                        .any(|footprint| footprint.covers(at))
+            })
         {
             self.note("Part of this area is beyond Inmarsat’s reach. Ships there hear it only by Iridium.".into());
         }
@@ -198,9 +225,15 @@ impl Plan {
     }
 
     /// The first broadcast and, for a navigational or piracy attack warning, those at the published times.
-    fn turns(&mut self, wish: &Wish, region: Option<Region>, schedule: Option<&Schedule>) -> Vec<Turn> {
+    fn turns(
+        &mut self,
+        wish: &Wish,
+        region: Option<Region>,
+        schedule: Option<&Schedule>,
+    ) -> Vec<Turn> {
         let header = wish.header;
-        let first_slot = schedule.and_then(|schedule| schedule.slots_after(wish.start_at).first().copied());
+        let first_slot =
+            schedule.and_then(|schedule| schedule.slots_after(wish.start_at).first().copied());
         if wish.wait_for_slot && first_slot.is_none() {
             self.advise(
                 "no-schedule",
@@ -208,43 +241,82 @@ impl Plan {
                 "This area has no scheduled times, so it goes at once. The administrator sets the schedule.".into(),
             );
         }
-        let start_at = first_slot.filter(|_| wish.wait_for_slot).unwrap_or(wish.start_at);
-        let slots = schedule.map(|schedule| schedule.slots_after(start_at)).unwrap_or_default();
+        let start_at = first_slot
+            .filter(|_| wish.wait_for_slot)
+            .unwrap_or(wish.start_at);
+        let slots = schedule
+            .map(|schedule| schedule.slots_after(start_at))
+            .unwrap_or_default();
         // With no published times, an attack warning's own C4 repeats it.
         let is_attack = header.kind() == Kind::PiracyAttack && !slots.is_empty();
         if !wish.as_prescribed || !(header.kind() == Kind::NavigationalWarning || is_attack) {
-            return vec![Turn { region, header, start_at, keeps_slot: false }];
+            return vec![Turn {
+                region,
+                header,
+                start_at,
+                keeps_slot: false,
+            }];
         }
-        let with = |priority, code| Header::new(header.kind(), priority, header.address(), code).ok();
-        let first = with(header.priority(), Repetition::ECHOED).filter(|_| is_attack).unwrap_or(header);
-        let mut turns = vec![Turn { region, header: first, start_at, keeps_slot: false }];
+        let with =
+            |priority, code| Header::new(header.kind(), priority, header.address(), code).ok();
+        let first = with(header.priority(), Repetition::ECHOED)
+            .filter(|_| is_attack)
+            .unwrap_or(header);
+        let mut turns = vec![Turn {
+            region,
+            header: first,
+            start_at,
+            keeps_slot: false,
+        }];
         let step: Duration = Duration::DAY / slots.len().max(1) as u32;
-        let even = slots.iter().zip(0_u32..).all(|(at, n)| (*at - slots[0] - step * n).abs() <= SLOT_TOLERANCE);
+        let even = slots
+            .iter()
+            .zip(0_u32..)
+            .all(|(at, n)| (*at - slots[0] - step * n).abs() <= SLOT_TOLERANCE);
         let repeats = match (slots.first(), Repetition::every(step).filter(|_| even)) {
             (None, _) => {
                 self.advise("no-schedule", "start_at", "This area has no scheduled times, so it repeats every 12 hours from the start. The administrator sets the schedule.".into());
                 vec![(start_at + Duration::hours(12), Repetition::TWICE_DAILY)]
             }
             (Some(first), Some(code)) => vec![(*first, code)],
-            (Some(_), None) => slots.iter().map(|slot| (*slot, Repetition::DAILY)).collect(),
+            (Some(_), None) => slots
+                .iter()
+                .map(|slot| (*slot, Repetition::DAILY))
+                .collect(),
         };
         for (start_at, code) in repeats {
             // Urgency has rung its alarm once; the repeats are routine, if the kind allows that.
             let header = with(Priority::Safety, code).or_else(|| with(header.priority(), code));
-            turns.extend(header.map(|header| Turn { region, header, start_at, keeps_slot: true }));
+            turns.extend(header.map(|header| Turn {
+                region,
+                header,
+                start_at,
+                keeps_slot: true,
+            }));
         }
         turns
     }
 
-    fn carry(&mut self, turn: Turn, network: Network, wish: &Wish, own_text: Option<&str>, setup: &Setup) {
+    fn carry(
+        &mut self,
+        turn: Turn,
+        network: Network,
+        wish: &Wish,
+        own_text: Option<&str>,
+        setup: &Setup,
+    ) {
         if turn.keeps_slot && wish.cancel_at.is_some_and(|end| end <= turn.start_at) {
             return;
         }
-        let header = turn.region.map_or(turn.header, |region| turn.header.over(region));
+        let header = turn
+            .region
+            .map_or(turn.header, |region| turn.header.over(region));
         let serves = |entry: &&Entry| {
             entry.enabled
                 && entry.profile.network == network
-                && turn.region.is_none_or(|region| entry.regions.contains(&region))
+                && turn
+                    .region
+                    .is_none_or(|region| entry.regions.contains(&region))
         };
         let (mut able, mut objection) = (Vec::<(&Entry, Header)>::new(), None);
         for entry in setup.route.iter().filter(serves) {
@@ -253,7 +325,9 @@ impl Plan {
                 Err(problem) => objection = objection.or(Some(problem)),
             }
         }
-        let way = turn.region.map_or_else(|| network.label().into(), |region| region.to_string());
+        let way = turn
+            .region
+            .map_or_else(|| network.label().into(), |region| region.to_string());
         match (able.first(), objection) {
             (Some((first, header)), _) => {
                 // Cut to the smallest limit on the route, so that every part can fail over.
@@ -291,7 +365,12 @@ impl Plan {
     }
 
     /// Each part's text and label; one without either if the whole fits.
-    fn in_parts(&mut self, text: &str, room: usize, way: &str) -> Vec<(Option<String>, Option<String>)> {
+    fn in_parts(
+        &mut self,
+        text: &str,
+        room: usize,
+        way: &str,
+    ) -> Vec<(Option<String>, Option<String>)> {
         if text.len() + text.matches('\n').count() <= room {
             return vec![(None, None)];
         }
@@ -299,21 +378,33 @@ impl Plan {
         let parts = msi::parts(text, room)
             .filter(|parts| parts.iter().all(|part| Text::reread(part).is_ok()))
             .unwrap_or_default();
-        let note = format!("Over {way} a message holds {room} bytes, so this goes in {} numbered parts.", parts.len());
+        let note = format!(
+            "Over {way} a message holds {room} bytes, so this goes in {} numbered parts.",
+            parts.len()
+        );
         if parts.is_empty() {
             self.advise("text-too-long", "text", format!("It cannot go over {way}: a message holds {room} bytes, and this cannot be split to fit. Shorten it."));
         } else {
             self.note(note);
         }
-        parts.iter().zip(1..).map(|(part, n)| (Some(part.clone()), Some(format!("{n} of {}", parts.len())))).collect()
+        parts
+            .iter()
+            .zip(1..)
+            .map(|(part, n)| (Some(part.clone()), Some(format!("{n} of {}", parts.len()))))
+            .collect()
     }
 
     /// What merely loses one way out is advice. It is an error when it leaves none, or when the sender can mend it,
     /// unless the message is distress.
     fn judge(&mut self, wish: &Wish) {
         let stranded = self.broadcasts.is_empty();
-        for problem in self.problems.iter_mut().filter(|problem| problem.code != "no-schedule") {
-            let mendable = ["station-command", "repetition-not-offered"].contains(&problem.code.as_str());
+        for problem in self
+            .problems
+            .iter_mut()
+            .filter(|problem| problem.code != "no-schedule")
+        {
+            let mendable =
+                ["station-command", "repetition-not-offered"].contains(&problem.code.as_str());
             if stranded || (mendable && wish.header.priority() != Priority::Distress) {
                 problem.severity = egc::Severity::Error;
             }
@@ -325,16 +416,23 @@ impl Plan {
                 "You have no gateway that can carry this. Ask the administrator for a route.",
             ));
         }
-        if let Some(late) =
-            self.broadcasts.iter().find(|planned| wish.cancel_at.is_some_and(|end| end <= planned.start_at))
+        if let Some(late) = self
+            .broadcasts
+            .iter()
+            .find(|planned| wish.cancel_at.is_some_and(|end| end <= planned.start_at))
         {
             let message = format!(
                 "It would be cancelled before its first broadcast, at {} UTC. Move the cancellation later.",
                 sheet::show_time(late.start_at)
             );
-            self.problems.push(Problem::error("cancelled-before-start", "cancel_at", message));
+            self.problems.push(Problem::error(
+                "cancelled-before-start",
+                "cancel_at",
+                message,
+            ));
         }
-        self.broadcasts.sort_by_key(|planned| (planned.network, planned.start_at));
+        self.broadcasts
+            .sort_by_key(|planned| (planned.network, planned.start_at));
     }
 }
 
@@ -345,7 +443,10 @@ fn admits(entry: &Entry, header: Header, text: &Text) -> Result<Header, Problem>
         return Err(Problem::error(
             "station-command",
             "text",
-            format!("{name} would take the line {} for a command. Reword it.", sheet::quoted(line)),
+            format!(
+                "{name} would take the line {} for a command. Reword it.",
+                sheet::quoted(line)
+            ),
         ));
     }
     profile.fit(header).ok_or_else(|| {

@@ -14,5 +14,7 @@ pub use decide::{adopt, cancel, cancel_again, confirm, give_up, reroute, send_ag
 pub use enqueue::{announce, reserve_rows, rows};
 pub use restore::{pause_all, resume};
 pub(crate) use rows::{Changed, apply};
-pub(crate) use settle::{follow_up, known_references, late_receipt, postpone_others, settle, settle_enquiry};
+pub(crate) use settle::{
+    follow_up, known_references, late_receipt, postpone_others, settle, settle_enquiry,
+};
 pub(crate) use sweep::sweep;

@@ -64,15 +64,31 @@ impl Holdings {
             gateway,
             sent_by
         );
-        Ok(Self { gateway, read_at, accepted: accepted.fetch_all(&store.pool).await? })
+        Ok(Self {
+            gateway,
+            read_at,
+            accepted: accepted.fetch_all(&store.pool).await?,
+        })
     }
 
     /// Tells each broadcast that differs. Returns the fault, if the gateway could not be asked.
-    pub async fn compare(&self, store: &Store, name: &str, adapter: &mut dyn Gateway) -> Result<Option<Fault>> {
-        let references: Vec<_> = self.accepted.iter().map(|holding| holding.reference.clone()).collect();
+    pub async fn compare(
+        &self,
+        store: &Store,
+        name: &str,
+        adapter: &mut dyn Gateway,
+    ) -> Result<Option<Fault>> {
+        let references: Vec<_> = self
+            .accepted
+            .iter()
+            .map(|holding| holding.reference.clone())
+            .collect();
         let answer = adapter.fates(&references).await;
         let fault = match &answer {
-            Ok(fates) => match references.iter().find(|reference| !fates.contains_key(*reference)) {
+            Ok(fates) => match references
+                .iter()
+                .find(|reference| !fates.contains_key(*reference))
+            {
                 // A gateway that can be asked must account for each, or its broadcasts would pass for sound.
                 Some(unaccounted) => adapter.fate(unaccounted).await.err(),
                 None => None,
@@ -81,13 +97,17 @@ impl Holdings {
         };
         gateways::note_health(store, self.gateway, fault.as_ref(), &adapter.exchange()).await?;
         let Ok(fates) = answer else { return Ok(fault) };
-        let live: Vec<_> =
-            fates.iter().filter(|(_, fate)| **fate == Fate::Live).map(|(held, _)| held.clone()).collect();
+        let live: Vec<_> = fates
+            .iter()
+            .filter(|(_, fate)| **fate == Fate::Live)
+            .map(|(held, _)| held.clone())
+            .collect();
         for holding in &self.accepted {
             if holding.is_reused {
                 tell(store, name, holding, Fate::Lost).await?;
-            } else if let Some(fate) =
-                fates.get(&holding.reference).filter(|fate| **fate != Fate::Live || holding.losses > 0)
+            } else if let Some(fate) = fates
+                .get(&holding.reference)
+                .filter(|fate| **fate != Fate::Live || holding.losses > 0)
             {
                 tell(store, name, holding, *fate).await?;
             }
@@ -122,7 +142,11 @@ impl Holdings {
 }
 
 async fn tell(store: &Store, gateway: &str, holding: &Holding, fate: Fate) -> Result<()> {
-    let event = Event::Compared { gateway: gateway.into(), reference: holding.reference.clone(), fate };
+    let event = Event::Compared {
+        gateway: gateway.into(),
+        reference: holding.reference.clone(),
+        fate,
+    };
     let mut tx = store.pool.begin().await?;
     let changes = queue::apply(&mut tx, &[holding.id], &event, store.clock.now()).await?;
     tx.commit().await?;
@@ -131,8 +155,15 @@ async fn tell(store: &Store, gateway: &str, holding: &Holding, fate: Fate) -> Re
 
 impl Reconciler {
     pub fn new(store: Store, wiring: Wiring) -> Self {
-        let last = LastRound { by_portal_clock: store.clock.now() - EVERY + FIRST_ROUND, rests_until: Instant::now() };
-        Self { store, wiring, last: Mutex::new(last) }
+        let last = LastRound {
+            by_portal_clock: store.clock.now() - EVERY + FIRST_ROUND,
+            rests_until: Instant::now(),
+        };
+        Self {
+            store,
+            wiring,
+            last: Mutex::new(last),
+        }
     }
 
     async fn ask(&self, entry: &Entry) -> Result<()> {

@@ -30,7 +30,9 @@ pub async fn set_route_and_standby(
         names.push(gateways::get(store, *id).await?.name);
     }
     let mut tx = store.pool.begin().await?;
-    sqlx::query!("delete from routes where provider_id = $1", provider).execute(&mut *tx).await?;
+    sqlx::query!("delete from routes where provider_id = $1", provider)
+        .execute(&mut *tx)
+        .await?;
     sqlx::query!("insert into routes select $1, id, rank from unnest($2::uuid[]) with ordinality r (id, rank) on conflict do nothing", provider, route).execute(&mut *tx).await?;
     let mut detail = names.join(", ");
     if let Some(standby) = standby {
@@ -43,7 +45,11 @@ pub async fn set_route_and_standby(
         )
         .execute(&mut *tx)
         .await?;
-        detail += if standby { "; with a standby" } else { "; with no standby" };
+        detail += if standby {
+            "; with a standby"
+        } else {
+            "; with no standby"
+        };
     }
     audit::record_for(&mut tx, actor, Some(provider), "route.set", "", &detail).await?;
     Ok(tx.commit().await?)
@@ -52,15 +58,39 @@ pub async fn set_route_and_standby(
 /// `1000 2200`, or `10:00, 22:00`.
 pub fn read_times(typed: &str) -> Result<Vec<Time>, String> {
     let read = |word: &str| {
-        let digits = word.replace([':', '.'], "").parse::<u16>().ok().filter(|_| word.len() >= 3)?;
-        Time::from_hms(if digits == 2400 { 0 } else { u8::try_from(digits / 100).ok()? }, (digits % 100) as u8, 0).ok()
+        let digits = word
+            .replace([':', '.'], "")
+            .parse::<u16>()
+            .ok()
+            .filter(|_| word.len() >= 3)?;
+        Time::from_hms(
+            if digits == 2400 {
+                0
+            } else {
+                u8::try_from(digits / 100).ok()?
+            },
+            (digits % 100) as u8,
+            0,
+        )
+        .ok()
     };
-    let words = typed.split([' ', ',', ';']).filter(|word| !word.is_empty() && !word.eq_ignore_ascii_case("utc"));
+    let words = typed
+        .split([' ', ',', ';'])
+        .filter(|word| !word.is_empty() && !word.eq_ignore_ascii_case("utc"));
     let times = words.map(|word| {
-        read(word).ok_or_else(|| format!("{} is no time of day. Write times in UTC as 1000 2200.", sheet::quoted(word)))
+        read(word).ok_or_else(|| {
+            format!(
+                "{} is no time of day. Write times in UTC as 1000 2200.",
+                sheet::quoted(word)
+            )
+        })
     });
     let times: std::collections::BTreeSet<_> = times.collect::<Result<_, _>>()?;
-    if times.len() > 24 { Err("An area has 24 times a day at most.".into()) } else { Ok(times.into_iter().collect()) }
+    if times.len() > 24 {
+        Err("An area has 24 times a day at most.".into())
+    } else {
+        Ok(times.into_iter().collect())
+    }
 }
 
 /// With no times, it removes the schedule.
@@ -75,7 +105,11 @@ pub async fn set_schedule(
     actor.need(Right::Administer)?;
     providers::get(store, provider).await?;
     let setup = Setup::of(store, provider, store.revision().await?).await?;
-    if !times.is_empty() && !setup.footprint(region).is_some_and(|footprint| footprint.reaches(setup.limits.of(area))) {
+    if !times.is_empty()
+        && !setup
+            .footprint(region)
+            .is_some_and(|footprint| footprint.reaches(setup.limits.of(area)))
+    {
         return Err(Error::refuse(
             "bad-value",
             "region",
@@ -100,18 +134,38 @@ pub async fn set_schedule(
     )
     .execute(&mut *tx)
     .await?;
-    let detail = crate::Schedule { area, region, times: times.into() }.time_list();
-    audit::record_for(&mut tx, actor, Some(provider), "schedule.set", &format!("{area} over {region}"), &detail)
-        .await?;
+    let detail = crate::Schedule {
+        area,
+        region,
+        times: times.into(),
+    }
+    .time_list();
+    audit::record_for(
+        &mut tx,
+        actor,
+        Some(provider),
+        "schedule.set",
+        &format!("{area} over {region}"),
+        &detail,
+    )
+    .await?;
     Ok(tx.commit().await?)
 }
 
-pub async fn move_satellites(store: &Store, actor: &Actor, longitudes: &[(Region, f64)]) -> Result<()> {
+pub async fn move_satellites(
+    store: &Store,
+    actor: &Actor,
+    longitudes: &[(Region, f64)],
+) -> Result<()> {
     actor.need(Right::Administer)?;
     let mut tx = store.pool.begin().await?;
     for (region, longitude) in longitudes {
         if !(-180.0..=180.0).contains(longitude) {
-            return Err(Error::refuse("bad-value", region.name(), "A longitude is from -180 (west) to 180 (east)."));
+            return Err(Error::refuse(
+                "bad-value",
+                region.name(),
+                "A longitude is from -180 (west) to 180 (east).",
+            ));
         }
         let moved = sqlx::query!(
             "update satellites set longitude = $2 where region = $1 and longitude <> $2",
@@ -121,27 +175,59 @@ pub async fn move_satellites(store: &Store, actor: &Actor, longitudes: &[(Region
         .execute(&mut *tx)
         .await?;
         if moved.rows_affected() > 0 {
-            audit::record(&mut tx, actor, "satellite.move", region.name(), &longitude.to_string()).await?;
+            audit::record(
+                &mut tx,
+                actor,
+                "satellite.move",
+                region.name(),
+                &longitude.to_string(),
+            )
+            .await?;
         }
     }
     Ok(tx.commit().await?)
 }
 
 pub fn read_json(file: &[u8]) -> Result<serde_json::Value> {
-    serde_json::from_str(&sheet::decode(file)?)
-        .map_err(|fault| Error::refuse("bad-json", "file", format!("This is not JSON: {fault}. Export it as GeoJSON.")))
+    serde_json::from_str(&sheet::decode(file)?).map_err(|fault| {
+        Error::refuse(
+            "bad-json",
+            "file",
+            format!("This is not JSON: {fault}. Export it as GeoJSON."),
+        )
+    })
 }
 
 /// Without a file, the built-in limits apply again.
 pub async fn replace_limits(store: &Store, actor: &Actor, file: Option<&[u8]>) -> Result<()> {
     actor.need(Right::Administer)?;
     let geojson = file.map(read_json).transpose()?;
-    geojson.as_ref().map(Limits::amended).transpose().map_err(|why| Error::refuse("bad-limits", "file", why))?;
+    geojson
+        .as_ref()
+        .map(Limits::amended)
+        .transpose()
+        .map_err(|why| Error::refuse("bad-limits", "file", why))?;
     let mut tx = store.pool.begin().await?;
-    sqlx::query!("delete from area_limits").execute(&mut *tx).await?;
-    sqlx::query!("insert into area_limits select true, $1::jsonb where $1 is not null", geojson)
+    sqlx::query!("delete from area_limits")
         .execute(&mut *tx)
         .await?;
-    audit::record(&mut tx, actor, "limits.replace", "", if file.is_some() { "uploaded" } else { "built-in" }).await?;
+    sqlx::query!(
+        "insert into area_limits select true, $1::jsonb where $1 is not null",
+        geojson
+    )
+    .execute(&mut *tx)
+    .await?;
+    audit::record(
+        &mut tx,
+        actor,
+        "limits.replace",
+        "",
+        if file.is_some() {
+            "uploaded"
+        } else {
+            "built-in"
+        },
+    )
+    .await?;
     Ok(tx.commit().await?)
 }

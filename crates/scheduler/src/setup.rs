@@ -48,23 +48,36 @@ pub(crate) struct Nominated {
 impl Schedule {
     /// Each published time at its next occurrence after this moment, the soonest first.
     pub fn slots_after(&self, moment: OffsetDateTime) -> Vec<OffsetDateTime> {
-        let next =
-            |time: &Time| Some(moment.replace_time(*time)).map(|at| if at > moment { at } else { at + Duration::DAY });
+        let next = |time: &Time| {
+            Some(moment.replace_time(*time))
+                .map(|at| if at > moment { at } else { at + Duration::DAY })
+        };
         let mut slots: Vec<_> = self.times.iter().filter_map(next).collect();
         slots.sort();
         slots
     }
 
     pub fn time_list(&self) -> String {
-        self.times.iter().map(|time| format!("{:02}{:02}", time.hour(), time.minute())).collect::<Vec<_>>().join(" ")
+        self.times
+            .iter()
+            .map(|time| format!("{:02}{:02}", time.hour(), time.minute()))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 }
 
 impl Setup {
-    pub fn new(satellites: BTreeMap<Region, Footprint>, route: Vec<Entry>, schedules: Vec<Schedule>) -> Self {
+    pub fn new(
+        satellites: BTreeMap<Region, Footprint>,
+        route: Vec<Entry>,
+        schedules: Vec<Schedule>,
+    ) -> Self {
         let mut nominated = BTreeMap::<_, Vec<_>>::new();
         for schedule in &schedules {
-            nominated.entry(schedule.area).or_default().push(schedule.region);
+            nominated
+                .entry(schedule.area)
+                .or_default()
+                .push(schedule.region);
         }
         Self {
             standby: false,
@@ -80,12 +93,23 @@ impl Setup {
 
     /// With the nil UUID, only what all providers share.
     pub async fn of(store: &Store, provider: Uuid, revision: i64) -> Result<Arc<Self>> {
-        store.cached(provider, revision, Self::load(store, provider)).await
+        store
+            .cached(provider, revision, Self::load(store, provider))
+            .await
     }
 
     async fn load(store: &Store, provider: Uuid) -> Result<Self> {
-        let satellites = sqlx::query!("select region, longitude from satellites").fetch_all(&store.pool).await?;
-        let satellites = satellites.iter().map(|row| Ok((read(&row.region)?, Footprint { longitude: row.longitude })));
+        let satellites = sqlx::query!("select region, longitude from satellites")
+            .fetch_all(&store.pool)
+            .await?;
+        let satellites = satellites.iter().map(|row| {
+            Ok((
+                read(&row.region)?,
+                Footprint {
+                    longitude: row.longitude,
+                },
+            ))
+        });
         let schedules = sqlx::query!(
             "select area, region, times from schedules where provider_id = $1 order by area, region",
             provider
@@ -104,17 +128,28 @@ impl Setup {
             gateways::route_of(store, provider).await?,
             schedules.collect::<Result<_>>()?,
         );
-        for row in sqlx::query!("select distinct area, region from schedules").fetch_all(&store.pool).await? {
+        for row in sqlx::query!("select distinct area, region from schedules")
+            .fetch_all(&store.pool)
+            .await?
+        {
             let area = Navarea::try_from(i64::from(row.area)).map_err(Error::Internal)?;
-            setup.nominated.entry(area).or_default().push(read(&row.region)?);
+            setup
+                .nominated
+                .entry(area)
+                .or_default()
+                .push(read(&row.region)?);
         }
-        setup.standby = sqlx::query_scalar!("select standby from route_settings where provider_id = $1", provider)
+        setup.standby = sqlx::query_scalar!(
+            "select standby from route_settings where provider_id = $1",
+            provider
+        )
+        .fetch_optional(&store.pool)
+        .await?
+        .unwrap_or(store.mode == Mode::Live);
+        setup.named_areas = named_areas::of(store, provider).await?;
+        if let Some(geojson) = sqlx::query_scalar!("select geojson from area_limits")
             .fetch_optional(&store.pool)
             .await?
-            .unwrap_or(store.mode == Mode::Live);
-        setup.named_areas = named_areas::of(store, provider).await?;
-        if let Some(geojson) =
-            sqlx::query_scalar!("select geojson from area_limits").fetch_optional(&store.pool).await?
         {
             setup.limits = Limits::amended(&geojson).map_err(Error::Internal)?;
         }
@@ -123,7 +158,9 @@ impl Setup {
 
     /// Whether the route has a gateway to this network that is switched on.
     pub fn reaches(&self, network: Network) -> bool {
-        self.route.iter().any(|entry| entry.enabled && entry.profile.network == network)
+        self.route
+            .iter()
+            .any(|entry| entry.enabled && entry.profile.network == network)
     }
 
     pub fn footprint(&self, region: Region) -> Option<Footprint> {
@@ -141,27 +178,39 @@ impl Setup {
         };
         match (&place.area, place.address) {
             (Area::AllShips { region }, _) => vec![*region],
-            (_, egc::Address::Area(area)) => {
-                self.covering_areas[usize::from(area.number()) - 1].get_or_init(work_out).clone()
-            }
+            (_, egc::Address::Area(area)) => self.covering_areas[usize::from(area.number()) - 1]
+                .get_or_init(work_out)
+                .clone(),
             _ => work_out(),
         }
     }
 
     /// The provider's schedules for the areas that the place lies in.
     pub fn schedules_for(&self, place: &Place) -> Vec<&Schedule> {
-        self.schedules.iter().filter(|schedule| self.lies_in(place, schedule.area)).collect()
+        self.schedules
+            .iter()
+            .filter(|schedule| self.lies_in(place, schedule.area))
+            .collect()
     }
 
     fn lies_in(&self, place: &Place, area: Navarea) -> bool {
-        place.navarea().map_or_else(|| self.limits.of(area).touches(&place.zone), |addressed| addressed == area)
+        place.navarea().map_or_else(
+            || self.limits.of(area).touches(&place.zone),
+            |addressed| addressed == area,
+        )
     }
 
     pub(crate) fn nominated_for(&self, place: &Place) -> Nominated {
         let covering = self.covering(place);
-        let touched: Vec<_> = (1..=21).filter_map(Navarea::new).filter(|area| self.lies_in(place, *area)).collect();
-        let nominates =
-            |area: &Navarea, region: &Region| self.nominated.get(area).is_some_and(|regions| regions.contains(region));
+        let touched: Vec<_> = (1..=21)
+            .filter_map(Navarea::new)
+            .filter(|area| self.lies_in(place, *area))
+            .collect();
+        let nominates = |area: &Navarea, region: &Region| {
+            self.nominated
+                .get(area)
+                .is_some_and(|regions| regions.contains(region))
+        };
         let is_known = |area: &Navarea| covering.iter().any(|region| nominates(area, region));
         Nominated {
             is_complete: !touched.is_empty() && touched.iter().all(is_known),

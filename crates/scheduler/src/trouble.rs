@@ -84,12 +84,16 @@ impl Cause {
     /// What to do where sending it again is not offered.
     pub fn advice(self) -> &'static str {
         match self {
-            Self::NotSent => "The portal keeps trying. Telephone the station, and ask it to send the message.",
+            Self::NotSent => {
+                "The portal keeps trying. Telephone the station, and ask it to send the message."
+            }
             Self::NotStopped => {
                 "Ships may still receive it. Telephone the station, and ask it to stop the \
                  message. The station's reference, if it is known, is on the message's page."
             }
-            Self::NotConfirmed => "Telephone the station, and ask for its reference. Enter that on the message's page.",
+            Self::NotConfirmed => {
+                "Telephone the station, and ask for its reference. Enter that on the message's page."
+            }
             Self::NotHeard => "Telephone the station, and ask whether the message went out.",
             Self::Corrupted => {
                 "Compare the texts on the message's page. If the receiver is not the cause, \
@@ -117,13 +121,16 @@ impl Row {
             Cause::NotConfirmed => self.is_being_tried && !self.gateway_is_down,
             _ => false,
         };
-        self.first_gateway_id.filter(|_| is_going_round).unwrap_or(self.gateway_id)
+        self.first_gateway_id
+            .filter(|_| is_going_round)
+            .unwrap_or(self.gateway_id)
     }
 
     fn into_trouble(self) -> Result<Trouble> {
         let cause = self.cause()?;
         let is_navtex = read::<Network>(&self.network)? == Network::Navtex;
-        let is_owed = cause != Cause::NotStopped && !self.is_unwanted && !self.is_over && !self.was_heard;
+        let is_owed =
+            cause != Cause::NotStopped && !self.is_unwanted && !self.is_over && !self.was_heard;
         let next_gateway = self.next_gateway.clone().filter(|_| is_owed && !is_navtex);
         // What is queued is being tried already, and what is unconfirmed could go out twice.
         let can_go_again = match self.state {
@@ -137,7 +144,9 @@ impl Row {
             can_be_rerouted: next_gateway.is_some(),
             resend_through: next_gateway.or(can_go_again.then_some(self.gateway)),
             telephone: Some(self.telephone).filter(|number| !number.is_empty()),
-            title: self.heading.unwrap_or(read::<Kind>(&self.kind)?.label().into()),
+            title: self
+                .heading
+                .unwrap_or(read::<Kind>(&self.kind)?.label().into()),
             priority: read(&self.priority)?,
             since: self.since,
             words: self.words,
@@ -176,11 +185,19 @@ pub fn offer<'a>(troubles: impl IntoIterator<Item = &'a Trouble>) -> Option<Stri
     let mut takes_another_gateway = false;
     for trouble in troubles {
         takes_another_gateway |= trouble.can_be_rerouted;
-        if let Some(name) = trouble.resend_through.as_deref().filter(|name| !gateways.contains(name)) {
+        if let Some(name) = trouble
+            .resend_through
+            .as_deref()
+            .filter(|name| !gateways.contains(name))
+        {
             gateways.push(name);
         }
     }
-    let verb = if takes_another_gateway { "Send" } else { "Send again" };
+    let verb = if takes_another_gateway {
+        "Send"
+    } else {
+        "Send again"
+    };
     (!gateways.is_empty()).then(|| format!("{verb} through {}", gateways.join(" and ")))
 }
 
@@ -223,7 +240,12 @@ mod tests {
 
     #[test]
     fn a_broadcast_going_round_its_route_counts_at_the_first_gateway() {
-        let gateway = |state| overdue_at_the_second_gateway(state).into_trouble().unwrap().gateway_id;
+        let gateway = |state| {
+            overdue_at_the_second_gateway(state)
+                .into_trouble()
+                .unwrap()
+                .gateway_id
+        };
         assert_eq!(gateway(State::Queued), FIRST);
         assert_eq!(gateway(State::Sending), FIRST);
         assert_eq!(gateway(State::Cancelling), SECOND);
@@ -232,14 +254,26 @@ mod tests {
     #[test]
     fn a_copy_that_must_be_stopped_is_never_offered_for_sending() {
         for state in [State::Accepted, State::Unconfirmed, State::Cancelling] {
-            assert_eq!(offer_for(Row { is_unwanted: true, ..overdue_at_the_second_gateway(state) }), None);
+            assert_eq!(
+                offer_for(Row {
+                    is_unwanted: true,
+                    ..overdue_at_the_second_gateway(state)
+                }),
+                None
+            );
         }
     }
 
     #[test]
     fn with_no_next_gateway_only_what_is_not_being_tried_goes_again() {
-        let alone = |state| Row { next_gateway: None, ..overdue_at_the_second_gateway(state) };
-        assert_eq!(offer_for(alone(State::Failed)).unwrap(), "Send again through Bravo");
+        let alone = |state| Row {
+            next_gateway: None,
+            ..overdue_at_the_second_gateway(state)
+        };
+        assert_eq!(
+            offer_for(alone(State::Failed)).unwrap(),
+            "Send again through Bravo"
+        );
         assert_eq!(offer_for(alone(State::Queued)), None);
         assert_eq!(offer_for(alone(State::Unconfirmed)), None);
     }

@@ -14,16 +14,26 @@ pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
         (b"{\\rtf", "rich text"),
     ];
     if let Some((_, what)) = foreign.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(Problem::error("not-text", "file", format!("This file is {what}. Save it as plain text or CSV.")));
+        return Err(Problem::error(
+            "not-text",
+            "file",
+            format!("This file is {what}. Save it as plain text or CSV."),
+        ));
     }
     let (text, encoding, _) = encoding_of(bytes).decode(bytes);
     let pieces = || bytes.utf8_chunks();
     let (sound, stray) = (
-        pieces().flat_map(|piece| piece.valid().chars()).filter(|c| !c.is_ascii()).count(),
+        pieces()
+            .flat_map(|piece| piece.valid().chars())
+            .filter(|c| !c.is_ascii())
+            .count(),
         pieces().filter(|piece| !piece.invalid().is_empty()).count(),
     );
     if stray > 0 && sound > stray && encoding != UTF_16LE && encoding != UTF_16BE {
-        let line = pieces().next().map_or(0, |piece| piece.valid().matches('\n').count()) + 1;
+        let line = pieces()
+            .next()
+            .map_or(0, |piece| piece.valid().matches('\n').count())
+            + 1;
         return Err(Problem::error(
             "mixed-encoding",
             "file",
@@ -33,11 +43,23 @@ pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
         ));
     }
     // DOS marks the end of a file with ^Z, and files joined together carry a byte-order mark each.
-    let text = text.trim_end_matches(['\0', '\u{1a}']).replace('\u{feff}', "").nfc().map(narrow).collect::<String>();
+    let text = text
+        .trim_end_matches(['\0', '\u{1a}'])
+        .replace('\u{feff}', "")
+        .nfc()
+        .map(narrow)
+        .collect::<String>();
     if text.contains('\0') {
-        return Err(Problem::error("not-text", "file", "This file is not text. Save it as plain text or CSV."));
+        return Err(Problem::error(
+            "not-text",
+            "file",
+            "This file is not text. Save it as plain text or CSV.",
+        ));
     }
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(text
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }
 
 /// East Asian keyboards type full-width letters and digits. Their punctuation stays, or it could split a cell.
@@ -50,7 +72,14 @@ fn narrow(c: char) -> char {
 
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     let sample = &bytes[..bytes.len().min(2000)];
-    let zeros = |offset: usize| sample.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
+    let zeros = |offset: usize| {
+        sample
+            .iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|byte| **byte == 0)
+            .count()
+    };
     if zeros(1) > sample.len() / 4 && zeros(1) > 4 * zeros(0) {
         return UTF_16LE;
     } else if zeros(0) > sample.len() / 4 && zeros(0) > 4 * zeros(1) {
@@ -59,7 +88,10 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
         return UTF_8;
     }
     // A stray degree sign or accent is too little for the detector, and is Western nearly always.
-    if !bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii())) {
+    if !bytes
+        .windows(3)
+        .any(|run| run.iter().all(|byte| !byte.is_ascii()))
+    {
         return WINDOWS_1252;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

@@ -14,7 +14,10 @@ fn cells(bytes: &[u8]) -> Vec<String> {
 
 #[test]
 fn a_table_reads_the_same_however_it_was_saved() {
-    let utf16: Vec<u8> = "name\tcall sign\r\nÅsa\tLA1\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> = "name\tcall sign\r\nÅsa\tLA1\r\n"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     for saved in [
         "name,call sign\nÅsa,LA1".as_bytes(),
         "\u{feff}Fleet list, 2026\n\nCALL_SIGN;Name;Note\n;;\n LA1 ;Åsa;x\n".as_bytes(),
@@ -27,9 +30,21 @@ fn a_table_reads_the_same_however_it_was_saved() {
 
 #[test]
 fn what_cannot_be_read_is_named() {
-    assert!(Table::read(b"name,flag\nA,B", COLUMNS, 2).unwrap_err().message.contains("no column headed call sign"));
-    assert!(decode(b"PK\x03\x04").unwrap_err().message.contains("Save it as"));
-    let spilt = Table::read(b"name,call sign\nA,B,C", COLUMNS, 2).unwrap().each(|_| Ok(()));
+    assert!(
+        Table::read(b"name,flag\nA,B", COLUMNS, 2)
+            .unwrap_err()
+            .message
+            .contains("no column headed call sign")
+    );
+    assert!(
+        decode(b"PK\x03\x04")
+            .unwrap_err()
+            .message
+            .contains("Save it as")
+    );
+    let spilt = Table::read(b"name,call sign\nA,B,C", COLUMNS, 2)
+        .unwrap()
+        .each(|_| Ok(()));
     assert!(spilt.unwrap_err()[0].message.starts_with("Line 2"));
 }
 
@@ -52,11 +67,24 @@ fn times_are_read_in_every_usual_spelling() {
         "2026-12-21T09:30:00-05:00",
         "Dec 21st, 2026 14:30",
     ] {
-        assert_eq!(read_time(typed, None), Ok(datetime!(2026-12-21 14:30 UTC)), "{typed}");
+        assert_eq!(
+            read_time(typed, None),
+            Ok(datetime!(2026-12-21 14:30 UTC)),
+            "{typed}"
+        );
     }
-    assert!(read_time("01/02/2026", None).unwrap_err().contains("2026-02-01 or 2026-01-02"));
-    assert!(read_time("2026-02-30", None).is_err() && read_time("2026-12-21 14:30 EST", None).is_err());
-    assert_eq!(DateOrder::shown_by(["01/02/2026", "13/02/2026"].into_iter()), Some(DateOrder::DayFirst));
+    assert!(
+        read_time("01/02/2026", None)
+            .unwrap_err()
+            .contains("2026-02-01 or 2026-01-02")
+    );
+    assert!(
+        read_time("2026-02-30", None).is_err() && read_time("2026-12-21 14:30 EST", None).is_err()
+    );
+    assert_eq!(
+        DateOrder::shown_by(["01/02/2026", "13/02/2026"].into_iter()),
+        Some(DateOrder::DayFirst)
+    );
 }
 
 proptest! {
@@ -72,10 +100,21 @@ proptest! {
 
 #[test]
 fn whole_numbers_read_however_they_are_dressed() {
-    for typed in ["1605", "01605", "1,605", "1.605", "1\u{a0}605", "1605.0", "1.605E+03"] {
+    for typed in [
+        "1605",
+        "01605",
+        "1,605",
+        "1.605",
+        "1\u{a0}605",
+        "1605.0",
+        "1.605E+03",
+    ] {
         assert_eq!(sheet::read_whole(typed), Ok(1605), "{typed}");
     }
-    assert_eq!(sheet::read_whole(&sheet::decode("１６０５".as_bytes()).unwrap()), Ok(1605));
+    assert_eq!(
+        sheet::read_whole(&sheet::decode("１６０５".as_bytes()).unwrap()),
+        Ok(1605)
+    );
     for typed in ["", "16.05", "-1", "1,60,5", "x", "1.61E+03"] {
         assert!(sheet::read_whole(typed).is_err(), "{typed}");
     }

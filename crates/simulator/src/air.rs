@@ -74,25 +74,45 @@ impl Air {
 
     /// Returns its sequence number, which is also the station's reference.
     pub fn accept(&mut self, at: OffsetDateTime, call: Call) -> u32 {
-        journal::append(&mut self.journal, || Entry::Accepted { at, call: Box::new(call.clone()) });
+        journal::append(&mut self.journal, || Entry::Accepted {
+            at,
+            call: Box::new(call.clone()),
+        });
         self.last_sequence += 1;
-        self.ledger.insert(self.last_sequence, Record::of(at, &call));
+        self.ledger
+            .insert(self.last_sequence, Record::of(at, &call));
         let first = at + Duration::seconds_f64(call.frame.map_or(0.0, |(_, delay, _)| delay));
         let opening = first + Duration::minutes(call.rhythm.nth(0).unwrap_or(0));
         if !call.alias.is_empty() {
             self.aliases.insert(call.alias.clone(), self.last_sequence);
         }
-        self.coming.push((Reverse(opening), call.priority, self.last_sequence));
-        self.held.insert(self.last_sequence, Held { text: call.text.as_str().into(), call, first, sent: 0 });
+        self.coming
+            .push((Reverse(opening), call.priority, self.last_sequence));
+        self.held.insert(
+            self.last_sequence,
+            Held {
+                text: call.text.as_str().into(),
+                call,
+                first,
+                sent: 0,
+            },
+        );
         self.catch_up(at);
         self.last_sequence
     }
 
     /// False if the station holds no such message.
     pub fn cancel(&mut self, at: OffsetDateTime, station: &str, sequence: u32) -> bool {
-        let known = self.held.get(&sequence).is_some_and(|held| held.call.station == station);
+        let known = self
+            .held
+            .get(&sequence)
+            .is_some_and(|held| held.call.station == station);
         if known {
-            journal::append(&mut self.journal, || Entry::Cancelled { at, station: station.into(), sequence });
+            journal::append(&mut self.journal, || Entry::Cancelled {
+                at,
+                station: station.into(),
+                sequence,
+            });
             self.end(sequence, Status::Deleted);
         }
         known
@@ -100,7 +120,9 @@ impl Air {
 
     /// The station no longer knows any reference that it gave. Its numbers go on from where they were.
     pub fn forget(&mut self, station: &str) {
-        journal::append(&mut self.journal, || Entry::Forgot { station: station.into() });
+        journal::append(&mut self.journal, || Entry::Forgot {
+            station: station.into(),
+        });
         self.ledger.retain(|_, record| record.station != station);
     }
 
@@ -124,11 +146,20 @@ impl Air {
 
     /// Transmits all that has fallen due, each at its own time.
     pub fn catch_up(&mut self, now: OffsetDateTime) {
-        while let Some(&(Reverse(at), priority, sequence)) = self.coming.peek().filter(|(at, ..)| at.0 <= now) {
+        while let Some(&(Reverse(at), priority, sequence)) =
+            self.coming.peek().filter(|(at, ..)| at.0 <= now)
+        {
             self.coming.pop();
-            let Some(held) = self.held.get_mut(&sequence) else { continue };
+            let Some(held) = self.held.get_mut(&sequence) else {
+                continue;
+            };
             let call = &held.call;
-            let regions = call.regions.iter().cloned().map(Some).chain(call.regions.is_empty().then_some(None));
+            let regions = call
+                .regions
+                .iter()
+                .cloned()
+                .map(Some)
+                .chain(call.regions.is_empty().then_some(None));
             for region in regions.filter(|_| !call.silent) {
                 let transmission = Transmission {
                     at,
@@ -143,14 +174,18 @@ impl Air {
                     reach: call.reach.clone(),
                     text: held.text.clone(),
                 };
-                self.ships.iter_mut().for_each(|ship| ship.receive(&transmission, &call.reach));
+                self.ships
+                    .iter_mut()
+                    .for_each(|ship| ship.receive(&transmission, &call.reach));
                 self.log.push(transmission);
             }
             held.sent += 1;
             match held.call.rhythm.nth(held.sent) {
-                Some(minutes) => {
-                    self.coming.push((Reverse(held.first + Duration::minutes(minutes)), priority, sequence))
-                }
+                Some(minutes) => self.coming.push((
+                    Reverse(held.first + Duration::minutes(minutes)),
+                    priority,
+                    sequence,
+                )),
                 None => self.end(sequence, Status::Delivered),
             }
         }

@@ -31,9 +31,21 @@ pub(crate) struct Call {
 pub(crate) enum Reach {
     Everyone,
     Area(u8),
-    Coastal { area: u8, letter: char },
-    Circle { lat: f64, lon: f64, miles: f64 },
-    Rectangle { south: f64, west: f64, north: f64, east: f64 },
+    Coastal {
+        area: u8,
+        letter: char,
+    },
+    Circle {
+        lat: f64,
+        lon: f64,
+        miles: f64,
+    },
+    Rectangle {
+        south: f64,
+        west: f64,
+        north: f64,
+        east: f64,
+    },
 }
 
 /// Minutes into each cycle at which it goes out, and the minutes from one cycle to the next if it has more than one.
@@ -61,7 +73,14 @@ impl Rhythm {
                     b'8' | b'9' => 24,
                     _ => return None,
                 };
-                (if b"3579".contains(delay) { vec![0, 6] } else { vec![0] }, Some(60 * hours * i64::from(times - b'0')))
+                (
+                    if b"3579".contains(delay) {
+                        vec![0, 6]
+                    } else {
+                        vec![0]
+                    },
+                    Some(60 * hours * i64::from(times - b'0')),
+                )
             }
             _ => return None,
         };
@@ -71,7 +90,11 @@ impl Rhythm {
     /// Minutes from the first transmission to the nth.
     pub fn nth(&self, n: usize) -> Option<i64> {
         let (cycles, within) = (n / self.minutes.len(), n % self.minutes.len());
-        let start = if cycles == 0 { 0 } else { self.cycle? * cycles as i64 };
+        let start = if cycles == 0 {
+            0
+        } else {
+            self.cycle? * cycles as i64
+        };
         Some(start + self.minutes[within])
     }
 }
@@ -79,15 +102,23 @@ impl Rhythm {
 impl Call {
     /// From C0 to C5. None if no ship could make sense of them.
     pub fn of_codes(station: &str, header: &str, codes: &[&str], text: String) -> Option<Self> {
-        let [c0, c1, c2, c3, c4, "0" | "00"] = *codes else { return None };
-        let regions =
-            if c0 == "9" { &REGIONS[..] } else { std::slice::from_ref(REGIONS.get(c0.parse::<usize>().ok()?)?) };
+        let [c0, c1, c2, c3, c4, "0" | "00"] = *codes else {
+            return None;
+        };
+        let regions = if c0 == "9" {
+            &REGIONS[..]
+        } else {
+            std::slice::from_ref(REGIONS.get(c0.parse::<usize>().ok()?)?)
+        };
         Some(Self {
             station: station.into(),
             network: "inmarsat-c".into(),
             regions: regions.iter().map(|region| (*region).into()).collect(),
             header: header.into(),
-            priority: c1.parse().ok().filter(|priority| (1..=3).contains(priority))?,
+            priority: c1
+                .parse()
+                .ok()
+                .filter(|priority| (1..=3).contains(priority))?,
             service: c2.into(),
             reach: reach(c2, c3)?,
             rhythm: Rhythm::of_code(c4)?,
@@ -102,20 +133,30 @@ impl Call {
 fn reach(c2: &str, c3: &str) -> Option<Reach> {
     let number = |from: usize, to: usize| c3.get(from..to)?.parse::<f64>().ok();
     let angle = |from: usize, to: usize, signs: [&str; 2]| {
-        let side = signs.iter().position(|sign| c3.get(to..=to) == Some(sign))?;
+        let side = signs
+            .iter()
+            .position(|sign| c3.get(to..=to) == Some(sign))?;
         Some(number(from, to)? * [1.0, -1.0][side])
     };
     let corner = || Some((angle(0, 2, ["N", "S"])?, angle(3, 6, ["E", "W"])?));
     Some(match (c2, c3.len()) {
         ("00", 2) => Reach::Everyone,
         ("31", 2) => Reach::Area(c3.parse().ok()?),
-        ("13", 4) => Reach::Coastal { area: number(0, 2)? as u8, letter: c3.chars().nth(2)? },
-        ("14" | "24" | "44", 10) => {
-            corner().zip(number(7, 10)).map(|((lat, lon), miles)| Reach::Circle { lat, lon, miles })?
-        }
+        ("13", 4) => Reach::Coastal {
+            area: number(0, 2)? as u8,
+            letter: c3.chars().nth(2)?,
+        },
+        ("14" | "24" | "44", 10) => corner()
+            .zip(number(7, 10))
+            .map(|((lat, lon), miles)| Reach::Circle { lat, lon, miles })?,
         ("04" | "34", 12) => {
             let (south, west) = corner()?;
-            Reach::Rectangle { south, west, north: south + number(7, 9)?, east: west + number(9, 12)? }
+            Reach::Rectangle {
+                south,
+                west,
+                north: south + number(7, 9)?,
+                east: west + number(9, 12)?,
+            }
         }
         _ => return None,
     })

@@ -22,7 +22,10 @@ impl Simulator {
             .route("/stations", get(stations))
             .route("/stations/{name}/fault", put(set_fault))
             .route("/air", get(air))
-            .route("/ships", get(async |State(simulator): State<Simulator>| Json(simulator.ships())))
+            .route(
+                "/ships",
+                get(async |State(simulator): State<Simulator>| Json(simulator.ships())),
+            )
             .with_state(self.clone())
     }
 
@@ -36,8 +39,14 @@ impl Simulator {
 }
 
 async fn stations(State(simulator): State<Simulator>) -> Json<Value> {
-    let describe = |name| json!({"address": simulator.address_of(name), "fault": simulator.fault(name)});
-    Json(STATIONS.iter().map(|station| (station.name, describe(station.name))).collect())
+    let describe =
+        |name| json!({"address": simulator.address_of(name), "fault": simulator.fault(name)});
+    Json(
+        STATIONS
+            .iter()
+            .map(|station| (station.name, describe(station.name)))
+            .collect(),
+    )
 }
 
 async fn set_fault(
@@ -45,7 +54,11 @@ async fn set_fault(
     Path(name): Path<String>,
     Json(fault): Json<Option<Fault>>,
 ) -> StatusCode {
-    if simulator.set_fault(&name, fault) { StatusCode::NO_CONTENT } else { StatusCode::NOT_FOUND }
+    if simulator.set_fault(&name, fault) {
+        StatusCode::NO_CONTENT
+    } else {
+        StatusCode::NOT_FOUND
+    }
 }
 
 async fn air(State(simulator): State<Simulator>, Query(paging): Query<Paging>) -> Json<Value> {

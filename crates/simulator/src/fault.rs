@@ -60,8 +60,9 @@ impl Simulator {
         if fault.is_some_and(|fault| fault.mishap == Mishap::Forget) {
             return self.wipe(station);
         }
-        let Some(name) =
-            Station::named(station).map(|station| station.name).or((station == RECEIVERS).then_some(RECEIVERS))
+        let Some(name) = Station::named(station)
+            .map(|station| station.name)
+            .or((station == RECEIVERS).then_some(RECEIVERS))
         else {
             return false;
         };
@@ -73,14 +74,28 @@ impl Simulator {
     }
 
     /// What a station with a fault on the air makes of a message.
-    pub(crate) fn spoil(&self, station: &Station, mut call: crate::call::Call) -> crate::call::Call {
+    pub(crate) fn spoil(
+        &self,
+        station: &Station,
+        mut call: crate::call::Call,
+    ) -> crate::call::Call {
         match self.strike(station, Step::Air) {
-            Some(Mishap::Stall) => call.rhythm.minutes.iter_mut().for_each(|minute| *minute += 40),
+            Some(Mishap::Stall) => call
+                .rhythm
+                .minutes
+                .iter_mut()
+                .for_each(|minute| *minute += 40),
             Some(Mishap::Babble) => {
                 call.text = call
                     .text
                     .char_indices()
-                    .map(|(at, c)| if at % 9 == 8 && at > 20 && c != '\n' { 'Q' } else { c })
+                    .map(|(at, c)| {
+                        if at % 9 == 8 && at > 20 && c != '\n' {
+                            'Q'
+                        } else {
+                            c
+                        }
+                    })
                     .collect()
             }
             Some(_) => call.silent = true,
@@ -102,12 +117,18 @@ impl Simulator {
     ) -> std::io::Result<Option<&'static str>> {
         match self.strike(station, step) {
             None => return Ok(None),
-            Some(Mishap::Refuse | Mishap::Throttle) if !matches!(step, Step::Answer | Step::CancelAnswer) => {
+            Some(Mishap::Refuse | Mishap::Throttle)
+                if !matches!(step, Step::Answer | Step::CancelAnswer) =>
+            {
                 return Ok(Some("REFUSED FOR THE EXERCISE"));
             }
             Some(Mishap::Stall) => tokio::time::sleep(std::time::Duration::from_secs(60)).await,
             Some(Mishap::Babble) => {
-                tokio::io::AsyncWriteExt::write_all(line, "RYRYRY QUICK BROWN FOX\r\n".repeat(200).as_bytes()).await?
+                tokio::io::AsyncWriteExt::write_all(
+                    line,
+                    "RYRYRY QUICK BROWN FOX\r\n".repeat(200).as_bytes(),
+                )
+                .await?
             }
             Some(_) => {}
         }
@@ -117,7 +138,9 @@ impl Simulator {
     /// Uses up one strike of the station's fault, if it is set for this step.
     pub(crate) fn strike(&self, station: &Station, step: Step) -> Option<Mishap> {
         let mut faults = lock(&self.faults);
-        let fault = faults.get_mut(station.name).filter(|fault| fault.step == step)?;
+        let fault = faults
+            .get_mut(station.name)
+            .filter(|fault| fault.step == step)?;
         let mishap = fault.mishap;
         fault.times = fault.times.map(|times| times - 1);
         if fault.times == Some(0) {

@@ -12,13 +12,26 @@ use crate::call::Call;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Entry {
-    Accepted { at: OffsetDateTime, call: Box<Call> },
-    Cancelled { at: OffsetDateTime, station: String, sequence: u32 },
-    Forgot { station: String },
+    Accepted {
+        at: OffsetDateTime,
+        call: Box<Call>,
+    },
+    Cancelled {
+        at: OffsetDateTime,
+        station: String,
+        sequence: u32,
+    },
+    Forgot {
+        station: String,
+    },
 }
 
 pub(crate) fn replay(path: &Path) -> std::io::Result<Air> {
-    let file = OpenOptions::new().read(true).append(true).create(true).open(path)?;
+    let file = OpenOptions::new()
+        .read(true)
+        .append(true)
+        .create(true)
+        .open(path)?;
     let mut air = Air::new();
     for line in BufReader::new(&file).split(b'\n') {
         match serde_json::from_slice(&line?) {
@@ -26,7 +39,11 @@ pub(crate) fn replay(path: &Path) -> std::io::Result<Air> {
                 air.catch_up(at);
                 air.accept(at, *call);
             }
-            Ok(Entry::Cancelled { at, station, sequence }) => {
+            Ok(Entry::Cancelled {
+                at,
+                station,
+                sequence,
+            }) => {
                 air.catch_up(at);
                 air.cancel(at, &station, sequence);
             }
@@ -42,7 +59,9 @@ pub(crate) fn replay(path: &Path) -> std::io::Result<Air> {
 pub(crate) fn append(journal: &mut Option<File>, entry: impl FnOnce() -> Entry) {
     let Some(file) = journal else { return };
     // The line break goes first, so that a line cut short never swallows the next.
-    let line = serde_json::to_string(&entry()).map_err(std::io::Error::other).map(|json| format!("\n{json}"));
+    let line = serde_json::to_string(&entry())
+        .map_err(std::io::Error::other)
+        .map(|json| format!("\n{json}"));
     if let Err(fault) = line.and_then(|line| file.write_all(line.as_bytes())) {
         tracing::warn!("the simulator's journal cannot be written: {fault}");
     }

@@ -40,7 +40,12 @@ impl Record {
             is_distress: call.priority == DISTRESS,
             text: call.text.clone(),
         });
-        Self { station: call.station.clone(), at, status: Status::InProgress, to_ship }
+        Self {
+            station: call.station.clone(),
+            at,
+            status: Status::InProgress,
+            to_ship,
+        }
     }
 }
 
@@ -55,7 +60,10 @@ impl ShipMessage {
             priority: if self.is_distress { DISTRESS } else { 0 },
             service: TO_MOBILE.into(),
             reach: Reach::Everyone,
-            rhythm: Rhythm { minutes: vec![0], cycle: None },
+            rhythm: Rhythm {
+                minutes: vec![0],
+                cycle: None,
+            },
             text: self.text,
             alias: String::new(),
             frame: None,
@@ -67,6 +75,10 @@ impl ShipMessage {
 impl Simulator {
     /// What the stations have delivered to single ships, oldest first.
     pub fn ship_messages(&self) -> Vec<ShipMessage> {
-        self.air().ledger.values().filter_map(|record| record.to_ship.clone()).collect()
+        self.air()
+            .ledger
+            .values()
+            .filter_map(|record| record.to_ship.clone())
+            .collect()
     }
 }

@@ -56,7 +56,9 @@ impl Simulator {
     ) -> std::io::Result<Self> {
         Ok(Self {
             clock: Arc::new(clock),
-            air: Arc::new(Mutex::new(journal.map_or_else(|| Ok(Air::new()), journal::replay)?)),
+            air: Arc::new(Mutex::new(
+                journal.map_or_else(|| Ok(Air::new()), journal::replay)?,
+            )),
             faults: Arc::default(),
             addresses: Arc::default(),
             manner: Arc::default(),
@@ -68,7 +70,11 @@ impl Simulator {
     /// Opens the stations on ports that count up from `first_port`, or on any free ones if that is 0.
     pub async fn listen(&self, host: IpAddr, first_port: u16) -> std::io::Result<()> {
         for (station, offset) in STATIONS.iter().zip(0..) {
-            let port = if first_port == 0 { 0 } else { first_port.saturating_add(offset) };
+            let port = if first_port == 0 {
+                0
+            } else {
+                first_port.saturating_add(offset)
+            };
             self.listen_as(station.name, (host, port).into()).await?;
         }
         Ok(())
@@ -76,10 +82,16 @@ impl Simulator {
 
     /// Opens one station.
     pub async fn listen_as(&self, station: &str, address: SocketAddr) -> std::io::Result<()> {
-        let (station, listener) =
-            (Station::named(station).ok_or(std::io::ErrorKind::NotFound)?, TcpListener::bind(address).await?);
+        let (station, listener) = (
+            Station::named(station).ok_or(std::io::ErrorKind::NotFound)?,
+            TcpListener::bind(address).await?,
+        );
         lock(&self.addresses).insert(station.name, listener.local_addr()?);
-        tokio::spawn(self.stopping.clone().run_until_cancelled_owned(station.serve(self.clone(), listener)));
+        tokio::spawn(
+            self.stopping
+                .clone()
+                .run_until_cancelled_owned(station.serve(self.clone(), listener)),
+        );
         Ok(())
     }
 
@@ -90,14 +102,22 @@ impl Simulator {
     /// As a gateway's settings want it, such as `tcp://127.0.0.1:7001`.
     pub fn address_of(&self, station: &str) -> Option<String> {
         let station = Station::named(station)?;
-        lock(&self.addresses).get(station.name).map(|address| format!("{}://{address}", station.scheme()))
+        lock(&self.addresses)
+            .get(station.name)
+            .map(|address| format!("{}://{address}", station.scheme()))
     }
 
     /// The station loses all that it holds, as after a fault of its own. False if there is no such station.
     pub fn wipe(&self, station: &str) -> bool {
-        let (Some(station), mut air) = (Station::named(station), self.air()) else { return false };
-        let held: Vec<u32> = air.held_by(station.id).map(|(sequence, _)| sequence).collect();
-        held.into_iter().for_each(|sequence| _ = air.cancel(self.now(), station.id, sequence));
+        let (Some(station), mut air) = (Station::named(station), self.air()) else {
+            return false;
+        };
+        let held: Vec<u32> = air
+            .held_by(station.id)
+            .map(|(sequence, _)| sequence)
+            .collect();
+        held.into_iter()
+            .for_each(|sequence| _ = air.cancel(self.now(), station.id, sequence));
         air.forget(station.id);
         true
     }
@@ -108,7 +128,13 @@ impl Simulator {
 
     /// What has been transmitted, oldest first.
     pub fn transmissions(&self, skip: usize, limit: usize) -> Vec<Transmission> {
-        self.air().log.iter().skip(skip).take(limit).cloned().collect()
+        self.air()
+            .log
+            .iter()
+            .skip(skip)
+            .take(limit)
+            .cloned()
+            .collect()
     }
 
     /// The newest first.
@@ -145,5 +171,7 @@ impl Simulator {
 }
 
 fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+    shared
+        .lock()
+        .unwrap_or_else(std::sync::PoisonError::into_inner)
 }

@@ -12,10 +12,18 @@ use crate::{Mishap, Simulator, Station, Step};
 /// RFC 5321, section 4.5.3.1.6, without the line end.
 const LONGEST_LINE: usize = 998;
 
-pub(crate) async fn talk(simulator: Simulator, station: &'static Station, stream: TcpStream) -> Result<()> {
+pub(crate) async fn talk(
+    simulator: Simulator,
+    station: &'static Station,
+    stream: TcpStream,
+) -> Result<()> {
     let (reader, mut line) = stream.into_split();
     let mut lines = BufReader::new(reader.take(1 << 20)).lines();
-    if simulator.suffer(station, Step::Connect, &mut line).await?.is_some() {
+    if simulator
+        .suffer(station, Step::Connect, &mut line)
+        .await?
+        .is_some()
+    {
         return line.write_all(b"421 BUSY\r\n").await;
     }
     line.write_all(b"220 simulated LES\r\n").await?;
@@ -34,8 +42,13 @@ pub(crate) async fn talk(simulator: Simulator, station: &'static Station, stream
             "DATA" => {
                 line.write_all(b"354 go on\r\n").await?;
                 let mut mail = String::new();
-                while let Some(next) =
-                    Some(lines.next_line().await?.ok_or(std::io::ErrorKind::UnexpectedEof)?).filter(|next| next != ".")
+                while let Some(next) = Some(
+                    lines
+                        .next_line()
+                        .await?
+                        .ok_or(std::io::ErrorKind::UnexpectedEof)?,
+                )
+                .filter(|next| next != ".")
                 {
                     mail.extend([next.strip_prefix('.').unwrap_or(&next), "\n"]);
                 }
@@ -49,14 +62,33 @@ pub(crate) async fn talk(simulator: Simulator, station: &'static Station, stream
 }
 
 /// Gives the answer to the final dot.
-async fn take(simulator: &Simulator, station: &Station, mail: &str, line: &mut OwnedWriteHalf) -> Result<String> {
+async fn take(
+    simulator: &Simulator,
+    station: &Station,
+    mail: &str,
+    line: &mut OwnedWriteHalf,
+) -> Result<String> {
     if mail.lines().any(|line| line.len() > LONGEST_LINE) {
         return Ok("500 line too long".into());
     }
-    let cancels = mail.split_once("\n\n").is_some_and(|(_, body)| body.starts_with("CANCEL "));
-    let [before, after] = if cancels { [Step::Cancel, Step::CancelAnswer] } else { [Step::Text, Step::Answer] };
-    let ignores = simulator.fault(station.name).is_some_and(|fault| fault.mishap == Mishap::Ignore);
-    if cancels && ignores && simulator.strike(station, before).or_else(|| simulator.strike(station, after)).is_some() {
+    let cancels = mail
+        .split_once("\n\n")
+        .is_some_and(|(_, body)| body.starts_with("CANCEL "));
+    let [before, after] = if cancels {
+        [Step::Cancel, Step::CancelAnswer]
+    } else {
+        [Step::Text, Step::Answer]
+    };
+    let ignores = simulator
+        .fault(station.name)
+        .is_some_and(|fault| fault.mishap == Mishap::Ignore);
+    if cancels
+        && ignores
+        && simulator
+            .strike(station, before)
+            .or_else(|| simulator.strike(station, after))
+            .is_some()
+    {
         return Ok("250 queued".into());
     }
     if let Some(words) = simulator.suffer(station, before, line).await? {
@@ -83,8 +115,16 @@ fn obey(simulator: &Simulator, station: &Station, mail: &str) -> Option<()> {
             &command.split(':').collect::<Vec<_>>(),
             text.split("NNNN").next()?.trim_end().into(),
         )?;
-        let alias = head.lines().find(|line| line.starts_with("Subject:"))?.rsplit(' ').next()?.into();
-        air.accept(simulator.now(), simulator.spoil(station, Call { alias, ..call }));
+        let alias = head
+            .lines()
+            .find(|line| line.starts_with("Subject:"))?
+            .rsplit(' ')
+            .next()?
+            .into();
+        air.accept(
+            simulator.now(),
+            simulator.spoil(station, Call { alias, ..call }),
+        );
     }
     Some(())
 }

@@ -4,20 +4,43 @@ use crate::call::Reach;
 use crate::{Ship, Transmission};
 
 fn sentence(body: String) -> String {
-    format!("${body}*{:02X}\r\n", body.bytes().fold(0, |sum, byte| sum ^ byte))
+    format!(
+        "${body}*{:02X}\r\n",
+        body.bytes().fold(0, |sum, byte| sum ^ byte)
+    )
 }
 
 impl Ship {
     /// Empty if the transmission is not for this ship.
     pub fn sentences(&self, heard: &Transmission) -> String {
-        if heard.network != self.network || heard.region.as_deref() != self.region || !self.is_addressed(&heard.reach) {
+        if heard.network != self.network
+            || heard.region.as_deref() != self.region
+            || !self.is_addressed(&heard.reach)
+        {
             return String::new();
         }
-        let escape = |c: &char| if "\n!$*,\\^~".contains(*c) { format!("^{:02X}", *c as u8) } else { c.to_string() };
-        let pieces: Vec<String> =
-            heard.text.chars().collect::<Vec<_>>().chunks(40).map(|piece| piece.iter().map(escape).collect()).collect();
+        let escape = |c: &char| {
+            if "\n!$*,\\^~".contains(*c) {
+                format!("^{:02X}", *c as u8)
+            } else {
+                c.to_string()
+            }
+        };
+        let pieces: Vec<String> = heard
+            .text
+            .chars()
+            .collect::<Vec<_>>()
+            .chunks(40)
+            .map(|piece| piece.iter().map(escape).collect())
+            .collect();
         let (at, total, number) = (heard.at, pieces.len(), heard.sequence);
-        let (year, month, day, hour, minute) = (at.year(), at.month() as u8, at.day(), at.hour(), at.minute());
+        let (year, month, day, hour, minute) = (
+            at.year(),
+            at.month() as u8,
+            at.day(),
+            at.hour(),
+            at.minute(),
+        );
         if heard.network == "navtex" {
             let opening = format!(
                 "{},2,{hour:02}{minute:02}00,{day:02},{month:02},{year},{},0,A",
@@ -37,9 +60,21 @@ impl Ship {
         }
         let codes: Vec<&str> = heard.header.split([':', ',']).map(str::trim).collect();
         // An operator's message has no C codes.
-        let area = if let Reach::Area(area) = heard.reach { format!("{area:02}") } else { String::new() };
+        let area = if let Reach::Area(area) = heard.reach {
+            format!("{area:02}")
+        } else {
+            String::new()
+        };
         let c3 = codes.get(3).copied().unwrap_or(&area);
-        let corner = || format!("{}00.00,{},{}00.00,{}", &c3[..2], &c3[2..3], &c3[3..6], &c3[6..7]);
+        let corner = || {
+            format!(
+                "{}00.00,{},{}00.00,{}",
+                &c3[..2],
+                &c3[2..3],
+                &c3[3..6],
+                &c3[6..7]
+            )
+        };
         let (kind, address) = match c3.len() {
             4 => (2, format!("{},{},{}", &c3[..2], &c3[2..3], &c3[3..])),
             10 => (3, format!("{},{}", corner(), &c3[7..])),
@@ -51,7 +86,12 @@ impl Ship {
             heard.station, heard.priority, heard.service
         );
         std::iter::once(heading)
-            .chain(pieces.iter().zip(1..).map(|(piece, n)| format!("CSSMB,{total:03},{n:03},0,{number},{piece}")))
+            .chain(
+                pieces
+                    .iter()
+                    .zip(1..)
+                    .map(|(piece, n)| format!("CSSMB,{total:03},{n:03},0,{number},{piece}")),
+            )
             .map(sentence)
             .collect()
     }

@@ -52,28 +52,76 @@ pub(crate) fn fleet() -> Vec<Ship> {
         remembered: VecDeque::new(),
     };
     vec![
-        ship("EXERCISE ALPHA", "Gulf of Maine", "AOR-W", 42.8, -68.5, &[4]),
-        ship("EXERCISE BRAVO", "South of Nova Scotia", "AOR-E", 40.0, -58.0, &[4]),
-        ship("EXERCISE CHARLIE", "Off Hawaii", "POR", 22.0, -160.0, &[12, 11]),
-        Ship { position_is_stale: true, ..ship("EXERCISE DELTA", "Gulf of Aden", "IOR", 12.5, 47.0, &[9]) },
-        Ship { network: "safetynet2", region: None, ..ship("EXERCISE ECHO", "Georges Bank", "", 41.5, -67.5, &[4]) },
-        Ship { network: "iridium", region: None, ..ship("EXERCISE GOLF", "Off Cape Cod", "", 41.9, -69.3, &[4]) },
-        Ship { network: "iridium", region: None, ..ship("EXERCISE HOTEL", "North of Svalbard", "", 84.0, 15.0, &[19]) },
-        Ship { network: "navtex", region: None, ..ship("EXERCISE INDIA", "Massachusetts Bay", "", 42.4, -70.4, &[4]) },
+        ship(
+            "EXERCISE ALPHA",
+            "Gulf of Maine",
+            "AOR-W",
+            42.8,
+            -68.5,
+            &[4],
+        ),
+        ship(
+            "EXERCISE BRAVO",
+            "South of Nova Scotia",
+            "AOR-E",
+            40.0,
+            -58.0,
+            &[4],
+        ),
+        ship(
+            "EXERCISE CHARLIE",
+            "Off Hawaii",
+            "POR",
+            22.0,
+            -160.0,
+            &[12, 11],
+        ),
+        Ship {
+            position_is_stale: true,
+            ..ship("EXERCISE DELTA", "Gulf of Aden", "IOR", 12.5, 47.0, &[9])
+        },
+        Ship {
+            network: "safetynet2",
+            region: None,
+            ..ship("EXERCISE ECHO", "Georges Bank", "", 41.5, -67.5, &[4])
+        },
+        Ship {
+            network: "iridium",
+            region: None,
+            ..ship("EXERCISE GOLF", "Off Cape Cod", "", 41.9, -69.3, &[4])
+        },
+        Ship {
+            network: "iridium",
+            region: None,
+            ..ship("EXERCISE HOTEL", "North of Svalbard", "", 84.0, 15.0, &[19])
+        },
+        Ship {
+            network: "navtex",
+            region: None,
+            ..ship("EXERCISE INDIA", "Massachusetts Bay", "", 42.4, -70.4, &[4])
+        },
     ]
 }
 
 impl Ship {
     pub(crate) fn receive(&mut self, heard: &Transmission, reach: &Reach) {
-        if heard.network != self.network || heard.region.as_deref() != self.region || !self.is_addressed(reach) {
+        if heard.network != self.network
+            || heard.region.as_deref() != self.region
+            || !self.is_addressed(reach)
+        {
             return;
         }
         if heard.network == "navtex" && heard.service == "Z" {
             return;
         }
         let identity = (heard.sequence, heard.station.clone(), heard.service.clone());
-        self.remembered.retain(|(_, at)| heard.at - *at < FORGETS_AFTER);
-        match self.remembered.iter().position(|(known, _)| *known == identity) {
+        self.remembered
+            .retain(|(_, at)| heard.at - *at < FORGETS_AFTER);
+        match self
+            .remembered
+            .iter()
+            .position(|(known, _)| *known == identity)
+        {
             // NAVTEX's serial 00 is always printed.
             Some(index) if heard.sequence != 0 => drop(self.remembered.remove(index)),
             _ => self.printed.push_front(heard.clone()),
@@ -87,16 +135,26 @@ impl Ship {
         match *reach {
             Reach::Everyone => true,
             Reach::Area(area) => self.areas.contains(&area),
-            Reach::Coastal { area, letter } => self.areas.contains(&area) && self.coastal_areas.contains(letter),
+            Reach::Coastal { area, letter } => {
+                self.areas.contains(&area) && self.coastal_areas.contains(letter)
+            }
             Reach::Circle { .. } | Reach::Rectangle { .. } if self.position_is_stale => true,
             Reach::Circle { lat, lon, miles } => {
                 let (here, there) = (self.lat.to_radians(), lat.to_radians());
-                let cosine = here.sin() * there.sin() + here.cos() * there.cos() * (lon - self.lon).to_radians().cos();
+                let cosine = here.sin() * there.sin()
+                    + here.cos() * there.cos() * (lon - self.lon).to_radians().cos();
                 cosine.min(1.0).acos().to_degrees() * 60.0 <= miles + 1e-6
             }
-            Reach::Rectangle { south, west, north, east } => {
+            Reach::Rectangle {
+                south,
+                west,
+                north,
+                east,
+            } => {
                 (south..=north).contains(&self.lat)
-                    && [self.lon, self.lon + 360.0].iter().any(|lon| (west..=east).contains(lon))
+                    && [self.lon, self.lon + 360.0]
+                        .iter()
+                        .any(|lon| (west..=east).contains(lon))
             }
         }
     }
@@ -120,9 +178,16 @@ mod tests {
     fn printed(header: &str) -> Vec<usize> {
         let mut air = Air::new();
         let codes: Vec<&str> = header.split(':').collect();
-        air.accept(datetime!(2026-01-01 0:00 UTC), Call::of_codes("901", header, &codes, "TEXT".into()).unwrap());
+        air.accept(
+            datetime!(2026-01-01 0:00 UTC),
+            Call::of_codes("901", header, &codes, "TEXT".into()).unwrap(),
+        );
         air.catch_up(datetime!(2026-01-11 0:00 UTC));
-        air.ships.iter().take(4).map(|ship| ship.printed.len()).collect()
+        air.ships
+            .iter()
+            .take(4)
+            .map(|ship| ship.printed.len())
+            .collect()
     }
 
     #[test]

@@ -28,13 +28,48 @@ pub(crate) enum Kind {
 }
 
 pub const STATIONS: &[Station] = &[
-    Station { name: "one-stage", label: "Simulated LES Alpha", id: "901", kind: Kind::OneStage },
-    Station { name: "mail-drop", label: "Simulated LES Charlie", id: "903", kind: Kind::Mail },
-    Station { name: "two-stage", label: "Simulated LES Bravo", id: "902", kind: Kind::TwoStage },
-    Station { name: "safetynet2", label: "Simulated SafetyNET II", id: "904", kind: Kind::Service },
-    Station { name: "iridium", label: "Simulated SafetyCast", id: "905", kind: Kind::Service },
-    Station { name: "navtex", label: "Simulated NAVTEX Foxtrot", id: "F", kind: Kind::Navtex },
-    Station { name: "tt6000", label: "Simulated TT-6000", id: "906", kind: Kind::Tt6000 },
+    Station {
+        name: "one-stage",
+        label: "Simulated LES Alpha",
+        id: "901",
+        kind: Kind::OneStage,
+    },
+    Station {
+        name: "mail-drop",
+        label: "Simulated LES Charlie",
+        id: "903",
+        kind: Kind::Mail,
+    },
+    Station {
+        name: "two-stage",
+        label: "Simulated LES Bravo",
+        id: "902",
+        kind: Kind::TwoStage,
+    },
+    Station {
+        name: "safetynet2",
+        label: "Simulated SafetyNET II",
+        id: "904",
+        kind: Kind::Service,
+    },
+    Station {
+        name: "iridium",
+        label: "Simulated SafetyCast",
+        id: "905",
+        kind: Kind::Service,
+    },
+    Station {
+        name: "navtex",
+        label: "Simulated NAVTEX Foxtrot",
+        id: "F",
+        kind: Kind::Navtex,
+    },
+    Station {
+        name: "tt6000",
+        label: "Simulated TT-6000",
+        id: "906",
+        kind: Kind::Tt6000,
+    },
 ];
 
 impl Station {
@@ -53,13 +88,18 @@ impl Station {
     pub(crate) async fn serve(&'static self, simulator: Simulator, listener: TcpListener) {
         if self.kind == Kind::Service {
             let stopping = simulator.stopping.clone().cancelled_owned();
-            let listener = axum::serve::ListenerExt::tap_io(listener, |stream| _ = stream.set_nodelay(true));
+            let listener =
+                axum::serve::ListenerExt::tap_io(listener, |stream| _ = stream.set_nodelay(true));
             return drop(
-                axum::serve(listener, service::router(simulator, self)).with_graceful_shutdown(stopping).await,
+                axum::serve(listener, service::router(simulator, self))
+                    .with_graceful_shutdown(stopping)
+                    .await,
             );
         }
         loop {
-            let Ok((stream, _)) = listener.accept().await else { continue };
+            let Ok((stream, _)) = listener.accept().await else {
+                continue;
+            };
             stream.set_nodelay(true).ok();
             let (stopping, simulator) = (simulator.stopping.clone(), simulator.clone());
             tokio::spawn(stopping.run_until_cancelled_owned(async move {

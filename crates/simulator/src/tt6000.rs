@@ -67,9 +67,18 @@ struct Session {
     line: BufReader<TcpStream>,
 }
 
-pub(crate) async fn talk(simulator: Simulator, station: &'static Station, stream: TcpStream) -> Result<()> {
+pub(crate) async fn talk(
+    simulator: Simulator,
+    station: &'static Station,
+    stream: TcpStream,
+) -> Result<()> {
     let manner = *lock(&simulator.manner);
-    let mut session = Session { simulator, station, manner, line: BufReader::new(stream) };
+    let mut session = Session {
+        simulator,
+        station,
+        manner,
+        line: BufReader::new(stream),
+    };
     if !session.log_in().await? {
         return Ok(());
     }
@@ -79,11 +88,18 @@ pub(crate) async fn talk(simulator: Simulator, station: &'static Station, stream
         if session.suffers(Step::Connect).await? {
             return Ok(());
         }
-        let words: Vec<&str> = line.split([' ', ',', ':']).filter(|word| !word.is_empty()).collect();
-        let Some((command, arguments)) = words.split_first() else { continue };
+        let words: Vec<&str> = line
+            .split([' ', ',', ':'])
+            .filter(|word| !word.is_empty())
+            .collect();
+        let Some((command, arguments)) = words.split_first() else {
+            continue;
+        };
         commands += 1;
         if commands > manner.commands_per_call {
-            return session.answer("Too many commands during this session. Reconnect and try again...").await;
+            return session
+                .answer("Too many commands during this session. Reconnect and try again...")
+                .await;
         }
         match command.get(..2).unwrap_or_default() {
             "EG" => session.broadcast(arguments).await?,
@@ -92,7 +108,11 @@ pub(crate) async fn talk(simulator: Simulator, station: &'static Station, stream
             "DE" => session.delete(arguments).await?,
             "SC" => session.scan(arguments).await?,
             "VI" => session.view(arguments).await?,
-            "HE" => session.answer("Commands: Delete, Dsend, Egc, Quit, Scan, Send, View.").await?,
+            "HE" => {
+                session
+                    .answer("Commands: Delete, Dsend, Egc, Quit, Scan, Send, View.")
+                    .await?
+            }
             "QU" => return session.answer("Logging off...").await,
             _ => {
                 session.note_stray(&line);
@@ -108,7 +128,9 @@ impl Session {
     }
 
     async fn say(&mut self, words: &str) -> Result<()> {
-        self.line.write_all(words.replace('\n', "\r\n").as_bytes()).await
+        self.line
+            .write_all(words.replace('\n', "\r\n").as_bytes())
+            .await
     }
 
     async fn answer(&mut self, lines: &str) -> Result<()> {
@@ -119,14 +141,21 @@ impl Session {
     async fn read_line(&mut self) -> Result<String> {
         let mut bytes = Vec::new();
         let mut limited = (&mut self.line).take(LONGEST_LINE);
-        match tokio::time::timeout(self.manner.idle_limit, limited.read_until(b'\r', &mut bytes)).await {
+        match tokio::time::timeout(
+            self.manner.idle_limit,
+            limited.read_until(b'\r', &mut bytes),
+        )
+        .await
+        {
             Ok(read) => drop(read?),
             Err(_) => self.say("\nNo activity timeout.\nLogging off.\n").await?,
         }
         if bytes.pop() != Some(b'\r') {
             return Err(Error::other("the call is over"));
         }
-        Ok(String::from_utf8_lossy(&bytes).trim_start_matches(['\n', '\0']).to_owned())
+        Ok(String::from_utf8_lossy(&bytes)
+            .trim_start_matches(['\n', '\0'])
+            .to_owned())
     }
 
     async fn ask(&mut self, prompt: &str) -> Result<String> {
@@ -149,7 +178,8 @@ impl Session {
         if self.suffers(Step::Connect).await? {
             return Ok(false);
         }
-        self.answer(&format!("Welcome to {}", self.station.label)).await?;
+        self.answer(&format!("Welcome to {}", self.station.label))
+            .await?;
         for _ in 0..LOGIN_ATTEMPTS {
             let first = self.ask("Please enter username: ").await?;
             let mut given: Vec<String> = first.split_whitespace().map(String::from).collect();
@@ -174,7 +204,9 @@ impl Session {
     }
 
     async fn act_out(&mut self, mishap: Option<Mishap>, step: Step) -> Result<bool> {
-        let Some(mishap) = mishap else { return Ok(false) };
+        let Some(mishap) = mishap else {
+            return Ok(false);
+        };
         let complaint = match (mishap, step) {
             // Having done the deed, no sane station says that it has not.
             (_, Step::Answer | Step::CancelAnswer) => None,
@@ -188,12 +220,16 @@ impl Session {
             _ => None,
         };
         if let Some(complaint) = complaint {
-            self.answer(&format!("{complaint} REFUSED FOR THE EXERCISE")).await?;
+            self.answer(&format!("{complaint} REFUSED FOR THE EXERCISE"))
+                .await?;
             return Ok(true);
         }
         match mishap {
             Mishap::Stall => drop(tokio::io::copy(&mut self.line, &mut tokio::io::sink()).await),
-            Mishap::Babble => self.say(&"RYRYRY \u{7}#%& QUICK BROWN FOX 0123456789\n".repeat(200)).await?,
+            Mishap::Babble => {
+                self.say(&"RYRYRY \u{7}#%& QUICK BROWN FOX 0123456789\n".repeat(200))
+                    .await?
+            }
             _ => {}
         }
         Err(Error::other("a fault of the exercise"))

@@ -18,13 +18,20 @@ pub struct Batch<T, A> {
 
 impl<T, A> Default for Batch<T, A> {
     fn default() -> Self {
-        Self { waiting: Mutex::default(), turn: tokio::sync::Mutex::default() }
+        Self {
+            waiting: Mutex::default(),
+            turn: tokio::sync::Mutex::default(),
+        }
     }
 }
 
 impl<T, A> Batch<T, A> {
     /// Whoever has the turn runs `work` for all who wait. It answers each item, in order.
-    pub async fn join<F: Future<Output = Vec<A>>>(&self, item: T, work: impl Fn(Vec<T>) -> F) -> Result<A> {
+    pub async fn join<F: Future<Output = Vec<A>>>(
+        &self,
+        item: T,
+        work: impl Fn(Vec<T>) -> F,
+    ) -> Result<A> {
         let (sender, mut answer) = oneshot::channel();
         self.waiting().push((item, sender));
         loop {
@@ -35,7 +42,10 @@ impl<T, A> Batch<T, A> {
             };
             if answer.is_empty() {
                 let (items, senders) = self.take();
-                senders.into_iter().zip(work(items).await).for_each(|(sender, answer)| drop(sender.send(answer)));
+                senders
+                    .into_iter()
+                    .zip(work(items).await)
+                    .for_each(|(sender, answer)| drop(sender.send(answer)));
             }
         }
     }
@@ -63,7 +73,10 @@ mod tests {
             tokio::task::yield_now().await;
             items.iter().map(|item| item * 2).collect()
         };
-        let answers = futures_util::future::try_join_all((0..20).map(|item| batch.join(item, double))).await.unwrap();
+        let answers =
+            futures_util::future::try_join_all((0..20).map(|item| batch.join(item, double)))
+                .await
+                .unwrap();
         assert_eq!(answers, (0..20).map(|item| item * 2).collect::<Vec<_>>());
         assert_eq!(*sizes.lock().unwrap(), [1, 19]);
     }

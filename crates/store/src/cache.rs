@@ -14,7 +14,9 @@ pub(crate) struct Cache(Arc<Mutex<HashMap<(TypeId, Uuid), Kept>>>);
 impl Store {
     /// Counts every change of settings, on any node.
     pub async fn revision(&self) -> Result<i64> {
-        Ok(sqlx::query_scalar!("select revision from installation").fetch_one(&self.pool).await?)
+        Ok(sqlx::query_scalar!("select revision from installation")
+            .fetch_one(&self.pool)
+            .await?)
     }
 
     /// Settings that are at least as new as `revision`, loaded only if the kept ones are older.
@@ -26,7 +28,10 @@ impl Store {
     ) -> Result<Arc<T>> {
         let shelf = || self.cache.0.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (TypeId::of::<T>(), key);
-        let kept = shelf().get(&key).filter(|(kept, _)| *kept >= revision).map(|(_, value)| value.clone());
+        let kept = shelf()
+            .get(&key)
+            .filter(|(kept, _)| *kept >= revision)
+            .map(|(_, value)| value.clone());
         if let Some(value) = kept.and_then(|value| value.downcast().ok()) {
             return Ok(value);
         }

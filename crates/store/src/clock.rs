@@ -24,7 +24,8 @@ impl Clock {
 
     /// The clock never goes back: a smaller offset than the present one is ignored.
     pub fn advance_to(&self, offset: Duration) {
-        self.offset_us.fetch_max(offset.whole_microseconds() as i64, Ordering::SeqCst);
+        self.offset_us
+            .fetch_max(offset.whole_microseconds() as i64, Ordering::SeqCst);
     }
 }
 

@@ -28,7 +28,10 @@ impl Cluster {
     /// Creates it if it is missing, and takes over one that a killed portal left running.
     pub async fn start(data_dir: &Path) -> Result<Self> {
         let failed = |fault| {
-            Error::Internal(format!("{} cannot be used: {fault}. Name another --data-dir.", data_dir.display()))
+            Error::Internal(format!(
+                "{} cannot be used: {fault}. Name another --data-dir.",
+                data_dir.display()
+            ))
         };
         let lock = File::create(data_dir.join("lock")).map_err(failed)?;
         lock.try_lock().map_err(|_| {
@@ -38,8 +41,16 @@ impl Cluster {
             ))
         })?;
         let data_dir = data_dir.canonicalize().map_err(failed)?;
-        let runs_as = if geteuid().is_root() { Some(unprivileged(&data_dir)?) } else { None };
-        let cluster = Self { home: data_dir.join("postgres"), runs_as, _lock: lock };
+        let runs_as = if geteuid().is_root() {
+            Some(unprivileged(&data_dir)?)
+        } else {
+            None
+        };
+        let cluster = Self {
+            home: data_dir.join("postgres"),
+            runs_as,
+            _lock: lock,
+        };
         for directory in [&cluster.home, &socket_directory(&cluster.home)] {
             cluster.own(directory).map_err(failed)?;
         }
@@ -52,7 +63,10 @@ impl Cluster {
 
     /// How to reach the cluster in this data directory, whoever started it.
     pub fn options(data_dir: &Path) -> PgConnectOptions {
-        let home = data_dir.canonicalize().unwrap_or_else(|_| data_dir.into()).join("postgres");
+        let home = data_dir
+            .canonicalize()
+            .unwrap_or_else(|_| data_dir.into())
+            .join("postgres");
         options(&home)
     }
 
@@ -67,14 +81,24 @@ impl Cluster {
     }
 
     pub async fn stop(self) -> Result<()> {
-        self.run("pg_ctl", &["stop", "-D", "data", "-m", "fast"]).await
+        self.run("pg_ctl", &["stop", "-D", "data", "-m", "fast"])
+            .await
     }
 
     fn own(&self, directory: &Path) -> std::io::Result<()> {
-        let owner = self.runs_as.as_ref().map_or(geteuid(), |user| user.uid).as_raw();
+        let owner = self
+            .runs_as
+            .as_ref()
+            .map_or(geteuid(), |user| user.uid)
+            .as_raw();
         match fs::symlink_metadata(directory) {
             Ok(found) if found.is_dir() && (found.uid() == owner || directory == self.home) => {}
-            Ok(_) => return Err(std::io::Error::other(format!("{} belongs to someone else", directory.display()))),
+            Ok(_) => {
+                return Err(std::io::Error::other(format!(
+                    "{} belongs to someone else",
+                    directory.display()
+                )));
+            }
             Err(_) => fs::create_dir(directory)?,
         }
         fs::set_permissions(directory, Permissions::from_mode(0o700))?;
@@ -85,8 +109,22 @@ impl Cluster {
     async fn create(&self) -> Result<()> {
         let fresh = self.home.join("fresh");
         fs::remove_dir_all(&fresh).ok();
-        self.run("initdb", &["-D", "fresh", "-U", "allships", "-A", "trust", "-E", "UTF8", "--locale=C.UTF-8", "-k"])
-            .await?;
+        self.run(
+            "initdb",
+            &[
+                "-D",
+                "fresh",
+                "-U",
+                "allships",
+                "-A",
+                "trust",
+                "-E",
+                "UTF8",
+                "--locale=C.UTF-8",
+                "-k",
+            ],
+        )
+        .await?;
         let settings = fresh.join("postgresql.conf");
         fs::read_to_string(&settings)
             .and_then(|defaults| fs::write(&settings, defaults + SETTINGS))
@@ -95,7 +133,12 @@ impl Cluster {
     }
 
     async fn launch(&self) -> Result<()> {
-        let socket = format!("-p 5432 -k '{}'", socket_directory(&self.home).to_string_lossy().replace('\'', r"'\''"));
+        let socket = format!(
+            "-p 5432 -k '{}'",
+            socket_directory(&self.home)
+                .to_string_lossy()
+                .replace('\'', r"'\''")
+        );
         let mut outcome = Ok(());
         // A server killed a moment ago needs a little time to let go of its shared memory.
         for _ in 0..20 {
@@ -103,19 +146,33 @@ impl Cluster {
                 return Ok(connection.close().await?);
             }
             self.clear_dead_locks();
-            outcome = self.run("pg_ctl", &["start", "-D", "data", "-l", "log", "-t", "600", "-o", &socket]).await;
+            outcome = self
+                .run(
+                    "pg_ctl",
+                    &[
+                        "start", "-D", "data", "-l", "log", "-t", "600", "-o", &socket,
+                    ],
+                )
+                .await;
             if outcome.is_ok() {
                 break;
             }
             tokio::time::sleep(Duration::from_millis(250)).await;
         }
-        outcome.map_err(|fault| Error::Internal(format!("{fault}\nSee {}.", self.home.join("log").display())))
+        outcome.map_err(|fault| {
+            Error::Internal(format!("{fault}\nSee {}.", self.home.join("log").display()))
+        })
     }
 
     /// Postgres takes an unreaped zombie, common in containers, for a running server.
     fn clear_dead_locks(&self) {
-        for lock in [self.home.join("data/postmaster.pid"), socket_directory(&self.home).join(".s.PGSQL.5432.lock")] {
-            let pid = fs::read_to_string(&lock).ok().and_then(|text| text.lines().next()?.parse::<u32>().ok());
+        for lock in [
+            self.home.join("data/postmaster.pid"),
+            socket_directory(&self.home).join(".s.PGSQL.5432.lock"),
+        ] {
+            let pid = fs::read_to_string(&lock)
+                .ok()
+                .and_then(|text| text.lines().next()?.parse::<u32>().ok());
             let stat = pid.and_then(|pid| fs::read_to_string(format!("/proc/{pid}/stat")).ok());
             if stat.is_some_and(|stat| stat.contains(") Z ") || !stat.contains("(post")) {
                 fs::remove_file(lock).ok();
@@ -125,16 +182,29 @@ impl Cluster {
 
     async fn run(&self, program: &str, arguments: &[&str]) -> Result<()> {
         let made_with = fs::read_to_string(self.home.join("data/PG_VERSION")).ok();
-        let mut command = Command::new(postgres_program(program, made_with.as_deref().map(str::trim))?);
+        let mut command = Command::new(postgres_program(
+            program,
+            made_with.as_deref().map(str::trim),
+        )?);
         // Its own process group, so that Ctrl-C reaches the portal, which then stops Postgres in good order.
-        command.args(arguments).current_dir(&self.home).stdin(Stdio::null()).process_group(0);
+        command
+            .args(arguments)
+            .current_dir(&self.home)
+            .stdin(Stdio::null())
+            .process_group(0);
         if let Some(user) = &self.runs_as {
             command.uid(user.uid.as_raw()).gid(user.gid.as_raw());
         }
-        let output =
-            command.output().await.map_err(|fault| Error::Internal(format!("{program} cannot be run: {fault}")))?;
-        let complaint =
-            || Error::Internal(format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim()));
+        let output = command
+            .output()
+            .await
+            .map_err(|fault| Error::Internal(format!("{program} cannot be run: {fault}")))?;
+        let complaint = || {
+            Error::Internal(format!(
+                "{program} failed: {}",
+                String::from_utf8_lossy(&output.stderr).trim()
+            ))
+        };
         output.status.success().then_some(()).ok_or_else(complaint)
     }
 }
@@ -153,16 +223,26 @@ fn socket_directory(home: &Path) -> PathBuf {
     if path.len() < 85 && !path.contains(',') {
         return home.into();
     }
-    PathBuf::from(format!("/tmp/allships-{}", &hex::encode(digest(&*path))[..16]))
+    PathBuf::from(format!(
+        "/tmp/allships-{}",
+        &hex::encode(digest(&*path))[..16]
+    ))
 }
 
 fn unprivileged(data_dir: &Path) -> Result<User> {
-    let user = ["postgres", "nobody"].into_iter().find_map(|name| User::from_name(name).ok().flatten());
-    let user = user.ok_or_else(|| Error::internal("Postgres cannot run as root. Start Allships as another user."))?;
+    let user = ["postgres", "nobody"]
+        .into_iter()
+        .find_map(|name| User::from_name(name).ok().flatten());
+    let user = user.ok_or_else(|| {
+        Error::internal("Postgres cannot run as root. Start Allships as another user.")
+    })?;
     let mode = fs::metadata(data_dir).map_err(Error::internal)?.mode();
     fs::set_permissions(data_dir, Permissions::from_mode(mode | 0o011)).map_err(Error::internal)?;
     let shut = |found: fs::Metadata| found.mode() & 0o001 == 0 && found.uid() != user.uid.as_raw();
-    match data_dir.ancestors().find(|directory| fs::metadata(directory).is_ok_and(shut)) {
+    match data_dir
+        .ancestors()
+        .find(|directory| fs::metadata(directory).is_ok_and(shut))
+    {
         None => Ok(user),
         Some(directory) => Err(Error::Conflict(format!(
             "Under root, Postgres runs as \"{}\", who may not enter {}. Name a --data-dir such as /var/lib/allships, \
@@ -175,10 +255,22 @@ fn unprivileged(data_dir: &Path) -> Result<User> {
 
 /// Finds one of Postgres's programs: of the given major version if that is installed, or else the newest.
 pub fn postgres_program(name: &str, version: Option<&str>) -> Result<PathBuf> {
-    let installed = fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
-    let mut versions: Vec<u32> = installed.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect();
-    versions.sort_by_key(|found| (version != Some(&found.to_string()), std::cmp::Reverse(*found)));
-    let debian = versions.into_iter().map(|found| PathBuf::from(format!("/usr/lib/postgresql/{found}/bin")));
+    let installed = fs::read_dir("/usr/lib/postgresql")
+        .into_iter()
+        .flatten()
+        .flatten();
+    let mut versions: Vec<u32> = installed
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+        .collect();
+    versions.sort_by_key(|found| {
+        (
+            version != Some(&found.to_string()),
+            std::cmp::Reverse(*found),
+        )
+    });
+    let debian = versions
+        .into_iter()
+        .map(|found| PathBuf::from(format!("/usr/lib/postgresql/{found}/bin")));
     let path = std::env::var_os("PATH").unwrap_or_default();
     let mut places = std::env::var_os("ALLSHIPS_POSTGRES_BIN")
         .map(PathBuf::from)

@@ -46,12 +46,19 @@ impl Error {
 
     /// The database is away, read-only or out of room, so the same request may work later.
     pub fn is_outage(&self) -> bool {
-        let Self::Database(error) = self else { return false };
+        let Self::Database(error) = self else {
+            return false;
+        };
         match error.as_database_error().and_then(|fault| fault.code()) {
-            Some(code) => ["08", "25006", "40", "53", "57", "58"].iter().any(|class| code.starts_with(class)),
+            Some(code) => ["08", "25006", "40", "53", "57", "58"]
+                .iter()
+                .any(|class| code.starts_with(class)),
             None => {
                 use sqlx::Error::{Io, PoolClosed, PoolTimedOut, Protocol, Tls};
-                matches!(error, Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | PoolClosed)
+                matches!(
+                    error,
+                    Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | PoolClosed
+                )
             }
         }
     }
@@ -59,10 +66,16 @@ impl Error {
 
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
-        match error.as_database_error().and_then(|fault| fault.code()).as_deref() {
-            Some("22021" | "22P05") => {
-                Self::refuse("control-character", "request", "The input holds a NUL character. Remove it.")
-            }
+        match error
+            .as_database_error()
+            .and_then(|fault| fault.code())
+            .as_deref()
+        {
+            Some("22021" | "22P05") => Self::refuse(
+                "control-character",
+                "request",
+                "The input holds a NUL character. Remove it.",
+            ),
             _ => Self::Database(error),
         }
     }
@@ -82,5 +95,7 @@ impl From<Vec<Problem>> for Error {
 
 /// Reads back a name that the portal itself stored.
 pub fn read<T: FromStr<Err: Display>>(stored: &str) -> Result<T> {
-    stored.parse().map_err(|fault| Error::Internal(format!("a stored value cannot be read: {fault}")))
+    stored
+        .parse()
+        .map_err(|fault| Error::Internal(format!("a stored value cannot be read: {fault}")))
 }

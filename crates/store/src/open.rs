@@ -40,17 +40,32 @@ impl Store {
     ) -> Result<Self> {
         let mut connection = PgConnection::connect_with(&options).await?;
         MIGRATOR.run(&mut connection).await.map_err(|fault| {
-            Error::Internal(format!("the database cannot be brought up to date: {fault}. Is it from a newer release?"))
+            Error::Internal(format!(
+                "the database cannot be brought up to date: {fault}. Is it from a newer release?"
+            ))
         })?;
         let found = sqlx::query_scalar!(r#"select mode as "mode: Mode" from installation"#);
-        if let Some(other) = found.fetch_optional(&mut connection).await?.filter(|found| *found != mode) {
-            let remedy = if other == Mode::Training { "Add --training" } else { "Leave out --training" };
+        if let Some(other) = found
+            .fetch_optional(&mut connection)
+            .await?
+            .filter(|found| *found != mode)
+        {
+            let remedy = if other == Mode::Training {
+                "Add --training"
+            } else {
+                "Leave out --training"
+            };
             return Err(Error::Conflict(format!(
                 "This is a {other} database, and stays one for life. {remedy}, or name another --data-dir or DATABASE_URL."
             )));
         }
-        let live_vault = (mode == Mode::Live).then(secret_key).transpose()?.map(|key| Vault::new(&key));
-        let mark = live_vault.as_ref().map_or_else(new_secret, |vault| hex::encode(vault.key_for("fingerprint")));
+        let live_vault = (mode == Mode::Live)
+            .then(secret_key)
+            .transpose()?
+            .map(|key| Vault::new(&key));
+        let mark = live_vault.as_ref().map_or_else(new_secret, |vault| {
+            hex::encode(vault.key_for("fingerprint"))
+        });
         let installed = sqlx::query!(
             "insert into installation (mode, key_mark) values ($1, $2)
              on conflict (only_row) do update set only_row = true returning key_mark, clock_offset_us",
@@ -70,25 +85,41 @@ impl Store {
         let clock = Clock::default();
         clock.advance_to(time::Duration::microseconds(installed.clock_offset_us));
         let vault = live_vault.unwrap_or_else(|| Vault::new(&installed.key_mark));
-        Ok(Self { pool: pool(options, 16), clock, vault, mode, cache: Cache::default(), signals: Signals::new() })
+        Ok(Self {
+            pool: pool(options, 16),
+            clock,
+            vault,
+            mode,
+            cache: Cache::default(),
+            signals: Signals::new(),
+        })
     }
 
     /// The same database through connections of its own, so that one kind of work cannot starve another.
     pub fn apart(&self, connections: u32) -> Self {
-        Self { pool: pool((*self.pool.connect_options()).clone(), connections), ..self.clone() }
+        Self {
+            pool: pool((*self.pool.connect_options()).clone(), connections),
+            ..self.clone()
+        }
     }
 
     /// False on a standby.
     pub async fn is_writable(&self) -> Result<bool> {
-        Ok(sqlx::query_scalar!("select not pg_is_in_recovery()").fetch_one(&self.pool).await? == Some(true))
+        Ok(sqlx::query_scalar!("select not pg_is_in_recovery()")
+            .fetch_one(&self.pool)
+            .await?
+            == Some(true))
     }
 
     /// Keeps the exercise clock's offset across a restart.
     pub async fn save_clock(&self, offset: time::Duration) -> Result<()> {
         let offset_us = offset.whole_microseconds() as i64;
-        sqlx::query!("update installation set clock_offset_us = $1 where mode = 'training'", offset_us)
-            .execute(&self.pool)
-            .await?;
+        sqlx::query!(
+            "update installation set clock_offset_us = $1 where mode = 'training'",
+            offset_us
+        )
+        .execute(&self.pool)
+        .await?;
         Ok(())
     }
 }
@@ -100,8 +131,13 @@ fn pool(options: PgConnectOptions, connections: u32) -> PgPool {
         // A connection used within the last second is not worth a round trip to test.
         .test_before_acquire(false)
         .before_acquire(|connection, pooled| {
-            Box::pin(async move { Ok(pooled.idle_for < Duration::from_secs(1) || connection.ping().await.is_ok()) })
+            Box::pin(async move {
+                Ok(pooled.idle_for < Duration::from_secs(1) || connection.ping().await.is_ok())
+            })
         })
         // A frozen node must not hold a series or a chain locked for the others.
-        .connect_lazy_with(options.options([("idle_in_transaction_session_timeout", "10s"), ("jit", "off")]))
+        .connect_lazy_with(options.options([
+            ("idle_in_transaction_session_timeout", "10s"),
+            ("jit", "off"),
+        ]))
 }

@@ -10,7 +10,9 @@ use uuid::Uuid;
 
 use crate::{Result, Store};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 #[non_exhaustive]
 pub enum Signal {
     /// This gateway has work.
@@ -47,7 +49,11 @@ impl Store {
     /// Call it after the commit. A NOTIFY inside the transaction would put every commit in one line.
     pub fn signal(&self, signal: Signal) {
         self.signals.local.send(signal).ok();
-        self.signals.outgoing.lock().unwrap_or_else(PoisonError::into_inner).insert(signal);
+        self.signals
+            .outgoing
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .insert(signal);
         self.signals.waiting.notify_one();
     }
 
@@ -76,10 +82,23 @@ impl Store {
     async fn send_signals(&self) -> Result<()> {
         loop {
             self.signals.waiting.notified().await;
-            let signals = std::mem::take(&mut *self.signals.outgoing.lock().unwrap_or_else(PoisonError::into_inner));
-            let payloads: Vec<_> =
-                signals.iter().map(|signal| serde_json::json!([self.signals.node, signal]).to_string()).collect();
-            sqlx::query!("select pg_notify('allships', unnest($1::text[]))", &payloads).execute(&self.pool).await?;
+            let signals = std::mem::take(
+                &mut *self
+                    .signals
+                    .outgoing
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner),
+            );
+            let payloads: Vec<_> = signals
+                .iter()
+                .map(|signal| serde_json::json!([self.signals.node, signal]).to_string())
+                .collect();
+            sqlx::query!(
+                "select pg_notify('allships', unnest($1::text[]))",
+                &payloads
+            )
+            .execute(&self.pool)
+            .await?;
             // A burst then goes as one.
             tokio::time::sleep(Duration::from_millis(20)).await;
         }

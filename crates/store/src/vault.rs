@@ -15,27 +15,44 @@ pub struct Vault {
 
 impl Vault {
     pub fn new(secret: &str) -> Self {
-        Self { key: digest(secret.trim()) }
+        Self {
+            key: digest(secret.trim()),
+        }
     }
 
     /// A key for one purpose, which says nothing of the others.
     pub fn key_for(&self, purpose: &str) -> [u8; 32] {
-        let mac = Hmac::<Sha256>::new_from_slice(&self.key).expect("HMAC takes a key of any length");
+        let mac =
+            Hmac::<Sha256>::new_from_slice(&self.key).expect("HMAC takes a key of any length");
         mac.chain_update(purpose).finalize().into_bytes().into()
     }
 
     /// `owner` binds the secret to its row, so that it cannot be moved to another.
     pub fn seal(&self, owner: &[u8], secret: &[u8]) -> Vec<u8> {
         let nonce: [u8; 24] = rand::random();
-        let sealed = self.cipher().encrypt(&nonce.into(), Payload { msg: secret, aad: owner });
-        [nonce.to_vec(), sealed.expect("a credential is far below the cipher's limit")].concat()
+        let sealed = self.cipher().encrypt(
+            &nonce.into(),
+            Payload {
+                msg: secret,
+                aad: owner,
+            },
+        );
+        [
+            nonce.to_vec(),
+            sealed.expect("a credential is far below the cipher's limit"),
+        ]
+        .concat()
     }
 
     pub fn unseal(&self, owner: &[u8], sealed: &[u8]) -> Result<Vec<u8>> {
-        let opened = sealed
-            .split_first_chunk::<24>()
-            .and_then(|(nonce, msg)| self.cipher().decrypt(&(*nonce).into(), Payload { msg, aad: owner }).ok());
-        opened.ok_or_else(|| Error::internal("a stored credential cannot be decrypted; enter it again"))
+        let opened = sealed.split_first_chunk::<24>().and_then(|(nonce, msg)| {
+            self.cipher()
+                .decrypt(&(*nonce).into(), Payload { msg, aad: owner })
+                .ok()
+        });
+        opened.ok_or_else(|| {
+            Error::internal("a stored credential cannot be decrypted; enter it again")
+        })
     }
 
     fn cipher(&self) -> XChaCha20Poly1305 {
@@ -60,7 +77,10 @@ mod tests {
     #[test]
     fn a_secret_opens_only_with_its_key_and_its_owner() {
         let sealed = Vault::new("one").seal(b"row", b"secret");
-        assert_eq!(Vault::new("one").unseal(b"row", &sealed).unwrap(), b"secret");
+        assert_eq!(
+            Vault::new("one").unseal(b"row", &sealed).unwrap(),
+            b"secret"
+        );
         assert!(Vault::new("two").unseal(b"row", &sealed).is_err());
         assert!(Vault::new("one").unseal(b"other row", &sealed).is_err());
     }

@@ -15,8 +15,14 @@ use uuid::Uuid;
 /// Each sign-in name with its provider, whose manager it is.
 pub const ACCOUNTS: [(&str, Option<(&str, ProviderKind)>); 5] = [
     ("admin", None),
-    ("navarea", Some(("Exercise NAVAREA Coordinator", ProviderKind::Navarea))),
-    ("metarea", Some(("Exercise METAREA Coordinator", ProviderKind::Metarea))),
+    (
+        "navarea",
+        Some(("Exercise NAVAREA Coordinator", ProviderKind::Navarea)),
+    ),
+    (
+        "metarea",
+        Some(("Exercise METAREA Coordinator", ProviderKind::Metarea)),
+    ),
     ("rcc", Some(("Exercise RCC Atlantic", ProviderKind::Rcc))),
     ("rcc2", Some(("Exercise RCC Pacific", ProviderKind::Rcc))),
 ];
@@ -27,7 +33,8 @@ pub(crate) fn address_of(station: &str) -> String {
 
 /// Fixed, so that a renamed provider or gateway is still known.
 pub(crate) fn id_of(name: &str) -> Uuid {
-    uuid::Builder::from_custom_bytes(store::digest(name)[..16].try_into().unwrap_or_default()).into_uuid()
+    uuid::Builder::from_custom_bytes(store::digest(name)[..16].try_into().unwrap_or_default())
+        .into_uuid()
 }
 
 /// A new database has this station too, on no route until a trainee puts it on one.
@@ -37,10 +44,16 @@ const SPARE_STATION: &str = "tt6000";
 pub(crate) async fn assemble(store: &Store, wiring: &Wiring) -> Result<()> {
     let (actor, known) = (Actor::console(), gateways::all(store).await?);
     let is_new = providers::all(store).await?.is_empty();
-    let wanted = STATIONS.iter().filter(|station| is_new || station.name != SPARE_STATION);
-    for station in wanted.filter(|station| known.iter().all(|entry| entry.id != id_of(station.name))) {
-        let (_, profile) =
-            gateway::SHIPPED.iter().find(|(name, _)| *name == station.name).ok_or(Error::NotFound("profile"))?;
+    let wanted = STATIONS
+        .iter()
+        .filter(|station| is_new || station.name != SPARE_STATION);
+    for station in
+        wanted.filter(|station| known.iter().all(|entry| entry.id != id_of(station.name)))
+    {
+        let (_, profile) = gateway::SHIPPED
+            .iter()
+            .find(|(name, _)| *name == station.name)
+            .ok_or(Error::NotFound("profile"))?;
         let regions = match station.name {
             "one-stage" => &Region::ALL[..2],
             "mail-drop" => &[Region::Indian],
@@ -49,13 +62,21 @@ pub(crate) async fn assemble(store: &Store, wiring: &Wiring) -> Result<()> {
         };
         let mut entry = Entry::new(station.label, profile, &address_of(station.name), regions)?;
         (entry.id, entry.station_id) = (id_of(station.name), station.id.into());
-        let credentials = Credentials { username: simulator::USERNAME.into(), password: simulator::PASSWORD.into() };
+        let credentials = Credentials {
+            username: simulator::USERNAME.into(),
+            password: simulator::PASSWORD.into(),
+        };
         gateways::save(store, &actor, wiring, &entry, Some(credentials)).await?;
     }
     let known = providers::all(store).await?;
-    for (username, (name, kind)) in ACCOUNTS.into_iter().filter_map(|(username, provider)| Some((username, provider?)))
+    for (username, (name, kind)) in ACCOUNTS
+        .into_iter()
+        .filter_map(|(username, provider)| Some((username, provider?)))
     {
-        if !known.iter().any(|provider| provider.id == id_of(username) && provider.is_enrolled()) {
+        if !known
+            .iter()
+            .any(|provider| provider.id == id_of(username) && provider.is_enrolled())
+        {
             let mut provider = Provider::new(name, kind);
             (provider.id, provider.country) = (id_of(username), "Exercise".into());
             enrol(store, &actor, &provider).await?;
@@ -71,12 +92,15 @@ async fn enrol(store: &Store, actor: &Actor, provider: &Provider) -> Result<()> 
     let mut certificate = Certificate::new("EXERCISE", time::macros::date!(2020 - 01 - 01));
     (certificate.msi, certificate.sar) = (!rescues, rescues);
     if !rescues {
-        (certificate.areas, certificate.coastal_areas) = (vec![four, twelve], vec![(four, 'A'), (four, 'B')]);
+        (certificate.areas, certificate.coastal_areas) =
+            (vec![four, twelve], vec![(four, 'A'), (four, 'B')]);
         let (prefix, times) = match provider.kind {
             ProviderKind::Navarea => ("NAVAREA", ["1000 2200", "1030 2230"]),
             _ => ("METAREA", ["0430 1030 1630 2230", "0545 1145 1745 2345"]),
         };
-        for ((area, region), times) in [(four, Region::AtlanticWest), (twelve, Region::Pacific)].into_iter().zip(times)
+        for ((area, region), times) in [(four, Region::AtlanticWest), (twelve, Region::Pacific)]
+            .into_iter()
+            .zip(times)
         {
             settings::set_schedule(
                 store,
@@ -90,10 +114,30 @@ async fn enrol(store: &Store, actor: &Actor, provider: &Provider) -> Result<()> 
             desk::series::set(store, actor, id, &format!("{prefix} {area}"), 1).await?;
         }
         for (kind, name, letter, [south, west, height, width]) in [
-            (AreaKind::Coastal, "Gulf of Maine", Some('A'), [40.0, -72.0, 6.0, 7.0]),
-            (AreaKind::Coastal, "Scotian Shelf", Some('B'), [39.0, -66.0, 8.0, 10.0]),
-            (AreaKind::SubArea, "Caribbean", None, [8.0, -89.0, 15.0, 30.0]),
-            (AreaKind::FixedArea, "Georges Bank", None, [40.0, -70.0, 3.0, 4.0]),
+            (
+                AreaKind::Coastal,
+                "Gulf of Maine",
+                Some('A'),
+                [40.0, -72.0, 6.0, 7.0],
+            ),
+            (
+                AreaKind::Coastal,
+                "Scotian Shelf",
+                Some('B'),
+                [39.0, -66.0, 8.0, 10.0],
+            ),
+            (
+                AreaKind::SubArea,
+                "Caribbean",
+                None,
+                [8.0, -89.0, 15.0, 30.0],
+            ),
+            (
+                AreaKind::FixedArea,
+                "Georges Bank",
+                None,
+                [40.0, -70.0, 3.0, 4.0],
+            ),
         ] {
             let area = NamedArea {
                 id: Uuid::now_v7(),
@@ -101,7 +145,12 @@ async fn enrol(store: &Store, actor: &Actor, provider: &Provider) -> Result<()> 
                 name: name.into(),
                 navarea: four,
                 letter,
-                figure: Some(Figure::Rectangle { south, west, height, width }),
+                figure: Some(Figure::Rectangle {
+                    south,
+                    west,
+                    height,
+                    width,
+                }),
             };
             match named_areas::add(store, actor, id, &area).await {
                 Ok(()) | Err(Error::Refused(_)) => {}
@@ -110,17 +159,36 @@ async fn enrol(store: &Store, actor: &Actor, provider: &Provider) -> Result<()> 
         }
     }
     certificates::record(store, actor, id, &certificate, None).await?;
-    let routed = STATIONS.iter().filter(|station| station.name != SPARE_STATION);
-    settings::set_route(store, actor, id, &routed.map(|station| id_of(station.name)).collect::<Vec<_>>()).await?;
+    let routed = STATIONS
+        .iter()
+        .filter(|station| station.name != SPARE_STATION);
+    settings::set_route(
+        store,
+        actor,
+        id,
+        &routed
+            .map(|station| id_of(station.name))
+            .collect::<Vec<_>>(),
+    )
+    .await?;
     providers::register(store, actor, id).await
 }
 
 pub async fn set_password(store: &Store, password: &str) -> Result<()> {
     let hash = accounts::password::hash(password).await?;
     for (username, provider) in ACCOUNTS {
-        let role = if provider.is_some() { Role::Manager } else { Role::Administrator };
-        let person =
-            Person::new(provider.map(|_| id_of(username)), username, &format!("Trainee ({username})"), "", role)?;
+        let role = if provider.is_some() {
+            Role::Manager
+        } else {
+            Role::Administrator
+        };
+        let person = Person::new(
+            provider.map(|_| id_of(username)),
+            username,
+            &format!("Trainee ({username})"),
+            "",
+            role,
+        )?;
         people::provide(store, &person, &hash).await?;
     }
     Ok(())

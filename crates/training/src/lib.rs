@@ -41,11 +41,18 @@ impl Exercise {
     pub async fn start(store: &Store, data_dir: &Path) -> Result<Self> {
         let clock = store.clock.clone();
         let simulator =
-            Simulator::new(move || clock.now(), Some(&data_dir.join("simulator.jsonl"))).map_err(Error::internal)?;
-        simulator.listen(Ipv4Addr::LOCALHOST.into(), 0).await.map_err(Error::internal)?;
-        let sockets = STATIONS
-            .iter()
-            .filter_map(|station| Some((cast::address_of(station.name), simulator.address_of(station.name)?)));
+            Simulator::new(move || clock.now(), Some(&data_dir.join("simulator.jsonl")))
+                .map_err(Error::internal)?;
+        simulator
+            .listen(Ipv4Addr::LOCALHOST.into(), 0)
+            .await
+            .map_err(Error::internal)?;
+        let sockets = STATIONS.iter().filter_map(|station| {
+            Some((
+                cast::address_of(station.name),
+                simulator.address_of(station.name)?,
+            ))
+        });
         let wiring = Wiring::Simulated(Arc::new(sockets.collect()));
         cast::assemble(store, &wiring).await?;
         Ok(Self {
@@ -71,7 +78,11 @@ impl Exercise {
     /// Returns once all that fell due has happened, each thing at its own time.
     pub async fn advance(&self, by: Duration) -> Result<OffsetDateTime> {
         if by.is_negative() || by > LONGEST_ADVANCE {
-            return Err(Error::refuse("bad-value", "advance_seconds", "The clock moves forward, by 400 days at most."));
+            return Err(Error::refuse(
+                "bad-value",
+                "advance_seconds",
+                "The clock moves forward, by 400 days at most.",
+            ));
         }
         let (duties, clock) = (self.duties.lock().await, &self.store.clock);
         let goal = clock.offset() + by;
@@ -89,8 +100,10 @@ impl Exercise {
                 offset = offset.min(first_look);
             }
             for duty in duties.iter() {
-                let wait =
-                    duty.next_due(closely).await?.map(|due| (due - clock.now()).max(Duration::milliseconds(100)));
+                let wait = duty
+                    .next_due(closely)
+                    .await?
+                    .map(|due| (due - clock.now()).max(Duration::milliseconds(100)));
                 offset = wait.map_or(offset, |wait| offset.min(clock.offset() + wait));
             }
             self.store.save_clock(offset).await?;

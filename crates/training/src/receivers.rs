@@ -11,8 +11,10 @@ use tokio::sync::Mutex;
 use crate::cast::id_of;
 
 /// Each receiver's name, and the ship that it stands on.
-const ABOARD: [(&str, &str); 2] =
-    [("Simulated AOR-W receiver", "EXERCISE ALPHA"), ("Simulated NAVTEX receiver", "EXERCISE INDIA")];
+const ABOARD: [(&str, &str); 2] = [
+    ("Simulated AOR-W receiver", "EXERCISE ALPHA"),
+    ("Simulated NAVTEX receiver", "EXERCISE INDIA"),
+];
 
 pub struct Receivers {
     store: Store,
@@ -24,34 +26,67 @@ pub struct Receivers {
 impl Receivers {
     /// Call it once the accounts exist. A trainee can remove them.
     pub async fn switch_on(store: &Store, simulator: &Simulator) -> Result<Self> {
-        let ever = sqlx::query_scalar!("select count(*) from receivers").fetch_one(&store.pool).await?;
+        let ever = sqlx::query_scalar!("select count(*) from receivers")
+            .fetch_one(&store.pool)
+            .await?;
         for (name, ship) in ABOARD
             .iter()
             .filter(|_| ever == Some(0))
-            .filter_map(|(name, ship)| Some((name, simulator.ships().into_iter().find(|one| one.name == *ship)?)))
+            .filter_map(|(name, ship)| {
+                Some((
+                    name,
+                    simulator
+                        .ships()
+                        .into_iter()
+                        .find(|one| one.name == *ship)?,
+                ))
+            })
         {
             let mut settings = Settings::new(
                 store::read(ship.network)?,
                 ship.region.map(store::read).transpose()?,
                 Position::new(ship.lat, ship.lon),
             );
-            (settings.monitoring, settings.coastal, settings.quiet_minutes) = (true, ship.coastal_areas.into(), 30);
+            (
+                settings.monitoring,
+                settings.coastal,
+                settings.quiet_minutes,
+            ) = (true, ship.coastal_areas.into(), 30);
             // The trainee may have been disabled or suspended, in which case the exercise goes on without them.
             if let Ok(actor) = Actor::named(store, "navarea", "simulator").await {
                 receivers::save(store, &actor, name, &settings).await.ok();
             }
         }
-        Ok(Self { store: store.clone(), simulator: simulator.clone(), place: Mutex::new((0, true)) })
+        Ok(Self {
+            store: store.clone(),
+            simulator: simulator.clone(),
+            place: Mutex::new((0, true)),
+        })
     }
 }
 
 #[async_trait::async_trait]
 impl Duty for Receivers {
     async fn catch_up(&self) -> Result<()> {
-        let (mut place, is_on) = (self.place.lock().await, self.simulator.fault(RECEIVERS).is_none());
-        let (heard, ships) = (self.simulator.transmissions(place.0, usize::MAX), self.simulator.ships());
-        for receiver in receivers::load(&self.store, Some(id_of("navarea"))).await?.iter().filter(|_| is_on) {
-            let Some(ship) = ships.iter().find(|ship| ABOARD.contains(&(&receiver.name, ship.name))) else { continue };
+        let (mut place, is_on) = (
+            self.place.lock().await,
+            self.simulator.fault(RECEIVERS).is_none(),
+        );
+        let (heard, ships) = (
+            self.simulator.transmissions(place.0, usize::MAX),
+            self.simulator.ships(),
+        );
+        for receiver in receivers::load(&self.store, Some(id_of("navarea")))
+            .await?
+            .iter()
+            .filter(|_| is_on)
+        {
+            let Some(ship) = ships
+                .iter()
+                .find(|ship| ABOARD.contains(&(&receiver.name, ship.name)))
+            else {
+                continue;
+            };
             let log: String = heard
                 .iter()
                 .filter(|one| {
@@ -61,12 +96,18 @@ impl Duty for Receivers {
                 })
                 .map(|one| ship.sentences(one))
                 .collect();
-            if !log.is_empty() || self.store.clock.now() - receiver.alive_at > time::Duration::seconds(20) {
+            if !log.is_empty()
+                || self.store.clock.now() - receiver.alive_at > time::Duration::seconds(20)
+            {
                 monitor::take_for(
                     &self.store,
                     receiver,
                     log.as_bytes(),
-                    if place.1 { Listening::Throughout } else { Listening::Now },
+                    if place.1 {
+                        Listening::Throughout
+                    } else {
+                        Listening::Now
+                    },
                 )
                 .await?;
             }

@@ -31,7 +31,11 @@ pub struct Watch {
 
 impl<'a> Aftermath<'a> {
     pub fn new(rig: &'a mut Rig) -> Self {
-        Self { rig, reported: 0, presses: BTreeMap::new() }
+        Self {
+            rig,
+            reported: 0,
+            presses: BTreeMap::new(),
+        }
     }
 
     pub async fn recover(&mut self) {
@@ -50,7 +54,10 @@ impl<'a> Aftermath<'a> {
     pub async fn watch(mut self) -> Watch {
         // Echoes of what was sent last are not repeats.
         self.pass(Duration::minutes(10)).await;
-        let watch = Watch { from: self.rig.now(), held: self.rig.simulator.held_texts() };
+        let watch = Watch {
+            from: self.rig.now(),
+            held: self.rig.simulator.held_texts(),
+        };
         self.pass(WATCH).await;
         self.report().await;
         watch
@@ -65,7 +72,9 @@ impl<'a> Aftermath<'a> {
                          where keeps_slot and state = 'queued'";
             let slot = self.rig.nodes[0].sql(query).await.parse().ok();
             let slot = slot.map(|seconds| OffsetDateTime::from_unix_timestamp(seconds).unwrap());
-            self.rig.jump_to(slot.map_or(goal, |slot| slot.min(goal))).await;
+            self.rig
+                .jump_to(slot.map_or(goal, |slot| slot.min(goal)))
+                .await;
             self.drain().await;
         }
     }
@@ -74,19 +83,25 @@ impl<'a> Aftermath<'a> {
     async fn until_none(&self, rows: impl Fn(String) -> String) {
         let count = async || {
             let now = format!("'{}'::timestamptz", iso(self.rig.now()));
-            self.rig.nodes[0].sql(&format!("select count(*) from {}", rows(now))).await
+            self.rig.nodes[0]
+                .sql(&format!("select count(*) from {}", rows(now)))
+                .await
         };
         loop {
             let before = count().await;
             if before == "0" {
                 return;
             }
-            eventually(&format!("none of {}", rows("now".into())), async || count().await != before).await;
+            eventually(&format!("none of {}", rows("now".into())), async || {
+                count().await != before
+            })
+            .await;
         }
     }
 
     async fn drain(&self) {
-        self.until_none(|now| format!("broadcasts where claim is not null or due_at <= {now}")).await;
+        self.until_none(|now| format!("broadcasts where claim is not null or due_at <= {now}"))
+            .await;
     }
 
     /// In place of the periodic comparison, whose five minutes begin again when a node starts.
@@ -106,7 +121,8 @@ impl<'a> Aftermath<'a> {
         for office in &OFFICES {
             self.post_logs(office, &aired).await;
         }
-        self.until_none(|_| format!("receivers where planned_until < '{now}'")).await;
+        self.until_none(|_| format!("receivers where planned_until < '{now}'"))
+            .await;
         self.until_none(|_| {
             format!(
                 "expectations
@@ -130,7 +146,10 @@ impl<'a> Aftermath<'a> {
         let user = self.rig.nodes[0].user(office.name).await;
         let ships = self.rig.simulator.ships();
         for receiver in &RECEIVERS {
-            let ship = ships.iter().find(|ship| ship.name == receiver.ship).unwrap();
+            let ship = ships
+                .iter()
+                .find(|ship| ship.name == receiver.ship)
+                .unwrap();
             let logged: Vec<_> = aired
                 .iter()
                 .filter(|one| one.text.contains(&office.mark()))
@@ -139,8 +158,14 @@ impl<'a> Aftermath<'a> {
                 .collect();
             let path = format!("/api/v1/receivers/{}/log", receiver.network);
             // An empty log says that the receiver is listening now.
-            for log in logged.chunks(MESSAGES_IN_A_LOG).map(<[String]>::concat).chain([String::new()]) {
-                let intake = Answer::to(user.request(Method::POST, &path).body(log)).await.expect(200);
+            for log in logged
+                .chunks(MESSAGES_IN_A_LOG)
+                .map(<[String]>::concat)
+                .chain([String::new()])
+            {
+                let intake = Answer::to(user.request(Method::POST, &path).body(log))
+                    .await
+                    .expect(200);
                 assert_eq!(intake["unreadable"], 0);
             }
         }
@@ -157,7 +182,9 @@ impl<'a> Aftermath<'a> {
             } else {
                 continue;
             };
-            let answer = user.submit(&format!("/alarms/{}/{button}", text(&alarm["id"])), &[]).await;
+            let answer = user
+                .submit(&format!("/alarms/{}/{button}", text(&alarm["id"])), &[])
+                .await;
             // 409: the trouble has passed since the alarm was read.
             assert!([303, 409].contains(&answer.status), "{button}: {answer:?}");
             let press = format!("{} {} {button}", office.name, text(&alarm["kind"]));

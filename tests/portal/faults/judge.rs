@@ -65,7 +65,9 @@ impl Case<'_> {
     }
 
     fn planned_endless(&self) -> usize {
-        self.planned().filter(|code| !["01", "11"].contains(code)).count()
+        self.planned()
+            .filter(|code| !["01", "11"].contains(code))
+            .count()
     }
 
     fn is_in_force(&self) -> bool {
@@ -78,18 +80,47 @@ impl Case<'_> {
 
     fn harms(&self) -> Vec<Harm> {
         let is_cancelled = self.issued.is_cancelled;
-        let repeats: Vec<_> = self.heard.iter().copied().filter(|one| one.at > self.watch.from).collect();
-        let repeats_in_time = repeats.iter().any(|one| one.at < self.watch.from + LONGEST_SILENCE);
-        let is_held = self.watch.held.iter().any(|held| held.contains(&self.issued.mark));
+        let repeats: Vec<_> = self
+            .heard
+            .iter()
+            .copied()
+            .filter(|one| one.at > self.watch.from)
+            .collect();
+        let repeats_in_time = repeats
+            .iter()
+            .any(|one| one.at < self.watch.from + LONGEST_SILENCE);
+        let is_held = self
+            .watch
+            .held
+            .iter()
+            .any(|held| held.contains(&self.issued.mark));
         let checks = [
             (Harm::NeverSent, !is_cancelled && self.heard.is_empty()),
-            (Harm::RepeatsAfterCancellation, is_cancelled && !repeats.is_empty()),
-            (Harm::ShownCancelledWhileHeld, is_cancelled && self.shown.is_over && is_held),
-            (Harm::NoLongerRepeats, self.is_in_force() && !repeats_in_time),
-            (Harm::SecondEndlessCopy, !is_cancelled && copies(repeats.iter()) > self.planned_endless()),
-            (Harm::DoubledUnmarked, self.is_doubled() && !self.shown.is_marked),
+            (
+                Harm::RepeatsAfterCancellation,
+                is_cancelled && !repeats.is_empty(),
+            ),
+            (
+                Harm::ShownCancelledWhileHeld,
+                is_cancelled && self.shown.is_over && is_held,
+            ),
+            (
+                Harm::NoLongerRepeats,
+                self.is_in_force() && !repeats_in_time,
+            ),
+            (
+                Harm::SecondEndlessCopy,
+                !is_cancelled && copies(repeats.iter()) > self.planned_endless(),
+            ),
+            (
+                Harm::DoubledUnmarked,
+                self.is_doubled() && !self.shown.is_marked,
+            ),
         ];
-        checks.into_iter().filter_map(|(harm, is_done)| is_done.then_some(harm)).collect()
+        checks
+            .into_iter()
+            .filter_map(|(harm, is_done)| is_done.then_some(harm))
+            .collect()
     }
 
     async fn explain(&self, node: &Portal) -> String {
@@ -100,10 +131,18 @@ impl Case<'_> {
              where message_id = '{}'",
             self.shown.id
         );
-        let heard: Vec<_> = self.heard.iter().map(|one| format!("{} {}", one.sequence, iso(one.at))).collect();
+        let heard: Vec<_> = self
+            .heard
+            .iter()
+            .map(|one| format!("{} {}", one.sequence, iso(one.at)))
+            .collect();
         let planned: Vec<_> = self.planned().collect();
         let timeline = node.sql(&query).await;
-        format!("{} {:?}, planned {planned:?}, heard {heard:?}\n  {timeline}", self.issued.mark, self.harms())
+        format!(
+            "{} {:?}, planned {planned:?}, heard {heard:?}\n  {timeline}",
+            self.issued.mark,
+            self.harms()
+        )
     }
 }
 
@@ -117,7 +156,10 @@ async fn shown(node: &Portal) -> BTreeMap<String, Shown> {
                                  and b.message_id = any(a.message_ids || a.message_id)) as has_alarm
                  from broadcasts b
                  group by message_id";
-    let rows: Vec<Shown> = sqlx::query_as(query).fetch_all(&mut node.database().await).await.unwrap();
+    let rows: Vec<Shown> = sqlx::query_as(query)
+        .fetch_all(&mut node.database().await)
+        .await
+        .unwrap();
     rows.into_iter().map(|row| (row.id.clone(), row)).collect()
 }
 
@@ -137,11 +179,18 @@ pub async fn every_message(rig: &Rig, issued: &[Issued], watch: &Watch) {
             issued,
             shown: &shown[text(&issued.message["id"])],
             // Not by equality: the TT-6000 airs its own additions.
-            heard: heard.iter().filter(|one| one.text.contains(&issued.mark)).collect(),
+            heard: heard
+                .iter()
+                .filter(|one| one.text.contains(&issued.mark))
+                .collect(),
             watch,
         };
         let is_askable = issued.office.can_ask_its_gateways();
-        let tally = if is_askable { &mut can_ask } else { &mut cannot_ask };
+        let tally = if is_askable {
+            &mut can_ask
+        } else {
+            &mut cannot_ask
+        };
         tally.messages += 1;
         tally.cancelled += usize::from(issued.is_cancelled);
         tally.in_force += usize::from(case.is_in_force());
@@ -169,6 +218,13 @@ pub async fn every_series(rig: &Rig, issued: &[Issued]) {
                         from messages
                         group by provider_id, year
                         having max(number) <> count(*) or count(distinct number) <> count(*)) broken";
-    assert_eq!(rig.nodes[0].sql(broken).await, "0", "a series has a gap or a twin");
-    assert_eq!(rig.nodes[0].sql("select count(*) from messages").await, issued.len().to_string());
+    assert_eq!(
+        rig.nodes[0].sql(broken).await,
+        "0",
+        "a series has a gap or a twin"
+    );
+    assert_eq!(
+        rig.nodes[0].sql("select count(*) from messages").await,
+        issued.len().to_string()
+    );
 }

@@ -20,9 +20,18 @@ pub struct Office {
 }
 
 pub static OFFICES: [Office; 3] = [
-    Office { name: "north", route: &["tt6000", "one-stage"] },
-    Office { name: "south", route: &["tt6000", "safetynet2"] },
-    Office { name: "west", route: &["two-stage", "one-stage"] },
+    Office {
+        name: "north",
+        route: &["tt6000", "one-stage"],
+    },
+    Office {
+        name: "south",
+        route: &["tt6000", "safetynet2"],
+    },
+    Office {
+        name: "west",
+        route: &["two-stage", "one-stage"],
+    },
 ];
 
 /// A monitoring receiver, which stands on one of the simulator's ships.
@@ -33,8 +42,16 @@ pub struct Receiver {
 }
 
 pub static RECEIVERS: [Receiver; 2] = [
-    Receiver { network: "inmarsat-c", region: "AOR-W", ship: "EXERCISE ALPHA" },
-    Receiver { network: "safetynet2", region: "", ship: "EXERCISE ECHO" },
+    Receiver {
+        network: "inmarsat-c",
+        region: "AOR-W",
+        ship: "EXERCISE ALPHA",
+    },
+    Receiver {
+        network: "safetynet2",
+        region: "",
+        ship: "EXERCISE ECHO",
+    },
 ];
 
 impl Office {
@@ -57,7 +74,10 @@ pub struct Rig {
 }
 
 fn impatient_profile(station: &str) -> String {
-    let (_, shipped) = gateway::SHIPPED.iter().find(|(name, _)| *name == station).unwrap();
+    let (_, shipped) = gateway::SHIPPED
+        .iter()
+        .find(|(name, _)| *name == station)
+        .unwrap();
     let limits = format!("[les.seconds]\nconnect = {PATIENCE:?}\nanswer = {PATIENCE:?}");
     if station == "safetynet2" {
         format!("{shipped}\nseconds = {PATIENCE:?}")
@@ -76,23 +96,41 @@ impl Rig {
         let offset = offset_seconds.clone();
         let clock = move || OffsetDateTime::now_utc() + Duration::seconds(offset.load(SeqCst));
         let simulator = Simulator::new(clock, None).unwrap();
-        simulator.listen(std::net::Ipv4Addr::LOCALHOST.into(), 0).await.unwrap();
+        simulator
+            .listen(std::net::Ipv4Addr::LOCALHOST.into(), 0)
+            .await
+            .unwrap();
         let nodes = [0, 1].map(|_| Portal::on_database(&cluster_url(home.path())));
-        let mut rig = Self { nodes, simulator, offset_seconds, cluster: Some(cluster), home };
+        let mut rig = Self {
+            nodes,
+            simulator,
+            offset_seconds,
+            cluster: Some(cluster),
+            home,
+        };
         rig.open_offices().await;
 
         // The scheduled broadcast of 1000 UTC then falls among the faults.
         let tomorrow = rig.now() + Duration::DAY;
-        rig.jump_to(tomorrow.replace_time(time::macros::time!(9:59:48))).await;
+        rig.jump_to(tomorrow.replace_time(time::macros::time!(9:59:48)))
+            .await;
         rig
     }
 
     async fn open_offices(&self) {
         let node = &self.nodes[1];
-        let gateways = STATIONS.map(|name| (name, impatient_profile(name), self.simulator.address_of(name).unwrap()));
+        let gateways = STATIONS.map(|name| {
+            (
+                name,
+                impatient_profile(name),
+                self.simulator.address_of(name).unwrap(),
+            )
+        });
         let (admin, _) = node.open_office(&gateways).await;
         for office in &OFFICES {
-            let manager = node.enrol(&admin, office.name, "navarea", office.route).await;
+            let manager = node
+                .enrol(&admin, office.name, "navarea", office.route)
+                .await;
             for receiver in &RECEIVERS {
                 let fields = [
                     ("name", receiver.network),
@@ -102,7 +140,10 @@ impl Rig {
                     ("monitoring", "yes"),
                     ("quiet_minutes", "3000"),
                 ];
-                manager.submit("/monitor/receivers", &fields).await.expect(303);
+                manager
+                    .submit("/monitor/receivers", &fields)
+                    .await
+                    .expect(303);
             }
         }
     }
@@ -119,7 +160,11 @@ impl Rig {
         let ahead = (moment - self.now()).whole_seconds().max(0) + 1;
         let offset = self.offset_seconds.fetch_add(ahead, SeqCst) + ahead;
         let offset_us = offset * 1_000_000;
-        self.nodes[0].sql(&format!("update installation set clock_offset_us = {offset_us}")).await;
+        self.nodes[0]
+            .sql(&format!(
+                "update installation set clock_offset_us = {offset_us}"
+            ))
+            .await;
         for node in &mut self.nodes {
             tokio::task::block_in_place(|| node.restart(Signal::SIGTERM));
         }
@@ -127,8 +172,12 @@ impl Rig {
 
     /// The paths that compare each gateway with the portal's records.
     pub async fn comparisons(&self) -> Vec<String> {
-        let ids = self.nodes[0].sql("select string_agg(id::text, ' ') from gateways").await;
-        ids.split(' ').map(|id| format!("/admin/gateways/{id}/test")).collect()
+        let ids = self.nodes[0]
+            .sql("select string_agg(id::text, ' ') from gateways")
+            .await;
+        ids.split(' ')
+            .map(|id| format!("/admin/gateways/{id}/test"))
+            .collect()
     }
 
     pub async fn crash_database(&mut self) {

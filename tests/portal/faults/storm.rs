@@ -59,7 +59,11 @@ impl Armed {
         let step = *STEPS.choose(random).unwrap();
         let once = |kind, mishap, step| Self {
             kind,
-            fault: Fault { mishap, step, times: Some(1) },
+            fault: Fault {
+                mishap,
+                step,
+                times: Some(1),
+            },
             until: Instant::now() + LIES_IN_WAIT,
         };
         match random.random_range(0..100) {
@@ -69,7 +73,11 @@ impl Armed {
             20..25 => Self {
                 kind: Kind::Lasting,
                 // Counted, so that it shows whether it has struck.
-                fault: Fault { mishap, step, times: Some(u32::MAX) },
+                fault: Fault {
+                    mishap,
+                    step,
+                    times: Some(u32::MAX),
+                },
                 until: Instant::now() + Duration::from_secs(random.random_range(2..=6)),
             },
             _ => once(Kind::Once, mishap, step),
@@ -96,11 +104,16 @@ pub async fn blow(rig: &mut Rig, seed: u64, faults: u64) -> BTreeMap<Kind, u64> 
         if is_enough && frozen.is_none() {
             break;
         }
-        let node = frozen.as_ref().map_or(random.random_range(0..2), |frozen| 1 - frozen.node);
+        let node = frozen
+            .as_ref()
+            .map_or(random.random_range(0..2), |frozen| 1 - frozen.node);
         let mut count = |kind| *struck.entry(kind).or_default() += 1;
         if turn % 600 == 20 && frozen.is_none() {
             rig.nodes[node].signal(Signal::SIGSTOP);
-            frozen = Some(Frozen { node, until: Instant::now() + FREEZE });
+            frozen = Some(Frozen {
+                node,
+                until: Instant::now() + FREEZE,
+            });
             count(Kind::Freeze);
         } else if turn % 300 == 60 {
             rig.crash_database().await;

@@ -46,13 +46,18 @@ pub async fn start(rig: &Rig, seed: u64, stop: &CancellationToken) -> Vec<JoinHa
         });
     }
     tokio::spawn(stop.clone().run_until_cancelled_owned(comparing));
-    senders.into_iter().map(|sender| tokio::spawn(sender.run(stop.clone()))).collect()
+    senders
+        .into_iter()
+        .map(|sender| tokio::spawn(sender.run(stop.clone())))
+        .collect()
 }
 
 /// The periodic comparison is too rare to meet a fault, or to race with the traffic.
 async fn keep_comparing(admin: User, token: String, paths: Vec<String>) {
     for path in paths.iter().cycle() {
-        let request = admin.request(Method::POST, path).form(&[("_token", &token)]);
+        let request = admin
+            .request(Method::POST, path)
+            .form(&[("_token", &token)]);
         // Its node may be dead or frozen.
         request.timeout(Duration::from_secs(5)).send().await.ok();
         tokio::time::sleep(Duration::from_secs(1)).await;
@@ -78,14 +83,21 @@ impl Sender {
 
     async fn issue(&mut self, key: &str, count: usize) -> Issued {
         let mark = format!("{}{count}.", self.office.mark());
-        let vessel: String = (0..24).map(|_| self.random.random_range('A'..='M')).collect();
+        let vessel: String = (0..24)
+            .map(|_| self.random.random_range('A'..='M'))
+            .collect();
         let words = format!("{mark}\n.HULK {vessel} ADRIFT.");
         let mut order = with(warning(&words), json!({"networks": []}));
         if let Some(repetition) = REPETITIONS.choose(&mut self.random).unwrap() {
             order["repetition"] = json!(repetition);
         }
         let message = self.insist("/messages", key, &order).await;
-        Issued { office: self.office, mark, message, is_cancelled: false }
+        Issued {
+            office: self.office,
+            mark,
+            message,
+            is_cancelled: false,
+        }
     }
 
     /// As a careful client would: on either node, again and again, under one key.

@@ -30,7 +30,10 @@ pub struct Portal {
 
 pub fn allships() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_allships"));
-    command.env_remove("DATABASE_URL").env("ALLSHIPS_TRAINING_PASSWORD", PASSWORD).env("ALLSHIPS_LOG", "error");
+    command
+        .env_remove("DATABASE_URL")
+        .env("ALLSHIPS_TRAINING_PASSWORD", PASSWORD)
+        .env("ALLSHIPS_LOG", "error");
     command
 }
 
@@ -40,10 +43,18 @@ pub fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> (i32, String) {
 }
 
 pub fn finish(command: &mut Command, input: impl AsRef<[u8]>) -> (i32, String) {
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     child.stdin.take().unwrap().write_all(input.as_ref()).ok();
     let output = child.wait_with_output().unwrap();
-    (output.status.code().unwrap(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+    (
+        output.status.code().unwrap(),
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+    )
 }
 
 pub fn scratch() -> tempfile::TempDir {
@@ -58,19 +69,30 @@ pub fn postmaster(data_dir: &Path) -> Option<Pid> {
 }
 
 pub fn crash_postgres(data_dir: &Path) -> Pid {
-    postmaster(data_dir).inspect(|pid| kill(*pid, Signal::SIGQUIT).unwrap()).unwrap()
+    postmaster(data_dir)
+        .inspect(|pid| kill(*pid, Signal::SIGQUIT).unwrap())
+        .unwrap()
 }
 
 pub fn cluster_url(data_dir: &Path) -> String {
-    format!("postgres://allships@localhost/postgres?host={}", data_dir.join("postgres").display())
+    format!(
+        "postgres://allships@localhost/postgres?host={}",
+        data_dir.join("postgres").display()
+    )
 }
 
 /// Starts it, and returns what it printed up to the line that holds these words.
 pub fn launch(command: &mut Command, ready: &str) -> (Child, String) {
     let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
-    let (mut output, mut greeting) = (BufReader::new(process.stdout.take().unwrap()), String::new());
+    let (mut output, mut greeting) = (
+        BufReader::new(process.stdout.take().unwrap()),
+        String::new(),
+    );
     while !greeting.contains(ready) {
-        assert!(output.read_line(&mut greeting).unwrap() > 0, "it did not start: {greeting}");
+        assert!(
+            output.read_line(&mut greeting).unwrap() > 0,
+            "it did not start: {greeting}"
+        );
     }
     std::thread::spawn(move || std::io::copy(&mut output, &mut std::io::sink()));
     (process, greeting)
@@ -82,7 +104,11 @@ impl Portal {
     pub async fn training() -> Self {
         let portal = Self::start(&["--training"]);
         let now = portal.advance(0).await;
-        let march = |year| time::macros::datetime!(2000-03-10 3:00 UTC).replace_year(year).unwrap();
+        let march = |year| {
+            time::macros::datetime!(2000-03-10 3:00 UTC)
+                .replace_year(year)
+                .unwrap()
+        };
         let start = march(now.year() + i32::from(march(now.year()) <= now));
         portal.advance((start - now).whole_seconds() + 1).await;
         portal
@@ -94,13 +120,25 @@ impl Portal {
 
     pub fn start_in(home: tempfile::TempDir, arguments: &[&str]) -> Self {
         let data_dir = home.path().join("data");
-        let arguments: Vec<String> = ["serve", "--listen", "127.0.0.1:0", "--data-dir", data_dir.to_str().unwrap()]
-            .iter()
-            .chain(arguments)
-            .map(|word| word.to_string())
-            .collect();
+        let arguments: Vec<String> = [
+            "serve",
+            "--listen",
+            "127.0.0.1:0",
+            "--data-dir",
+            data_dir.to_str().unwrap(),
+        ]
+        .iter()
+        .chain(arguments)
+        .map(|word| word.to_string())
+        .collect();
         let (process, greeting) = launch(allships().args(&arguments), " at http");
-        Self { url: greeting.split_whitespace().last().unwrap().into(), greeting, home, arguments, process }
+        Self {
+            url: greeting.split_whitespace().last().unwrap().into(),
+            greeting,
+            home,
+            arguments,
+            process,
+        }
     }
 
     /// One of several live nodes.
@@ -134,8 +172,10 @@ impl Portal {
     pub fn restart(&mut self, with: Signal) {
         self.stop(with);
         // On the same port, as a service comes back.
-        (self.arguments[2], self.arguments[4]) =
-            (self.url.rsplit('/').next().unwrap().into(), self.data_dir().to_str().unwrap().into());
+        (self.arguments[2], self.arguments[4]) = (
+            self.url.rsplit('/').next().unwrap().into(),
+            self.data_dir().to_str().unwrap().into(),
+        );
         (self.process, self.greeting) = launch(allships().args(&self.arguments), " at http");
         self.url = self.greeting.split_whitespace().last().unwrap().into();
     }
@@ -148,11 +188,16 @@ impl Portal {
     pub async fn user(&self, username: &str) -> User {
         let mut user = self.stranger();
         user.sign_in(username, PASSWORD, "").await.expect(303);
-        user.token =
-            user.post("/token", json!({"username": username, "password": PASSWORD})).await.expect(200)["token"]
-                .as_str()
-                .unwrap()
-                .into();
+        user.token = user
+            .post(
+                "/token",
+                json!({"username": username, "password": PASSWORD}),
+            )
+            .await
+            .expect(200)["token"]
+            .as_str()
+            .unwrap()
+            .into();
         user
     }
 
@@ -168,21 +213,37 @@ impl Portal {
 
     pub async fn advance(&self, seconds: i64) -> OffsetDateTime {
         moment(
-            &self.trainer().await.post("/training/clock", json!({"advance_seconds": seconds})).await.expect(200)["now"],
+            &self
+                .trainer()
+                .await
+                .post("/training/clock", json!({"advance_seconds": seconds}))
+                .await
+                .expect(200)["now"],
         )
     }
 
     /// An empty mishap clears the fault, and 0 times means for good.
     pub async fn fault(&self, station: &str, mishap: &str, step: &str, times: u32) {
-        let fault = (!mishap.is_empty())
-            .then(|| json!({"mishap": mishap, "step": step, "times": (times > 0).then_some(times)}));
-        self.trainer().await.post(&format!("/training/stations/{station}"), json!({"fault": fault})).await.expect(200);
+        let fault = (!mishap.is_empty()).then(
+            || json!({"mishap": mishap, "step": step, "times": (times > 0).then_some(times)}),
+        );
+        self.trainer()
+            .await
+            .post(
+                &format!("/training/stations/{station}"),
+                json!({"fault": fault}),
+            )
+            .await
+            .expect(200);
     }
 
     pub async fn air(&self) -> Vec<Value> {
         let (trainer, mut all) = (self.trainer().await, Vec::new());
         loop {
-            let page = trainer.get(&format!("/training/air?limit=1000&after={}", all.len())).await.expect(200);
+            let page = trainer
+                .get(&format!("/training/air?limit=1000&after={}", all.len()))
+                .await
+                .expect(200);
             all.extend(page["items"].as_array().unwrap().clone());
             if page["next"].is_null() {
                 return all;
@@ -211,7 +272,11 @@ impl Portal {
     }
 
     pub fn database_url(&self) -> String {
-        let given = self.arguments.iter().find(|argument| argument.starts_with("postgres://")).cloned();
+        let given = self
+            .arguments
+            .iter()
+            .find(|argument| argument.starts_with("postgres://"))
+            .cloned();
         given.unwrap_or_else(|| cluster_url(&self.data_dir()))
     }
 
@@ -225,19 +290,35 @@ impl Portal {
             .fetch_all(&mut self.database().await)
             .await
             .unwrap_or_else(|fault| panic!("{query}: {fault}"));
-        rows.first().and_then(|row| sqlx::Row::get_unchecked(row, 0)).unwrap_or_default()
+        rows.first()
+            .and_then(|row| sqlx::Row::get_unchecked(row, 0))
+            .unwrap_or_default()
     }
 
     pub async fn provider_of(&self, username: &str) -> String {
-        self.sql(&format!("select provider_id from users where username = '{username}'")).await
+        self.sql(&format!(
+            "select provider_id from users where username = '{username}'"
+        ))
+        .await
     }
 
     /// Takes a live portal to an administrator and the manager of a coordinator for area IV, with a route over these
     /// gateways: each a shipped profile's name, its text and an address.
     pub async fn open_office(&self, gateways: &[(&str, String, String)]) -> (User, User) {
-        let link = self.greeting.lines().find_map(|line| line.strip_prefix(&self.url)).unwrap();
+        let link = self
+            .greeting
+            .lines()
+            .find_map(|line| line.strip_prefix(&self.url))
+            .unwrap();
         self.stranger()
-            .submit(link, &[("username", "admin"), ("name", "Administrator"), ("password", PASSWORD)])
+            .submit(
+                link,
+                &[
+                    ("username", "admin"),
+                    ("name", "Administrator"),
+                    ("password", PASSWORD),
+                ],
+            )
             .await
             .expect(303);
         let admin = self.user("admin").await;
@@ -251,31 +332,67 @@ impl Portal {
                 ("regions", "AOR-W AOR-E"),
                 ("enabled", "yes"),
             ];
-            admin.submit(&format!("/admin/gateways/{}", uuid::Uuid::now_v7()), &fields).await.expect(303);
+            admin
+                .submit(
+                    &format!("/admin/gateways/{}", uuid::Uuid::now_v7()),
+                    &fields,
+                )
+                .await
+                .expect(303);
         }
-        let office =
-            self.enrol(&admin, "Office", "navarea", &gateways.iter().map(|(name, ..)| *name).collect::<Vec<_>>()).await;
+        let office = self
+            .enrol(
+                &admin,
+                "Office",
+                "navarea",
+                &gateways.iter().map(|(name, ..)| *name).collect::<Vec<_>>(),
+            )
+            .await;
         (admin, office)
     }
 
     /// Returns its manager, whose sign-in name is the provider's.
     pub async fn enrol(&self, admin: &User, name: &str, kind: &str, route: &[&str]) -> User {
-        let page = admin.submit("/admin/providers", &[("name", name), ("kind", kind)]).await.location();
+        let page = admin
+            .submit("/admin/providers", &[("name", name), ("kind", kind)])
+            .await
+            .location();
         let mut ranks = Vec::new();
         for (gateway, rank) in route.iter().zip(1..) {
             ranks.push((
-                self.sql(&format!("select id from gateways where name = '{gateway}'")).await,
+                self.sql(&format!("select id from gateways where name = '{gateway}'"))
+                    .await,
                 format!("{rank}"),
             ));
         }
         for (action, fields) in [
-            ("certificates", vec![("number", "1"), ("issued_on", "2026-01-01"), ("msi", "yes"), ("areas", "IV")]),
+            (
+                "certificates",
+                vec![
+                    ("number", "1"),
+                    ("issued_on", "2026-01-01"),
+                    ("msi", "yes"),
+                    ("areas", "IV"),
+                ],
+            ),
             ("register", vec![]),
             ("series", vec![("name", "NAVAREA IV")]),
-            ("schedule", vec![("area", "4"), ("region", "AOR-W"), ("times", "1000 2200")]),
-            ("route", ranks.iter().map(|(id, rank)| (id.as_str(), rank.as_str())).collect()),
+            (
+                "schedule",
+                vec![("area", "4"), ("region", "AOR-W"), ("times", "1000 2200")],
+            ),
+            (
+                "route",
+                ranks
+                    .iter()
+                    .map(|(id, rank)| (id.as_str(), rank.as_str()))
+                    .collect(),
+            ),
         ] {
-            admin.submit(&format!("{page}/{action}"), &fields).await.expect(303);
+            admin
+                .submit(&format!("{page}/{action}"), &fields)
+                .await
+                .expect(303);
         }
         let link = admin
             .submit(
@@ -284,7 +401,10 @@ impl Portal {
             )
             .await
             .find("/welcome/[\\w-]+");
-        self.stranger().submit(&link, &[("password", PASSWORD)]).await.expect(303);
+        self.stranger()
+            .submit(&link, &[("password", PASSWORD)])
+            .await
+            .expect(303);
         self.user(name).await
     }
 
@@ -294,10 +414,16 @@ impl Portal {
         let link = self
             .user(manager)
             .await
-            .submit(&path, &[("username", username), ("name", username), ("role", role)])
+            .submit(
+                &path,
+                &[("username", username), ("name", username), ("role", role)],
+            )
             .await
             .find("/welcome/[\\w-]+");
-        self.stranger().submit(&link, &[("password", PASSWORD)]).await.expect(303);
+        self.stranger()
+            .submit(&link, &[("password", PASSWORD)])
+            .await
+            .expect(303);
         self.user(username).await
     }
 }
@@ -325,11 +451,19 @@ pub fn iso(at: OffsetDateTime) -> String {
 
 /// One field of each item.
 pub fn each<'a>(items: &'a Value, field: &str) -> Vec<&'a str> {
-    items.as_array().into_iter().flatten().map(|item| text(&item[field])).collect()
+    items
+        .as_array()
+        .into_iter()
+        .flatten()
+        .map(|item| text(&item[field]))
+        .collect()
 }
 
 pub fn with(mut order: Value, changes: Value) -> Value {
-    order.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    order
+        .as_object_mut()
+        .unwrap()
+        .extend(changes.as_object().unwrap().clone());
     order
 }
 

@@ -23,8 +23,18 @@ impl Answer {
     pub async fn to(request: RequestBuilder) -> Self {
         let response = request.send().await.unwrap();
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
-        let endless = headers.get("content-type").is_some_and(|media| media == "text/event-stream");
-        Self { status, headers, body: if endless { String::new() } else { response.text().await.unwrap() } }
+        let endless = headers
+            .get("content-type")
+            .is_some_and(|media| media == "text/event-stream");
+        Self {
+            status,
+            headers,
+            body: if endless {
+                String::new()
+            } else {
+                response.text().await.unwrap()
+            },
+        }
     }
 
     #[track_caller]
@@ -35,13 +45,22 @@ impl Answer {
 
     #[track_caller]
     pub fn says(&self, words: &str) -> &Self {
-        assert!(self.body.contains(words), "no {words:?} in {} {}", self.status, self.content());
+        assert!(
+            self.body.contains(words),
+            "no {words:?} in {} {}",
+            self.status,
+            self.content()
+        );
         self
     }
 
     #[track_caller]
     pub fn lacks(&self, words: &str) -> &Self {
-        assert!(!self.body.contains(words), "{words:?} is in {}", self.content());
+        assert!(
+            !self.body.contains(words),
+            "{words:?} is in {}",
+            self.content()
+        );
         self
     }
 
@@ -63,7 +82,12 @@ impl Answer {
 
     fn content(&self) -> String {
         let main = self.body.split("<main").last().unwrap();
-        regex::Regex::new(r"(<[^>]*>|\s)+").unwrap().replace_all(main, " ").chars().take(700).collect()
+        regex::Regex::new(r"(<[^>]*>|\s)+")
+            .unwrap()
+            .replace_all(main, " ")
+            .chars()
+            .take(700)
+            .collect()
     }
 }
 
@@ -76,11 +100,17 @@ impl User {
             .redirect(reqwest::redirect::Policy::none())
             .build()
             .unwrap();
-        Self { url: url.into(), token: String::new(), client }
+        Self {
+            url: url.into(),
+            token: String::new(),
+            client,
+        }
     }
 
     pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
-        self.client.request(method, format!("{}{path}", self.url)).bearer_auth(&self.token)
+        self.client
+            .request(method, format!("{}{path}", self.url))
+            .bearer_auth(&self.token)
     }
 
     pub async fn get(&self, path: &str) -> Answer {
@@ -88,7 +118,11 @@ impl User {
     }
 
     pub async fn post(&self, path: &str, body: Value) -> Answer {
-        Answer::to(self.request(Method::POST, &format!("/api/v1{path}")).json(&body)).await
+        Answer::to(
+            self.request(Method::POST, &format!("/api/v1{path}"))
+                .json(&body),
+        )
+        .await
     }
 
     pub async fn issue(&self, order: Value) -> Value {
@@ -96,11 +130,14 @@ impl User {
     }
 
     pub async fn reload(&self, message: &Value) -> Value {
-        self.get(&format!("/messages/{}", text(&message["id"]))).await.expect(200)
+        self.get(&format!("/messages/{}", text(&message["id"])))
+            .await
+            .expect(200)
     }
 
     pub async fn cancel(&self, message: &Value, body: Value) -> Answer {
-        self.post(&format!("/messages/{}/cancel", text(&message["id"])), body).await
+        self.post(&format!("/messages/{}/cancel", text(&message["id"])), body)
+            .await
     }
 
     pub async fn page(&self, path: &str) -> Answer {
@@ -108,33 +145,56 @@ impl User {
     }
 
     pub async fn form_token(&self) -> String {
-        self.page("/sign-in").await.find(r#"name="_token" value="([^"]+)""#)
+        self.page("/sign-in")
+            .await
+            .find(r#"name="_token" value="([^"]+)""#)
     }
 
     pub async fn submit(&self, path: &str, fields: &[(&str, &str)]) -> Answer {
-        Answer::to(self.request(Method::POST, path).form(&[fields, &[("_token", &self.form_token().await)]].concat()))
-            .await
-    }
-
-    pub async fn upload(&self, path: &str, fields: &[(&str, &str)], name: &str, file: impl Into<Vec<u8>>) -> Answer {
-        let form = fields.iter().fold(Form::new().text("_token", self.form_token().await), |form, (name, value)| {
-            form.text(name.to_string(), value.to_string())
-        });
         Answer::to(
             self.request(Method::POST, path)
-                .multipart(form.part(name.to_owned(), Part::bytes(file.into()).file_name("upload"))),
+                .form(&[fields, &[("_token", &self.form_token().await)]].concat()),
         )
         .await
     }
 
+    pub async fn upload(
+        &self,
+        path: &str,
+        fields: &[(&str, &str)],
+        name: &str,
+        file: impl Into<Vec<u8>>,
+    ) -> Answer {
+        let form = fields.iter().fold(
+            Form::new().text("_token", self.form_token().await),
+            |form, (name, value)| form.text(name.to_string(), value.to_string()),
+        );
+        Answer::to(self.request(Method::POST, path).multipart(form.part(
+            name.to_owned(),
+            Part::bytes(file.into()).file_name("upload"),
+        )))
+        .await
+    }
+
     pub async fn sign_in(&self, username: &str, password: &str, code: &str) -> Answer {
-        self.submit("/sign-in", &[("username", username), ("password", password), ("code", code)]).await
+        self.submit(
+            "/sign-in",
+            &[
+                ("username", username),
+                ("password", password),
+                ("code", code),
+            ],
+        )
+        .await
     }
 
     /// A service account of the user's provider.
     pub async fn machine(&self, name: &str, scopes: &str) -> Self {
         Self {
-            token: self.submit("/keys", &[("username", name), ("scopes", scopes)]).await.find("allships_key_[\\w-]+"),
+            token: self
+                .submit("/keys", &[("username", name), ("scopes", scopes)])
+                .await
+                .find("allships_key_[\\w-]+"),
             ..Self::new(&self.url)
         }
     }

@@ -14,11 +14,18 @@ const SILENCE: Duration = Duration::from_secs(600);
 
 pub async fn read(source: &str, lines: Sender<Vec<u8>>, connected: &AtomicBool) -> Result<()> {
     if let Some(address) = source.strip_prefix("udp://") {
-        let (socket, mut datagram) =
-            (UdpSocket::bind(address).await.with_context(|| format!("{source} cannot be used"))?, vec![0; 65_536]);
+        let (socket, mut datagram) = (
+            UdpSocket::bind(address)
+                .await
+                .with_context(|| format!("{source} cannot be used"))?,
+            vec![0; 65_536],
+        );
         loop {
             let length = socket.recv(&mut datagram).await?;
-            for line in datagram[..length].split(|byte| *byte == b'\n').filter(|line| !line.is_empty()) {
+            for line in datagram[..length]
+                .split(|byte| *byte == b'\n')
+                .filter(|line| !line.is_empty())
+            {
                 lines.send([line, b"\n"].concat()).await?;
             }
         }
@@ -29,23 +36,42 @@ pub async fn read(source: &str, lines: Sender<Vec<u8>>, connected: &AtomicBool) 
     );
     loop {
         let outcome = match source.strip_prefix("tcp://") {
-            Some(address) => async { pass_on(TcpStream::connect(address).await?, &lines, connected).await }.await,
-            None => async { pass_on(tokio::fs::File::open(source).await?, &lines, connected).await }.await,
+            Some(address) => {
+                async { pass_on(TcpStream::connect(address).await?, &lines, connected).await }.await
+            }
+            None => {
+                async { pass_on(tokio::fs::File::open(source).await?, &lines, connected).await }
+                    .await
+            }
         };
         connected.store(false, Ordering::Relaxed);
-        eprintln!("{source}: {}. Trying again.", outcome.err().map_or("it closed".into(), |fault| fault.to_string()));
+        eprintln!(
+            "{source}: {}. Trying again.",
+            outcome
+                .err()
+                .map_or("it closed".into(), |fault| fault.to_string())
+        );
         tokio::time::sleep(Duration::from_secs(2)).await;
     }
 }
 
-async fn pass_on(stream: impl AsyncRead + Unpin, lines: &Sender<Vec<u8>>, connected: &AtomicBool) -> Result<()> {
+async fn pass_on(
+    stream: impl AsyncRead + Unpin,
+    lines: &Sender<Vec<u8>>,
+    connected: &AtomicBool,
+) -> Result<()> {
     connected.store(true, Ordering::Relaxed);
     let mut reader = BufReader::new(stream);
     loop {
         let mut line = Vec::new();
-        if tokio::time::timeout(SILENCE, (&mut reader).take(LONGEST_LINE).read_until(b'\n', &mut line))
-            .await
-            .context("it is silent")??
+        if tokio::time::timeout(
+            SILENCE,
+            (&mut reader)
+                .take(LONGEST_LINE)
+                .read_until(b'\n', &mut line),
+        )
+        .await
+        .context("it is silent")??
             == 0
         {
             return Ok(());

@@ -34,7 +34,8 @@ pub async fn serve(
         router = router.layer(axum::middleware::from_fn(
             move |ConnectInfo(peer): ConnectInfo<SocketAddr>, request: Request, next: Next| {
                 let peer = peer.ip().to_canonical();
-                let welcome = peer.is_loopback() || proxies.iter().any(|proxy| proxy.contains(&peer));
+                let welcome =
+                    peer.is_loopback() || proxies.iter().any(|proxy| proxy.contains(&peer));
                 async move {
                     if welcome {
                         next.run(request).await
@@ -46,20 +47,35 @@ pub async fn serve(
         ));
     }
     socket.set_nonblocking(true)?;
-    let (handle, service) = (Handle::new(), router.into_make_service_with_connect_info::<SocketAddr>());
+    let (handle, service) = (
+        Handle::new(),
+        router.into_make_service_with_connect_info::<SocketAddr>(),
+    );
     let mut server = axum_server::from_tcp(socket)?.handle(handle.clone());
-    server.http_builder().http1().timer(TokioTimer::new()).header_read_timeout(HEADER_PATIENCE);
+    server
+        .http_builder()
+        .http1()
+        .timer(TokioTimer::new())
+        .header_read_timeout(HEADER_PATIENCE);
     tokio::spawn(async move {
         stopping.cancelled().await;
         handle.graceful_shutdown(Some(GRACE));
     });
-    Ok(match settings.tls_cert.as_ref().zip(settings.tls_key.as_ref()) {
-        Some((certificate, key)) => {
-            let config = RustlsConfig::from_pem_file(certificate, key)
-                .await
-                .context("--tls-cert and --tls-key must be readable PEM files that belong together")?;
-            Box::pin(server.acceptor(RustlsAcceptor::new(config).acceptor(NoDelayAcceptor)).serve(service))
-        }
-        None => Box::pin(server.acceptor(NoDelayAcceptor).serve(service)),
-    })
+    Ok(
+        match settings.tls_cert.as_ref().zip(settings.tls_key.as_ref()) {
+            Some((certificate, key)) => {
+                let config = RustlsConfig::from_pem_file(certificate, key)
+                    .await
+                    .context(
+                        "--tls-cert and --tls-key must be readable PEM files that belong together",
+                    )?;
+                Box::pin(
+                    server
+                        .acceptor(RustlsAcceptor::new(config).acceptor(NoDelayAcceptor))
+                        .serve(service),
+                )
+            }
+            None => Box::pin(server.acceptor(NoDelayAcceptor).serve(service)),
+        },
+    )
 }

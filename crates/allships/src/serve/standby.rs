@@ -24,10 +24,17 @@ pub async fn wait(
     if !database.is_standby().await? {
         return Ok(());
     }
-    let (router, promoted) =
-        (Router::new().fallback(async || (StatusCode::SERVICE_UNAVAILABLE, NOTICE)), stopping.child_token());
-    let serving = tokio::spawn(listener::serve(settings, socket.try_clone()?, router, promoted.clone()).await?);
-    println!("Allships is on standby at {}", settings.public_url(socket.local_addr()?));
+    let (router, promoted) = (
+        Router::new().fallback(async || (StatusCode::SERVICE_UNAVAILABLE, NOTICE)),
+        stopping.child_token(),
+    );
+    let serving = tokio::spawn(
+        listener::serve(settings, socket.try_clone()?, router, promoted.clone()).await?,
+    );
+    println!(
+        "Allships is on standby at {}",
+        settings.public_url(socket.local_addr()?)
+    );
     let promotion = async {
         while database.is_standby().await.unwrap_or(true) {
             tokio::time::sleep(Duration::from_millis(500)).await;

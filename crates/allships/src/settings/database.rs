@@ -18,16 +18,23 @@ impl Database {
     /// For `serve`, which makes what is missing.
     pub async fn start(settings: &Settings) -> Result<Self> {
         let data_dir = settings.data_dir();
-        std::fs::create_dir_all(&data_dir)
-            .with_context(|| format!("{} cannot be made. Name another --data-dir", data_dir.display()))?;
+        std::fs::create_dir_all(&data_dir).with_context(|| {
+            format!(
+                "{} cannot be made. Name another --data-dir",
+                data_dir.display()
+            )
+        })?;
         match settings.database_url.as_ref().filter(|url| !url.is_empty()) {
             Some(url) => Ok(Self {
-                options: url
-                    .parse()
-                    .map_err(|_| Usage("DATABASE_URL is written postgres://user:password@host/database.".into()))?,
+                options: url.parse().map_err(|_| {
+                    Usage("DATABASE_URL is written postgres://user:password@host/database.".into())
+                })?,
                 cluster: None,
             }),
-            None => Ok(Self { cluster: Some(Cluster::start(&data_dir).await?), options: Cluster::options(&data_dir) }),
+            None => Ok(Self {
+                cluster: Some(Cluster::start(&data_dir).await?),
+                options: Cluster::options(&data_dir),
+            }),
         }
     }
 
@@ -41,7 +48,10 @@ impl Database {
         );
         match Self::start(settings).await {
             Err(fault) if matches!(fault.downcast_ref(), Some(Error::Conflict(why)) if why.starts_with("Another Allships")) => {
-                Ok(Self { options: Cluster::options(&data_dir), cluster: None })
+                Ok(Self {
+                    options: Cluster::options(&data_dir),
+                    cluster: None,
+                })
             }
             started => started,
         }
@@ -56,8 +66,12 @@ impl Database {
     }
 
     async fn ask(&self, question: &'static str) -> Result<bool> {
-        let mut connection = PgConnection::connect_with(&self.options).await.context("the database does not answer")?;
-        let answer = sqlx::query_scalar(question).fetch_one(&mut connection).await?;
+        let mut connection = PgConnection::connect_with(&self.options)
+            .await
+            .context("the database does not answer")?;
+        let answer = sqlx::query_scalar(question)
+            .fetch_one(&mut connection)
+            .await?;
         connection.close().await?;
         Ok(answer)
     }
@@ -67,12 +81,19 @@ impl Database {
     }
 
     pub async fn open(&self, settings: &Settings) -> Result<Store> {
-        ensure!(!self.is_standby().await?, "the database is a standby. Name the primary, or promote this one.");
         ensure!(
-            self.ask("select to_regclass('unfinished_restore') is null").await?,
+            !self.is_standby().await?,
+            "the database is a standby. Name the primary, or promote this one."
+        );
+        ensure!(
+            self.ask("select to_regclass('unfinished_restore') is null")
+                .await?,
             "a restore into this database did not finish. Run allships restore again."
         );
-        Ok(Store::open(self.options.clone(), settings.mode(), || secret_key(settings)).await?)
+        Ok(Store::open(self.options.clone(), settings.mode(), || {
+            secret_key(settings)
+        })
+        .await?)
     }
 
     pub async fn leave(self) -> Result<()> {
@@ -88,7 +109,11 @@ fn secret_key(settings: &Settings) -> store::Result<String> {
     let path = settings.data_dir().join("secret.key");
     let from_file = || {
         if !path.exists() {
-            let mut file = std::fs::OpenOptions::new().write(true).create_new(true).mode(0o600).open(&path)?;
+            let mut file = std::fs::OpenOptions::new()
+                .write(true)
+                .create_new(true)
+                .mode(0o600)
+                .open(&path)?;
             writeln!(file, "{}", store::new_secret()).and_then(|()| file.sync_all())?;
         }
         std::fs::read_to_string(&path)
@@ -96,5 +121,11 @@ fn secret_key(settings: &Settings) -> store::Result<String> {
     let key = std::env::var("ALLSHIPS_SECRET_KEY")
         .or_else(|_| from_file())
         .map_err(|fault| Error::Internal(format!("{}: {fault}", path.display())))?;
-    if key.trim().len() < 32 { Err(Error::internal("the secret key must have 32 characters or more")) } else { Ok(key) }
+    if key.trim().len() < 32 {
+        Err(Error::internal(
+            "the secret key must have 32 characters or more",
+        ))
+    } else {
+        Ok(key)
+    }
 }

@@ -39,5 +39,8 @@ pub(super) fn find(text: &str) -> impl Iterator<Item = Problem> {
 fn is_cancel_command(line: &str) -> bool {
     let mut words = line.split_whitespace();
     let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
-    words.next() == Some("CANCEL") && words.next().is_some_and(|word| is_number(word.trim_end_matches(['.', ',', ';'])))
+    words.next() == Some("CANCEL")
+        && words
+            .next()
+            .is_some_and(|word| is_number(word.trim_end_matches(['.', ',', ';'])))
 }

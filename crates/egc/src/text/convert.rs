@@ -38,8 +38,14 @@ impl Converted {
         if length <= Text::LIMIT {
             return Self::unlimited(typed);
         }
-        let message = format!("The text has {length} characters, and the limit is {}. Send it in parts.", Text::LIMIT);
-        Self { problems: vec![Problem::error("text-too-long", "text", message)], ..Self::default() }
+        let message = format!(
+            "The text has {length} characters, and the limit is {}. Send it in parts.",
+            Text::LIMIT
+        );
+        Self {
+            problems: vec![Problem::error("text-too-long", "text", message)],
+            ..Self::default()
+        }
     }
 
     pub(super) fn unlimited(typed: &str) -> Self {
@@ -50,7 +56,11 @@ impl Converted {
                 '\r' if typed.get(at + 1) == Some(&'\n') => {}
                 '\r' | '\n' => this.push('\n', at),
                 ' '..='~' => this.push(c.to_ascii_uppercase(), at),
-                _ => match replacement(c, at.checked_sub(1).map(|before| typed[before]), typed.get(at + 1).copied()) {
+                _ => match replacement(
+                    c,
+                    at.checked_sub(1).map(|before| typed[before]),
+                    typed.get(at + 1).copied(),
+                ) {
                     Some(to) => {
                         to.chars().for_each(|c| this.push(c, at));
                         this.note(c, to);
@@ -67,17 +77,27 @@ impl Converted {
         }
         this.trim_end(&[' ', '\n']);
         if this.text.is_empty() {
-            let problem = Problem::error("text-empty", "text", "The text is empty. Write what ships are to read.");
+            let problem = Problem::error(
+                "text-empty",
+                "text",
+                "The text is empty. Write what ships are to read.",
+            );
             this.problems.push(problem.citing("annex 2, paragraph 4"));
         }
-        let commands: Vec<Problem> = commands::find(&this.text).take(MOST_REFUSALS).map(|p| this.locate(p)).collect();
+        let commands: Vec<Problem> = commands::find(&this.text)
+            .take(MOST_REFUSALS)
+            .map(|p| this.locate(p))
+            .collect();
         this.problems.extend(commands);
         this
     }
 
     /// Moves a problem's span from the converted text back to the typed one.
     pub fn locate(&self, problem: Problem) -> Problem {
-        match problem.span.and_then(|span| self.typed_range(span.start..span.end)) {
+        match problem
+            .span
+            .and_then(|span| self.typed_range(span.start..span.end))
+        {
             Some(range) => problem.at(range),
             None => problem,
         }
@@ -104,9 +124,18 @@ impl Converted {
     }
 
     fn note(&mut self, from: char, to: String) {
-        match self.conversions.iter_mut().find(|seen| seen.from == from && seen.to == to) {
+        match self
+            .conversions
+            .iter_mut()
+            .find(|seen| seen.from == from && seen.to == to)
+        {
             Some(seen) => seen.count += 1,
-            None => self.conversions.push(Conversion { from, name: name_of(from), to, count: 1 }),
+            None => self.conversions.push(Conversion {
+                from,
+                name: name_of(from),
+                to,
+                count: 1,
+            }),
         }
     }
 }
@@ -118,10 +147,16 @@ fn replacement(c: char, before: Option<char>, after: Option<char>) -> Option<Str
         '\t' => " ",
         '‘' | '’' | '‚' | '‛' | '′' | '´' | 'ʼ' | 'ʻ' | '‹' | '›' => "'",
         '“' | '”' | '„' | '‟' | '″' | '«' | '»' => "\"",
-        '‐' | '‑' | '‒' | '–' | '—' | '―' | '−' | '•' | '◦' | '▪' | '\u{f0b7}' => "-",
+        '‐' | '‑' | '‒' | '–' | '—' | '―' | '−' | '•' | '◦' | '▪' | '\u{f0b7}' => {
+            "-"
+        }
         '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => "",
         // People type the ordinal sign for a degree sign, and the other way round in "N° 3".
-        '°' | 'º' | '˚' if !follows_digit && before.is_some_and(|c| c.eq_ignore_ascii_case(&'N')) => "O",
+        '°' | 'º' | '˚'
+            if !follows_digit && before.is_some_and(|c| c.eq_ignore_ascii_case(&'N')) =>
+        {
+            "O"
+        }
         '°' | 'º' | '˚' => match after {
             Some(next) if follows_digit && next.is_ascii_digit() => "-",
             Some(next) if next.is_alphanumeric() => {
@@ -150,13 +185,24 @@ fn replacement(c: char, before: Option<char>, after: Option<char>) -> Option<Str
         // 1½ must not become 11/2, nor 10² become 102.
         '¼' | '½' | '¾' | '⅐'..='⅞' => {
             let fraction = c.nfkd().collect::<String>().replace('⁄', "/");
-            return Some(if follows_digit { format!(" {fraction}") } else { fraction });
+            return Some(if follows_digit {
+                format!(" {fraction}")
+            } else {
+                fraction
+            });
         }
         '²' | '³' | '¹' | '⁰'..='⁹' if follows_digit => {
             return Some(format!("^{}", c.nfkd()).to_uppercase()).filter(|s| s.is_ascii());
         }
         _ if c.is_control() => return None,
-        _ => return c.nfkd().flat_map(char::to_uppercase).filter(|c| !is_accent(*c)).map(latin).collect(),
+        _ => {
+            return c
+                .nfkd()
+                .flat_map(char::to_uppercase)
+                .filter(|c| !is_accent(*c))
+                .map(latin)
+                .collect();
+        }
     };
     Some(plain.into())
 }
@@ -200,10 +246,13 @@ fn refusal(c: char, at: usize, typed: &[char]) -> Problem {
     let line = typed[..at].iter().filter(|c| **c == '\n').count() + 1;
     let named = format!("{} (U+{:04X})", name_of(c), u32::from(c));
     let problem = if c.is_control() {
-        let message = format!("Line {line} holds a hidden {named}, which a station could obey. Delete it.");
+        let message =
+            format!("Line {line} holds a hidden {named}, which a station could obey. Delete it.");
         Problem::error("control-character", "text", message).fix("Delete it", "")
     } else {
-        let message = format!("Line {line} holds {named}, which ships cannot print. Write it in plain Latin letters.");
+        let message = format!(
+            "Line {line} holds {named}, which ships cannot print. Write it in plain Latin letters."
+        );
         Problem::error("not-ia5", "text", message)
     };
     problem.at(at..at + 1).citing(SECTION)

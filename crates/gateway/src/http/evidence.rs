@@ -27,14 +27,23 @@ pub(super) struct Enquiry<'a> {
 
 impl<'a> Enquiry<'a> {
     pub fn new(session: &'a mut Session) -> Self {
-        Self { session, everything: None }
+        Self {
+            session,
+            everything: None,
+        }
     }
 
     /// None if the operator does not know the id.
     pub async fn status(&mut self, id: &str) -> Result<Option<Status>, Failure> {
-        match self.session.call(Method::GET, &["msi", id], &[], None).await {
+        match self
+            .session
+            .call(Method::GET, &["msi", id], &[], None)
+            .await
+        {
             Ok(answer) if wire::text(&answer.json["id"]).as_deref() == Some(id) => {
-                wire::status(&answer.json).map(Some).ok_or_else(|| Failure::undefined("an unknown status"))
+                wire::status(&answer.json)
+                    .map(Some)
+                    .ok_or_else(|| Failure::undefined("an unknown status"))
             }
             Ok(_) => Err(Failure::undefined("it is not about this message")),
             Err(Failure::BadRequest(words)) => self.status_in_list(id, words).await,
@@ -43,7 +52,11 @@ impl<'a> Enquiry<'a> {
     }
 
     /// A 400 can mean many things. It means "unknown id" only if the whole list lacks the id too.
-    async fn status_in_list(&mut self, id: &str, complaint: String) -> Result<Option<Status>, Failure> {
+    async fn status_in_list(
+        &mut self,
+        id: &str,
+        complaint: String,
+    ) -> Result<Option<Status>, Failure> {
         let everything = match self.everything.take() {
             Some(everything) => everything,
             None => self.list(&[]).await.unwrap_or_default(),
@@ -59,8 +72,13 @@ impl<'a> Enquiry<'a> {
 
     /// An id that is not among them may still be live.
     pub async fn live_ids(&mut self) -> Result<Vec<String>, Failure> {
-        let listing = self.list(&[("status", "SCHEDULED"), ("status", "ACTIVE")]).await?;
-        let live = listing.statuses.into_iter().filter(|(_, status)| *status == Some(Status::Live));
+        let listing = self
+            .list(&[("status", "SCHEDULED"), ("status", "ACTIVE")])
+            .await?;
+        let live = listing
+            .statuses
+            .into_iter()
+            .filter(|(_, status)| *status == Some(Status::Live));
         Ok(live.map(|(id, _)| id).collect())
     }
 
@@ -73,8 +91,15 @@ impl<'a> Enquiry<'a> {
             let mut query = filter.to_vec();
             query.push(("limit", "100"));
             query.extend(token.as_deref().map(|token| ("continuationToken", token)));
-            let page = self.session.call(Method::GET, &["msi"], &query, None).await?.json;
-            for msi in page["msis"].as_array().ok_or_else(|| Failure::undefined("a list without msis"))? {
+            let page = self
+                .session
+                .call(Method::GET, &["msi"], &query, None)
+                .await?
+                .json;
+            for msi in page["msis"]
+                .as_array()
+                .ok_or_else(|| Failure::undefined("a list without msis"))?
+            {
                 match wire::text(&msi["id"]) {
                     Some(id) => _ = statuses.insert(id, wire::status(msi)),
                     None => all_have_ids = false,
@@ -82,13 +107,19 @@ impl<'a> Enquiry<'a> {
             }
             let next = &page["continuationToken"];
             if *next == Value::Null || *next == "" {
-                return Ok(Listing { statuses, is_whole: all_have_ids });
+                return Ok(Listing {
+                    statuses,
+                    is_whole: all_have_ids,
+                });
             }
             token = wire::text(next).filter(|next| tokens_seen.insert(next.clone()));
             if token.is_none() {
                 break;
             }
         }
-        Ok(Listing { statuses, is_whole: false })
+        Ok(Listing {
+            statuses,
+            is_whole: false,
+        })
     }
 }

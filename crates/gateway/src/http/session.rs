@@ -41,7 +41,9 @@ pub(super) enum Failure {
 
 impl Failure {
     pub fn undefined(what: &str) -> Self {
-        Self::Unclear(format!("The gateway's answer is not one that its API defines: {what}."))
+        Self::Unclear(format!(
+            "The gateway's answer is not one that its API defines: {what}."
+        ))
     }
 
     pub fn may_have_acted(&self) -> bool {
@@ -83,9 +85,14 @@ pub(super) struct Session {
 impl Session {
     pub fn new(access: Access, patience: Duration) -> Result<Self, Problem> {
         let is_web = |url: &Url| {
-            ["http", "https"].contains(&url.scheme()) && url.username().is_empty() && url.password().is_none()
+            ["http", "https"].contains(&url.scheme())
+                && url.username().is_empty()
+                && url.password().is_none()
         };
-        let base = Url::parse(&access.address).ok().filter(is_web).ok_or_else(|| bad_address(super::ADDRESS_FORM))?;
+        let base = Url::parse(&access.address)
+            .ok()
+            .filter(is_web)
+            .ok_or_else(|| bad_address(super::ADDRESS_FORM))?;
         let trusted = trusted_certificates(&access.trusted_ca)?
             .into_iter()
             .filter_map(|der| reqwest::Certificate::from_der(&der).ok());
@@ -99,7 +106,11 @@ impl Session {
             builder.tls_certs_merge(trusted)
         };
         let client = builder.build().map_err(|fault| {
-            Problem::error("bad-certificate", "trusted_ca", format!("TLS cannot be set up: {fault}."))
+            Problem::error(
+                "bad-certificate",
+                "trusted_ca",
+                format!("TLS cannot be set up: {fault}."),
+            )
         })?;
         Ok(Self {
             client,
@@ -113,20 +124,37 @@ impl Session {
 
     fn request(&mut self, method: Method, path: &[&str]) -> RequestBuilder {
         let mut url = self.base.clone();
-        url.path_segments_mut().iter_mut().for_each(|segments| _ = segments.pop_if_empty().extend(path));
+        url.path_segments_mut()
+            .iter_mut()
+            .for_each(|segments| _ = segments.pop_if_empty().extend(path));
         self.transcript.sent(&format!("{method} {}", url.path()));
         self.client.request(method, url)
     }
 
     pub async fn authenticate(&mut self) -> Result<String, Failure> {
-        let body = json!({"username": self.credentials.username, "password": self.credentials.password});
+        let body =
+            json!({"username": self.credentials.username, "password": self.credentials.password});
         let request = self.request(Method::POST, &["authenticate"]).json(&body);
-        let answer = self.exchange(request).await.map_err(|failure| Failure::NotMade(failure.to_string()))?;
-        let Some(token) = answer.json["token"].as_str().filter(|_| answer.status.is_success()) else {
-            return Err(Failure::NotMade(format!("The login failed: {}", self.complaint(&answer))));
+        let answer = self
+            .exchange(request)
+            .await
+            .map_err(|failure| Failure::NotMade(failure.to_string()))?;
+        let Some(token) = answer.json["token"]
+            .as_str()
+            .filter(|_| answer.status.is_success())
+        else {
+            return Err(Failure::NotMade(format!(
+                "The login failed: {}",
+                self.complaint(&answer)
+            )));
         };
-        let expiry = answer.json["expiryTime"].as_str().and_then(|at| OffsetDateTime::parse(at, &Rfc3339).ok());
-        self.token = Some((token.into(), expiry.unwrap_or(OffsetDateTime::now_utc() + 5 * RENEW_EARLY)));
+        let expiry = answer.json["expiryTime"]
+            .as_str()
+            .and_then(|at| OffsetDateTime::parse(at, &Rfc3339).ok());
+        self.token = Some((
+            token.into(),
+            expiry.unwrap_or(OffsetDateTime::now_utc() + 5 * RENEW_EARLY),
+        ));
         Ok(token.into())
     }
 
@@ -154,7 +182,9 @@ impl Session {
         };
         match outcome {
             // The API has no 429, so that does not prove that nothing was sent.
-            Err(failure) if throttled && method == Method::PUT => Err(Failure::Unclear(failure.to_string())),
+            Err(failure) if throttled && method == Method::PUT => {
+                Err(Failure::Unclear(failure.to_string()))
+            }
             outcome => outcome,
         }
     }
@@ -167,7 +197,9 @@ impl Session {
         body: Option<&Value>,
     ) -> Result<Answer, Failure> {
         let token = match &self.token {
-            Some((token, expiry)) if OffsetDateTime::now_utc() < *expiry - RENEW_EARLY => token.clone(),
+            Some((token, expiry)) if OffsetDateTime::now_utc() < *expiry - RENEW_EARLY => {
+                token.clone()
+            }
             _ => self.authenticate().await?,
         };
         let mut request = self.request(method, path).query(query).bearer_auth(token);
@@ -193,7 +225,9 @@ impl Session {
     async fn exchange(&mut self, request: RequestBuilder) -> Result<Answer, Failure> {
         let wait = self.quiet_until.saturating_duration_since(Instant::now());
         if wait > WORTH_WAITING {
-            return Err(Failure::NotMade("The gateway is busy, and has asked for a pause.".into()));
+            return Err(Failure::NotMade(
+                "The gateway is busy, and has asked for a pause.".into(),
+            ));
         } else if !wait.is_zero() {
             tokio::time::sleep(wait).await;
         }
@@ -204,14 +238,29 @@ impl Session {
         let mut response = request.send().await.map_err(lost)?;
         let status = response.status();
         let mut body = Vec::new();
-        if [StatusCode::TOO_MANY_REQUESTS, StatusCode::SERVICE_UNAVAILABLE].contains(&status) {
-            let asked = response.headers().get("retry-after").and_then(|value| pause(value.to_str().ok()?));
+        if [
+            StatusCode::TOO_MANY_REQUESTS,
+            StatusCode::SERVICE_UNAVAILABLE,
+        ]
+        .contains(&status)
+        {
+            let asked = response
+                .headers()
+                .get("retry-after")
+                .and_then(|value| pause(value.to_str().ok()?));
             self.quiet_until = Instant::now()
                 + asked
-                    .unwrap_or(Duration::from_secs((status == StatusCode::TOO_MANY_REQUESTS).into()))
+                    .unwrap_or(Duration::from_secs(
+                        (status == StatusCode::TOO_MANY_REQUESTS).into(),
+                    ))
                     .min(Duration::from_secs(900));
         }
-        while let Some(chunk) = response.chunk().await.map_err(lost)?.filter(|_| body.len() < LONGEST_ANSWER) {
+        while let Some(chunk) = response
+            .chunk()
+            .await
+            .map_err(lost)?
+            .filter(|_| body.len() < LONGEST_ANSWER)
+        {
             body.extend(chunk);
         }
         let answer: Value = serde_json::from_slice(&body).unwrap_or_default();
@@ -220,21 +269,40 @@ impl Session {
         } else {
             masked(&String::from_utf8_lossy(&body), &self.credentials.password)
         };
-        self.transcript
-            .heard(&format!("{status} {}", masked(&shown, self.token.as_ref().map_or("", |(token, _)| token))));
-        Ok(Answer { status, json: answer, is_empty: matches!(body.trim_ascii(), b"" | b"null") })
+        self.transcript.heard(&format!(
+            "{status} {}",
+            masked(&shown, self.token.as_ref().map_or("", |(token, _)| token))
+        ));
+        Ok(Answer {
+            status,
+            json: answer,
+            is_empty: matches!(body.trim_ascii(), b"" | b"null"),
+        })
     }
 
     fn complaint(&self, answer: &Answer) -> String {
-        let words = format!("{}. {}", answer.status, answer.json["errorMessage"].as_str().unwrap_or_default());
+        let words = format!(
+            "{}. {}",
+            answer.status,
+            answer.json["errorMessage"].as_str().unwrap_or_default()
+        );
         printable(&masked(&words, &self.credentials.password), 300)
     }
 }
 
 /// Retry-After is seconds, or a date.
 fn pause(value: &str) -> Option<Duration> {
-    let until = || (OffsetDateTime::parse(value, &Rfc2822).ok()? - OffsetDateTime::now_utc()).try_into().ok();
-    value.trim().parse().ok().map(Duration::from_secs).or_else(until)
+    let until = || {
+        (OffsetDateTime::parse(value, &Rfc2822).ok()? - OffsetDateTime::now_utc())
+            .try_into()
+            .ok()
+    };
+    value
+        .trim()
+        .parse()
+        .ok()
+        .map(Duration::from_secs)
+        .or_else(until)
 }
 
 fn root_cause(fault: &dyn std::error::Error) -> String {

@@ -18,8 +18,7 @@ pub(super) fn content(submission: &Submission, profile: &Profile) -> Value {
         Traffic::Piracy => ("PiracyBroadcast", "area", "navBroadcastAreaType"),
     };
     // The specification names its discriminator in both ways.
-    let mut broadcast =
-        json!({"msiType": kind, "broadcastType": kind, "priority": header.priority().name().to_uppercase()});
+    let mut broadcast = json!({"msiType": kind, "broadcastType": kind, "priority": header.priority().name().to_uppercase()});
     if matches!(traffic, Traffic::Navigational | Traffic::Piracy) {
         broadcast["isPiracyWarning"] = json!(traffic == Traffic::Piracy);
     }
@@ -31,27 +30,55 @@ pub(super) fn content(submission: &Submission, profile: &Profile) -> Value {
     if let Some(interval) = programme.interval {
         // Without this flag the API repeats once, whatever the end time. With it, the end time sets the count.
         let more_than_once = programme.repeats != Some(1);
-        content["repetition"] = json!({"repeatTillCancelled": more_than_once, "intervalHours": interval.whole_hours()});
+        content["repetition"] =
+            json!({"repeatTillCancelled": more_than_once, "intervalHours": interval.whole_hours()});
     }
     if let Some(expiry) = programme.expiry() {
-        content["endTime"] = json!((submission.at + expiry).truncate_to_second().format(&Rfc3339).ok());
+        content["endTime"] = json!(
+            (submission.at + expiry)
+                .truncate_to_second()
+                .format(&Rfc3339)
+                .ok()
+        );
     }
     if profile.has_extensions() {
         content["echoes"] = json!(u8::from(programme.echo));
         if profile.network == Network::SafetyNet2 {
             content["eightBit"] = json!(detail.eight_bit);
-            detail.named.iter().for_each(|(kind, name)| content["namedArea"] = json!({"type": kind, "name": name}));
+            detail.named.iter().for_each(|(kind, name)| {
+                content["namedArea"] = json!({"type": kind, "name": name})
+            });
         }
     }
     content
 }
 
-fn area(address: Address, figure: Option<Figure>, traffic: Traffic) -> Option<(&'static str, Value)> {
+fn area(
+    address: Address,
+    figure: Option<Figure>,
+    traffic: Traffic,
+) -> Option<(&'static str, Value)> {
     Some(match (figure.or(address.figure()), address) {
-        (Some(Figure::Circle { lat, lon, radius_nm }), _) => {
-            ("Geometry", json!({"geometryType": "Circle", "lat": lat, "lon": lon, "radiusNm": radius_nm}))
-        }
-        (Some(Figure::Rectangle { south, west, height, width }), _) => (
+        (
+            Some(Figure::Circle {
+                lat,
+                lon,
+                radius_nm,
+            }),
+            _,
+        ) => (
+            "Geometry",
+            json!({"geometryType": "Circle", "lat": lat, "lon": lon, "radiusNm": radius_nm}),
+        ),
+        (
+            Some(Figure::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            }),
+            _,
+        ) => (
             "Geometry",
             json!({"geometryType": "Rectangle", "minLat": south, "leftLon": west, "heightDegrees": height, "widthDegrees": width}),
         ),
@@ -98,6 +125,11 @@ pub(super) fn status(msi: &Value) -> Option<Status> {
 
 /// An id or a token, which an operator may write as a number.
 pub(super) fn text(value: &Value) -> Option<String> {
-    let text = value.as_str().map(Into::into).or_else(|| value.as_u64().map(|number| number.to_string()));
-    text.filter(|text: &String| (1..=4096).contains(&text.len()) && !text.contains(char::is_control))
+    let text = value
+        .as_str()
+        .map(Into::into)
+        .or_else(|| value.as_u64().map(|number| number.to_string()));
+    text.filter(|text: &String| {
+        (1..=4096).contains(&text.len()) && !text.contains(char::is_control)
+    })
 }

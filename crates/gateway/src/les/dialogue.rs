@@ -73,11 +73,18 @@ pub struct Dialogue<'a> {
 }
 
 impl<'a> Dialogue<'a> {
-    fn new(syntax: &'a Syntax, goal: Goal<'a>, steps: impl IntoIterator<Item = (Option<String>, &'a Pattern)>) -> Self {
+    fn new(
+        syntax: &'a Syntax,
+        goal: Goal<'a>,
+        steps: impl IntoIterator<Item = (Option<String>, &'a Pattern)>,
+    ) -> Self {
         Self {
             syntax,
             goal,
-            steps: steps.into_iter().map(|(send, until)| Step { send, until }).collect(),
+            steps: steps
+                .into_iter()
+                .map(|(send, until)| Step { send, until })
+                .collect(),
             heard: String::new(),
             echo: Echo::default(),
             has_sent: false,
@@ -92,11 +99,19 @@ impl<'a> Dialogue<'a> {
 
     pub fn login(syntax: &'a Syntax, credentials: &Credentials) -> Self {
         let fill = |template: &str| {
-            let parts = template.split("{password}").map(|part| part.replace("{username}", &credentials.username));
+            let parts = template
+                .split("{password}")
+                .map(|part| part.replace("{username}", &credentials.username));
             parts.collect::<Vec<_>>().join(&credentials.password)
         };
-        let sends = [None].into_iter().chain(syntax.login.iter().map(|step| Some(fill(&step.send))));
-        let waits = syntax.login.iter().map(|step| &step.expect).chain([&syntax.prompt]);
+        let sends = [None]
+            .into_iter()
+            .chain(syntax.login.iter().map(|step| Some(fill(&step.send))));
+        let waits = syntax
+            .login
+            .iter()
+            .map(|step| &step.expect)
+            .chain([&syntax.prompt]);
         Self::new(syntax, Goal::Prompt, sends.zip(waits))
     }
 
@@ -113,9 +128,11 @@ impl<'a> Dialogue<'a> {
             None => text,
         };
         match &syntax.text_prompt {
-            Some(text_prompt) => {
-                Self::new(syntax, Goal::Submit, [(Some(header), text_prompt), (Some(body), &syntax.prompt)])
-            }
+            Some(text_prompt) => Self::new(
+                syntax,
+                Goal::Submit,
+                [(Some(header), text_prompt), (Some(body), &syntax.prompt)],
+            ),
             None => Self::command(syntax, Goal::Submit, format!("{header}\n{body}")),
         }
     }
@@ -127,11 +144,17 @@ impl<'a> Dialogue<'a> {
 
     /// For a reference that came from a person or a receiver, and may be wrong.
     pub fn cancel_hearsay(syntax: &'a Syntax, reference: &str) -> Self {
-        Self { goal: Goal::Cancel { is_hearsay: true }, ..Self::cancel(syntax, reference) }
+        Self {
+            goal: Goal::Cancel { is_hearsay: true },
+            ..Self::cancel(syntax, reference)
+        }
     }
 
     pub fn list(syntax: &'a Syntax) -> Option<Self> {
-        syntax.list.as_ref().map(|list| Self::command(syntax, Goal::List, list.command.clone()))
+        syntax
+            .list
+            .as_ref()
+            .map(|list| Self::command(syntax, Goal::List, list.command.clone()))
     }
 
     /// The answer is in `said`.
@@ -141,20 +164,32 @@ impl<'a> Dialogue<'a> {
 
     /// The answer is in `said`.
     pub(super) fn view(viewing: &'a Viewing<'a>) -> Self {
-        let command = viewing.syntax.with_reference(&viewing.view.command, viewing.reference);
+        let command = viewing
+            .syntax
+            .with_reference(&viewing.view.command, viewing.reference);
         Self::command(viewing.syntax, Goal::View(viewing), command)
     }
 
     pub fn hear(&mut self, bytes: &[u8]) {
-        let plain =
-            bytes.iter().filter(|byte| **byte != 0).map(|&byte| if byte.is_ascii() { char::from(byte) } else { '?' });
+        let plain = bytes.iter().filter(|byte| **byte != 0).map(|&byte| {
+            if byte.is_ascii() {
+                char::from(byte)
+            } else {
+                '?'
+            }
+        });
         self.heard.extend(plain);
         let interjections = self.echo.strip(&mut self.heard);
-        self.truncated_during_echo |= interjections.iter().any(|line| self.syntax.truncated.is_in(line));
+        self.truncated_during_echo |= interjections
+            .iter()
+            .any(|line| self.syntax.truncated.is_in(line));
     }
 
     pub fn action(&mut self) -> Action {
-        while self.steps.len() > 1 && self.steps[0].send.is_none() && self.ends_with(self.steps[0].until) {
+        while self.steps.len() > 1
+            && self.steps[0].send.is_none()
+            && self.ends_with(self.steps[0].until)
+        {
             self.steps.pop_front();
         }
         if let Some(lines) = self.steps[0].send.take() {
@@ -170,10 +205,14 @@ impl<'a> Dialogue<'a> {
         }
         let is_at_prompt = self.ends_with(&self.syntax.prompt);
         match self.goal {
-            Goal::Prompt if is_at_prompt && self.steps.len() == 1 => Action::Done(Ok(Answer::Ready)),
+            Goal::Prompt if is_at_prompt && self.steps.len() == 1 => {
+                Action::Done(Ok(Answer::Ready))
+            }
             // A welcome may hold any words, even a prompt or a complaint.
             Goal::Prompt if !self.has_sent => Action::Listen,
-            Goal::Prompt if self.login_refusal().is_some() => Action::Done(self.cut("The login was refused")),
+            Goal::Prompt if self.login_refusal().is_some() => {
+                Action::Done(self.cut("The login was refused"))
+            }
             _ if !is_at_prompt => Action::Listen,
             Goal::Ask => Action::Done(self.complaint().map_or(Ok(Answer::Ready), Err)),
             Goal::View(viewing) => self.close_view(viewing),
@@ -198,7 +237,8 @@ impl<'a> Dialogue<'a> {
             self.has_closed_view = true;
             self.send(viewing.closing_command())
         } else {
-            self.answer().map_or(Action::Listen, |answer| Action::Done(Ok(answer)))
+            self.answer()
+                .map_or(Action::Listen, |answer| Action::Done(Ok(answer)))
         }
     }
 
@@ -217,7 +257,11 @@ impl<'a> Dialogue<'a> {
             None => format!("{why}."),
         };
         let may_be_taken = all_sent && matches!(self.goal, Goal::Submit);
-        Err(if may_be_taken { Fault::Unknown(words) } else { Fault::Unreachable(words) })
+        Err(if may_be_taken {
+            Fault::Unknown(words)
+        } else {
+            Fault::Unreachable(words)
+        })
     }
 
     /// The station has said that it cut the text short. It sends it all the same.
@@ -226,7 +270,10 @@ impl<'a> Dialogue<'a> {
     }
 
     pub(super) fn asks_for_a_new_call(&self) -> bool {
-        self.syntax.reconnect.as_ref().is_some_and(|reconnect| self.find(reconnect).is_some())
+        self.syntax
+            .reconnect
+            .as_ref()
+            .is_some_and(|reconnect| self.find(reconnect).is_some())
     }
 
     /// The lines of the answer.
@@ -243,18 +290,27 @@ impl<'a> Dialogue<'a> {
     }
 
     fn login_refusal(&self) -> Option<&str> {
-        self.find(self.syntax.login_refusal.as_ref().unwrap_or(&self.syntax.refusal))
+        self.find(
+            self.syntax
+                .login_refusal
+                .as_ref()
+                .unwrap_or(&self.syntax.refusal),
+        )
     }
 
     fn complaint(&self) -> Option<Fault> {
         let defined = || self.lines().find_map(|line| self.syntax.complaint(line));
         match self.goal {
             // The message is not at fault, and another gateway may take it.
-            Goal::Prompt => self.login_refusal().map(|line| Fault::Unreachable(quoted(line))),
+            Goal::Prompt => self
+                .login_refusal()
+                .map(|line| Fault::Unreachable(quoted(line))),
             Goal::View(viewing) if self.find(&viewing.view.opening).is_some() => None,
             Goal::Cancel { is_hearsay: true } => {
                 let unknown = self.lines().find(|line| self.syntax.says_unknown(line));
-                unknown.map(|line| Fault::Refused(quoted(line))).or_else(defined)
+                unknown
+                    .map(|line| Fault::Refused(quoted(line)))
+                    .or_else(defined)
             }
             _ => defined(),
         }
@@ -266,35 +322,57 @@ impl<'a> Dialogue<'a> {
             Goal::Prompt | Goal::Ask => None,
             Goal::View(_) => self.end_of_view().map(|_| Answer::Ready),
             Goal::Submit => {
-                let found = self.lines().find_map(|line| syntax.reference.0.captures(line)?.name("reference"));
+                let found = self
+                    .lines()
+                    .find_map(|line| syntax.reference.0.captures(line)?.name("reference"));
                 found.map(|reference| Answer::Reference(printable(reference.as_str(), 100)))
             }
             Goal::Cancel { is_hearsay } => {
                 let is_off_the_air = |line: &str| {
                     // "ERROR: cannot be cancelled" must not pass for "cancelled".
-                    let is_done = syntax.cancel.done.is_in(line) && syntax.complaint(line).is_none();
-                    if syntax.says_unknown(line) { !is_hearsay } else { is_done }
+                    let is_done =
+                        syntax.cancel.done.is_in(line) && syntax.complaint(line).is_none();
+                    if syntax.says_unknown(line) {
+                        !is_hearsay
+                    } else {
+                        is_done
+                    }
                 };
                 self.lines().any(is_off_the_air).then_some(Answer::Ready)
             }
             Goal::List => {
-                let list = syntax.list.as_ref().filter(|list| self.find(&list.end).is_some())?;
-                let held = self.lines().filter_map(|line| list.entry.0.captures(line)).map(|entry| {
-                    let group = |name| entry.name(name).map_or("", |found| found.as_str().trim()).to_owned();
-                    Held {
-                        reference: group("reference"),
-                        header: group("header"),
-                        opening: group("opening"),
-                        size: group("size").parse().ok(),
-                    }
-                });
+                let list = syntax
+                    .list
+                    .as_ref()
+                    .filter(|list| self.find(&list.end).is_some())?;
+                let held = self
+                    .lines()
+                    .filter_map(|line| list.entry.0.captures(line))
+                    .map(|entry| {
+                        let group = |name| {
+                            entry
+                                .name(name)
+                                .map_or("", |found| found.as_str().trim())
+                                .to_owned()
+                        };
+                        Held {
+                            reference: group("reference"),
+                            header: group("header"),
+                            opening: group("opening"),
+                            size: group("size").parse().ok(),
+                        }
+                    });
                 Some(Answer::Listed(held.collect()))
             }
         }
     }
 
     fn lines(&self) -> impl Iterator<Item = &str> {
-        whole_lines(if self.echo.is_pending(&self.heard) { "" } else { &self.heard })
+        whole_lines(if self.echo.is_pending(&self.heard) {
+            ""
+        } else {
+            &self.heard
+        })
     }
 
     fn find(&self, pattern: &Pattern) -> Option<&str> {
@@ -304,6 +382,8 @@ impl<'a> Dialogue<'a> {
 
 /// Half a reference number is another message's number.
 fn whole_lines(heard: &str) -> impl Iterator<Item = &str> {
-    let whole = heard.split_inclusive(['\r', '\n']).filter(|line| line.ends_with(['\r', '\n']));
+    let whole = heard
+        .split_inclusive(['\r', '\n'])
+        .filter(|line| line.ends_with(['\r', '\n']));
     whole.map(str::trim).filter(|line| !line.is_empty())
 }

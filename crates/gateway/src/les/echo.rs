@@ -21,15 +21,27 @@ enum State {
 impl Echo {
     pub fn of(sent: &str, is_certain: bool) -> Self {
         let lines = sent.lines().map(str::trim).filter(|line| !line.is_empty());
-        let mut echo = Self { sent: lines.map(String::from).collect(), state: State::Over, came: false };
+        let mut echo = Self {
+            sent: lines.map(String::from).collect(),
+            state: State::Over,
+            came: false,
+        };
         if !echo.sent.is_empty() {
-            echo.state = if is_certain { echo.awaited() } else { State::Possible };
+            echo.state = if is_certain {
+                echo.awaited()
+            } else {
+                State::Possible
+            };
         }
         echo
     }
 
     fn awaited(&self) -> State {
-        let last_lines = self.sent.iter().filter(|line| Some(*line) == self.sent.last()).count();
+        let last_lines = self
+            .sent
+            .iter()
+            .filter(|line| Some(*line) == self.sent.last())
+            .count();
         State::Awaited { last_lines }
     }
 
@@ -37,16 +49,31 @@ impl Echo {
     pub fn strip(&mut self, heard: &mut String) -> Vec<String> {
         let mut interjections = Vec::new();
         let mut end = 0;
-        for whole in heard.split_inclusive(['\r', '\n']).filter(|line| line.ends_with(['\r', '\n'])) {
+        for whole in heard
+            .split_inclusive(['\r', '\n'])
+            .filter(|line| line.ends_with(['\r', '\n']))
+        {
             let line = whole.trim();
             if self.state == State::Possible && !line.is_empty() {
-                self.state = if line == self.sent[0] { self.awaited() } else { State::Over };
+                self.state = if line == self.sent[0] {
+                    self.awaited()
+                } else {
+                    State::Over
+                };
             }
             match self.state {
                 State::Over => break,
-                State::Awaited { last_lines } if self.sent.last().is_some_and(|last| last == line) => {
+                State::Awaited { last_lines }
+                    if self.sent.last().is_some_and(|last| last == line) =>
+                {
                     self.came = last_lines == 1;
-                    self.state = if self.came { State::Over } else { State::Awaited { last_lines: last_lines - 1 } };
+                    self.state = if self.came {
+                        State::Over
+                    } else {
+                        State::Awaited {
+                            last_lines: last_lines - 1,
+                        }
+                    };
                 }
                 _ if line.is_empty() || self.sent.iter().any(|sent| sent == line) => {}
                 _ => interjections.push(line.to_owned()),

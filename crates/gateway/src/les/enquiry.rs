@@ -23,7 +23,9 @@ impl Station {
     /// None if the profile has no list.
     pub(super) async fn list(&mut self) -> Result<Option<Vec<Held>>, Fault> {
         let syntax = self.syntax.clone();
-        let Some(mut dialogue) = Dialogue::list(&syntax) else { return Ok(None) };
+        let Some(mut dialogue) = Dialogue::list(&syntax) else {
+            return Ok(None);
+        };
         match self.converse_once(&mut dialogue).await? {
             Answer::Listed(list) => Ok(Some(list)),
             _ => Ok(None),
@@ -31,9 +33,19 @@ impl Station {
     }
 
     pub(super) async fn find_in_list(&mut self, submission: &Submission) -> Result<Finding, Fault> {
-        let Some(list) = self.list().await? else { return Ok(Finding::CannotSay) };
-        let header = self.profile.fit(submission.header).unwrap_or(submission.header).spell(&self.syntax.header);
-        let added_spaces = submission.text.lines().filter(|line| self.syntax.escaped(line) != *line).count();
+        let Some(list) = self.list().await? else {
+            return Ok(Finding::CannotSay);
+        };
+        let header = self
+            .profile
+            .fit(submission.header)
+            .unwrap_or(submission.header)
+            .spell(&self.syntax.header);
+        let added_spaces = submission
+            .text
+            .lines()
+            .filter(|line| self.syntax.escaped(line) != *line)
+            .count();
         let alike = list
             .into_iter()
             .filter(|held| !is_among(&held.reference, &submission.known))
@@ -41,12 +53,23 @@ impl Station {
         Ok(Finding::Holds(alike.map(|held| held.reference).collect()))
     }
 
-    pub(super) async fn fates_by_list(&mut self, references: &[String]) -> Result<BTreeMap<String, Fate>, Fault> {
-        let Some(list) = self.list().await? else { return Ok(BTreeMap::new()) };
+    pub(super) async fn fates_by_list(
+        &mut self,
+        references: &[String],
+    ) -> Result<BTreeMap<String, Fate>, Fault> {
+        let Some(list) = self.list().await? else {
+            return Ok(BTreeMap::new());
+        };
         let listed: Vec<String> = list.into_iter().map(|held| held.reference).collect();
-        let others = listed.iter().filter(|reference| !is_among(reference, references));
+        let others = listed
+            .iter()
+            .filter(|reference| !is_among(reference, references));
         let fates = references.iter().chain(others).map(|reference| {
-            let fate = if is_among(reference, &listed) { Fate::Live } else { Fate::Lost };
+            let fate = if is_among(reference, &listed) {
+                Fate::Live
+            } else {
+                Fate::Lost
+            };
             (reference.clone(), fate)
         });
         Ok(fates.collect())
@@ -62,7 +85,11 @@ impl Station {
         table
     }
 
-    pub(super) async fn fate_by_scan(&mut self, scan: &Scan, reference: &str) -> Result<Option<Fate>, Fault> {
+    pub(super) async fn fate_by_scan(
+        &mut self,
+        scan: &Scan,
+        reference: &str,
+    ) -> Result<Option<Fate>, Fault> {
         // Anything else could be read as an option, and "no message" would then be about something else.
         if reference.is_empty() || !reference.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
             return Ok(None);
@@ -72,7 +99,11 @@ impl Station {
         if table.rows.is_empty() {
             return Ok(Some(Fate::Lost));
         }
-        let undefined = || Fault::Unreachable(format!("The station's status for {reference} was not understood."));
+        let undefined = || {
+            Fault::Unreachable(format!(
+                "The station's status for {reference} was not understood."
+            ))
+        };
         table.fate_of(reference).map(Some).ok_or_else(undefined)
     }
 
@@ -85,7 +116,11 @@ impl Station {
         let mut fates: BTreeMap<String, Fate> = undelivered
             .rows
             .iter()
-            .filter(|row| row.is_broadcast && row.fate == Some(Fate::Live) && !is_among(&row.reference, references))
+            .filter(|row| {
+                row.is_broadcast
+                    && row.fate == Some(Fate::Live)
+                    && !is_among(&row.reference, references)
+            })
             .map(|row| (row.reference.clone(), Fate::Live))
             .collect();
         let mut patience = self.patience();
@@ -120,7 +155,13 @@ impl Station {
         let mut others = submission.known.clone();
         let mut patience = self.patience();
         for reference in candidates(rows, &submission.known) {
-            let viewing = Viewing { syntax: &syntax, scan, view, reference: &reference, ours: &ours };
+            let viewing = Viewing {
+                syntax: &syntax,
+                scan,
+                view,
+                reference: &reference,
+                ours: &ours,
+            };
             let asked_at = Instant::now();
             match self.view(&viewing).await {
                 Ok(Shown::Ours) => matches.push(reference),
@@ -150,9 +191,10 @@ impl Station {
             return Ok(shown);
         }
         match self.fate_by_scan(viewing.scan, viewing.reference).await? {
-            Some(Fate::Live) | None => {
-                Err(Fault::Unreachable(format!("The station lists {}, but does not show it.", viewing.reference)))
-            }
+            Some(Fate::Live) | None => Err(Fault::Unreachable(format!(
+                "The station lists {}, but does not show it.",
+                viewing.reference
+            ))),
             Some(_) => Ok(Shown::Gone),
         }
     }
@@ -164,9 +206,16 @@ impl Station {
         at: OffsetDateTime,
         others: &[String],
     ) -> Result<Finding, Fault> {
-        let command = scan.days.replace("{from}", &day(at - CLOCK_ERROR)).replace("{to}", &day(at + CLOCK_ERROR));
+        let command = scan
+            .days
+            .replace("{from}", &day(at - CLOCK_ERROR))
+            .replace("{to}", &day(at + CLOCK_ERROR));
         let table = self.scan(scan, &command).await?;
-        if table.rows.iter().any(|row| row.is_broadcast && !is_among(&row.reference, others)) {
+        if table
+            .rows
+            .iter()
+            .any(|row| row.is_broadcast && !is_among(&row.reference, others))
+        {
             return Ok(Finding::Holds(Vec::new()));
         }
         table.doubt.map_or(Ok(Finding::Absent), Err)
@@ -188,21 +237,34 @@ fn candidates(mut rows: Vec<Row>, known: &[String]) -> Vec<String> {
 }
 
 fn is_among(reference: &str, references: &[String]) -> bool {
-    references.iter().any(|other| is_same_reference(reference, other))
+    references
+        .iter()
+        .any(|other| is_same_reference(reference, other))
 }
 
 /// As `yymmdd`.
 fn day(at: OffsetDateTime) -> String {
     let at = at.to_offset(UtcOffset::UTC);
-    format!("{:02}{:02}{:02}", at.year() % 100, u8::from(at.month()), at.day())
+    format!(
+        "{:02}{:02}{:02}",
+        at.year() % 100,
+        u8::from(at.month()),
+        at.day()
+    )
 }
 
 fn is_like(held: &Held, header: &str, text: &str, added_spaces: usize) -> bool {
-    let codes = |header: &str| Spelt::read(header).ok().map(|spelt| (spelt.c0, spelt.codes[..4].to_vec()));
+    let codes = |header: &str| {
+        Spelt::read(header)
+            .ok()
+            .map(|spelt| (spelt.c0, spelt.codes[..4].to_vec()))
+    };
     let squeezed = |text: &str| text.split_whitespace().collect::<String>();
     // Stations differ on whether a line ends in one byte or two, and on whether NNNN counts.
-    let sizes = text.len()..=text.len() + added_spaces + text.matches('\n').count() + "\r\nNNNN\r\n".len();
-    (held.header == header || codes(&held.header).is_some_and(|listed| Some(listed) == codes(header)))
+    let sizes =
+        text.len()..=text.len() + added_spaces + text.matches('\n').count() + "\r\nNNNN\r\n".len();
+    (held.header == header
+        || codes(&held.header).is_some_and(|listed| Some(listed) == codes(header)))
         && squeezed(text).starts_with(&squeezed(&held.opening))
         && held.size.is_none_or(|size| sizes.contains(&size))
 }

@@ -6,7 +6,9 @@ use crate::profile::needs_places;
 use crate::transcript::printable;
 use crate::{Fate, Fault, Pattern};
 
-const MONTHS: [&str; 12] = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"];
+const MONTHS: [&str; 12] = [
+    "JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC",
+];
 
 /// The `[les.scan]` section of a profile.
 #[derive(Debug, Deserialize)]
@@ -69,14 +71,22 @@ impl Scan {
         Some(Row {
             reference: printable(found.name("reference")?.as_str(), 100),
             is_broadcast: self.broadcast.is_in(line),
-            fate: fates.into_iter().find(|(pattern, _)| pattern.is_in(status)).map(|(_, fate)| fate),
-            stamp: found.name("stamp").and_then(|stamp| Stamp::read(stamp.as_str())),
+            fate: fates
+                .into_iter()
+                .find(|(pattern, _)| pattern.is_in(status))
+                .map(|(_, fate)| fate),
+            stamp: found
+                .name("stamp")
+                .and_then(|stamp| Stamp::read(stamp.as_str())),
         })
     }
 
     /// Reads an answer that the prompt has shown to be whole.
     pub fn table(&self, lines: &[String]) -> Result<Table, Fault> {
-        let mut table = Table { rows: Vec::new(), doubt: None };
+        let mut table = Table {
+            rows: Vec::new(),
+            doubt: None,
+        };
         for line in lines.iter().filter(|line| !self.none.is_in(line)) {
             match self.row(line) {
                 Some(row) => table.rows.push(row),
@@ -85,9 +95,9 @@ impl Scan {
         }
         match table.doubt {
             Some(doubt) if table.rows.is_empty() => Err(doubt),
-            _ if lines.is_empty() => {
-                Err(Fault::Unreachable("The station answered with nothing but its prompt.".into()))
-            }
+            _ if lines.is_empty() => Err(Fault::Unreachable(
+                "The station answered with nothing but its prompt.".into(),
+            )),
             _ => Ok(table),
         }
     }
@@ -96,23 +106,37 @@ impl Scan {
 impl Table {
     /// A message has a row for each of its addresses, and is live while any of them is.
     pub fn fate_of(&self, reference: &str) -> Option<Fate> {
-        let rows = self.rows.iter().filter(|row| is_same_reference(&row.reference, reference));
+        let rows = self
+            .rows
+            .iter()
+            .filter(|row| is_same_reference(&row.reference, reference));
         let fates: Vec<Option<Fate>> = rows.map(|row| row.fate).collect();
         if fates.contains(&Some(Fate::Live)) {
             return Some(Fate::Live);
         }
-        fates.into_iter().collect::<Option<Vec<Fate>>>()?.first().copied()
+        fates
+            .into_iter()
+            .collect::<Option<Vec<Fate>>>()?
+            .first()
+            .copied()
     }
 }
 
 impl Stamp {
     /// From `23-JAN-99 16:05`.
     fn read(stamp: &str) -> Option<Self> {
-        let parts: Vec<&str> = stamp.split(['-', ' ', ':']).filter(|part| !part.is_empty()).collect();
-        let [day, month, year, hour, minute] = parts[..] else { return None };
+        let parts: Vec<&str> = stamp
+            .split(['-', ' ', ':'])
+            .filter(|part| !part.is_empty())
+            .collect();
+        let [day, month, year, hour, minute] = parts[..] else {
+            return None;
+        };
         Some(Self {
             year: year.parse().ok()?,
-            month: MONTHS.iter().position(|name| name.eq_ignore_ascii_case(month))?,
+            month: MONTHS
+                .iter()
+                .position(|name| name.eq_ignore_ascii_case(month))?,
             day: day.parse().ok()?,
             hour: hour.parse().ok()?,
             minute: minute.parse().ok()?,
@@ -126,5 +150,8 @@ pub(super) fn is_same_reference(one: &str, other: &str) -> bool {
 }
 
 pub(super) fn not_understood(line: &str) -> Fault {
-    Fault::Unreachable(format!("The station's answer was not understood. It said: {}", printable(line, 300)))
+    Fault::Unreachable(format!(
+        "The station's answer was not understood. It said: {}",
+        printable(line, 300)
+    ))
 }

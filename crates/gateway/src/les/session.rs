@@ -19,7 +19,12 @@ pub(super) struct Session {
 
 impl Session {
     pub fn new(stream: Box<dyn Stream>, telnet: bool) -> Self {
-        Self { stream, telnet: telnet.then(Telnet::default), unread: Vec::new(), used_at: Instant::now() }
+        Self {
+            stream,
+            telnet: telnet.then(Telnet::default),
+            unread: Vec::new(),
+            used_at: Instant::now(),
+        }
     }
 
     /// Anything said unasked, or the end of the stream, means that the line is no longer ours.
@@ -57,7 +62,9 @@ impl Session {
                 return Err(io::Error::other("closed by the station"));
             }
         }
-        let Some(telnet) = &mut self.telnet else { return Ok(bytes) };
+        let Some(telnet) = &mut self.telnet else {
+            return Ok(bytes);
+        };
         let (data, replies) = telnet.filter(&bytes);
         self.write(&replies).await?;
         Ok(data)
@@ -77,8 +84,12 @@ mod tests {
         });
         let text = b"GALE.\r\n".repeat(4600);
         let mut session = Session::new(Box::new(ours), false);
-        let writing = tokio::time::timeout(std::time::Duration::from_secs(60), session.write(&text));
-        writing.await.expect("both sides wait for the other").unwrap();
+        let writing =
+            tokio::time::timeout(std::time::Duration::from_secs(60), session.write(&text));
+        writing
+            .await
+            .expect("both sides wait for the other")
+            .unwrap();
         let mut echo = Vec::new();
         while echo.len() < text.len() {
             echo.extend(session.read().await.unwrap());

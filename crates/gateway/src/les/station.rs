@@ -56,9 +56,13 @@ impl Station {
         Ok((outcome?, dialogue))
     }
 
-    pub(super) async fn converse_once(&mut self, dialogue: &mut Dialogue<'_>) -> Result<Answer, Fault> {
+    pub(super) async fn converse_once(
+        &mut self,
+        dialogue: &mut Dialogue<'_>,
+    ) -> Result<Answer, Fault> {
         let session = self.ready_session().await?;
-        self.carry_out(session, dialogue, self.syntax.seconds.answer).await
+        self.carry_out(session, dialogue, self.syntax.seconds.answer)
+            .await
     }
 
     pub(super) fn hang_up(&mut self) {
@@ -67,9 +71,14 @@ impl Station {
 
     /// Half a warning must not stay on the air.
     async fn delete_truncated(&mut self, submission: Uuid) -> Result<(), Fault> {
-        let Some(reference) = self.truncated.get(&submission).cloned() else { return Ok(()) };
+        let Some(reference) = self.truncated.get(&submission).cloned() else {
+            return Ok(());
+        };
         let syntax = self.syntax.clone();
-        if let Err(fault) = self.converse(|| Dialogue::cancel(&syntax, &reference)).await {
+        if let Err(fault) = self
+            .converse(|| Dialogue::cancel(&syntax, &reference))
+            .await
+        {
             return Err(Fault::Unknown(format!(
                 "The station cut the text short, and its message {reference} could not be deleted. {fault}"
             )));
@@ -86,15 +95,31 @@ impl Station {
                 if idle < PROBE_AFTER {
                     return Ok(session);
                 }
-                self.carry_out(session, &mut Dialogue::probe(&syntax), syntax.seconds.answer.min(2.0)).await.ok();
+                self.carry_out(
+                    session,
+                    &mut Dialogue::probe(&syntax),
+                    syntax.seconds.answer.min(2.0),
+                )
+                .await
+                .ok();
             }
         }
         if self.session.is_none() {
-            let stream = self.endpoint.connect(Duration::from_secs_f64(syntax.seconds.connect)).await?;
+            let stream = self
+                .endpoint
+                .connect(Duration::from_secs_f64(syntax.seconds.connect))
+                .await?;
             let session = Session::new(stream, syntax.telnet);
-            self.carry_out(session, &mut Dialogue::login(&syntax, &self.credentials), syntax.seconds.connect).await?;
+            self.carry_out(
+                session,
+                &mut Dialogue::login(&syntax, &self.credentials),
+                syntax.seconds.connect,
+            )
+            .await?;
         }
-        self.session.take().ok_or_else(|| Fault::Unreachable("The line dropped after the login.".into()))
+        self.session
+            .take()
+            .ok_or_else(|| Fault::Unreachable("The line dropped after the login.".into()))
     }
 
     /// Keeps the session only if the dialogue ended well at the prompt; otherwise nobody knows what state it is in.
@@ -116,7 +141,8 @@ impl Station {
                 }
                 Action::Send(text) => {
                     self.note_heard(&mut heard);
-                    self.transcript.sent(&masked(&text, &self.credentials.password));
+                    self.transcript
+                        .sent(&masked(&text, &self.credentials.password));
                     deadline = Instant::now() + limit;
                     timeout_at(deadline, session.write(text.as_bytes())).await
                 }
@@ -130,7 +156,11 @@ impl Station {
             match step {
                 Ok(Ok(())) if Instant::now() < deadline + limit => {}
                 Ok(Err(fault)) => break dialogue.cut(&format!("The line dropped ({fault})")),
-                _ => break dialogue.cut(&format!("The station did not answer within {seconds} seconds")),
+                _ => {
+                    break dialogue.cut(&format!(
+                        "The station did not answer within {seconds} seconds"
+                    ));
+                }
             }
         };
         self.note_heard(&mut heard);
@@ -142,7 +172,10 @@ impl Station {
     }
 
     fn note_heard(&mut self, heard: &mut Vec<u8>) {
-        self.transcript.heard(&masked(&String::from_utf8_lossy(heard), &self.credentials.password));
+        self.transcript.heard(&masked(
+            &String::from_utf8_lossy(heard),
+            &self.credentials.password,
+        ));
         heard.clear();
     }
 }
@@ -154,12 +187,16 @@ impl Gateway for Station {
         let syntax = self.syntax.clone();
         self.transcript.clear();
         self.delete_truncated(submission.id).await?;
-        let (answer, dialogue) = self.converse(|| Dialogue::submit(&syntax, header, &submission.text)).await?;
+        let (answer, dialogue) = self
+            .converse(|| Dialogue::submit(&syntax, header, &submission.text))
+            .await?;
         let Answer::Reference(reference) = answer else {
             return Err(Fault::Unknown("The station gave no reference.".into()));
         };
         if !dialogue.was_truncated() {
-            return Ok(Receipt { reference: Some(reference) });
+            return Ok(Receipt {
+                reference: Some(reference),
+            });
         }
         self.truncated.insert(submission.id, reference.clone());
         self.delete_truncated(submission.id).await?;
@@ -172,13 +209,17 @@ impl Gateway for Station {
     async fn cancel(&mut self, reference: &str) -> Result<(), Fault> {
         let syntax = self.syntax.clone();
         self.transcript.clear();
-        self.converse(|| Dialogue::cancel(&syntax, reference)).await.map(drop)
+        self.converse(|| Dialogue::cancel(&syntax, reference))
+            .await
+            .map(drop)
     }
 
     async fn cancel_hearsay(&mut self, reference: &str) -> Result<(), Fault> {
         let syntax = self.syntax.clone();
         self.transcript.clear();
-        self.converse(|| Dialogue::cancel_hearsay(&syntax, reference)).await.map(drop)
+        self.converse(|| Dialogue::cancel_hearsay(&syntax, reference))
+            .await
+            .map(drop)
     }
 
     fn shows_headers(&self) -> bool {
@@ -205,7 +246,11 @@ impl Gateway for Station {
             return self.test().await.map(|()| vec![]);
         }
         let fates = self.fates(references).await?;
-        let has_ended = |reference: &&String| fates.get(*reference).is_some_and(|fate| *fate != Fate::Live);
+        let has_ended = |reference: &&String| {
+            fates
+                .get(*reference)
+                .is_some_and(|fate| *fate != Fate::Live)
+        };
         Ok(references.iter().filter(has_ended).cloned().collect())
     }
 
@@ -229,7 +274,10 @@ impl Gateway for Station {
         self.transcript.clear();
         match &syntax.scan {
             Some(scan) => self.fate_by_scan(scan, reference).await,
-            None => Ok(self.fates_by_list(&[reference.to_owned()]).await?.remove(reference)),
+            None => Ok(self
+                .fates_by_list(&[reference.to_owned()])
+                .await?
+                .remove(reference)),
         }
     }
 

@@ -86,7 +86,11 @@ pub(super) struct Seconds {
 
 impl Default for Seconds {
     fn default() -> Self {
-        Self { connect: 10.0, answer: 20.0, idle: 300.0 }
+        Self {
+            connect: 10.0,
+            answer: 20.0,
+            idle: 300.0,
+        }
     }
 }
 
@@ -108,8 +112,13 @@ impl Syntax {
                 .iter()
                 .try_for_each(|group| list.entry.needs_group("list.entry", group))?;
         }
-        if ![self.seconds.connect, self.seconds.answer, self.seconds.idle].iter().all(|s| (0.1..=3600.0).contains(s)) {
-            return Err("each of seconds.connect, answer and idle must be from 0.1 to 3600.".into());
+        if ![self.seconds.connect, self.seconds.answer, self.seconds.idle]
+            .iter()
+            .all(|s| (0.1..=3600.0).contains(s))
+        {
+            return Err(
+                "each of seconds.connect, answer and idle must be from 0.1 to 3600.".into(),
+            );
         }
         match (&self.scan, &self.view) {
             (Some(scan), Some(view)) => {
@@ -119,7 +128,10 @@ impl Syntax {
             (None, None) => {}
             _ => return Err("scan and view are needed together.".into()),
         }
-        if self.capacity.is_some_and(|capacity| !(1000..=10_000_000).contains(&capacity)) {
+        if self
+            .capacity
+            .is_some_and(|capacity| !(1000..=10_000_000).contains(&capacity))
+        {
             return Err("capacity must be from 1000 to 10000000 bytes.".into());
         }
         // A station that has refused a header reads the text that follows as commands.
@@ -128,7 +140,11 @@ impl Syntax {
             self.reserved.push(whole_line(&self.cancel.command)?);
         }
         // A dot counts only in the first column. Of other terminators that is not known.
-        if let Some(terminator) = self.terminator.as_ref().filter(|line| !line.starts_with('.')) {
+        if let Some(terminator) = self
+            .terminator
+            .as_ref()
+            .filter(|line| !line.starts_with('.'))
+        {
             self.reserved.push(whole_line(terminator)?);
         }
         Ok(self)
@@ -146,14 +162,20 @@ impl Syntax {
     /// Fills a command in, with any leading zeros that the reference has lost.
     pub(super) fn with_reference(&self, command: &str, reference: &str) -> String {
         let reference = printable(reference, 100);
-        let is_number = !reference.is_empty() && reference.bytes().all(|byte| byte.is_ascii_digit());
-        let digits = if is_number { usize::from(self.reference_digits) } else { 0 };
+        let is_number =
+            !reference.is_empty() && reference.bytes().all(|byte| byte.is_ascii_digit());
+        let digits = if is_number {
+            usize::from(self.reference_digits)
+        } else {
+            0
+        };
         command.replace("{reference}", &format!("{reference:0>digits$}"))
     }
 
     /// The fault that this line reports, if it is a complaint that the profile defines.
     pub(super) fn complaint(&self, line: &str) -> Option<Fault> {
-        let says = |pattern: &Option<Pattern>| pattern.as_ref().is_some_and(|pattern| pattern.is_in(line));
+        let says =
+            |pattern: &Option<Pattern>| pattern.as_ref().is_some_and(|pattern| pattern.is_in(line));
         let is_refusal = self.refusal.is_in(line);
         if says(&self.passing) || (is_refusal && says(&self.busy)) {
             Some(Fault::Unreachable(quoted(line)))
@@ -163,7 +185,10 @@ impl Syntax {
     }
 
     pub(super) fn says_unknown(&self, line: &str) -> bool {
-        self.cancel.unknown.as_ref().is_some_and(|unknown| unknown.is_in(line))
+        self.cancel
+            .unknown
+            .as_ref()
+            .is_some_and(|unknown| unknown.is_in(line))
     }
 }
 
@@ -173,6 +198,8 @@ pub(super) fn quoted(line: &str) -> String {
 
 pub(crate) fn whole_line(template: &str) -> Result<Pattern, String> {
     let place = Regex::new(r"\\\{\w+\\\}").expect("a fixed pattern");
-    let pattern = place.replace_all(&regex::escape(template.trim()), "[0-9][0-9A-Z]*").replace(' ', r"\s*");
+    let pattern = place
+        .replace_all(&regex::escape(template.trim()), "[0-9][0-9A-Z]*")
+        .replace(' ', r"\s*");
     Pattern::try_from(format!(r"(?i)^\s*{pattern}\s*$")).map_err(|fault| fault.to_string())
 }

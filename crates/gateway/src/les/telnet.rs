@@ -41,7 +41,11 @@ impl Telnet {
                 (State::Command, WILL..=DONT) => State::Option(byte),
                 (State::Command, SB) => State::Subnegotiation,
                 (State::Option(verb), option) => {
-                    replies.extend(self.reply(verb, option).into_iter().flat_map(|reply| [IAC, reply, option]));
+                    replies.extend(
+                        self.reply(verb, option)
+                            .into_iter()
+                            .flat_map(|reply| [IAC, reply, option]),
+                    );
                     State::Data
                 }
                 (State::Command, _) | (State::SubnegotiationCommand, SE) => State::Data,
@@ -72,10 +76,15 @@ mod tests {
 
     #[test]
     fn negotiation_is_answered_and_removed_however_it_is_split() {
-        let bytes = [b'A', IAC, DO, 24, IAC, WILL, ECHO, IAC, SB, 24, 1, IAC, SE, IAC, WILL, ECHO, b'B'];
+        let bytes = [
+            b'A', IAC, DO, 24, IAC, WILL, ECHO, IAC, SB, 24, 1, IAC, SE, IAC, WILL, ECHO, b'B',
+        ];
         for split in 0..bytes.len() {
             let mut telnet = Telnet::default();
-            let (first, second) = (telnet.filter(&bytes[..split]), telnet.filter(&bytes[split..]));
+            let (first, second) = (
+                telnet.filter(&bytes[..split]),
+                telnet.filter(&bytes[split..]),
+            );
             assert_eq!([first.0, second.0].concat(), b"AB");
             assert_eq!([first.1, second.1].concat(), [IAC, WONT, 24, IAC, DO, ECHO]);
         }

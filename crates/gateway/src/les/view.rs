@@ -52,7 +52,8 @@ impl Viewing<'_> {
         let mut start = whole.len();
         for line in whole.split_inclusive(['\r', '\n']).rev() {
             start -= line.len();
-            let prompt = (1..line.len().min(LONGEST_PROMPT)).find(|&end| self.syntax.prompt.is_in(&line[..end]));
+            let prompt = (1..line.len().min(LONGEST_PROMPT))
+                .find(|&end| self.syntax.prompt.is_in(&line[..end]));
             let words = line[prompt.unwrap_or(0)..].trim();
             if self.answers_closing_command(words) {
                 is_answered = true;
@@ -68,34 +69,57 @@ impl Viewing<'_> {
     }
 
     fn answers_closing_command(&self, line: &str) -> bool {
-        self.scan.row(line).is_some_and(|row| is_same_reference(&row.reference, self.reference))
+        self.scan
+            .row(line)
+            .is_some_and(|row| is_same_reference(&row.reference, self.reference))
             || self.scan.none.is_in(line)
             || self.is_complaint(line)
     }
 
     fn is_complaint(&self, line: &str) -> bool {
-        self.syntax.complaint(line).is_some() || self.view.failure.as_ref().is_some_and(|failure| failure.is_in(line))
+        self.syntax.complaint(line).is_some()
+            || self
+                .view
+                .failure
+                .as_ref()
+                .is_some_and(|failure| failure.is_in(line))
     }
 
     /// Reads a whole answer. Spacing is not compared, since stations add blank lines and we add spaces.
     pub fn read(&self, lines: &[String]) -> Result<Shown, Fault> {
         let opening = lines.iter().position(|line| self.view.opening.is_in(line));
         let shown = &lines[opening.map_or(0, |at| at + 1)..];
-        let is_in_table = |line: &&String| self.view.table.as_ref().is_some_and(|table| table.is_in(line));
+        let is_in_table = |line: &&String| {
+            self.view
+                .table
+                .as_ref()
+                .is_some_and(|table| table.is_in(line))
+        };
         let table_lines = shown.iter().take_while(is_in_table).count();
         // The text's own first lines may look like the table.
         let is_ours = |start: usize| {
-            shown[start..].iter().flat_map(|line| line.split_whitespace()).eq(self.ours.split_whitespace())
+            shown[start..]
+                .iter()
+                .flat_map(|line| line.split_whitespace())
+                .eq(self.ours.split_whitespace())
         };
         match shown {
             _ if (0..=table_lines).any(is_ours) => Ok(Shown::Ours),
-            [line] if self.syntax.cancel.done.is_in(line) || self.syntax.says_unknown(line) => Ok(Shown::Gone),
-            [line] if self.is_complaint(line) => {
-                Err(self.syntax.complaint(line).unwrap_or_else(|| not_understood(line)))
+            [line] if self.syntax.cancel.done.is_in(line) || self.syntax.says_unknown(line) => {
+                Ok(Shown::Gone)
             }
-            [] => Err(Fault::Unreachable(format!("The station showed no text for {}.", self.reference))),
+            [line] if self.is_complaint(line) => Err(self
+                .syntax
+                .complaint(line)
+                .unwrap_or_else(|| not_understood(line))),
+            [] => Err(Fault::Unreachable(format!(
+                "The station showed no text for {}.",
+                self.reference
+            ))),
             [.., last] if opening.is_none() => Err(not_understood(last)),
-            [begun @ .., last] if self.may_be_unlisted_error(&begun[table_lines.min(begun.len())..], last) => {
+            [begun @ .., last]
+                if self.may_be_unlisted_error(&begun[table_lines.min(begun.len())..], last) =>
+            {
                 Err(not_understood(last))
             }
             _ => Ok(Shown::Another),
@@ -104,7 +128,8 @@ impl Viewing<'_> {
 
     /// A broadcast is in capitals, and the station's own words are not. They may follow the beginning of our text.
     fn may_be_unlisted_error(&self, begun: &[String], last: &str) -> bool {
-        last.contains(|c: char| c.is_ascii_lowercase()) && squeezed(self.ours).starts_with(&squeezed(&begun.concat()))
+        last.contains(|c: char| c.is_ascii_lowercase())
+            && squeezed(self.ours).starts_with(&squeezed(&begun.concat()))
     }
 }
 

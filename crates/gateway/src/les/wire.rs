@@ -21,21 +21,36 @@ impl Syntax {
 
     /// A station looks only at the first column, so a space makes a line harmless.
     pub(super) fn escaped<'a>(&self, line: &'a str) -> Cow<'a, str> {
-        let Some(terminator) = self.terminator.as_deref().filter(|line| !line.is_empty()) else { return line.into() };
+        let Some(terminator) = self.terminator.as_deref().filter(|line| !line.is_empty()) else {
+            return line.into();
+        };
         let visible = line.trim_start_matches(char::is_control);
-        let ends_text = visible.get(..terminator.len()).is_some_and(|start| start.eq_ignore_ascii_case(terminator));
-        let is_parameter = matches!(visible.as_bytes(), [b'.', letter, ..] if letter.is_ascii_alphabetic());
-        if ends_text || is_parameter { format!(" {line}").into() } else { line.into() }
+        let ends_text = visible
+            .get(..terminator.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(terminator));
+        let is_parameter =
+            matches!(visible.as_bytes(), [b'.', letter, ..] if letter.is_ascii_alphabetic());
+        if ends_text || is_parameter {
+            format!(" {line}").into()
+        } else {
+            line.into()
+        }
     }
 
     /// Counts the added spaces, the line ends and NNNN.
     pub(crate) fn size_on_wire(&self, text: &str) -> usize {
-        self.stored_text(text).split('\n').map(|line| line.len() + self.newline.len()).sum()
+        self.stored_text(text)
+            .split('\n')
+            .map(|line| line.len() + self.newline.len())
+            .sum()
     }
 
     /// The most bytes that the station stores whole, if that is known.
     pub(crate) fn capacity(&self) -> Option<usize> {
-        let is_usual = self.terminator.as_deref().is_some_and(|line| line.eq_ignore_ascii_case(".S"));
+        let is_usual = self
+            .terminator
+            .as_deref()
+            .is_some_and(|line| line.eq_ignore_ascii_case(".S"));
         self.capacity.or(is_usual.then_some(USUAL_CAPACITY))
     }
 
@@ -44,7 +59,9 @@ impl Syntax {
         let line_end = self.newline.len().max(2);
         let shortest_escaped = self.terminator.as_ref().map_or(2, |line| line.len().min(2));
         let shortest_line = shortest_escaped + 2;
-        let for_text = self.capacity()?.saturating_sub(END_OF_MESSAGE.len() + 2 * line_end + 1);
+        let for_text = self
+            .capacity()?
+            .saturating_sub(END_OF_MESSAGE.len() + 2 * line_end + 1);
         Some(for_text / (shortest_line + 1) * shortest_line * 2 / line_end)
     }
 }

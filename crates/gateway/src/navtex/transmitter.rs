@@ -40,7 +40,12 @@ impl Transmitter {
             }
             _ => return Err(bad_address(ADDRESS_FORM)),
         };
-        Ok(Self { station, link, patience, transcript: Transcript::default() })
+        Ok(Self {
+            station,
+            link,
+            patience,
+            transcript: Transcript::default(),
+        })
     }
 
     async fn over_line(&self, endpoint: &Endpoint, frames: &str) -> Result<String, Fault> {
@@ -50,13 +55,18 @@ impl Transmitter {
             stream.shutdown().await?;
             stream.take(1000).read_to_end(&mut answer).await
         };
-        let closed = matches!(tokio::time::timeout(self.patience, exchange).await, Ok(Ok(_)));
+        let closed = matches!(
+            tokio::time::timeout(self.patience, exchange).await,
+            Ok(Ok(_))
+        );
         let answer = printable(&String::from_utf8_lossy(&answer), 300);
         match &self.station.acknowledgement {
             Some(pattern) if pattern.is_in(&answer) => Ok(answer),
             Some(_) if closed && (1..200).contains(&answer.len()) => Err(Fault::Refused(answer)),
             None if closed => Ok(answer),
-            _ => Err(Fault::Unknown("The transmitter did not acknowledge the frames.".into())),
+            _ => Err(Fault::Unknown(
+                "The transmitter did not acknowledge the frames.".into(),
+            )),
         }
     }
 }
@@ -65,7 +75,8 @@ impl Transmitter {
 fn write_file(folder: PathBuf, name: String, frames: String) -> std::io::Result<()> {
     let unfinished = folder.join(format!(".{name}.tmp"));
     let mut file = std::fs::File::create(&unfinished)?;
-    file.write_all(frames.as_bytes()).and_then(|()| file.sync_all())?;
+    file.write_all(frames.as_bytes())
+        .and_then(|()| file.sync_all())?;
     std::fs::rename(unfinished, folder.join(name))
 }
 
@@ -105,7 +116,9 @@ impl Gateway for Transmitter {
                 let Ok(Ok(written)) = written else {
                     return Err(Fault::Unknown("The folder did not answer in time.".into()));
                 };
-                written.map_err(|fault| Fault::Unreachable(format!("The folder cannot be written: {fault}.")))?;
+                written.map_err(|fault| {
+                    Fault::Unreachable(format!("The folder cannot be written: {fault}."))
+                })?;
             }
         }
         Ok(Receipt { reference: None })
@@ -126,11 +139,9 @@ impl Gateway for Transmitter {
         match &self.link {
             Link::Line(endpoint) => drop(self.over_line(endpoint, "").await?),
             Link::Mail(relay) => relay.test(&mut self.transcript).await?,
-            Link::Folder(folder) => drop(
-                tokio::fs::read_dir(folder)
-                    .await
-                    .map_err(|fault| Fault::Unreachable(format!("The folder cannot be opened: {fault}.")))?,
-            ),
+            Link::Folder(folder) => drop(tokio::fs::read_dir(folder).await.map_err(|fault| {
+                Fault::Unreachable(format!("The folder cannot be opened: {fault}."))
+            })?),
         }
         self.transcript.heard("It can be reached.");
         Ok(())

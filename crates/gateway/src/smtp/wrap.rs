@@ -49,7 +49,11 @@ fn best_break(line: &str, is_command: IsCommand) -> Option<usize> {
 
 /// As in `43-10.00N 069-20.00W`, or `43 10.0 N, 069 20.0 W`.
 fn is_inside_position(before: &str, after: &str) -> bool {
-    let next_word = after.split(' ').next().unwrap_or_default().trim_end_matches([',', '.']);
+    let next_word = after
+        .split(' ')
+        .next()
+        .unwrap_or_default()
+        .trim_end_matches([',', '.']);
     let after_figures = before.trim_end_matches(',').ends_with(is_figure);
     let goes_on = next_word.starts_with(is_figure) || ["N", "S", "E", "W"].contains(&next_word);
     (after_figures || ends_in_latitude(before)) && goes_on
@@ -65,10 +69,18 @@ fn is_figure(c: char) -> bool {
 }
 
 fn is_safe(before: &str, after: &str, is_command: IsCommand) -> bool {
-    let is_signal = |signal: &&str| after.get(..signal.len()).is_some_and(|start| start.eq_ignore_ascii_case(signal));
-    let mut openings = after.match_indices(' ').take(LONGEST_COMMAND).map(|(at, _)| &after[..at]);
+    let is_signal = |signal: &&str| {
+        after
+            .get(..signal.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(signal))
+    };
+    let mut openings = after
+        .match_indices(' ')
+        .take(LONGEST_COMMAND)
+        .map(|(at, _)| &after[..at]);
     let leaves_a_command = is_command(before) || before.trim_start().eq_ignore_ascii_case("NNNN");
-    let starts_a_command = SIGNALS.iter().any(is_signal) || is_command(after) || openings.any(is_command);
+    let starts_a_command =
+        SIGNALS.iter().any(is_signal) || is_command(after) || openings.any(is_command);
     !leaves_a_command && !starts_a_command
 }
 
@@ -110,7 +122,10 @@ mod tests {
 
     #[test]
     fn a_line_with_no_safe_break_is_refused() {
-        assert!(matches!(wrapped(&".".repeat(1500), &is_cancel), Err(Fault::Refused(_))));
+        assert!(matches!(
+            wrapped(&".".repeat(1500), &is_cancel),
+            Err(Fault::Refused(_))
+        ));
     }
 
     proptest! {

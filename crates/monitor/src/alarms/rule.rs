@@ -42,7 +42,11 @@ struct Wanted {
 
 impl Key {
     fn new(provider: Uuid, family: Kind, subject: impl ToString) -> Self {
-        Self { provider, family: family.name(), subject: subject.to_string() }
+        Self {
+            provider,
+            family: family.name(),
+            subject: subject.to_string(),
+        }
     }
 }
 
@@ -51,8 +55,15 @@ pub(super) async fn apply(store: &Store) -> Result<()> {
     let mut open = open_alarms(store).await?;
     let mut wanted = BTreeMap::new();
     for route in routes_that_are_down(store).await? {
-        let alarm = Wanted { family: Kind::Failed, gateway: route.gateway_id, troubles: vec![] };
-        wanted.insert(Key::new(route.provider_id, Kind::Failed, route.gateway_id), alarm);
+        let alarm = Wanted {
+            family: Kind::Failed,
+            gateway: route.gateway_id,
+            troubles: vec![],
+        };
+        wanted.insert(
+            Key::new(route.provider_id, Kind::Failed, route.gateway_id),
+            alarm,
+        );
     }
     let mut over = Vec::new();
     for trouble in Trouble::all(store).await? {
@@ -61,15 +72,26 @@ pub(super) async fn apply(store: &Store) -> Result<()> {
         // A miss rings once even if it was put right before anyone looked.
         if trouble.is_over {
             over.push(trouble.clone());
-            if open.get(&key).is_some_and(|alarm| alarm.broadcast_ids.contains(&trouble.broadcast_id)) {
+            if open
+                .get(&key)
+                .is_some_and(|alarm| alarm.broadcast_ids.contains(&trouble.broadcast_id))
+            {
                 continue;
             }
         }
-        let alarm = Wanted { family, gateway: trouble.gateway_id, troubles: vec![] };
+        let alarm = Wanted {
+            family,
+            gateway: trouble.gateway_id,
+            troubles: vec![],
+        };
         wanted.entry(key).or_insert(alarm).troubles.push(trouble);
     }
     for (key, alarm) in wanted {
-        let summary = Summary::of(alarm.family, &gateway(store, alarm.gateway).await?, &alarm.troubles);
+        let summary = Summary::of(
+            alarm.family,
+            &gateway(store, alarm.gateway).await?,
+            &alarm.troubles,
+        );
         match open.remove(&key) {
             Some(before) if before.says(&summary) => continue,
             Some(before) => update(store, &before, alarm.gateway, &summary).await?,
@@ -105,7 +127,11 @@ impl Summary {
     }
 
     fn priority_code(&self) -> i16 {
-        self.messages.first().map_or(Priority::Safety, |worst| worst.priority).code().into()
+        self.messages
+            .first()
+            .map_or(Priority::Safety, |worst| worst.priority)
+            .code()
+            .into()
     }
 }
 
@@ -121,7 +147,12 @@ async fn open_alarms(store: &Store) -> Result<BTreeMap<Key, Open>> {
     )
     .fetch_all(&store.pool)
     .await?;
-    let keyed = |alarm: Open| (Key::new(alarm.provider_id, family(alarm.kind), &alarm.subject), alarm);
+    let keyed = |alarm: Open| {
+        (
+            Key::new(alarm.provider_id, family(alarm.kind), &alarm.subject),
+            alarm,
+        )
+    };
     Ok(alarms.into_iter().map(keyed).collect())
 }
 
@@ -184,7 +215,10 @@ async fn raise(store: &Store, key: &Key, gateway: Uuid, summary: &Summary) -> Re
 /// A message that the alarm did not cover before makes it ring again.
 async fn update(store: &Store, before: &Open, gateway: Uuid, summary: &Summary) -> Result<()> {
     let known: HashSet<_> = before.message_ids.iter().collect();
-    let worst_new = summary.messages.iter().find(|message| !known.contains(&message.id));
+    let worst_new = summary
+        .messages
+        .iter()
+        .find(|message| !known.contains(&message.id));
     sqlx::query_file!(
         "src/alarms/update.sql",
         before.id,
@@ -217,6 +251,8 @@ async fn clear(store: &Store, alarms: Vec<Open>) -> Result<()> {
     .execute(&store.pool)
     .await?;
     let providers: HashSet<_> = alarms.iter().map(|alarm| alarm.provider_id).collect();
-    providers.into_iter().for_each(|provider| store.signal(Signal::Watch(provider)));
+    providers
+        .into_iter()
+        .for_each(|provider| store.signal(Signal::Watch(provider)));
     Ok(())
 }

@@ -49,7 +49,9 @@ impl Summary {
     pub fn of(family: Kind, gateway: &Gateway, troubles: &[Trouble]) -> Self {
         let kind = match family {
             Kind::Failed if gateway.down_since.is_some() => Kind::GatewayDown,
-            Kind::Failed if troubles.iter().all(|one| one.cause == Cause::NotConfirmed) => Kind::Unconfirmed,
+            Kind::Failed if troubles.iter().all(|one| one.cause == Cause::NotConfirmed) => {
+                Kind::Unconfirmed
+            }
             other => other,
         };
         let mut seen = std::collections::HashSet::new();
@@ -72,7 +74,10 @@ impl Summary {
                 resend: trouble::offer(troubles),
             },
             messages,
-            broadcast_ids: troubles.iter().map(|trouble| trouble.broadcast_id).collect(),
+            broadcast_ids: troubles
+                .iter()
+                .map(|trouble| trouble.broadcast_id)
+                .collect(),
         }
     }
 }
@@ -80,7 +85,10 @@ impl Summary {
 fn describe(kind: Kind, gateway: &Gateway, troubles: &[Trouble], messages: &[Affected]) -> String {
     let mut sentences = Vec::new();
     if let Some(since) = troubles.iter().map(|trouble| trouble.since).min() {
-        let mut causes: Vec<_> = troubles.iter().map(|trouble| trouble.cause.label().to_lowercase()).collect();
+        let mut causes: Vec<_> = troubles
+            .iter()
+            .map(|trouble| trouble.cause.label().to_lowercase())
+            .collect();
         causes.sort();
         causes.dedup();
         sentences.push(format!(
@@ -98,7 +106,11 @@ fn describe(kind: Kind, gateway: &Gateway, troubles: &[Trouble], messages: &[Aff
         if !gateway.enabled {
             sentences.push(format!("{} is switched off.", gateway.name));
         } else if let Some(since) = gateway.down_since {
-            sentences.push(format!("{} has been down since {} UTC.", gateway.name, sheet::show_time(since)));
+            sentences.push(format!(
+                "{} has been down since {} UTC.",
+                gateway.name,
+                sheet::show_time(since)
+            ));
         }
         words = words.or(gateway.fault.as_ref());
     }
@@ -111,7 +123,12 @@ fn name_the_worst(messages: &[Affected]) -> String {
         Priority::Safety => message.title.clone(),
         priority => format!("{} ({priority})", message.title),
     };
-    let named = messages.iter().take(NAMED).map(name).collect::<Vec<_>>().join(", ");
+    let named = messages
+        .iter()
+        .take(NAMED)
+        .map(name)
+        .collect::<Vec<_>>()
+        .join(", ");
     match messages.len().saturating_sub(NAMED) {
         0 => named,
         more => format!("{named} and {more} more"),

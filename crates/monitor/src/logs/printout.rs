@@ -13,15 +13,21 @@ static OPENING: LazyLock<Regex> = LazyLock::new(|| {
     let pattern = r"(?i)^\s*(?:LES\s+(\d+)\W+)?MSG\s+(\d+)\s*[-:]\s*(.*?)\s*(safety|urgency|distress)\s+call\b(?:\s+to\s+area:?\s*([\w ]*))?";
     Regex::new(pattern).expect("a fixed pattern")
 });
-static FRAME: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r"(?i)^\s*[Z*][C*][Z*][C*] ?([A-Z*]{2}[0-9*]{2})\s*$").expect("a fixed pattern"));
+static FRAME: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"(?i)^\s*[Z*][C*][Z*][C*] ?([A-Z*]{2}[0-9*]{2})\s*$").expect("a fixed pattern")
+});
 static TIME: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"(?-u)\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3})[-/. ]\d{2,4}[ T]+\d{1,2}:\d\d(?::\d\d)?")
         .expect("a fixed pattern")
 });
 
 fn time_in(line: &str, order: Option<DateOrder>) -> Option<OffsetDateTime> {
-    super::table::moment(TIME.find(line).filter(|_| line.len() < 100)?.as_str(), order, None).ok()
+    super::table::moment(
+        TIME.find(line).filter(|_| line.len() < 100)?.as_str(),
+        order,
+        None,
+    )
+    .ok()
 }
 
 /// A line with a time, outside a message or first in it, dates it and those that follow.
@@ -30,7 +36,9 @@ pub(super) fn read(text: &str, order: Option<DateOrder>) -> Vec<Logged> {
     let mut lines = text.lines().peekable();
     while let Some(line) = lines.next() {
         let plain = line.replace(['–', '—'], "-");
-        let next_opens = lines.peek().is_some_and(|next| FRAME.is_match(next) || OPENING.is_match(next));
+        let next_opens = lines
+            .peek()
+            .is_some_and(|next| FRAME.is_match(next) || OPENING.is_match(next));
         if let Some(found) = FRAME.captures(&plain) {
             let identity = found[1].to_uppercase();
             messages.push((
@@ -57,22 +65,32 @@ pub(super) fn read(text: &str, order: Option<DateOrder>) -> Vec<Logged> {
             };
             messages.push((logged, vec![]));
             open = true;
-        } else if line.trim().len() == 4 && line.trim().chars().all(|c| "Nn*".contains(c)) && line.contains(['N', 'n'])
+        } else if line.trim().len() == 4
+            && line.trim().chars().all(|c| "Nn*".contains(c))
+            && line.contains(['N', 'n'])
         {
             open = false;
         } else if let Some(reference) = stamp::reference_in(line)
-            && let Some((logged, _)) = messages.last_mut().filter(|(_, body)| open && body.is_empty())
+            && let Some((logged, _)) = messages
+                .last_mut()
+                .filter(|(_, body)| open && body.is_empty())
         {
             logged.reference = Some(reference);
         } else {
             match (time_in(line, order), messages.last_mut().filter(|_| open)) {
-                (Some(time), Some((logged, body))) if body.is_empty() && logged.priority.is_some() => {
+                (Some(time), Some((logged, body)))
+                    if body.is_empty() && logged.priority.is_some() =>
+                {
                     logged.at = Some(time)
                 }
-                (Some(time), current) if current.is_none() || next_opens || line.starts_with(super::HEARD_AT) => {
+                (Some(time), current)
+                    if current.is_none() || next_opens || line.starts_with(super::HEARD_AT) =>
+                {
                     at = Some(time)
                 }
-                (_, Some((_, body))) if !(body.is_empty() && line.trim().is_empty()) => body.push(line),
+                (_, Some((_, body))) if !(body.is_empty() && line.trim().is_empty()) => {
+                    body.push(line)
+                }
                 _ => {}
             }
         }
@@ -90,8 +108,10 @@ pub(super) fn read(text: &str, order: Option<DateOrder>) -> Vec<Logged> {
 
 /// A message that a terminal saved with no heading of its own. It can be matched only by its text.
 pub(super) fn saved_file(text: &str) -> Option<Logged> {
-    let (stamp, body) =
-        text.split_once('\n').filter(|(first, _)| first.starts_with(super::HEARD_AT)).unwrap_or(("", text));
+    let (stamp, body) = text
+        .split_once('\n')
+        .filter(|(first, _)| first.starts_with(super::HEARD_AT))
+        .unwrap_or(("", text));
     let body = body.trim().trim_end_matches("NNNN").trim();
     // Other sentences of the receiver's, such as its position, are no message.
     let is_text = body.contains(char::is_alphanumeric) && !body.starts_with(['$', '!', '\\']);

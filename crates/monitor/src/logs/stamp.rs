@@ -23,8 +23,16 @@ pub(super) fn reference_in(line: &str) -> Option<String> {
 
 /// Moves a stamp from the top of the text, which is compared with what was sent.
 pub(super) fn lift(logged: &mut Logged) {
-    let Some(text) = logged.text.as_deref().filter(|_| logged.reference.is_none()) else { return };
-    let Some((first, rest)) = text.trim_start().split_once('\n') else { return };
+    let Some(text) = logged
+        .text
+        .as_deref()
+        .filter(|_| logged.reference.is_none())
+    else {
+        return;
+    };
+    let Some((first, rest)) = text.trim_start().split_once('\n') else {
+        return;
+    };
     if let Some(reference) = reference_in(first) {
         logged.text = Some(rest.trim().to_owned());
         logged.reference = Some(reference);

@@ -7,7 +7,14 @@ use time::OffsetDateTime;
 use super::{Logged, number, service_of};
 
 const COLUMNS: [Column; 7] = [
-    &["received date and time", "date and time", "date & time", "received", "time", "rec date & time"],
+    &[
+        "received date and time",
+        "date and time",
+        "date & time",
+        "received",
+        "time",
+        "rec date & time",
+    ],
     &["sequence number", "sequence", "seq no", "seq"],
     &["les", "les or network", "station", "les id"],
     &["service"],
@@ -23,9 +30,9 @@ pub(super) fn is_one(text: &str) -> bool {
             .filter(|word| line.to_uppercase().contains(**word))
             .count()
     };
-    text.lines()
-        .take(25)
-        .any(|line| headings(line) >= 3 && (line.contains([',', ';', '\t', '|']) || line.contains("  ")))
+    text.lines().take(25).any(|line| {
+        headings(line) >= 3 && (line.contains([',', ';', '\t', '|']) || line.contains("  "))
+    })
 }
 
 pub(super) fn read(text: &str, order: Option<DateOrder>) -> Result<Vec<Logged>, Vec<Problem>> {
@@ -33,34 +40,55 @@ pub(super) fn read(text: &str, order: Option<DateOrder>) -> Result<Vec<Logged>, 
     let tabbed = || {
         text.lines()
             .map(|line| {
-                line.split("  ").map(str::trim).filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join("\t") + "\n"
+                line.split("  ")
+                    .map(str::trim)
+                    .filter(|cell| !cell.is_empty())
+                    .collect::<Vec<_>>()
+                    .join("\t")
+                    + "\n"
             })
             .collect::<String>()
     };
-    let table = Table::read(text.as_bytes(), &COLUMNS, 2)
-        .or_else(|problem| Table::read(tabbed().as_bytes(), &COLUMNS, 2).map_err(|_| vec![problem]))?;
+    let table = Table::read(text.as_bytes(), &COLUMNS, 2).or_else(|problem| {
+        Table::read(tabbed().as_bytes(), &COLUMNS, 2).map_err(|_| vec![problem])
+    })?;
     let shown = table.date_order(&[COLUMNS[0][0], "date"]);
     let is_rule = |row: Row| {
         !row.get("sequence number").contains(char::is_alphanumeric)
             && !row.get(COLUMNS[0][0]).contains(char::is_alphanumeric)
     };
     Ok(table
-        .each(|row| if is_rule(row) { Ok(None) } else { read_row(row, order, shown).map(Some) })?
+        .each(|row| {
+            if is_rule(row) {
+                Ok(None)
+            } else {
+                read_row(row, order, shown).map(Some)
+            }
+        })?
         .into_iter()
         .flatten()
         .collect())
 }
 
 /// The manual's `YY-MM-DD` unless the receiver is set otherwise.
-pub(super) fn moment(typed: &str, set: Option<DateOrder>, shown: Option<DateOrder>) -> Result<OffsetDateTime, String> {
+pub(super) fn moment(
+    typed: &str,
+    set: Option<DateOrder>,
+    shown: Option<DateOrder>,
+) -> Result<OffsetDateTime, String> {
     let date = typed.trim().split([' ', 'T']).next().unwrap_or_default();
     let short = date.len() <= 8
-        && date.split(['-', '/', '.']).filter(|part| part.len() <= 2 && part.parse::<u8>().is_ok()).count() == 3;
+        && date
+            .split(['-', '/', '.'])
+            .filter(|part| part.len() <= 2 && part.parse::<u8>().is_ok())
+            .count()
+            == 3;
     match set {
         None if short && date.contains('-') => read_time(typed, Some(DateOrder::YearFirst)),
-        None if short => {
-            Err(format!("{} does not show which number is the year. Set the receiver's order of dates.", quoted(typed)))
-        }
+        None if short => Err(format!(
+            "{} does not show which number is the year. Set the receiver's order of dates.",
+            quoted(typed)
+        )),
         Some(DateOrder::YearFirst) if !short => read_time(typed, shown),
         set => read_time(typed, set.or(shown)),
     }

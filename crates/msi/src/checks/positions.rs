@@ -11,7 +11,9 @@ use crate::{Mark, Reading};
 const OVERLAP_NM: f64 = 700.0;
 const INLAND_NM: f64 = 60.0;
 const STRAY_NM: f64 = 300.0;
-const INLAND_WORDS: [&str; 9] = ["RIVER", "LAKE", "RIO ", "SEAWAY", "CANAL", "LAGOA", "VOLCAN", "STATION", "RADIO"];
+const INLAND_WORDS: [&str; 9] = [
+    "RIVER", "LAKE", "RIO ", "SEAWAY", "CANAL", "LAGOA", "VOLCAN", "STATION", "RADIO",
+];
 
 /// At most one piece of advice for each position.
 pub(super) fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
@@ -25,28 +27,55 @@ pub(super) fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
     }
     };
     // A track or an area that runs on from inside the waters is meant as it stands.
-    let in_waters = |mark: &Mark<Position>| setting.waters.is_some_and(|(_, zone)| zone.contains(mark.value));
-    let spans_waters =
-        setting.figure.is_none() && reading.positions.len() > 2 && reading.positions.iter().any(in_waters);
+    let in_waters = |mark: &Mark<Position>| {
+        setting
+            .waters
+            .is_some_and(|(_, zone)| zone.contains(mark.value))
+    };
+    let spans_waters = setting.figure.is_none()
+        && reading.positions.len() > 2
+        && reading.positions.iter().any(in_waters);
     let inland = |at: Position| !may_be_inland && at.lat > -60.0 && at.is_inland_by(INLAND_NM);
     let judge = |(index, mark): (usize, &Mark<Position>)| {
-        let (code, predicate, mended) = if let Some(stray) = stray.as_ref().filter(|stray| stray.index == index) {
-            ("stray-position", format!("is {:.0} NM from the other positions. Check it.", stray.miles), stray.mended)
-        } else {
-            let found = outside(mark.value).filter(|_| !spans_waters).map(|predicate| ("outside-area", predicate));
-            let (code, predicate) =
-                found.or_else(|| inland(mark.value).then(|| ("inland", "is far inland. Check it.".into())))?;
-            let fits = |at: &Position| {
-                setting.figure.map(|figure| figure.contains(*at)).or(setting.waters.map(|(_, zone)| zone.contains(*at)))
-                    == Some(true)
-                    && !inland(*at)
+        let (code, predicate, mended) =
+            if let Some(stray) = stray.as_ref().filter(|stray| stray.index == index) {
+                (
+                    "stray-position",
+                    format!(
+                        "is {:.0} NM from the other positions. Check it.",
+                        stray.miles
+                    ),
+                    stray.mended,
+                )
+            } else {
+                let found = outside(mark.value)
+                    .filter(|_| !spans_waters)
+                    .map(|predicate| ("outside-area", predicate));
+                let (code, predicate) = found.or_else(|| {
+                    inland(mark.value).then(|| ("inland", "is far inland. Check it.".into()))
+                })?;
+                let fits = |at: &Position| {
+                    setting
+                        .figure
+                        .map(|figure| figure.contains(*at))
+                        .or(setting.waters.map(|(_, zone)| zone.contains(*at)))
+                        == Some(true)
+                        && !inland(*at)
+                };
+                (code, predicate, flipped(mark.value).into_iter().find(fits))
             };
-            (code, predicate, flipped(mark.value).into_iter().find(fits))
-        };
         let problem = reading.advice(code, mark.span.clone(), &predicate);
-        Some(mended.map_or(problem.clone(), |at| problem.fix(format!("Use {at}"), at.to_string())))
+        Some(mended.map_or(problem.clone(), |at| {
+            problem.fix(format!("Use {at}"), at.to_string())
+        }))
     };
-    reading.positions.iter().enumerate().filter_map(judge).take(MOST_PROBLEMS).collect()
+    reading
+        .positions
+        .iter()
+        .enumerate()
+        .filter_map(judge)
+        .take(MOST_PROBLEMS)
+        .collect()
 }
 
 struct Stray {
@@ -58,46 +87,71 @@ struct Stray {
 /// The one position that lies far from all the others, which lie together.
 fn stray(positions: &[Mark<Position>]) -> Option<Stray> {
     let furthest_from = |from: Position, skip: Option<usize>| {
-        let others = positions.iter().enumerate().filter(|(index, _)| Some(*index) != skip);
-        others.map(|(index, mark)| (index, from.miles_to(mark.value))).max_by(|one, other| one.1.total_cmp(&other.1))
+        let others = positions
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| Some(*index) != skip);
+        others
+            .map(|(index, mark)| (index, from.miles_to(mark.value)))
+            .max_by(|one, other| one.1.total_cmp(&other.1))
     };
     // The stray is the first position, or else the one furthest from it.
-    [furthest_from(positions.first()?.value, Some(0))?.0, 0].into_iter().find_map(|index| {
-        let (at, fellow) = (positions[index].value, positions[usize::from(index == 0)].value);
-        let spread = furthest_from(fellow, Some(index))?.1;
-        let nearest = |from: Position| {
-            positions
-                .iter()
-                .enumerate()
-                .filter(|(other, _)| *other != index)
-                .map(|(_, mark)| from.miles_to(mark.value))
-                .fold(f64::MAX, f64::min)
-        };
-        let miles = Some(nearest(at)).filter(|miles| *miles > STRAY_NM.max(3.0 * spread))?;
-        let candidates = flipped(at).into_iter().chain(mistyped(at).filter(|_| positions.len() > 2));
-        let mended = candidates
-            .filter(|at| nearest(*at) <= spread.max(60.0))
-            .min_by(|one, other| nearest(*one).total_cmp(&nearest(*other)));
-        // Among few, or loosely scattered, positions it is a slip only if one slip explains it.
-        (mended.is_some() || (positions.len() > 3 && spread < 150.0)).then_some(Stray { index, miles, mended })
-    })
+    [furthest_from(positions.first()?.value, Some(0))?.0, 0]
+        .into_iter()
+        .find_map(|index| {
+            let (at, fellow) = (
+                positions[index].value,
+                positions[usize::from(index == 0)].value,
+            );
+            let spread = furthest_from(fellow, Some(index))?.1;
+            let nearest = |from: Position| {
+                positions
+                    .iter()
+                    .enumerate()
+                    .filter(|(other, _)| *other != index)
+                    .map(|(_, mark)| from.miles_to(mark.value))
+                    .fold(f64::MAX, f64::min)
+            };
+            let miles = Some(nearest(at)).filter(|miles| *miles > STRAY_NM.max(3.0 * spread))?;
+            let candidates = flipped(at)
+                .into_iter()
+                .chain(mistyped(at).filter(|_| positions.len() > 2));
+            let mended = candidates
+                .filter(|at| nearest(*at) <= spread.max(60.0))
+                .min_by(|one, other| nearest(*one).total_cmp(&nearest(*other)));
+            // Among few, or loosely scattered, positions it is a slip only if one slip explains it.
+            (mended.is_some() || (positions.len() > 3 && spread < 150.0)).then_some(Stray {
+                index,
+                miles,
+                mended,
+            })
+        })
 }
 
 fn flipped(at: Position) -> [Position; 2] {
-    [Position::new(-at.lat, at.lon), Position::new(at.lat, -at.lon)]
+    [
+        Position::new(-at.lat, at.lon),
+        Position::new(at.lat, -at.lon),
+    ]
 }
 
 /// With one digit of the degrees changed, or the last two swapped.
 fn mistyped(at: Position) -> impl Iterator<Item = Position> {
     let others = |angle: f64| {
         let (whole, rest) = (angle.abs().trunc() as i32, angle.abs().fract());
-        let changed = [1, 10, 100]
-            .into_iter()
-            .flat_map(move |place| (0..10).map(move |digit| whole + (digit - whole / place % 10) * place));
+        let changed = [1, 10, 100].into_iter().flat_map(move |place| {
+            (0..10).map(move |digit| whole + (digit - whole / place % 10) * place)
+        });
         changed
             .chain([whole / 100 * 100 + whole % 10 * 10 + whole / 10 % 10])
             .map(move |whole| (f64::from(whole) + rest).copysign(angle))
     };
-    let lats = others(at.lat).filter(|lat| lat.abs() <= 90.0).map(move |lat| Position::new(lat, at.lon));
-    lats.chain(others(at.lon).filter(|lon| *lon == wrap_longitude(*lon)).map(move |lon| Position::new(at.lat, lon)))
+    let lats = others(at.lat)
+        .filter(|lat| lat.abs() <= 90.0)
+        .map(move |lat| Position::new(lat, at.lon));
+    lats.chain(
+        others(at.lon)
+            .filter(|lon| *lon == wrap_longitude(*lon))
+            .map(move |lon| Position::new(at.lat, lon)),
+    )
 }

@@ -6,8 +6,14 @@ use egc::{Kind, Priority, Problem, Traffic};
 
 use crate::Reading;
 
-const HURRICANE: [&str; 6] =
-    ["HURRICANE FORCE", "HURRICANE WARNING", "TYPHOON WARNING", "TYPHOON FORCE", "FORCE 12", "BEAUFORT 12"];
+const HURRICANE: [&str; 6] = [
+    "HURRICANE FORCE",
+    "HURRICANE WARNING",
+    "TYPHOON WARNING",
+    "TYPHOON FORCE",
+    "FORCE 12",
+    "BEAUFORT 12",
+];
 const RESCUE: [&str; 7] = [
     "MAYDAY",
     "MAN OVERBOARD",
@@ -61,22 +67,29 @@ pub(super) fn check(reading: &Reading, kind: Kind, priority: Priority) -> Option
 /// The first use of a phrase that is not denied, as in "NO HURRICANE FORCE WINDS".
 fn affirmed(text: &str, phrase: &str) -> Option<Range<usize>> {
     let stands = |span: &Range<usize>| {
-        let denied = ["NO ", "BELOW ", "LESS THAN "].iter().any(|denial| text[..span.start].ends_with(denial));
+        let denied = ["NO ", "BELOW ", "LESS THAN "]
+            .iter()
+            .any(|denial| text[..span.start].ends_with(denial));
         !denied && !text[span.end..].starts_with(|c: char| c.is_ascii_digit())
     };
-    text.match_indices(phrase).map(|(at, _)| at..at + phrase.len()).find(stands)
+    text.match_indices(phrase)
+        .map(|(at, _)| at..at + phrase.len())
+        .find(stands)
 }
 
 /// A sustained wind of 64 knots or more.
 fn hurricane_knots(text: &str) -> Option<Range<usize>> {
-    ["KT", "KNOTS"].iter().flat_map(|unit| text.match_indices(unit)).find_map(|(at, unit)| {
-        let before = text[..at].trim_end();
-        let start = before.trim_end_matches(|c: char| c.is_ascii_digit()).len();
-        let gusts = text[start.saturating_sub(25)..start].contains("GUST");
-        before[start..]
-            .parse::<u16>()
-            .ok()
-            .filter(|knots| (64..=250).contains(knots) && !gusts)
-            .map(|_| start..at + unit.len())
-    })
+    ["KT", "KNOTS"]
+        .iter()
+        .flat_map(|unit| text.match_indices(unit))
+        .find_map(|(at, unit)| {
+            let before = text[..at].trim_end();
+            let start = before.trim_end_matches(|c: char| c.is_ascii_digit()).len();
+            let gusts = text[start.saturating_sub(25)..start].contains("GUST");
+            before[start..]
+                .parse::<u16>()
+                .ok()
+                .filter(|knots| (64..=250).contains(knots) && !gusts)
+                .map(|_| start..at + unit.len())
+        })
 }

@@ -43,7 +43,9 @@ const UNITS: [&str; 19] = [
     "EIGHTEEN",
     "NINETEEN",
 ];
-const TENS: [&str; 8] = ["TWENTY", "THIRTY", "FORTY", "FIFTY", "SIXTY", "SEVENTY", "EIGHTY", "NINETY"];
+const TENS: [&str; 8] = [
+    "TWENTY", "THIRTY", "FORTY", "FIFTY", "SIXTY", "SEVENTY", "EIGHTY", "NINETY",
+];
 
 fn amount(input: &mut &str) -> Parsed<f64> {
     let place = |names: &'static [&'static str]| {
@@ -54,7 +56,13 @@ fn amount(input: &mut &str) -> Parsed<f64> {
     };
     let thousands = (digits(1..=3), ',', digits(3..=3))
         .take()
-        .verify_map(|number: &str| number.replace(',', "").parse().ok().filter(|_| !number.starts_with('0')));
+        .verify_map(|number: &str| {
+            number
+                .replace(',', "")
+                .parse()
+                .ok()
+                .filter(|_| !number.starts_with('0'))
+        });
     let decimal = (digits(1..=6), opt((one_of(['.', ',']), digits(1..=3))))
         .take()
         .verify_map(|number| sheet::read_number(number).ok());
@@ -72,8 +80,11 @@ fn amount(input: &mut &str) -> Parsed<f64> {
 /// In nautical miles, which is what a mile is at sea.
 fn distance(input: &mut &str) -> Parsed<f64> {
     let metres = alt((
-        preceded(opt(word(&["NAUTICAL"])), word(&["MILE", "MILES", "NM", "NMS", "MILLAS", "MILHAS", "MN"]))
-            .value(1852.0),
+        preceded(
+            opt(word(&["NAUTICAL"])),
+            word(&["MILE", "MILES", "NM", "NMS", "MILLAS", "MILHAS", "MN"]),
+        )
+        .value(1852.0),
         word(&["KM", "KILOMETERS", "KILOMETRES", "KILOMETER", "KILOMETRE"]).value(1000.0),
         word(&["METER", "METERS", "METRE", "METRES", "METROS", "MTRS"]).value(1.0),
         word(&["YARD", "YARDS"]).value(0.9144),
@@ -87,7 +98,9 @@ fn distance(input: &mut &str) -> Parsed<f64> {
 
 /// `5 NM RADIUS`, `120 NM AROUND`.
 pub(super) fn radius(input: &mut &str) -> Parsed<Phrase> {
-    terminated(distance, word(&["RADIUS", "AROUND"])).map(|miles| Phrase::Cue(Cue::Within(miles))).parse_next(input)
+    terminated(distance, word(&["RADIUS", "AROUND"]))
+        .map(|miles| Phrase::Cue(Cue::Within(miles)))
+        .parse_next(input)
 }
 
 pub(super) fn cue(input: &mut &str) -> Parsed<Phrase> {
@@ -105,17 +118,50 @@ pub(super) fn cue(input: &mut &str) -> Parsed<Phrase> {
         "COMPRENDIDA",
     ]);
     // An area is often bound by "LINES JOINING" its corners.
-    let by_lines =
-        (opt(word(&["BY", "POR"])), filler(), opt((word(&["LINE", "LINES"]), opt(word(&["JOINING", "CONNECTING"])))));
-    let moved = word(&["MOVED", "RELOCATED", "SHIFTED", "CHANGED", "REPOSITIONED", "DRIFTED"]);
+    let by_lines = (
+        opt(word(&["BY", "POR"])),
+        filler(),
+        opt((
+            word(&["LINE", "LINES"]),
+            opt(word(&["JOINING", "CONNECTING"])),
+        )),
+    );
+    let moved = word(&[
+        "MOVED",
+        "RELOCATED",
+        "SHIFTED",
+        "CHANGED",
+        "REPOSITIONED",
+        "DRIFTED",
+    ]);
     let cue = alt((
-        (word(&["WITHIN", "RADIUS", "RADIO", "RAIO"]), filler(), distance, opt(word(&["RADIUS"])))
+        (
+            word(&["WITHIN", "RADIUS", "RADIO", "RAIO"]),
+            filler(),
+            distance,
+            opt(word(&["RADIUS"])),
+        )
             .map(|(_, (), miles, _)| Cue::Within(miles)),
-        alt(((bounded, by_lines).void(), word(&["POLYGON", "CORNERS", "BOX"]).void())).value(Cue::Area),
-        (word(&["AREA", "AREAS", "ZONE"]), opt(word(&["BETWEEN", "ENTRE", "JOINING"]))).value(Cue::MaybeArea),
+        alt((
+            (bounded, by_lines).void(),
+            word(&["POLYGON", "CORNERS", "BOX"]).void(),
+        ))
+        .value(Cue::Area),
+        (
+            word(&["AREA", "AREAS", "ZONE"]),
+            opt(word(&["BETWEEN", "ENTRE", "JOINING"])),
+        )
+            .value(Cue::MaybeArea),
         word(&["TRACKLINE", "TRACKLINES", "TRACK", "JOINING", "CONNECTING"]).value(Cue::Line),
-        alt(((moved, opt(word(&["FROM"]))).void(), word(&["VICINITY"]).void())).value(Cue::Points),
-        word(&["BETWEEN", "FROM", "ALONG", "LINE", "LINES", "ROUTE", "ENTRE"]).value(Cue::MaybeLine),
+        alt((
+            (moved, opt(word(&["FROM"]))).void(),
+            word(&["VICINITY"]).void(),
+        ))
+        .value(Cue::Points),
+        word(&[
+            "BETWEEN", "FROM", "ALONG", "LINE", "LINES", "ROUTE", "ENTRE",
+        ])
+        .value(Cue::MaybeLine),
         word(&["AND", "TO", "THENCE", "Y", "E"]).value(Cue::Join),
     ));
     alt((radius, cue.map(Phrase::Cue))).parse_next(input)

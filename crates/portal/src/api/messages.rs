@@ -54,8 +54,16 @@ pub fn routes(routes: &mut Routes) {
         .takes_file("application/octet-stream")
         .gives::<Imported>(200)
         .parameter::<bool>("query", "commit", "Without it, this is a preview")
-        .parameter::<bool>("query", "broadcast", "Put them on the air from the next scheduled time")
-        .parameter::<String>("query", "series", "For warnings whose series the file does not name");
+        .parameter::<bool>(
+            "query",
+            "broadcast",
+            "Put them on the air from the next scheduled time",
+        )
+        .parameter::<String>(
+            "query",
+            "series",
+            "For warnings whose series the file does not name",
+        );
     routes
         .post("/api/v1/messages/preview", Right::Send, preview)
         .about("Check and plan a message; nothing is stored and no number is used")
@@ -89,12 +97,18 @@ pub fn routes(routes: &mut Routes) {
 }
 
 fn is_file(visit: &Visit) -> bool {
-    visit.header("content-type").is_some_and(|media| media.to_lowercase().starts_with("text/plain"))
+    visit
+        .header("content-type")
+        .is_some_and(|media| media.to_lowercase().starts_with("text/plain"))
 }
 
 fn order(visit: &Visit) -> Result<Order> {
     let (store, actor) = visit.signed_in()?;
-    if is_file(visit) { met_file::read(store, actor, &visit.body, visit.optional("kind")?) } else { visit.json() }
+    if is_file(visit) {
+        met_file::read(store, actor, &visit.body, visit.optional("kind")?)
+    } else {
+        visit.json()
+    }
 }
 
 async fn import(visit: Visit) -> Reply {
@@ -119,25 +133,44 @@ async fn issue(visit: Visit) -> Reply {
     let message = match desk::submit(store, actor, &order(&visit)?, key.as_deref()).await? {
         Submitted::Issued(message) => message,
         Submitted::Waiting(draft) => {
-            return Ok((StatusCode::ACCEPTED, ok(Waiting { draft, state: "review" })?).into_response());
+            return Ok((
+                StatusCode::ACCEPTED,
+                ok(Waiting {
+                    draft,
+                    state: "review",
+                })?,
+            )
+                .into_response());
         }
     };
     let mut response = created(&message)?;
-    response
-        .headers_mut()
-        .insert(LOCATION, format!("/api/v1/messages/{}", message.id).parse().map_err(Error::internal)?);
+    response.headers_mut().insert(
+        LOCATION,
+        format!("/api/v1/messages/{}", message.id)
+            .parse()
+            .map_err(Error::internal)?,
+    );
     Ok(response)
 }
 
 async fn preview(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    ok(desk::prepare(store, actor, &order(&visit)?).await?.checked()?.preview(store, actor).await?)
+    ok(desk::prepare(store, actor, &order(&visit)?)
+        .await?
+        .checked()?
+        .preview(store, actor)
+        .await?)
 }
 
 async fn list(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    ok(desk::list::list(store, actor, &crate::pages::messages::filter(&visit)?, visit.whole("limit")?.unwrap_or(50))
-        .await?)
+    ok(desk::list::list(
+        store,
+        actor,
+        &crate::pages::messages::filter(&visit)?,
+        visit.whole("limit")?.unwrap_or(50),
+    )
+    .await?)
 }
 
 async fn get(visit: Visit) -> Reply {

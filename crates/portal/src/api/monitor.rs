@@ -42,7 +42,11 @@ pub fn routes(routes: &mut Routes) {
         .get("/api/v1/alarms", Right::Read, list)
         .about("The alarms that are not acknowledged")
         .gives::<Alarms>(200)
-        .parameter::<bool>("query", "acknowledged", "Also those that a gateway still has, and the latest 50 others");
+        .parameter::<bool>(
+            "query",
+            "acknowledged",
+            "Also those that a gateway still has, and the latest 50 others",
+        );
     routes
         .post("/api/v1/alarms/{id}/resend", Right::Send, resend_alarm)
         .about("Send an alarm's broadcasts through the next gateway, or else again, under the same numbers")
@@ -64,18 +68,29 @@ async fn take(visit: Visit) -> Reply {
 
 async fn receptions(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    ok(Receptions { items: hearing::receptions(store, actor, false).await? })
+    ok(Receptions {
+        items: hearing::receptions(store, actor, false).await?,
+    })
 }
 
 async fn hearings(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    ok(Hearings { items: hearing::of_message(store, &desk::Message::get(store, actor, visit.id()?).await?).await? })
+    ok(Hearings {
+        items: hearing::of_message(store, &desk::Message::get(store, actor, visit.id()?).await?)
+            .await?,
+    })
 }
 
 async fn list(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    let acknowledged = if visit.optional("acknowledged")? == Some(true) { 50 } else { 0 };
-    ok(Alarms { items: alarms::list(store, actor, acknowledged).await? })
+    let acknowledged = if visit.optional("acknowledged")? == Some(true) {
+        50
+    } else {
+        0
+    };
+    ok(Alarms {
+        items: alarms::list(store, actor, acknowledged).await?,
+    })
 }
 
 async fn resend_alarm(visit: Visit) -> Reply {

@@ -73,7 +73,11 @@ pub fn routes(routes: &mut Routes) {
         .get("/api/v1/ships/{ship}/inbox", Right::Network, inbox)
         .about("A ship's priority messages and chats. `ship` is its MMSI or mobile number")
         .gives::<Inbox>(200)
-        .parameter::<String>("query", "since", "A `version`: wait up to 25 seconds for a newer one");
+        .parameter::<String>(
+            "query",
+            "since",
+            "A `version`: wait up to 25 seconds for a newer one",
+        );
     routes
         .post("/api/v1/ships/{ship}/messages", Right::Network, send)
         .about("A priority message from a ship")
@@ -81,7 +85,11 @@ pub fn routes(routes: &mut Routes) {
         .gives::<PriorityMessage>(201)
         .parameter::<String>("header", "Idempotency-Key", ONCE);
     routes
-        .post("/api/v1/ships/{ship}/messages/{id}/receipt", Right::Network, receipt)
+        .post(
+            "/api/v1/ships/{ship}/messages/{id}/receipt",
+            Right::Network,
+            receipt,
+        )
         .about("A message to a ship is delivered, or read")
         .takes::<Delivery>()
         .gives::<PriorityMessage>(200);
@@ -111,8 +119,15 @@ pub fn routes(routes: &mut Routes) {
 async fn alert(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     created(
-        alerts::receive(store, actor, &visit.body, visit.header("idempotency-key").filter(|key| !key.is_empty()))
-            .await?,
+        alerts::receive(
+            store,
+            actor,
+            &visit.body,
+            visit
+                .header("idempotency-key")
+                .filter(|key| !key.is_empty()),
+        )
+        .await?,
     )
 }
 
@@ -120,17 +135,34 @@ async fn inbox(visit: Visit) -> Reply {
     let ((store, actor), ship) = (visit.signed_in()?, visit.param("ship"));
     let (mut signals, deadline) = (store.signals(), tokio::time::Instant::now() + LONGEST_WAIT);
     loop {
-        let (messages, chats) =
-            (priority::of_ship(store, actor, ship).await?, chat::of_ship(store, actor, ship).await?);
-        let version = hex::encode(&store::digest(serde_json::json!([messages, chats]).to_string())[..8]);
-        let news = async { while signals.recv().await.is_ok_and(|signal| signal != Signal::Ships) {} };
+        let (messages, chats) = (
+            priority::of_ship(store, actor, ship).await?,
+            chat::of_ship(store, actor, ship).await?,
+        );
+        let version =
+            hex::encode(&store::digest(serde_json::json!([messages, chats]).to_string())[..8]);
+        let news = async {
+            while signals
+                .recv()
+                .await
+                .is_ok_and(|signal| signal != Signal::Ships)
+            {}
+        };
         if version != visit.get("since")
             || !matches!(
-                visit.portal.stopping.run_until_cancelled(tokio::time::timeout_at(deadline, news)).await,
+                visit
+                    .portal
+                    .stopping
+                    .run_until_cancelled(tokio::time::timeout_at(deadline, news))
+                    .await,
                 Some(Ok(()))
             )
         {
-            return ok(Inbox { version, messages, chats });
+            return ok(Inbox {
+                version,
+                messages,
+                chats,
+            });
         }
     }
 }
@@ -138,21 +170,40 @@ async fn inbox(visit: Visit) -> Reply {
 async fn send(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     created(
-        priority::send_from_ship(store, actor, visit.param("ship"), &visit.json()?, visit.header("idempotency-key"))
-            .await?,
+        priority::send_from_ship(
+            store,
+            actor,
+            visit.param("ship"),
+            &visit.json()?,
+            visit.header("idempotency-key"),
+        )
+        .await?,
     )
 }
 
 async fn receipt(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    ok(priority::receipt_from_ship(store, actor, visit.param("ship"), visit.id()?, visit.json::<Delivery>()?.read)
-        .await?)
+    ok(priority::receipt_from_ship(
+        store,
+        actor,
+        visit.param("ship"),
+        visit.id()?,
+        visit.json::<Delivery>()?.read,
+    )
+    .await?)
 }
 
 async fn say(visit: Visit) -> Reply {
     let ((store, actor), saying) = (visit.signed_in()?, visit.json::<Saying>()?);
-    chat::say_as_ship(store, actor, visit.param("ship"), visit.id()?, &saying.text, visit.header("idempotency-key"))
-        .await?;
+    chat::say_as_ship(
+        store,
+        actor,
+        visit.param("ship"),
+        visit.id()?,
+        &saying.text,
+        visit.header("idempotency-key"),
+    )
+    .await?;
     created(saying)
 }
 
@@ -169,5 +220,7 @@ async fn take_ais(visit: Visit) -> Reply {
 
 async fn nearby(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    ok(NearbyVessels { items: fixes::nearby(store, actor, visit.read("near", msi::read_position)?).await? })
+    ok(NearbyVessels {
+        items: fixes::nearby(store, actor, visit.read("near", msi::read_position)?).await?,
+    })
 }

@@ -60,7 +60,9 @@ async fn air(visit: Visit) -> Reply {
 
 async fn advance(visit: Visit) -> Reply {
     let now = exercise(&visit)?
-        .advance(time::Duration::saturating_seconds_f64(visit.json::<Advance>()?.advance_seconds))
+        .advance(time::Duration::saturating_seconds_f64(
+            visit.json::<Advance>()?.advance_seconds,
+        ))
         .await?;
     visit.store.signal(store::Signal::Watch(Uuid::nil()));
     ok(ExerciseTime { now })

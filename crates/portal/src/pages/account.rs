@@ -7,18 +7,30 @@ use crate::prelude::*;
 
 pub fn routes(routes: &mut Routes) {
     routes.get("/account", Right::OwnAccount, show);
-    routes.post("/account/password", Right::OwnAccount, change_password).from(show);
-    routes.post("/account/totp", Right::OwnAccount, enrol).from(show);
-    routes.post("/account/totp/remove", Right::OwnAccount, remove).from(show);
+    routes
+        .post("/account/password", Right::OwnAccount, change_password)
+        .from(show);
+    routes
+        .post("/account/totp", Right::OwnAccount, enrol)
+        .from(show);
+    routes
+        .post("/account/totp/remove", Right::OwnAccount, remove)
+        .from(show);
     routes.post("/account/sessions/{id}/end", Right::OwnAccount, end_session);
 }
 
 async fn show(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let enrolment = second_factor::offer(store, actor).await?;
-    let code = enrolment.as_ref().and_then(|enrolment| qrcode::QrCode::new(&enrolment.url).ok());
+    let code = enrolment
+        .as_ref()
+        .and_then(|enrolment| qrcode::QrCode::new(&enrolment.url).ok());
     let svg = code
-        .map(|code| code.render::<qrcode::render::svg::Color>().min_dimensions(180, 180).build())
+        .map(|code| {
+            code.render::<qrcode::render::svg::Color>()
+                .min_dimensions(180, 180)
+                .build()
+        })
         .unwrap_or_default();
     page!(visit, "Your account", "account.html", actor: &'a accounts::Actor = actor, enrolment: Option<Enrolment> = enrolment, svg: String = svg,
         sessions: Vec<Session> = sessions::list(store, actor).await?)
@@ -27,7 +39,10 @@ async fn show(visit: Visit) -> Reply {
 async fn change_password(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     accounts::password::change(store, actor, visit.get("current"), visit.get("password")).await?;
-    visit.done("/account", "Your password is changed, and your other sessions have ended.")
+    visit.done(
+        "/account",
+        "Your password is changed, and your other sessions have ended.",
+    )
 }
 
 async fn enrol(visit: Visit) -> Reply {

@@ -9,7 +9,13 @@ mod routing;
 use crate::prelude::*;
 
 pub fn routes(routes: &mut Routes) {
-    for add in [chart::routes, gateways::routes, provider::routes, register::routes, routing::routes] {
+    for add in [
+        chart::routes,
+        gateways::routes,
+        provider::routes,
+        register::routes,
+        routing::routes,
+    ] {
         add(routes);
     }
 }

@@ -9,18 +9,33 @@ pub fn routes(routes: &mut Routes) {
     routes.post("/alarms/acknowledge", Right::Send, acknowledge);
     routes.post("/alarms/{id}/cancel-again", Right::Send, cancel_again);
     routes.post("/alarms/{id}/resend", Right::Send, resend);
-    routes.post("/alarms/settings", Right::Manage, save).from(show);
+    routes
+        .post("/alarms/settings", Right::Manage, save)
+        .from(show);
 }
 
 async fn show(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let alarms = alarms::list(store, actor, 50).await?;
-    let ringing: Vec<_> =
-        alarms.iter().filter(|alarm| alarm.acknowledged_by.is_none()).map(|alarm| alarm.id.to_string()).collect();
-    let settings = if actor.may(Right::Manage) { Some(Settings::of(store, actor).await?) } else { None };
+    let ringing: Vec<_> = alarms
+        .iter()
+        .filter(|alarm| alarm.acknowledged_by.is_none())
+        .map(|alarm| alarm.id.to_string())
+        .collect();
+    let settings = if actor.may(Right::Manage) {
+        Some(Settings::of(store, actor).await?)
+    } else {
+        None
+    };
     let secret = settings
         .as_ref()
-        .map(|settings| webhook_secret(store, actor.provider_id().unwrap_or_default(), &settings.webhook))
+        .map(|settings| {
+            webhook_secret(
+                store,
+                actor.provider_id().unwrap_or_default(),
+                &settings.webhook,
+            )
+        })
         .unwrap_or_default();
     page!(visit, "Alarms", "alarms.html", alarms: Vec<Alarm> = alarms, ringing: Vec<String> = ringing, settings: Option<Settings> = settings, secret: String = secret)
 }
@@ -50,8 +65,15 @@ pub fn resent_notice(resent: &Resent) -> String {
 
 /// The address of a `tel:` link. The `(0)` in `+44 (0)20` is not dialled from abroad.
 pub fn dialled(number: &str) -> String {
-    let number = if number.starts_with('+') { number.replace("(0)", "") } else { number.into() };
-    number.chars().filter(|c| c.is_ascii_digit() || *c == '+').collect()
+    let number = if number.starts_with('+') {
+        number.replace("(0)", "")
+    } else {
+        number.into()
+    };
+    number
+        .chars()
+        .filter(|c| c.is_ascii_digit() || *c == '+')
+        .collect()
 }
 
 async fn cancel_again(visit: Visit) -> Reply {
@@ -62,8 +84,16 @@ async fn cancel_again(visit: Visit) -> Reply {
 
 async fn save(visit: Visit) -> Reply {
     let ((store, actor), mut settings) = (visit.signed_in()?, Settings::default());
-    settings.emails = visit.get("emails").replace([',', ';'], " ").split_whitespace().map(Into::into).collect();
-    (settings.webhook, settings.expects_forecasts) = (visit.get("webhook").into(), visit.ticked("expects_forecasts"));
+    settings.emails = visit
+        .get("emails")
+        .replace([',', ';'], " ")
+        .split_whitespace()
+        .map(Into::into)
+        .collect();
+    (settings.webhook, settings.expects_forecasts) = (
+        visit.get("webhook").into(),
+        visit.ticked("expects_forecasts"),
+    );
     settings.save(store, actor).await?;
     visit.done("/alarms", "Saved.")
 }

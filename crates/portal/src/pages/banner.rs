@@ -18,16 +18,27 @@ const HEARTBEAT: Duration = Duration::from_secs(3);
 
 pub fn routes(routes: &mut Routes) {
     routes.get("/banner", Right::Enter, async |visit: Visit| {
-        Ok(Html(format!("<div id=\"banner\">{}</div>", render(&visit).await?)).into_response())
+        Ok(Html(format!(
+            "<div id=\"banner\">{}</div>",
+            render(&visit).await?
+        ))
+        .into_response())
     });
     routes.get("/events", Right::Enter, events);
 }
 
 pub async fn render(visit: &Visit) -> Result<String> {
     let (store, actor) = visit.signed_in()?;
-    let alarms = if actor.may(Right::Read) { monitor::alarms::list(store, actor, 0).await? } else { vec![] };
+    let alarms = if actor.may(Right::Read) {
+        monitor::alarms::list(store, actor, 0).await?
+    } else {
+        vec![]
+    };
     let (incidents, unread) = match actor.may(Right::RescueRead) {
-        true => (Incident::list(store, actor, 0).await?, rescue::priority::count_unread(store, actor).await?),
+        true => (
+            Incident::list(store, actor, 0).await?,
+            rescue::priority::count_unread(store, actor).await?,
+        ),
         false => (vec![], 0),
     };
     render!(visit, "banner.html", incidents: Vec<Incident> = incidents, restored: bool = desk::restored::is_held(store, actor).await?, unread: i64 = unread, alarms: Vec<monitor::alarms::Alarm> = alarms, contingencies: Vec<Contingency> = contingency::open_to(store, actor).await?)
@@ -39,17 +50,25 @@ async fn events(visit: Visit) -> Reply {
     let listener = Listener {
         signals: store.signals(),
         user: actor.user,
-        providers: [actor.provider_id(), actor.home().map(|home| home.id), Some(Uuid::nil())],
+        providers: [
+            actor.provider_id(),
+            actor.home().map(|home| home.id),
+            Some(Uuid::nil()),
+        ],
     };
     let later = stream::unfold(listener, async |mut listener| {
         // Under heavy traffic a page hears of it some twenty times a second, not of each message.
         tokio::time::sleep(Duration::from_millis(50)).await;
-        let word = tokio::time::timeout(HEARTBEAT, listener.next()).await.unwrap_or_else(|_| "beat".into());
+        let word = tokio::time::timeout(HEARTBEAT, listener.next())
+            .await
+            .unwrap_or_else(|_| "beat".into());
         Some((word, listener))
     });
-    let words =
-        stream::iter(["change".to_owned()]).chain(later).take_until(visit.portal.stopping.clone().cancelled_owned());
-    let events = words.map(|word| Ok::<_, Infallible>(Event::default().data(word).retry(Duration::from_secs(1))));
+    let words = stream::iter(["change".to_owned()])
+        .chain(later)
+        .take_until(visit.portal.stopping.clone().cancelled_owned());
+    let events = words
+        .map(|word| Ok::<_, Infallible>(Event::default().data(word).retry(Duration::from_secs(1))));
     Ok(([("x-accel-buffering", "no")], Sse::new(events)).into_response())
 }
 
@@ -63,7 +82,9 @@ impl Listener {
     async fn next(&mut self) -> String {
         loop {
             match self.signals.recv().await {
-                Ok(Signal::Progress(user, percent)) if user == self.user => return format!("progress {percent}"),
+                Ok(Signal::Progress(user, percent)) if user == self.user => {
+                    return format!("progress {percent}");
+                }
                 Ok(Signal::Watch(provider)) if self.providers.contains(&Some(provider)) => break,
                 Ok(_) => {}
                 // One that has lagged has missed something.

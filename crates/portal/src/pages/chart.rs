@@ -45,12 +45,21 @@ impl Drawing {
     /// A whole NAVAREA is shown only when there is nothing smaller to look at.
     pub fn address(&mut self, zone: &Zone, is_drawn: bool) {
         self.addressed = Some(zone.to_geojson());
-        if is_drawn { &mut self.outline } else { &mut self.fallback }.extend(zone.boundary());
+        if is_drawn {
+            &mut self.outline
+        } else {
+            &mut self.fallback
+        }
+        .extend(zone.boundary());
     }
 
     pub fn text(&mut self, reading: &Reading, label: &str) {
         self.outline.extend(reading.outline());
-        self.shapes.extend(reading.geometry().map(|geometry| json!({"name": label, "geometry": geometry})));
+        self.shapes.extend(
+            reading
+                .geometry()
+                .map(|geometry| json!({"name": label, "geometry": geometry})),
+        );
     }
 
     /// `colour` is one of the theme's.
@@ -64,7 +73,10 @@ impl Drawing {
         // What ships' receivers go by is C3, which is a little larger than what was drawn.
         if let Some(place) = place {
             drawing.address(
-                &place.address.figure().map_or_else(|| place.zone.clone(), |figure| figure.zone()),
+                &place
+                    .address
+                    .figure()
+                    .map_or_else(|| place.zone.clone(), |figure| figure.zone()),
                 place.figure.is_some(),
             );
         }

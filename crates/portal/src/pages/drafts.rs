@@ -11,11 +11,17 @@ use crate::prelude::*;
 
 pub fn routes(routes: &mut Routes) {
     routes.get("/drafts", Right::Read, list);
-    routes.post("/drafts", Right::Send, save).from(compose::form);
+    routes
+        .post("/drafts", Right::Send, save)
+        .from(compose::form);
     routes.get("/drafts/{id}", Right::Send, open);
     routes.post("/drafts/{id}/discard", Right::Send, discard);
-    routes.post("/drafts/{id}/approve", Right::Send, approve).from(open);
-    routes.post("/drafts/{id}/return", Right::Send, send_back).from(open);
+    routes
+        .post("/drafts/{id}/approve", Right::Send, approve)
+        .from(open);
+    routes
+        .post("/drafts/{id}/return", Right::Send, send_back)
+        .from(open);
     routes.get("/pass", Right::Send, pass_form);
     routes.post("/pass", Right::Send, pass).from(pass_form);
 }
@@ -27,8 +33,16 @@ async fn list(visit: Visit) -> Reply {
 
 async fn save(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    drafts::save(store, actor, visit.get("draft").parse().unwrap_or_else(|_| Uuid::now_v7()), &compose::typed(&visit))
-        .await?;
+    drafts::save(
+        store,
+        actor,
+        visit
+            .get("draft")
+            .parse()
+            .unwrap_or_else(|_| Uuid::now_v7()),
+        &compose::typed(&visit),
+    )
+    .await?;
     visit.done("/drafts", "The draft is saved. Nothing has been sent.")
 }
 
@@ -47,7 +61,10 @@ async fn open(visit: Visit) -> Reply {
 
 async fn discard(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    drafts::discard(store, actor, visit.id()?).await?.then_some(()).ok_or(Error::NotFound("draft"))?;
+    drafts::discard(store, actor, visit.id()?)
+        .await?
+        .then_some(())
+        .ok_or(Error::NotFound("draft"))?;
     visit.done("/drafts", "The draft is discarded.")
 }
 
@@ -58,7 +75,10 @@ async fn approve(visit: Visit) -> Reply {
         .and_then(|nanos| OffsetDateTime::from_unix_timestamp_nanos(nanos).ok())
         .unwrap_or(OffsetDateTime::UNIX_EPOCH);
     let message = review::approve(store, actor, visit.id()?, seen).await?;
-    visit.done(format!("/messages/{}", message.id), format!("{} is issued.", message.title()))
+    visit.done(
+        format!("/messages/{}", message.id),
+        format!("{} is issued.", message.title()),
+    )
 }
 
 async fn send_back(visit: Visit) -> Reply {
@@ -69,7 +89,9 @@ async fn send_back(visit: Visit) -> Reply {
 
 async fn passed_on(visit: &Visit) -> Result<Fields> {
     let (store, actor) = visit.signed_in()?;
-    let Some(id) = visit.optional("message")? else { return Ok(Fields::default()) };
+    let Some(id) = visit.optional("message")? else {
+        return Ok(Fields::default());
+    };
     Ok(Message::get(store, actor, id).await?.for_neighbour())
 }
 
@@ -85,7 +107,19 @@ async fn pass_form(visit: Visit) -> Reply {
 
 async fn pass(visit: Visit) -> Reply {
     let ((store, actor), mut fields) = (visit.signed_in()?, passed_on(&visit).await?);
-    ["kind", "text"].into_iter().for_each(|name| fields.set(name, visit.get(name)));
-    drafts::pass(store, actor, visit.parse("to")?, &fields, visit.get("remark")).await?;
-    visit.done("/", "It is on their desk as a draft. If it is urgent, telephone them too.")
+    ["kind", "text"]
+        .into_iter()
+        .for_each(|name| fields.set(name, visit.get(name)));
+    drafts::pass(
+        store,
+        actor,
+        visit.parse("to")?,
+        &fields,
+        visit.get("remark"),
+    )
+    .await?;
+    visit.done(
+        "/",
+        "It is on their desk as a draft. If it is urgent, telephone them too.",
+    )
 }

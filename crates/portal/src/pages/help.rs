@@ -3,5 +3,7 @@
 use crate::prelude::*;
 
 pub fn routes(routes: &mut Routes) {
-    routes.get("/help", Right::Enter, async |visit: Visit| page!(visit, "Codes", "help.html"));
+    routes.get("/help", Right::Enter, async |visit: Visit| {
+        page!(visit, "Codes", "help.html")
+    });
 }

@@ -14,23 +14,44 @@ const PAGE: i64 = 50;
 const REPEATS_SHOWN: usize = 4;
 
 pub fn routes(routes: &mut Routes) {
-    routes.get("/messages", Right::Read, list).from(async |visit: Visit| show_list(&visit, &Filter::default()).await);
+    routes
+        .get("/messages", Right::Read, list)
+        .from(async |visit: Visit| show_list(&visit, &Filter::default()).await);
     // The desk decides who may: an administrator too, for a provider that is suspended.
     routes.get("/messages/{id}", Right::Enter, show);
     routes.get("/messages/{id}/copy", Right::Send, copy);
-    routes.post("/messages/{id}/cancel", Right::Enter, cancel).from(show);
+    routes
+        .post("/messages/{id}/cancel", Right::Enter, cancel)
+        .from(show);
     routes.post("/messages/{id}/resend", Right::Send, resend);
-    routes.post("/messages/{id}/broadcasts/{broadcast}", Right::Enter, settle).from(show);
+    routes
+        .post(
+            "/messages/{id}/broadcasts/{broadcast}",
+            Right::Enter,
+            settle,
+        )
+        .from(show);
 }
 
 pub fn filter(visit: &Visit) -> Result<Filter> {
     let mut filter = Filter::default();
-    (filter.show, filter.kind, filter.priority) =
-        (visit.optional("show")?, visit.optional("kind")?, visit.optional("priority")?);
+    (filter.show, filter.kind, filter.priority) = (
+        visit.optional("show")?,
+        visit.optional("kind")?,
+        visit.optional("priority")?,
+    );
     (filter.words, filter.number) = (visit.get("words").into(), visit.get("number").into());
-    let miles = visit.read_optional("miles", sheet::read_number)?.unwrap_or(60.0);
-    filter.near = visit.read_optional("near", msi::read_position)?.map(|position| (position, miles));
-    (filter.from, filter.before, filter.after) = (visit.time("from")?, visit.end_time("to")?, visit.optional("after")?);
+    let miles = visit
+        .read_optional("miles", sheet::read_number)?
+        .unwrap_or(60.0);
+    filter.near = visit
+        .read_optional("near", msi::read_position)?
+        .map(|position| (position, miles));
+    (filter.from, filter.before, filter.after) = (
+        visit.time("from")?,
+        visit.end_time("to")?,
+        visit.optional("after")?,
+    );
     Ok(filter)
 }
 
@@ -44,7 +65,9 @@ async fn show_list(visit: &Visit, filter: &Filter) -> Reply {
     let older = next.map(|next| {
         let mut query: Fields = visit.fields.clone();
         query.set("after", next);
-        form_urlencoded::Serializer::new(String::new()).extend_pairs(query.0).finish()
+        form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(query.0)
+            .finish()
     });
     page!(visit, "Messages", "messages.html", messages: Vec<Message> = items, older: Option<String> = older)
 }
@@ -55,12 +78,21 @@ pub fn airings(broadcast: &Broadcast, from: &OffsetDateTime) -> String {
     // With whether it begins another day.
     let mut show = |at: OffsetDateTime| match std::mem::replace(&mut day, at.date()) == at.date() {
         true => (false, format!("{:02}:{:02}", at.hour(), at.minute())),
-        false => {
-            (true, format!("{}\u{a0}{:.3}\u{a0}{:02}:{:02}", at.day(), at.month().to_string(), at.hour(), at.minute()))
-        }
+        false => (
+            true,
+            format!(
+                "{}\u{a0}{:.3}\u{a0}{:02}:{:02}",
+                at.day(),
+                at.month().to_string(),
+                at.hour(),
+                at.minute()
+            ),
+        ),
     };
     let shown = times.by_ref().take(3).map(&mut show);
-    let joined: String = shown.map(|(new_day, time)| format!("{} {time}", if new_day { ';' } else { ',' })).collect();
+    let joined: String = shown
+        .map(|(new_day, time)| format!("{} {time}", if new_day { ';' } else { ',' }))
+        .collect();
     let listed = joined.trim_start_matches([';', ',', ' ']);
     match (times.next(), broadcast.cancel_at) {
         (None, _) => listed.into(),
@@ -83,37 +115,72 @@ fn timeline(message: &Message, events: Vec<Event>, now: OffsetDateTime) -> Vec<M
         what,
         coming: at > now,
     };
-    let mut moments = vec![moment(message.issued_at, None, format!("Issued by {}, and queued.", message.author))];
+    let mut moments = vec![moment(
+        message.issued_at,
+        None,
+        format!("Issued by {}, and queued.", message.author),
+    )];
     for event in events {
         moments.push(moment(
             event.at,
-            message.broadcasts.iter().find(|broadcast| Some(broadcast.id) == event.broadcast_id),
+            message
+                .broadcasts
+                .iter()
+                .find(|broadcast| Some(broadcast.id) == event.broadcast_id),
             event.detail,
         ));
     }
-    for broadcast in message.broadcasts.iter().filter(|broadcast| !broadcast.is_surplus) {
+    for broadcast in message
+        .broadcasts
+        .iter()
+        .filter(|broadcast| !broadcast.is_surplus)
+    {
         let recently = now.min(broadcast.cancel_at.unwrap_or(now))
-            - broadcast.repetition().period().unwrap_or(time::Duration::DAY) * REPEATS_SHOWN as u32;
+            - broadcast
+                .repetition()
+                .period()
+                .unwrap_or(time::Duration::DAY)
+                * REPEATS_SHOWN as u32;
         let past = broadcast
             .times_from(recently)
             .take_while(|at| *at <= now)
             .filter(|at| broadcast.sent_at.is_some_and(|sent| *at > sent));
         for at in past.chain(broadcast.times_from(now).take(REPEATS_SHOWN)) {
-            let first = broadcast.sent_at.is_none() && broadcast.times_from(broadcast.start_at).next() == Some(at);
-            let what = if first { "To be sent.".into() } else { "A repeat by the station was due.".into() };
+            let first = broadcast.sent_at.is_none()
+                && broadcast.times_from(broadcast.start_at).next() == Some(at);
+            let what = if first {
+                "To be sent.".into()
+            } else {
+                "A repeat by the station was due.".into()
+            };
             moments.push(moment(
                 at,
                 Some(broadcast),
-                if at > now && !first { "Repeat expected.".into() } else { what },
+                if at > now && !first {
+                    "Repeat expected.".into()
+                } else {
+                    what
+                },
             ));
         }
     }
-    moments.extend(
-        message.cancel_at.map(|at| moment(at, None, if at > now { "To be cancelled." } else { "Cancelled." }.into())),
-    );
+    moments.extend(message.cancel_at.map(|at| {
+        moment(
+            at,
+            None,
+            if at > now {
+                "To be cancelled."
+            } else {
+                "Cancelled."
+            }
+            .into(),
+        )
+    }));
     moments.sort_by_key(|moment| moment.at);
     moments.dedup_by(|later, kept| {
-        let alike = later.what == kept.what && !later.way.is_empty() && later.at - kept.at < time::Duration::MINUTE;
+        let alike = later.what == kept.what
+            && !later.way.is_empty()
+            && later.at - kept.at < time::Duration::MINUTE;
         if alike {
             kept.way = format!("{}, {}", kept.way, later.way);
         }
@@ -125,11 +192,17 @@ fn timeline(message: &Message, events: Vec<Event>, now: OffsetDateTime) -> Vec<M
 async fn show(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let message = Message::get(store, actor, visit.id()?).await?;
-    let moments = timeline(&message, Event::of_message(store, message.id).await?, visit.now());
+    let moments = timeline(
+        &message,
+        Event::of_message(store, message.id).await?,
+        visit.now(),
+    );
     let decides = actor.may(Right::Send) || actor.may(Right::Administer);
     let setup = scheduler::Setup::of(store, message.provider_id, actor.revision).await?;
-    let drawing =
-        Drawing::of(message.area.resolve(message.kind, &setup).ok().as_ref(), &msi::Reading::of(&message.text, None));
+    let drawing = Drawing::of(
+        message.area.resolve(message.kind, &setup).ok().as_ref(),
+        &msi::Reading::of(&message.text, None),
+    );
     let untold = actor.may(Right::Send)
         && message.cancel_at.is_some()
         && desk::drafts::get(store, actor, message.id).await.is_ok();
@@ -139,9 +212,16 @@ async fn show(visit: Visit) -> Reply {
 async fn copy(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let message = Message::get(store, actor, visit.id()?).await?;
-    let fields = Fields::from(&if visit.ticked("as") { message.successor() } else { message.copy() });
-    let confirmed =
-        if visit.get("as") == "reissue" { super::compose::confirm(&visit, fields.clone()).await.ok() } else { None };
+    let fields = Fields::from(&if visit.ticked("as") {
+        message.successor()
+    } else {
+        message.copy()
+    });
+    let confirmed = if visit.get("as") == "reissue" {
+        super::compose::confirm(&visit, fields.clone()).await.ok()
+    } else {
+        None
+    };
     match confirmed {
         Some(page) => Ok(page),
         None => super::compose::show(&visit, fields).await,
@@ -152,10 +232,16 @@ async fn cancel(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     if visit.get("do") == "silence" {
         desk::leave_the_air(store, actor, visit.id()?).await?;
-        return visit.done(format!("/messages/{}", visit.id()?), "Its repeats are being stopped. It stays in force.");
+        return visit.done(
+            format!("/messages/{}", visit.id()?),
+            "Its repeats are being stopped. It stays in force.",
+        );
     }
-    let at =
-        if visit.get("do") == "later" { Some(visit.read("at", |typed| sheet::read_time(typed, None))?) } else { None };
+    let at = if visit.get("do") == "later" {
+        Some(visit.read("at", |typed| sheet::read_time(typed, None))?)
+    } else {
+        None
+    };
     let message = desk::cancel(store, actor, visit.id()?, at).await?;
     let notice = at.map_or("It is being taken off the air.".into(), |at| {
         format!("It will be taken off the air at {} UTC.", at.shown())
@@ -166,7 +252,10 @@ async fn cancel(visit: Visit) -> Reply {
 async fn resend(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let resent = desk::decisions::resend(store, actor, visit.id()?).await?;
-    visit.done(format!("/messages/{}", visit.id()?), super::alarms::resent_notice(&resent))
+    visit.done(
+        format!("/messages/{}", visit.id()?),
+        super::alarms::resent_notice(&resent),
+    )
 }
 
 async fn settle(visit: Visit) -> Reply {
@@ -176,6 +265,16 @@ async fn settle(visit: Visit) -> Reply {
         "give-up" => Decision::GiveUp,
         _ => Decision::Adopt(visit.get("reference")),
     };
-    decide(store, actor, visit.id()?, visit.id_of("broadcast")?, decision).await?;
-    visit.done(format!("/messages/{}", visit.id()?), "Your decision is recorded.")
+    decide(
+        store,
+        actor,
+        visit.id()?,
+        visit.id_of("broadcast")?,
+        decision,
+    )
+    .await?;
+    visit.done(
+        format!("/messages/{}", visit.id()?),
+        "Your decision is recorded.",
+    )
 }

@@ -12,22 +12,39 @@ use crate::prelude::*;
 
 pub fn routes(routes: &mut Routes) {
     routes.get("/monitor", Right::Read, show);
-    routes.post("/monitor/receivers", Right::Manage, save).from(show);
+    routes
+        .post("/monitor/receivers", Right::Manage, save)
+        .from(show);
     routes.post("/monitor/receivers/{id}/retire", Right::Manage, retire);
-    routes.post("/monitor/log", Right::Listen, upload).takes_files().from(show);
+    routes
+        .post("/monitor/log", Right::Listen, upload)
+        .takes_files()
+        .from(show);
     routes.get("/report", Right::Read, show_report);
     routes.get("/report.csv", Right::Read, async |visit: Visit| {
-        crate::page::download("report.csv", "text/csv; charset=utf-8", figures(&visit).await?.0.to_csv())
+        crate::page::download(
+            "report.csv",
+            "text/csv; charset=utf-8",
+            figures(&visit).await?.0.to_csv(),
+        )
     });
 }
 
 async fn show(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let receivers = receivers::load(store, Some(actor.provider_for(Right::Read)?.id)).await?;
-    let from = visit.time("day")?.unwrap_or(visit.now() - Duration::hours(18)).truncate_to_hour();
+    let from = visit
+        .time("day")?
+        .unwrap_or(visit.now() - Duration::hours(18))
+        .truncate_to_hour();
     let hours = (0..24)
         .step_by(2)
-        .map(|hours| (hours * 60, format!("{:02}", (from + Duration::hours(hours)).hour())))
+        .map(|hours| {
+            (
+                hours * 60,
+                format!("{:02}", (from + Duration::hours(hours)).hour()),
+            )
+        })
         .collect();
     page!(visit, "Monitor", "monitor.html", tracks: BTreeMap<String, Track> = timeline::day(store, actor, from).await?, from: OffsetDateTime = from,
         hours: Vec<(i64, String)> = hours, now_minute: i64 = (visit.now() - from).whole_minutes(),
@@ -38,23 +55,34 @@ async fn show(visit: Visit) -> Reply {
 
 async fn save(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    let mut settings =
-        Settings::new(visit.parse("network")?, visit.optional("region")?, visit.read("position", msi::read_position)?);
+    let mut settings = Settings::new(
+        visit.parse("network")?,
+        visit.optional("region")?,
+        visit.read("position", msi::read_position)?,
+    );
     (settings.monitoring, settings.dates, settings.areas) = (
         visit.ticked("monitoring"),
         visit.optional("dates")?,
         visit.read("areas", accounts::certificates::read_areas)?,
     );
     settings.coastal = visit.get("coastal").to_uppercase().replace([' ', ','], "");
-    settings.quiet_minutes = visit.whole("quiet_minutes")?.unwrap_or(settings.quiet_minutes);
+    settings.quiet_minutes = visit
+        .whole("quiet_minutes")?
+        .unwrap_or(settings.quiet_minutes);
     receivers::save(store, actor, visit.get("name"), &settings).await?;
-    visit.done("/monitor", "The receiver is saved. From now on, what it should hear is checked.")
+    visit.done(
+        "/monitor",
+        "The receiver is saved. From now on, what it should hear is checked.",
+    )
 }
 
 async fn retire(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     receivers::retire(store, actor, visit.id()?).await?;
-    visit.done("/monitor", "The receiver is removed. What it heard stays on record.")
+    visit.done(
+        "/monitor",
+        "The receiver is removed. What it heard stays on record.",
+    )
 }
 
 async fn upload(visit: Visit) -> Reply {
@@ -74,7 +102,9 @@ async fn upload(visit: Visit) -> Reply {
 async fn figures(visit: &Visit) -> Result<(Report, [OffsetDateTime; 2])> {
     let ((store, actor), today) = (visit.signed_in()?, visit.now().truncate_to_day());
     let period = [
-        visit.time("from")?.unwrap_or(today - Duration::days(i64::from(today.ordinal()) - 1)),
+        visit
+            .time("from")?
+            .unwrap_or(today - Duration::days(i64::from(today.ordinal()) - 1)),
         visit.end_time("to")?.unwrap_or(today + Duration::DAY),
     ];
     Ok((report(store, actor, period[0], period[1]).await?, period))

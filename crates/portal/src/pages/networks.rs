@@ -15,8 +15,15 @@ pub fn routes(routes: &mut Routes) {
 async fn show(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let provider = actor.provider_for(Right::Read)?.id;
-    let (setup, mut boards) = (Setup::of(store, provider, actor.revision).await?, Vec::new());
-    for station in setup.route.iter().filter(|entry| entry.profile.navtex().is_some()) {
+    let (setup, mut boards) = (
+        Setup::of(store, provider, actor.revision).await?,
+        Vec::new(),
+    );
+    for station in setup
+        .route
+        .iter()
+        .filter(|entry| entry.profile.navtex().is_some())
+    {
         boards.push(Board::of(store, station, None).await?);
     }
     page!(visit, "Networks", "networks.html", route: &'a [Entry] = &setup.route, health: BTreeMap<Uuid, Health> = gateways::health(store).await?,

@@ -10,8 +10,12 @@ use crate::prelude::*;
 pub fn routes(routes: &mut Routes) {
     routes.get("/office", Right::Manage, show);
     routes.post("/office", Right::Manage, save).from(show);
-    routes.post("/office/totp", Right::Manage, require_totp).from(show);
-    routes.post("/office/contingencies", Right::Manage, grant).from(show);
+    routes
+        .post("/office/totp", Right::Manage, require_totp)
+        .from(show);
+    routes
+        .post("/office/contingencies", Right::Manage, grant)
+        .from(show);
     routes.post("/office/contingencies/{id}/end", Right::Manage, end);
     routes.post("/act-for/{provider}", Right::Read, act_for);
 }
@@ -26,24 +30,40 @@ pub async fn neighbours(visit: &Visit, keep: impl Fn(&Provider) -> bool) -> Resu
             && other.standing == accounts::Standing::Active
             && keep(other)
     });
-    Ok(others.map(|other| (other.id.to_string(), other.name.clone())).collect())
+    Ok(others
+        .map(|other| (other.id.to_string(), other.name.clone()))
+        .collect())
 }
 
 async fn show(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let office = Office::of(store, actor.provider_for(Right::Manage)?.id, actor.revision).await?;
-    let days = (0..7).map(|day| (day.to_string(), time::Weekday::Monday.nth_next(day).to_string())).collect();
+    let days = (0..7)
+        .map(|day| {
+            (
+                day.to_string(),
+                time::Weekday::Monday.nth_next(day).to_string(),
+            )
+        })
+        .collect();
     page!(visit, "Office", "office.html", office: &'a Office = &office, days: Choices = days, provider: &'a Provider = actor.provider_for(Right::Manage)?,
         contingencies: Vec<Contingency> = contingency::of(store, actor).await?, others: Choices = neighbours(&visit, |_| true).await?)
 }
 
 async fn save(visit: Visit) -> Reply {
     let ((store, actor), mut office) = (visit.signed_in()?, Office::default());
-    (office.approval, office.publishes) = (visit.optional("approval")?.unwrap_or_default(), visit.ticked("publishes"));
-    (office.bulletin, office.no_warnings) =
-        (visit.optional("bulletin")?.unwrap_or_default(), visit.optional("no_warnings")?.unwrap_or_default());
-    (office.bulletin_day, office.bulletin_hour) =
-        (visit.whole("bulletin_day")?.unwrap_or(0), visit.whole("bulletin_hour")?.unwrap_or(0));
+    (office.approval, office.publishes) = (
+        visit.optional("approval")?.unwrap_or_default(),
+        visit.ticked("publishes"),
+    );
+    (office.bulletin, office.no_warnings) = (
+        visit.optional("bulletin")?.unwrap_or_default(),
+        visit.optional("no_warnings")?.unwrap_or_default(),
+    );
+    (office.bulletin_day, office.bulletin_hour) = (
+        visit.whole("bulletin_day")?.unwrap_or(0),
+        visit.whole("bulletin_hour")?.unwrap_or(0),
+    );
     office.save(store, actor).await?;
     visit.done("/office", "Saved.")
 }
@@ -72,7 +92,9 @@ async fn end(visit: Visit) -> Reply {
 
 async fn act_for(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    let provider = Some(visit.param("provider")).filter(|provider| *provider != "nobody").unwrap_or_default();
+    let provider = Some(visit.param("provider"))
+        .filter(|provider| *provider != "nobody")
+        .unwrap_or_default();
     if !provider.is_empty() {
         contingency::act_for(store, actor, provider).await?;
     }

@@ -10,7 +10,9 @@ use crate::prelude::*;
 pub fn routes(routes: &mut Routes) {
     routes.get("/people", Right::Oversee, show);
     routes.get("/people/{id}", Right::Oversee, show);
-    routes.post("/people/{id}", Right::Oversee, invite).from(show);
+    routes
+        .post("/people/{id}", Right::Oversee, invite)
+        .from(show);
     routes.post("/person/{id}/change", Right::Oversee, change);
     routes.post("/person/{id}/reset", Right::Oversee, reset);
     routes.post("/keys", Right::Oversee, make_key).from(show);
@@ -40,7 +42,11 @@ async fn show(visit: Visit) -> Reply {
         ),
         None => ("Administrators".into(), &[Role::Administrator][..]),
     };
-    let keys = if provider == actor.provider_id() { Some(keys::list(store, actor).await?) } else { None };
+    let keys = if provider == actor.provider_id() {
+        Some(keys::list(store, actor).await?)
+    } else {
+        None
+    };
     page!(visit, title, "people.html", title: &'a str = &title, here: String = page_of(provider), provider: Option<Uuid> = provider, me: Uuid = actor.user,
         people: Vec<Person> = people, keys: Option<Vec<Key>> = keys,
         roles: Choices = roles.iter().map(|role| (role.to_string(), role.label().into())).collect(),
@@ -60,7 +66,10 @@ async fn pass_on(visit: &Visit, person: &Person, link: Link) -> Reply {
             )
             .await
         }
-        _ => visit.done(back, format!("A link is on its way to {}.", person.email.shown())),
+        _ => visit.done(
+            back,
+            format!("A link is on its way to {}.", person.email.shown()),
+        ),
     }
 }
 
@@ -74,28 +83,66 @@ async fn invite(visit: Visit) -> Reply {
         visit.get("email"),
         visit.parse("role")?,
     )?;
-    pass_on(&visit, &person, people::invite(store, actor, &visit.portal.mailer, &person).await?).await
+    pass_on(
+        &visit,
+        &person,
+        people::invite(store, actor, &visit.portal.mailer, &person).await?,
+    )
+    .await
 }
 
 async fn change(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let person = people::get(store, actor, visit.id()?).await?;
-    people::change(store, actor, person.id, visit.optional("role")?.unwrap_or(person.role), visit.ticked("disabled"))
-        .await?;
-    visit.done(page_of(person.provider_id), format!("{}’s account is changed.", person.name))
+    people::change(
+        store,
+        actor,
+        person.id,
+        visit.optional("role")?.unwrap_or(person.role),
+        visit.ticked("disabled"),
+    )
+    .await?;
+    visit.done(
+        page_of(person.provider_id),
+        format!("{}’s account is changed.", person.name),
+    )
 }
 
 async fn reset(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let person = people::get(store, actor, visit.id()?).await?;
-    pass_on(&visit, &person, people::reset(store, actor, &visit.portal.mailer, person.id, visit.ticked("totp")).await?)
-        .await
+    pass_on(
+        &visit,
+        &person,
+        people::reset(
+            store,
+            actor,
+            &visit.portal.mailer,
+            person.id,
+            visit.ticked("totp"),
+        )
+        .await?,
+    )
+    .await
 }
 
 async fn make_key(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    let key = keys::make(store, actor, visit.get("username"), &visit.several("scopes")?).await?;
-    super::shown_once(&visit, "The new key", "The machine sends it as Authorization: Bearer.", &key, "/people").await
+    let key = keys::make(
+        store,
+        actor,
+        visit.get("username"),
+        &visit.several("scopes")?,
+    )
+    .await?;
+    super::shown_once(
+        &visit,
+        "The new key",
+        "The machine sends it as Authorization: Bearer.",
+        &key,
+        "/people",
+    )
+    .await
 }
 
 async fn revoke_key(visit: Visit) -> Reply {

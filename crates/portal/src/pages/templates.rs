@@ -45,7 +45,12 @@ async fn form(visit: Visit) -> Reply {
         _ if name.starts_with("POSITION") => "Such as 43-10.00N 069-20.00W".into(),
         _ => String::new(),
     };
-    let label = |name: &str| name.chars().take(1).chain(name.to_lowercase().chars().skip(1)).collect();
+    let label = |name: &str| {
+        name.chars()
+            .take(1)
+            .chain(name.to_lowercase().chars().skip(1))
+            .collect()
+    };
     let blanks = fields(&template.text)
         .into_iter()
         .map(|name| (field_name(name), label(name), hint(&name.to_uppercase())))
@@ -68,7 +73,11 @@ async fn save(visit: Visit) -> Reply {
     templates::save(
         store,
         actor,
-        &Template { name: visit.get("name").into(), kind: visit.parse("kind")?, text: visit.get("text").into() },
+        &Template {
+            name: visit.get("name").into(),
+            kind: visit.parse("kind")?,
+            text: visit.get("text").into(),
+        },
     )
     .await?;
     visit.done("/templates", "The template is saved.")

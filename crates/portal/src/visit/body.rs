@@ -49,9 +49,9 @@ impl Visit {
                     .body(Body::from(bytes))
                     .map_err(Error::internal)?;
                 DefaultBodyLimit::disable().apply(&mut request);
-                self.take_parts(request)
-                    .await
-                    .ok_or_else(|| Error::refuse("bad-upload", "file", "The upload was cut short. Try again."))?;
+                self.take_parts(request).await.ok_or_else(|| {
+                    Error::refuse("bad-upload", "file", "The upload was cut short. Try again.")
+                })?;
             }
             _ => self.take_fields(&bytes),
         }
@@ -61,7 +61,9 @@ impl Visit {
     async fn take_parts(&mut self, request: Request) -> Option<()> {
         let mut parts = Multipart::from_request(request, &()).await.ok()?;
         for _ in 0..MOST_FIELDS {
-            let Some(part) = parts.next_field().await.ok()? else { break };
+            let Some(part) = parts.next_field().await.ok()? else {
+                break;
+            };
             let (name, is_file) = (part.name()?.to_owned(), part.file_name().is_some());
             let bytes = part.bytes().await.ok()?;
             if is_file {
@@ -74,7 +76,9 @@ impl Visit {
     }
 
     pub(super) fn take_fields(&mut self, encoded: &[u8]) {
-        form_urlencoded::parse(encoded).take(MOST_FIELDS).for_each(|(name, value)| self.take_field(&name, &value));
+        form_urlencoded::parse(encoded)
+            .take(MOST_FIELDS)
+            .for_each(|(name, value)| self.take_field(&name, &value));
     }
 
     fn take_field(&mut self, name: &str, value: &str) {
@@ -98,14 +102,19 @@ impl Visit {
             }
             (None, None) => true,
         };
-        own.then_some(())
-            .ok_or_else(|| Error::Forbidden("This form came from another site, and was not accepted.".into()))
+        own.then_some(()).ok_or_else(|| {
+            Error::Forbidden("This form came from another site, and was not accepted.".into())
+        })
     }
 
     pub fn check_token(&self) -> Result<()> {
         if !self.is_post() || self.is_api() {
             return Ok(());
-        } else if !bool::from(self.get("_token").as_bytes().ct_eq(self.form_token.as_bytes())) {
+        } else if !bool::from(
+            self.get("_token")
+                .as_bytes()
+                .ct_eq(self.form_token.as_bytes()),
+        ) {
             return Err(Error::Conflict(
                 "The form was open too long, or cookies are blocked. Nothing was done.".into(),
             ));
@@ -120,23 +129,42 @@ impl Visit {
 
     /// An empty body counts as `{}`.
     pub fn json<T: DeserializeOwned>(&self) -> Result<T> {
-        let body = self.body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&self.body);
-        let mut reader = serde_json::Deserializer::from_slice(if body.trim_ascii().is_empty() { b"{}" } else { body });
+        let body = self
+            .body
+            .strip_prefix(b"\xEF\xBB\xBF")
+            .unwrap_or(&self.body);
+        let mut reader = serde_json::Deserializer::from_slice(if body.trim_ascii().is_empty() {
+            b"{}"
+        } else {
+            body
+        });
         let refuse = |field: &str, fault: &serde_json::Error| {
             let cause: String = fault.to_string().chars().take(400).collect();
             let field = if field == "." || field == "?" {
-                cause.split('`').nth(1).filter(|_| fault.is_data()).unwrap_or("request")
+                cause
+                    .split('`')
+                    .nth(1)
+                    .filter(|_| fault.is_data())
+                    .unwrap_or("request")
             } else {
                 field
             };
             Problem::error(
-                if fault.is_data() { "bad-value" } else { "bad-json" },
+                if fault.is_data() {
+                    "bad-value"
+                } else {
+                    "bad-json"
+                },
                 field,
                 format!("The request cannot be used: {cause}. See /api/v1/openapi.json."),
             )
         };
         if body.trim_ascii_start().starts_with(b"[") {
-            return Err(Error::refuse("bad-value", "request", "The body is a JSON object, not a list."));
+            return Err(Error::refuse(
+                "bad-value",
+                "request",
+                "The body is a JSON object, not a list.",
+            ));
         }
         let value = serde_path_to_error::deserialize(&mut reader)
             .map_err(|fault| refuse(&fault.path().to_string(), fault.inner()))?;

@@ -25,31 +25,50 @@ pub struct Intake {
 
 /// The time in a TAG block, `\c:1700000000*hh\`, in seconds or milliseconds.
 fn tagged_time(tag: &str) -> Option<OffsetDateTime> {
-    let stamp: i64 = tag.split(['\\', ',', '*']).find_map(|field| field.strip_prefix("c:"))?.parse().ok()?;
-    OffsetDateTime::from_unix_timestamp(if stamp > 100_000_000_000 { stamp / 1000 } else { stamp })
-        .ok()
-        .filter(|at| at.year() > 2000)
+    let stamp: i64 = tag
+        .split(['\\', ',', '*'])
+        .find_map(|field| field.strip_prefix("c:"))?
+        .parse()
+        .ok()?;
+    OffsetDateTime::from_unix_timestamp(if stamp > 100_000_000_000 {
+        stamp / 1000
+    } else {
+        stamp
+    })
+    .ok()
+    .filter(|at| at.year() > 2000)
 }
 
 fn decode(text: &str) -> (Intake, BTreeMap<String, Fix>, Vec<Vessel>) {
-    let (mut parser, mut intake, mut fixes, mut names) =
-        (AisParser::new(), Intake::default(), BTreeMap::<_, Fix>::new(), Vec::new());
+    let (mut parser, mut intake, mut fixes, mut names) = (
+        AisParser::new(),
+        Intake::default(),
+        BTreeMap::<_, Fix>::new(),
+        Vec::new(),
+    );
     for line in text.lines().map(str::trim).filter(|line| !line.is_empty()) {
         let (tag, sentence) = line.split_at(line.find('!').unwrap_or(0));
         // The decoder trusts some lengths in a payload, and a feed must outlive one bad line.
-        let message =
-            match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| parser.parse(sentence.as_bytes(), true))) {
-                Ok(Ok(AisFragments::Complete(sentence))) => sentence.message,
-                Ok(Ok(AisFragments::Incomplete(_))) => None,
-                _ => {
-                    intake.unreadable += 1;
-                    None
-                }
-            };
+        let message = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            parser.parse(sentence.as_bytes(), true)
+        })) {
+            Ok(Ok(AisFragments::Complete(sentence))) => sentence.message,
+            Ok(Ok(AisFragments::Incomplete(_))) => None,
+            _ => {
+                intake.unreadable += 1;
+                None
+            }
+        };
         let mut locate = |mmsi: u32, lat: Option<f32>, lon: Option<f32>, knots, course| {
             let fix = lat
                 .zip(lon)
-                .map(|(lat, lon)| Fix { lat: lat.into(), lon: lon.into(), knots, course, at: tagged_time(tag) })
+                .map(|(lat, lon)| Fix {
+                    lat: lat.into(),
+                    lon: lon.into(),
+                    knots,
+                    course,
+                    at: tagged_time(tag),
+                })
                 .filter(Fix::is_possible);
             if let Some(fix) = fix {
                 intake.positions += 1;
@@ -73,18 +92,34 @@ fn decode(text: &str) -> (Intake, BTreeMap<String, Fix>, Vec<Vessel>) {
             });
         };
         match message {
-            Some(AisMessage::PositionReport(it)) => {
-                locate(it.mmsi, it.latitude, it.longitude, it.speed_over_ground, it.course_over_ground)
-            }
-            Some(AisMessage::StandardClassBPositionReport(it)) => {
-                locate(it.mmsi, it.latitude, it.longitude, it.speed_over_ground, it.course_over_ground)
-            }
-            Some(AisMessage::ExtendedClassBPositionReport(it)) => {
-                locate(it.mmsi, it.latitude, it.longitude, it.speed_over_ground, it.course_over_ground)
-            }
-            Some(AisMessage::LongRangeAisBroadcastMessage(it)) => {
-                locate(it.mmsi, it.latitude, it.longitude, it.speed_over_ground, it.course_over_ground)
-            }
+            Some(AisMessage::PositionReport(it)) => locate(
+                it.mmsi,
+                it.latitude,
+                it.longitude,
+                it.speed_over_ground,
+                it.course_over_ground,
+            ),
+            Some(AisMessage::StandardClassBPositionReport(it)) => locate(
+                it.mmsi,
+                it.latitude,
+                it.longitude,
+                it.speed_over_ground,
+                it.course_over_ground,
+            ),
+            Some(AisMessage::ExtendedClassBPositionReport(it)) => locate(
+                it.mmsi,
+                it.latitude,
+                it.longitude,
+                it.speed_over_ground,
+                it.course_over_ground,
+            ),
+            Some(AisMessage::LongRangeAisBroadcastMessage(it)) => locate(
+                it.mmsi,
+                it.latitude,
+                it.longitude,
+                it.speed_over_ground,
+                it.course_over_ground,
+            ),
             Some(AisMessage::StaticAndVoyageRelatedData(it)) => {
                 name(it.mmsi, &it.vessel_name, &it.callsign, it.imo_number)
             }
@@ -96,16 +131,27 @@ fn decode(text: &str) -> (Intake, BTreeMap<String, Fix>, Vec<Vessel>) {
             _ => {}
         }
     }
-    (Intake { names: names.len(), ..intake }, fixes, names)
+    (
+        Intake {
+            names: names.len(),
+            ..intake
+        },
+        fixes,
+        names,
+    )
 }
 
 /// From a rescue centre or a network. A sentence with no TAG time counts as heard now.
 pub async fn take_ais(store: &Store, actor: &Actor, file: &[u8]) -> Result<Intake> {
     if !actor.may(Right::Network) && actor.provider_for(Right::Listen)?.kind != ProviderKind::Rcc {
-        return Err(Error::Forbidden("Only a rescue centre or a network supplies ships' positions.".into()));
+        return Err(Error::Forbidden(
+            "Only a rescue centre or a network supplies ships' positions.".into(),
+        ));
     }
     let text = sheet::decode(file).unwrap_or_else(|_| String::from_utf8_lossy(file).into());
-    let (intake, fixes, names) = tokio::task::spawn_blocking(move || decode(&text)).await.map_err(Error::internal)?;
+    let (intake, fixes, names) = tokio::task::spawn_blocking(move || decode(&text))
+        .await
+        .map_err(Error::internal)?;
     super::write(store, &fixes, "ais").await?;
     vessels::write(&mut *store.pool.acquire().await?, &names, false).await?;
     Ok(intake)

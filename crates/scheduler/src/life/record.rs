@@ -175,5 +175,7 @@ fn priority_of_code<'de, D: Deserializer<'de>>(stored: D) -> Result<Priority, D:
 
 fn repetition_in_header<'de, D: Deserializer<'de>>(stored: D) -> Result<Repetition, D::Error> {
     let header = String::deserialize(stored)?;
-    Spelt::read(&header).and_then(|spelt| Repetition::from_code(&spelt.codes[3])).map_err(de::Error::custom)
+    Spelt::read(&header)
+        .and_then(|spelt| Repetition::from_code(&spelt.codes[3]))
+        .map_err(de::Error::custom)
 }

@@ -45,10 +45,22 @@ pub enum Mistake {
 impl Mistake {
     fn step(self, life: &Life, mut event: Event, now: OffsetDateTime) -> Result<Step, Unfit> {
         match (self, &mut event) {
-            (Self::UndefinedAnswerConfirms, Event::Answered { answer: answer @ Answer::StopFailed(_), .. }) => {
+            (
+                Self::UndefinedAnswerConfirms,
+                Event::Answered {
+                    answer: answer @ Answer::StopFailed(_),
+                    ..
+                },
+            ) => {
                 *answer = Answer::Stopped;
             }
-            (Self::LostAnswerMeansNotTaken, Event::Answered { answer: answer @ Answer::Lost(_), .. }) => {
+            (
+                Self::LostAnswerMeansNotTaken,
+                Event::Answered {
+                    answer: answer @ Answer::Lost(_),
+                    ..
+                },
+            ) => {
                 *answer = Answer::NotTaken(String::new());
             }
             (Self::RenewalMissesCancellation, Event::Cancel { .. })
@@ -60,13 +72,23 @@ impl Mistake {
         }
         let mut step = step(life, &event, now)?;
         match (self, event) {
-            (Self::HearsayIsTrusted, Event::Decided(Decision::Adopt(_))) => step.life.hearsay = false,
-            (Self::OneRefusalIsFinal, Event::Answered { answer: Answer::Refused(_), .. })
+            (Self::HearsayIsTrusted, Event::Decided(Decision::Adopt(_))) => {
+                step.life.hearsay = false
+            }
+            (
+                Self::OneRefusalIsFinal,
+                Event::Answered {
+                    answer: Answer::Refused(_),
+                    ..
+                },
+            )
             | (Self::LossIsOnlyNoted, Event::Compared { .. }) => {
                 step.life.state = State::Failed;
                 step.life.due_at = None;
             }
-            (Self::QueuedNeverRings, _) if step.life.state == State::Queued => step.life.overdue_at = None,
+            (Self::QueuedNeverRings, _) if step.life.state == State::Queued => {
+                step.life.overdue_at = None
+            }
             _ => {}
         }
         Ok(step)
@@ -80,13 +102,20 @@ struct Counterexample {
 }
 
 fn endless_copies(world: &World) -> usize {
-    world.live_copies().filter(|copy| copy.repetition.is_endless()).count()
+    world
+        .live_copies()
+        .filter(|copy| copy.repetition.is_endless())
+        .count()
 }
 
 /// What must hold at every moment.
 fn broken_in(world: &World, scenario: &Scenario) -> Option<Broken> {
     let lives = || world.rows.iter().map(|row| &row.life);
-    let is_held = |life: &Life| world.live_copies().any(|copy| life.reference.as_ref() == Some(&copy.reference));
+    let is_held = |life: &Life| {
+        world
+            .live_copies()
+            .any(|copy| life.reference.as_ref() == Some(&copy.reference))
+    };
     let shows_cancelled = world.cancelled_at.is_some() && lives().all(Life::is_over);
     if (shows_cancelled && world.live_copies().next().is_some())
         || lives().any(|life| life.state == State::Cancelled && is_held(life))
@@ -103,11 +132,14 @@ fn broken_in(world: &World, scenario: &Scenario) -> Option<Broken> {
     }
     let differs_since = match world.cancelled_at {
         Some(at) => Some(at).filter(|_| endless_copies(world) > 0),
-        None => Some(START).filter(|_| world.copies.is_empty() && !lives().any(|life| life.hearsay)),
+        None => {
+            Some(START).filter(|_| world.copies.is_empty() && !lives().any(|life| life.hearsay))
+        }
     };
     let rings_by = |at| lives().any(|life| life.overdue_at.is_some_and(|overdue| overdue <= at));
     let was_misled = scenario.far_end == FarEnd::MuteStation && world.cancelled_at.is_none();
-    let is_silent = differs_since.is_some_and(|since| !rings_by(since + deadline(scenario.priority)));
+    let is_silent =
+        differs_since.is_some_and(|since| !rings_by(since + deadline(scenario.priority)));
     (is_silent && !was_misled).then_some(Broken::NoAlarm)
 }
 
@@ -134,17 +166,25 @@ fn comes_right(world: &World, scenario: &Scenario, proven: &mut HashSet<World>) 
 
 fn is_right(world: &World, scenario: &Scenario) -> bool {
     if world.cancelled_at.is_some() {
-        return world.live_copies().next().is_none() && world.rows.iter().all(|row| row.life.is_over());
+        return world.live_copies().next().is_none()
+            && world.rows.iter().all(|row| row.life.is_over());
     }
     // Somebody has said that a station which cannot be asked holds it, and nothing can show otherwise.
-    if world.rows.iter().any(|row| row.life.hearsay && row.life.reference.as_deref() == Some("777")) {
+    if world
+        .rows
+        .iter()
+        .any(|row| row.life.hearsay && row.life.reference.as_deref() == Some("777"))
+    {
         return true;
     }
     scenario.repetitions.iter().all(|repetition| {
         if repetition.is_endless() {
             endless_copies(world) == 1
         } else {
-            world.copies.iter().any(|copy| copy.repetition == *repetition)
+            world
+                .copies
+                .iter()
+                .any(|copy| copy.repetition == *repetition)
         }
     })
 }
@@ -161,7 +201,10 @@ fn search(scenario: &Scenario) -> Result<usize, Counterexample> {
             return Err(Counterexample { broken, moves });
         }
         if never_put_right.is_none() && !comes_right(&world, scenario, &mut proven) {
-            never_put_right = Some(Counterexample { broken: Broken::NeverPutRight, moves: moves.clone() });
+            never_put_right = Some(Counterexample {
+                broken: Broken::NeverPutRight,
+                moves: moves.clone(),
+            });
         }
         for next in world.moves(scenario) {
             let after = world.after(scenario, next);
@@ -196,12 +239,21 @@ fn holds(scenario: &Scenario) {
 
 /// For the scenarios that have many more states.
 fn one_fault_fewer(scenario: Scenario) -> Scenario {
-    Scenario { faults: scenario.faults - 1, ..scenario }
+    Scenario {
+        faults: scenario.faults - 1,
+        ..scenario
+    }
 }
 
 fn with_mistake(far_end: FarEnd, mistake: Mistake) -> Broken {
-    let scenario = Scenario { mistake: Some(mistake), faults: 2, ..standing_warning(far_end) };
-    search(&scenario).expect_err("the search must find it").broken
+    let scenario = Scenario {
+        mistake: Some(mistake),
+        faults: 2,
+        ..standing_warning(far_end)
+    };
+    search(&scenario)
+        .expect_err("the search must find it")
+        .broken
 }
 
 #[test]
@@ -222,70 +274,115 @@ fn an_endless_warning_at_stations_that_cannot_be_asked() {
 #[test]
 fn a_warning_that_ends_by_itself() {
     for far_end in [FarEnd::Station, FarEnd::Operator, FarEnd::MuteStation] {
-        holds(&Scenario { repetitions: vec![Repetition::ECHOED], ..standing_warning(far_end) });
+        holds(&Scenario {
+            repetitions: vec![Repetition::ECHOED],
+            ..standing_warning(far_end)
+        });
     }
 }
 
 #[test]
 fn two_broadcasts_of_one_text_that_the_station_cannot_tell_apart() {
     let repetitions = vec![Repetition::ECHOED, Repetition::TWICE_DAILY];
-    let twins = Scenario { repetitions, gateways: 1, ..standing_warning(FarEnd::Station) };
+    let twins = Scenario {
+        repetitions,
+        gateways: 1,
+        ..standing_warning(FarEnd::Station)
+    };
     holds(&one_fault_fewer(twins.clone()));
-    holds(&Scenario { only_loses_answers: true, ..twins });
+    holds(&Scenario {
+        only_loses_answers: true,
+        ..twins
+    });
 }
 
 #[test]
 fn distress() {
     for repetition in [Repetition::ECHOED, Repetition::TWICE_DAILY] {
         let station = standing_warning(FarEnd::Station);
-        holds(&Scenario { priority: Priority::Distress, repetitions: vec![repetition], ..station });
+        holds(&Scenario {
+            priority: Priority::Distress,
+            repetitions: vec![repetition],
+            ..station
+        });
     }
 }
 
 #[test]
 fn a_warning_with_a_standby_network() {
-    holds(&Scenario { has_standby: true, gateways: 1, ..standing_warning(FarEnd::Station) });
+    holds(&Scenario {
+        has_standby: true,
+        gateways: 1,
+        ..standing_warning(FarEnd::Station)
+    });
 }
 
 #[test]
 fn a_warning_that_an_operator_sends_through_the_next_gateway() {
     for far_end in [FarEnd::Station, FarEnd::MuteStation] {
-        holds(&one_fault_fewer(Scenario { may_reroute: true, ..standing_warning(far_end) }));
+        holds(&one_fault_fewer(Scenario {
+            may_reroute: true,
+            ..standing_warning(far_end)
+        }));
     }
 }
 
 #[test]
 fn it_finds_an_undefined_answer_taken_for_a_cancellation() {
-    assert_eq!(with_mistake(FarEnd::Operator, Mistake::UndefinedAnswerConfirms), Broken::CancelledWhileHeld);
+    assert_eq!(
+        with_mistake(FarEnd::Operator, Mistake::UndefinedAnswerConfirms),
+        Broken::CancelledWhileHeld
+    );
 }
 
 #[test]
 fn it_finds_a_lost_answer_taken_for_a_message_not_sent() {
     let broken = with_mistake(FarEnd::Operator, Mistake::LostAnswerMeansNotTaken);
-    assert!(matches!(broken, Broken::SecondEndlessCopy | Broken::CancelledWhileHeld), "{broken:?}");
+    assert!(
+        matches!(
+            broken,
+            Broken::SecondEndlessCopy | Broken::CancelledWhileHeld
+        ),
+        "{broken:?}"
+    );
 }
 
 #[test]
 fn it_finds_a_receivers_number_taken_for_the_reference() {
-    assert_eq!(with_mistake(FarEnd::MuteStation, Mistake::HearsayIsTrusted), Broken::CancelledWhileHeld);
+    assert_eq!(
+        with_mistake(FarEnd::MuteStation, Mistake::HearsayIsTrusted),
+        Broken::CancelledWhileHeld
+    );
 }
 
 #[test]
 fn it_finds_a_cancellation_missed_during_a_renewal() {
-    assert_eq!(with_mistake(FarEnd::Operator, Mistake::RenewalMissesCancellation), Broken::SubmittedAfterCancellation);
+    assert_eq!(
+        with_mistake(FarEnd::Operator, Mistake::RenewalMissesCancellation),
+        Broken::SubmittedAfterCancellation
+    );
 }
 
 #[test]
 fn it_finds_one_refusal_taken_as_final() {
-    assert_eq!(with_mistake(FarEnd::Station, Mistake::OneRefusalIsFinal), Broken::NeverPutRight);
+    assert_eq!(
+        with_mistake(FarEnd::Station, Mistake::OneRefusalIsFinal),
+        Broken::NeverPutRight
+    );
 }
 
 #[test]
 fn it_finds_a_lost_warning_that_is_not_sent_again() {
-    assert_eq!(with_mistake(FarEnd::Station, Mistake::LossIsOnlyNoted), Broken::NeverPutRight);
+    assert_eq!(
+        with_mistake(FarEnd::Station, Mistake::LossIsOnlyNoted),
+        Broken::NeverPutRight
+    );
 }
 
 #[test]
 fn it_finds_a_warning_that_waits_with_no_alarm() {
-    assert_eq!(with_mistake(FarEnd::Station, Mistake::QueuedNeverRings), Broken::NoAlarm);
+    assert_eq!(
+        with_mistake(FarEnd::Station, Mistake::QueuedNeverRings),
+        Broken::NoAlarm
+    );
 }

@@ -29,11 +29,17 @@ fn endless() -> Terms {
 }
 
 fn echoed() -> Terms {
-    Terms { repetition: Repetition::ECHOED, ..endless() }
+    Terms {
+        repetition: Repetition::ECHOED,
+        ..endless()
+    }
 }
 
 fn two_gateways(terms: Terms) -> Terms {
-    Terms { route: vec![FIRST, SECOND], ..terms }
+    Terms {
+        route: vec![FIRST, SECOND],
+        ..terms
+    }
 }
 
 fn words() -> String {
@@ -41,7 +47,11 @@ fn words() -> String {
 }
 
 fn issued(terms: Terms) -> Story {
-    let story = Story { life: Life::new(terms, NOW, None), now: NOW, actions: vec![] };
+    let story = Story {
+        life: Life::new(terms, NOW, None),
+        now: NOW,
+        actions: vec![],
+    };
     story.then(Event::Issued { owed_since: NOW })
 }
 
@@ -50,7 +60,10 @@ fn accepted(terms: Terms) -> Story {
 }
 
 fn on_navtex() -> Story {
-    issued(Terms { network: Network::Navtex, ..endless() })
+    issued(Terms {
+        network: Network::Navtex,
+        ..endless()
+    })
 }
 
 impl Story {
@@ -69,12 +82,24 @@ impl Story {
     /// As soon as it is due.
     fn claimed(mut self) -> Self {
         self.now = self.now.max(self.life.due_at.unwrap());
-        self.then(Event::Claimed { claim: CLAIM, provider_is_active: true, gateway_is_enabled: true })
+        self.then(Event::Claimed {
+            claim: CLAIM,
+            provider_is_active: true,
+            gateway_is_enabled: true,
+        })
     }
 
     fn answered(self, answer: Answer) -> Self {
-        let claimed = if self.life.claim.is_some() { self } else { self.claimed() };
-        claimed.then(Event::Answered { claim: CLAIM, gateway: "Alpha".into(), answer })
+        let claimed = if self.life.claim.is_some() {
+            self
+        } else {
+            self.claimed()
+        };
+        claimed.then(Event::Answered {
+            claim: CLAIM,
+            gateway: "Alpha".into(),
+            answer,
+        })
     }
 
     fn answered_often(self, times: usize, answer: &Answer) -> Self {
@@ -82,7 +107,11 @@ impl Story {
     }
 
     fn compared(self, fate: Fate) -> Self {
-        self.then(Event::Compared { gateway: "Alpha".into(), reference: "7".into(), fate })
+        self.then(Event::Compared {
+            gateway: "Alpha".into(),
+            reference: "7".into(),
+            fate,
+        })
     }
 
     fn cancelled(self) -> Self {
@@ -125,9 +154,19 @@ impl Story {
 
 #[test]
 fn the_deadline_to_send_follows_the_priority() {
-    for (priority, minutes) in [(Priority::Distress, 1), (Priority::Urgency, 5), (Priority::Safety, 15)] {
-        let story = issued(Terms { priority, ..echoed() });
-        assert_eq!(story.life.overdue_at, Some(NOW + Duration::minutes(minutes)));
+    for (priority, minutes) in [
+        (Priority::Distress, 1),
+        (Priority::Urgency, 5),
+        (Priority::Safety, 15),
+    ] {
+        let story = issued(Terms {
+            priority,
+            ..echoed()
+        });
+        assert_eq!(
+            story.life.overdue_at,
+            Some(NOW + Duration::minutes(minutes))
+        );
     }
 }
 
@@ -144,33 +183,56 @@ fn an_accepted_broadcast_owes_nothing() {
 
 #[test]
 fn a_timed_cancellation_has_its_deadline_even_if_no_lane_works() {
-    let story = accepted(endless()).then(Event::Cancel { at: Some(NOW + Duration::HOUR) });
+    let story = accepted(endless()).then(Event::Cancel {
+        at: Some(NOW + Duration::HOUR),
+    });
     assert_eq!(story.life.overdue_at, Some(NOW + Duration::minutes(75)));
 }
 
 #[test]
 fn a_cancellation_at_or_after_its_own_end_is_no_work() {
-    let story = accepted(echoed()).then(Event::Cancel { at: Some(NOW + Duration::minutes(6)) });
+    let story = accepted(echoed()).then(Event::Cancel {
+        at: Some(NOW + Duration::minutes(6)),
+    });
     assert_eq!(story.life.due_at.or(story.life.overdue_at), None);
 }
 
 #[test]
 fn a_cancellation_can_be_taken_back_until_its_time() {
-    let story = accepted(endless()).then(Event::Cancel { at: Some(NOW + Duration::HOUR) });
-    assert_eq!(story.clone().then(Event::Cancel { at: None }).life.due_at, None);
-    assert!(story.after(Duration::HOUR).refuses(&Event::Cancel { at: None }));
+    let story = accepted(endless()).then(Event::Cancel {
+        at: Some(NOW + Duration::HOUR),
+    });
+    assert_eq!(
+        story.clone().then(Event::Cancel { at: None }).life.due_at,
+        None
+    );
+    assert!(
+        story
+            .after(Duration::HOUR)
+            .refuses(&Event::Cancel { at: None })
+    );
 }
 
 #[test]
 fn it_cannot_be_claimed_before_it_is_due() {
-    let claim = Event::Claimed { claim: CLAIM, provider_is_active: true, gateway_is_enabled: true };
-    assert!(issued(endless()).answered(Answer::NotTaken(words())).refuses(&claim));
+    let claim = Event::Claimed {
+        claim: CLAIM,
+        provider_is_active: true,
+        gateway_is_enabled: true,
+    };
+    assert!(
+        issued(endless())
+            .answered(Answer::NotTaken(words()))
+            .refuses(&claim)
+    );
 }
 
 #[test]
 fn every_gateway_is_tried_before_the_first_pause() {
     let pauses: Vec<_> = (1..=6)
-        .map(|tries| issued(two_gateways(endless())).answered_often(tries, &Answer::NotTaken(words())))
+        .map(|tries| {
+            issued(two_gateways(endless())).answered_often(tries, &Answer::NotTaken(words()))
+        })
         .map(|story| story.pause().whole_seconds())
         .collect();
     assert_eq!(pauses, [0, 1, 0, 2, 0, 4]);
@@ -178,15 +240,25 @@ fn every_gateway_is_tried_before_the_first_pause() {
 
 #[test]
 fn the_longest_pause_follows_the_priority() {
-    for (priority, seconds) in [(Priority::Distress, 5), (Priority::Urgency, 60), (Priority::Safety, 300)] {
-        let story = issued(Terms { priority, ..echoed() }).answered_often(40, &Answer::NotTaken(words()));
+    for (priority, seconds) in [
+        (Priority::Distress, 5),
+        (Priority::Urgency, 60),
+        (Priority::Safety, 300),
+    ] {
+        let story = issued(Terms {
+            priority,
+            ..echoed()
+        })
+        .answered_often(40, &Answer::NotTaken(words()));
         assert_eq!(story.pause().whole_seconds(), seconds);
     }
 }
 
 #[test]
 fn the_pauses_between_attempts_to_stop_it_double() {
-    let story = accepted(endless()).cancelled().answered_often(3, &Answer::StopFailed(words()));
+    let story = accepted(endless())
+        .cancelled()
+        .answered_often(3, &Answer::StopFailed(words()));
     assert_eq!(story.pause(), Duration::seconds(4));
 }
 
@@ -201,25 +273,38 @@ fn a_refusal_is_final_once_every_gateway_has_made_it_four_times() {
 
 #[test]
 fn distress_keeps_trying_however_often_it_is_refused() {
-    let story =
-        issued(Terms { priority: Priority::Distress, ..echoed() }).answered_often(50, &Answer::Refused(words()));
+    let story = issued(Terms {
+        priority: Priority::Distress,
+        ..echoed()
+    })
+    .answered_often(50, &Answer::Refused(words()));
     assert_eq!(story.life.state, State::Queued);
 }
 
 #[test]
 fn the_timeline_is_spared_a_fault_that_repeats() {
-    assert_eq!(issued(endless()).answered_often(5, &Answer::NotTaken(words())).notes(), ["retrying"]);
+    assert_eq!(
+        issued(endless())
+            .answered_often(5, &Answer::NotTaken(words()))
+            .notes(),
+        ["retrying"]
+    );
 }
 
 #[test]
 fn the_timeline_takes_ten_different_faults_at_most() {
-    let story = (0..30).fold(issued(endless()), |story, n| story.answered(Answer::NotTaken(n.to_string())));
+    let story = (0..30).fold(issued(endless()), |story, n| {
+        story.answered(Answer::NotTaken(n.to_string()))
+    });
     assert_eq!(story.notes().len(), 10);
 }
 
 #[test]
 fn what_waits_behind_a_dead_gateway_tries_the_next_at_once_and_then_waits() {
-    let down = Event::GatewayDown { why: words(), until: NOW + Duration::MINUTE };
+    let down = Event::GatewayDown {
+        why: words(),
+        until: NOW + Duration::MINUTE,
+    };
     let story = issued(two_gateways(endless())).then(down.clone());
     assert_eq!(story.life.gateway, SECOND);
     assert_eq!(story.pause(), Duration::ZERO);
@@ -228,22 +313,38 @@ fn what_waits_behind_a_dead_gateway_tries_the_next_at_once_and_then_waits() {
 
 #[test]
 fn a_broadcast_that_missed_its_published_time_waits_for_the_next_and_stays_overdue() {
-    let story = issued(Terms { keeps_slot: true, ..endless() }).after(Duration::HOUR).claimed();
+    let story = issued(Terms {
+        keeps_slot: true,
+        ..endless()
+    })
+    .after(Duration::HOUR)
+    .claimed();
     assert_eq!(story.life.due_at, Some(NOW + Duration::hours(12)));
     assert!(story.rings_now());
 }
 
 #[test]
 fn a_broadcast_that_is_ten_minutes_late_for_its_published_time_still_goes() {
-    let story = issued(Terms { keeps_slot: true, ..endless() }).after(SLOT_GRACE).claimed();
+    let story = issued(Terms {
+        keeps_slot: true,
+        ..endless()
+    })
+    .after(SLOT_GRACE)
+    .claimed();
     assert_eq!(story.life.state, State::Sending);
 }
 
 #[test]
 fn the_remedy_for_a_missed_published_time_goes_once_now_and_keeps_the_schedule() {
-    let missed = issued(two_gateways(Terms { keeps_slot: true, ..endless() })).after(Duration::HOUR);
+    let missed = issued(two_gateways(Terms {
+        keeps_slot: true,
+        ..endless()
+    }))
+    .after(Duration::HOUR);
     let story = missed.decided(Decision::Reroute);
-    let [once] = story.added()[..] else { panic!("one more broadcast") };
+    let [once] = story.added()[..] else {
+        panic!("one more broadcast")
+    };
     assert_eq!(once.terms.repetition, Repetition::ONCE);
     assert_eq!(once.gateway, SECOND);
     assert_eq!(story.life.due_at, Some(NOW + Duration::hours(12)));
@@ -259,7 +360,11 @@ fn an_endless_warning_that_nobody_can_ask_after_rings_at_once() {
 
 #[test]
 fn distress_whose_answer_is_lost_goes_again_without_an_enquiry() {
-    let story = issued(Terms { priority: Priority::Distress, ..echoed() }).answered(Answer::Lost(words()));
+    let story = issued(Terms {
+        priority: Priority::Distress,
+        ..echoed()
+    })
+    .answered(Answer::Lost(words()));
     assert_eq!(story.life.state, State::Queued);
     assert_eq!(story.pause(), Duration::ZERO);
     assert!(story.life.possible_duplicate);
@@ -268,23 +373,51 @@ fn distress_whose_answer_is_lost_goes_again_without_an_enquiry() {
 #[test]
 fn a_copy_that_may_have_run_its_course_is_marked_when_it_goes_again() {
     let in_doubt = issued(echoed()).answered(Answer::Lost(words()));
-    assert!(in_doubt.clone().answered(Answer::NotHeld).life.possible_duplicate);
-    assert!(!in_doubt.answered(Answer::NeverTaken).life.possible_duplicate);
+    assert!(
+        in_doubt
+            .clone()
+            .answered(Answer::NotHeld)
+            .life
+            .possible_duplicate
+    );
+    assert!(
+        !in_doubt
+            .answered(Answer::NeverTaken)
+            .life
+            .possible_duplicate
+    );
 }
 
 #[test]
 fn an_endless_warning_that_was_not_held_is_looked_for_once_more() {
-    let story = issued(endless()).answered(Answer::Lost(words())).answered(Answer::NotHeld);
-    let [second_look] = story.added()[..] else { panic!("one earlier copy") };
+    let story = issued(endless())
+        .answered(Answer::Lost(words()))
+        .answered(Answer::NotHeld);
+    let [second_look] = story.added()[..] else {
+        panic!("one earlier copy")
+    };
     assert_eq!(second_look.role, Role::Surplus);
     assert_eq!(second_look.due_at, Some(NOW + SECOND_LOOK));
 }
 
 #[test]
 fn an_endless_copy_that_turns_up_late_is_stopped() {
-    let resent = issued(endless()).answered(Answer::Lost(words())).answered(Answer::NotHeld);
-    let second_look = Story { life: resent.added()[0].clone(), now: NOW, actions: vec![] };
-    assert_eq!(second_look.answered(Answer::Found("7".into())).claimed().life.state, State::Cancelling);
+    let resent = issued(endless())
+        .answered(Answer::Lost(words()))
+        .answered(Answer::NotHeld);
+    let second_look = Story {
+        life: resent.added()[0].clone(),
+        now: NOW,
+        actions: vec![],
+    };
+    assert_eq!(
+        second_look
+            .answered(Answer::Found("7".into()))
+            .claimed()
+            .life
+            .state,
+        State::Cancelling
+    );
 }
 
 #[test]
@@ -292,57 +425,108 @@ fn a_warning_that_ends_by_itself_does_not_wait_for_a_list_that_keeps_failing() {
     let in_doubt = issued(echoed()).answered(Answer::Lost(words()));
     let story = in_doubt.answered_often(2, &Answer::EnquiryFailed(words()));
     assert_eq!(story.life.state, State::Unconfirmed);
-    assert_eq!(story.answered(Answer::EnquiryFailed(words())).life.state, State::Queued);
+    assert_eq!(
+        story.answered(Answer::EnquiryFailed(words())).life.state,
+        State::Queued
+    );
 }
 
 #[test]
 fn a_warning_that_ends_by_itself_takes_another_gateway_when_its_own_cannot_be_asked() {
-    let story = issued(two_gateways(echoed())).answered(Answer::Lost(words())).answered(Answer::EnquiryFailed(words()));
+    let story = issued(two_gateways(echoed()))
+        .answered(Answer::Lost(words()))
+        .answered(Answer::EnquiryFailed(words()));
     assert_eq!(story.life.gateway, SECOND);
 }
 
 #[test]
 fn a_cancellation_that_only_a_mail_server_took_stays_cancelling() {
-    let story = issued(endless()).answered(Answer::Taken(None)).cancelled().answered(Answer::StopHandedOver);
+    let story = issued(endless())
+        .answered(Answer::Taken(None))
+        .cancelled()
+        .answered(Answer::StopHandedOver);
     assert_eq!(story.life.state, State::Cancelling);
     assert_eq!(story.life.overdue_at, Some(NOW + Duration::minutes(15)));
 }
 
 #[test]
 fn what_cannot_be_stopped_is_finished_only_when_its_repeats_end() {
-    let story = issued(echoed()).answered(Answer::Taken(None)).cancelled().answered(Answer::CannotBeStopped);
+    let story = issued(echoed())
+        .answered(Answer::Taken(None))
+        .cancelled()
+        .answered(Answer::CannotBeStopped);
     assert_eq!(story.life.state, State::Cancelling);
-    assert_eq!(story.after(Duration::minutes(6)).then(Event::Tick).life.state, State::Finished);
+    assert_eq!(
+        story
+            .after(Duration::minutes(6))
+            .then(Event::Tick)
+            .life
+            .state,
+        State::Finished
+    );
 }
 
 #[test]
 fn a_renewal_has_its_deadline() {
-    let story = accepted(Terms { network: Network::Iridium, ..endless() });
-    assert_eq!(story.life.overdue_at, Some(NOW + Duration::days(50) + Duration::minutes(15)));
+    let story = accepted(Terms {
+        network: Network::Iridium,
+        ..endless()
+    });
+    assert_eq!(
+        story.life.overdue_at,
+        Some(NOW + Duration::days(50) + Duration::minutes(15))
+    );
 }
 
 #[test]
 fn the_end_of_iridiums_repeats_just_before_the_renewal_is_no_loss() {
-    let story = accepted(Terms { network: Network::Iridium, ..endless() }).after(Duration::hours(99 * 12));
-    assert!(story.refuses(&Event::Compared { gateway: words(), reference: "7".into(), fate: Fate::Finished }));
+    let story = accepted(Terms {
+        network: Network::Iridium,
+        ..endless()
+    })
+    .after(Duration::hours(99 * 12));
+    assert!(story.refuses(&Event::Compared {
+        gateway: words(),
+        reference: "7".into(),
+        fate: Fate::Finished
+    }));
 }
 
 #[test]
 fn an_endless_warning_that_the_gateway_has_finished_early_goes_again() {
-    let story = accepted(Terms { network: Network::Iridium, ..endless() }).after(Duration::DAY);
+    let story = accepted(Terms {
+        network: Network::Iridium,
+        ..endless()
+    })
+    .after(Duration::DAY);
     assert_eq!(story.compared(Fate::Finished).life.state, State::Queued);
 }
 
 #[test]
 fn a_warning_that_is_gone_close_to_its_end_is_no_loss() {
-    let lost = Event::Compared { gateway: words(), reference: "7".into(), fate: Fate::Lost };
-    assert!(!accepted(echoed()).after(Duration::minutes(3)).refuses(&lost));
-    assert!(accepted(echoed()).after(Duration::minutes(5)).refuses(&lost));
+    let lost = Event::Compared {
+        gateway: words(),
+        reference: "7".into(),
+        fate: Fate::Lost,
+    };
+    assert!(
+        !accepted(echoed())
+            .after(Duration::minutes(3))
+            .refuses(&lost)
+    );
+    assert!(
+        accepted(echoed())
+            .after(Duration::minutes(5))
+            .refuses(&lost)
+    );
 }
 
 #[test]
 fn a_warning_that_ends_by_itself_is_finished_when_the_gateway_says_so() {
-    assert_eq!(accepted(echoed()).compared(Fate::Finished).life.state, State::Finished);
+    assert_eq!(
+        accepted(echoed()).compared(Fate::Finished).life.state,
+        State::Finished
+    );
 }
 
 #[test]
@@ -354,33 +538,59 @@ fn what_somebody_cancelled_at_the_gateway_rings_and_is_not_sent_again() {
 
 #[test]
 fn what_the_gateway_still_holds_after_its_cancellation_is_cancelled_again() {
-    let story = accepted(endless()).cancelled().answered(Answer::Stopped).compared(Fate::Live);
+    let story = accepted(endless())
+        .cancelled()
+        .answered(Answer::Stopped)
+        .compared(Fate::Live);
     assert_eq!(story.life.state, State::Cancelling);
 }
 
 #[test]
 fn a_reference_on_hearsay_that_the_gateway_lacks_is_asked_after_again() {
-    let adopted = issued(endless()).answered(Answer::Lost(words())).decided(Decision::Adopt("7".into()));
+    let adopted = issued(endless())
+        .answered(Answer::Lost(words()))
+        .decided(Decision::Adopt("7".into()));
     assert_eq!(adopted.compared(Fate::Lost).life.state, State::Unconfirmed);
 }
 
 #[test]
 fn another_number_under_which_it_is_still_heard_is_hearsay() {
     let stopped = accepted(endless()).cancelled().answered(Answer::Stopped);
-    assert!(stopped.clone().decided(Decision::CancelAgain(Some("8".into()))).life.hearsay);
-    assert!(!stopped.decided(Decision::CancelAgain(Some("7".into()))).life.hearsay);
+    assert!(
+        stopped
+            .clone()
+            .decided(Decision::CancelAgain(Some("8".into())))
+            .life
+            .hearsay
+    );
+    assert!(
+        !stopped
+            .decided(Decision::CancelAgain(Some("7".into())))
+            .life
+            .hearsay
+    );
 }
 
 #[test]
 fn a_second_loss_in_a_row_takes_the_next_gateway() {
     let once = accepted(two_gateways(endless())).compared(Fate::Lost);
     assert_eq!(once.life.gateway, FIRST);
-    assert_eq!(once.answered(Answer::Taken(Some("7".into()))).compared(Fate::Lost).life.gateway, SECOND);
+    assert_eq!(
+        once.answered(Answer::Taken(Some("7".into())))
+            .compared(Fate::Lost)
+            .life
+            .gateway,
+        SECOND
+    );
 }
 
 #[test]
 fn a_third_loss_in_a_row_rings_until_the_gateway_keeps_it() {
-    let lose = |story: Story| story.compared(Fate::Lost).answered(Answer::Taken(Some("7".into())));
+    let lose = |story: Story| {
+        story
+            .compared(Fate::Lost)
+            .answered(Answer::Taken(Some("7".into())))
+    };
     let twice = lose(lose(accepted(endless())));
     assert!(!twice.rings_now());
     let thrice = lose(twice);
@@ -391,13 +601,18 @@ fn a_third_loss_in_a_row_rings_until_the_gateway_keeps_it() {
 #[test]
 fn without_another_gateway_it_cannot_be_rerouted() {
     let story = accepted(endless());
-    assert_eq!(step(&story.life, &Event::Decided(Decision::Reroute), NOW), Err(Unfit::NoOtherGateway));
+    assert_eq!(
+        step(&story.life, &Event::Decided(Decision::Reroute), NOW),
+        Err(Unfit::NoOtherGateway)
+    );
 }
 
 #[test]
 fn rerouting_has_the_old_copy_stopped() {
     let story = accepted(two_gateways(endless())).decided(Decision::Reroute);
-    let [old] = story.added()[..] else { panic!("one earlier copy") };
+    let [old] = story.added()[..] else {
+        panic!("one earlier copy")
+    };
     assert_eq!(old.gateway, FIRST);
     assert_eq!(old.cancel_at, Some(NOW));
     assert_eq!(story.life.gateway, SECOND);
@@ -405,7 +620,11 @@ fn rerouting_has_the_old_copy_stopped() {
 
 #[test]
 fn a_cancelled_broadcast_cannot_be_sent_again() {
-    assert!(accepted(endless()).cancelled().refuses(&Event::Decided(Decision::SendAgain)));
+    assert!(
+        accepted(endless())
+            .cancelled()
+            .refuses(&Event::Decided(Decision::SendAgain))
+    );
 }
 
 #[test]
@@ -415,25 +634,46 @@ fn an_accepted_broadcast_cannot_be_given_up() {
 
 #[test]
 fn the_standby_is_called_only_after_the_last_gateway() {
-    let story = issued(two_gateways(Terms { standby_group: Some(0), ..endless() })).answered(Answer::NotTaken(words()));
+    let story = issued(two_gateways(Terms {
+        standby_group: Some(0),
+        ..endless()
+    }))
+    .answered(Answer::NotTaken(words()));
     assert!(!story.actions.contains(&Action::CallStandby));
-    assert!(story.answered(Answer::NotTaken(words())).actions.contains(&Action::CallStandby));
+    assert!(
+        story
+            .answered(Answer::NotTaken(words()))
+            .actions
+            .contains(&Action::CallStandby)
+    );
 }
 
 #[test]
 fn a_standby_that_has_refused_for_good_takes_no_final_refusal_over() {
     let refused = issued(endless()).answered_often(4, &Answer::Refused(words()));
     assert!(hand_over(&refused.life, [&Life::new(endless(), NOW, None)]));
-    assert!(!hand_over(&refused.life, [&refused.clone().then(Event::Relieved).life]));
+    assert!(!hand_over(
+        &refused.life,
+        [&refused.clone().then(Event::Relieved).life]
+    ));
 }
 
 #[test]
 fn a_standby_that_has_failed_too_waits_for_the_pause() {
     let failed = issued(endless()).answered(Answer::NotTaken(words()));
-    let called = Event::Called { caller: Box::new(failed.life.clone()) };
-    let fresh = Story { life: Life::new(endless(), NOW, None), now: NOW, actions: vec![] };
+    let called = Event::Called {
+        caller: Box::new(failed.life.clone()),
+    };
+    let fresh = Story {
+        life: Life::new(endless(), NOW, None),
+        now: NOW,
+        actions: vec![],
+    };
     assert_eq!(fresh.then(called.clone()).pause(), Duration::ZERO);
-    assert_eq!(failed.then(Event::Relieved).then(called).pause(), Duration::SECOND);
+    assert_eq!(
+        failed.then(Event::Relieved).then(called).pause(),
+        Duration::SECOND
+    );
 }
 
 #[test]
@@ -441,30 +681,67 @@ fn a_dialogue_under_way_in_a_backup_is_unconfirmed_and_waits_for_its_release() {
     let story = issued(endless()).claimed().then(Event::Restored);
     assert_eq!(story.life.state, State::Unconfirmed);
     assert_eq!(story.life.due_at, None);
-    assert_eq!(story.then(Event::Released { due_at: Some(NOW) }).life.due_at, Some(NOW));
+    assert_eq!(
+        story
+            .then(Event::Released { due_at: Some(NOW) })
+            .life
+            .due_at,
+        Some(NOW)
+    );
 }
 
 #[test]
 fn navtex_owes_its_next_airing() {
-    let aired = Airing::Aired { at: NOW, next_by: Some(NOW + Duration::HOUR), ends_at: None };
-    assert_eq!(on_navtex().then(Event::Navtex(aired)).life.overdue_at, Some(NOW + Duration::minutes(75)));
+    let aired = Airing::Aired {
+        at: NOW,
+        next_by: Some(NOW + Duration::HOUR),
+        ends_at: None,
+    };
+    assert_eq!(
+        on_navtex().then(Event::Navtex(aired)).life.overdue_at,
+        Some(NOW + Duration::minutes(75))
+    );
 }
 
 #[test]
 fn navtex_is_finished_after_its_last_airing() {
-    let aired = Airing::Aired { at: NOW, next_by: None, ends_at: None };
-    assert_eq!(on_navtex().then(Event::Navtex(aired)).life.state, State::Finished);
+    let aired = Airing::Aired {
+        at: NOW,
+        next_by: None,
+        ends_at: None,
+    };
+    assert_eq!(
+        on_navtex().then(Event::Navtex(aired)).life.state,
+        State::Finished
+    );
 }
 
 #[test]
 fn an_airing_that_overtakes_a_cancellation_does_not_undo_it() {
-    let aired = Airing::Aired { at: NOW, next_by: Some(NOW + Duration::HOUR), ends_at: None };
-    assert_eq!(on_navtex().cancelled().then(Event::Navtex(aired)).life.state, State::Cancelled);
+    let aired = Airing::Aired {
+        at: NOW,
+        next_by: Some(NOW + Duration::HOUR),
+        ends_at: None,
+    };
+    assert_eq!(
+        on_navtex()
+            .cancelled()
+            .then(Event::Navtex(aired))
+            .life
+            .state,
+        State::Cancelled
+    );
 }
 
 #[test]
 fn one_that_goes_round_its_route_is_rerouted_past_the_first_gateway_at_any_moment() {
     let waiting = issued(two_gateways(endless())).answered(Answer::NotTaken(words()));
-    assert_eq!(waiting.clone().decided(Decision::Reroute).life.gateway, SECOND);
-    assert_eq!(waiting.claimed().decided(Decision::Reroute).life.gateway, SECOND);
+    assert_eq!(
+        waiting.clone().decided(Decision::Reroute).life.gateway,
+        SECOND
+    );
+    assert_eq!(
+        waiting.claimed().decided(Decision::Reroute).life.gateway,
+        SECOND
+    );
 }

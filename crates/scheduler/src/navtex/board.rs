@@ -47,11 +47,26 @@ pub(super) async fn on_hand(store: &Store, station: Uuid) -> Result<Vec<Item>> {
 
 impl Board {
     pub async fn of(store: &Store, station: &Entry, also: Option<Item>) -> Result<Self> {
-        let (slots, now) = (station.profile.navtex().map_or(&[][..], |station| &station.slots), store.clock.now());
-        let items = on_hand(store, station.id).await?.into_iter().chain(also).collect();
+        let (slots, now) = (
+            station
+                .profile
+                .navtex()
+                .map_or(&[][..], |station| &station.slots),
+            store.clock.now(),
+        );
+        let items = on_hand(store, station.id)
+            .await?
+            .into_iter()
+            .chain(also)
+            .collect();
         Ok(Self {
             station: station.clone(),
-            slots: Slot::outlook(items, slots_from(slots, now).filter(|start| *start > now).take(slots.len())),
+            slots: Slot::outlook(
+                items,
+                slots_from(slots, now)
+                    .filter(|start| *start > now)
+                    .take(slots.len()),
+            ),
         })
     }
 }
@@ -60,26 +75,47 @@ impl Board {
 pub async fn foresee(store: &Store, setup: &Setup, plan: &Plan) -> Result<Vec<Problem>> {
     let mut advice = Vec::new();
     // Distress goes first whatever the load, and must not wait for this.
-    for planned in plan.broadcasts.iter().filter(|planned| planned.header.priority() != egc::Priority::Distress) {
-        let carriage = planned.detail.as_ref().and_then(|detail| detail.navtex.clone());
-        let Some((carriage, station)) = carriage.zip(setup.route.iter().find(|entry| entry.id == planned.gateways[0]))
-        else {
+    for planned in plan
+        .broadcasts
+        .iter()
+        .filter(|planned| planned.header.priority() != egc::Priority::Distress)
+    {
+        let carriage = planned
+            .detail
+            .as_ref()
+            .and_then(|detail| detail.navtex.clone());
+        let Some((carriage, station)) = carriage.zip(
+            setup
+                .route
+                .iter()
+                .find(|entry| entry.id == planned.gateways[0]),
+        ) else {
             continue;
         };
         let item = Item::new(
             Uuid::max(),
-            format!("NAVAREA XVIII 100/00\n{}", planned.text.as_deref().unwrap_or_default()),
+            format!(
+                "NAVAREA XVIII 100/00\n{}",
+                planned.text.as_deref().unwrap_or_default()
+            ),
             carriage,
             planned.start_at,
         );
-        if let Some(slot) =
-            Board::of(store, station, Some(item)).await?.slots.iter().find(|slot| !slot.left_out.is_empty())
+        if let Some(slot) = Board::of(store, station, Some(item))
+            .await?
+            .slots
+            .iter()
+            .find(|slot| !slot.left_out.is_empty())
         {
             let message = format!(
                 "{}'s slot at {} UTC is full: {} will have to wait for a later one. Shorten this, or cancel what is no longer needed.",
                 station.name,
                 sheet::show_time(slot.start),
-                if slot.left_out.iter().any(|item| item.id.is_max()) { "this message" } else { "other messages" }
+                if slot.left_out.iter().any(|item| item.id.is_max()) {
+                    "this message"
+                } else {
+                    "other messages"
+                }
             );
             advice.push(Problem::advice("slot-full", "navtex_text", message));
         }

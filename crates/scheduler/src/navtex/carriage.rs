@@ -25,7 +25,9 @@ impl Purpose {
     pub fn of(kind: Kind, reading: &Reading) -> Self {
         let is_rescue = kind.allocation().traffic == Traffic::Rescue;
         match kind {
-            _ if is_coordination(kind) || (is_rescue && reading.ends_distress()) => Self::DistressTraffic,
+            _ if is_coordination(kind) || (is_rescue && reading.ends_distress()) => {
+                Self::DistressTraffic
+            }
             Kind::DistressRelay => Self::InitialDistress,
             _ if reading.only_cancels() => Self::Cancellation,
             Kind::MetForecast => Self::Other,
@@ -55,7 +57,11 @@ pub(super) fn carriage(
     Ok(Carriage {
         subject,
         priority: own.priority.unwrap_or_else(|| priority(wish, purpose)),
-        rhythm: if reading.cancels_itself { Rhythm::Once } else { rhythm(wish, purpose, subject) },
+        rhythm: if reading.cancels_itself {
+            Rhythm::Once
+        } else {
+            rhythm(wish, purpose, subject)
+        },
         initial_distress: purpose == Purpose::InitialDistress,
         slots: vec![],
     })
@@ -71,12 +77,21 @@ fn subject(kind: Kind, own: &NavtexWish) -> Result<char, Problem> {
         });
     };
     let allowed = || {
-        SUBJECTS.iter().filter(|(.., traffic)| traffic.contains(&kind.allocation().traffic)).map(|(letter, ..)| *letter)
+        SUBJECTS
+            .iter()
+            .filter(|(.., traffic)| traffic.contains(&kind.allocation().traffic))
+            .map(|(letter, ..)| *letter)
     };
-    allowed().find(|letter| typed.eq_ignore_ascii_case(&letter.to_string())).ok_or_else(|| {
-        let message = format!("On NAVTEX, {} takes the subject {}.", kind.noun(), or_list(allowed()));
-        Problem::error("bad-subject", "navtex_subject", message)
-    })
+    allowed()
+        .find(|letter| typed.eq_ignore_ascii_case(&letter.to_string()))
+        .ok_or_else(|| {
+            let message = format!(
+                "On NAVTEX, {} takes the subject {}.",
+                kind.noun(),
+                or_list(allowed())
+            );
+            Problem::error("bad-subject", "navtex_subject", message)
+        })
 }
 
 fn priority(wish: &Wish, purpose: Purpose) -> Priority {
@@ -84,14 +99,17 @@ fn priority(wish: &Wish, purpose: Purpose) -> Priority {
         _ if purpose.is_extremely_urgent() => Priority::Vital,
         // Any higher priority would send it a second time.
         Purpose::Cancellation | Purpose::WeeklyList => Priority::Routine,
-        _ if wish.header.kind() == Kind::MetWarning || wish.header.priority() > Urgency::Safety => Priority::Important,
+        _ if wish.header.kind() == Kind::MetWarning || wish.header.priority() > Urgency::Safety => {
+            Priority::Important
+        }
         _ => Priority::Routine,
     }
 }
 
 fn rhythm(wish: &Wish, purpose: Purpose, subject: char) -> Rhythm {
     let kind = wish.header.kind();
-    let stays = wish.header.repetition().is_endless() || (wish.as_prescribed && kind == Kind::NavigationalWarning);
+    let stays = wish.header.repetition().is_endless()
+        || (wish.as_prescribed && kind == Kind::NavigationalWarning);
     match purpose {
         Purpose::TsunamiOrSurge => Rhythm::EverySlot,
         Purpose::Other if subject == 'C' => Rhythm::Daily,

@@ -9,12 +9,20 @@ pub(crate) fn first_airing_by(carriage: &Carriage, start_at: OffsetDateTime) -> 
         // Another station's slot may have just begun.
         Priority::Important => start_at + SLOT,
         // A forecast can give way to a new warning once.
-        Priority::Routine => end_of_slot(&carriage.slots, start_at, usize::from(carriage.subject == 'E')),
+        Priority::Routine => end_of_slot(
+            &carriage.slots,
+            start_at,
+            usize::from(carriage.subject == 'E'),
+        ),
     }
 }
 
 /// A full slot may pass a repeat on to the next one, so only the end of that counts.
-pub(super) fn next_airing_by(carriage: &Carriage, slots: &[u16], aired_at: OffsetDateTime) -> OffsetDateTime {
+pub(super) fn next_airing_by(
+    carriage: &Carriage,
+    slots: &[u16],
+    aired_at: OffsetDateTime,
+) -> OffsetDateTime {
     end_of_slot(slots, aired_at.max(aired_at + carriage.rhythm.pause()), 1)
 }
 

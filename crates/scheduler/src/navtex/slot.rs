@@ -65,7 +65,11 @@ impl Item {
 
     /// Vital and important messages go early, and then again in the next slot.
     fn airings_owed(&self) -> i32 {
-        if self.carriage.priority == Priority::Routine { 1 } else { 2 }
+        if self.carriage.priority == Priority::Routine {
+            1
+        } else {
+            2
+        }
     }
 
     pub fn is_spent(&self) -> bool {
@@ -79,7 +83,9 @@ impl Item {
     pub(super) fn is_due(&self, at: OffsetDateTime) -> bool {
         self.is_on_hand(at)
             && (self.airings < self.airings_owed()
-                || self.aired_at.is_none_or(|last| at - last >= self.carriage.rhythm.pause()))
+                || self
+                    .aired_at
+                    .is_none_or(|last| at - last >= self.carriage.rhythm.pause()))
     }
 
     /// Each frame is an emission of its own, with its own phasing.
@@ -89,7 +95,11 @@ impl Item {
 
     /// The priority word tells the station when to send a new message. A repeat is routine.
     pub(super) fn marking(&self) -> Priority {
-        if self.airings == 0 { self.carriage.priority } else { Priority::Routine }
+        if self.airings == 0 {
+            self.carriage.priority
+        } else {
+            Priority::Routine
+        }
     }
 
     fn can_change_slot(&self) -> bool {
@@ -108,7 +118,9 @@ impl Item {
     fn has_waited(&self, slot: OffsetDateTime) -> bool {
         let pause = self.carriage.rhythm.pause();
         let due_at = self.aired_at.map_or(self.start_at, |last| last + pause);
-        slots_from(&self.carriage.slots, due_at).find(|start| *start >= due_at).is_some_and(|start| start < slot)
+        slots_from(&self.carriage.slots, due_at)
+            .find(|start| *start >= due_at)
+            .is_some_and(|start| start < slot)
     }
 
     pub fn opening(&self) -> String {
@@ -120,7 +132,12 @@ impl Item {
 ///
 /// NAVAREA warnings and forecasts take different slots. A forecast gives way to a new warning, and
 /// a warning's repeat gives way to a forecast, but nothing gives way twice.
-pub(super) fn due_in_slot(items: &[Item], start: OffsetDateTime, handed: &[Uuid], now: OffsetDateTime) -> Vec<Item> {
+pub(super) fn due_in_slot(
+    items: &[Item],
+    start: OffsetDateTime,
+    handed: &[Uuid],
+    now: OffsetDateTime,
+) -> Vec<Item> {
     let (sent, rest): (Vec<_>, Vec<_>) = items.iter().partition(|item| handed.contains(&item.id));
     let due: Vec<_> = rest.into_iter().filter(|item| item.is_due(now)).collect();
     let cannot_wait = |item: &Item| {
@@ -129,26 +146,45 @@ pub(super) fn due_in_slot(items: &[Item], start: OffsetDateTime, handed: &[Uuid]
         (is_owed && is_pressing) || item.has_waited(start)
     };
     let is_for_warnings = sent.iter().any(|item| item.is_navarea_warning())
-        || due.iter().any(|item| item.is_navarea_warning() && cannot_wait(item));
+        || due
+            .iter()
+            .any(|item| item.is_navarea_warning() && cannot_wait(item));
     let is_for_forecasts = sent.iter().any(|item| item.is_forecast())
-        || due.iter().any(|item| item.is_forecast() && (!is_for_warnings || cannot_wait(item)));
+        || due
+            .iter()
+            .any(|item| item.is_forecast() && (!is_for_warnings || cannot_wait(item)));
     let gives_way = |item: &Item| {
-        if is_for_forecasts { item.is_navarea_warning() && !cannot_wait(item) } else { item.is_forecast() }
+        if is_for_forecasts {
+            item.is_navarea_warning() && !cannot_wait(item)
+        } else {
+            item.is_forecast()
+        }
     };
-    due.into_iter().filter(|item| !gives_way(item)).cloned().collect()
+    due.into_iter()
+        .filter(|item| !gives_way(item))
+        .cloned()
+        .collect()
 }
 
 impl Slot {
     /// Never past `end`. When not all fit, those that have waited longest go first, so that none starves.
     pub fn fill(mut due: Vec<Item>, start: OffsetDateTime, end: OffsetDateTime) -> Self {
         let pressing = |item: &Item| {
-            Reverse(if item.airings < item.airings_owed() { item.carriage.priority } else { Priority::Routine })
+            Reverse(if item.airings < item.airings_owed() {
+                item.carriage.priority
+            } else {
+                Priority::Routine
+            })
         };
         due.sort_by_key(|item| (pressing(item), item.aired_at, item.start_at, item.id));
         let mut used = Duration::ZERO;
         let (mut chosen, left_out): (Vec<_>, Vec<_>) = due.into_iter().partition(|item| {
             let fits = start + used + item.emission() + MARGIN <= end;
-            used += if fits { item.emission() + HANDOVER } else { Duration::ZERO };
+            used += if fits {
+                item.emission() + HANDOVER
+            } else {
+                Duration::ZERO
+            };
             fits
         });
         chosen.sort_by_key(|item| (pressing(item), Reverse((item.start_at, item.id))));
@@ -158,11 +194,19 @@ impl Slot {
             at += item.emission() + HANDOVER;
             (begins, item)
         });
-        Self { start, carried: carried.collect(), left_out, used }
+        Self {
+            start,
+            carried: carried.collect(),
+            left_out,
+            used,
+        }
     }
 
     /// The coming slots, as they would be filled if nothing changed.
-    pub fn outlook(mut items: Vec<Item>, starts: impl Iterator<Item = OffsetDateTime>) -> Vec<Self> {
+    pub fn outlook(
+        mut items: Vec<Item>,
+        starts: impl Iterator<Item = OffsetDateTime>,
+    ) -> Vec<Self> {
         let fill = |start| {
             let slot = Self::fill(due_in_slot(&items, start, &[], start), start, start + SLOT);
             for (at, aired) in &slot.carried {
@@ -184,14 +228,19 @@ pub(super) fn next_identity(
     last: &mut BTreeMap<char, u8>,
     taken: &mut BTreeSet<String>,
 ) -> Option<String> {
-    [Some(subject), (subject == 'A').then_some('L')].into_iter().flatten().find_map(|subject| {
-        let from = last.get(&subject).copied().unwrap_or(0);
-        let spelt = |serial: &u8| format!("{b1}{subject}{serial:02}");
-        let serial = (0..99).map(|step| (from + step) % 99 + 1).find(|serial| !taken.contains(&spelt(serial)))?;
-        last.insert(subject, serial);
-        taken.insert(spelt(&serial));
-        Some(spelt(&serial))
-    })
+    [Some(subject), (subject == 'A').then_some('L')]
+        .into_iter()
+        .flatten()
+        .find_map(|subject| {
+            let from = last.get(&subject).copied().unwrap_or(0);
+            let spelt = |serial: &u8| format!("{b1}{subject}{serial:02}");
+            let serial = (0..99)
+                .map(|step| (from + step) % 99 + 1)
+                .find(|serial| !taken.contains(&spelt(serial)))?;
+            last.insert(subject, serial);
+            taken.insert(spelt(&serial));
+            Some(spelt(&serial))
+        })
 }
 
 #[cfg(test)]
@@ -203,9 +252,16 @@ mod tests {
 
     #[test]
     fn serials_skip_what_is_taken_and_a_overflows_into_l() {
-        let (mut last, mut taken) = (BTreeMap::from([('A', 98)]), BTreeSet::from(["FA01".to_owned()]));
-        let given: Vec<_> = std::iter::from_fn(|| next_identity('F', 'A', &mut last, &mut taken)).collect();
-        assert_eq!((&*given[0], &*given[1], &*given[98], given.len()), ("FA99", "FA02", "FL01", 197));
+        let (mut last, mut taken) = (
+            BTreeMap::from([('A', 98)]),
+            BTreeSet::from(["FA01".to_owned()]),
+        );
+        let given: Vec<_> =
+            std::iter::from_fn(|| next_identity('F', 'A', &mut last, &mut taken)).collect();
+        assert_eq!(
+            (&*given[0], &*given[1], &*given[98], given.len()),
+            ("FA99", "FA02", "FL01", 197)
+        );
     }
 
     #[test]
@@ -224,7 +280,12 @@ mod tests {
         let starts = (0..6).map(|turn| start + Duration::hours(4 * turn));
         let subjects: Vec<String> = Slot::outlook(vec![item('E'), item('A')], starts)
             .iter()
-            .map(|slot| slot.carried.iter().map(|(_, item)| item.carriage.subject).collect())
+            .map(|slot| {
+                slot.carried
+                    .iter()
+                    .map(|(_, item)| item.carriage.subject)
+                    .collect()
+            })
             .collect();
         assert_eq!(subjects, ["A", "E", "", "A", "E", ""]);
     }

@@ -62,7 +62,9 @@ impl Transmitters {
                 .filter(|entry| entry.enabled && entry.profile.navtex().is_some())
                 .collect())
         };
-        self.store.cached(Uuid::max(), self.store.revision().await?, load).await
+        self.store
+            .cached(Uuid::max(), self.store.revision().await?, load)
+            .await
     }
 
     async fn log(&self, station: Uuid) -> Result<Log> {
@@ -74,14 +76,20 @@ impl Transmitters {
     fn due_at(log: &Log, station: &Station, now: OffsetDateTime) -> Option<OffsetDateTime> {
         let free = log.busy_until.max(log.retry_at);
         let slot = slots_from(&station.slots, now.max(free)).find(|start| *start > log.last_slot);
-        let usual = slot.into_iter().chain(log.early_from).min().map(|at| at.max(free));
+        let usual = slot
+            .into_iter()
+            .chain(log.early_from)
+            .min()
+            .map(|at| at.max(free));
         usual.into_iter().chain(log.vital_due_at()).min()
     }
 
     /// Each station by itself, so that a dead transmitter holds up no other.
     async fn attend(&self, entry: &Entry, all: &[Entry]) -> Result<()> {
         let (store, now) = (&self.store, self.store.clock.now());
-        let Some(station) = entry.profile.navtex() else { return Ok(()) };
+        let Some(station) = entry.profile.navtex() else {
+            return Ok(());
+        };
         if Self::due_at(&self.log(entry.id).await?, station, now).is_none_or(|at| at > now) {
             return Ok(());
         }
@@ -96,9 +104,12 @@ impl Transmitters {
             return Ok(());
         }
         let outcome = self.transmit(entry, station, all).await;
-        sqlx::query!("update navtex_stations set lease_until = 'epoch' where gateway_id = $1", entry.id)
-            .execute(&store.pool)
-            .await?;
+        sqlx::query!(
+            "update navtex_stations set lease_until = 'epoch' where gateway_id = $1",
+            entry.id
+        )
+        .execute(&store.pool)
+        .await?;
         outcome
     }
 
@@ -110,20 +121,31 @@ impl Transmitters {
         if Self::due_at(&log, station, now).is_none_or(|at| at > now) {
             return Ok(());
         }
-        let own_slot = slots_from(&station.slots, now).next().filter(|start| *start <= now && *start > log.last_slot);
+        let own_slot = slots_from(&station.slots, now)
+            .next()
+            .filter(|start| *start <= now && *start > log.last_slot);
         if let Some(start) = own_slot.filter(|start| *start != log.open_slot) {
             log.open_slot = start;
             log.handed.clear();
         }
-        let open = own_slot.map(|start| OpenSlot { start, handed: &log.handed });
-        let Turn { mut slot, closes_slot } = turn::next(&items, open.as_ref(), free_until(entry, all, now), now);
+        let open = own_slot.map(|start| OpenSlot {
+            start,
+            handed: &log.handed,
+        });
+        let Turn {
+            mut slot,
+            closes_slot,
+        } = turn::next(&items, open.as_ref(), free_until(entry, all, now), now);
         let chosen = slot.carried.first().map(|(_, item)| item.id);
-        self.number(entry.id, station.b1, &items, &mut slot, &mut log.serials).await?;
+        self.number(entry.id, station.b1, &items, &mut slot, &mut log.serials)
+            .await?;
 
         let has_nothing = chosen.is_none() && slot.left_out.is_empty() && log.handed.is_empty();
         let emission = match slot.carried.first() {
             Some((_, item)) => Emission::of(item, station),
-            None if has_nothing && own_slot.is_some_and(|start| now + LEAST_SLOT < start + SLOT) => {
+            None if has_nothing
+                && own_slot.is_some_and(|start| now + LEAST_SLOT < start + SLOT) =>
+            {
                 Some(Emission::no_messages(station, &mut log.serials))
             }
             None => None,
@@ -135,11 +157,19 @@ impl Transmitters {
                 log.last_slot = start;
             }
         }
-        log.busy_until = emission.as_ref().map_or(now, |emission| now + emission.length);
-        log.retry_at = if emission.is_none() && own_slot.is_none() { now + RETRY } else { now };
+        log.busy_until = emission
+            .as_ref()
+            .map_or(now, |emission| now + emission.length);
+        log.retry_at = if emission.is_none() && own_slot.is_none() {
+            now + RETRY
+        } else {
+            now
+        };
         // Before the first byte: a node that dies now must not be followed by another sending the frame again.
         self.keep(entry.id, &log).await?;
-        let Some(emission) = emission else { return airings::record(store, station, &slot, None).await };
+        let Some(emission) = emission else {
+            return airings::record(store, station, &slot, None).await;
+        };
 
         let (_, mut adapter) = gateways::connect(store, &self.wiring, entry.id).await?;
         // A transmitter takes frames, and has no use for a header.
@@ -149,12 +179,32 @@ impl Transmitters {
         let fault = adapter.submit(&submission).await.err();
         gateways::note_health(store, entry.id, fault.as_ref(), &adapter.exchange()).await?;
         if matches!(fault, Some(Fault::Unreachable(_) | Fault::Refused(_))) {
-            self.keep(entry.id, &Log { retry_at: now + RETRY, ..before }).await?;
+            self.keep(
+                entry.id,
+                &Log {
+                    retry_at: now + RETRY,
+                    ..before
+                },
+            )
+            .await?;
         } else {
             // A slow line delays the start of the frame, and so its end.
-            self.keep(entry.id, &Log { busy_until: store.clock.now() + emission.length, ..log }).await?;
+            self.keep(
+                entry.id,
+                &Log {
+                    busy_until: store.clock.now() + emission.length,
+                    ..log
+                },
+            )
+            .await?;
         }
-        airings::record(store, station, &slot, fault.map(|fault| format!("{}: {fault}", entry.name))).await
+        airings::record(
+            store,
+            station,
+            &slot,
+            fault.map(|fault| format!("{}: {fault}", entry.name)),
+        )
+        .await
     }
 
     async fn keep(&self, station: Uuid, log: &Log) -> Result<()> {
@@ -197,7 +247,12 @@ impl Transmitters {
             .chain(on_hand.iter().map(|item| item.identity.clone()))
             .flatten()
             .collect();
-        for (_, item) in slot.carried.iter_mut().rev().filter(|(_, item)| item.identity.is_none()) {
+        for (_, item) in slot
+            .carried
+            .iter_mut()
+            .rev()
+            .filter(|(_, item)| item.identity.is_none())
+        {
             item.identity = if item.carriage.initial_distress {
                 Some(format!("{b1}D00"))
             } else {
@@ -205,7 +260,11 @@ impl Transmitters {
             };
             airings::keep_identity(&self.store, item).await?;
         }
-        slot.left_out.extend(slot.carried.extract_if(.., |(_, item)| item.identity.is_none()).map(|(_, item)| item));
+        slot.left_out.extend(
+            slot.carried
+                .extract_if(.., |(_, item)| item.identity.is_none())
+                .map(|(_, item)| item),
+        );
         Ok(())
     }
 }
@@ -219,13 +278,25 @@ struct Emission {
 impl Emission {
     fn of(item: &Item, station: &Station) -> Option<Self> {
         let frame = frame(item.identity.as_ref()?, &item.text);
-        Some(Self { text: station.marked(item.marking(), &frame), length: item.emission() })
+        Some(Self {
+            text: station.marked(item.marking(), &frame),
+            length: item.emission(),
+        })
     }
 
     fn no_messages(station: &Station, serials: &mut BTreeMap<char, u8>) -> Self {
-        let serial = serials.entry('Z').and_modify(|serial| *serial = *serial % 99 + 1).or_insert(1);
-        let frame = frame(&format!("{}Z{serial:02}", station.b1), "NO MESSAGES ON HAND");
-        Self { text: station.marked(Priority::Routine, &frame), length: LEAST_SLOT - MARGIN }
+        let serial = serials
+            .entry('Z')
+            .and_modify(|serial| *serial = *serial % 99 + 1)
+            .or_insert(1);
+        let frame = frame(
+            &format!("{}Z{serial:02}", station.b1),
+            "NO MESSAGES ON HAND",
+        );
+        Self {
+            text: station.marked(Priority::Routine, &frame),
+            length: LEAST_SLOT - MARGIN,
+        }
     }
 }
 
@@ -233,10 +304,15 @@ impl Emission {
 fn free_until(own: &Entry, all: &[Entry], now: OffsetDateTime) -> OffsetDateTime {
     let khz = own.profile.navtex().map(|station| station.khz);
     let next_slot = |entry: &Entry| {
-        let station = entry.profile.navtex().filter(|station| Some(station.khz) == khz)?;
+        let station = entry
+            .profile
+            .navtex()
+            .filter(|station| Some(station.khz) == khz)?;
         slots_from(&station.slots, now).find(|start| entry.id != own.id || *start > now)
     };
-    all.iter().filter_map(next_slot).fold(now + SLOT, OffsetDateTime::min)
+    all.iter()
+        .filter_map(next_slot)
+        .fold(now + SLOT, OffsetDateTime::min)
 }
 
 #[async_trait::async_trait]
@@ -257,10 +333,18 @@ impl Duty for Transmitters {
             }
             let log = self.log(entry.id).await?;
             // An exercise does not stop at every retry.
-            let least = if log.retry_at > now { now + SLOT / 2 } else { now };
+            let least = if log.retry_at > now {
+                now + SLOT / 2
+            } else {
+                now
+            };
             times.extend(log.vital_due_at());
             times.extend(
-                entry.profile.navtex().and_then(|station| Self::due_at(&log, station, now)).map(|at| at.max(least)),
+                entry
+                    .profile
+                    .navtex()
+                    .and_then(|station| Self::due_at(&log, station, now))
+                    .map(|at| at.max(least)),
             );
         }
         Ok(times.into_iter().min())

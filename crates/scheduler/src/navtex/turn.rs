@@ -30,24 +30,51 @@ pub(super) struct Turn {
 }
 
 /// `free_until` is when the frequency is next another's. It counts only outside an open slot.
-pub(super) fn next(items: &[Item], open: Option<&OpenSlot>, free_until: OffsetDateTime, now: OffsetDateTime) -> Turn {
+pub(super) fn next(
+    items: &[Item],
+    open: Option<&OpenSlot>,
+    free_until: OffsetDateTime,
+    now: OffsetDateTime,
+) -> Turn {
     let handed = open.map_or(&[][..], |open| open.handed);
     let unsent = |priority| {
-        items.iter().filter(move |item| item.airings == 0 && item.carriage.priority == priority && item.is_on_hand(now))
+        items.iter().filter(move |item| {
+            item.airings == 0 && item.carriage.priority == priority && item.is_on_hand(now)
+        })
     };
     let vital = unsent(Priority::Vital)
         .filter(|item| handed.iter().filter(|id| **id == item.id).count() < VITAL_ATTEMPTS)
-        .min_by_key(|item| (Reverse(item.carriage.initial_distress), item.start_at, item.id));
+        .min_by_key(|item| {
+            (
+                Reverse(item.carriage.initial_distress),
+                item.start_at,
+                item.id,
+            )
+        });
     if let Some(vital) = vital {
-        return Turn { slot: Slot::fill(vec![vital.clone()], now, now + SLOT), closes_slot: false };
+        return Turn {
+            slot: Slot::fill(vec![vital.clone()], now, now + SLOT),
+            closes_slot: false,
+        };
     }
     let Some(open) = open else {
-        let mut slot = Slot::fill(unsent(Priority::Important).cloned().collect(), now, free_until);
+        let mut slot = Slot::fill(
+            unsent(Priority::Important).cloned().collect(),
+            now,
+            free_until,
+        );
         slot.carried.truncate(1);
         slot.left_out.clear();
-        return Turn { slot, closes_slot: false };
+        return Turn {
+            slot,
+            closes_slot: false,
+        };
     };
-    let mut slot = Slot::fill(due_in_slot(items, open.start, handed, now), now, open.start + SLOT);
+    let mut slot = Slot::fill(
+        due_in_slot(items, open.start, handed, now),
+        now,
+        open.start + SLOT,
+    );
     let closes_slot = slot.carried.len() <= 1;
     if !closes_slot {
         slot.carried.truncate(1);
@@ -77,8 +104,16 @@ mod tests {
     }
 
     fn next_in_slot(items: &[Item], handed: &[Uuid], seconds: i64) -> Vec<Uuid> {
-        let open = OpenSlot { start: START, handed };
-        let turn = next(items, Some(&open), START, START + Duration::seconds(seconds));
+        let open = OpenSlot {
+            start: START,
+            handed,
+        };
+        let turn = next(
+            items,
+            Some(&open),
+            START,
+            START + Duration::seconds(seconds),
+        );
         turn.slot.carried.iter().map(|(_, item)| item.id).collect()
     }
 

@@ -14,8 +14,10 @@ impl Plan {
     pub(super) fn by_service(&mut self, network: Network, wish: &Wish, setup: &Setup) {
         let first = self.broadcasts.len();
         let schedule = setup.schedules_for(wish.place).first().copied();
-        let eight_bit =
-            wish.eight_bit.filter(|_| network == Network::SafetyNet2 && extensions(setup, network)).map(latin_1);
+        let eight_bit = wish
+            .eight_bit
+            .filter(|_| network == Network::SafetyNet2 && extensions(setup, network))
+            .map(latin_1);
         for turn in self.turns(wish, None, schedule) {
             self.carry(turn, network, wish, eight_bit.as_deref(), setup);
         }
@@ -37,30 +39,46 @@ impl Plan {
                 if network == Network::SafetyNet2 && extensions(setup, network) =>
             {
                 detail.named = Some((
-                    if matches!(wish.place.area, Area::SubArea { .. }) { "sub-area" } else { "fixed-area" }.into(),
+                    if matches!(wish.place.area, Area::SubArea { .. }) {
+                        "sub-area"
+                    } else {
+                        "fixed-area"
+                    }
+                    .into(),
                     name.clone(),
                 ));
             }
-            Area::SubArea { name } | Area::FixedArea { name } => self
-                .note(format!("{} does not know {name}, so it goes to the rectangle that holds it.", network.label())),
+            Area::SubArea { name } | Area::FixedArea { name } => self.note(format!(
+                "{} does not know {name}, so it goes to the rectangle that holds it.",
+                network.label()
+            )),
             _ => {}
         }
-        let headers: Vec<_> = self.broadcasts[first..].iter().map(|planned| planned.header).collect();
+        let headers: Vec<_> = self.broadcasts[first..]
+            .iter()
+            .map(|planned| planned.header)
+            .collect();
         for (planned, header) in self.broadcasts[first..].iter_mut().zip(&headers) {
             let mut detail = detail.clone();
-            detail.summary =
-                (network == Network::Iridium).then(|| Programme::summary(header, &detail, extensions(setup, network)));
+            detail.summary = (network == Network::Iridium)
+                .then(|| Programme::summary(header, &detail, extensions(setup, network)));
             planned.detail = Some(detail);
         }
         for repetition in headers.iter().map(egc::Header::repetition) {
             if repetition.has_echo() && !extensions(setup, network) {
-                self.note(format!("{} cannot send the echo after 6 minutes.", network.label()));
+                self.note(format!(
+                    "{} cannot send the echo after 6 minutes.",
+                    network.label()
+                ));
             }
             if let Some(renewal) = Programme::renewal(repetition, network) {
                 self.note(format!("Iridium stops after 99 repeats, so every {} days it is submitted afresh, and ships print it again.", renewal.whole_days()));
             }
         }
-        if network == Network::Iridium && wish.place.figure.is_none() && wish.place.navarea().is_some() {
+        if network == Network::Iridium
+            && wish.place.figure.is_none()
+            && wish.place.navarea().is_some()
+        {
             self.note("Iridium also reaches ships up to 300 NM outside the area.".into());
         }
     }
@@ -76,7 +94,8 @@ fn extensions(setup: &Setup, network: Network) -> bool {
 
 /// As typed, with small letters and accents. What Latin-1 lacks is converted as for IA5.
 fn latin_1(typed: &str) -> String {
-    let keep = |c: char| c == '\n' || matches!(c, ' '..='~' | '\u{a1}'..='\u{ac}' | '\u{ae}'..='\u{ff}');
+    let keep =
+        |c: char| c == '\n' || matches!(c, ' '..='~' | '\u{a1}'..='\u{ac}' | '\u{ae}'..='\u{ff}');
     let convert = |c: char| {
         Converted::from_typed(&format!("({c})"))
             .to_text()
@@ -85,5 +104,10 @@ fn latin_1(typed: &str) -> String {
             .map(|text| text[1..text.len() - 1].to_owned())
             .unwrap_or_default()
     };
-    typed.replace("\r\n", "\n").trim().chars().map(|c| if keep(c) { c.into() } else { convert(c) }).collect()
+    typed
+        .replace("\r\n", "\n")
+        .trim()
+        .chars()
+        .map(|c| if keep(c) { c.into() } else { convert(c) })
+        .collect()
 }

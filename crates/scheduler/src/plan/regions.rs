@@ -20,13 +20,22 @@ impl Plan {
         if nominated.is_empty() {
             nominated.extend(nearest(&regions, wish, setup));
         }
-        let everywhere = wish.header.priority() > Priority::Safety || !wish.regions.is_empty() || is_rescue(wish);
+        let everywhere = wish.header.priority() > Priority::Safety
+            || !wish.regions.is_empty()
+            || is_rescue(wish);
         let mut turns = Vec::new();
         for region in regions {
-            let schedule = schedules.iter().find(|schedule| schedule.region == region).copied();
+            let schedule = schedules
+                .iter()
+                .find(|schedule| schedule.region == region)
+                .copied();
             if wish.header.kind() == Kind::PiracyAttack {
                 // It stays urgent, so its repeats too go over every satellite.
-                turns.extend(self.turns(wish, Some(region), schedule.or(schedules.first().copied())));
+                turns.extend(self.turns(
+                    wish,
+                    Some(region),
+                    schedule.or(schedules.first().copied()),
+                ));
             } else if nominated.contains(&region) {
                 turns.extend(self.turns(wish, Some(region), schedule));
             } else if everywhere {
@@ -49,7 +58,11 @@ impl Plan {
             covering
         } else if is_rescue(wish) {
             let nominated = setup.nominated_for(wish.place);
-            if nominated.is_complete || !wish.regions.is_empty() { nominated.regions } else { covering }
+            if nominated.is_complete || !wish.regions.is_empty() {
+                nominated.regions
+            } else {
+                covering
+            }
         } else if wish.regions.is_empty() {
             covering
         } else {
@@ -59,7 +72,10 @@ impl Plan {
             return required;
         }
         let mut regions = wish.regions.to_vec();
-        for region in required.into_iter().filter(|region| !wish.regions.contains(region)) {
+        for region in required
+            .into_iter()
+            .filter(|region| !wish.regions.contains(region))
+        {
             if priority == Priority::Urgency {
                 let message = format!(
                     "Urgency goes over every satellite that covers the area, and you left out {region}. \
@@ -67,11 +83,17 @@ impl Plan {
                 );
                 self.advise("satellite-left-out", "regions", message);
             } else {
-                self.note(format!("It also goes over {region}, because ships in the area listen to it."));
+                self.note(format!(
+                    "It also goes over {region}, because ships in the area listen to it."
+                ));
                 regions.push(region);
             }
         }
-        Region::ALL.iter().copied().filter(|region| regions.contains(region)).collect()
+        Region::ALL
+            .iter()
+            .copied()
+            .filter(|region| regions.contains(region))
+            .collect()
     }
 }
 
@@ -81,8 +103,19 @@ fn is_rescue(wish: &Wish) -> bool {
 
 /// The satellite that stands highest over the place, of those that the route serves if there are any.
 fn nearest(regions: &[Region], wish: &Wish, setup: &Setup) -> Option<Region> {
-    let served = |region: &Region| setup.route.iter().any(|entry| entry.enabled && entry.regions.contains(region));
-    let remoteness =
-        |region: &Region| setup.footprint(*region).map_or(f64::MAX, |footprint| footprint.remoteness(&wish.place.zone));
-    regions.iter().min_by_key(|region| (!served(region), (remoteness(region) * 100.0) as i64)).copied()
+    let served = |region: &Region| {
+        setup
+            .route
+            .iter()
+            .any(|entry| entry.enabled && entry.regions.contains(region))
+    };
+    let remoteness = |region: &Region| {
+        setup
+            .footprint(*region)
+            .map_or(f64::MAX, |footprint| footprint.remoteness(&wish.place.zone))
+    };
+    regions
+        .iter()
+        .min_by_key(|region| (!served(region), (remoteness(region) * 100.0) as i64))
+        .copied()
 }

@@ -22,9 +22,15 @@ impl Setup {
     /// Inmarsat C and SafetyNET II in the route's order, if a gateway to each is switched on.
     pub fn inmarsat_pair(&self) -> Option<Standby> {
         let pair = [Network::InmarsatC, Network::SafetyNet2];
-        let leader = self.route.iter().map(|entry| entry.profile.network).find(|network| pair.contains(network))?;
+        let leader = self
+            .route
+            .iter()
+            .map(|entry| entry.profile.network)
+            .find(|network| pair.contains(network))?;
         let reserve = pair.into_iter().find(|network| *network != leader)?;
-        pair.iter().all(|network| self.reaches(*network)).then_some(Standby { leader, reserve })
+        pair.iter()
+            .all(|network| self.reaches(*network))
+            .then_some(Standby { leader, reserve })
     }
 }
 
@@ -32,12 +38,14 @@ impl Standby {
     /// None if each network that the message takes is to carry it outright.
     pub(super) fn of(wish: &Wish, setup: &Setup) -> Option<Self> {
         let pair = setup.inmarsat_pair().filter(|_| setup.standby)?;
-        let names_both = wish.networks.contains(&pair.leader) && wish.networks.contains(&pair.reserve);
+        let names_both =
+            wish.networks.contains(&pair.leader) && wish.networks.contains(&pair.reserve);
         // SafetyNET II chooses its own satellites, so it cannot stand for those that the sender adds.
         let adds_satellites = wish.header.priority() == Priority::Distress
             && !wish.regions.is_empty()
             && pair.leader == Network::SafetyNet2;
-        ((wish.networks.is_empty() || (names_both && wish.keeps_standby)) && !adds_satellites).then_some(pair)
+        ((wish.networks.is_empty() || (names_both && wish.keeps_standby)) && !adds_satellites)
+            .then_some(pair)
     }
 }
 
@@ -55,15 +63,23 @@ impl Plan {
         match (leading.loss(), other.loss()) {
             (None, _) if leading.broadcasts.is_empty() => self.absorb(leading),
             (None, None) => {
-                self.note(format!("{reserve} stands by. It carries this only if {leader} cannot."));
+                self.note(format!(
+                    "{reserve} stands by. It carries this only if {leader} cannot."
+                ));
                 self.hold_in_reserve(leading, other);
             }
             (None, Some(loss)) => {
-                self.note(format!("{reserve} cannot fully stand by for {leader}. {}", loss.message));
+                self.note(format!(
+                    "{reserve} cannot fully stand by for {leader}. {}",
+                    loss.message
+                ));
                 self.hold_in_reserve(leading, other);
             }
             (Some(loss), None) if wish.header.priority() != Priority::Distress => {
-                self.note(format!("{reserve} carries this in place of {leader}. {}", loss.message));
+                self.note(format!(
+                    "{reserve} carries this in place of {leader}. {}",
+                    loss.message
+                ));
                 self.hold_in_reserve(other, leading);
             }
             // Printing it twice does less harm than a ship that never hears it.
@@ -76,7 +92,10 @@ impl Plan {
 
     /// Why some of the message cannot go on this plan's one network.
     fn loss(&self) -> Option<Problem> {
-        self.problems.iter().find(|problem| !HARMLESS.contains(&problem.code.as_str())).cloned()
+        self.problems
+            .iter()
+            .find(|problem| !HARMLESS.contains(&problem.code.as_str()))
+            .cloned()
     }
 
     fn absorb(&mut self, other: Self) {
@@ -95,7 +114,11 @@ impl Plan {
         for planned in leading.broadcasts.iter_mut().chain(&mut reserves) {
             planned.standby_group = group_of(planned, &turns);
         }
-        self.reserves.extend(reserves.into_iter().filter(|reserve| reserve.standby_group.is_some()));
+        self.reserves.extend(
+            reserves
+                .into_iter()
+                .filter(|reserve| reserve.standby_group.is_some()),
+        );
         self.absorb(leading);
     }
 }
@@ -108,7 +131,10 @@ struct SharedTurn {
 }
 
 fn turn_of(planned: &Planned) -> SharedTurn {
-    SharedTurn { keeps_slot: planned.keeps_slot, start_at: planned.start_at }
+    SharedTurn {
+        keeps_slot: planned.keeps_slot,
+        start_at: planned.start_at,
+    }
 }
 
 /// The turns that both networks have. Where they keep different times, there is one for each purpose.
@@ -120,8 +146,14 @@ fn shared_turns(leading: &[Planned], reserves: &[Planned]) -> Vec<SharedTurn> {
         }
     }
     for turn in leading.iter().map(turn_of) {
-        let is_missing = turns.iter().all(|known| known.keeps_slot != turn.keeps_slot);
-        if is_missing && reserves.iter().any(|reserve| reserve.keeps_slot == turn.keeps_slot) {
+        let is_missing = turns
+            .iter()
+            .all(|known| known.keeps_slot != turn.keeps_slot);
+        if is_missing
+            && reserves
+                .iter()
+                .any(|reserve| reserve.keeps_slot == turn.keeps_slot)
+        {
             turns.push(turn);
         }
     }
@@ -130,6 +162,10 @@ fn shared_turns(leading: &[Planned], reserves: &[Planned]) -> Vec<SharedTurn> {
 
 fn group_of(planned: &Planned, turns: &[SharedTurn]) -> Option<i16> {
     let exact = turns.iter().position(|turn| *turn == turn_of(planned));
-    let place = exact.or_else(|| turns.iter().position(|turn| turn.keeps_slot == planned.keeps_slot))?;
+    let place = exact.or_else(|| {
+        turns
+            .iter()
+            .position(|turn| turn.keeps_slot == planned.keeps_slot)
+    })?;
     i16::try_from(place).ok()
 }

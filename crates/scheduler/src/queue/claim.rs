@@ -36,8 +36,17 @@ pub(crate) async fn claim(store: &Store, gateway: Uuid, is_express: bool) -> Res
     let mut taken_by_others = Vec::new();
     loop {
         let now = store.clock.now();
-        let next = sqlx::query_file!("src/queue/next.sql", gateway, priorities, now, &taken_by_others, is_express);
-        let Some(next) = next.fetch_optional(&store.pool).await? else { return Ok(None) };
+        let next = sqlx::query_file!(
+            "src/queue/next.sql",
+            gateway,
+            priorities,
+            now,
+            &taken_by_others,
+            is_express
+        );
+        let Some(next) = next.fetch_optional(&store.pool).await? else {
+            return Ok(None);
+        };
         let claim = Uuid::new_v4();
         let claimed = Event::Claimed {
             claim,
@@ -54,7 +63,8 @@ pub(crate) async fn claim(store: &Store, gateway: Uuid, is_express: bool) -> Res
             continue;
         };
         return Ok(Some(Job {
-            header: Header::read(&changed.row.header, Some(read::<Kind>(&next.kind)?)).map_err(Error::Refused)?,
+            header: Header::read(&changed.row.header, Some(read::<Kind>(&next.kind)?))
+                .map_err(Error::Refused)?,
             row: changed.row,
             claim,
             task,

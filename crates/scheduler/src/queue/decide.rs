@@ -39,9 +39,15 @@ async fn set_cancellation(
     now: OffsetDateTime,
 ) -> Result<Vec<Uuid>> {
     let locked = rows::lock_message(tx, message).await?;
-    let changes = locked.iter().filter_map(|row| row.after(&Event::Cancel { at }, now).ok()).collect();
+    let changes = locked
+        .iter()
+        .filter_map(|row| row.after(&Event::Cancel { at }, now).ok())
+        .collect();
     let changes = rows::save(tx, changes, now).await?;
-    Ok(changes.iter().map(|changed| changed.row.life.gateway).collect())
+    Ok(changes
+        .iter()
+        .map(|changed| changed.row.life.gateway)
+        .collect())
 }
 
 /// Queues it again from the top of its route. A copy that the gateway holds is stopped.
@@ -82,15 +88,32 @@ pub async fn cancel_again(
     if let Some(reference) = reference {
         check_reference(tx, broadcast, reference).await?;
     }
-    decide(tx, broadcast, Decision::CancelAgain(reference.map(Into::into)), now).await
+    decide(
+        tx,
+        broadcast,
+        Decision::CancelAgain(reference.map(Into::into)),
+        now,
+    )
+    .await
 }
 
-async fn decide(tx: &mut PgConnection, broadcast: Uuid, decision: Decision, now: OffsetDateTime) -> Result<()> {
+async fn decide(
+    tx: &mut PgConnection,
+    broadcast: Uuid,
+    decision: Decision,
+    now: OffsetDateTime,
+) -> Result<()> {
     let message = sqlx::query_scalar!("select message_id from broadcasts where id = $1", broadcast);
-    let message = message.fetch_optional(&mut *tx).await?.ok_or(Error::NotFound("broadcast"))?;
+    let message = message
+        .fetch_optional(&mut *tx)
+        .await?
+        .ok_or(Error::NotFound("broadcast"))?;
     // All of them, since its standby may be called.
     let locked = rows::lock_message(tx, message).await?;
-    let row = locked.iter().find(|row| row.id == broadcast).ok_or(Error::NotFound("broadcast"))?;
+    let row = locked
+        .iter()
+        .find(|row| row.id == broadcast)
+        .ok_or(Error::NotFound("broadcast"))?;
     let changed = row.after(&Event::Decided(decision), now).map_err(|unfit| {
         let reason = match unfit {
             Unfit::MovedOn => "This broadcast has changed meanwhile. Look at its state again.",
@@ -110,13 +133,19 @@ async fn decide(tx: &mut PgConnection, broadcast: Uuid, decision: Decision, now:
 
 /// It will be put into a station's command, and must not stop some other broadcast.
 async fn check_reference(tx: &mut PgConnection, broadcast: Uuid, reference: &str) -> Result<()> {
-    let is_plain = reference.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
+    let is_plain = reference
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
     if reference.is_empty() || reference.len() > LONGEST_REFERENCE || !is_plain {
-        let remedy = "A reference is up to 64 letters, digits and hyphens. Copy it from the station.";
+        let remedy =
+            "A reference is up to 64 letters, digits and hyphens. Copy it from the station.";
         return Err(Error::refuse("bad-value", "reference", remedy));
     }
     let gateway = sqlx::query_scalar!("select gateway_id from broadcasts where id = $1", broadcast);
-    let gateway = gateway.fetch_optional(&mut *tx).await?.ok_or(Error::NotFound("broadcast"))?;
+    let gateway = gateway
+        .fetch_optional(&mut *tx)
+        .await?
+        .ok_or(Error::NotFound("broadcast"))?;
     lock_references(tx, gateway).await?;
     let is_taken = sqlx::query_scalar!(
         r#"select exists(

@@ -32,7 +32,12 @@ struct NewRow<'a> {
 }
 
 impl<'a> NewRow<'a> {
-    fn reserve(provider_id: Uuid, message_id: Uuid, planned: &'a Planned, cancel_at: Option<OffsetDateTime>) -> Self {
+    fn reserve(
+        provider_id: Uuid,
+        message_id: Uuid,
+        planned: &'a Planned,
+        cancel_at: Option<OffsetDateTime>,
+    ) -> Self {
         let terms = Terms {
             priority: planned.header.priority(),
             repetition: planned.header.repetition(),
@@ -65,8 +70,12 @@ pub fn rows(provider: Uuid, planned: &[Planned], broadcasts: &[Broadcast]) -> Ve
     let row = |(planned, broadcast): (&Planned, &Broadcast)| {
         let mut row = NewRow::reserve(provider, broadcast.message_id, planned, broadcast.cancel_at);
         row.id = broadcast.id;
-        let issued = Event::Issued { owed_since: first_owed(planned) };
-        row.life = life::step(&row.life, &issued, planned.start_at).expect("any broadcast can be issued").life;
+        let issued = Event::Issued {
+            owed_since: first_owed(planned),
+        };
+        row.life = life::step(&row.life, &issued, planned.start_at)
+            .expect("any broadcast can be issued")
+            .life;
         serde_json::json!(row)
     };
     planned.iter().zip(broadcasts).map(row).collect()
@@ -74,20 +83,35 @@ pub fn rows(provider: Uuid, planned: &[Planned], broadcasts: &[Broadcast]) -> Ve
 
 /// The same for a plan's reserves, which have nothing to do until they are called.
 pub fn reserve_rows(provider: Uuid, message: Uuid, reserves: &[Planned]) -> Vec<Value> {
-    reserves.iter().map(|planned| serde_json::json!(NewRow::reserve(provider, message, planned, None))).collect()
+    reserves
+        .iter()
+        .map(|planned| serde_json::json!(NewRow::reserve(provider, message, planned, None)))
+        .collect()
 }
 
 fn first_owed(planned: &Planned) -> OffsetDateTime {
-    let carriage = planned.detail.as_ref().and_then(|detail| detail.navtex.as_ref());
-    carriage.map_or(planned.start_at, |carriage| navtex::first_airing_by(carriage, planned.start_at))
+    let carriage = planned
+        .detail
+        .as_ref()
+        .and_then(|detail| detail.navtex.as_ref());
+    carriage.map_or(planned.start_at, |carriage| {
+        navtex::first_airing_by(carriage, planned.start_at)
+    })
 }
 
 /// After the commit: tells the dispatchers of what is due at once.
 pub fn announce(store: &Store, planned: &[Planned]) {
     let now = store.clock.now();
-    for planned in planned.iter().filter(|planned| planned.start_at <= now && planned.network != Network::Navtex) {
+    for planned in planned
+        .iter()
+        .filter(|planned| planned.start_at <= now && planned.network != Network::Navtex)
+    {
         let gateway = planned.gateways[0];
         let is_distress = planned.header.priority() == Priority::Distress;
-        store.signal(if is_distress { Signal::Distress(gateway) } else { Signal::Due(gateway) });
+        store.signal(if is_distress {
+            Signal::Distress(gateway)
+        } else {
+            Signal::Due(gateway)
+        });
     }
 }

@@ -40,11 +40,23 @@ pub async fn resume(tx: &mut PgConnection, provider: Uuid) -> Result<()> {
          returning p.broadcast_id, p.due_at",
         provider
     );
-    let work: std::collections::HashMap<_, _> =
-        paused.fetch_all(&mut *tx).await?.into_iter().map(|paused| (paused.broadcast_id, paused.due_at)).collect();
+    let work: std::collections::HashMap<_, _> = paused
+        .fetch_all(&mut *tx)
+        .await?
+        .into_iter()
+        .map(|paused| (paused.broadcast_id, paused.due_at))
+        .collect();
     let ids: Vec<Uuid> = work.keys().copied().collect();
     let locked = rows::lock(tx, &ids).await?;
-    let changes = locked.iter().filter_map(|row| row.after(&Event::Released { due_at: work[&row.id] }, now).ok());
+    let changes = locked.iter().filter_map(|row| {
+        row.after(
+            &Event::Released {
+                due_at: work[&row.id],
+            },
+            now,
+        )
+        .ok()
+    });
     rows::save(tx, changes.collect(), now).await?;
     Ok(())
 }

@@ -38,7 +38,13 @@ pub(crate) struct Changed {
 impl Row {
     pub fn after(&self, event: &Event, now: OffsetDateTime) -> Result<Changed, Unfit> {
         let step = life::step(&self.life, event, now)?;
-        Ok(Changed { row: Self { life: step.life, ..self.clone() }, actions: step.actions })
+        Ok(Changed {
+            row: Self {
+                life: step.life,
+                ..self.clone()
+            },
+            actions: step.actions,
+        })
     }
 }
 
@@ -63,7 +69,9 @@ impl Changed {
 
     fn notes(&self) -> impl Iterator<Item = Value> {
         self.actions.iter().filter_map(|action| match action {
-            Action::Note { kind, detail } => Some(json!({"id": self.row.id, "kind": kind, "detail": detail})),
+            Action::Note { kind, detail } => {
+                Some(json!({"id": self.row.id, "kind": kind, "detail": detail}))
+            }
             _ => None,
         })
     }
@@ -103,7 +111,12 @@ pub(super) async fn lock(tx: &mut PgConnection, ids: &[Uuid]) -> Result<Vec<Row>
            for no key update"#,
         ids
     );
-    Ok(rows.fetch_all(tx).await?.into_iter().map(|row| row.0).collect())
+    Ok(rows
+        .fetch_all(tx)
+        .await?
+        .into_iter()
+        .map(|row| row.0)
+        .collect())
 }
 
 /// Every broadcast of a message, even one that was added while we waited for a lock.
@@ -129,8 +142,10 @@ pub(super) async fn save(
         return Ok(changes);
     }
     let rows: Vec<_> = changes.iter().map(|changed| &changed.row).collect();
-    let added: Vec<_> =
-        changes.iter().flat_map(|changed| changed.added().map(|added| changed.columns_of(added))).collect();
+    let added: Vec<_> = changes
+        .iter()
+        .flat_map(|changed| changed.added().map(|added| changed.columns_of(added)))
+        .collect();
     let notes: Vec<_> = changes.iter().flat_map(Changed::notes).collect();
     let statement = sqlx::query_file_scalar!(
         "src/queue/save.sql",
@@ -140,7 +155,8 @@ pub(super) async fn save(
         now,
         LEASE.as_secs_f64()
     );
-    let saved: std::collections::HashSet<Uuid> = statement.fetch_all(connection).await?.into_iter().collect();
+    let saved: std::collections::HashSet<Uuid> =
+        statement.fetch_all(connection).await?.into_iter().collect();
     changes.retain(|changed| saved.contains(&changed.row.id));
     for changed in &mut changes {
         changed.row.version += 1;
@@ -156,14 +172,23 @@ pub(crate) async fn apply(
     now: OffsetDateTime,
 ) -> Result<Vec<Changed>> {
     let rows = lock(tx, ids).await?;
-    let changes = rows.iter().filter_map(|row| row.after(event, now).ok()).collect();
+    let changes = rows
+        .iter()
+        .filter_map(|row| row.after(event, now).ok())
+        .collect();
     save(tx, changes, now).await
 }
 
 /// Gives a broadcast to the other network of its standby group, if that can take it. Returns all that changed.
-pub(super) async fn call_standby(tx: &mut PgConnection, caller: &Row, now: OffsetDateTime) -> Result<Vec<Changed>> {
+pub(super) async fn call_standby(
+    tx: &mut PgConnection,
+    caller: &Row,
+    now: OffsetDateTime,
+) -> Result<Vec<Changed>> {
     let rows = lock_message(tx, caller.message_id).await?;
-    let Some(caller) = rows.iter().find(|row| row.id == caller.id) else { return Ok(vec![]) };
+    let Some(caller) = rows.iter().find(|row| row.id == caller.id) else {
+        return Ok(vec![]);
+    };
     let stands_by = |row: &&Row| {
         row.life.terms.standby_group == caller.life.terms.standby_group
             && row.life.terms.network != caller.life.terms.network
@@ -172,8 +197,13 @@ pub(super) async fn call_standby(tx: &mut PgConnection, caller: &Row, now: Offse
     if !life::hand_over(&caller.life, others.iter().map(|row| &row.life)) {
         return Ok(vec![]);
     }
-    let called = Event::Called { caller: Box::new(caller.life.clone()) };
-    let mut changes: Vec<_> = others.iter().filter_map(|row| row.after(&called, now).ok()).collect();
+    let called = Event::Called {
+        caller: Box::new(caller.life.clone()),
+    };
+    let mut changes: Vec<_> = others
+        .iter()
+        .filter_map(|row| row.after(&called, now).ok())
+        .collect();
     changes.extend(caller.after(&Event::Relieved, now));
     save(tx, changes, now).await
 }
@@ -186,7 +216,11 @@ pub(crate) fn signal(store: &Store, changes: &[Changed]) {
         for life in changed.added().chain([&changed.row.life]) {
             if life.due_at.is_some_and(|at| at <= now) {
                 let is_express = life.terms.is_distress() && life.role == Role::Main;
-                store.signal(if is_express { Signal::Distress(life.gateway) } else { Signal::Due(life.gateway) });
+                store.signal(if is_express {
+                    Signal::Distress(life.gateway)
+                } else {
+                    Signal::Due(life.gateway)
+                });
             }
         }
     }

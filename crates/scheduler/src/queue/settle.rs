@@ -15,11 +15,25 @@ const REFERENCES_KEPT: Duration = Duration::days(3);
 const MOST_POSTPONED: i64 = 1000;
 
 /// None if the job had been taken back.
-pub(crate) async fn settle(store: &Store, job: &Job, gateway: &str, answer: &Answer) -> Result<Option<Changed>> {
+pub(crate) async fn settle(
+    store: &Store,
+    job: &Job,
+    gateway: &str,
+    answer: &Answer,
+) -> Result<Option<Changed>> {
     let now = store.clock.now();
-    let event = Event::Answered { claim: job.claim, gateway: gateway.into(), answer: answer.clone() };
+    let event = Event::Answered {
+        claim: job.claim,
+        gateway: gateway.into(),
+        answer: answer.clone(),
+    };
     // As a rule nothing has changed since the claim, and one statement will do.
-    let mut changes = rows::save(&store.pool, job.row.after(&event, now).into_iter().collect(), now).await?;
+    let mut changes = rows::save(
+        &store.pool,
+        job.row.after(&event, now).into_iter().collect(),
+        now,
+    )
+    .await?;
     if changes.is_empty() {
         let mut tx = store.pool.begin().await?;
         changes = rows::apply(&mut tx, &[job.row.id], &event, now).await?;
@@ -56,7 +70,11 @@ pub(crate) async fn settle_enquiry(
         Finding::CannotSay => Answer::CannotBeAsked,
         Finding::Holds(found) => whose(&mut tx, job, found, shows_headers, now).await?,
     };
-    let event = Event::Answered { claim: job.claim, gateway: gateway.into(), answer };
+    let event = Event::Answered {
+        claim: job.claim,
+        gateway: gateway.into(),
+        answer,
+    };
     let mut changes = rows::apply(&mut tx, &[job.row.id], &event, now).await?;
     tx.commit().await?;
     follow_up(store, &changes).await?;
@@ -71,21 +89,41 @@ async fn whose(
     now: OffsetDateTime,
 ) -> Result<Answer> {
     let life = &job.row.life;
-    if let Some(reservation) = life.reference.as_ref().filter(|reservation| found.contains(reservation)) {
+    if let Some(reservation) = life
+        .reference
+        .as_ref()
+        .filter(|reservation| found.contains(reservation))
+    {
         return Ok(Answer::Found(reservation.clone()));
     }
     lock_references(tx, life.gateway).await?;
     // Before the references: a twin that is settled between the two statements is then seen by one of them.
-    let twins = sqlx::query_file_as!(Twins, "src/queue/twins.sql", life.gateway, job.row.id, job.text, job.row.header);
+    let twins = sqlx::query_file_as!(
+        Twins,
+        "src/queue/twins.sql",
+        life.gateway,
+        job.row.id,
+        job.text,
+        job.row.header
+    );
     let twins = twins.fetch_one(&mut *tx).await?;
     let known = known_references(tx, life.gateway, now).await?;
-    let unclaimed = found.iter().filter(|found| !known.contains(found)).cloned().collect();
+    let unclaimed = found
+        .iter()
+        .filter(|found| !known.contains(found))
+        .cloned()
+        .collect();
     Ok(life::whose(life, unclaimed, twins, shows_headers))
 }
 
 /// So that two broadcasts cannot both take one reference for their own.
 pub(super) async fn lock_references(tx: &mut PgConnection, gateway: Uuid) -> Result<()> {
-    sqlx::query!("select pg_advisory_xact_lock(hashtextextended($1::uuid::text, 0))", gateway).execute(tx).await?;
+    sqlx::query!(
+        "select pg_advisory_xact_lock(hashtextextended($1::uuid::text, 0))",
+        gateway
+    )
+    .execute(tx)
+    .await?;
     Ok(())
 }
 
@@ -108,12 +146,21 @@ pub(crate) async fn known_references(
 }
 
 /// A reference that came after the job was taken back. Some broadcast must answer for it, or it would repeat for ever.
-pub(crate) async fn late_receipt(store: &Store, job: &Job, reference: &str, sent_at: OffsetDateTime) -> Result<()> {
+pub(crate) async fn late_receipt(
+    store: &Store,
+    job: &Job,
+    reference: &str,
+    sent_at: OffsetDateTime,
+) -> Result<()> {
     let now = store.clock.now();
     let gateway = job.row.life.gateway;
     let mut tx = store.pool.begin().await?;
     lock_references(&mut tx, gateway).await?;
-    if known_references(&mut tx, gateway, now).await?.iter().any(|known| known == reference) {
+    if known_references(&mut tx, gateway, now)
+        .await?
+        .iter()
+        .any(|known| known == reference)
+    {
         return Ok(());
     }
     // The doubt about this submission may have been left to an earlier copy meanwhile.
@@ -124,15 +171,28 @@ pub(crate) async fn late_receipt(store: &Store, job: &Job, reference: &str, sent
         job.row.message_id,
         job.claim
     );
-    let heir = in_doubt.fetch_optional(&mut *tx).await?.unwrap_or(job.row.id);
-    let event = Event::LateReceipt { claim: job.claim, gateway, reference: reference.into(), sent_at };
+    let heir = in_doubt
+        .fetch_optional(&mut *tx)
+        .await?
+        .unwrap_or(job.row.id);
+    let event = Event::LateReceipt {
+        claim: job.claim,
+        gateway,
+        reference: reference.into(),
+        sent_at,
+    };
     let changes = rows::apply(&mut tx, &[heir], &event, now).await?;
     tx.commit().await?;
     follow_up(store, &changes).await
 }
 
 /// What waits behind a job whose gateway is down goes with it, so that each need not find that out by itself.
-pub(crate) async fn postpone_others(store: &Store, job: &Job, why: String, until: OffsetDateTime) -> Result<()> {
+pub(crate) async fn postpone_others(
+    store: &Store,
+    job: &Job,
+    why: String,
+    until: OffsetDateTime,
+) -> Result<()> {
     let now = store.clock.now();
     let mut tx = store.pool.begin().await?;
     let waiting = sqlx::query_scalar!(

@@ -13,12 +13,22 @@ pub(crate) async fn sweep(store: &Store) -> Result<()> {
     loop {
         let now = store.clock.now();
         let mut tx = store.pool.begin().await?;
-        let found = sqlx::query_file!("src/queue/sweep.sql", now, MOST).fetch_all(&mut *tx).await?;
+        let found = sqlx::query_file!("src/queue/sweep.sql", now, MOST)
+            .fetch_all(&mut *tx)
+            .await?;
         let changes: Vec<_> = found
             .iter()
             .filter_map(|found| {
-                let event = if found.has_lost_lease { Event::LeaseLost } else { Event::Tick };
-                found.row.after(&event, now).ok().filter(|changed| changed.row.life != found.row.life)
+                let event = if found.has_lost_lease {
+                    Event::LeaseLost
+                } else {
+                    Event::Tick
+                };
+                found
+                    .row
+                    .after(&event, now)
+                    .ok()
+                    .filter(|changed| changed.row.life != found.row.life)
             })
             .collect();
         let changes = rows::save(&mut *tx, changes, now).await?;

@@ -7,7 +7,9 @@ use crate::Step;
 use crate::call::{Call, Rhythm};
 use crate::ledger::ShipMessage;
 
-const PARAMETERS: [&str; 9] = [".CC", ".TA", ".TL", ".DAR", ".ITA2", ".DATA", ".HEX", ".LOW", ".HIGH"];
+const PARAMETERS: [&str; 9] = [
+    ".CC", ".TA", ".TL", ".DAR", ".ITA2", ".DATA", ".HEX", ".LOW", ".HIGH",
+];
 
 impl Session {
     pub(super) async fn broadcast(&mut self, codes: &[&str]) -> Result<()> {
@@ -45,7 +47,15 @@ impl Session {
             );
             return self.answer(&complaint).await;
         }
-        self.store(ShipMessage { mobile, is_distress, text }.into_call(self.station.id)).await
+        self.store(
+            ShipMessage {
+                mobile,
+                is_distress,
+                text,
+            }
+            .into_call(self.station.id),
+        )
+        .await
     }
 
     /// Any line that begins with `.S` ends it. NNNN is text like any other.
@@ -60,14 +70,20 @@ impl Session {
                     break;
                 }
                 self.say("Text: \n").await?;
-            } else if text.is_empty() && PARAMETERS.iter().any(|parameter| capitals.starts_with(parameter)) {
+            } else if text.is_empty()
+                && PARAMETERS
+                    .iter()
+                    .any(|parameter| capitals.starts_with(parameter))
+            {
                 self.note_stray(&line);
             } else if text.len() <= self.manner.largest_text + 2 {
                 text.extend([&line, "\r\n"]);
             }
         }
         let whole = text.strip_suffix("\r\n").unwrap_or(&text);
-        let fits = whole.char_indices().take_while(|(at, _)| *at < self.manner.largest_text);
+        let fits = whole
+            .char_indices()
+            .take_while(|(at, _)| *at < self.manner.largest_text);
         let kept: String = fits.map(|(_, character)| character).collect();
         if kept.len() < whole.len() && !self.is_xantic() {
             self.say("Message too long, now truncated.\n").await?;
@@ -80,7 +96,12 @@ impl Session {
         let characters = call.text.len();
         let reference = self.simulator.air().accept(now, call);
         self.suffers(Step::Answer).await?;
-        let date = format!("{:02}-{:02}-{:02}", now.year() % 100, u8::from(now.month()), now.day());
+        let date = format!(
+            "{:02}-{:02}-{:02}",
+            now.year() % 100,
+            u8::from(now.month()),
+            now.day()
+        );
         let time = format!("{:02}:{:02}", now.hour(), now.minute());
         let receipt = format!(
             "{characters} characters.\nStoring message...\n\
@@ -93,7 +114,9 @@ impl Session {
 /// A call that still lacks its text, or the station's complaint.
 fn read_header(station: &str, codes: &[&str]) -> std::result::Result<Call, &'static str> {
     let [ocean, priority, service, address, repetition, presentation] = *codes else {
-        return Err("Usage: egc <ocean> <priority> <service> <address> <repetition> <presentation>");
+        return Err(
+            "Usage: egc <ocean> <priority> <service> <address> <repetition> <presentation>",
+        );
     };
     let service = format!("{service:0>2}");
     let repetition = format!("{repetition:0>2}");
@@ -114,7 +137,10 @@ fn read_header(station: &str, codes: &[&str]) -> std::result::Result<Call, &'sta
 
 /// A mobile number is a 4 and eight more digits. For exercises, those that end in 98 and 99 cannot be reached.
 fn why_unreachable(mobile: &str) -> Option<&'static str> {
-    if mobile.len() != 9 || !mobile.starts_with('4') || !mobile.bytes().all(|byte| byte.is_ascii_digit()) {
+    if mobile.len() != 9
+        || !mobile.starts_with('4')
+        || !mobile.bytes().all(|byte| byte.is_ascii_digit())
+    {
         Some("Unknown")
     } else if mobile.ends_with("98") {
         Some("Barred")

@@ -36,7 +36,11 @@ impl Session {
         }
         let answer = match self.undelivered(arguments) {
             Ok(message) => {
-                self.simulator.air().cancel(self.simulator.now(), self.station.id, message.reference);
+                self.simulator.air().cancel(
+                    self.simulator.now(),
+                    self.station.id,
+                    message.reference,
+                );
                 DELETED
             }
             Err(complaint) => complaint,
@@ -76,12 +80,25 @@ impl Session {
 
     fn undelivered(&self, arguments: &[&str]) -> std::result::Result<Undelivered, &'static str> {
         const UNKNOWN: &str = "Failed: Unknown message.";
-        let reference: u32 = arguments.first().and_then(|word| word.parse().ok()).ok_or(UNKNOWN)?;
+        let reference: u32 = arguments
+            .first()
+            .and_then(|word| word.parse().ok())
+            .ok_or(UNKNOWN)?;
         let air = self.simulator.air();
-        let record = air.ledger.get(&reference).filter(|record| record.station == self.station.id).ok_or(UNKNOWN)?;
-        let held = air.held_by(self.station.id).find(|(sequence, _)| *sequence == reference);
+        let record = air
+            .ledger
+            .get(&reference)
+            .filter(|record| record.station == self.station.id)
+            .ok_or(UNKNOWN)?;
+        let held = air
+            .held_by(self.station.id)
+            .find(|(sequence, _)| *sequence == reference);
         match held {
-            Some((_, call)) => Ok(Undelivered { reference, at: record.at, text: call.text.clone() }),
+            Some((_, call)) => Ok(Undelivered {
+                reference,
+                at: record.at,
+                text: call.text.clone(),
+            }),
             None if record.status == Status::Deleted => Err("Failed: Message has been deleted."),
             None => Err("Failed: Message has been delivered."),
         }
@@ -91,7 +108,9 @@ impl Session {
         let air = self.simulator.air();
         air.ledger
             .iter()
-            .filter(|(reference, record)| record.station == self.station.id && selection.takes(**reference, record))
+            .filter(|(reference, record)| {
+                record.station == self.station.id && selection.takes(**reference, record)
+            })
             .map(|(reference, record)| self.row(*reference, record))
             .collect()
     }
@@ -102,7 +121,11 @@ impl Session {
             Some(message) if self.is_xantic() => format!("{}  msg", message.mobile),
             Some(message) => format!("{}     ", message.mobile),
         };
-        let attempts = if self.is_xantic() { "1 attempts" } else { "1 attempts used" };
+        let attempts = if self.is_xantic() {
+            "1 attempts"
+        } else {
+            "1 attempts used"
+        };
         let status = match record.status {
             Status::InProgress => format!("in progress {attempts}"),
             Status::Delivered => format!("delivered   {attempts}"),
@@ -116,12 +139,26 @@ impl Session {
 impl Selection {
     fn read(arguments: &[&str]) -> std::result::Result<Self, &'static str> {
         let number = |word: &str| word.parse::<u32>().map_err(|_| ILLEGAL_SCAN);
-        let day = |word: &str| word.parse::<u32>().ok().filter(|_| word.len() == 6).ok_or("Failed: Invalid time.");
+        let day = |word: &str| {
+            word.parse::<u32>()
+                .ok()
+                .filter(|_| word.len() == 6)
+                .ok_or("Failed: Invalid time.")
+        };
         match *arguments {
             ["-U"] => Ok(Self::Undelivered),
-            ["-D", from, to] => Ok(Self::Days { from: day(from)?, to: day(to)? }),
-            ["-R", low, high] => Ok(Self::References { low: number(low)?, high: number(high)? }),
-            [reference] => number(reference).map(|only| Self::References { low: only, high: only }),
+            ["-D", from, to] => Ok(Self::Days {
+                from: day(from)?,
+                to: day(to)?,
+            }),
+            ["-R", low, high] => Ok(Self::References {
+                low: number(low)?,
+                high: number(high)?,
+            }),
+            [reference] => number(reference).map(|only| Self::References {
+                low: only,
+                high: only,
+            }),
             _ => Err(ILLEGAL_SCAN),
         }
     }
@@ -132,7 +169,9 @@ impl Selection {
             Self::References { low, high } => (low..=high).contains(&reference),
             Self::Days { from, to } => {
                 let (year, month, day) = record.at.to_calendar_date();
-                let yymmdd = year.unsigned_abs() % 100 * 10_000 + u32::from(u8::from(month)) * 100 + u32::from(day);
+                let yymmdd = year.unsigned_abs() % 100 * 10_000
+                    + u32::from(u8::from(month)) * 100
+                    + u32::from(day);
                 (from..=to).contains(&yymmdd)
             }
         }
@@ -142,5 +181,11 @@ impl Selection {
 /// As `23-JAN-99 16:05`.
 fn stamp(at: OffsetDateTime) -> String {
     let month = at.month().to_string().to_ascii_uppercase();
-    format!("{:02}-{month:.3}-{:02} {:02}:{:02}", at.day(), at.year() % 100, at.hour(), at.minute())
+    format!(
+        "{:02}-{month:.3}-{:02} {:02}:{:02}",
+        at.day(),
+        at.year() % 100,
+        at.hour(),
+        at.minute()
+    )
 }

@@ -7,8 +7,17 @@ use crate::prelude::*;
 
 pub fn routes(routes: &mut Routes) {
     routes.get("/admin/chart", Right::Administer, show);
-    routes.post("/admin/chart/satellites", Right::Administer, move_satellites).from(show);
-    routes.post("/admin/chart/limits", Right::Administer, replace_limits).takes_files().from(show);
+    routes
+        .post(
+            "/admin/chart/satellites",
+            Right::Administer,
+            move_satellites,
+        )
+        .from(show);
+    routes
+        .post("/admin/chart/limits", Right::Administer, replace_limits)
+        .takes_files()
+        .from(show);
 }
 
 async fn show(visit: Visit) -> Reply {
@@ -29,7 +38,18 @@ async fn move_satellites(visit: Visit) -> Reply {
 
 async fn replace_limits(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    let file = if visit.get("do") == "built-in" { None } else { Some(visit.file()?) };
+    let file = if visit.get("do") == "built-in" {
+        None
+    } else {
+        Some(visit.file()?)
+    };
     settings::replace_limits(store, actor, file).await?;
-    visit.done("/admin/chart", if file.is_some() { "The uploaded limits apply." } else { "The built-in limits apply." })
+    visit.done(
+        "/admin/chart",
+        if file.is_some() {
+            "The uploaded limits apply."
+        } else {
+            "The built-in limits apply."
+        },
+    )
 }

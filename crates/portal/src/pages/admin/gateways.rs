@@ -8,7 +8,9 @@ use crate::prelude::*;
 pub fn routes(routes: &mut Routes) {
     routes.get("/admin/gateways", Right::Administer, list);
     routes.get("/admin/gateways/{id}", Right::Administer, show);
-    routes.post("/admin/gateways/{id}", Right::Administer, save).from(show);
+    routes
+        .post("/admin/gateways/{id}", Right::Administer, save)
+        .from(show);
     routes.post("/admin/gateways/{id}/test", Right::Administer, test);
 }
 
@@ -35,7 +37,11 @@ async fn show(visit: Visit) -> Reply {
         Err(Error::NotFound(_)) => (
             Entry::new(
                 "",
-                SHIPPED.iter().find(|(file, _)| *file == visit.get("from")).unwrap_or(&offered()[0]).1,
+                SHIPPED
+                    .iter()
+                    .find(|(file, _)| *file == visit.get("from"))
+                    .unwrap_or(&offered()[0])
+                    .1,
                 "",
                 &[],
             )?,
@@ -43,16 +49,28 @@ async fn show(visit: Visit) -> Reply {
         ),
         found => (found?, false),
     };
-    let served = entry.regions.iter().map(|region| region.name()).collect::<Vec<_>>().join(" ");
+    let served = entry
+        .regions
+        .iter()
+        .map(|region| region.name())
+        .collect::<Vec<_>>()
+        .join(" ");
     page!(visit, "Gateway", "admin/gateway.html", entry: Entry = entry, is_new: bool = is_new, served: String = served, regions: Choices = crate::pages::regions())
 }
 
 async fn save(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    let mut entry =
-        Entry::new(visit.get("name"), visit.get("profile"), visit.get("address"), &visit.several("regions")?)?;
-    (entry.id, entry.trusted_ca, entry.enabled) =
-        (visit.id()?, visit.get("trusted_ca").into(), visit.ticked("enabled"));
+    let mut entry = Entry::new(
+        visit.get("name"),
+        visit.get("profile"),
+        visit.get("address"),
+        &visit.several("regions")?,
+    )?;
+    (entry.id, entry.trusted_ca, entry.enabled) = (
+        visit.id()?,
+        visit.get("trusted_ca").into(),
+        visit.ticked("enabled"),
+    );
     entry.station_id = visit.get("station_id").into();
     entry.telephone = match visit.fields.0.get("telephone") {
         Some(typed) => typed.clone(),
@@ -69,11 +87,15 @@ async fn save(visit: Visit) -> Reply {
             "A login needs its password too. Leave both empty to keep the stored ones.",
         ));
     }
-    let credentials = visit
-        .ticked("password")
-        .then(|| Credentials { username: visit.get("username").trim().into(), password: visit.get("password").into() });
+    let credentials = visit.ticked("password").then(|| Credentials {
+        username: visit.get("username").trim().into(),
+        password: visit.get("password").into(),
+    });
     gateways::save(store, actor, &visit.portal.wiring, &entry, credentials).await?;
-    visit.done("/admin/gateways", "The gateway is saved. Test the connection.")
+    visit.done(
+        "/admin/gateways",
+        "The gateway is saved. Test the connection.",
+    )
 }
 
 async fn test(visit: Visit) -> Reply {
@@ -81,7 +103,9 @@ async fn test(visit: Visit) -> Reply {
     let fault = gateways::test(store, actor, &visit.portal.wiring, visit.id()?).await?;
     visit.done(
         "/admin/gateways",
-        fault
-            .map_or("The connection works. Nothing was broadcast.".into(), |fault| format!("The test failed. {fault}")),
+        fault.map_or(
+            "The connection works. Nothing was broadcast.".into(),
+            |fault| format!("The test failed. {fault}"),
+        ),
     )
 }

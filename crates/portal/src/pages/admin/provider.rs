@@ -11,10 +11,27 @@ use crate::prelude::*;
 
 pub fn routes(routes: &mut Routes) {
     routes.get("/admin/providers/{id}", Right::Administer, show);
-    routes.post("/admin/providers/{id}", Right::Administer, save).from(show);
-    routes.post("/admin/providers/{id}/register", Right::Administer, enrol).from(show);
-    routes.post("/admin/providers/{id}/standing", Right::Administer, set_standing).from(show);
-    routes.post("/admin/providers/{id}/certificates", Right::Administer, record).takes_files().from(show);
+    routes
+        .post("/admin/providers/{id}", Right::Administer, save)
+        .from(show);
+    routes
+        .post("/admin/providers/{id}/register", Right::Administer, enrol)
+        .from(show);
+    routes
+        .post(
+            "/admin/providers/{id}/standing",
+            Right::Administer,
+            set_standing,
+        )
+        .from(show);
+    routes
+        .post(
+            "/admin/providers/{id}/certificates",
+            Right::Administer,
+            record,
+        )
+        .takes_files()
+        .from(show);
     routes.post("/admin/certificates/{id}/revoke", Right::Administer, revoke);
     routes.get("/certificates/{id}/scan", Right::Oversee, scan);
 }
@@ -24,17 +41,34 @@ pub async fn show(visit: Visit) -> Reply {
     let provider = providers::get(store, visit.id()?).await?;
     let setup = Setup::of(store, provider.id, actor.revision).await?;
     let place = |id| {
-        setup.route.iter().position(|entry| entry.id == id).map(|place| (place + 1).to_string()).unwrap_or_default()
+        setup
+            .route
+            .iter()
+            .position(|entry| entry.id == id)
+            .map(|place| (place + 1).to_string())
+            .unwrap_or_default()
     };
-    let ranks = gateways::all(store).await?.into_iter().map(|entry| (place(entry.id), entry)).collect();
+    let ranks = gateways::all(store)
+        .await?
+        .into_iter()
+        .map(|entry| (place(entry.id), entry))
+        .collect();
     let mut series = Vec::new();
-    for one in desk::series::of(store, provider.id, actor.revision).await?.iter() {
-        series.push((one.name.clone(), desk::series::next_number(store, one).await?));
+    for one in desk::series::of(store, provider.id, actor.revision)
+        .await?
+        .iter()
+    {
+        series.push((
+            one.name.clone(),
+            desk::series::next_number(store, one).await?,
+        ));
     }
     let messages = if provider.standing == Standing::Active {
         vec![]
     } else {
-        desk::list::still_on_air(store, actor, provider.id).await?.items
+        desk::list::still_on_air(store, actor, provider.id)
+            .await?
+            .items
     };
     let centre = rescue::centres::all(store, actor.revision)
         .await?
@@ -77,11 +111,23 @@ async fn record(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let date = |typed: &str| sheet::read_date(typed, None);
     let mut certificate = Certificate::new(visit.get("number"), visit.read("issued_on", date)?);
-    (certificate.ends_on, certificate.msi, certificate.sar) =
-        (visit.read_optional("ends_on", date)?, visit.ticked("msi"), visit.ticked("sar"));
-    (certificate.areas, certificate.coastal_areas) =
-        (visit.read("areas", read_areas)?, visit.read("coastal_areas", read_coastal_areas)?);
-    certificates::record(store, actor, visit.id()?, &certificate, visit.optional_file("scan")).await?;
+    (certificate.ends_on, certificate.msi, certificate.sar) = (
+        visit.read_optional("ends_on", date)?,
+        visit.ticked("msi"),
+        visit.ticked("sar"),
+    );
+    (certificate.areas, certificate.coastal_areas) = (
+        visit.read("areas", read_areas)?,
+        visit.read("coastal_areas", read_coastal_areas)?,
+    );
+    certificates::record(
+        store,
+        actor,
+        visit.id()?,
+        &certificate,
+        visit.optional_file("scan"),
+    )
+    .await?;
     visit.done(page_of(visit.id()?), "The certificate is on file.")
 }
 
@@ -96,5 +142,12 @@ async fn revoke(visit: Visit) -> Reply {
 async fn scan(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let (media, content) = certificates::scan(store, actor, visit.id()?).await?;
-    crate::page::download(&format!("certificate.{}", media.rsplit('/').next().unwrap_or_default()), &media, content)
+    crate::page::download(
+        &format!(
+            "certificate.{}",
+            media.rsplit('/').next().unwrap_or_default()
+        ),
+        &media,
+        content,
+    )
 }

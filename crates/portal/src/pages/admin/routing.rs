@@ -9,30 +9,58 @@ use super::provider::show;
 use crate::prelude::*;
 
 pub fn routes(routes: &mut Routes) {
-    routes.post("/admin/providers/{id}/route", Right::Administer, set_route).from(show);
-    routes.post("/admin/providers/{id}/schedule", Right::Administer, set_schedule).from(show);
-    routes.post("/admin/providers/{id}/series", Right::Administer, set_series).from(show);
-    routes.post("/admin/providers/{id}/areas", Right::Administer, add_area).from(show);
+    routes
+        .post("/admin/providers/{id}/route", Right::Administer, set_route)
+        .from(show);
+    routes
+        .post(
+            "/admin/providers/{id}/schedule",
+            Right::Administer,
+            set_schedule,
+        )
+        .from(show);
+    routes
+        .post(
+            "/admin/providers/{id}/series",
+            Right::Administer,
+            set_series,
+        )
+        .from(show);
+    routes
+        .post("/admin/providers/{id}/areas", Right::Administer, add_area)
+        .from(show);
     routes.post("/admin/areas/{id}/remove", Right::Administer, remove_area);
 }
 
 /// What a route does with Inmarsat C and SafetyNET II.
 pub fn standby_choices() -> Choices {
     vec![
-        ("yes".into(), "The first on the route sends, and the other stands by".into()),
-        ("no".into(), "Both send, and ships print each message twice".into()),
+        (
+            "yes".into(),
+            "The first on the route sends, and the other stands by".into(),
+        ),
+        (
+            "no".into(),
+            "Both send, and ships print each message twice".into(),
+        ),
     ]
 }
 
 fn navarea(visit: &Visit) -> Result<Navarea> {
-    visit.read("area", |typed| Navarea::read(typed).ok_or("Choose an area."))
+    visit.read("area", |typed| {
+        Navarea::read(typed).ok_or("Choose an area.")
+    })
 }
 
 async fn set_route(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     let mut ranked = Vec::new();
     for entry in gateways::all(store).await? {
-        ranked.extend(visit.whole::<u16>(&entry.id.to_string())?.map(|rank| (rank, entry.id)));
+        ranked.extend(
+            visit
+                .whole::<u16>(&entry.id.to_string())?
+                .map(|rank| (rank, entry.id)),
+        );
     }
     ranked.sort();
     let route: Vec<_> = ranked.into_iter().map(|(_, id)| id).collect();
@@ -56,12 +84,22 @@ async fn set_schedule(visit: Visit) -> Reply {
         &visit.read("times", settings::read_times)?,
     )
     .await?;
-    visit.done(page_of(visit.id()?), "The schedule is saved. It applies to messages issued from now on.")
+    visit.done(
+        page_of(visit.id()?),
+        "The schedule is saved. It applies to messages issued from now on.",
+    )
 }
 
 async fn set_series(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    desk::series::set(store, actor, visit.id()?, visit.get("name"), visit.whole("next")?.unwrap_or(1)).await?;
+    desk::series::set(
+        store,
+        actor,
+        visit.id()?,
+        visit.get("name"),
+        visit.whole("next")?.unwrap_or(1),
+    )
+    .await?;
     visit.done(page_of(visit.id()?), "The series is saved.")
 }
 
@@ -81,7 +119,10 @@ async fn add_area(visit: Visit) -> Reply {
         name: visit.get("name").into(),
         navarea: navarea(&visit)?,
         letter: visit.get("letter").trim().to_uppercase().parse().ok(),
-        figure: visit.read_optional("corner", msi::read_position)?.map(rectangle).transpose()?,
+        figure: visit
+            .read_optional("corner", msi::read_position)?
+            .map(rectangle)
+            .transpose()?,
     };
     named_areas::add(store, actor, visit.id()?, &area).await?;
     visit.done(page_of(visit.id()?), "The area is added.")
@@ -89,5 +130,8 @@ async fn add_area(visit: Visit) -> Reply {
 
 async fn remove_area(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    visit.done(page_of(named_areas::remove(store, actor, visit.id()?).await?), "The area is removed.")
+    visit.done(
+        page_of(named_areas::remove(store, actor, visit.id()?).await?),
+        "The area is removed.",
+    )
 }

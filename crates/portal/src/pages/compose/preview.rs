@@ -21,7 +21,16 @@ pub struct Preview {
 
 /// The problem is only that a field is still empty.
 pub fn is_unfilled(problem: &Problem, fields: &Fields) -> bool {
-    ["text", "centre", "corner", "radius_nm", "height", "width", "start_at"].contains(&problem.field.as_str())
+    [
+        "text",
+        "centre",
+        "corner",
+        "radius_nm",
+        "height",
+        "width",
+        "start_at",
+    ]
+    .contains(&problem.field.as_str())
         && problem.is_error()
         && fields.get(&problem.field).trim().is_empty()
 }
@@ -48,7 +57,12 @@ impl Preview {
         let (store, actor) = visit.signed_in()?;
         let prepared = desk::prepare(store, actor, order).await?;
         let message = prepared.preview(store, actor).await?;
-        let header = prepared.plan.broadcasts.first().map(|planned| planned.header).or(prepared.header);
+        let header = prepared
+            .plan
+            .broadcasts
+            .first()
+            .map(|planned| planned.header)
+            .or(prepared.header);
         Ok(Self {
             codes: header.map(|header| header.explain()).unwrap_or_default(),
             text: message.text.clone(),
@@ -76,7 +90,11 @@ impl Preview {
             .filter(|problem| problem.field == "text")
             .filter_map(|problem| Some((problem.span?, problem.severity.name())))
             .collect();
-        for (at, c) in typed.chars().enumerate().take(if marks.is_empty() { 0 } else { egc::Text::LIMIT }) {
+        for (at, c) in typed.chars().enumerate().take(if marks.is_empty() {
+            0
+        } else {
+            egc::Text::LIMIT
+        }) {
             let severity = marks
                 .iter()
                 .find(|(span, _)| (span.start..span.end).contains(&at))

@@ -12,19 +12,34 @@ type Found = Vec<(Vessel, Option<(Position, OffsetDateTime)>)>;
 
 pub fn routes(routes: &mut Routes) {
     let blank = async |visit: Visit| show(&visit, None, None).await;
-    routes.get("/look-up", Right::RescueRead, look_up).from(blank);
-    routes.post("/look-up/register", Right::Rescue, import).takes_files().from(blank);
-    routes.post("/look-up/ais", Right::Rescue, take_ais).takes_files().from(blank);
     routes
-        .post("/admin/providers/{id}/region", Right::Administer, set_region)
+        .get("/look-up", Right::RescueRead, look_up)
+        .from(blank);
+    routes
+        .post("/look-up/register", Right::Rescue, import)
+        .takes_files()
+        .from(blank);
+    routes
+        .post("/look-up/ais", Right::Rescue, take_ais)
+        .takes_files()
+        .from(blank);
+    routes
+        .post(
+            "/admin/providers/{id}/region",
+            Right::Administer,
+            set_region,
+        )
         .takes_files()
         .from(crate::pages::admin::provider::show);
 }
 
 async fn look_up(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
-    let found =
-        if visit.ticked("vessel") { Some(vessels::search(store, actor, visit.get("vessel")).await?) } else { None };
+    let found = if visit.ticked("vessel") {
+        Some(vessels::search(store, actor, visit.get("vessel")).await?)
+    } else {
+        None
+    };
     let nearby = match visit.read_optional("near", msi::read_position)? {
         Some(scene) => Some(fixes::nearby(store, actor, scene).await?),
         None => None,
@@ -42,7 +57,10 @@ async fn import(visit: Visit) -> Reply {
     let (store, actor) = visit.signed_in()?;
     visit.done(
         "/look-up",
-        format!("Vessels imported: {}.", vessels::import(store, actor, visit.file()?, |_, _| ()).await?),
+        format!(
+            "Vessels imported: {}.",
+            vessels::import(store, actor, visit.file()?, |_, _| ()).await?
+        ),
     )
 }
 
@@ -69,5 +87,8 @@ async fn set_region(visit: Visit) -> Reply {
         visit.ticked("is_default"),
     )
     .await?;
-    visit.done(format!("/admin/providers/{}", visit.id()?), "Alerts are routed by this from now on.")
+    visit.done(
+        format!("/admin/providers/{}", visit.id()?),
+        "Alerts are routed by this from now on.",
+    )
 }

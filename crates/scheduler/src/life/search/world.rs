@@ -121,7 +121,11 @@ impl Copy {
 
     fn fate(&self, now: OffsetDateTime) -> Fate {
         let has_ended = self.ends_at.is_some_and(|end| end <= now);
-        self.gone.unwrap_or(if has_ended { Fate::Finished } else { Fate::Live })
+        self.gone.unwrap_or(if has_ended {
+            Fate::Finished
+        } else {
+            Fate::Live
+        })
     }
 }
 
@@ -156,15 +160,27 @@ impl World {
             let terms = Terms {
                 priority: scenario.priority,
                 repetition: *repetition,
-                network: if scenario.far_end == FarEnd::Operator { Network::Iridium } else { Network::InmarsatC },
+                network: if scenario.far_end == FarEnd::Operator {
+                    Network::Iridium
+                } else {
+                    Network::InmarsatC
+                },
                 keeps_slot: false,
                 route: (1..=scenario.gateways).map(Uuid::from_u128).collect(),
                 standby_group: scenario.has_standby.then_some(0),
             };
             world.add(Life::new(terms.clone(), START, None));
-            world.tell(scenario, world.rows.len() - 1, Event::Issued { owed_since: START });
+            world.tell(
+                scenario,
+                world.rows.len() - 1,
+                Event::Issued { owed_since: START },
+            );
             if scenario.has_standby {
-                let standby = Terms { network: Network::SafetyNet2, route: vec![Uuid::from_u128(9)], ..terms };
+                let standby = Terms {
+                    network: Network::SafetyNet2,
+                    route: vec![Uuid::from_u128(9)],
+                    ..terms
+                };
                 world.add(Life::new(standby, START, None));
             }
         }
@@ -178,7 +194,9 @@ impl World {
             match row.talk {
                 Some(Talk::ToSay(_)) => moves.push(Move::Speak(place, None)),
                 Some(_) => moves.push(Move::Settle(place)),
-                None if row.life.due_at.is_some_and(|at| at <= self.now) => moves.push(Move::Claim(place)),
+                None if row.life.due_at.is_some_and(|at| at <= self.now) => {
+                    moves.push(Move::Claim(place))
+                }
                 None => {}
             }
         }
@@ -188,7 +206,8 @@ impl World {
             moves.push(Move::Compare);
         }
         let needs_help = |row: &Row| {
-            let is_parked = row.life.state == State::Unconfirmed && row.life.due_at.is_none() && is_at_rest;
+            let is_parked =
+                row.life.state == State::Unconfirmed && row.life.due_at.is_none() && is_at_rest;
             row.life.state == State::Held || (is_parked && row.life.terms.is_endless())
         };
         moves.extend(self.rows.iter().position(needs_help).map(Move::Help));
@@ -203,20 +222,32 @@ impl World {
         for calm in moves.clone() {
             match calm {
                 Move::Claim(place) if self.rows[place].life.state == State::Queued => {
-                    moves.extend([Move::ClaimWhileSuspended(place), Move::ClaimWhileSwitchedOff(place)]);
+                    moves.extend([
+                        Move::ClaimWhileSuspended(place),
+                        Move::ClaimWhileSwitchedOff(place),
+                    ]);
                 }
                 Move::Speak(place, _) => {
                     let mishaps: &[Mishap] = match self.rows[place].talk {
-                        Some(Talk::ToSay(Task::Submit)) => {
-                            &[Mishap::Down, Mishap::Refusal, Mishap::LostBefore, Mishap::LostAfter]
-                        }
-                        Some(Talk::ToSay(Task::Stop)) if scenario.far_end != FarEnd::MuteStation => {
+                        Some(Talk::ToSay(Task::Submit)) => &[
+                            Mishap::Down,
+                            Mishap::Refusal,
+                            Mishap::LostBefore,
+                            Mishap::LostAfter,
+                        ],
+                        Some(Talk::ToSay(Task::Stop))
+                            if scenario.far_end != FarEnd::MuteStation =>
+                        {
                             &[Mishap::Down, Mishap::LostAfter, Mishap::Ignored]
                         }
                         Some(Talk::ToSay(Task::Stop)) => &[Mishap::Down, Mishap::LostAfter],
                         _ => &[Mishap::Down],
                     };
-                    moves.extend(mishaps.iter().map(|mishap| Move::Speak(place, Some(*mishap))));
+                    moves.extend(
+                        mishaps
+                            .iter()
+                            .map(|mishap| Move::Speak(place, Some(*mishap))),
+                    );
                     moves.push(Move::LoseLease(place));
                 }
                 Move::Settle(place) => moves.push(Move::LoseLease(place)),
@@ -232,11 +263,19 @@ impl World {
         if self.cancelled_at.is_none() {
             moves.push(Move::Cancel);
             if scenario.may_reroute && !self.was_rerouted {
-                moves.extend(self.rows.iter().position(|row| row.life.role == Role::Main).map(Move::Reroute));
+                moves.extend(
+                    self.rows
+                        .iter()
+                        .position(|row| row.life.role == Role::Main)
+                        .map(Move::Reroute),
+                );
             }
         }
         let is_allowed = |fault: &Move| {
-            let loses_an_answer = matches!(fault, Move::Speak(_, Some(Mishap::LostBefore | Mishap::LostAfter)));
+            let loses_an_answer = matches!(
+                fault,
+                Move::Speak(_, Some(Mishap::LostBefore | Mishap::LostAfter))
+            );
             self.faults_made < scenario.faults && (loses_an_answer || !scenario.only_loses_answers)
         };
         moves.retain(|next| !next.is_fault() || is_allowed(next));
@@ -264,15 +303,24 @@ impl World {
         };
         match next {
             Move::Claim(place) => self.tell(scenario, place, claimed(place, true, true)),
-            Move::ClaimWhileSuspended(place) => self.tell(scenario, place, claimed(place, false, true)),
-            Move::ClaimWhileSwitchedOff(place) => self.tell(scenario, place, claimed(place, true, false)),
-            Move::Speak(place, mishap) => self.rows[place].talk = Some(self.speak(scenario, place, mishap)),
+            Move::ClaimWhileSuspended(place) => {
+                self.tell(scenario, place, claimed(place, false, true))
+            }
+            Move::ClaimWhileSwitchedOff(place) => {
+                self.tell(scenario, place, claimed(place, true, false))
+            }
+            Move::Speak(place, mishap) => {
+                self.rows[place].talk = Some(self.speak(scenario, place, mishap))
+            }
             Move::Settle(place) => self.settle(scenario, place),
             Move::LoseLease(place) => self.tell(scenario, place, Event::LeaseLost),
             Move::DeliverLateAnswer => self.deliver_late_answer(scenario),
             Move::Forget => {
                 let now = self.now;
-                self.copies.iter_mut().filter(|copy| copy.is_live(now)).for_each(|copy| copy.gone = Some(Fate::Lost));
+                self.copies
+                    .iter_mut()
+                    .filter(|copy| copy.is_live(now))
+                    .for_each(|copy| copy.gone = Some(Fate::Lost));
             }
             Move::Compare => {
                 for (place, event) in self.differences() {
@@ -292,7 +340,11 @@ impl World {
                 self.tell(scenario, place, Event::Decided(Decision::Reroute));
             }
             Move::AdoptWrongNumber(place) => {
-                self.tell(scenario, place, Event::Decided(Decision::Adopt("777".into())));
+                self.tell(
+                    scenario,
+                    place,
+                    Event::Decided(Decision::Adopt("777".into())),
+                );
             }
             Move::Help(place) => self.help(scenario, place),
         }
@@ -301,10 +353,14 @@ impl World {
     fn help(&mut self, scenario: &Scenario, place: usize) {
         let life = &self.rows[place].life;
         let is_its_own = |copy: &&Copy| {
-            copy.gateway == life.gateway && copy.repetition == life.terms.repetition && !self.is_known(&copy.reference)
+            copy.gateway == life.gateway
+                && copy.repetition == life.terms.repetition
+                && !self.is_known(&copy.reference)
         };
         let decision = match self.live_copies().find(is_its_own) {
-            Some(copy) if life.state == State::Unconfirmed => Decision::Adopt(copy.reference.clone()),
+            Some(copy) if life.state == State::Unconfirmed => {
+                Decision::Adopt(copy.reference.clone())
+            }
             _ if life.role == Role::Main && self.cancelled_at.is_none() => Decision::SendAgain,
             _ => Decision::GiveUp,
         };
@@ -313,19 +369,35 @@ impl World {
 
     fn next_time(&self) -> Option<OffsetDateTime> {
         let live = self.rows.iter().filter(|row| !row.life.is_over());
-        let times = live.flat_map(|row| [row.life.due_at, row.life.ends_at]).flatten();
-        times.filter(|at| *at > self.now && *at < START + HORIZON).min()
+        let times = live
+            .flat_map(|row| [row.life.due_at, row.life.ends_at])
+            .flatten();
+        times
+            .filter(|at| *at > self.now && *at < START + HORIZON)
+            .min()
     }
 
     /// What a comparison would report, and `step` would act on.
     fn differences(&self) -> Vec<(usize, Event)> {
         let difference = |(place, row): (usize, &Row)| {
             let reference = row.life.reference.clone()?;
-            let fate = self.copy(&reference).map_or(Fate::Lost, |copy| copy.fate(self.now));
-            let event = Event::Compared { gateway: String::new(), reference, fate };
-            life::step(&row.life, &event, self.now).is_ok().then_some((place, event))
+            let fate = self
+                .copy(&reference)
+                .map_or(Fate::Lost, |copy| copy.fate(self.now));
+            let event = Event::Compared {
+                gateway: String::new(),
+                reference,
+                fate,
+            };
+            life::step(&row.life, &event, self.now)
+                .is_ok()
+                .then_some((place, event))
         };
-        self.rows.iter().enumerate().filter_map(difference).collect()
+        self.rows
+            .iter()
+            .enumerate()
+            .filter_map(difference)
+            .collect()
     }
 
     fn copy(&self, reference: &str) -> Option<&Copy> {
@@ -333,7 +405,9 @@ impl World {
     }
 
     fn is_known(&self, reference: &str) -> bool {
-        self.rows.iter().any(|row| row.life.reference.as_deref() == Some(reference))
+        self.rows
+            .iter()
+            .any(|row| row.life.reference.as_deref() == Some(reference))
     }
 
     fn speak(&mut self, scenario: &Scenario, place: usize, mishap: Option<Mishap>) -> Talk {
@@ -344,12 +418,19 @@ impl World {
             _ if scenario.far_end == FarEnd::MuteStation => Talk::Heard(Answer::CannotBeAsked),
             _ if mishap.is_some() => Talk::Heard(Answer::EnquiryFailed(String::new())),
             _ if scenario.far_end == FarEnd::Operator => {
-                let copy = life.reference.as_deref().and_then(|reservation| self.copy(reservation));
+                let copy = life
+                    .reference
+                    .as_deref()
+                    .and_then(|reservation| self.copy(reservation));
                 let taken = copy.filter(|copy| copy.gone.is_none());
-                Talk::Heard(taken.map_or(Answer::NeverTaken, |copy| Answer::Found(copy.reference.clone())))
+                Talk::Heard(taken.map_or(Answer::NeverTaken, |copy| {
+                    Answer::Found(copy.reference.clone())
+                }))
             }
             _ => {
-                let held = self.live_copies().filter(|copy| copy.gateway == life.gateway);
+                let held = self
+                    .live_copies()
+                    .filter(|copy| copy.gateway == life.gateway);
                 Talk::Listed(held.map(|copy| copy.reference.clone()).collect())
             }
         }
@@ -374,7 +455,11 @@ impl World {
             ends_at: length.map(|length| self.now + length),
             gone: None,
         });
-        if mishap.is_some() { Answer::Lost(String::new()) } else { Answer::Taken(Some(reference)) }
+        if mishap.is_some() {
+            Answer::Lost(String::new())
+        } else {
+            Answer::Taken(Some(reference))
+        }
     }
 
     fn new_name(&mut self) -> String {
@@ -383,16 +468,26 @@ impl World {
     }
 
     fn stop(&mut self, life: &Life, mishap: Option<Mishap>) -> Answer {
-        let Some(reference) = &life.reference else { return Answer::CannotBeStopped };
+        let Some(reference) = &life.reference else {
+            return Answer::CannotBeStopped;
+        };
         if matches!(mishap, Some(Mishap::Down | Mishap::Ignored)) {
             return Answer::StopFailed(String::new());
         }
-        match self.copies.iter_mut().find(|copy| copy.reference == *reference) {
+        match self
+            .copies
+            .iter_mut()
+            .find(|copy| copy.reference == *reference)
+        {
             Some(copy) => copy.gone = copy.gone.or(Some(Fate::Cancelled)),
             None if life.hearsay => return Answer::StopRefused(String::new()),
             None => {}
         }
-        if mishap.is_some() { Answer::StopFailed(String::new()) } else { Answer::Stopped }
+        if mishap.is_some() {
+            Answer::StopFailed(String::new())
+        } else {
+            Answer::Stopped
+        }
     }
 
     fn settle(&mut self, scenario: &Scenario, place: usize) {
@@ -400,7 +495,12 @@ impl World {
             Some(Talk::Heard(answer)) => answer,
             Some(Talk::Listed(mut references)) => {
                 references.retain(|reference| !self.is_known(reference));
-                life::whose(&self.rows[place].life, references, self.twins_of(place), false)
+                life::whose(
+                    &self.rows[place].life,
+                    references,
+                    self.twins_of(place),
+                    false,
+                )
             }
             _ => return,
         };
@@ -408,18 +508,30 @@ impl World {
             self.rows[place].talk = Some(Talk::ToSay(Task::Submit));
         }
         let claim = self.rows[place].life.claim.unwrap_or_default();
-        self.tell(scenario, place, Event::Answered { claim, gateway: String::new(), answer });
+        self.tell(
+            scenario,
+            place,
+            Event::Answered {
+                claim,
+                gateway: String::new(),
+                answer,
+            },
+        );
     }
 
     fn twins_of(&self, place: usize) -> Twins {
         let own = &self.rows[place].life;
         let any = |is_so: &dyn Fn(&Life) -> bool| {
             let mut rows = self.rows.iter().enumerate();
-            rows.any(|(other, row)| other != place && row.life.gateway == own.gateway && is_so(&row.life))
+            rows.any(|(other, row)| {
+                other != place && row.life.gateway == own.gateway && is_so(&row.life)
+            })
         };
         Twins {
             one_is_being_sent: any(&|twin| twin.state == State::Sending),
-            one_is_being_stopped: any(&|twin| twin.state == State::Cancelling && twin.role == Role::Surplus),
+            one_is_being_stopped: any(&|twin| {
+                twin.state == State::Cancelling && twin.role == Role::Surplus
+            }),
             one_in_doubt_has_another_header: any(&|twin| {
                 twin.state == State::Unconfirmed && twin.terms.repetition != own.terms.repetition
             }),
@@ -427,8 +539,16 @@ impl World {
     }
 
     fn deliver_late_answer(&mut self, scenario: &Scenario) {
-        let Some(late) = self.late.take().filter(|late| !self.is_known(&late.reference)) else { return };
-        let is_heir = |row: &Row| row.life.state == State::Unconfirmed && row.life.submission == Some(late.claim);
+        let Some(late) = self
+            .late
+            .take()
+            .filter(|late| !self.is_known(&late.reference))
+        else {
+            return;
+        };
+        let is_heir = |row: &Row| {
+            row.life.state == State::Unconfirmed && row.life.submission == Some(late.claim)
+        };
         let heir = self.rows.iter().rposition(is_heir).unwrap_or(late.row);
         let event = Event::LateReceipt {
             claim: late.claim,
@@ -466,7 +586,8 @@ impl World {
         for action in step.actions {
             match action {
                 Action::Do(task) => {
-                    self.was_submitted_after_cancellation |= task == Task::Submit && self.cancelled_at.is_some();
+                    self.was_submitted_after_cancellation |=
+                        task == Task::Submit && self.cancelled_at.is_some();
                     self.rows[place].talk = Some(Talk::ToSay(task));
                 }
                 Action::Add(life) => self.add(*life),
@@ -478,18 +599,28 @@ impl World {
 
     fn call_standby(&mut self, scenario: &Scenario, place: usize) {
         let caller = self.rows[place].life.clone();
-        let stands_by = |other: &usize| self.rows[*other].life.terms.network != caller.terms.network;
+        let stands_by =
+            |other: &usize| self.rows[*other].life.terms.network != caller.terms.network;
         let others: Vec<usize> = (0..self.rows.len()).filter(stands_by).collect();
         if life::hand_over(&caller, others.iter().map(|other| &self.rows[*other].life)) {
             for other in others {
-                self.tell(scenario, other, Event::Called { caller: Box::new(caller.clone()) });
+                self.tell(
+                    scenario,
+                    other,
+                    Event::Called {
+                        caller: Box::new(caller.clone()),
+                    },
+                );
             }
             self.tell(scenario, place, Event::Relieved);
         }
     }
 
     fn add(&mut self, life: Life) {
-        self.rows.push(Row { life: without_words(life), talk: None });
+        self.rows.push(Row {
+            life: without_words(life),
+            talk: None,
+        });
     }
 }
 
