@@ -108,12 +108,3 @@ pub fn failure(fault: &Error) -> Response {
     };
     response
 }
-
-pub fn wrong_method() -> Response {
-    problem_document(
-        StatusCode::METHOD_NOT_ALLOWED,
-        "Wrong method",
-        "This address does not take that method. Start again from the first page.".into(),
-        vec![],
-    )
-}

@@ -5,9 +5,7 @@ use askama::Template;
 use axum::http::StatusCode;
 use axum::response::{Html, IntoResponse, Response};
 use store::{Error, Result};
-use time::OffsetDateTime;
 
-use crate::pages::banner;
 use crate::routes::Reply;
 use crate::visit::Visit;
 
@@ -19,9 +17,11 @@ macro_rules! render {
         struct Content<'a> {
             #[allow(dead_code, reason = "a template need not use it")]
             visit: &'a $crate::visit::Visit,
+            #[allow(dead_code, reason = "a template need not use it")]
+            frame: $crate::web::Viewer,
             $($name: $type,)*
         }
-        askama::Template::render(&Content { visit: &$visit, $($name: $value,)* }).map_err(store::Error::internal)
+        askama::Template::render(&Content { visit: &$visit, frame: $visit.viewer(), $($name: $value,)* }).map_err(store::Error::internal)
     }};
 }
 
@@ -34,27 +34,7 @@ macro_rules! page {
     }};
 }
 
-pub trait Shown {
-    fn shown(&self) -> String;
-}
-
-impl Shown for OffsetDateTime {
-    fn shown(&self) -> String {
-        sheet::show_time(*self)
-    }
-}
-
-impl<T: Shown> Shown for Option<T> {
-    fn shown(&self) -> String {
-        self.as_ref().map(T::shown).unwrap_or_default()
-    }
-}
-
-impl Shown for String {
-    fn shown(&self) -> String {
-        self.clone()
-    }
-}
+pub use crate::web::filters::Shown;
 
 /// Each link with its label, and the right that shows it.
 const MENU: &[(&str, &str, Right)] = &[
@@ -80,6 +60,7 @@ const MENU: &[(&str, &str, Right)] = &[
 #[template(path = "frame.html")]
 struct Frame<'a> {
     visit: &'a Visit,
+    frame: crate::web::Viewer,
     title: &'a str,
     content: &'a str,
     banner: String,
@@ -97,7 +78,9 @@ pub async fn framed(visit: &Visit, title: &str, content: &str) -> Reply {
         visit,
         title,
         content,
-        banner::render(visit).await.unwrap_or_default(),
+        crate::web::frame::banner(&visit.viewer())
+            .await
+            .unwrap_or_default(),
     )
 }
 
@@ -136,6 +119,7 @@ fn frame(visit: &Visit, title: &str, content: &str, banner: String) -> Reply {
     };
     let theme = visit.cookie("theme").unwrap_or_default();
     let html = Frame {
+        frame: visit.viewer(),
         visit,
         title,
         content,
@@ -232,7 +216,9 @@ pub async fn failure(visit: &Visit, fault: &Error) -> Response {
     let banner = if status.is_server_error() {
         String::new()
     } else {
-        banner::render(visit).await.unwrap_or_default()
+        crate::web::frame::banner(&visit.viewer())
+            .await
+            .unwrap_or_default()
     };
     let mut response = content()
         .and_then(|content| frame(visit, title, &content, banner))

@@ -25,32 +25,61 @@ mod watch;
 
 use crate::prelude::*;
 
-pub fn routes(routes: &mut Routes, training: bool) {
+pub fn routes(is_training: bool) -> crate::web::Routes {
+    let routes = office::routes();
+
+    // accounts and administration
+    let routes = routes;
+    // .
+
+    // the desk
+    let routes = routes;
+    // .
+
+    // messages
+    let routes = routes;
+    // .
+
+    // rescue and monitoring
+    let routes = routes;
+    // .
+
+    routes
+}
+
+pub fn old_routes(routes: &mut Routes, training: bool) {
+    // accounts and administration
+    account::routes(routes);
+    admin::routes(routes);
+    audit::routes(routes);
+    people::routes(routes);
+    sign_in::routes(routes);
+    banner::routes(routes);
+    // .
+
+    // the desk
+    chart::routes(routes);
+    compose::routes(routes);
+    drafts::routes(routes);
+    import::routes(routes);
+    templates::routes(routes);
+    help::routes(routes);
+    // .
+
+    // messages
     routes.get("/", Right::Enter, home);
-    for add in [
-        account::routes,
-        admin::routes,
-        alarms::routes,
-        audit::routes,
-        monitor::routes,
-        banner::routes,
-        chart::routes,
-        compose::routes,
-        drafts::routes,
-        import::routes,
-        public::routes,
-        rescue::routes,
-        restored::routes,
-        templates::routes,
-        help::routes,
-        messages::routes,
-        networks::routes,
-        office::routes,
-        people::routes,
-        sign_in::routes,
-    ] {
-        add(routes);
-    }
+    messages::routes(routes);
+    networks::routes(routes);
+    public::routes(routes);
+    restored::routes(routes);
+    // .
+
+    // rescue and monitoring
+    alarms::routes(routes);
+    monitor::routes(routes);
+    rescue::routes(routes);
+    // .
+
     if training {
         training::routes(routes);
     }
@@ -72,15 +101,4 @@ async fn shown_once(visit: &Visit, title: &str, words: &str, secret: &str, back:
     page!(visit, title, "shown-once.html", title: &'a str = title, words: &'a str = words, secret: &'a str = secret, back: &'a str = back)
 }
 
-fn navareas() -> Choices {
-    ::chart::Navarea::all()
-        .map(|area| (area.number().to_string(), area.to_string()))
-        .collect()
-}
-
-fn regions() -> Choices {
-    egc::Region::ALL
-        .iter()
-        .map(|region| (region.to_string(), region.to_string()))
-        .collect()
-}
+use crate::web::choices::{navareas, regions};

@@ -103,7 +103,7 @@ impl Routes {
             .collect()
     }
 
-    pub fn into_router(self, portal: &Arc<Portal>) -> Router {
+    pub fn into_router(self, portal: &Arc<Portal>) -> Router<Arc<Portal>> {
         let mut router = Router::new();
         for route in self.0 {
             let (path, filter) = (
@@ -126,14 +126,7 @@ impl Routes {
             };
             router = router.route(path, on(filter, answer));
         }
-        let portal = portal.clone();
-        let lost = async move |request: Request| {
-            let (visit, _) = Visit::arrive(portal, request, Gate::Needs(Right::Enter)).await;
-            fail(visit, Error::NotFound("page")).await
-        };
         router
-            .fallback(lost)
-            .method_not_allowed_fallback(async || api::wrong_method())
     }
 }
 

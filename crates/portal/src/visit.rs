@@ -18,8 +18,9 @@ use store::{Error, Result, Store};
 use time::OffsetDateTime;
 use uuid::Uuid;
 
+use crate::Portal;
 use crate::routes::Gate;
-use crate::{Portal, guard};
+use crate::web::{Source, Viewer};
 
 #[derive(Clone)]
 pub struct Visit(Arc<Details>);
@@ -39,6 +40,7 @@ pub struct Details {
     /// Why the form that was posted is being shown again.
     pub problems: Vec<Problem>,
     pub form_token: String,
+    viewer: Viewer,
     params: HashMap<String, String>,
     files: HashMap<String, Bytes>,
 }
@@ -60,19 +62,23 @@ impl Visit {
     ) -> (Self, (Result<()>, Body)) {
         let (mut parts, body) = request.into_parts();
         let params = RawPathParams::from_request_parts(&mut parts, &()).await;
+        crate::web::posted::FormToken::issue(&mut parts, &portal);
+        let viewer = Viewer::of(&parts, &portal);
         let mut visit = Self(Arc::new(Details {
             store: if gate == Gate::Open {
                 portal.door.clone()
             } else {
                 portal.store.clone()
             },
-            source: guard::source(&portal, &parts),
+            source: Source::of(&parts, &portal).0,
             params: params
                 .iter()
                 .flatten()
                 .map(|(name, value)| (name.into(), value.into()))
                 .collect(),
             portal,
+            form_token: viewer.form_token.as_str().into(),
+            viewer,
             method: parts.method,
             uri: parts.uri,
             headers: parts.headers,
@@ -80,17 +86,10 @@ impl Visit {
             fields: Fields::default(),
             body: Bytes::new(),
             problems: vec![],
-            form_token: String::new(),
             files: HashMap::new(),
         }));
         let query = visit.uri.query().unwrap_or_default().to_owned();
         visit.take_fields(query.as_bytes());
-        if !visit.is_api() {
-            visit.edit().form_token = visit
-                .cookie("form")
-                .filter(|token| token.len() == 43)
-                .unwrap_or_else(store::new_secret);
-        }
         let admitted = match gate {
             Gate::Open => Ok(()),
             Gate::Needs(right) => visit
@@ -133,6 +132,13 @@ impl Visit {
             Err(Error::Forbidden(_)) => Ok(actor),
             acting => acting,
         }
+    }
+
+    pub fn viewer(&self) -> Viewer {
+        let mut viewer = self.viewer.clone().refused(self.problems.clone());
+        viewer.actor = self.actor.clone();
+        viewer.typed = self.fields.clone().into();
+        viewer
     }
 
     pub fn refused(&self, problems: Vec<Problem>) -> Self {

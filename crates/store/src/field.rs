@@ -1,8 +1,69 @@
 //! Checks that every typed field needs.
 
 use egc::Problem;
+use validator::{Validate, ValidationError};
 
 use crate::{Error, Result};
+
+pub const MISSING: &str = "This is needed. Fill it in.";
+
+/// Checks the shape of a form or a body: what is required, lengths, ranges, e-mail addresses and URLs.
+pub fn validate(input: &impl Validate) -> Result<()> {
+    Checks::of(input).finish()
+}
+
+/// For `#[validate(custom(function = "one_line"))]`.
+pub fn one_line(value: &str) -> Result<(), ValidationError> {
+    if value.trim().contains(['\n', '\r']) {
+        return Err(ValidationError::new("one-line").with_message(ONE_LINE.into()));
+    }
+    printable(value)
+}
+
+/// The same, for any number of lines.
+pub fn printable(value: &str) -> Result<(), ValidationError> {
+    if value.contains(|c: char| c.is_control() && !c.is_ascii_whitespace()) {
+        return Err(ValidationError::new("printable").with_message(CONTROL_CHARACTER.into()));
+    }
+    Ok(())
+}
+
+const ONE_LINE: &str = "This takes one line. Remove the line break.";
+const CONTROL_CHARACTER: &str =
+    "This holds a hidden control character. Type it again rather than pasting.";
+
+fn too_long(length: usize, most: impl std::fmt::Display) -> String {
+    format!("This has {length} characters, and the limit is {most}. Shorten it.")
+}
+
+/// In the rule's own words if it has any. Otherwise it names the cause and the remedy.
+fn problem_of(field: &str, fault: &ValidationError) -> Problem {
+    let value = fault.params.get("value");
+    let text = value.and_then(|value| value.as_str());
+    let least = fault.params.get("min");
+    let most = fault.params.get("max");
+    let is_missing = fault.code == "required" || (fault.code == "length" && text == Some(""));
+    let words = match (&fault.message, fault.code.as_ref(), least, most) {
+        _ if is_missing => {
+            return Problem::error(
+                "missing",
+                field,
+                fault.message.as_deref().unwrap_or(MISSING),
+            );
+        }
+        (Some(words), ..) => words.to_string(),
+        (_, "length", _, Some(most)) if text.is_some() => {
+            too_long(text.unwrap_or_default().chars().count(), most)
+        }
+        (_, "length", _, Some(most)) => format!("Give {most} at most."),
+        (_, "range", Some(least), Some(most)) => format!("Give a number from {least} to {most}."),
+        (_, "range", None, Some(most)) => format!("Give a number up to {most}."),
+        (_, "email", ..) => "This is no e-mail address. Write it as watch@example.org.".into(),
+        (_, "url", ..) => "This is no web address. Write it as https://host/path.".into(),
+        _ => "This cannot be used. Check it.".into(),
+    };
+    Problem::error("bad-value", field, words)
+}
 
 /// Gathers the problems of a whole form, so that the user sees them all at once.
 #[derive(Debug, Default)]
@@ -11,6 +72,19 @@ pub struct Checks {
 }
 
 impl Checks {
+    /// Starts from what is wrong with the input's shape, so that the trade's own rules can be added.
+    pub fn of(input: &impl Validate) -> Self {
+        let Err(faults) = input.validate() else {
+            return Self::default();
+        };
+        let mut problems = Vec::new();
+        for (field, faults) in faults.field_errors() {
+            problems.extend(faults.iter().map(|fault| problem_of(&field, fault)));
+        }
+        problems.sort_by(|one, other| one.field.cmp(&other.field));
+        Self { problems }
+    }
+
     pub fn refuse(&mut self, field: &str, message: impl Into<String>) {
         self.problems
             .push(Problem::error("bad-value", field, message));
@@ -26,18 +100,15 @@ impl Checks {
     /// One line that must be there, trimmed.
     pub fn line(&mut self, field: &str, value: &str, most: usize) -> String {
         if value.trim().is_empty() {
-            self.problems.push(Problem::error(
-                "missing",
-                field,
-                "This is needed. Fill it in.",
-            ));
+            self.problems
+                .push(Problem::error("missing", field, MISSING));
         }
         self.optional_line(field, value, most)
     }
 
     pub fn optional_line(&mut self, field: &str, value: &str, most: usize) -> String {
         if value.trim().contains(['\n', '\r']) {
-            self.refuse(field, "This takes one line. Remove the line break.");
+            self.refuse(field, ONE_LINE);
         }
         self.lines(field, value, most)
     }
@@ -47,15 +118,9 @@ impl Checks {
         let value = value.trim().replace("\r\n", "\n");
         let length = value.chars().count();
         if length > most {
-            self.refuse(
-                field,
-                format!("This has {length} characters, and the limit is {most}. Shorten it."),
-            );
+            self.refuse(field, too_long(length, most));
         } else if value.contains(|c: char| c.is_control() && !c.is_ascii_whitespace()) {
-            self.refuse(
-                field,
-                "This holds a hidden control character. Type it again rather than pasting.",
-            );
+            self.refuse(field, CONTROL_CHARACTER);
         }
         value
     }

@@ -3,11 +3,9 @@
 use std::convert::Infallible;
 use std::time::Duration;
 
-use accounts::contingency::{self, Contingency};
 use axum::response::sse::{Event, Sse};
 use axum::response::{Html, IntoResponse};
 use futures_util::{StreamExt, stream};
-use rescue::Incident;
 use store::Signal;
 use tokio::sync::broadcast::Receiver;
 
@@ -20,28 +18,11 @@ pub fn routes(routes: &mut Routes) {
     routes.get("/banner", Right::Enter, async |visit: Visit| {
         Ok(Html(format!(
             "<div id=\"banner\">{}</div>",
-            render(&visit).await?
+            crate::web::frame::banner(&visit.viewer()).await?
         ))
         .into_response())
     });
     routes.get("/events", Right::Enter, events);
-}
-
-pub async fn render(visit: &Visit) -> Result<String> {
-    let (store, actor) = visit.signed_in()?;
-    let alarms = if actor.may(Right::Read) {
-        monitor::alarms::list(store, actor, 0).await?
-    } else {
-        vec![]
-    };
-    let (incidents, unread) = match actor.may(Right::RescueRead) {
-        true => (
-            Incident::list(store, actor, 0).await?,
-            rescue::priority::count_unread(store, actor).await?,
-        ),
-        false => (vec![], 0),
-    };
-    render!(visit, "banner.html", incidents: Vec<Incident> = incidents, restored: bool = desk::restored::is_held(store, actor).await?, unread: i64 = unread, alarms: Vec<monitor::alarms::Alarm> = alarms, contingencies: Vec<Contingency> = contingency::open_to(store, actor).await?)
 }
 
 /// It carries no data, only "change", "beat" or "progress N", so a session that has ended learns nothing from it.

@@ -102,7 +102,7 @@ async fn pass_form(visit: Visit) -> Reply {
         .map(|kind| (kind.to_string(), kind.label().into()))
         .collect();
     page!(visit, "Pass to a coordinator", "pass.html", fields: Fields = passed_on(&visit).await?, kinds: Choices = kinds,
-        coordinators: Choices = super::office::neighbours(&visit, |other| other.kind != ProviderKind::Rcc).await?)
+        coordinators: Choices = crate::web::choices::neighbours(&visit.store, visit.signed_in()?.1, |other| other.kind != ProviderKind::Rcc).await?)
 }
 
 async fn pass(visit: Visit) -> Reply {

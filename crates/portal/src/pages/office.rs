@@ -1,102 +1,140 @@
 //! What a manager sets for the provider, and standing in for another.
 
 use accounts::contingency::{self, Contingency};
-use accounts::{Provider, providers};
+use accounts::{Provider, Right, providers};
+use askama::Template;
+use desk::office::{Approval, Office, Standing};
+use serde::Deserialize;
+use time::{OffsetDateTime, Weekday};
+use uuid::Uuid;
+use validator::Validate;
 
-use desk::office::Office;
+use crate::web::right::{Manage, Read};
+use crate::web::{
+    Choices, Cookies, Done, Frame, Path, Reply, Routes, User, ValidForm, choices, field, filters,
+};
 
-use crate::prelude::*;
-
-pub fn routes(routes: &mut Routes) {
-    routes.get("/office", Right::Manage, show);
-    routes.post("/office", Right::Manage, save).from(show);
-    routes
-        .post("/office/totp", Right::Manage, require_totp)
-        .from(show);
-    routes
-        .post("/office/contingencies", Right::Manage, grant)
-        .from(show);
-    routes.post("/office/contingencies/{id}/end", Right::Manage, end);
-    routes.post("/act-for/{provider}", Right::Read, act_for);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/office", show)
+        .post_form("/office", save, show)
+        .post_form("/office/totp", require_totp, show)
+        .post_form("/office/contingencies", grant, show)
+        .post("/office/contingencies/{id}/end", end)
+        .post("/act-for/{provider}", act_for)
 }
 
-/// The other registered providers that pass a test.
-pub async fn neighbours(visit: &Visit, keep: impl Fn(&Provider) -> bool) -> Result<Choices> {
-    let (store, actor) = visit.signed_in()?;
-    let others = providers::all_at_revision(store, actor.revision).await?;
-    let others = others.iter().filter(|other| {
-        Some(other.id) != actor.provider_id()
-            && other.is_enrolled()
-            && other.standing == accounts::Standing::Active
-            && keep(other)
-    });
-    Ok(others
-        .map(|other| (other.id.to_string(), other.name.clone()))
-        .collect())
+#[derive(Template)]
+#[template(path = "office/show.html")]
+struct OfficePage<'a> {
+    frame: &'a Frame,
+    provider: &'a Provider,
+    office: &'a Office,
+    contingencies: Vec<Contingency>,
+    approvals: Choices,
+    standing_orders: Choices,
+    days: Choices,
+    deputies: Choices,
 }
 
-async fn show(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let office = Office::of(store, actor.provider_for(Right::Manage)?.id, actor.revision).await?;
-    let days = (0..7)
-        .map(|day| {
-            (
-                day.to_string(),
-                time::Weekday::Monday.nth_next(day).to_string(),
-            )
-        })
-        .collect();
-    page!(visit, "Office", "office.html", office: &'a Office = &office, days: Choices = days, provider: &'a Provider = actor.provider_for(Right::Manage)?,
-        contingencies: Vec<Contingency> = contingency::of(store, actor).await?, others: Choices = neighbours(&visit, |_| true).await?)
+async fn show(user: User<Manage>, frame: Frame) -> Reply {
+    let provider = user.actor.provider_for(Right::Manage)?;
+    let office = Office::of(&user.store, provider.id, user.actor.revision).await?;
+    frame.show(&OfficePage {
+        frame: &frame,
+        provider,
+        office: &office,
+        contingencies: contingency::of(&user.store, &user.actor).await?,
+        approvals: Approval::labelled(),
+        standing_orders: Standing::labelled(),
+        days: weekdays(),
+        deputies: choices::neighbours(&user.store, &user.actor, |_| true).await?,
+    })
 }
 
-async fn save(visit: Visit) -> Reply {
-    let ((store, actor), mut office) = (visit.signed_in()?, Office::default());
-    (office.approval, office.publishes) = (
-        visit.optional("approval")?.unwrap_or_default(),
-        visit.ticked("publishes"),
-    );
-    (office.bulletin, office.no_warnings) = (
-        visit.optional("bulletin")?.unwrap_or_default(),
-        visit.optional("no_warnings")?.unwrap_or_default(),
-    );
-    (office.bulletin_day, office.bulletin_hour) = (
-        visit.whole("bulletin_day")?.unwrap_or(0),
-        visit.whole("bulletin_hour")?.unwrap_or(0),
-    );
-    office.save(store, actor).await?;
-    visit.done("/office", "Saved.")
+fn weekdays() -> Choices {
+    (0..7)
+        .map(|day| (day.to_string(), Weekday::Monday.nth_next(day).to_string()))
+        .collect()
 }
 
-async fn require_totp(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    providers::require_totp(store, actor, visit.ticked("requires_totp")).await?;
-    visit.done("/office", "Saved.")
+#[derive(Deserialize, Validate)]
+struct DeskForm {
+    #[serde(deserialize_with = "field::or_default")]
+    approval: Approval,
+    #[serde(deserialize_with = "field::ticked")]
+    publishes: bool,
+    #[serde(deserialize_with = "field::or_default")]
+    bulletin: Standing,
+    #[serde(deserialize_with = "field::optional_whole")]
+    #[validate(range(min = 0, max = 6))]
+    bulletin_day: Option<u8>,
+    #[serde(deserialize_with = "field::optional_whole")]
+    #[validate(range(min = 0, max = 23))]
+    bulletin_hour: Option<u8>,
+    #[serde(deserialize_with = "field::or_default")]
+    no_warnings: Standing,
 }
 
-async fn grant(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let (starts_at, ends_at) = (
-        visit.time("starts_at")?.unwrap_or(visit.now()),
-        visit.read("ends_at", |typed| sheet::read_time(typed, None))?,
-    );
-    contingency::grant(store, actor, visit.parse("deputy")?, starts_at, ends_at).await?;
-    visit.done("/office", "They can act for you in that period.")
+async fn save(user: User<Manage>, ValidForm(form): ValidForm<DeskForm>) -> Reply<Done> {
+    let mut office = Office::default();
+    office.approval = form.approval;
+    office.publishes = form.publishes;
+    office.bulletin = form.bulletin;
+    office.bulletin_day = form.bulletin_day.unwrap_or(0);
+    office.bulletin_hour = form.bulletin_hour.unwrap_or(0);
+    office.no_warnings = form.no_warnings;
+    office.save(&user.store, &user.actor).await?;
+    Ok(Done::to("/office", "Saved."))
 }
 
-async fn end(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    contingency::end(store, actor, visit.id()?).await?;
-    visit.done("/office", "They can no longer act for you.")
+#[derive(Deserialize, Validate)]
+struct SecurityForm {
+    #[serde(deserialize_with = "field::ticked")]
+    requires_totp: bool,
 }
 
-async fn act_for(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let provider = Some(visit.param("provider"))
-        .filter(|provider| *provider != "nobody")
-        .unwrap_or_default();
-    if !provider.is_empty() {
-        contingency::act_for(store, actor, provider).await?;
+async fn require_totp(user: User<Manage>, ValidForm(form): ValidForm<SecurityForm>) -> Reply<Done> {
+    providers::require_totp(&user.store, &user.actor, form.requires_totp).await?;
+    Ok(Done::to("/office", "Saved."))
+}
+
+#[derive(Deserialize, Validate)]
+struct ContingencyForm {
+    #[serde(deserialize_with = "field::optional_time")]
+    starts_at: Option<OffsetDateTime>,
+    #[serde(deserialize_with = "field::time")]
+    ends_at: OffsetDateTime,
+    #[serde(deserialize_with = "field::parsed")]
+    deputy: Uuid,
+}
+
+async fn grant(user: User<Manage>, ValidForm(form): ValidForm<ContingencyForm>) -> Reply<Done> {
+    let starts_at = form.starts_at.unwrap_or_else(|| user.store.clock.now());
+    contingency::grant(
+        &user.store,
+        &user.actor,
+        form.deputy,
+        starts_at,
+        form.ends_at,
+    )
+    .await?;
+    Ok(Done::to("/office", "They can act for you in that period."))
+}
+
+async fn end(user: User<Manage>, Path(id): Path<Uuid>) -> Reply<Done> {
+    contingency::end(&user.store, &user.actor, id).await?;
+    Ok(Done::to("/office", "They can no longer act for you."))
+}
+
+async fn act_for(
+    user: User<Read>,
+    Path(provider): Path<String>,
+    cookies: Cookies,
+) -> Reply<(Cookies, Done)> {
+    if provider == "nobody" {
+        return Ok((cookies.remove("acting"), Done::quietly("/")));
     }
-    Ok(visit.set_cookie(visit.done("/", "")?, "acting", provider, None))
+    contingency::act_for(&user.store, &user.actor, &provider).await?;
+    Ok((cookies.set("acting", &provider, None), Done::quietly("/")))
 }

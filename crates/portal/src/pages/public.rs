@@ -19,6 +19,8 @@ type Document = (&'static str, String, Bytes);
 /// `None` inside is a path that leads nowhere.
 type Slot = tokio::sync::Mutex<Option<(Instant, Option<Document>)>>;
 
+static SHELF: std::sync::LazyLock<Shelf> = std::sync::LazyLock::new(Shelf::default);
+
 #[derive(Default)]
 pub struct Shelf(Mutex<HashMap<String, Arc<Slot>>>);
 
@@ -35,12 +37,7 @@ pub fn routes(routes: &mut Routes) {
 
 async fn serve(visit: Visit) -> Reply {
     let slot = {
-        let mut shelf = visit
-            .portal
-            .shelf
-            .0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
+        let mut shelf = SHELF.0.lock().unwrap_or_else(PoisonError::into_inner);
         if shelf.len() > MOST_KEPT {
             shelf.clear();
         }

@@ -75,7 +75,7 @@ pub async fn show(visit: Visit) -> Reply {
         .iter()
         .find(|centre| centre.provider.id == provider.id)
         .cloned();
-    let backups = crate::pages::office::neighbours(&visit, |other| {
+    let backups = crate::web::choices::neighbours(&visit.store, visit.signed_in()?.1, |other| {
         other.kind == accounts::ProviderKind::Rcc && other.id != provider.id
     })
     .await?;

@@ -114,7 +114,7 @@ async fn show(visit: Visit) -> Reply {
     page!(visit, incident.title(), "rescue/incident.html", here: String = format!("/rescue/incidents/{}", incident.id),
         log: Vec<Entry> = incident.log(store).await?, parties: Vec<Party> = incident.ships(store).await?,
         exchanges: Vec<PriorityMessage> = priority::of_incident(store, &incident).await?,
-        centres: Choices = crate::pages::office::neighbours(&visit, |other| other.kind == accounts::ProviderKind::Rcc).await?,
+        centres: Choices = crate::web::choices::neighbours(&visit.store, visit.signed_in()?.1, |other| other.kind == accounts::ProviderKind::Rcc).await?,
         regions: Choices = crate::pages::regions(), works: bool = works, leads: bool = works && incident.is_led_by(actor), once: String = store::new_secret(),
         messages: Vec<Message> = sent, offers: Offers = offers, nearby: Vec<Nearby> = nearby, drawing: Drawing = drawing, incident: Incident = incident)
 }

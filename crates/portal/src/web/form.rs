@@ -8,13 +8,13 @@ use askama::filters::HtmlSafe;
 use desk::Fields;
 use egc::Problem;
 
-use crate::visit::Visit;
+use super::viewer::Viewer;
 
 /// Values with their labels.
 pub type Choices = Vec<(String, String)>;
 
 pub struct Form<'a> {
-    visit: &'a Visit,
+    viewer: &'a Viewer,
     action: String,
     /// None while the form is fresh, and shows its fields' own values.
     typed: Option<&'a Fields>,
@@ -25,7 +25,7 @@ pub struct Form<'a> {
 #[derive(Template)]
 #[template(path = "form/open.html")]
 pub struct Opening<'a> {
-    visit: &'a Visit,
+    viewer: &'a Viewer,
     action: String,
     uploads: bool,
     class: &'static str,
@@ -56,14 +56,14 @@ pub struct Field<'a> {
 impl HtmlSafe for Opening<'_> {}
 impl HtmlSafe for Field<'_> {}
 
-impl Visit {
+impl Viewer {
     pub fn form(&self, action: impl Display) -> Form<'_> {
         let action = action.to_string();
-        let posted = self.is_post() && self.uri.path() == action;
+        let posted = self.is_post() && self.path() == action;
         Form {
-            visit: self,
+            viewer: self,
             action,
-            typed: posted.then_some(&self.fields),
+            typed: posted.then_some(&*self.typed),
             problems: if posted { &self.problems } else { &[] },
             mends: false,
         }
@@ -72,7 +72,7 @@ impl Visit {
     /// A form that is sent with GET.
     pub fn filter(&self) -> Form<'_> {
         Form {
-            typed: Some(&self.fields),
+            typed: Some(&self.typed),
             problems: &self.problems,
             ..self.form("")
         }
@@ -105,7 +105,7 @@ impl Visit {
 impl<'a> Form<'a> {
     pub fn open(&self) -> Opening<'a> {
         Opening {
-            visit: self.visit,
+            viewer: self.viewer,
             action: self.action.clone(),
             uploads: false,
             class: "",
@@ -154,7 +154,7 @@ impl<'a> Form<'a> {
     pub fn time(&self, name: &str, label: &str) -> Field<'a> {
         self.text(name, format!("{label} (UTC)"))
             .class("mono short")
-            .hint(format!("Such as {}", sheet::show_time(self.visit.now())))
+            .hint(format!("Such as {}", sheet::show_time(self.viewer.now())))
     }
 
     pub fn password(&self, name: &str, label: &str) -> Field<'a> {

@@ -1,0 +1,50 @@
+//! What every handler can reach, as axum's state.
+
+use accounts::Mailer;
+use ipnet::IpNet;
+use scheduler::Wiring;
+use store::{Error, Result, Store};
+use tokio_util::sync::CancellationToken;
+use training::Exercise;
+
+use crate::requests::Requests;
+
+#[non_exhaustive]
+pub struct Portal {
+    pub wiring: Wiring,
+    pub mailer: Mailer,
+    pub exercise: Option<Exercise>,
+    /// Whose X-Forwarded-For is believed.
+    pub proxies: Vec<IpNet>,
+    pub(crate) store: Store,
+    /// For whoever is not signed in, so that a flood there leaves the desk its connections.
+    pub(crate) door: Store,
+    /// For the health check alone.
+    pub(crate) probe: Store,
+    pub(crate) requests: Requests,
+    pub(crate) stopping: CancellationToken,
+}
+
+impl Portal {
+    pub fn new(store: &Store, mailer: Mailer, stopping: CancellationToken) -> Self {
+        Self {
+            wiring: Wiring::Live,
+            mailer,
+            exercise: None,
+            proxies: vec![],
+            store: store.clone(),
+            door: store.apart(3),
+            probe: store.apart(1),
+            requests: Requests::default(),
+            stopping,
+        }
+    }
+
+    pub(crate) fn is_https(&self) -> bool {
+        self.mailer.url("").starts_with("https:")
+    }
+
+    pub(crate) fn exercise(&self) -> Result<&Exercise> {
+        self.exercise.as_ref().ok_or(Error::NotFound("page"))
+    }
+}

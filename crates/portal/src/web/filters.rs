@@ -1,0 +1,53 @@
+//! How values are shown. A page's module brings these in with `use crate::web::filters;`.
+
+use askama::Values;
+use time::OffsetDateTime;
+
+/// A time or a text, either of which may be missing.
+pub trait Shown {
+    fn shown(&self) -> String;
+}
+
+impl Shown for OffsetDateTime {
+    fn shown(&self) -> String {
+        sheet::show_time(*self)
+    }
+}
+
+impl Shown for String {
+    fn shown(&self) -> String {
+        self.clone()
+    }
+}
+
+impl<T: Shown> Shown for Option<T> {
+    fn shown(&self) -> String {
+        self.as_ref().map(T::shown).unwrap_or_default()
+    }
+}
+
+impl<T: Shown> Shown for &T {
+    fn shown(&self) -> String {
+        T::shown(self)
+    }
+}
+
+/// `2026-03-10 03:00` for a time, and nothing for what is missing.
+#[askama::filter_fn]
+pub fn shown(value: impl Shown, _: &dyn Values) -> askama::Result<String> {
+    Ok(value.shown())
+}
+
+/// Minutes as `45 min`, `3 h 05` or `4 days`.
+#[askama::filter_fn]
+pub fn span(minutes: impl std::borrow::Borrow<i64>, _: &dyn Values) -> askama::Result<String> {
+    Ok(span_of(*minutes.borrow()))
+}
+
+pub fn span_of(minutes: i64) -> String {
+    match minutes {
+        ..60 => format!("{minutes} min"),
+        60..2880 => format!("{} h {:02}", minutes / 60, minutes % 60),
+        _ => format!("{} days", minutes / 1440),
+    }
+}

@@ -1,0 +1,181 @@
+//! Typed extractors for the path, the query, the form and its files. Each refuses in the portal's own words.
+
+use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::request::Parts;
+use axum_typed_multipart::{TryFromMultipart, TypedMultipart};
+use desk::Fields;
+use serde::de::value::{Error as ValueError, MapDeserializer};
+use serde::de::{DeserializeOwned, Deserializer, Visitor};
+use store::{Error, Result};
+use validator::Validate;
+
+use super::failure::Failure;
+use super::posted::{Typed, cut_short, is_multipart};
+
+/// axum's own, but a path that cannot be read leads nowhere.
+pub struct Path<T>(pub T);
+
+/// A posted form, with the query beside it. A field that was not sent is empty. See `field` for its types.
+pub struct ValidForm<T>(pub T);
+
+/// The query, read in the same way.
+pub struct ValidQuery<T>(pub T);
+
+/// The files of a form. One that is not multipart has none.
+pub struct Upload<T>(pub T);
+
+impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Path<T> {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Failure> {
+        let path = axum::extract::Path::from_request_parts(parts, state).await;
+        Ok(Self(path.map_err(|_| Error::NotFound("record"))?.0))
+    }
+}
+
+impl<T: DeserializeOwned + Validate, S: Sync> FromRequestParts<S> for ValidForm<T> {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Failure> {
+        Ok(Self(read(&Typed::of(parts))?))
+    }
+}
+
+impl<T: DeserializeOwned + Validate, S: Sync> FromRequestParts<S> for ValidQuery<T> {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Failure> {
+        Ok(Self(read(&Typed::of_query(&parts.uri))?))
+    }
+}
+
+impl<T: TryFromMultipart + Default, S: Send + Sync> FromRequest<S> for Upload<T> {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, state: &S) -> Result<Self, Failure> {
+        if !is_multipart(request.headers()) {
+            return Ok(Self(T::default()));
+        }
+        let files = TypedMultipart::from_request(request, state)
+            .await
+            .map_err(|_| cut_short())?;
+        Ok(Self(files.0))
+    }
+}
+
+/// Each problem names its field, so that the page can show it there.
+pub fn read<T: DeserializeOwned + Validate>(fields: &Fields) -> Result<T> {
+    let form: T = serde_path_to_error::deserialize(FormFields(fields)).map_err(|fault| {
+        let field = fault.path().to_string();
+        if fields.get(&field).trim().is_empty() {
+            Error::refuse("missing", &field, store::field::MISSING)
+        } else {
+            Error::refuse("bad-value", &field, fault.into_inner().to_string())
+        }
+    })?;
+    store::field::validate(&form)?;
+    Ok(form)
+}
+
+/// A browser leaves out a box that is not ticked, and a script leaves out what it has no value for. So a struct is
+/// given each of its fields, empty if need be.
+struct FormFields<'a>(&'a Fields);
+
+impl<'de> Deserializer<'de> for FormFields<'de> {
+    type Error = ValueError;
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, ValueError> {
+        visitor.visit_map(MapDeserializer::new(
+            names.iter().map(|name| (*name, self.0.get(name))),
+        ))
+    }
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ValueError> {
+        let all = self
+            .0
+            .0
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.as_str()));
+        visitor.visit_map(MapDeserializer::new(all))
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct
+        newtype_struct seq tuple tuple_struct map enum identifier ignored_any
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde::Deserialize;
+
+    use super::*;
+    use crate::web::field;
+
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(rename_all = "kebab-case")]
+    enum When {
+        Now,
+        Later,
+    }
+
+    #[derive(Debug, Deserialize, Validate)]
+    struct Example {
+        #[serde(rename = "do")]
+        when: When,
+        #[serde(deserialize_with = "field::trimmed")]
+        #[validate(length(min = 1, max = 5))]
+        name: String,
+        #[serde(deserialize_with = "field::ticked")]
+        quiet: bool,
+    }
+
+    fn posted(pairs: &[(&str, &str)]) -> Result<Example> {
+        read(&Fields(
+            pairs
+                .iter()
+                .map(|(name, value)| ((*name).into(), (*value).into()))
+                .collect(),
+        ))
+    }
+
+    fn refusal(pairs: &[(&str, &str)]) -> String {
+        let Err(Error::Refused(problems)) = posted(pairs) else {
+            panic!("it is accepted")
+        };
+        format!("{} {}", problems[0].field, problems[0].code)
+    }
+
+    #[test]
+    fn a_box_that_is_left_out_is_not_ticked() {
+        let form = posted(&[("do", "later"), ("name", "Ann")]).unwrap();
+        assert_eq!(form.when, When::Later);
+        assert!(!form.quiet);
+    }
+
+    #[test]
+    fn an_unknown_action_is_refused_beside_its_field() {
+        assert_eq!(
+            refusal(&[("do", "latter"), ("name", "Ann")]),
+            "do bad-value"
+        );
+    }
+
+    #[test]
+    fn a_needed_field_of_spaces_is_missing() {
+        assert_eq!(refusal(&[("do", "now"), ("name", "  ")]), "name missing");
+    }
+
+    #[test]
+    fn a_field_past_its_limit_is_refused() {
+        assert_eq!(
+            refusal(&[("do", "now"), ("name", "Annabel")]),
+            "name bad-value"
+        );
+    }
+}
