@@ -21,6 +21,7 @@ pub mod origin;
 pub mod posted;
 pub mod right;
 pub mod routes;
+pub mod search;
 pub mod shown_once;
 pub mod viewer;
 
