@@ -30,6 +30,8 @@ struct Shown {
     id: String,
     is_over: bool,
     is_marked: bool,
+    /// A gateway said that it never took it. One that has just forgotten all says that too.
+    was_denied: bool,
     has_alarm: bool,
 }
 
@@ -39,6 +41,7 @@ struct Tally {
     cancelled: usize,
     in_force: usize,
     doubled: usize,
+    doubled_after_denial: usize,
     with_alarm: usize,
     harms: BTreeMap<Harm, usize>,
 }
@@ -78,6 +81,10 @@ impl Case<'_> {
         copies(self.heard.iter()) > self.planned().count()
     }
 
+    fn is_doubled_unmarked(&self) -> bool {
+        self.is_doubled() && !self.shown.is_marked
+    }
+
     fn harms(&self) -> Vec<Harm> {
         let is_cancelled = self.issued.is_cancelled;
         let repeats: Vec<_> = self
@@ -114,7 +121,7 @@ impl Case<'_> {
             ),
             (
                 Harm::DoubledUnmarked,
-                self.is_doubled() && !self.shown.is_marked,
+                self.is_doubled_unmarked() && !self.shown.was_denied,
             ),
         ];
         checks
@@ -150,6 +157,9 @@ async fn shown(node: &Portal) -> BTreeMap<String, Shown> {
     let query = "select message_id::text as id,
                         bool_and(state in ('cancelled', 'finished')) as is_over,
                         bool_or(possible_duplicate) as is_marked,
+                        exists(select from events
+                               where message_id = b.message_id
+                                 and detail like '%never took it.') as was_denied,
                         exists(select from alarms a
                                where cleared_at is null
                                  and acknowledged_at is null
@@ -195,6 +205,8 @@ pub async fn every_message(rig: &Rig, issued: &[Issued], watch: &Watch) {
         tally.cancelled += usize::from(issued.is_cancelled);
         tally.in_force += usize::from(case.is_in_force());
         tally.doubled += usize::from(case.is_doubled());
+        tally.doubled_after_denial +=
+            usize::from(case.is_doubled_unmarked() && case.shown.was_denied);
         tally.with_alarm += usize::from(case.shown.has_alarm);
         let harms = case.harms();
         for harm in &harms {
