@@ -14,13 +14,28 @@ await page.getByRole("heading", { name: "Codes", exact: true }).waitFor();
 for (let n = 0; n < 200; n++) {
   const alert = async ({ key, name }) => {
     const banner = document.getElementById("banner");
-    const shown = new Promise((resume) => banner.addEventListener("swapped", () => banner.textContent.includes(name) && globalThis.requestAnimationFrame(() => setTimeout(resume))));
+    const shown = new Promise((resume) =>
+      banner.addEventListener(
+        "swapped",
+        () =>
+          banner.textContent.includes(name) &&
+          globalThis.requestAnimationFrame(() => setTimeout(resume)),
+      ),
+    );
     const start = performance.now();
-    await fetch("/api/v1/alerts", { method: "POST", headers: { authorization: `Bearer ${key}` }, body: JSON.stringify({ name, lat: 40, lon: -60 }) });
+    await fetch("/api/v1/alerts", {
+      method: "POST",
+      headers: { authorization: `Bearer ${key}` },
+      body: JSON.stringify({ name, lat: 40, lon: -60 }),
+    });
     await shown;
     const took = performance.now() - start;
     const form = banner.querySelector("form");
-    await fetch(form.action, { method: "POST", body: new URLSearchParams(new FormData(form)), redirect: "manual" });
+    await fetch(form.action, {
+      method: "POST",
+      body: new URLSearchParams(new FormData(form)),
+      redirect: "manual",
+    });
     return took;
   };
   console.log(await page.evaluate(alert, { key, name: `VESSEL ${n} X` }));

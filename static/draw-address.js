@@ -13,11 +13,21 @@ const wrapped = (lon) => L.Util.wrapNum(lon, [-180, 180], true);
  */
 function fieldsOf(shape, from, to) {
   if (shape === "circle") {
-    return { centre: `${from.lat.toFixed(2)} ${wrapped(from.lng).toFixed(2)}`, radius_nm: Math.ceil(from.distanceTo(to) / METRES_PER_NM) };
+    return {
+      centre: `${from.lat.toFixed(2)} ${wrapped(from.lng).toFixed(2)}`,
+      radius_nm: Math.ceil(from.distanceTo(to) / METRES_PER_NM),
+    };
   }
   const bounds = L.latLngBounds(from, to);
-  const [south, west] = [Math.floor(bounds.getSouth()), Math.floor(bounds.getWest())];
-  return { corner: `${south} ${wrapped(west)}`, height: Math.ceil(bounds.getNorth()) - south, width: Math.ceil(bounds.getEast()) - west };
+  const [south, west] = [
+    Math.floor(bounds.getSouth()),
+    Math.floor(bounds.getWest()),
+  ];
+  return {
+    corner: `${south} ${wrapped(west)}`,
+    height: Math.ceil(bounds.getNorth()) - south,
+    width: Math.ceil(bounds.getEast()) - west,
+  };
 }
 
 /**
@@ -34,16 +44,28 @@ export function drawAddress(form, chart) {
       let from;
       /** @type {L.Layer | undefined} */
       let outline;
-      hint.textContent = shape === "circle" ? "Click the centre, then the edge." : "Click two opposite corners.";
+      hint.textContent =
+        shape === "circle"
+          ? "Click the centre, then the edge."
+          : "Click two opposite corners.";
       chart.box.classList.add("drawing");
       chart.onPoint = (at, isClick) => {
         if (!from) return void (from = isClick ? at : undefined);
         outline?.remove();
-        if (!isClick) return void (outline = (shape === "circle" ? L.circle(from, { radius: from.distanceTo(at) }) : L.rectangle(L.latLngBounds(from, at))).addTo(chart.top));
+        if (!isClick)
+          return void (outline = (
+            shape === "circle"
+              ? L.circle(from, { radius: from.distanceTo(at) })
+              : L.rectangle(L.latLngBounds(from, at))
+          ).addTo(chart.top));
         for (const [name, value] of Object.entries(fieldsOf(shape, from, at))) {
-          /** @type {HTMLInputElement} */ (form.elements.namedItem(name)).value = String(value);
+          /** @type {HTMLInputElement} */ (
+            form.elements.namedItem(name)
+          ).value = String(value);
         }
-        const choice = /** @type {HTMLInputElement} */ (form.querySelector(`[name=shape][value=${shape}]`));
+        const choice = /** @type {HTMLInputElement} */ (
+          form.querySelector(`[name=shape][value=${shape}]`)
+        );
         choice.checked = true;
         choice.dispatchEvent(new Event("input", { bubbles: true }));
         [chart.onPoint, hint.textContent] = [null, ""];

@@ -14,28 +14,41 @@ const fetching = new Map();
 
 /** @param {Element} region */
 function isBeingTypedIn(region) {
-  return [...region.querySelectorAll("input[type=text], textarea")].some((field) => {
-    const { value, defaultValue } = /** @type {HTMLInputElement} */ (field);
-    return value !== defaultValue;
-  });
+  return [...region.querySelectorAll("input[type=text], textarea")].some(
+    (field) => {
+      const { value, defaultValue } = /** @type {HTMLInputElement} */ (field);
+      return value !== defaultValue;
+    },
+  );
 }
 
 /** @returns {HTMLElement[]} */
-const regions = () => [...document.querySelectorAll("[data-follow]")].filter((region) => region instanceof HTMLElement);
+const regions = () =>
+  [...document.querySelectorAll("[data-follow]")].filter(
+    (region) => region instanceof HTMLElement,
+  );
 
 /** @param {string} address */
 async function refresh(address) {
   if (fetching.has(address)) return void fetching.set(address, true);
   fetching.set(address, false);
   try {
-    const fresh = await parse(await fetch(address, { headers: { "x-refresh": "yes" }, signal: AbortSignal.timeout(SILENCE_MS) }));
-    for (const region of regions()) if (region.dataset.follow === address && !isBeingTypedIn(region)) swap(region, fresh);
+    const fresh = await parse(
+      await fetch(address, {
+        headers: { "x-refresh": "yes" },
+        signal: AbortSignal.timeout(SILENCE_MS),
+      }),
+    );
+    for (const region of regions())
+      if (region.dataset.follow === address && !isBeingTypedIn(region))
+        swap(region, fresh);
     if (address === "/banner") failing = false;
   } catch {
     if (address === "/banner") failing = true;
   }
   // A burst of changes is taken in a few refreshes. The banner waits for no timer, which a hidden tab would slow down.
-  if (address !== "/banner") await new Promise((resume) => setTimeout(resume, 250));
+  if (address !== "/banner")
+    await new Promise((resume) => setTimeout(resume, 250));
   const again = fetching.get(address);
   fetching.delete(address);
   if (again) refresh(address);
@@ -45,9 +58,12 @@ async function refresh(address) {
 function hear(word) {
   heardAt = Date.now();
   if (word.startsWith("progress ")) showProgress(Number(word.split(" ")[1]));
-  if (word !== "change" && !failing && heardAt - refreshedAt < REFRESH_MS) return;
+  if (word !== "change" && !failing && heardAt - refreshedAt < REFRESH_MS)
+    return;
   refreshedAt = heardAt;
-  new Set(regions().map((region) => region.dataset.follow ?? "")).forEach(refresh);
+  new Set(regions().map((region) => region.dataset.follow ?? "")).forEach(
+    refresh,
+  );
 }
 
 /** @param {BroadcastChannel} otherTabs */
@@ -73,10 +89,16 @@ export function follow() {
   const otherTabs = new BroadcastChannel("allships");
   otherTabs.onmessage = ({ data }) => hear(data);
   // A browser opens only six connections to a host, so one tab listens for all.
-  if (navigator.locks) navigator.locks.request("events", () => new Promise(() => listen(otherTabs)));
+  if (navigator.locks)
+    navigator.locks.request(
+      "events",
+      () => new Promise(() => listen(otherTabs)),
+    );
   else listen(otherTabs);
   hear("change");
-  const warning = /** @type {HTMLElement} */ (document.getElementById("link-lost"));
+  const warning = /** @type {HTMLElement} */ (
+    document.getElementById("link-lost")
+  );
   setInterval(() => {
     const silent = Date.now() - heardAt >= SILENCE_MS;
     warning.hidden = !failing && !silent;

@@ -10,7 +10,8 @@ import { ring } from "./ring.js";
 function runClock(clock) {
   // The portal's time, not this computer's; in training it is the exercise's.
   const ahead = clock.dataset.now ? Number(clock.dataset.now) - Date.now() : 0;
-  const tick = () => (clock.textContent = `${new Date(Date.now() + ahead).toISOString().slice(0, 19).replace("T", " ")} UTC`);
+  const tick = () =>
+    (clock.textContent = `${new Date(Date.now() + ahead).toISOString().slice(0, 19).replace("T", " ")} UTC`);
   tick();
   setInterval(tick, 500);
 }
@@ -21,20 +22,34 @@ if (document.getElementById("banner")) follow();
 watchUploads();
 const muted = document.getElementById("muted");
 if (muted) ring(muted);
-if (location.hash === "#chat") document.querySelector("#chat input[type=text]")?.closest("input")?.focus();
+if (location.hash === "#chat")
+  document.querySelector("#chat input[type=text]")?.closest("input")?.focus();
 const form = document.querySelector("form.compose");
 if (form instanceof HTMLFormElement) compose(form);
 const box = document.querySelector(".chart");
-if (box instanceof HTMLElement) openChart(box).then((chart) => form instanceof HTMLFormElement && drawAddress(form, chart));
+if (box instanceof HTMLElement)
+  openChart(box).then(
+    (chart) => form instanceof HTMLFormElement && drawAddress(form, chart),
+  );
 const summary = document.querySelector(".summary");
 if (summary instanceof HTMLElement) summary.focus();
 
 // Switching the theme must not reload a page on which something is being typed.
 document.querySelector("form.theme")?.addEventListener("submit", (event) => {
   const { target, submitter } = /** @type {SubmitEvent} */ (event);
-  if (!(target instanceof HTMLFormElement && submitter instanceof HTMLButtonElement)) return;
+  if (!(
+    target instanceof HTMLFormElement && submitter instanceof HTMLButtonElement
+  ))
+    return;
   event.preventDefault();
   document.documentElement.dataset.theme = submitter.value;
-  const body = new URLSearchParams([...new FormData(target, submitter)].map(([name, value]) => [name, String(value)]));
-  fetch(target.action, { method: "POST", body, redirect: "manual" }).catch(() => {});
+  const body = new URLSearchParams(
+    [...new FormData(target, submitter)].map(([name, value]) => [
+      name,
+      String(value),
+    ]),
+  );
+  fetch(target.action, { method: "POST", body, redirect: "manual" }).catch(
+    () => {},
+  );
 });

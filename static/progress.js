@@ -5,9 +5,16 @@ let bar;
 
 export function watchUploads() {
   document.addEventListener("submit", ({ target }) => {
-    if (!(target instanceof HTMLFormElement) || target.enctype !== "multipart/form-data") return;
+    if (
+      !(target instanceof HTMLFormElement) ||
+      target.enctype !== "multipart/form-data"
+    )
+      return;
     bar?.remove();
-    bar = Object.assign(document.createElement("progress"), { max: 100, ariaLabel: "The file is being taken in" });
+    bar = Object.assign(document.createElement("progress"), {
+      max: 100,
+      ariaLabel: "The file is being taken in",
+    });
     target.append(bar);
   });
   // The Back button can bring the page back as it was left.

@@ -10,7 +10,11 @@ const RADIANS = Math.PI / 180;
 export function poleOf(extent) {
   if (!extent) return 0;
   const [south, , north] = extent;
-  return north > POLAR_LATITUDE && south > 50 ? 1 : south < -POLAR_LATITUDE && north < -50 ? -1 : 0;
+  return north > POLAR_LATITUDE && south > 50
+    ? 1
+    : south < -POLAR_LATITUDE && north < -50
+      ? -1
+      : 0;
 }
 
 /**
@@ -22,12 +26,25 @@ export function crsOf(pole) {
   const projection = {
     bounds: L.bounds([-180, -180], [180, 180]),
     /** @param {L.LatLng} at */
-    project: ({ lat, lng }) => L.point((90 - pole * lat) * Math.sin(lng * RADIANS), (90 - pole * lat) * pole * Math.cos(lng * RADIANS)),
+    project: ({ lat, lng }) =>
+      L.point(
+        (90 - pole * lat) * Math.sin(lng * RADIANS),
+        (90 - pole * lat) * pole * Math.cos(lng * RADIANS),
+      ),
     /** @param {L.Point} at */
-    unproject: ({ x, y }) => L.latLng(pole * (90 - Math.hypot(x, y)), Math.atan2(x, pole * y) / RADIANS),
+    unproject: ({ x, y }) =>
+      L.latLng(
+        pole * (90 - Math.hypot(x, y)),
+        Math.atan2(x, pole * y) / RADIANS,
+      ),
   };
   const transformation = new L.Transformation(1 / 180, 0.5, 1 / 180, 0.5);
-  return Object.assign({}, L.CRS.Earth, { projection, transformation, wrapLng: undefined, infinite: true });
+  return Object.assign({}, L.CRS.Earth, {
+    projection,
+    transformation,
+    wrapLng: undefined,
+    infinite: true,
+  });
 }
 
 /**
@@ -38,7 +55,10 @@ function dense(line) {
   return line.flatMap(([lon, lat], index) => {
     const [toLon, toLat] = line[index + 1] ?? [lon, lat];
     const steps = Math.max(1, Math.ceil(Math.abs(toLon - lon) / 2));
-    return Array.from({ length: steps }, (_, step) => [lon + ((toLon - lon) * step) / steps, lat + ((toLat - lat) * step) / steps]);
+    return Array.from({ length: steps }, (_, step) => [
+      lon + ((toLon - lon) * step) / steps,
+      lat + ((toLat - lat) * step) / steps,
+    ]);
   });
 }
 
@@ -51,7 +71,10 @@ function edge(ring) {
   const lines = [];
   ring.forEach((point, index) => {
     /** @type {(axis: number, limit: number) => boolean} */
-    const along = (axis, limit) => [point, ring[index - 1]].every((end) => Math.abs(Math.abs(end[axis]) - limit) < 1e-4);
+    const along = (axis, limit) =>
+      [point, ring[index - 1]].every(
+        (end) => Math.abs(Math.abs(end[axis]) - limit) < 1e-4,
+      );
     if (index === 0 || along(0, 180) || along(1, 90)) lines.push([]);
     lines[lines.length - 1].push(point);
   });
@@ -68,7 +91,11 @@ export function partsOf(geometry) {
   switch (geometry.type) {
     case "GeometryCollection": {
       const all = geometry.geometries.map(partsOf);
-      return { fills: all.flatMap((one) => one.fills), strokes: all.flatMap((one) => one.strokes), dots: all.flatMap((one) => one.dots) };
+      return {
+        fills: all.flatMap((one) => one.fills),
+        strokes: all.flatMap((one) => one.strokes),
+        dots: all.flatMap((one) => one.dots),
+      };
     }
     case "Point":
       return { ...none, dots: [geometry.coordinates] };
@@ -79,7 +106,11 @@ export function partsOf(geometry) {
     case "MultiLineString":
       return { ...none, strokes: geometry.coordinates.map(dense) };
     default: {
-      const fills = (geometry.type === "Polygon" ? [geometry.coordinates] : geometry.coordinates).map((rings) => rings.map(dense));
+      const fills = (
+        geometry.type === "Polygon"
+          ? [geometry.coordinates]
+          : geometry.coordinates
+      ).map((rings) => rings.map(dense));
       return { ...none, fills, strokes: fills.flat().flatMap(edge) };
     }
   }

@@ -1,5 +1,10 @@
 /** What each region was last filled with, since the live one gains attributes as it is used. @type {WeakMap<Element, string>} */
-const filledWith = new WeakMap([...document.querySelectorAll("[data-follow]")].map((region) => [region, region.innerHTML]));
+const filledWith = new WeakMap(
+  [...document.querySelectorAll("[data-follow]")].map((region) => [
+    region,
+    region.innerHTML,
+  ]),
+);
 
 /**
  * @param {Response} response
@@ -17,15 +22,28 @@ export async function parse(response) {
  */
 export function swap(region, fresh) {
   const namesake = fresh.getElementById(region.id);
-  if (!namesake || (filledWith.get(region) ?? region.innerHTML) === namesake.innerHTML) return;
-  const controls = () => [...region.querySelectorAll("a, button, input, select, textarea, summary, [tabindex]")];
-  const focused = controls().find((control) => control === document.activeElement);
+  if (
+    !namesake ||
+    (filledWith.get(region) ?? region.innerHTML) === namesake.innerHTML
+  )
+    return;
+  const controls = () => [
+    ...region.querySelectorAll(
+      "a, button, input, select, textarea, summary, [tabindex]",
+    ),
+  ];
+  const focused = controls().find(
+    (control) => control === document.activeElement,
+  );
   /** @param {Element} control */
-  const identity = (control) => control.id || `${control.closest("form")?.getAttribute("action")} ${control.outerHTML}`;
+  const identity = (control) =>
+    control.id ||
+    `${control.closest("form")?.getAttribute("action")} ${control.outerHTML}`;
   const wanted = focused && identity(focused);
   filledWith.set(region, namesake.innerHTML);
   region.replaceChildren(...namesake.childNodes);
   const successor = controls().find((control) => identity(control) === wanted);
-  if (successor instanceof HTMLElement) successor.focus({ preventScroll: true });
+  if (successor instanceof HTMLElement)
+    successor.focus({ preventScroll: true });
   region.dispatchEvent(new Event("swapped", { bubbles: true }));
 }

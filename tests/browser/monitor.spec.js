@@ -1,6 +1,17 @@
-import { PASSWORD, expect, fill, inspect, open, press, test } from "./support.js";
+import {
+  PASSWORD,
+  expect,
+  fill,
+  inspect,
+  open,
+  press,
+  test,
+} from "./support.js";
 
-test("a garbled broadcast rings an alarm, and its differences are marked", async ({ portal, signIn }) => {
+test("a garbled broadcast rings an alarm, and its differences are marked", async ({
+  portal,
+  signIn,
+}) => {
   const page = await signIn(portal, "navarea");
   await open(page, "Ships");
   await page.getByText("Make a station misbehave").click();
@@ -25,7 +36,10 @@ test("a garbled broadcast rings an alarm, and its differences are marked", async
   await expect(page.locator("#banner")).toBeEmpty();
 });
 
-test("a silent station's messages go through the next gateway in one press", async ({ portal, signIn }) => {
+test("a silent station's messages go through the next gateway in one press", async ({
+  portal,
+  signIn,
+}) => {
   const admin = await signIn(portal, "admin");
   await admin.goto("/admin/gateways");
   await open(admin, "Simulated LES Alpha");
@@ -40,21 +54,35 @@ test("a silent station's messages go through the next gateway in one press", asy
   const headers = await bearer(page, "navarea");
   for (const text of ["BUOY ADRIFT.", "LIGHT UNLIT."]) {
     const area = { type: "navarea", number: 4 };
-    const data = { kind: "navigational-warning", area, series: "NAVAREA IV", text, networks: ["inmarsat-c"] };
+    const data = {
+      kind: "navigational-warning",
+      area,
+      series: "NAVAREA IV",
+      text,
+      networks: ["inmarsat-c"],
+    };
     await page.request.post("/api/v1/messages", { headers, data });
   }
   await open(page, "Ships");
   await press(page, "12 hours");
   await page.goto("/");
   await inspect(page, "watch-trouble");
-  await page.locator("#attention").getByRole("link", { name: /^NAVAREA IV/ }).first().click();
+  await page
+    .locator("#attention")
+    .getByRole("link", { name: /^NAVAREA IV/ })
+    .first()
+    .click();
   await expect(page.locator("h1")).toContainText("In trouble: not heard");
   await inspect(page, "message-trouble");
   await page.goto("/alarms");
-  await expect(page.getByRole("link", { name: "+44 20 7946 0000" })).toHaveAttribute("href", "tel:+442079460000");
+  await expect(
+    page.getByRole("link", { name: "+44 20 7946 0000" }),
+  ).toHaveAttribute("href", "tel:+442079460000");
   await inspect(page, "alarms-trouble");
   await press(page, "Send through Simulated LES Bravo");
-  await expect(page.locator("#alarms tbody tr").first()).toContainText("Over since");
+  await expect(page.locator("#alarms tbody tr").first()).toContainText(
+    "Over since",
+  );
 });
 
 /**
@@ -62,6 +90,8 @@ test("a silent station's messages go through the next gateway in one press", asy
  * @param {string} username
  */
 async function bearer(page, username) {
-  const answer = await page.request.post("/api/v1/token", { data: { username, password: PASSWORD } });
+  const answer = await page.request.post("/api/v1/token", {
+    data: { username, password: PASSWORD },
+  });
   return { authorization: `Bearer ${(await answer.json()).token}` };
 }

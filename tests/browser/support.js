@@ -17,10 +17,25 @@ export const test = base.extend({
     chmodSync(home, 0o755);
     const running = [];
     await use(async (command, ready) => {
-      const listens = command[0] === "restore" ? [] : ["--listen", "127.0.0.1:0"];
-      const words = [...command, ...listens, ...(command[0] === "simulate" ? [] : ["--data-dir", join(home, "data")])];
-      const env = { ...process.env, DATABASE_URL: "", ALLSHIPS_TRAINING_PASSWORD: PASSWORD, ALLSHIPS_LOG: "error" };
-      const child = spawn(BINARY, words, { env, stdio: ["ignore", "pipe", "inherit"] });
+      const listens =
+        command[0] === "restore" ? [] : ["--listen", "127.0.0.1:0"];
+      const words = [
+        ...command,
+        ...listens,
+        ...(command[0] === "simulate"
+          ? []
+          : ["--data-dir", join(home, "data")]),
+      ];
+      const env = {
+        ...process.env,
+        DATABASE_URL: "",
+        ALLSHIPS_TRAINING_PASSWORD: PASSWORD,
+        ALLSHIPS_LOG: "error",
+      };
+      const child = spawn(BINARY, words, {
+        env,
+        stdio: ["ignore", "pipe", "inherit"],
+      });
       running.push([child, once(child, "exit")]);
       let said = "";
       child.stdout.on("data", (chunk) => (said += chunk));
@@ -35,18 +50,28 @@ export const test = base.extend({
     rmSync(home, { recursive: true, force: true });
   },
 
-  portal: async ({ allships }, use) => use(await allships(["serve", "--training"], "is ready")),
+  portal: async ({ allships }, use) =>
+    use(await allships(["serve", "--training"], "is ready")),
 
   /** A page of its own, signed in. A script error or a breach of the content security policy fails the test. */
   signIn: async ({ browser }, use) => {
     const faults = [];
     const contexts = [];
     await use(async (portal, username, options) => {
-      const context = await browser.newContext({ baseURL: portal.url, viewport: { width: 1400, height: 900 }, ...options });
+      const context = await browser.newContext({
+        baseURL: portal.url,
+        viewport: { width: 1400, height: 900 },
+        ...options,
+      });
       contexts.push(context);
       const page = await context.newPage();
       page.on("pageerror", (fault) => faults.push(fault.message));
-      page.on("console", (line) => line.text().includes("Content Security Policy") && faults.push(line.text()));
+      page.on(
+        "console",
+        (line) =>
+          line.text().includes("Content Security Policy") &&
+          faults.push(line.text()),
+      );
       if (username) {
         await page.goto("/");
         await enter(page, username);
@@ -68,24 +93,55 @@ export async function fill(scope, fields) {
   for (const [label, value] of Object.entries(fields)) {
     const field = scope.getByLabel(label, { exact: true });
     if (value === true) await field.check();
-    else if (await field.evaluate((element) => element.tagName === "SELECT")) await field.selectOption({ label: value });
+    else if (await field.evaluate((element) => element.tagName === "SELECT"))
+      await field.selectOption({ label: value });
     else await field.fill(value);
   }
 }
 
-export const press = (scope, name) => scope.getByRole("button", { name, exact: true }).click();
-export const open = (scope, name) => scope.getByRole("link", { name, exact: true }).first().click();
+export const press = (scope, name) =>
+  scope.getByRole("button", { name, exact: true }).click();
+export const open = (scope, name) =>
+  scope.getByRole("link", { name, exact: true }).first().click();
 
 /** axe-core finds nothing and nothing spills sideways, in both themes and at telephone width. SCREENSHOTS names a folder for pictures. */
 export async function inspect(page, name) {
   const size = page.viewportSize();
-  for (const [colorScheme, viewport] of [["dark", { width: 375, height: 750 }], ["light", size]]) {
+  for (const [colorScheme, viewport] of [
+    ["dark", { width: 375, height: 750 }],
+    ["light", size],
+  ]) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize(viewport);
     await page.evaluate(() => globalThis.scrollTo(0, 0));
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().withTags(["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]).analyze();
-    if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${colorScheme}.png`), fullPage: true });
-    expect.soft(violations.map(({ id, nodes }) => `${name} ${id}: ${nodes[0].html.slice(0, 200)}`)).toEqual([]);
-    expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), `${name} is too wide`).toBeLessThanOrEqual(viewport.width);
+    const { violations } = await new AxeBuilder({ page })
+      .setLegacyMode()
+      .withTags([
+        "wcag2a",
+        "wcag2aa",
+        "wcag21a",
+        "wcag21aa",
+        "wcag22aa",
+        "best-practice",
+      ])
+      .analyze();
+    if (process.env.SCREENSHOTS)
+      await page.screenshot({
+        path: join(process.env.SCREENSHOTS, `${name}-${colorScheme}.png`),
+        fullPage: true,
+      });
+    expect
+      .soft(
+        violations.map(
+          ({ id, nodes }) => `${name} ${id}: ${nodes[0].html.slice(0, 200)}`,
+        ),
+      )
+      .toEqual([]);
+    expect
+      .soft(
+        await page.evaluate(() => document.documentElement.scrollWidth),
+        `${name} is too wide`,
+      )
+      .toBeLessThanOrEqual(viewport.width);
   }
 }
