@@ -1,5 +1,6 @@
 //! One line makes a portal and a user, and the user makes the requests.
 
+mod exercise;
 mod user;
 
 use std::io::{BufRead, BufReader, Write};
@@ -100,16 +101,10 @@ pub fn launch(command: &mut Command, ready: &str) -> (Child, String) {
 
 impl Portal {
     /// In training, with the exercise clock at 03:00 on the next 10 March.
-    /// Series and reports start again at New Year, which a test would otherwise cross when run in December.
     pub async fn training() -> Self {
-        let portal = Self::start(&["--training"]);
+        let portal = Self::start_in(exercise::home().await, &["--training"]);
         let now = portal.advance(0).await;
-        let march = |year| {
-            time::macros::datetime!(2000-03-10 3:00 UTC)
-                .replace_year(year)
-                .unwrap()
-        };
-        let start = march(now.year() + i32::from(march(now.year()) <= now));
+        let start = now.replace_time(time::macros::time!(3:00));
         portal.advance((start - now).whole_seconds() + 1).await;
         portal
     }
