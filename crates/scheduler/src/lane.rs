@@ -1,5 +1,5 @@
-//! One connection to one gateway, working through its jobs one at a time. It reports what the gateway said, and
-//! `life` decides what follows.
+//! One connection to one gateway, working through its jobs one at a time. It reports what the
+//! gateway said, and `life` decides what follows.
 
 use std::pin::pin;
 use std::task::Poll;
@@ -40,7 +40,8 @@ enum Reply {
 }
 
 impl Lane {
-    /// An express lane carries only distress, so that no long text or stalled dialogue stands in its way.
+    /// An express lane carries only distress, so that no long text or stalled dialogue stands in
+    /// its way.
     pub fn new(store: Store, wiring: Wiring, gateway: Uuid, is_express: bool) -> Self {
         Self {
             store,
@@ -74,7 +75,8 @@ impl Lane {
         let mut line = self.open_line(job.revision).await?;
         loop {
             let held = job.clone();
-            // If the job is lost, the line is dropped with it: nobody knows what state the dialogue is in.
+            // If the job is lost, the line is dropped with it: nobody knows what state the dialogue
+            // is in.
             let Some(reply) =
                 while_held(&store, &held, claimed_at, self.speak(&mut line, &mut job)).await
             else {
@@ -197,7 +199,7 @@ impl Lane {
         loop {
             match self.try_to_record(line, job, reply, answered_at).await {
                 Err(fault) if fault.is_outage() && !stopping.is_cancelled() => {
-                    tokio::time::sleep(OUTAGE_PAUSE).await
+                    tokio::time::sleep(OUTAGE_PAUSE).await;
                 }
                 recorded => return recorded,
             }
@@ -228,7 +230,7 @@ impl Lane {
         let changed = queue::settle(store, job, &line.name, answer).await?;
         match (answer, &changed) {
             (Answer::Taken(Some(reference)), None) => {
-                queue::late_receipt(store, job, reference, answered_at).await?
+                queue::late_receipt(store, job, reference, answered_at).await?;
             }
             (Answer::NotTaken(why), Some(changed)) => {
                 let until = changed.row.life.due_at.unwrap_or(answered_at);
@@ -254,8 +256,9 @@ impl Lane {
     }
 }
 
-/// Runs the work while renewing the lease, and drops it if the job is lost. The time is looked at before every step,
-/// so that a node woken from a freeze says nothing more to the station until it knows that the job is still its own.
+/// Runs the work while renewing the lease, and drops it if the job is lost. The time is looked at
+/// before every step, so that a node woken from a freeze says nothing more to the station until it
+/// knows that the job is still its own.
 async fn while_held<T>(
     store: &Store,
     job: &Job,
@@ -286,7 +289,8 @@ async fn while_held<T>(
     }
 }
 
-/// A gateway can say that it has stopped a broadcast and go on repeating it, so one that can be asked is asked.
+/// A gateway can say that it has stopped a broadcast and go on repeating it, so one that can be
+/// asked is asked.
 async fn stop_and_look(
     adapter: &mut dyn Gateway,
     reference: &str,

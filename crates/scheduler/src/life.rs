@@ -1,7 +1,8 @@
-//! A broadcast's life: one pure function, from a state, an event and the time to a state and actions.
+//! A broadcast's life: one pure function, from a state, an event and the time to a state and
+//! actions.
 //!
-//! Nothing else decides what becomes of a broadcast. `queue` stores the result, and `lane` carries out the tasks.
-//! `life/search.rs` explores every order of events up to a bound.
+//! Nothing else decides what becomes of a broadcast. `queue` stores the result, and `lane` carries
+//! out the tasks. `life/search.rs` explores every order of events up to a bound.
 
 mod event;
 mod record;
@@ -57,8 +58,8 @@ pub(crate) fn step(life: &Life, event: &Event, now: OffsetDateTime) -> Result<St
     })
 }
 
-/// Whether the other network of a standby group takes this broadcast over. If so, this one gets `Relieved`, and the
-/// others get `Called`.
+/// Whether the other network of a standby group takes this broadcast over. If so, this one gets
+/// `Relieved`, and the others get `Called`.
 pub(crate) fn hand_over<'a>(caller: &Life, others: impl IntoIterator<Item = &'a Life>) -> bool {
     let can_take_over = |other: &Life| match other.role {
         Role::Reserve => !(caller.state == State::Failed && is_refused_for_good(other)),
@@ -75,7 +76,8 @@ pub(crate) fn hand_over<'a>(caller: &Life, others: impl IntoIterator<Item = &'a 
         && others.all(can_take_over)
 }
 
-/// Whose are the references that a gateway holds for this broadcast's text, and that no broadcast answers for?
+/// Whose are the references that a gateway holds for this broadcast's text, and that no broadcast
+/// answers for?
 pub(crate) fn whose(
     life: &Life,
     mut unclaimed: Vec<String>,
@@ -225,7 +227,8 @@ impl Change {
         Ok(())
     }
 
-    /// What needs no gateway. It follows every event, so that none can bring a cancelled broadcast back.
+    /// What needs no gateway. It follows every event, so that none can bring a cancelled broadcast
+    /// back.
     fn let_time_pass(&mut self) {
         let life = &self.life;
         if life.claim.is_some() || life.is_over() {
@@ -286,22 +289,14 @@ impl Change {
                 self.fault("Not sent: the provider is suspended or revoked.");
             }
             State::Queued if !gateway_is_enabled => self.try_again("The gateway is switched off."),
-            State::Queued => match self.next_slot_if_missed() {
-                Some(next) => {
-                    let when = sheet::show_time(next);
-                    self.note(
-                        "queued",
-                        format!("Its scheduled time has passed. It goes at the next: {when} UTC."),
-                    );
-                    self.life.start_at = next;
-                    self.life.due_at = Some(next);
+            State::Queued => {
+                if let Some(next) = self.next_slot_if_missed() {
+                    return self.wait_for_slot(next);
                 }
-                None => {
-                    self.life.state = State::Sending;
-                    self.life.submission = Some(claim);
-                    self.begin(claim, Task::Submit);
-                }
-            },
+                self.life.state = State::Sending;
+                self.life.submission = Some(claim);
+                self.begin(claim, Task::Submit);
+            }
             State::Accepted if is_cancelled => {
                 self.life.state = State::Cancelling;
                 self.begin(claim, Task::Stop);
@@ -322,6 +317,14 @@ impl Change {
         self.actions.push(Action::Do(task));
     }
 
+    fn wait_for_slot(&mut self, next: OffsetDateTime) {
+        let when = sheet::show_time(next);
+        let detail = format!("Its scheduled time has passed. It goes at the next: {when} UTC.");
+        self.note("queued", detail);
+        self.life.start_at = next;
+        self.life.due_at = Some(next);
+    }
+
     fn next_slot_if_missed(&self) -> Option<OffsetDateTime> {
         let life = &self.life;
         let is_missed = life.terms.keeps_slot && self.now - life.start_at > SLOT_GRACE;
@@ -332,7 +335,8 @@ impl Change {
         times.next().filter(|_| is_missed)
     }
 
-    /// The old copy has used up its repeats. It is stopped all the same, and the new one does not wait for that.
+    /// The old copy has used up its repeats. It is stopped all the same, and the new one does not
+    /// wait for that.
     fn renew(&mut self) {
         self.note(
             "queued",
@@ -365,12 +369,15 @@ impl Change {
             Answer::Lost(why) => self.answer_lost(&format!("{gateway}: {why}")),
 
             Answer::Found(reference) => {
-                self.note("accepted", format!("Asked again, {gateway} holds it as {reference}."));
+                self.note(
+                    "accepted",
+                    format!("Asked again, {gateway} holds it as {reference}."),
+                );
                 self.life.reference = Some(reference.clone());
                 self.accept(self.life.sent_at.unwrap_or(self.now));
             }
             Answer::Twins(references) => self.twins(gateway, references),
-            Answer::TwinUnderWay => self.ask_again(format!("{gateway} is busy with another copy of the same text.")),
+            Answer::TwinUnderWay => self.ask_again(format!("{gateway} is busy with another copy.")),
             Answer::NeverTaken => self.not_held(gateway, false),
             Answer::NotHeld => self.not_held(gateway, true),
             Answer::CannotBeAsked => self.cannot_be_asked(claim, gateway),
@@ -378,13 +385,18 @@ impl Change {
 
             Answer::Stopped => self.stopped(gateway),
             Answer::StopHandedOver => self.fault(format!(
-                "The cancellation was handed over to {gateway}, which does not answer. Ask the station whether it has stopped."
+                "The cancellation was handed over to {gateway}, which does not answer. \
+                 Ask the station whether it has stopped."
             )),
             Answer::CannotBeStopped => self.fault(format!(
-                "{gateway} gave no reference, so it cannot be cancelled from here. Telephone the station."
+                "{gateway} gave no reference, so it cannot be cancelled from here. \
+                 Telephone the station."
             )),
             Answer::StopRefused(words) if self.life.hearsay => {
-                self.doubt_hearsay(format!("{gateway} has not stopped it, and the reference may be wrong: {words}"));
+                self.doubt_hearsay(format!(
+                    "{gateway} has not stopped it. The reference may be wrong: \
+                     {words}"
+                ));
             }
             Answer::StopRefused(why) | Answer::StopFailed(why) => {
                 self.ask_again(format!("{gateway} has not stopped it: {why}"));
@@ -400,7 +412,8 @@ impl Change {
         }
     }
 
-    /// It settles only the doubt about that very submission. A later one may have left a copy of its own.
+    /// It settles only the doubt about that very submission. A later one may have left a copy of
+    /// its own.
     fn late_receipt(
         &mut self,
         claim: Uuid,
@@ -495,7 +508,8 @@ impl Change {
                 life.losses
             )
         });
-        // An earlier copy that ends by itself does no harm, and may be the one that ships hear first.
+        // An earlier copy that ends by itself does no harm, and may be the one that ships hear
+        // first.
         if life.role == Role::Surplus && life.terms.is_endless() {
             life.cancel_at = earliest([life.cancel_at, Some(self.now)]);
         }
@@ -588,7 +602,8 @@ impl Change {
         if self.life.role == Role::Surplus {
             return self.end(State::Finished);
         }
-        // A reservation has been withdrawn by now, so only a submission without one can still arrive.
+        // A reservation has been withdrawn by now, so only a submission without one can still
+        // arrive.
         if self.life.terms.is_endless() && self.life.reference.is_none() {
             self.life.fault = None;
             self.leave_behind(
@@ -598,13 +613,17 @@ impl Change {
         }
         self.life.possible_duplicate |= may_have_gone;
         self.try_again(if may_have_gone {
-            format!("Asked again, {gateway} does not hold it. It may have gone out, so ships may print it twice.")
+            format!(
+                "Asked again, {gateway} does not hold it. \
+                 It may have gone out, so ships may print it twice."
+            )
         } else {
             format!("Asked again, {gateway} never took it.")
         });
     }
 
-    /// Nobody can tell which copy is which, so all are stopped. After that, what is owed is not held, and goes again.
+    /// Nobody can tell which copy is which, so all are stopped. After that, what is owed is not
+    /// held, and goes again.
     fn twins(&mut self, gateway: &str, references: &[String]) {
         let life = &self.life;
         if life.role == Role::Surplus && !life.terms.is_endless() && !life.is_cancelled_by(self.now)
@@ -633,8 +652,8 @@ impl Change {
             self.life.due_at = self.life.cancel_at;
             if self.life.role == Role::Main {
                 self.fault(format!(
-                    "{gateway}'s answer was lost, and it cannot be asked. Telephone the station for the reference: \
-                     a second copy would repeat for ever."
+                    "{gateway}'s answer was lost, and it cannot be asked. Telephone the station \
+                     for the reference: a second copy would repeat for ever."
                 ));
             }
         }
@@ -642,7 +661,8 @@ impl Change {
 
     fn enquiry_failed(&mut self, gateway: &str, why: &str) {
         let life = &self.life;
-        // With one gateway there is nothing to gain by not waiting for it, unless it is only its list that fails.
+        // With one gateway there is nothing to gain by not waiting for it, unless it is only its
+        // list that fails.
         let is_worth_doubling = life.terms.is_distress()
             || life.terms.has_another_way()
             || (life.reference.is_none() && life.attempts >= 3);
@@ -673,7 +693,8 @@ impl Change {
 
 /// Earlier copies.
 impl Change {
-    /// The copy that the gateway has, or may have, becomes a broadcast of its own, so that this one can go again.
+    /// The copy that the gateway has, or may have, becomes a broadcast of its own, so that this one
+    /// can go again.
     fn leave_behind(&mut self, cancel_at: Option<OffsetDateTime>, due_at: OffsetDateTime) {
         let mut copy = self.life.clone();
         copy.due_at = Some(due_at);
@@ -730,7 +751,7 @@ impl Change {
             match self.life.state {
                 State::Accepted => self.life.due_at = self.next_duty(),
                 State::Unconfirmed | State::Cancelling => {
-                    self.life.due_at = earliest([self.life.due_at, at])
+                    self.life.due_at = earliest([self.life.due_at, at]);
                 }
                 _ => {}
             }
@@ -800,7 +821,7 @@ impl Change {
                 ));
             }
             State::Accepted if fate == Fate::Finished && !life.terms.is_endless() => {
-                self.end(State::Finished)
+                self.end(State::Finished);
             }
             State::Accepted if !has_run_its_course => {
                 self.note(
@@ -841,7 +862,8 @@ impl Change {
         let is_unclaimed = self.life.claim.is_none();
         match decision {
             Decision::SendAgain => {
-                // Where nobody can be asked, the operator has telephoned, and the station does not have it.
+                // Where nobody can be asked, the operator has telephoned, and the station does not
+                // have it.
                 let is_settled = state == State::Unconfirmed
                     && is_unclaimed
                     && self.life.due_at == self.life.cancel_at;
@@ -934,7 +956,8 @@ impl Change {
         Ok(())
     }
 
-    /// Ships have missed a scheduled broadcast, so it goes once now, and the repeats keep to the published times.
+    /// Ships have missed a scheduled broadcast, so it goes once now, and the repeats keep to the
+    /// published times.
     fn catch_up(&mut self) {
         let mut terms = self.life.terms.clone();
         terms.repetition = Repetition::ONCE;

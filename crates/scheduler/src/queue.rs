@@ -1,5 +1,5 @@
-//! The queue is the `broadcasts` table. This module loads rows, asks `life::step` what becomes of them, and stores
-//! the result. Its SQL decides nothing.
+//! The queue is the `broadcasts` table. This module loads rows, asks `life::step` what becomes of
+//! them, and stores the result. Its SQL decides nothing.
 
 mod claim;
 mod decide;

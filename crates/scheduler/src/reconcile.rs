@@ -1,4 +1,5 @@
-//! Asks each gateway from time to time whether it is up, and compares what it holds with what it should.
+//! Asks each gateway from time to time whether it is up, and compares what it holds with what it
+//! should.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -18,7 +19,8 @@ const FIRST_ROUND: Duration = Duration::seconds(30);
 const SLOW_ROUND: std::time::Duration = std::time::Duration::from_secs(1);
 /// A gateway may take a moment to list what it has accepted.
 const SETTLING: Duration = Duration::MINUTE;
-/// After this long, a reference that we have cancelled may have been given to somebody else's message.
+/// After this long, a reference that we have cancelled may have been given to somebody else's
+/// message.
 const CANCELLED_KEPT: Duration = Duration::days(30);
 
 pub struct Reconciler {
@@ -29,7 +31,8 @@ pub struct Reconciler {
 
 struct LastRound {
     by_portal_clock: OffsetDateTime,
-    /// By the real clock. After a slow round, it keeps an exercise from waiting at every step for a silent gateway.
+    /// By the real clock. After a slow round, it keeps an exercise from waiting at every step for a
+    /// silent gateway.
     rests_until: Instant,
 }
 
@@ -89,7 +92,8 @@ impl Holdings {
                 .iter()
                 .find(|reference| !fates.contains_key(*reference))
             {
-                // A gateway that can be asked must account for each, or its broadcasts would pass for sound.
+                // A gateway that can be asked must account for each, or its broadcasts would pass
+                // for sound.
                 Some(unaccounted) => adapter.fate(unaccounted).await.err(),
                 None => None,
             },
@@ -118,7 +122,8 @@ impl Holdings {
         Ok(fault)
     }
 
-    /// Those of these references whose latest broadcast was already cancelled when the gateway was asked.
+    /// Those of these references whose latest broadcast was already cancelled when the gateway was
+    /// asked.
     async fn cancelled_among(&self, store: &Store, references: &[String]) -> Result<Vec<Holding>> {
         let cancelled = sqlx::query_as!(
             Holding,

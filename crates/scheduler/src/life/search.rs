@@ -1,7 +1,7 @@
 //! Every order of events, up to a number of faults, against four promises and the alarm rule.
 //!
-//! `SEARCH_FAULTS` raises the bound. Each mistake that release 0.1.0 made is put back in turn, to show that the search
-//! would find it.
+//! `SEARCH_FAULTS` raises the bound. Each mistake that release 0.1.0 made is put back in turn, to
+//! show that the search would find it.
 
 mod world;
 
@@ -73,7 +73,7 @@ impl Mistake {
         let mut step = step(life, &event, now)?;
         match (self, event) {
             (Self::HearsayIsTrusted, Event::Decided(Decision::Adopt(_))) => {
-                step.life.hearsay = false
+                step.life.hearsay = false;
             }
             (
                 Self::OneRefusalIsFinal,
@@ -87,7 +87,7 @@ impl Mistake {
                 step.life.due_at = None;
             }
             (Self::QueuedNeverRings, _) if step.life.state == State::Queued => {
-                step.life.overdue_at = None
+                step.life.overdue_at = None;
             }
             _ => {}
         }
@@ -122,7 +122,8 @@ fn broken_in(world: &World, scenario: &Scenario) -> Option<Broken> {
     {
         return Some(Broken::CancelledWhileHeld);
     }
-    // For distress, and on an operator's order, it goes again before the first copy is known to have stopped.
+    // For distress, and on an operator's order, it goes again before the first copy is known to
+    // have stopped.
     let may_overlap = world.was_rerouted || scenario.priority == Priority::Distress;
     if endless_copies(world) > 1 && !may_overlap {
         return Some(Broken::SecondEndlessCopy);
@@ -169,7 +170,8 @@ fn is_right(world: &World, scenario: &Scenario) -> bool {
         return world.live_copies().next().is_none()
             && world.rows.iter().all(|row| row.life.is_over());
     }
-    // Somebody has said that a station which cannot be asked holds it, and nothing can show otherwise.
+    // Somebody has said that a station which cannot be asked holds it, and nothing can show
+    // otherwise.
     if world
         .rows
         .iter()

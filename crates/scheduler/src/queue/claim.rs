@@ -24,7 +24,8 @@ pub(crate) struct Job {
     pub header: Header,
     pub text: String,
     pub detail: Detail,
-    /// The gateway has since given its reference to another broadcast, so it holds this one no more.
+    /// The gateway has since given its reference to another broadcast, so it holds this one no
+    /// more.
     pub is_reused: bool,
     /// Of the settings, so that a lane knows when its connection is out of date.
     pub revision: i64,
@@ -99,7 +100,8 @@ pub(crate) async fn due_gateways(store: &Store) -> Result<Vec<DueLane>> {
         DueLane,
         r#"select g.id as gateway, lane.is_express as "is_express!"
            from gateways g
-           cross join (values (3, true), (3, false), (2, false), (1, false)) lane (priority, is_express)
+           cross join (values (3, true), (3, false), (2, false), (1, false))
+               lane (priority, is_express)
            cross join lateral (
                select
                from broadcasts

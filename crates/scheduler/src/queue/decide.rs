@@ -11,8 +11,8 @@ use crate::life::{Decision, Event, Unfit};
 
 const LONGEST_REFERENCE: usize = 64;
 
-/// A broadcast that is being sent keeps its claim, and its cancellation falls due when the reference is known.
-/// Returns the gateways that have work.
+/// A broadcast that is being sent keeps its claim, and its cancellation falls due when the
+/// reference is known. Returns the gateways that have work.
 pub async fn cancel(
     tx: &mut PgConnection,
     message: Uuid,
@@ -22,7 +22,8 @@ pub async fn cancel(
     set_cancellation(tx, message, Some(at), now).await
 }
 
-/// Takes back a cancellation whose time has not come. The message then ends at `expires_at`, if at all.
+/// Takes back a cancellation whose time has not come. The message then ends at `expires_at`, if at
+/// all.
 pub async fn uncancel(
     tx: &mut PgConnection,
     message: Uuid,
@@ -60,7 +61,8 @@ pub async fn reroute(tx: &mut PgConnection, broadcast: Uuid, now: OffsetDateTime
     decide(tx, broadcast, Decision::Reroute, now).await
 }
 
-/// An unconfirmed broadcast is said to be on the air under this reference, and can now be cancelled.
+/// An unconfirmed broadcast is said to be on the air under this reference, and can now be
+/// cancelled.
 pub async fn adopt(tx: &mut PgConnection, broadcast: Uuid, reference: &str) -> Result<()> {
     check_reference(tx, broadcast, reference).await?;
     let now = portal_time(tx).await?;
@@ -72,13 +74,15 @@ pub async fn give_up(tx: &mut PgConnection, broadcast: Uuid, now: OffsetDateTime
     decide(tx, broadcast, Decision::GiveUp, now).await
 }
 
-/// A receiver has heard an unconfirmed broadcast, on a gateway whose references receivers do not show.
+/// A receiver has heard an unconfirmed broadcast, on a gateway whose references receivers do not
+/// show.
 pub async fn confirm(tx: &mut PgConnection, broadcast: Uuid) -> Result<()> {
     let now = portal_time(tx).await?;
     decide(tx, broadcast, Decision::Confirm, now).await
 }
 
-/// It is still heard after the gateway said that it had stopped it. `reference` is the one that it is heard under.
+/// It is still heard after the gateway said that it had stopped it. `reference` is the one that it
+/// is heard under.
 pub async fn cancel_again(
     tx: &mut PgConnection,
     broadcast: Uuid,
@@ -118,7 +122,8 @@ async fn decide(
         let reason = match unfit {
             Unfit::MovedOn => "This broadcast has changed meanwhile. Look at its state again.",
             Unfit::NoOtherGateway => {
-                "No other gateway of the route can carry this. Send it again, or telephone the station."
+                "No other gateway of the route can carry this. Send it again, or \
+                 telephone the station."
             }
         };
         Error::Conflict(reason.into())

@@ -1,5 +1,5 @@
--- The most pressing broadcast that is due at gateway $1 at the time $3, among the priorities $2 and other than $4.
--- With $5, earlier copies are left to the other lane.
+-- The most pressing broadcast that is due at gateway $1 at the time $3, among the priorities $2 and
+-- other than $4. With $5, earlier copies are left to the other lane.
 with next as (
     select due.id
     from unnest($2::smallint[]) wanted

@@ -179,7 +179,8 @@ pub(crate) async fn apply(
     save(tx, changes, now).await
 }
 
-/// Gives a broadcast to the other network of its standby group, if that can take it. Returns all that changed.
+/// Gives a broadcast to the other network of its standby group, if that can take it. Returns all
+/// that changed.
 pub(super) async fn call_standby(
     tx: &mut PgConnection,
     caller: &Row,

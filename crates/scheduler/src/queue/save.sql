@@ -1,6 +1,6 @@
--- The one statement that changes a broadcast. $1 the new states, $2 the broadcasts to add, $3 the notes for the
--- timeline, $4 the time, $5 the lease in seconds. A row that has changed since it was read, or is being changed, is
--- left out, and so is all that came of it.
+-- The one statement that changes a broadcast. $1 the new states, $2 the broadcasts to add, $3 the
+-- notes for the timeline, $4 the time, $5 the lease in seconds. A row that has changed since it was
+-- read, or is being changed, is left out, and so is all that came of it.
 with unchanged as (
     select new.*
     from jsonb_populate_recordset(null::broadcasts, $1) new
@@ -50,7 +50,8 @@ with unchanged as (
 ), noted as (
     insert into events (message_id, broadcast_id, at, kind, detail)
     select saved.message_id, saved.id, $4, note.kind, note.detail
-    from rows from (jsonb_to_recordset($3) as (id uuid, kind text, detail text)) with ordinality note
+    from rows from (jsonb_to_recordset($3) as (id uuid, kind text, detail text))
+        with ordinality note
     join saved using (id)
     order by note.ordinality
 )

@@ -10,7 +10,8 @@ use super::Job;
 use super::rows::{self, Changed};
 use crate::life::{self, Answer, Event, Twins};
 
-/// A station uses its references again, so only the recent ones of broadcasts that are over count as theirs.
+/// A station uses its references again, so only the recent ones of broadcasts that are over count
+/// as theirs.
 const REFERENCES_KEPT: Duration = Duration::days(3);
 const MOST_POSTPONED: i64 = 1000;
 
@@ -97,7 +98,8 @@ async fn whose(
         return Ok(Answer::Found(reservation.clone()));
     }
     lock_references(tx, life.gateway).await?;
-    // Before the references: a twin that is settled between the two statements is then seen by one of them.
+    // Before the references: a twin that is settled between the two statements is then seen by one
+    // of them.
     let twins = sqlx::query_file_as!(
         Twins,
         "src/queue/twins.sql",
@@ -145,7 +147,8 @@ pub(crate) async fn known_references(
     Ok(references.fetch_all(connection).await?)
 }
 
-/// A reference that came after the job was taken back. Some broadcast must answer for it, or it would repeat for ever.
+/// A reference that came after the job was taken back. Some broadcast must answer for it, or it
+/// would repeat for ever.
 pub(crate) async fn late_receipt(
     store: &Store,
     job: &Job,
@@ -186,7 +189,8 @@ pub(crate) async fn late_receipt(
     follow_up(store, &changes).await
 }
 
-/// What waits behind a job whose gateway is down goes with it, so that each need not find that out by itself.
+/// What waits behind a job whose gateway is down goes with it, so that each need not find that out
+/// by itself.
 pub(crate) async fn postpone_others(
     store: &Store,
     job: &Job,

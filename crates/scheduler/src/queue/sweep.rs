@@ -1,4 +1,5 @@
-//! The changes that no lane brings about: leases that ran out, repeats that ended, and what was cancelled before it went.
+//! The changes that no lane brings about: leases that ran out, repeats that ended, and what was
+//! cancelled before it went.
 
 use sqlx::types::Json;
 use store::{Result, Store};

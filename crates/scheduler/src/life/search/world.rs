@@ -1,4 +1,5 @@
-//! A small world round `step`: the broadcasts of one message, their lanes, and far ends that follow their manuals.
+//! A small world round `step`: the broadcasts of one message, their lanes, and far ends that follow
+//! their manuals.
 
 use egc::{Priority, Repetition};
 use gateway::{Fate, Network};
@@ -195,7 +196,7 @@ impl World {
                 Some(Talk::ToSay(_)) => moves.push(Move::Speak(place, None)),
                 Some(_) => moves.push(Move::Settle(place)),
                 None if row.life.due_at.is_some_and(|at| at <= self.now) => {
-                    moves.push(Move::Claim(place))
+                    moves.push(Move::Claim(place));
                 }
                 None => {}
             }
@@ -304,13 +305,13 @@ impl World {
         match next {
             Move::Claim(place) => self.tell(scenario, place, claimed(place, true, true)),
             Move::ClaimWhileSuspended(place) => {
-                self.tell(scenario, place, claimed(place, false, true))
+                self.tell(scenario, place, claimed(place, false, true));
             }
             Move::ClaimWhileSwitchedOff(place) => {
-                self.tell(scenario, place, claimed(place, true, false))
+                self.tell(scenario, place, claimed(place, true, false));
             }
             Move::Speak(place, mishap) => {
-                self.rows[place].talk = Some(self.speak(scenario, place, mishap))
+                self.rows[place].talk = Some(self.speak(scenario, place, mishap));
             }
             Move::Settle(place) => self.settle(scenario, place),
             Move::LoseLease(place) => self.tell(scenario, place, Event::LeaseLost),
