@@ -36,7 +36,7 @@ pub struct Opening<'a> {
 #[derive(Template)]
 #[template(path = "form/field.html")]
 pub struct Field<'a> {
-    control: &'static str,
+    control: Control,
     id: String,
     name: String,
     label: String,
@@ -51,6 +51,36 @@ pub struct Field<'a> {
     autocomplete: &'static str,
     rows: usize,
     focused: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Control {
+    Text,
+    Password,
+    File,
+    Lines,
+    Select,
+    Radios,
+    /// One box.
+    Tick,
+    /// A box for each choice.
+    Ticks,
+    /// No control, only problems.
+    Absent,
+}
+
+impl Control {
+    /// The `type` of its `<input>`, for those that have one.
+    fn input_type(self) -> &'static str {
+        match self {
+            Self::Text => "text",
+            Self::Password => "password",
+            Self::File => "file",
+            Self::Radios => "radio",
+            Self::Tick | Self::Ticks => "checkbox",
+            Self::Lines | Self::Select | Self::Absent => "",
+        }
+    }
 }
 
 impl HtmlSafe for Opening<'_> {}
@@ -78,7 +108,7 @@ impl Viewer {
         }
     }
 
-    /// A form whose values and problems are worked out elsewhere, and whose problems offer their fixes.
+    /// A form whose values and problems are worked out elsewhere. Its problems offer their fixes.
     pub fn form_of<'a>(
         &'a self,
         action: &str,
@@ -117,17 +147,16 @@ impl<'a> Form<'a> {
         !self.problems.is_empty()
     }
 
-    fn field(&self, control: &'static str, name: impl Display, label: impl Display) -> Field<'a> {
+    fn field(&self, control: Control, name: impl Display, label: impl Display) -> Field<'a> {
         let name = name.to_string();
+        let id = format!("{}-{name}", self.action.replace('/', "-"));
         Field {
             control,
-            id: format!("{}-{name}", self.action.replace('/', "-"))
-                .trim_start_matches('-')
-                .into(),
+            id: id.trim_start_matches('-').into(),
             typed: self
                 .typed
                 .map(|typed| typed.get(&name))
-                .filter(|_| control != "password"),
+                .filter(|_| control != Control::Password),
             problems: self
                 .problems
                 .iter()
@@ -148,7 +177,7 @@ impl<'a> Form<'a> {
     }
 
     pub fn text(&self, name: impl Display, label: impl Display) -> Field<'a> {
-        self.field("text", name, label)
+        self.field(Control::Text, name, label)
     }
 
     pub fn time(&self, name: &str, label: &str) -> Field<'a> {
@@ -158,23 +187,23 @@ impl<'a> Form<'a> {
     }
 
     pub fn password(&self, name: &str, label: &str) -> Field<'a> {
-        self.field("password", name, label)
+        self.field(Control::Password, name, label)
             .autocomplete("new-password")
     }
 
     pub fn file(&self, name: &str, label: &str) -> Field<'a> {
-        self.field("file", name, label)
+        self.field(Control::File, name, label)
     }
 
     pub fn lines(&self, name: &str, label: &str, rows: usize) -> Field<'a> {
         Field {
             rows,
-            ..self.field("textarea", name, label)
+            ..self.field(Control::Lines, name, label)
         }
     }
 
     pub fn tick(&self, name: &str, label: impl Display) -> Field<'a> {
-        self.field("tick", name, label)
+        self.field(Control::Tick, name, label)
     }
 
     pub fn select(
@@ -185,27 +214,27 @@ impl<'a> Form<'a> {
     ) -> Field<'a> {
         Field {
             choices: choices.borrow().clone(),
-            ..self.field("select", name, label)
+            ..self.field(Control::Select, name, label)
         }
     }
 
     pub fn radios(&self, name: &str, label: &str, choices: impl Borrow<Choices>) -> Field<'a> {
         Field {
-            control: "radio",
+            control: Control::Radios,
             ..self.select(name, label, choices)
         }
     }
 
     pub fn ticks(&self, name: &str, label: &str, choices: impl Borrow<Choices>) -> Field<'a> {
         Field {
-            control: "checkbox",
+            control: Control::Ticks,
             ..self.select(name, label, choices)
         }
     }
 
     /// Only the problems under a name that no one control has.
     pub fn problems(&self, name: &str) -> Field<'a> {
-        self.field("none", name, "")
+        self.field(Control::Absent, name, "")
     }
 }
 
@@ -288,10 +317,18 @@ impl Field<'_> {
 
     fn has(&self, value: &str) -> bool {
         self.current() == value
-            || (self.control == "checkbox" && self.current().split(' ').any(|one| one == value))
+            || (self.control == Control::Ticks && self.current().split(' ').any(|one| one == value))
     }
 
     fn is_wrong(&self) -> bool {
         self.problems.iter().any(|problem| problem.is_error())
+    }
+
+    /// The part of the field that a problem's fix replaces.
+    fn place_of(problem: &Problem) -> String {
+        match &problem.span {
+            Some(span) => format!("{}-{}", span.start, span.end),
+            None => "all".into(),
+        }
     }
 }
