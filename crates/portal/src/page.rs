@@ -195,11 +195,25 @@ pub fn typed(visit: &Visit) -> Vec<(String, String)> {
         .collect()
 }
 
+/// In place of the page that was asked for. A posted form rides along, and is offered again afterwards.
+fn interrupt(visit: &Visit, words: &str) -> Result<String> {
+    let carry = form_urlencoded::Serializer::new(String::new())
+        .extend_pairs(typed(visit))
+        .finish();
+    let words = if visit.uri.path() == "/" && visit.cookie("session").is_none() {
+        ""
+    } else {
+        words
+    };
+    let next = visit.uri.path_and_query().map_or("/", |path| path.as_str());
+    render!(visit, "sign-in.html", words: &'a str = words, next: &'a str = next, carry: &'a str = &carry)
+}
+
 pub async fn failure(visit: &Visit, fault: &Error) -> Response {
     let (status, title, words) = explain(fault);
     let content = || -> Result<String> {
         if status == StatusCode::UNAUTHORIZED {
-            return crate::pages::sign_in::interrupt(visit, &words);
+            return interrupt(visit, &words);
         }
         // Another site's form is never offered for sending again.
         let typed = if visit.check_origin().is_ok() {

@@ -29,7 +29,12 @@ pub fn routes(is_training: bool) -> crate::web::Routes {
     let routes = office::routes();
 
     // accounts and administration
-    let routes = routes;
+    let routes = routes
+        .merge(account::routes())
+        .merge(audit::routes())
+        .merge(people::routes())
+        .merge(sign_in::routes())
+        .merge(banner::routes());
     // .
 
     // the desk
@@ -49,12 +54,7 @@ pub fn routes(is_training: bool) -> crate::web::Routes {
 
 pub fn old_routes(routes: &mut Routes, training: bool) {
     // accounts and administration
-    account::routes(routes);
     admin::routes(routes);
-    audit::routes(routes);
-    people::routes(routes);
-    sign_in::routes(routes);
-    banner::routes(routes);
     // .
 
     // the desk

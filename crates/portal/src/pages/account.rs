@@ -2,70 +2,113 @@
 
 use accounts::second_factor::{self, Enrolment};
 use accounts::sessions::{self, Session};
+use accounts::{Actor, password};
+use askama::Template;
+use qrcode::QrCode;
+use qrcode::render::svg;
+use serde::Deserialize;
+use uuid::Uuid;
+use validator::Validate;
 
-use crate::prelude::*;
+use crate::web::right::OwnAccount;
+use crate::web::shown_once::ShownOncePage;
+use crate::web::{Done, Frame, Path, Reply, Routes, User, ValidForm, Viewer, filters};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/account", Right::OwnAccount, show);
-    routes
-        .post("/account/password", Right::OwnAccount, change_password)
-        .from(show);
-    routes
-        .post("/account/totp", Right::OwnAccount, enrol)
-        .from(show);
-    routes
-        .post("/account/totp/remove", Right::OwnAccount, remove)
-        .from(show);
-    routes.post("/account/sessions/{id}/end", Right::OwnAccount, end_session);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/account", show)
+        .post_form("/account/password", change_password, show)
+        .post_form("/account/totp", enrol_totp, show)
+        .post_form("/account/totp/remove", remove_totp, show)
+        .post("/account/sessions/{id}/end", end_session)
 }
 
-async fn show(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let enrolment = second_factor::offer(store, actor).await?;
-    let code = enrolment
-        .as_ref()
-        .and_then(|enrolment| qrcode::QrCode::new(&enrolment.url).ok());
-    let svg = code
-        .map(|code| {
-            code.render::<qrcode::render::svg::Color>()
-                .min_dimensions(180, 180)
-                .build()
-        })
-        .unwrap_or_default();
-    page!(visit, "Your account", "account.html", actor: &'a accounts::Actor = actor, enrolment: Option<Enrolment> = enrolment, svg: String = svg,
-        sessions: Vec<Session> = sessions::list(store, actor).await?)
+#[derive(Template)]
+#[template(path = "account/show.html")]
+struct AccountPage<'a> {
+    frame: &'a Frame,
+    actor: &'a Actor,
+    /// Offered while the second factor is off.
+    enrolment: Option<Enrolment>,
+    /// The enrolment's, as SVG.
+    qr_code: String,
+    sessions: Vec<Session>,
 }
 
-async fn change_password(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    accounts::password::change(store, actor, visit.get("current"), visit.get("password")).await?;
-    visit.done(
-        "/account",
-        "Your password is changed, and your other sessions have ended.",
-    )
+impl AccountPage<'_> {
+    fn is_present(&self, session: &Session) -> bool {
+        self.actor.session == Some(session.id)
+    }
 }
 
-async fn enrol(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let codes = second_factor::enrol(store, actor, visit.get("current"), visit.get("code")).await?;
-    super::shown_once(
-        &visit,
-        "Your recovery codes",
-        "The second factor is on. If you lose the authenticator, each of these works once in its place. Print them.",
-        &codes.join("\n"),
-        "/",
-    )
-    .await
+async fn show(user: User<OwnAccount>, frame: Frame) -> Reply {
+    let enrolment = second_factor::offer(&user.store, &user.actor).await?;
+    frame.show(&AccountPage {
+        frame: &frame,
+        actor: &user.actor,
+        qr_code: enrolment.as_ref().and_then(qr_code).unwrap_or_default(),
+        enrolment,
+        sessions: sessions::list(&user.store, &user.actor).await?,
+    })
 }
 
-async fn remove(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    second_factor::remove(store, actor, visit.get("current")).await?;
-    visit.done("/account", "The second factor is off.")
+fn qr_code(enrolment: &Enrolment) -> Option<String> {
+    let code = QrCode::new(&enrolment.url).ok()?;
+    Some(code.render::<svg::Color>().min_dimensions(180, 180).build())
 }
 
-async fn end_session(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    sessions::end(store, actor, visit.id()?).await?;
-    visit.done("/account", "The session has ended.")
+#[derive(Deserialize, Validate)]
+struct PasswordForm {
+    current: String,
+    password: String,
+}
+
+async fn change_password(
+    user: User<OwnAccount>,
+    ValidForm(form): ValidForm<PasswordForm>,
+) -> Reply<Done> {
+    password::change(&user.store, &user.actor, &form.current, &form.password).await?;
+    let notice = "Your password is changed, and your other sessions have ended.";
+    Ok(Done::to("/account", notice))
+}
+
+#[derive(Deserialize, Validate)]
+struct EnrolmentForm {
+    current: String,
+    code: String,
+}
+
+async fn enrol_totp(
+    user: User<OwnAccount>,
+    ValidForm(form): ValidForm<EnrolmentForm>,
+    viewer: Viewer,
+) -> Reply {
+    let codes = second_factor::enrol(&user.store, &user.actor, &form.current, &form.code).await?;
+    let frame = viewer.framed().await;
+    frame.show(&ShownOncePage {
+        frame: &frame,
+        title: "Your recovery codes",
+        words: "The second factor is on. If you lose the authenticator, each of these works once \
+                in its place. Print them.",
+        secret: &codes.join("\n"),
+        back: "/",
+    })
+}
+
+#[derive(Deserialize, Validate)]
+struct RemovalForm {
+    current: String,
+}
+
+async fn remove_totp(
+    user: User<OwnAccount>,
+    ValidForm(form): ValidForm<RemovalForm>,
+) -> Reply<Done> {
+    second_factor::remove(&user.store, &user.actor, &form.current).await?;
+    Ok(Done::to("/account", "The second factor is off."))
+}
+
+async fn end_session(user: User<OwnAccount>, Path(id): Path<Uuid>) -> Reply<Done> {
+    sessions::end(&user.store, &user.actor, id).await?;
+    Ok(Done::to("/account", "The session has ended."))
 }

@@ -1,45 +1,93 @@
+//! Searching and exporting the audit trail.
+
 use accounts::audit::{self, Entry, Search};
-use accounts::providers;
+use accounts::{Right, providers};
+use askama::Template;
+use serde::Deserialize;
+use time::OffsetDateTime;
+use uuid::Uuid;
+use validator::Validate;
 
-use crate::prelude::*;
+use crate::web::download::Download;
+use crate::web::right::Oversee;
+use crate::web::{Choices, Frame, Reply, Routes, User, ValidQuery, Viewer, field, filters};
 
-const SHOWN: i64 = 200;
+const MOST_SHOWN: i64 = 200;
+/// In characters.
+const LONGEST_SEARCH: usize = 200;
 
-pub fn routes(routes: &mut Routes) {
-    routes
-        .get("/audit", Right::Oversee, async |visit: Visit| {
-            show(&visit, &search(&visit)?).await
-        })
-        .from(async |visit: Visit| show(&visit, &Search::default()).await);
-    routes.get("/audit.csv", Right::Oversee, export);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/audit", show)
+        .get("/audit.csv", export)
 }
 
-fn search(visit: &Visit) -> Result<Search> {
-    let mut search = Search::default();
-    (search.words, search.provider) = (
-        visit.get("words").chars().take(200).collect(),
-        visit.optional("provider")?,
-    );
-    (search.from, search.before) = (visit.time("from")?, visit.end_time("to")?);
-    Ok(search)
+#[derive(Deserialize, Validate)]
+struct AuditQuery {
+    words: String,
+    #[serde(deserialize_with = "field::optional")]
+    provider: Option<Uuid>,
+    #[serde(deserialize_with = "field::optional_time")]
+    from: Option<OffsetDateTime>,
+    #[serde(deserialize_with = "field::optional_end_time")]
+    to: Option<OffsetDateTime>,
 }
 
-async fn show(visit: &Visit, search: &Search) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let providers = if actor.may(Right::Administer) {
-        providers::all(store).await?
-    } else {
-        vec![]
+impl AuditQuery {
+    fn search(&self) -> Search {
+        let mut search = Search::default();
+        search.words = self.words.chars().take(LONGEST_SEARCH).collect();
+        search.provider = self.provider;
+        search.from = self.from;
+        search.before = self.to;
+        search
+    }
+}
+
+#[derive(Template)]
+#[template(path = "audit/show.html")]
+struct AuditPage<'a> {
+    frame: &'a Frame,
+    entries: Vec<Entry>,
+    providers: Choices,
+}
+
+async fn show(
+    user: User<Oversee>,
+    query: Reply<ValidQuery<AuditQuery>>,
+    mut viewer: Viewer,
+) -> Reply {
+    let search = match query {
+        Ok(ValidQuery(query)) => query.search(),
+        Err(failure) => {
+            viewer = viewer.refused(failure.problems().unwrap_or_default().to_vec());
+            Search::default()
+        }
     };
-    page!(visit, "Audit trail", "audit.html", entries: Vec<Entry> = audit::search(store, actor, search, SHOWN).await?,
-        providers: Choices = providers.into_iter().map(|provider| (provider.id.to_string(), provider.name)).collect())
+    let frame = viewer.framed().await;
+    frame.show(&AuditPage {
+        frame: &frame,
+        entries: audit::search(&user.store, &user.actor, &search, MOST_SHOWN).await?,
+        providers: provider_choices(&user).await?,
+    })
 }
 
-async fn export(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    crate::page::download(
-        "audit.csv",
-        "text/csv; charset=utf-8",
-        audit::export(store, actor, &search(&visit)?).await?,
-    )
+/// None for a manager, who sees one provider's trail alone.
+async fn provider_choices(user: &User<Oversee>) -> Reply<Choices> {
+    if !user.actor.may(Right::Administer) {
+        return Ok(vec![]);
+    }
+    let providers = providers::all(&user.store).await?;
+    Ok(providers
+        .into_iter()
+        .map(|provider| (provider.id.to_string(), provider.name))
+        .collect())
+}
+
+async fn export(user: User<Oversee>, ValidQuery(query): ValidQuery<AuditQuery>) -> Reply<Download> {
+    Ok(Download {
+        name: "audit.csv".into(),
+        media: "text/csv; charset=utf-8".into(),
+        content: audit::export(&user.store, &user.actor, &query.search()).await?,
+    })
 }

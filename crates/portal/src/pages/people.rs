@@ -1,152 +1,212 @@
 //! People and service keys, for a manager or an administrator.
 
+use std::sync::Arc;
+
 use accounts::keys::{self, Key};
 use accounts::links::Link;
 use accounts::people::{self, Person};
-use accounts::{Role, providers};
+use accounts::{Role, Scope, providers};
+use askama::Template;
+use axum::extract::State;
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use uuid::Uuid;
+use validator::Validate;
 
-use crate::prelude::*;
+use crate::state::Portal;
+use crate::web::right::Oversee;
+use crate::web::shown_once::ShownOncePage;
+use crate::web::{
+    Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, Viewer, field, filters,
+};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/people", Right::Oversee, show);
-    routes.get("/people/{id}", Right::Oversee, show);
-    routes
-        .post("/people/{id}", Right::Oversee, invite)
-        .from(show);
-    routes.post("/person/{id}/change", Right::Oversee, change);
-    routes.post("/person/{id}/reset", Right::Oversee, reset);
-    routes.post("/keys", Right::Oversee, make_key).from(show);
-    routes.post("/keys/{id}/revoke", Right::Oversee, revoke_key);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/people", show_own)
+        .get("/people/{id}", show)
+        .post_form("/people/{id}", invite, show)
+        .post("/person/{id}/change", change)
+        .post("/person/{id}/reset", reset)
+        .post_form("/keys", make_key, show_own)
+        .post("/keys/{id}/revoke", revoke_key)
 }
 
-/// The provider in the path, where the nil UUID means the administrators; or else the actor's own.
-fn provider(visit: &Visit) -> Result<Option<Uuid>> {
-    if visit.param("id").is_empty() {
-        Ok(visit.signed_in()?.1.provider_id())
-    } else {
-        Ok(Some(visit.id()?).filter(|id| !id.is_nil()))
-    }
+/// In a path, the nil UUID means the administrators, who have no provider.
+fn provider_in(id: Uuid) -> Option<Uuid> {
+    (!id.is_nil()).then_some(id)
 }
 
 fn page_of(provider: Option<Uuid>) -> String {
     format!("/people/{}", provider.unwrap_or_default())
 }
 
-async fn show(visit: Visit) -> Reply {
-    let ((store, actor), provider) = (visit.signed_in()?, provider(&visit)?);
-    let people = people::list(store, actor, provider).await?;
-    let (title, roles) = match provider {
-        Some(id) => (
-            format!("People of {}", providers::get(store, id).await?.name),
-            &[Role::Manager, Role::Operator, Role::Viewer][..],
-        ),
-        None => ("Administrators".into(), &[Role::Administrator][..]),
+#[derive(Template)]
+#[template(path = "people/show.html")]
+struct PeoplePage<'a> {
+    frame: &'a Frame,
+    title: String,
+    here: String,
+    provider: Option<Uuid>,
+    me: Uuid,
+    people: Vec<Person>,
+    /// Only on the user's own provider's page.
+    keys: Option<Vec<Key>>,
+    roles: Choices,
+    scopes: Choices,
+}
+
+async fn show_own(user: User<Oversee>, frame: Frame) -> Reply {
+    show_people_of(user.actor.provider_id(), &user, &frame).await
+}
+
+async fn show(user: User<Oversee>, Path(id): Path<Uuid>, frame: Frame) -> Reply {
+    show_people_of(provider_in(id), &user, &frame).await
+}
+
+async fn show_people_of(provider: Option<Uuid>, user: &User<Oversee>, frame: &Frame) -> Reply {
+    let people = people::list(&user.store, &user.actor, provider).await?;
+    let title = match provider {
+        Some(id) => format!("People of {}", providers::get(&user.store, id).await?.name),
+        None => "Administrators".into(),
     };
-    let keys = if provider == actor.provider_id() {
-        Some(keys::list(store, actor).await?)
+    let keys = if provider == user.actor.provider_id() {
+        Some(keys::list(&user.store, &user.actor).await?)
     } else {
         None
     };
-    page!(visit, title, "people.html", title: &'a str = &title, here: String = page_of(provider), provider: Option<Uuid> = provider, me: Uuid = actor.user,
-        people: Vec<Person> = people, keys: Option<Vec<Key>> = keys,
-        roles: Choices = roles.iter().map(|role| (role.to_string(), role.label().into())).collect(),
-        scopes: Choices = keys::scopes_for(actor).iter().map(|scope| (scope.to_string(), scope.label().into())).collect())
+    frame.show(&PeoplePage {
+        frame,
+        title,
+        here: page_of(provider),
+        provider,
+        me: user.actor.user,
+        people,
+        keys,
+        roles: roles_at(provider),
+        scopes: keys::scopes_for(&user.actor)
+            .iter()
+            .map(|scope| (scope.to_string(), scope.label().into()))
+            .collect(),
+    })
 }
 
-async fn pass_on(visit: &Visit, person: &Person, link: Link) -> Reply {
+fn roles_at(provider: Option<Uuid>) -> Choices {
+    let roles: &[Role] = match provider {
+        Some(_) => &[Role::Manager, Role::Operator, Role::Viewer],
+        None => &[Role::Administrator],
+    };
+    roles
+        .iter()
+        .map(|role| (role.to_string(), role.label().into()))
+        .collect()
+}
+
+#[derive(Deserialize, Validate)]
+struct InvitationForm {
+    username: String,
+    name: String,
+    email: String,
+    #[serde(deserialize_with = "field::parsed")]
+    role: Role,
+}
+
+async fn invite(
+    user: User<Oversee>,
+    Path(id): Path<Uuid>,
+    form: Reply<ValidForm<InvitationForm>>,
+    viewer: Viewer,
+    State(portal): State<Arc<Portal>>,
+) -> Reply {
+    let provider = provider_in(id);
+    user.actor.oversees(provider)?;
+    let ValidForm(form) = form?;
+    let person = Person::new(provider, &form.username, &form.name, &form.email, form.role)?;
+    let link = people::invite(&user.store, &user.actor, &portal.mailer, &person).await?;
+    pass_on(link, &person, viewer).await
+}
+
+#[derive(Deserialize, Validate)]
+struct ChangeForm {
+    #[serde(deserialize_with = "field::optional")]
+    role: Option<Role>,
+    #[serde(deserialize_with = "field::ticked")]
+    disabled: bool,
+}
+
+async fn change(
+    user: User<Oversee>,
+    Path(id): Path<Uuid>,
+    form: Reply<ValidForm<ChangeForm>>,
+) -> Reply<Done> {
+    let person = people::get(&user.store, &user.actor, id).await?;
+    let ValidForm(form) = form?;
+    let role = form.role.unwrap_or(person.role);
+    people::change(&user.store, &user.actor, person.id, role, form.disabled).await?;
+    let notice = format!("{}’s account is changed.", person.name);
+    Ok(Done::to(page_of(person.provider_id), notice))
+}
+
+#[derive(Deserialize, Validate)]
+struct ResetForm {
+    /// The authenticator is lost too.
+    #[serde(deserialize_with = "field::ticked")]
+    totp: bool,
+}
+
+async fn reset(
+    user: User<Oversee>,
+    Path(id): Path<Uuid>,
+    ValidForm(form): ValidForm<ResetForm>,
+    viewer: Viewer,
+    State(portal): State<Arc<Portal>>,
+) -> Reply {
+    let person = people::get(&user.store, &user.actor, id).await?;
+    let link = people::reset(&user.store, &user.actor, &portal.mailer, id, form.totp).await?;
+    pass_on(link, &person, viewer).await
+}
+
+/// Shows a link that could not be mailed.
+async fn pass_on(link: Link, person: &Person, viewer: Viewer) -> Reply {
     let back = page_of(person.provider_id);
-    match link {
-        Link::ByHand { url, why } => {
-            super::shown_once(
-                visit,
-                &format!("A link for {}", person.name),
-                &format!("{why} Pass this link on yourself. It works once."),
-                &url,
-                &back,
-            )
-            .await
-        }
-        _ => visit.done(
-            back,
-            format!("A link is on its way to {}.", person.email.shown()),
-        ),
-    }
+    let Link::ByHand { url, why } = link else {
+        let address = person.email.as_deref().unwrap_or_default();
+        let notice = format!("A link is on its way to {address}.");
+        return Ok(Done::to(back, notice).into_response());
+    };
+    let frame = viewer.framed().await;
+    frame.show(&ShownOncePage {
+        frame: &frame,
+        title: &format!("A link for {}", person.name),
+        words: &format!("{why} Pass this link on yourself. It works once."),
+        secret: &url,
+        back: &back,
+    })
 }
 
-async fn invite(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    actor.oversees(provider(&visit)?)?;
-    let person = Person::new(
-        provider(&visit)?,
-        visit.get("username"),
-        visit.get("name"),
-        visit.get("email"),
-        visit.parse("role")?,
-    )?;
-    pass_on(
-        &visit,
-        &person,
-        people::invite(store, actor, &visit.portal.mailer, &person).await?,
-    )
-    .await
+#[derive(Deserialize, Validate)]
+struct KeyForm {
+    username: String,
+    #[serde(deserialize_with = "field::several")]
+    scopes: Vec<Scope>,
 }
 
-async fn change(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let person = people::get(store, actor, visit.id()?).await?;
-    people::change(
-        store,
-        actor,
-        person.id,
-        visit.optional("role")?.unwrap_or(person.role),
-        visit.ticked("disabled"),
-    )
-    .await?;
-    visit.done(
-        page_of(person.provider_id),
-        format!("{}’s account is changed.", person.name),
-    )
+async fn make_key(
+    user: User<Oversee>,
+    ValidForm(form): ValidForm<KeyForm>,
+    viewer: Viewer,
+) -> Reply {
+    let key = keys::make(&user.store, &user.actor, &form.username, &form.scopes).await?;
+    let frame = viewer.framed().await;
+    frame.show(&ShownOncePage {
+        frame: &frame,
+        title: "The new key",
+        words: "The machine sends it as Authorization: Bearer.",
+        secret: &key,
+        back: "/people",
+    })
 }
 
-async fn reset(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let person = people::get(store, actor, visit.id()?).await?;
-    pass_on(
-        &visit,
-        &person,
-        people::reset(
-            store,
-            actor,
-            &visit.portal.mailer,
-            person.id,
-            visit.ticked("totp"),
-        )
-        .await?,
-    )
-    .await
-}
-
-async fn make_key(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let key = keys::make(
-        store,
-        actor,
-        visit.get("username"),
-        &visit.several("scopes")?,
-    )
-    .await?;
-    super::shown_once(
-        &visit,
-        "The new key",
-        "The machine sends it as Authorization: Bearer.",
-        &key,
-        "/people",
-    )
-    .await
-}
-
-async fn revoke_key(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    keys::revoke(store, actor, visit.id()?).await?;
-    visit.done("/people", "The key is revoked.")
+async fn revoke_key(user: User<Oversee>, Path(id): Path<Uuid>) -> Reply<Done> {
+    keys::revoke(&user.store, &user.actor, id).await?;
+    Ok(Done::to("/people", "The key is revoked."))
 }

@@ -1,191 +1,147 @@
-//! Signing in and out, and the links that set a password.
+//! Signing in and out, and the theme, which needs no session.
 
-use accounts::people::Person;
+mod links;
+
+use std::sync::Arc;
+
 use accounts::sessions::{self, Caller, Credentials};
-use accounts::{Role, links};
-use axum::response::Response;
+use axum::extract::State;
+use axum::http::HeaderMap;
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use store::Error;
 use time::Duration;
+use validator::Validate;
 
-use crate::prelude::*;
+use crate::state::Portal;
+use crate::web::caller::header;
+use crate::web::failure_page::{CarryPage, SignInPage};
+use crate::web::origin::local_path;
+use crate::web::posted::KeptField;
+use crate::web::right::OwnAccount;
+use crate::web::{Cookies, Done, Frame, Reply, Routes, Source, User, ValidForm};
 
-const YEAR: Option<Duration> = Some(Duration::days(365));
+const YEAR: Duration = Duration::days(365);
+/// A browser has a mark for each account that has signed in from it.
 const MARKS_KEPT: usize = 16;
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/sign-in", Gate::Open, form);
-    routes.post("/sign-in", Gate::Open, sign_in).from(form);
-    routes.post("/sign-out", Right::OwnAccount, sign_out);
-    routes.get("/forgotten", Gate::Open, async |visit: Visit| {
-        page!(visit, "Forgotten password", "forgotten.html")
-    });
-    routes.post("/forgotten", Gate::Open, forgotten);
-    routes.get("/welcome/{secret}", Gate::Open, welcome);
-    routes
-        .post("/welcome/{secret}", Gate::Open, redeem)
-        .from(welcome);
-    routes.post("/theme", Gate::Open, theme);
+pub fn routes() -> Routes {
+    Routes::open()
+        .get("/sign-in", show)
+        .post_form("/sign-in", sign_in, show)
+        .post("/theme", set_theme)
+        .merge(Routes::signed_in().post("/sign-out", sign_out))
+        .merge(links::routes())
 }
 
-fn content(visit: &Visit, words: &str, next: &str, carry: &str) -> Result<String> {
-    render!(visit, "sign-in.html", words: &'a str = words, next: &'a str = next, carry: &'a str = carry)
+#[derive(Deserialize, Validate)]
+struct SignInForm {
+    username: String,
+    password: String,
+    code: String,
+    /// The page that was asked for.
+    next: String,
+    /// The form that was posted to that page.
+    #[serde(rename = "_carry")]
+    carry: String,
 }
 
-/// In place of the page that was asked for. A posted form rides along, and is offered again afterwards.
-pub fn interrupt(visit: &Visit, words: &str) -> Result<String> {
-    let carry = form_urlencoded::Serializer::new(String::new())
-        .extend_pairs(crate::page::typed(visit))
-        .finish();
-    let words = if visit.uri.path() == "/" && visit.cookie("session").is_none() {
-        ""
-    } else {
-        words
-    };
-    content(
-        visit,
-        words,
-        visit.uri.path_and_query().map_or("/", |path| path.as_str()),
-        &carry,
-    )
+async fn show(ValidForm(form): ValidForm<SignInForm>, frame: Frame) -> Reply {
+    frame.show(&SignInPage {
+        frame: &frame,
+        words: "",
+        next: local_path(&form.next),
+        // A link must not be able to plant a form.
+        carry: if frame.is_post() { &form.carry } else { "" },
+    })
 }
 
-async fn form(visit: Visit) -> Reply {
-    let carry = if visit.is_post() {
-        visit.get("_carry")
-    } else {
-        ""
-    };
-    crate::page::framed(
-        &visit,
-        "Sign in",
-        &content(&visit, "", visit.local_path("next"), carry)?,
-    )
-    .await
-}
-
-async fn sign_in(visit: Visit) -> Reply {
+async fn sign_in(
+    ValidForm(form): ValidForm<SignInForm>,
+    Source(source): Source,
+    headers: HeaderMap,
+    mut cookies: Cookies,
+    frame: Frame,
+    State(portal): State<Arc<Portal>>,
+) -> Reply {
     let mut credentials = Credentials::default();
-    (credentials.username, credentials.password, credentials.code) = (
-        visit.get("username").into(),
-        visit.get("password").into(),
-        visit.get("code").into(),
-    );
-    let marks = visit.cookie("device").unwrap_or_default();
+    credentials.username = form.username;
+    credentials.password = form.password;
+    credentials.code = form.code;
+    let marks = cookies.get("device").unwrap_or_default().to_owned();
     let caller = Caller {
-        source: &visit.source,
-        agent: visit.header("user-agent").unwrap_or_default(),
+        source: &source,
+        agent: header(&headers, "user-agent").unwrap_or_default(),
         device: Some(&marks),
     };
     // A known device does not queue at the door with strangers.
-    let store = if sessions::knows_device(&visit.store, &credentials.username, &marks) {
-        &visit.portal.store
+    let is_known = sessions::knows_device(&portal.door, &credentials.username, &marks);
+    let store = if is_known {
+        &portal.store
     } else {
-        &visit.store
+        &portal.door
     };
     let secret = sessions::sign_in(store, &credentials, caller)
         .await
-        .map_err(|fault| match fault {
-            Error::Unauthenticated(_) | Error::TooMany { .. } => {
-                Error::refuse("not-signed-in", "request", fault.to_string())
-            }
-            other => other,
-        })?;
-    let mut response = go_on(&visit).await?;
-    if !sessions::knows_device(store, &credentials.username, &marks) {
+        .map_err(as_refusal)?;
+    if !is_known {
         let mark = sessions::device_mark(store, &credentials.username);
-        let kept: Vec<_> = [mark.as_str()]
-            .into_iter()
-            .chain(marks.split_terminator('~'))
-            .take(MARKS_KEPT)
-            .collect();
-        response = visit.set_cookie(response, "device", &kept.join("~"), YEAR);
+        cookies = cookies.set("device", &with_mark(&marks, &mark), Some(YEAR));
     }
-    Ok(visit.set_cookie(response, "session", &secret, None))
+    let response = go_on(local_path(&form.next), &form.carry, &frame)?;
+    Ok((cookies.set("session", &secret, None), response).into_response())
 }
 
-async fn go_on(visit: &Visit) -> Result<Response> {
-    if visit.get("_carry").is_empty() || visit.local_path("next") == "/sign-out" {
-        return visit.done(
-            Some(visit.local_path("next"))
-                .filter(|next| *next != "/sign-out")
-                .unwrap_or("/"),
-            "",
-        );
+/// So that the form is shown again, and keeps what it carries.
+fn as_refusal(error: Error) -> Error {
+    match error {
+        Error::Unauthenticated(_) | Error::TooMany { .. } => {
+            Error::refuse("not-signed-in", "request", error.to_string())
+        }
+        other => other,
     }
-    let typed = form_urlencoded::parse(visit.get("_carry").as_bytes())
-        .into_owned()
-        .collect();
-    page!(visit, "Signed in", "carry.html", title: &'a str = "Signed in", words: &'a str = "Your form has not been acted on yet.",
-        to: &'a str = visit.local_path("next"), typed: Vec<(String, String)> = typed, retry: bool = true)
 }
 
-async fn sign_out(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    sessions::end(store, actor, actor.session.unwrap_or_default()).await?;
-    Ok(visit.set_cookie(
-        visit.set_cookie(
-            visit.done("/sign-in", "You are signed out.")?,
-            "session",
-            "",
-            None,
-        ),
-        "acting",
-        "",
-        None,
-    ))
+/// The newest first.
+fn with_mark(marks: &str, mark: &str) -> String {
+    let mut kept = vec![mark];
+    kept.extend(marks.split_terminator('~'));
+    kept.truncate(MARKS_KEPT);
+    kept.join("~")
 }
 
-async fn forgotten(visit: Visit) -> Reply {
-    links::forgotten(
-        &visit.store,
-        &visit.portal.mailer,
-        visit.get("username"),
-        &visit.source,
-    )
-    .await?;
-    visit.done(
-        "/sign-in",
-        "If that account has an e-mail address, a link is on its way. It works for an hour.",
-    )
+fn go_on(next: &str, carry: &str, frame: &Frame) -> Reply {
+    if next == "/sign-out" {
+        return Ok(Done::quietly("/").into_response());
+    }
+    if carry.is_empty() {
+        return Ok(Done::quietly(next).into_response());
+    }
+    frame.show(&CarryPage {
+        frame,
+        title: "Signed in",
+        words: "Your form has not been acted on yet.",
+        to: next,
+        typed: KeptField::decode(carry),
+        offers_retry: true,
+    })
 }
 
-async fn welcome(visit: Visit) -> Reply {
-    page!(visit, "Choose a password", "welcome.html", holder: Option<Person> = links::holder(&visit.store, visit.param("secret")).await?)
+async fn sign_out(user: User<OwnAccount>, cookies: Cookies) -> Reply<(Cookies, Done)> {
+    let session = user.actor.session.unwrap_or_default();
+    sessions::end(&user.store, &user.actor, session).await?;
+    let cookies = cookies.remove("session").remove("acting");
+    Ok((cookies, Done::to("/sign-in", "You are signed out.")))
 }
 
-async fn redeem(visit: Visit) -> Reply {
-    let person = match links::holder(&visit.store, visit.param("secret")).await? {
-        Some(person) => person,
-        None => Person::new(
-            None,
-            visit.get("username"),
-            visit.get("name"),
-            visit.get("email"),
-            Role::Administrator,
-        )?,
-    };
-    links::redeem(
-        &visit.store,
-        visit.param("secret"),
-        &person,
-        visit.get("password"),
-        &visit.source,
-    )
-    .await?;
-    visit.done(
-        "/sign-in",
-        format!("The password is set. Sign in as {}.", person.username),
-    )
+#[derive(Deserialize, Validate)]
+struct ThemeForm {
+    theme: String,
+    back: String,
 }
 
-async fn theme(visit: Visit) -> Reply {
-    Ok(visit.set_cookie(
-        visit.done(visit.local_path("back"), "")?,
-        "theme",
-        if visit.get("theme") == "day" {
-            "day"
-        } else {
-            "night"
-        },
-        YEAR,
-    ))
+async fn set_theme(ValidForm(form): ValidForm<ThemeForm>, cookies: Cookies) -> (Cookies, Done) {
+    let theme = if form.theme == "day" { "day" } else { "night" };
+    let cookies = cookies.set("theme", theme, Some(YEAR));
+    (cookies, Done::quietly(local_path(&form.back)))
 }
