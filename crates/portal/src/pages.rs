@@ -31,6 +31,7 @@ pub fn routes(is_training: bool) -> crate::web::Routes {
     // accounts and administration
     let routes = routes
         .merge(account::routes())
+        .merge(admin::routes())
         .merge(audit::routes())
         .merge(people::routes())
         .merge(sign_in::routes())
@@ -54,7 +55,6 @@ pub fn routes(is_training: bool) -> crate::web::Routes {
 
 pub fn old_routes(routes: &mut Routes, training: bool) {
     // accounts and administration
-    admin::routes(routes);
     // .
 
     // the desk

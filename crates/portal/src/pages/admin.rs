@@ -1,23 +1,27 @@
 //! The administrator's pages.
 
+mod alerts;
+mod certificates;
 mod chart;
 mod gateways;
-pub mod provider;
+mod input;
+mod provider;
 mod register;
 mod routing;
+mod steps;
 
-use crate::prelude::*;
+use uuid::Uuid;
 
-pub fn routes(routes: &mut Routes) {
-    for add in [
-        chart::routes,
-        gateways::routes,
-        provider::routes,
-        register::routes,
-        routing::routes,
-    ] {
-        add(routes);
-    }
+use crate::web::Routes;
+
+pub fn routes() -> Routes {
+    register::routes()
+        .merge(provider::routes())
+        .merge(certificates::routes())
+        .merge(alerts::routes())
+        .merge(routing::routes())
+        .merge(gateways::routes())
+        .merge(chart::routes())
 }
 
 fn page_of(provider: Uuid) -> String {

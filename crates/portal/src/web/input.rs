@@ -2,7 +2,7 @@
 
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
-use axum_typed_multipart::{TryFromMultipart, TypedMultipart};
+use axum_typed_multipart::{TryFromMultipartWithState, TypedMultipart};
 use desk::Fields;
 use serde::de::value::{Error as ValueError, MapDeserializer};
 use serde::de::{DeserializeOwned, Deserializer, Visitor};
@@ -49,7 +49,7 @@ impl<T: DeserializeOwned + Validate, S: Sync> FromRequestParts<S> for ValidQuery
     }
 }
 
-impl<T: TryFromMultipart + Default, S: Send + Sync> FromRequest<S> for Upload<T> {
+impl<T: TryFromMultipartWithState<S> + Default, S: Send + Sync> FromRequest<S> for Upload<T> {
     type Rejection = Failure;
 
     async fn from_request(request: Request, state: &S) -> Result<Self, Failure> {

@@ -69,6 +69,11 @@ impl Typed {
         typed
     }
 
+    /// Even if it was empty.
+    pub fn was_sent(&self, name: &str) -> bool {
+        self.0.0.contains_key(name)
+    }
+
     pub(super) fn kept(&self) -> Vec<KeptField> {
         let fields = self
             .0

@@ -1,55 +1,79 @@
 //! Where the satellites stand, and the limits of the areas.
 
+use askama::Template;
 use egc::Region;
 use scheduler::{Setup, settings};
+use serde::Deserialize;
+use uuid::Uuid;
+use validator::Validate;
 
-use crate::prelude::*;
+use super::input::{NamedFields, OneFile};
+use crate::web::right::Administer;
+use crate::web::{Done, Frame, Reply, Routes, Upload, User, ValidForm, filters};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/admin/chart", Right::Administer, show);
-    routes
-        .post(
-            "/admin/chart/satellites",
-            Right::Administer,
-            move_satellites,
-        )
-        .from(show);
-    routes
-        .post("/admin/chart/limits", Right::Administer, replace_limits)
-        .takes_files()
-        .from(show);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/admin/chart", show)
+        .post_form("/admin/chart/satellites", move_satellites, show)
+        .post_upload("/admin/chart/limits", replace_limits, show)
 }
 
-async fn show(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let setup = Setup::of(store, Uuid::nil(), actor.revision).await?;
-    page!(visit, "Chart", "admin/chart.html", setup: &'a Setup = &setup)
+#[derive(Template)]
+#[template(path = "admin/chart.html")]
+struct ChartPage<'a> {
+    frame: &'a Frame,
+    setup: &'a Setup,
 }
 
-async fn move_satellites(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let longitudes = Region::ALL
-        .iter()
-        .map(|region| Ok((*region, visit.read(region.name(), sheet::read_number)?)))
-        .collect::<Result<Vec<_>>>()?;
-    settings::move_satellites(store, actor, &longitudes).await?;
-    visit.done("/admin/chart", "The longitudes are saved.")
+async fn show(user: User<Administer>, frame: Frame) -> Reply {
+    let setup = Setup::of(&user.store, Uuid::nil(), user.actor.revision).await?;
+    frame.show(&ChartPage {
+        frame: &frame,
+        setup: &setup,
+    })
 }
 
-async fn replace_limits(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let file = if visit.get("do") == "built-in" {
-        None
-    } else {
-        Some(visit.file()?)
-    };
-    settings::replace_limits(store, actor, file).await?;
-    visit.done(
-        "/admin/chart",
-        if file.is_some() {
+/// The form has a field for each ocean region.
+async fn move_satellites(
+    user: User<Administer>,
+    ValidForm(form): ValidForm<NamedFields>,
+) -> Reply<Done> {
+    let mut longitudes = Vec::new();
+    for region in Region::ALL {
+        longitudes.push((*region, form.read(region.name(), sheet::read_number)?));
+    }
+    settings::move_satellites(&user.store, &user.actor, &longitudes).await?;
+    Ok(Done::to("/admin/chart", "The longitudes are saved."))
+}
+
+#[derive(Deserialize, Validate)]
+struct LimitsForm {
+    #[serde(rename = "do")]
+    limits: Limits,
+}
+
+#[derive(Deserialize)]
+enum Limits {
+    #[serde(rename = "")]
+    Uploaded,
+    #[serde(rename = "built-in")]
+    BuiltIn,
+}
+
+async fn replace_limits(
+    user: User<Administer>,
+    ValidForm(form): ValidForm<LimitsForm>,
+    Upload(file): Upload<OneFile>,
+) -> Reply<Done> {
+    let notice = match form.limits {
+        Limits::Uploaded => {
+            settings::replace_limits(&user.store, &user.actor, Some(file.needed()?)).await?;
             "The uploaded limits apply."
-        } else {
+        }
+        Limits::BuiltIn => {
+            settings::replace_limits(&user.store, &user.actor, None).await?;
             "The built-in limits apply."
-        },
-    )
+        }
+    };
+    Ok(Done::to("/admin/chart", notice))
 }

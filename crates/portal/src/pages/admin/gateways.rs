@@ -1,111 +1,225 @@
-use std::collections::BTreeMap;
+//! Setting up gateways, and testing the connection to each.
 
-use gateway::{Credentials, Profile, SHIPPED};
+use std::sync::Arc;
+
+use askama::Template;
+use axum::extract::State;
+use egc::Region;
+use gateway::{Credentials, Network, Profile, SHIPPED};
 use scheduler::gateways::{self, Entry, Health};
+use serde::Deserialize;
+use store::{Error, Result, Store};
+use uuid::Uuid;
+use validator::Validate;
 
-use crate::prelude::*;
+use super::steps::{self, Step};
+use crate::state::Portal;
+use crate::web::right::Administer;
+use crate::web::{
+    Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, Viewer, choices, field, filters,
+};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/admin/gateways", Right::Administer, list);
-    routes.get("/admin/gateways/{id}", Right::Administer, show);
-    routes
-        .post("/admin/gateways/{id}", Right::Administer, save)
-        .from(show);
-    routes.post("/admin/gateways/{id}/test", Right::Administer, test);
+/// The shipped profile that real stations speak.
+const USUAL_PROFILE: &str = "tt6000";
+
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/admin/gateways", list)
+        .get("/admin/gateways/{id}", show)
+        .post_form("/admin/gateways/{id}", save, show)
+        .post("/admin/gateways/{id}/test", test)
 }
 
-/// The shipped profiles. The one that real stations speak comes first, and is the default.
-fn offered() -> Vec<(&'static str, &'static str)> {
-    let mut profiles = SHIPPED.to_vec();
-    profiles.sort_by_key(|(file, _)| *file != "tt6000");
+struct ShippedProfile {
+    file: &'static str,
+    text: &'static str,
+}
+
+/// The usual one comes first, and is the default.
+fn shipped_profiles() -> Vec<ShippedProfile> {
+    let mut profiles: Vec<_> = SHIPPED
+        .iter()
+        .map(|&(file, text)| ShippedProfile { file, text })
+        .collect();
+    profiles.sort_by_key(|profile| profile.file != USUAL_PROFILE);
     profiles
 }
 
-async fn list(visit: Visit) -> Reply {
-    let shipped = offered()
-        .into_iter()
-        .filter_map(|(file, text)| Some((file.to_owned(), Profile::read(text).ok()?.name)))
-        .collect();
-    page!(visit, "Gateways", "admin/gateways.html", gateways: Vec<Entry> = gateways::all(&visit.store).await?, fresh: Uuid = Uuid::now_v7(),
-        health: BTreeMap<Uuid, Health> = gateways::health(&visit.store).await?, shipped: Choices = shipped,
-        steps: Vec<(&'a str, String, bool)> = super::register::steps(&visit).await?)
+#[derive(Template)]
+#[template(path = "admin/gateways.html")]
+struct GatewaysPage<'a> {
+    frame: &'a Frame,
+    steps: Vec<Step>,
+    cards: Vec<Card>,
+    /// For the next gateway that is set up.
+    new_id: Uuid,
+    profiles: Choices,
 }
 
-/// An id that is not yet in use, with a shipped profile to start from, is a new gateway.
-async fn show(visit: Visit) -> Reply {
-    let (entry, is_new) = match gateways::get(&visit.store, visit.id()?).await {
-        Err(Error::NotFound(_)) => (
-            Entry::new(
-                "",
-                SHIPPED
-                    .iter()
-                    .find(|(file, _)| *file == visit.get("from"))
-                    .unwrap_or(&offered()[0])
-                    .1,
-                "",
-                &[],
-            )?,
-            true,
-        ),
-        found => (found?, false),
-    };
-    let served = entry
-        .regions
-        .iter()
-        .map(|region| region.name())
-        .collect::<Vec<_>>()
-        .join(" ");
-    page!(visit, "Gateway", "admin/gateway.html", entry: Entry = entry, is_new: bool = is_new, served: String = served, regions: Choices = crate::pages::regions())
+struct Card {
+    entry: Entry,
+    /// None until it has been tried.
+    health: Option<Health>,
 }
 
-async fn save(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let mut entry = Entry::new(
-        visit.get("name"),
-        visit.get("profile"),
-        visit.get("address"),
-        &visit.several("regions")?,
-    )?;
-    (entry.id, entry.trusted_ca, entry.enabled) = (
-        visit.id()?,
-        visit.get("trusted_ca").into(),
-        visit.ticked("enabled"),
-    );
-    entry.station_id = visit.get("station_id").into();
-    entry.telephone = match visit.fields.0.get("telephone") {
-        Some(typed) => typed.clone(),
-        // A script that does not know the field keeps the stored number.
-        None => match gateways::get(store, entry.id).await {
-            Err(Error::NotFound(_)) => String::new(),
-            stored => stored?.telephone,
-        },
-    };
-    if visit.ticked("username") && !visit.ticked("password") {
-        return Err(Error::refuse(
-            "missing",
-            "password",
-            "A login needs its password too. Leave both empty to keep the stored ones.",
-        ));
+async fn list(user: User<Administer>, frame: Frame) -> Reply {
+    let mut health = gateways::health(&user.store).await?;
+    let mut cards = Vec::new();
+    for entry in gateways::all(&user.store).await? {
+        cards.push(Card {
+            health: health.remove(&entry.id),
+            entry,
+        });
     }
-    let credentials = visit.ticked("password").then(|| Credentials {
-        username: visit.get("username").trim().into(),
-        password: visit.get("password").into(),
-    });
-    gateways::save(store, actor, &visit.portal.wiring, &entry, credentials).await?;
-    visit.done(
+    let mut profiles = Choices::new();
+    for shipped in shipped_profiles() {
+        if let Ok(profile) = Profile::read(shipped.text) {
+            profiles.push((shipped.file.into(), profile.name));
+        }
+    }
+    frame.show(&GatewaysPage {
+        frame: &frame,
+        steps: steps::to_first_broadcast(&user, &frame).await?,
+        cards,
+        new_id: Uuid::now_v7(),
+        profiles,
+    })
+}
+
+#[derive(Template)]
+#[template(path = "admin/gateway.html")]
+struct GatewayPage<'a> {
+    frame: &'a Frame,
+    entry: Entry,
+    is_new: bool,
+    regions: Choices,
+}
+
+impl GatewayPage<'_> {
+    fn is_inmarsat_c(&self) -> bool {
+        self.entry.profile.network == Network::InmarsatC
+    }
+
+    fn served_regions(&self) -> String {
+        let regions = &self.entry.regions;
+        let names: Vec<_> = regions.iter().map(|region| region.name()).collect();
+        names.join(" ")
+    }
+}
+
+#[derive(Deserialize, Validate)]
+struct NewGatewayForm {
+    /// The shipped profile to start from.
+    from: String,
+}
+
+/// An id that is not yet in use is a new gateway.
+async fn show(
+    user: User<Administer>,
+    Path(id): Path<Uuid>,
+    ValidForm(form): ValidForm<NewGatewayForm>,
+    frame: Frame,
+) -> Reply {
+    let stored = find(&user.store, id).await?;
+    frame.show(&GatewayPage {
+        frame: &frame,
+        is_new: stored.is_none(),
+        entry: match stored {
+            Some(entry) => entry,
+            None => blank_entry(&form.from)?,
+        },
+        regions: choices::regions(),
+    })
+}
+
+async fn find(store: &Store, id: Uuid) -> Result<Option<Entry>> {
+    match gateways::get(store, id).await {
+        Err(Error::NotFound(_)) => Ok(None),
+        found => found.map(Some),
+    }
+}
+
+fn blank_entry(profile_file: &str) -> Result<Entry> {
+    let profiles = shipped_profiles();
+    let chosen = profiles.iter().find(|profile| profile.file == profile_file);
+    Entry::new("", chosen.unwrap_or(&profiles[0]).text, "", &[])
+}
+
+#[derive(Deserialize, Validate)]
+struct GatewayForm {
+    name: String,
+    profile: String,
+    address: String,
+    #[serde(deserialize_with = "field::several")]
+    regions: Vec<Region>,
+    station_id: String,
+    telephone: String,
+    trusted_ca: String,
+    #[serde(deserialize_with = "field::ticked")]
+    enabled: bool,
+    username: String,
+    password: String,
+}
+
+impl GatewayForm {
+    /// None keeps the stored ones.
+    fn credentials(&self) -> Result<Option<Credentials>> {
+        if !self.password.is_empty() {
+            return Ok(Some(Credentials {
+                username: self.username.trim().into(),
+                password: self.password.clone(),
+            }));
+        }
+        if !self.username.is_empty() {
+            let words = "A login needs its password too. Leave both empty to keep the stored ones.";
+            return Err(Error::refuse("missing", "password", words));
+        }
+        Ok(None)
+    }
+}
+
+async fn save(
+    user: User<Administer>,
+    Path(id): Path<Uuid>,
+    ValidForm(form): ValidForm<GatewayForm>,
+    viewer: Viewer,
+    State(portal): State<Arc<Portal>>,
+) -> Reply<Done> {
+    let mut entry = Entry::new(&form.name, &form.profile, &form.address, &form.regions)?;
+    let credentials = form.credentials()?;
+    entry.id = id;
+    entry.trusted_ca = form.trusted_ca;
+    entry.enabled = form.enabled;
+    entry.station_id = form.station_id;
+    entry.telephone = form.telephone;
+    // A script that does not know the field keeps the stored number.
+    if !viewer.typed.was_sent("telephone")
+        && let Some(stored) = find(&user.store, id).await?
+    {
+        entry.telephone = stored.telephone;
+    }
+    gateways::save(
+        &user.store,
+        &user.actor,
+        &portal.wiring,
+        &entry,
+        credentials,
+    )
+    .await?;
+    Ok(Done::to(
         "/admin/gateways",
         "The gateway is saved. Test the connection.",
-    )
+    ))
 }
 
-async fn test(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let fault = gateways::test(store, actor, &visit.portal.wiring, visit.id()?).await?;
-    visit.done(
-        "/admin/gateways",
-        fault.map_or(
-            "The connection works. Nothing was broadcast.".into(),
-            |fault| format!("The test failed. {fault}"),
-        ),
-    )
+async fn test(
+    user: User<Administer>,
+    Path(id): Path<Uuid>,
+    State(portal): State<Arc<Portal>>,
+) -> Reply<Done> {
+    let notice = match gateways::test(&user.store, &user.actor, &portal.wiring, id).await? {
+        Some(fault) => format!("The test failed. {fault}"),
+        None => "The connection works. Nothing was broadcast.".into(),
+    };
+    Ok(Done::to("/admin/gateways", notice))
 }

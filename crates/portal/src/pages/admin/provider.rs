@@ -1,153 +1,205 @@
-//! One provider: its stage, certificates and standing.
+//! One provider's page, with its details, stage and standing.
 
-use accounts::certificates::{self, read_areas, read_coastal_areas};
-use accounts::{Certificate, Provider, Standing, providers};
+use accounts::{Provider, ProviderKind, Standing, providers};
+use askama::Template;
 use desk::Message;
-use scheduler::{Setup, gateways};
+use rescue::centres;
+use scheduler::Setup;
+use scheduler::gateways::{self, Entry};
+use scheduler::named_areas::AreaKind;
+use serde::Deserialize;
+use store::{Result, Store};
+use uuid::Uuid;
+use validator::Validate;
 
-use super::{page_of, register};
-use crate::pages::{navareas, regions};
-use crate::prelude::*;
+use super::steps::{self, Step};
+use super::{page_of, routing};
+use crate::web::filters::Shown;
+use crate::web::right::Administer;
+use crate::web::{
+    Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, choices, field, filters,
+};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/admin/providers/{id}", Right::Administer, show);
-    routes
-        .post("/admin/providers/{id}", Right::Administer, save)
-        .from(show);
-    routes
-        .post("/admin/providers/{id}/register", Right::Administer, enrol)
-        .from(show);
-    routes
-        .post(
-            "/admin/providers/{id}/standing",
-            Right::Administer,
-            set_standing,
-        )
-        .from(show);
-    routes
-        .post(
-            "/admin/providers/{id}/certificates",
-            Right::Administer,
-            record,
-        )
-        .takes_files()
-        .from(show);
-    routes.post("/admin/certificates/{id}/revoke", Right::Administer, revoke);
-    routes.get("/certificates/{id}/scan", Right::Oversee, scan);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/admin/providers/{id}", show)
+        .post_form("/admin/providers/{id}", save, show)
+        .post_form("/admin/providers/{id}/register", register, show)
+        .post_form("/admin/providers/{id}/standing", set_standing, show)
 }
 
-pub async fn show(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let provider = providers::get(store, visit.id()?).await?;
-    let setup = Setup::of(store, provider.id, actor.revision).await?;
-    let place = |id| {
-        setup
-            .route
-            .iter()
-            .position(|entry| entry.id == id)
-            .map(|place| (place + 1).to_string())
-            .unwrap_or_default()
-    };
-    let ranks = gateways::all(store)
-        .await?
-        .into_iter()
-        .map(|entry| (place(entry.id), entry))
-        .collect();
-    let mut series = Vec::new();
-    for one in desk::series::of(store, provider.id, actor.revision)
-        .await?
-        .iter()
-    {
-        series.push((
-            one.name.clone(),
-            desk::series::next_number(store, one).await?,
-        ));
+#[derive(Template)]
+#[template(path = "admin/provider.html")]
+struct ProviderPage<'a> {
+    frame: &'a Frame,
+    here: String,
+    provider: &'a Provider,
+    setup: &'a Setup,
+    steps: Vec<Step>,
+    is_barred: bool,
+    awaits_registering: bool,
+    /// What a barred provider still has on the air.
+    messages: Vec<Message>,
+    /// Only for a rescue centre.
+    alerts: Option<AlertRouting>,
+    gateways: Vec<RankedGateway>,
+    series: Vec<NextNumber>,
+    /// The number of the area that a new schedule is most likely for.
+    usual_area: u8,
+    kinds: Choices,
+    standings: Choices,
+    standby_choices: Choices,
+    area_kinds: Choices,
+    navareas: Choices,
+    regions: Choices,
+}
+
+impl ProviderPage<'_> {
+    fn standby(&self) -> &'static str {
+        if self.setup.standby { "yes" } else { "no" }
     }
-    let messages = if provider.standing == Standing::Active {
-        vec![]
-    } else {
-        desk::list::still_on_air(store, actor, provider.id)
+}
+
+struct AlertRouting {
+    has_region: bool,
+    is_default: bool,
+    /// Nil for every other centre.
+    backup: Uuid,
+    backups: Choices,
+}
+
+struct RankedGateway {
+    entry: Entry,
+    /// From 1. Empty if it is not on the route.
+    rank: String,
+}
+
+struct NextNumber {
+    series: String,
+    number: i32,
+}
+
+pub async fn show(user: User<Administer>, Path(id): Path<Uuid>, frame: Frame) -> Reply {
+    let provider = providers::get(&user.store, id).await?;
+    let setup = Setup::of(&user.store, id, user.actor.revision).await?;
+    let is_barred = provider.standing != Standing::Active;
+    let messages = if is_barred {
+        desk::list::still_on_air(&user.store, &user.actor, id)
             .await?
             .items
+    } else {
+        vec![]
     };
-    let centre = rescue::centres::all(store, actor.revision)
-        .await?
-        .iter()
-        .find(|centre| centre.provider.id == provider.id)
-        .cloned();
-    let backups = crate::web::choices::neighbours(&visit.store, visit.signed_in()?.1, |other| {
-        other.kind == accounts::ProviderKind::Rcc && other.id != provider.id
+    let certified = provider.areas(egc::Kind::NavigationalWarning, frame.now().date());
+    frame.show(&ProviderPage {
+        frame: &frame,
+        here: page_of(id),
+        provider: &provider,
+        setup: &setup,
+        steps: steps::to_first_broadcast(&user, &frame).await?,
+        is_barred,
+        awaits_registering: !provider.is_enrolled() && provider.can_register(&user.store),
+        messages,
+        alerts: alert_routing(&user, id).await?,
+        gateways: ranked_gateways(&user.store, &setup.route).await?,
+        series: next_numbers(&user, id).await?,
+        usual_area: certified.first().map_or(1, |area| area.number()),
+        kinds: ProviderKind::labelled(),
+        standings: Standing::labelled(),
+        standby_choices: routing::standby_choices(),
+        area_kinds: AreaKind::labelled(),
+        navareas: choices::navareas(),
+        regions: choices::regions(),
     })
-    .await?;
-    let certified = provider.areas(egc::Kind::NavigationalWarning, visit.now().date());
-    let usual_area = certified.first().map_or(1, |area| area.number());
-    page!(visit, provider.name, "admin/provider.html", usual_area: u8 = usual_area, centre: Option<rescue::centres::Centre> = centre, backups: Choices = backups, here: String = page_of(provider.id), provider: Provider = provider, setup: &'a Setup = &setup,
-        ranks: Vec<(String, gateways::Entry)> = ranks, series: Vec<(String, i32)> = series, messages: Vec<Message> = messages,
-        steps: Vec<(&'a str, String, bool)> = register::steps(&visit).await?, standby_choices: Choices = super::routing::standby_choices(),
-        navareas: Choices = navareas(), regions: Choices = regions())
 }
 
-async fn save(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let id = providers::get(store, visit.id()?).await?.id;
-    providers::save(store, actor, &register::described(&visit, id)?).await?;
-    visit.done(page_of(id), "Saved.")
+async fn alert_routing(user: &User<Administer>, provider: Uuid) -> Result<Option<AlertRouting>> {
+    let centres = centres::all(&user.store, user.actor.revision).await?;
+    let Some(centre) = centres.iter().find(|centre| centre.provider.id == provider) else {
+        return Ok(None);
+    };
+    let is_other_centre =
+        |other: &Provider| other.kind == ProviderKind::Rcc && other.id != provider;
+    Ok(Some(AlertRouting {
+        has_region: centre.region.is_some(),
+        is_default: centre.is_default,
+        backup: centre.backup.unwrap_or_default(),
+        backups: choices::neighbours(&user.store, &user.actor, is_other_centre).await?,
+    }))
 }
 
-async fn enrol(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    providers::register(store, actor, visit.id()?).await?;
-    visit.done(page_of(visit.id()?), "The provider is registered.")
+async fn ranked_gateways(store: &Store, route: &[Entry]) -> Result<Vec<RankedGateway>> {
+    let mut ranked = Vec::new();
+    for entry in gateways::all(store).await? {
+        let rank = match route.iter().position(|routed| routed.id == entry.id) {
+            Some(index) => (index + 1).to_string(),
+            None => String::new(),
+        };
+        ranked.push(RankedGateway { entry, rank });
+    }
+    Ok(ranked)
 }
 
-async fn set_standing(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let standing: Standing = visit.parse("standing")?;
-    providers::set_standing(store, actor, visit.id()?, standing, visit.get("reason")).await?;
-    visit.done(page_of(visit.id()?), format!("The provider is {standing}."))
+async fn next_numbers(user: &User<Administer>, provider: Uuid) -> Result<Vec<NextNumber>> {
+    let all = desk::series::of(&user.store, provider, user.actor.revision).await?;
+    let mut numbers = Vec::new();
+    for series in all.iter() {
+        numbers.push(NextNumber {
+            series: series.name.clone(),
+            number: desk::series::next_number(&user.store, series).await?,
+        });
+    }
+    Ok(numbers)
 }
 
-async fn record(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let date = |typed: &str| sheet::read_date(typed, None);
-    let mut certificate = Certificate::new(visit.get("number"), visit.read("issued_on", date)?);
-    (certificate.ends_on, certificate.msi, certificate.sar) = (
-        visit.read_optional("ends_on", date)?,
-        visit.ticked("msi"),
-        visit.ticked("sar"),
-    );
-    (certificate.areas, certificate.coastal_areas) = (
-        visit.read("areas", read_areas)?,
-        visit.read("coastal_areas", read_coastal_areas)?,
-    );
-    certificates::record(
-        store,
-        actor,
-        visit.id()?,
-        &certificate,
-        visit.optional_file("scan"),
-    )
-    .await?;
-    visit.done(page_of(visit.id()?), "The certificate is on file.")
+#[derive(Deserialize, Validate)]
+pub struct DetailsForm {
+    name: String,
+    #[serde(deserialize_with = "field::parsed")]
+    kind: ProviderKind,
+    country: String,
+    contact: String,
 }
 
-async fn revoke(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    visit.done(
-        page_of(certificates::revoke(store, actor, visit.id()?).await?),
-        "The certificate is revoked. To stop what is queued too, suspend the provider.",
-    )
+impl DetailsForm {
+    pub fn into_provider(self, id: Uuid) -> Provider {
+        let mut provider = Provider::new(&self.name, self.kind);
+        provider.id = id;
+        provider.country = self.country;
+        provider.contact = self.contact;
+        provider
+    }
 }
 
-async fn scan(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let (media, content) = certificates::scan(store, actor, visit.id()?).await?;
-    crate::page::download(
-        &format!(
-            "certificate.{}",
-            media.rsplit('/').next().unwrap_or_default()
-        ),
-        &media,
-        content,
-    )
+async fn save(
+    user: User<Administer>,
+    Path(id): Path<Uuid>,
+    ValidForm(form): ValidForm<DetailsForm>,
+) -> Reply<Done> {
+    // Saving under an unknown id would add a provider.
+    providers::get(&user.store, id).await?;
+    providers::save(&user.store, &user.actor, &form.into_provider(id)).await?;
+    Ok(Done::to(page_of(id), "Saved."))
+}
+
+async fn register(user: User<Administer>, Path(id): Path<Uuid>) -> Reply<Done> {
+    providers::register(&user.store, &user.actor, id).await?;
+    Ok(Done::to(page_of(id), "The provider is registered."))
+}
+
+#[derive(Deserialize, Validate)]
+struct StandingForm {
+    #[serde(deserialize_with = "field::parsed")]
+    standing: Standing,
+    reason: String,
+}
+
+async fn set_standing(
+    user: User<Administer>,
+    Path(id): Path<Uuid>,
+    ValidForm(form): ValidForm<StandingForm>,
+) -> Reply<Done> {
+    providers::set_standing(&user.store, &user.actor, id, form.standing, &form.reason).await?;
+    let notice = format!("The provider is {}.", form.standing);
+    Ok(Done::to(page_of(id), notice))
 }

@@ -1,35 +1,27 @@
 //! A provider's route, schedules, series and named areas.
 
-use chart::{Figure, Navarea};
-use scheduler::named_areas::{self, NamedArea};
+use chart::{Figure, Navarea, Position};
+use egc::Region;
+use scheduler::named_areas::{self, AreaKind, NamedArea};
 use scheduler::{gateways, settings};
+use serde::{Deserialize, Deserializer};
+use time::Time;
+use uuid::Uuid;
+use validator::Validate;
 
+use super::input::NamedFields;
 use super::page_of;
 use super::provider::show;
-use crate::prelude::*;
+use crate::web::right::Administer;
+use crate::web::{Choices, Done, Path, Reply, Routes, User, ValidForm, field};
 
-pub fn routes(routes: &mut Routes) {
-    routes
-        .post("/admin/providers/{id}/route", Right::Administer, set_route)
-        .from(show);
-    routes
-        .post(
-            "/admin/providers/{id}/schedule",
-            Right::Administer,
-            set_schedule,
-        )
-        .from(show);
-    routes
-        .post(
-            "/admin/providers/{id}/series",
-            Right::Administer,
-            set_series,
-        )
-        .from(show);
-    routes
-        .post("/admin/providers/{id}/areas", Right::Administer, add_area)
-        .from(show);
-    routes.post("/admin/areas/{id}/remove", Right::Administer, remove_area);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .post_form("/admin/providers/{id}/route", set_route, show)
+        .post_form("/admin/providers/{id}/schedule", set_schedule, show)
+        .post_form("/admin/providers/{id}/series", set_series, show)
+        .post_form("/admin/providers/{id}/areas", add_area, show)
+        .post("/admin/areas/{id}/remove", remove_area)
 }
 
 /// What a route does with Inmarsat C and SafetyNET II.
@@ -46,92 +38,149 @@ pub fn standby_choices() -> Choices {
     ]
 }
 
-fn navarea(visit: &Visit) -> Result<Navarea> {
-    visit.read("area", |typed| {
-        Navarea::read(typed).ok_or("Choose an area.")
-    })
+/// A script that does not know the field keeps the stored choice.
+fn read_standby(typed: &str) -> Result<Option<bool>, &'static str> {
+    match typed {
+        "" => Ok(None),
+        "yes" => Ok(Some(true)),
+        "no" => Ok(Some(false)),
+        _ => Err("Choose yes or no."),
+    }
 }
 
-async fn set_route(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
+/// The form has each gateway's rank under that gateway's id.
+async fn set_route(
+    user: User<Administer>,
+    Path(provider): Path<Uuid>,
+    ValidForm(form): ValidForm<NamedFields>,
+) -> Reply<Done> {
     let mut ranked = Vec::new();
-    for entry in gateways::all(store).await? {
-        ranked.extend(
-            visit
-                .whole::<u16>(&entry.id.to_string())?
-                .map(|rank| (rank, entry.id)),
-        );
+    for entry in gateways::all(&user.store).await? {
+        if let Some(rank) = form.optional_whole::<u16>(&entry.id.to_string())? {
+            ranked.push((rank, entry.id));
+        }
     }
     ranked.sort();
     let route: Vec<_> = ranked.into_iter().map(|(_, id)| id).collect();
-    let standby = visit.read_optional("standby", |typed| match typed {
-        "yes" => Ok(true),
-        "no" => Ok(false),
-        _ => Err("Choose yes or no."),
-    })?;
-    settings::set_route_and_standby(store, actor, visit.id()?, &route, standby).await?;
-    visit.done(page_of(visit.id()?), "The route is saved.")
+    let standby = form.read("standby", read_standby)?;
+    settings::set_route_and_standby(&user.store, &user.actor, provider, &route, standby).await?;
+    Ok(Done::to(page_of(provider), "The route is saved."))
 }
 
-async fn set_schedule(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
+#[derive(Deserialize, Validate)]
+struct ScheduleForm {
+    #[serde(deserialize_with = "navarea")]
+    area: Navarea,
+    #[serde(deserialize_with = "field::parsed")]
+    region: Region,
+    #[serde(deserialize_with = "times")]
+    times: Vec<Time>,
+}
+
+fn navarea<'de, D: Deserializer<'de>>(field: D) -> Result<Navarea, D::Error> {
+    field::read_with(field, |typed| Navarea::read(typed).ok_or("Choose an area."))
+}
+
+fn times<'de, D: Deserializer<'de>>(field: D) -> Result<Vec<Time>, D::Error> {
+    field::read_with(field, settings::read_times)
+}
+
+async fn set_schedule(
+    user: User<Administer>,
+    Path(provider): Path<Uuid>,
+    ValidForm(form): ValidForm<ScheduleForm>,
+) -> Reply<Done> {
     settings::set_schedule(
-        store,
-        actor,
-        visit.id()?,
-        navarea(&visit)?,
-        visit.parse("region")?,
-        &visit.read("times", settings::read_times)?,
+        &user.store,
+        &user.actor,
+        provider,
+        form.area,
+        form.region,
+        &form.times,
     )
     .await?;
-    visit.done(
-        page_of(visit.id()?),
-        "The schedule is saved. It applies to messages issued from now on.",
-    )
+    let notice = "The schedule is saved. It applies to messages issued from now on.";
+    Ok(Done::to(page_of(provider), notice))
 }
 
-async fn set_series(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    desk::series::set(
-        store,
-        actor,
-        visit.id()?,
-        visit.get("name"),
-        visit.whole("next")?.unwrap_or(1),
-    )
-    .await?;
-    visit.done(page_of(visit.id()?), "The series is saved.")
+#[derive(Deserialize, Validate)]
+struct SeriesForm {
+    name: String,
+    #[serde(deserialize_with = "field::optional_whole")]
+    next: Option<i32>,
 }
 
-async fn add_area(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let rectangle = |corner: chart::Position| -> Result<_> {
-        Ok(Figure::Rectangle {
-            south: corner.lat,
-            west: corner.lon,
-            height: visit.read("height", sheet::read_number)?,
-            width: visit.read("width", sheet::read_number)?,
-        })
+async fn set_series(
+    user: User<Administer>,
+    Path(provider): Path<Uuid>,
+    ValidForm(form): ValidForm<SeriesForm>,
+) -> Reply<Done> {
+    let next = form.next.unwrap_or(1);
+    desk::series::set(&user.store, &user.actor, provider, &form.name, next).await?;
+    Ok(Done::to(page_of(provider), "The series is saved."))
+}
+
+#[derive(Deserialize, Validate)]
+struct AreaForm {
+    #[serde(deserialize_with = "field::parsed")]
+    kind: AreaKind,
+    name: String,
+    #[serde(deserialize_with = "navarea")]
+    area: Navarea,
+    #[serde(deserialize_with = "field::trimmed")]
+    letter: String,
+    #[serde(deserialize_with = "optional_position")]
+    corner: Option<Position>,
+}
+
+/// The rest of an `AreaForm` that has a corner. In degrees.
+#[derive(Deserialize, Validate)]
+struct SizeForm {
+    #[serde(deserialize_with = "number")]
+    height: f64,
+    #[serde(deserialize_with = "number")]
+    width: f64,
+}
+
+fn optional_position<'de, D: Deserializer<'de>>(field: D) -> Result<Option<Position>, D::Error> {
+    field::read_optional_with(field, msi::read_position)
+}
+
+fn number<'de, D: Deserializer<'de>>(field: D) -> Result<f64, D::Error> {
+    field::read_with(field, sheet::read_number)
+}
+
+async fn add_area(
+    user: User<Administer>,
+    Path(provider): Path<Uuid>,
+    ValidForm(form): ValidForm<AreaForm>,
+    size: Reply<ValidForm<SizeForm>>,
+) -> Reply<Done> {
+    let figure = match form.corner {
+        Some(corner) => {
+            let ValidForm(size) = size?;
+            Some(Figure::Rectangle {
+                south: corner.lat,
+                west: corner.lon,
+                height: size.height,
+                width: size.width,
+            })
+        }
+        None => None,
     };
     let area = NamedArea {
         id: Uuid::now_v7(),
-        kind: visit.parse("kind")?,
-        name: visit.get("name").into(),
-        navarea: navarea(&visit)?,
-        letter: visit.get("letter").trim().to_uppercase().parse().ok(),
-        figure: visit
-            .read_optional("corner", msi::read_position)?
-            .map(rectangle)
-            .transpose()?,
+        kind: form.kind,
+        name: form.name,
+        navarea: form.area,
+        letter: form.letter.to_uppercase().parse().ok(),
+        figure,
     };
-    named_areas::add(store, actor, visit.id()?, &area).await?;
-    visit.done(page_of(visit.id()?), "The area is added.")
+    named_areas::add(&user.store, &user.actor, provider, &area).await?;
+    Ok(Done::to(page_of(provider), "The area is added."))
 }
 
-async fn remove_area(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    visit.done(
-        page_of(named_areas::remove(store, actor, visit.id()?).await?),
-        "The area is removed.",
-    )
+async fn remove_area(user: User<Administer>, Path(id): Path<Uuid>) -> Reply<Done> {
+    let provider = named_areas::remove(&user.store, &user.actor, id).await?;
+    Ok(Done::to(page_of(provider), "The area is removed."))
 }

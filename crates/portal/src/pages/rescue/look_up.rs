@@ -23,14 +23,6 @@ pub fn routes(routes: &mut Routes) {
         .post("/look-up/ais", Right::Rescue, take_ais)
         .takes_files()
         .from(blank);
-    routes
-        .post(
-            "/admin/providers/{id}/region",
-            Right::Administer,
-            set_region,
-        )
-        .takes_files()
-        .from(crate::pages::admin::provider::show);
 }
 
 async fn look_up(visit: Visit) -> Reply {
@@ -73,22 +65,5 @@ async fn take_ais(visit: Visit) -> Reply {
             "Positions: {}. Names: {}. Lines that are no AIS sentence: {}.",
             intake.positions, intake.names, intake.unreadable
         ),
-    )
-}
-
-async fn set_region(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    centres::set(
-        store,
-        actor,
-        visit.id()?,
-        visit.optional_file("file"),
-        visit.optional("backup")?,
-        visit.ticked("is_default"),
-    )
-    .await?;
-    visit.done(
-        format!("/admin/providers/{}", visit.id()?),
-        "Alerts are routed by this from now on.",
     )
 }
