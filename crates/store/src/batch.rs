@@ -37,15 +37,14 @@ impl<T, A> Batch<T, A> {
         loop {
             let _turn = tokio::select! {
                 biased;
-                answer = &mut answer => return answer.map_err(Error::internal),
+                answer = &mut answer => return answer.map_err(Error::caused_by),
                 turn = self.turn.lock() => turn,
             };
             if answer.is_empty() {
                 let (items, senders) = self.take();
-                senders
-                    .into_iter()
-                    .zip(work(items).await)
-                    .for_each(|(sender, answer)| drop(sender.send(answer)));
+                for (sender, answer) in senders.into_iter().zip(work(items).await) {
+                    sender.send(answer).ok();
+                }
             }
         }
     }
@@ -67,7 +66,8 @@ mod tests {
 
     #[tokio::test]
     async fn each_gets_its_own_answer_and_those_who_wait_go_together() {
-        let (batch, sizes) = (Batch::default(), Mutex::new(Vec::new()));
+        let batch = Batch::default();
+        let sizes = Mutex::new(Vec::new());
         let double = async |items: Vec<u32>| {
             sizes.lock().unwrap().push(items.len());
             tokio::task::yield_now().await;

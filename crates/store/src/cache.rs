@@ -6,7 +6,10 @@ use uuid::Uuid;
 
 use crate::{Result, Store};
 
-type Kept = (i64, Arc<dyn Any + Send + Sync>);
+struct Kept {
+    revision: i64,
+    value: Arc<dyn Any + Send + Sync>,
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Cache(Arc<Mutex<HashMap<(TypeId, Uuid), Kept>>>);
@@ -30,13 +33,19 @@ impl Store {
         let key = (TypeId::of::<T>(), key);
         let kept = shelf()
             .get(&key)
-            .filter(|(kept, _)| *kept >= revision)
-            .map(|(_, value)| value.clone());
+            .filter(|kept| kept.revision >= revision)
+            .map(|kept| kept.value.clone());
         if let Some(value) = kept.and_then(|value| value.downcast().ok()) {
             return Ok(value);
         }
         let value = Arc::new(Box::pin(load).await?);
-        shelf().insert(key, (revision, value.clone()));
+        shelf().insert(
+            key,
+            Kept {
+                revision,
+                value: value.clone(),
+            },
+        );
         Ok(value)
     }
 }

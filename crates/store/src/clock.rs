@@ -35,7 +35,8 @@ pub trait Duty: Send + Sync {
     /// Does all that is due, and returns when it is done.
     async fn catch_up(&self) -> Result<()>;
 
-    /// Far from the end of a long jump, the exercise is not followed `closely`, and need not stop for mere routine.
+    /// Far from the end of a long jump, the exercise is not followed `closely`, and need not stop
+    /// for mere routine.
     async fn next_due(&self, _closely: bool) -> Result<Option<OffsetDateTime>> {
         Ok(None)
     }

@@ -1,5 +1,7 @@
 //! A private Postgres cluster in the data directory, for when there is no `DATABASE_URL`.
 
+mod programs;
+
 use std::convert::Infallible;
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
@@ -13,6 +15,7 @@ use sqlx::{Connection, PgConnection};
 use tokio::process::Command;
 
 use crate::{Error, Result, digest};
+pub use programs::postgres_program;
 
 /// No TCP at all: only the owner of the socket's directory, and root, can connect.
 const SETTINGS: &str = "\nlisten_addresses = ''\ntimezone = 'UTC'\nlog_timezone = 'UTC'\n";
@@ -26,6 +29,7 @@ pub struct Cluster {
 
 impl Cluster {
     /// Creates it if it is missing, and takes over one that a killed portal left running.
+    #[tracing::instrument(skip_all)]
     pub async fn start(data_dir: &Path) -> Result<Self> {
         let failed = |fault| {
             Error::Internal(format!(
@@ -70,7 +74,8 @@ impl Cluster {
         options(&home)
     }
 
-    /// Starts it again whenever it has gone, as after a kill for lack of memory or a crash on a full disk.
+    /// Starts it again whenever it has gone, as after a kill for lack of memory or a crash on a
+    /// full disk.
     pub async fn keep_running(&self) -> Infallible {
         loop {
             tokio::time::sleep(Duration::from_secs(2)).await;
@@ -80,6 +85,7 @@ impl Cluster {
         }
     }
 
+    #[tracing::instrument(skip_all)]
     pub async fn stop(self) -> Result<()> {
         self.run("pg_ctl", &["stop", "-D", "data", "-m", "fast"])
             .await
@@ -129,7 +135,7 @@ impl Cluster {
         fs::read_to_string(&settings)
             .and_then(|defaults| fs::write(&settings, defaults + SETTINGS))
             .and_then(|()| fs::rename(fresh, self.home.join("data")))
-            .map_err(Error::internal)
+            .map_err(Error::caused_by)
     }
 
     async fn launch(&self) -> Result<()> {
@@ -186,7 +192,8 @@ impl Cluster {
             program,
             made_with.as_deref().map(str::trim),
         )?);
-        // Its own process group, so that Ctrl-C reaches the portal, which then stops Postgres in good order.
+        // Its own process group, so that Ctrl-C reaches the portal, which then stops Postgres in
+        // good order.
         command
             .args(arguments)
             .current_dir(&self.home)
@@ -199,13 +206,14 @@ impl Cluster {
             .output()
             .await
             .map_err(|fault| Error::Internal(format!("{program} cannot be run: {fault}")))?;
-        let complaint = || {
-            Error::Internal(format!(
-                "{program} failed: {}",
-                String::from_utf8_lossy(&output.stderr).trim()
-            ))
-        };
-        output.status.success().then_some(()).ok_or_else(complaint)
+        if output.status.success() {
+            return Ok(());
+        }
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        Err(Error::Internal(format!(
+            "{program} failed: {}",
+            complaint.trim()
+        )))
     }
 }
 
@@ -236,8 +244,9 @@ fn unprivileged(data_dir: &Path) -> Result<User> {
     let user = user.ok_or_else(|| {
         Error::internal("Postgres cannot run as root. Start Allships as another user.")
     })?;
-    let mode = fs::metadata(data_dir).map_err(Error::internal)?.mode();
-    fs::set_permissions(data_dir, Permissions::from_mode(mode | 0o011)).map_err(Error::internal)?;
+    let mode = fs::metadata(data_dir).map_err(Error::caused_by)?.mode();
+    fs::set_permissions(data_dir, Permissions::from_mode(mode | 0o011))
+        .map_err(Error::caused_by)?;
     let shut = |found: fs::Metadata| found.mode() & 0o001 == 0 && found.uid() != user.uid.as_raw();
     match data_dir
         .ancestors()
@@ -245,42 +254,11 @@ fn unprivileged(data_dir: &Path) -> Result<User> {
     {
         None => Ok(user),
         Some(directory) => Err(Error::Conflict(format!(
-            "Under root, Postgres runs as \"{}\", who may not enter {}. Name a --data-dir such as /var/lib/allships, \
+            "Under root, Postgres runs as \"{}\", who may not enter {}. Name a --data-dir \
+             such as /var/lib/allships, \
              or start Allships as another user.",
             user.name,
             directory.display()
         ))),
     }
-}
-
-/// Finds one of Postgres's programs: of the given major version if that is installed, or else the newest.
-pub fn postgres_program(name: &str, version: Option<&str>) -> Result<PathBuf> {
-    let installed = fs::read_dir("/usr/lib/postgresql")
-        .into_iter()
-        .flatten()
-        .flatten();
-    let mut versions: Vec<u32> = installed
-        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
-        .collect();
-    versions.sort_by_key(|found| {
-        (
-            version != Some(&found.to_string()),
-            std::cmp::Reverse(*found),
-        )
-    });
-    let debian = versions
-        .into_iter()
-        .map(|found| PathBuf::from(format!("/usr/lib/postgresql/{found}/bin")));
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let mut places = std::env::var_os("ALLSHIPS_POSTGRES_BIN")
-        .map(PathBuf::from)
-        .into_iter()
-        .chain(debian)
-        .chain(std::env::split_paths(&path));
-    places.find_map(|directory| Some(directory.join(name)).filter(|program| program.is_file())).ok_or_else(|| {
-        Error::Conflict(format!(
-            "Postgres's {name} was not found. Install Postgres (apt install postgresql), name its directory in \
-             ALLSHIPS_POSTGRES_BIN, or set DATABASE_URL to a running server."
-        ))
-    })
 }

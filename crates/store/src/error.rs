@@ -5,11 +5,14 @@ use egc::Problem;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why an action was not done. All but the last two are for the user to read.
+/// The starts of the SQLSTATE codes that blame the server and not the statement.
+const OUTAGE_CLASSES: [&str; 6] = ["08", "25006", "40", "53", "57", "58"];
+
+/// Why an action was not done. All but the last three are for the user to read.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    #[error("{}", .0.iter().filter(|p| p.is_error()).map(|p| p.message.as_str()).collect::<Vec<_>>().join("\n"))]
+    #[error("{}", errors_among(.0))]
     Refused(Vec<Problem>),
     #[error("{0}")]
     Unauthenticated(&'static str),
@@ -22,9 +25,18 @@ pub enum Error {
     #[error("Too many attempts. Try again in {seconds} seconds.")]
     TooMany { seconds: u64 },
     #[error("database: {0}")]
-    Database(sqlx::Error),
+    Database(#[source] sqlx::Error),
     #[error("{0}")]
     Internal(String),
+    /// An internal fault that keeps the error behind it.
+    #[error("{0}")]
+    Caused(#[source] Box<dyn std::error::Error + Send + Sync>),
+}
+
+fn errors_among(problems: &[Problem]) -> String {
+    let errors = problems.iter().filter(|problem| problem.is_error());
+    let messages: Vec<_> = errors.map(|problem| problem.message.as_str()).collect();
+    messages.join("\n")
 }
 
 impl Error {
@@ -34,6 +46,19 @@ impl Error {
 
     pub fn internal(cause: impl Display) -> Self {
         Self::Internal(cause.to_string())
+    }
+
+    /// Like [`Self::internal`], and the error stays as the source.
+    pub fn caused_by(error: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self::Caused(Box::new(error))
+    }
+
+    /// The portal is at fault and not the request, so the words are for the log.
+    pub fn is_internal(&self) -> bool {
+        matches!(
+            self,
+            Self::Database(_) | Self::Internal(_) | Self::Caused(_)
+        )
     }
 
     /// For `map_err` on a statement that may meet a name already in use.
@@ -49,18 +74,17 @@ impl Error {
         let Self::Database(error) = self else {
             return false;
         };
-        match error.as_database_error().and_then(|fault| fault.code()) {
-            Some(code) => ["08", "25006", "40", "53", "57", "58"]
-                .iter()
-                .any(|class| code.starts_with(class)),
-            None => {
-                use sqlx::Error::{Io, PoolClosed, PoolTimedOut, Protocol, Tls};
-                matches!(
-                    error,
-                    Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | PoolClosed
-                )
-            }
+        if let Some(code) = error.as_database_error().and_then(|fault| fault.code()) {
+            return OUTAGE_CLASSES.iter().any(|class| code.starts_with(class));
         }
+        matches!(
+            error,
+            sqlx::Error::Io(_)
+                | sqlx::Error::Tls(_)
+                | sqlx::Error::Protocol(_)
+                | sqlx::Error::PoolTimedOut
+                | sqlx::Error::PoolClosed
+        )
     }
 }
 
@@ -98,4 +122,28 @@ pub fn read<T: FromStr<Err: Display>>(stored: &str) -> Result<T> {
     stored
         .parse()
         .map_err(|fault| Error::Internal(format!("a stored value cannot be read: {fault}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    use std::error::Error as _;
+
+    #[test]
+    fn a_cause_stays_as_the_source() {
+        let error = Error::caused_by(std::io::Error::other("disk full"));
+        assert!(error.source().unwrap().is::<std::io::Error>());
+    }
+
+    #[test]
+    fn a_cause_is_shown_in_its_own_words() {
+        let error = Error::caused_by(std::io::Error::other("disk full"));
+        assert_eq!(error.to_string(), "disk full");
+    }
+
+    #[test]
+    fn a_closed_pool_is_an_outage() {
+        assert!(Error::from(sqlx::Error::PoolClosed).is_outage());
+    }
 }

@@ -7,7 +7,8 @@ use crate::{Error, Result};
 
 pub const MISSING: &str = "This is needed. Fill it in.";
 
-/// Checks the shape of a form or a body: what is required, lengths, ranges, e-mail addresses and URLs.
+/// Checks the shape of a form or a body: what is required, lengths, ranges, e-mail addresses and
+/// URLs.
 pub fn validate(input: &impl Validate) -> Result<()> {
     Checks::of(input).finish()
 }
@@ -26,6 +27,11 @@ pub fn printable(value: &str) -> Result<(), ValidationError> {
         return Err(ValidationError::new("printable").with_message(CONTROL_CHARACTER.into()));
     }
     Ok(())
+}
+
+/// Typed lines as they are checked and stored: trimmed, and with plain line ends.
+pub fn tidied(value: &str) -> String {
+    value.trim().replace("\r\n", "\n")
 }
 
 const ONE_LINE: &str = "This takes one line. Remove the line break.";
@@ -72,7 +78,8 @@ pub struct Checks {
 }
 
 impl Checks {
-    /// Starts from what is wrong with the input's shape, so that the trade's own rules can be added.
+    /// Starts from what is wrong with the input's shape, so that the trade's own rules can be
+    /// added.
     pub fn of(input: &impl Validate) -> Self {
         let Err(faults) = input.validate() else {
             return Self::default();
@@ -83,6 +90,14 @@ impl Checks {
         }
         problems.sort_by(|one, other| one.field.cmp(&other.field));
         Self { problems }
+    }
+
+    /// Lists the problems in the order of the form's fields.
+    #[must_use]
+    pub fn in_order(mut self, fields: &[&str]) -> Self {
+        self.problems
+            .sort_by_key(|problem| fields.iter().position(|field| *field == problem.field));
+        self
     }
 
     pub fn refuse(&mut self, field: &str, message: impl Into<String>) {
@@ -115,7 +130,7 @@ impl Checks {
 
     /// Any number of lines, or none.
     pub fn lines(&mut self, field: &str, value: &str, most: usize) -> String {
-        let value = value.trim().replace("\r\n", "\n");
+        let value = tidied(value);
         let length = value.chars().count();
         if length > most {
             self.refuse(field, too_long(length, most));
@@ -151,4 +166,29 @@ pub fn containing(words: &str) -> String {
             .replace('%', "\\%")
             .replace('_', "\\_")
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Validate)]
+    struct Named<'a> {
+        #[validate(length(min = 1, max = 5), custom(function = "one_line"))]
+        name: &'a str,
+    }
+
+    #[test]
+    fn a_declared_line_is_refused_as_a_line_checked_by_hand_is() {
+        for name in ["", "fits", "ååååå", "too long", "a\nb", "a\u{7}"] {
+            let mut by_hand = Checks::default();
+            by_hand.line("name", name, 5);
+            assert_eq!(Checks::of(&Named { name }).problems, by_hand.problems);
+        }
+    }
+
+    #[test]
+    fn typed_wildcards_are_searched_for_as_text() {
+        assert_eq!(containing(" 5%_ "), r"%5\%\_%");
+    }
 }

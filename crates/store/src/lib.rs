@@ -1,4 +1,7 @@
 //! What every part with state shares: the database, the clock and the vault.
+//!
+//! Start at [`Store`], which is handed to every action, and at [`Error`], which each returns.
+//! [`field`] checks what users type, and [`Signal`] tells pages and other nodes of a change.
 
 mod batch;
 mod cache;
@@ -29,7 +32,9 @@ macro_rules! column {
         }
 
         impl<'r> sqlx::Decode<'r, sqlx::Postgres> for $type {
-            fn decode(value: sqlx::postgres::PgValueRef<'r>) -> std::result::Result<Self, sqlx::error::BoxDynError> {
+            fn decode(
+                value: sqlx::postgres::PgValueRef<'r>,
+            ) -> std::result::Result<Self, sqlx::error::BoxDynError> {
                 Ok(value.as_str()?.parse()?)
             }
         }

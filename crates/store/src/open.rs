@@ -32,7 +32,9 @@ pub struct Store {
 }
 
 impl Store {
-    /// Migrates the database, and refuses one of the other mode. `secret_key` is asked for only by a live one.
+    /// Migrates the database, and refuses one of the other mode. `secret_key` is asked for only by
+    /// a live one.
+    #[tracing::instrument(skip_all)]
     pub async fn open(
         options: PgConnectOptions,
         mode: Mode,
@@ -44,7 +46,10 @@ impl Store {
                 "the database cannot be brought up to date: {fault}. Is it from a newer release?"
             ))
         })?;
-        let found = sqlx::query_scalar!(r#"select mode as "mode: Mode" from installation"#);
+        let found = sqlx::query_scalar!(
+            r#"select mode as "mode: Mode"
+               from installation"#
+        );
         if let Some(other) = found
             .fetch_optional(&mut connection)
             .await?
@@ -56,7 +61,8 @@ impl Store {
                 "Leave out --training"
             };
             return Err(Error::Conflict(format!(
-                "This is a {other} database, and stays one for life. {remedy}, or name another --data-dir or DATABASE_URL."
+                "This is a {other} database, and stays one for life. {remedy}, or name \
+                 another --data-dir or DATABASE_URL."
             )));
         }
         let live_vault = (mode == Mode::Live)
@@ -67,8 +73,11 @@ impl Store {
             hex::encode(vault.key_for("fingerprint"))
         });
         let installed = sqlx::query!(
-            "insert into installation (mode, key_mark) values ($1, $2)
-             on conflict (only_row) do update set only_row = true returning key_mark, clock_offset_us",
+            "insert into installation (mode, key_mark)
+             values ($1, $2)
+             on conflict (only_row) do update
+             set only_row = true
+             returning key_mark, clock_offset_us",
             mode.name(),
             mark
         )
@@ -76,7 +85,8 @@ impl Store {
         .await?;
         if live_vault.is_some() && installed.key_mark != mark {
             return Err(Error::Conflict(
-                "The secret key is not the one that this database was made with. Copy secret.key from the first \
+                "The secret key is not the one that this database was made with. Copy \
+                 secret.key from the first \
                  node's data directory, or set ALLSHIPS_SECRET_KEY to its content."
                     .into(),
             ));
@@ -95,7 +105,8 @@ impl Store {
         })
     }
 
-    /// The same database through connections of its own, so that one kind of work cannot starve another.
+    /// The same database through connections of its own, so that one kind of work cannot starve
+    /// another.
     pub fn apart(&self, connections: u32) -> Self {
         Self {
             pool: pool((*self.pool.connect_options()).clone(), connections),
@@ -112,10 +123,13 @@ impl Store {
     }
 
     /// Keeps the exercise clock's offset across a restart.
+    #[tracing::instrument(skip_all)]
     pub async fn save_clock(&self, offset: time::Duration) -> Result<()> {
         let offset_us = offset.whole_microseconds() as i64;
         sqlx::query!(
-            "update installation set clock_offset_us = $1 where mode = 'training'",
+            "update installation
+             set clock_offset_us = $1
+             where mode = 'training'",
             offset_us
         )
         .execute(&self.pool)

@@ -1,4 +1,5 @@
-//! Hints that something has changed, to this node and the others. One may be lost, so listeners also poll.
+//! Hints that something has changed, to this node and the others. One may be lost, so listeners
+//! also poll.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -46,7 +47,8 @@ impl Signals {
 }
 
 impl Store {
-    /// Call it after the commit. A NOTIFY inside the transaction would put every commit in one line.
+    /// Call it after the commit. A NOTIFY inside the transaction would put every commit in one
+    /// line.
     pub fn signal(&self, signal: Signal) {
         self.signals.local.send(signal).ok();
         self.signals
