@@ -72,8 +72,14 @@ impl Actor {
     /// The account by its name, for work that no request carries: set-up, and standing orders.
     pub async fn named(store: &Store, username: &str, source: &str) -> Result<Self> {
         let user = sqlx::query!(
-            r#"select id, provider_id, name, role as "role: Role", totp_step is not null as "has_totp!"
-               from users where username = $1 and disabled_at is null"#,
+            r#"select
+                   id,
+                   provider_id,
+                   name,
+                   role as "role: Role",
+                   totp_step is not null as "has_totp!"
+               from users
+               where username = $1 and disabled_at is null"#,
             username
         )
         .fetch_optional(&store.pool)
@@ -154,10 +160,8 @@ impl Actor {
         use Role::{Administrator, Manager, Operator, Service, Viewer};
         let forbid = |why: &str| Err(Error::Forbidden(why.into()));
         let scoped = |scope| self.scopes.contains(&scope);
-        let (reads, works) = (
-            matches!(self.role, Manager | Operator | Viewer),
-            matches!(self.role, Manager | Operator),
-        );
+        let reads = matches!(self.role, Manager | Operator | Viewer);
+        let works = matches!(self.role, Manager | Operator);
         let at_home = self.deputy.is_none();
         let rescues = at_home
             && self.provider.as_ref().is_some_and(|provider| {

@@ -1,13 +1,15 @@
 //! Who did what, when and from where: append-only, and hash-chained for each provider.
 
-use futures_util::TryStreamExt;
+mod chain;
+
 use sqlx::PgConnection;
 use store::field::containing;
-use store::{Result, Store, digest};
+use store::{Result, Store};
 use time::OffsetDateTime;
 use uuid::Uuid;
 
 use crate::{Actor, Right};
+pub use chain::{Verdict, verify};
 
 pub const EXPORT_LIMIT: i64 = 100_000;
 
@@ -35,6 +37,28 @@ pub struct Search {
     pub before: Option<OffsetDateTime>,
 }
 
+impl Search {
+    pub fn new(words: &str) -> Self {
+        Self {
+            words: words.into(),
+            ..Self::default()
+        }
+    }
+
+    #[must_use]
+    pub fn of_provider(mut self, provider: Option<Uuid>) -> Self {
+        self.provider = provider;
+        self
+    }
+
+    #[must_use]
+    pub fn between(mut self, from: Option<OffsetDateTime>, before: Option<OffsetDateTime>) -> Self {
+        self.from = from;
+        self.before = before;
+        self
+    }
+}
+
 /// The chains that an actor's deeds go into: both providers', when one stands in for another.
 pub fn chains(actor: &Actor) -> Vec<Uuid> {
     let mut chains = vec![actor.provider_id().unwrap_or_default()];
@@ -45,6 +69,7 @@ pub fn chains(actor: &Actor) -> Vec<Uuid> {
 }
 
 /// It locks the chain until the commit, so call it last in the transaction.
+#[tracing::instrument(skip_all)]
 pub async fn record(
     tx: &mut PgConnection,
     actor: &Actor,
@@ -56,6 +81,7 @@ pub async fn record(
 }
 
 /// In the chain of the provider that it was done to.
+#[tracing::instrument(skip_all)]
 pub async fn record_for(
     tx: &mut PgConnection,
     actor: &Actor,
@@ -105,13 +131,9 @@ pub async fn search(
     limit: i64,
 ) -> Result<Vec<Entry>> {
     actor.need(Right::Oversee)?;
-    let entries = sqlx::query_as!(
+    let entries = sqlx::query_file_as!(
         Entry,
-        r#"select coalesce(p.name, 'Installation') as "provider!", seq, at, actor, source, action, subject, detail, hash
-           from audit left join providers p on p.id = chain
-           where ($1::uuid is null or chain = $1) and concat_ws(' ', actor, source, action, subject, detail) ilike $2
-             and at >= coalesce($3::timestamptz, '-infinity') and at < coalesce($4::timestamptz, 'infinity')
-           order by at desc limit $5"#,
+        "src/audit/search.sql",
         actor.provider_id().or(search.provider),
         containing(&search.words),
         search.from,
@@ -121,6 +143,7 @@ pub async fn search(
     Ok(entries.fetch_all(&store.pool).await?)
 }
 
+#[tracing::instrument(skip_all)]
 pub async fn export(store: &Store, actor: &Actor, filter: &Search) -> Result<Vec<u8>> {
     let entries = search(store, actor, filter, EXPORT_LIMIT + 1).await?;
     if entries.len() as i64 > EXPORT_LIMIT {
@@ -142,17 +165,17 @@ pub async fn export(store: &Store, actor: &Actor, filter: &Search) -> Result<Vec
         at.format(&time::format_description::well_known::Rfc3339)
             .unwrap_or_default()
     };
-    let rows = entries.into_iter().map(|e| {
+    let rows = entries.into_iter().map(|entry| {
         [
-            e.provider,
-            e.seq.to_string(),
-            time(e.at),
-            e.actor,
-            e.source,
-            e.action,
-            e.subject,
-            e.detail,
-            hex::encode(e.hash),
+            entry.provider,
+            entry.seq.to_string(),
+            time(entry.at),
+            entry.actor,
+            entry.source,
+            entry.action,
+            entry.subject,
+            entry.detail,
+            hex::encode(entry.hash),
         ]
     });
     Ok(sheet::write_csv(
@@ -161,81 +184,4 @@ pub async fn export(store: &Store, actor: &Actor, filter: &Search) -> Result<Vec
         ],
         rows,
     ))
-}
-
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Verdict {
-    pub provider: String,
-    pub entries: i64,
-    /// Kept elsewhere, it also shows up someone who has rewritten a whole chain.
-    pub head: String,
-    /// The first entry that is altered or missing.
-    pub fault: Option<String>,
-}
-
-/// Recomputes every chain, with code of its own rather than the database's.
-pub async fn verify(connection: &mut PgConnection) -> Result<Vec<Verdict>> {
-    let mut tx = sqlx::Connection::begin_with(
-        connection,
-        "begin isolation level repeatable read read only",
-    )
-    .await?;
-    let heads = sqlx::query!(
-        r#"select c.chain as "chain!", coalesce(p.name, 'Installation') as "name!", h.seq as "seq?", h.hash as "hash?"
-           from (select chain from audit union select chain from audit_heads union select id from providers) c
-           left join audit_heads h using (chain) left join providers p on p.id = c.chain order by 1"#
-    )
-    .fetch_all(&mut *tx)
-    .await?;
-    let mut verdicts = Vec::new();
-    for head in heads {
-        let (mut hash, mut count, mut fault) = (head.chain.as_bytes().to_vec(), 0, None);
-        let mut entries = sqlx::query!(
-            "select * from audit where chain = $1 order by seq",
-            head.chain
-        )
-        .fetch(&mut *tx);
-        while let Some(entry) = entries.try_next().await? {
-            let micros = (entry.at.unix_timestamp_nanos() / 1000) as i64;
-            let fields = [
-                &entry.actor,
-                &entry.source,
-                &entry.action,
-                &entry.subject,
-                &entry.detail,
-            ]
-            .map(digest);
-            hash = digest([hash, micros.to_be_bytes().to_vec(), fields.concat()].concat());
-            if entry.seq != count + 1 {
-                fault = Some(format!("entry {} is missing", count + 1));
-            } else if hash != entry.hash {
-                fault = Some(format!(
-                    "entry {} ({}, {}) was altered",
-                    entry.seq,
-                    entry.action,
-                    sheet::show_time(entry.at)
-                ));
-            } else {
-                count += 1;
-                continue;
-            }
-            break;
-        }
-        let tail = match head.seq {
-            Some(seq) if seq == count && head.hash.as_ref() == Some(&hash) => None,
-            Some(seq) if seq <= count => Some(format!(
-                "entry {seq} is not the one that the chain's head records"
-            )),
-            None if count > 0 => Some("the chain's head is missing".into()),
-            _ => Some(format!("entry {} is missing", count + 1)),
-        };
-        verdicts.push(Verdict {
-            provider: head.name,
-            entries: count,
-            head: hex::encode(hash),
-            fault: fault.or(tail),
-        });
-    }
-    Ok(verdicts)
 }

@@ -83,7 +83,8 @@ impl Provider {
             ))
         } else if traffic != Traffic::Rescue && self.msi_certificates(on).next().is_none() {
             refuse(format!(
-                "{} has no MSI certificate valid on {on}. Ask the administrator to record one, or {who} to send this.",
+                "{} has no MSI certificate valid on {on}. Ask the administrator to record \
+                 one, or {who} to send this.",
                 self.name
             ))
         } else {
@@ -103,7 +104,8 @@ impl Provider {
         if kind.allocation().traffic == Traffic::Rescue {
             return Ok(());
         }
-        let (areas, coastal) = (self.areas(kind, on), self.coastal_areas(on));
+        let areas = self.areas(kind, on);
+        let coastal = self.coastal_areas(on);
         let mut waters = areas.iter().chain(coastal.iter().map(|(area, _)| area));
         let (allowed, what) = match reach {
             Reach::Area(area) => (areas.contains(&area), format!("the whole of area {area}")),
@@ -117,18 +119,21 @@ impl Provider {
             ),
             Reach::Ocean => (false, "a whole ocean region".into()),
         };
-        allowed.then_some(()).ok_or_else(|| {
-            let certified = areas
+        if allowed {
+            return Ok(());
+        }
+        let certified = areas.iter().map(|area| format!("area {area}")).chain(
+            coastal
                 .iter()
-                .map(|area| format!("area {area}"))
-                .chain(coastal.iter().map(|(area, letter)| format!("coastal area {area}-{letter}")));
-            let message = format!(
-                "{}'s certificate does not cover {what}. Keep to {}, or pass the message to that area's coordinator.",
-                self.name,
-                or_list(certified)
-            );
-            Problem::error("not-certified", "area", message)
-        })
+                .map(|(area, letter)| format!("coastal area {area}-{letter}")),
+        );
+        let message = format!(
+            "{}'s certificate does not cover {what}. Keep to {}, or pass the message to \
+             that area's coordinator.",
+            self.name,
+            or_list(certified)
+        );
+        Err(Problem::error("not-certified", "area", message))
     }
 }
 

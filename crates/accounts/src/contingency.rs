@@ -27,8 +27,11 @@ pub async fn of(store: &Store, actor: &Actor) -> Result<Vec<Contingency>> {
         let rows = sqlx::query_as!(
             Contingency,
             "select c.*, p.name as provider, d.name as deputy
-             from contingencies c join providers p on p.id = provider_id join providers d on d.id = deputy_id
-             where $1 in (provider_id, deputy_id) order by starts_at",
+             from contingencies c
+             join providers p on p.id = provider_id
+             join providers d on d.id = deputy_id
+             where $1 in (provider_id, deputy_id)
+             order by starts_at",
             home.id
         );
         Ok(rows.fetch_all(&store.pool).await?)
@@ -72,6 +75,7 @@ pub async fn act_for(store: &Store, actor: &Actor, provider: &str) -> Result<Act
     .await
 }
 
+#[tracing::instrument(skip_all, fields(%deputy))]
 pub async fn grant(
     store: &Store,
     actor: &Actor,
@@ -79,10 +83,8 @@ pub async fn grant(
     starts_at: OffsetDateTime,
     ends_at: OffsetDateTime,
 ) -> Result<()> {
-    let (provider, deputy) = (
-        actor.provider_for(Right::Manage)?,
-        providers::get(store, deputy).await?,
-    );
+    let provider = actor.provider_for(Right::Manage)?;
+    let deputy = providers::get(store, deputy).await?;
     if deputy.id == provider.id || !deputy.is_enrolled() {
         return Err(Error::refuse(
             "bad-value",
@@ -100,7 +102,8 @@ pub async fn grant(
     }
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "insert into contingencies values ($1, $2, $3, $4, $5)",
+        "insert into contingencies (id, provider_id, deputy_id, starts_at, ends_at)
+         values ($1, $2, $3, $4, $5)",
         Uuid::now_v7(),
         provider.id,
         deputy.id,
@@ -118,11 +121,20 @@ pub async fn grant(
     Ok(tx.commit().await?)
 }
 
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn end(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     let provider = actor.provider_for(Right::Manage)?;
     let mut tx = store.pool.begin().await?;
-    let deputy = sqlx::query_scalar!("delete from contingencies c using providers d where c.id = $1 and provider_id = $2 and d.id = deputy_id returning d.name", id, provider.id)
-        .fetch_optional(&mut *tx).await?.ok_or(Error::NotFound("contingency"))?;
+    let deputy = sqlx::query_scalar!(
+        "delete from contingencies c using providers d
+         where c.id = $1 and provider_id = $2 and d.id = deputy_id
+         returning d.name",
+        id,
+        provider.id
+    )
+    .fetch_optional(&mut *tx)
+    .await?
+    .ok_or(Error::NotFound("contingency"))?;
     audit::record(&mut tx, actor, "contingency.end", &deputy, "").await?;
     Ok(tx.commit().await?)
 }

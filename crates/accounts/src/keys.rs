@@ -30,7 +30,9 @@ pub fn scopes_for(actor: &Actor) -> &'static [Scope] {
     }
 }
 
-/// Returns the key, this once. A second key under the same name lets a machine change over without a gap.
+/// Returns the key, this once. A second key under the same name lets a machine change over without
+/// a gap.
+#[tracing::instrument(skip_all)]
 pub async fn make(
     store: &Store,
     actor: &Actor,
@@ -61,7 +63,9 @@ pub async fn make(
     )?;
     let mut tx = store.pool.begin().await?;
     let known = sqlx::query_scalar!(
-        "select id from users where username = $1 and role = 'service' and provider_id is not distinct from $2",
+        "select id
+         from users
+         where username = $1 and role = 'service' and provider_id is not distinct from $2",
         account.username,
         account.provider_id
     )
@@ -70,12 +74,11 @@ pub async fn make(
     if known.is_none() {
         account.insert(&mut tx, actor, None).await?;
     }
-    let (key, scopes) = (
-        format!("{PREFIX}{}", new_secret()),
-        scopes.iter().map(Scope::to_string).collect::<Vec<_>>(),
-    );
+    let key = format!("{PREFIX}{}", new_secret());
+    let scopes = scopes.iter().map(Scope::to_string).collect::<Vec<_>>();
     sqlx::query!(
-        "insert into service_keys (id, user_id, hash, scopes) values ($1, $2, $3, $4)",
+        "insert into service_keys (id, user_id, hash, scopes)
+         values ($1, $2, $3, $4)",
         Uuid::now_v7(),
         known.unwrap_or(account.id),
         digest(&key),
@@ -96,16 +99,25 @@ pub async fn make(
 }
 
 /// The same key at every start, for the simulated ships. For training alone.
+#[tracing::instrument(skip_all)]
 pub async fn provide(store: &Store, username: &str, scope: Scope) -> Result<String> {
     if store.mode != store::Mode::Training {
         return Err(Error::internal("a live database has no built-in account"));
     }
     let key = format!("{PREFIX}{}", hex::encode(store.vault.key_for(username)));
     sqlx::query!(
-        "with account as (insert into users (id, username, name, role) values ($1, $2, $2, 'service')
-                          on conflict (username) do update set name = $2 returning id)
-         insert into service_keys (id, user_id, hash, scopes) select $1, id, $3, array[$4] from account
-         on conflict (hash) do update set revoked_at = null",
+        "with account as (
+             insert into users (id, username, name, role)
+             values ($1, $2, $2, 'service')
+             on conflict (username) do update
+             set name = $2
+             returning id
+         )
+         insert into service_keys (id, user_id, hash, scopes)
+         select $1, id, $3, array[$4]
+         from account
+         on conflict (hash) do update
+         set revoked_at = null",
         Uuid::now_v7(),
         username,
         digest(&key),
@@ -118,18 +130,27 @@ pub async fn provide(store: &Store, username: &str, scope: Scope) -> Result<Stri
 
 pub async fn list(store: &Store, actor: &Actor) -> Result<Vec<Key>> {
     actor.oversees(actor.provider_id())?;
-    let keys =
-        sqlx::query_as!(Key,
-        "select k.id, username, scopes, made_at, used_at, revoked_at from service_keys k join users u on u.id = user_id
-         where provider_id is not distinct from $1 order by revoked_at is not null, k.id", actor.provider_id());
+    let keys = sqlx::query_as!(
+        Key,
+        "select k.id, username, scopes, made_at, used_at, revoked_at
+         from service_keys k
+         join users u on u.id = user_id
+         where provider_id is not distinct from $1
+         order by revoked_at is not null, k.id",
+        actor.provider_id()
+    );
     Ok(keys.fetch_all(&store.pool).await?)
 }
 
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn revoke(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     let mut tx = store.pool.begin().await?;
     let key = sqlx::query!(
-        "update service_keys k set revoked_at = coalesce(revoked_at, now()) from users u
-         where k.id = $1 and u.id = user_id returning username, provider_id",
+        "update service_keys k
+         set revoked_at = coalesce(revoked_at, now())
+         from users u
+         where k.id = $1 and u.id = user_id
+         returning username, provider_id",
         id
     )
     .fetch_optional(&mut *tx)
@@ -150,17 +171,29 @@ pub async fn revoke(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
 
 pub(crate) async fn authenticate(store: &Store, key: &str, source: &str) -> Result<Actor> {
     let found = sqlx::query!(
-        r#"select k.id, user_id, provider_id, username, scopes, revision,
-                  coalesce(used_at < now() - interval '1 minute', true) as "stale!"
-           from service_keys k join users u on u.id = user_id, installation where hash = $1 and revoked_at is null"#,
+        r#"select
+               k.id,
+               user_id,
+               provider_id,
+               username,
+               scopes,
+               revision,
+               coalesce(used_at < now() - interval '1 minute', true) as "stale!"
+           from service_keys k
+           join users u on u.id = user_id, installation
+           where hash = $1 and revoked_at is null"#,
         digest(key)
     )
     .fetch_optional(&store.pool)
     .await?
-    .ok_or(Error::Unauthenticated("The key is wrong or revoked. Ask your manager for a new one."))?;
+    .ok_or(Error::Unauthenticated(
+        "The key is wrong or revoked. Ask your manager for a new one.",
+    ))?;
     if found.stale {
         sqlx::query!(
-            "update service_keys set used_at = now() where id = $1",
+            "update service_keys
+             set used_at = now()
+             where id = $1",
             found.id
         )
         .execute(&store.pool)

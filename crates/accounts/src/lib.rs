@@ -1,8 +1,13 @@
 //! Providers, certificates, users, who may do what, and the audit trail.
+//!
+//! Start at [`Actor`]: who is asking, and which [`Right`] each role has. [`sessions`] makes one
+//! from a password, a cookie or a token. [`Provider::allows`] decides what a certificate covers,
+//! and every change is written to [`audit`].
 
 mod actor;
 pub mod audit;
 mod authority;
+mod certificate;
 pub mod certificates;
 pub mod contingency;
 pub mod keys;
@@ -11,6 +16,7 @@ mod mail;
 pub mod master_list;
 pub mod password;
 pub mod people;
+mod person;
 pub mod providers;
 pub mod second_factor;
 pub mod sessions;
@@ -18,7 +24,7 @@ mod throttle;
 
 pub use actor::{Actor, Right, Role, Scope};
 pub use authority::Reach;
-pub use certificates::Certificate;
+pub use certificate::Certificate;
 pub use mail::Mailer;
 pub use providers::{Provider, ProviderKind, Stage, Standing};
 

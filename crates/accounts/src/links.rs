@@ -3,11 +3,26 @@
 use store::{Error, Result, Store, digest, new_secret};
 use uuid::Uuid;
 
-use crate::people::{self, Person};
+use crate::person::{self, Among, Person};
 use crate::{Actor, Mailer, Role, audit, password, throttle};
 
-const INVITATION_HOURS: i32 = 72;
-const RESET_HOURS: i32 = 1;
+/// What goes with a link, and for how long the link works.
+struct Letter {
+    hours: i32,
+    subject: &'static str,
+    why: &'static str,
+}
+
+const INVITATION: Letter = Letter {
+    hours: 72,
+    subject: "Your Allships account",
+    why: "An account on Allships has been made for you.",
+};
+const RESET: Letter = Letter {
+    hours: 1,
+    subject: "Set a new Allships password",
+    why: "A new password was asked for. If that was not your wish, tell your manager.",
+};
 
 #[derive(Debug)]
 #[non_exhaustive]
@@ -25,8 +40,12 @@ pub enum Link {
 async fn make(store: &Store, mailer: &Mailer, user: Option<Uuid>, hours: i32) -> Result<String> {
     let secret = new_secret();
     sqlx::query!(
-        "with older as (delete from account_links where user_id is not distinct from $2)
-         insert into account_links values ($1, $2, now(), now() + make_interval(hours => $3))",
+        "with older as (
+             delete from account_links
+             where user_id is not distinct from $2
+         )
+         insert into account_links (hash, user_id, made_at, expires_at)
+         values ($1, $2, now(), now() + make_interval(hours => $3))",
         digest(&secret),
         user,
         hours
@@ -37,29 +56,25 @@ async fn make(store: &Store, mailer: &Mailer, user: Option<Uuid>, hours: i32) ->
 }
 
 /// The link that makes the first administrator, while there is none.
+#[tracing::instrument(skip_all)]
 pub async fn first(store: &Store, mailer: &Mailer) -> Result<Option<String>> {
-    if !people::load(store, Some(None), None, None)
-        .await?
-        .is_empty()
-    {
+    if !person::load(store, Among::Provider(None)).await?.is_empty() {
         return Ok(None);
     }
-    make(store, mailer, None, INVITATION_HOURS).await.map(Some)
+    make(store, mailer, None, INVITATION.hours).await.map(Some)
 }
 
 pub(crate) async fn send(store: &Store, mailer: &Mailer, person: &Person) -> Result<Link> {
-    let (hours, subject, why) = match person.has_password {
-        true => (
-            RESET_HOURS,
-            "Set a new Allships password",
-            "A new password was asked for. If that was not your wish, tell your manager.",
-        ),
-        false => (
-            INVITATION_HOURS,
-            "Your Allships account",
-            "An account on Allships has been made for you.",
-        ),
+    let letter = if person.has_password {
+        RESET
+    } else {
+        INVITATION
     };
+    let Letter {
+        hours,
+        subject,
+        why,
+    } = letter;
     let url = make(store, mailer, Some(person.id), hours).await?;
     let Some(to) = &person.email else {
         return Ok(Link::ByHand {
@@ -68,7 +83,8 @@ pub(crate) async fn send(store: &Store, mailer: &Mailer, person: &Person) -> Res
         });
     };
     let body = format!(
-        "{},\n\n{why}\nYour sign-in name is {}. Choose a password here:\n\n{url}\n\nThe link works once, within {hours} h.\n",
+        "{},\n\n{why}\nYour sign-in name is {}. Choose a password here:\n\n{url}\n\nThe \
+         link works once, within {hours} h.\n",
         person.name, person.username
     );
     Ok(match mailer.send(to, subject, &body).await {
@@ -78,6 +94,7 @@ pub(crate) async fn send(store: &Store, mailer: &Mailer, person: &Person) -> Res
 }
 
 /// Mails a reset link if there is such an account. Neither its answer nor its time tells.
+#[tracing::instrument(skip_all)]
 pub async fn forgotten(store: &Store, mailer: &Mailer, username: &str, source: &str) -> Result<()> {
     throttle::begin(
         store,
@@ -86,40 +103,42 @@ pub async fn forgotten(store: &Store, mailer: &Mailer, username: &str, source: &
         None,
     )
     .await?;
-    let (store, mailer, username, source) = (
-        store.clone(),
-        mailer.clone(),
-        username.to_owned(),
-        source.to_owned(),
-    );
-    tokio::spawn(async move {
-        let person = people::by_username(&store, &username)
-            .await?
-            .filter(|person| !person.disabled && person.has_password && person.email.is_some());
-        let Some(person) = person.filter(|_| mailer.is_set_up()) else {
-            return Ok(());
-        };
-        // Otherwise a stranger could fill the mailbox, and void each link before it is used.
-        let recent = sqlx::query_scalar!(
-            "select true from account_links where user_id = $1 and made_at > now() - interval '10 minutes'",
-            person.id
-        );
-        if recent.fetch_optional(&store.pool).await?.is_some() {
-            return Ok(());
-        }
-        send(&store, &mailer, &person).await?;
-        let actor = Actor::new(person.id, "stranger", Role::Viewer, &source);
-        audit::record_for(
-            &mut *store.pool.acquire().await?,
-            &actor,
-            person.provider_id,
-            "password.forgotten",
-            &person.username,
-            "",
-        )
-        .await
-    });
+    let store = store.clone();
+    let mailer = mailer.clone();
+    let username = username.to_owned();
+    let source = source.to_owned();
+    tokio::spawn(async move { mail_reset(&store, &mailer, &username, &source).await });
     Ok(())
+}
+
+async fn mail_reset(store: &Store, mailer: &Mailer, username: &str, source: &str) -> Result<()> {
+    let person = person::by_username(store, username)
+        .await?
+        .filter(|person| !person.disabled && person.has_password && person.email.is_some());
+    let Some(person) = person.filter(|_| mailer.is_set_up()) else {
+        return Ok(());
+    };
+    // Otherwise a stranger could fill the mailbox, and end each link before it is used.
+    let recent = sqlx::query_scalar!(
+        "select true
+         from account_links
+         where user_id = $1 and made_at > now() - interval '10 minutes'",
+        person.id
+    );
+    if recent.fetch_optional(&store.pool).await?.is_some() {
+        return Ok(());
+    }
+    send(store, mailer, &person).await?;
+    let actor = Actor::new(person.id, "stranger", Role::Viewer, source);
+    audit::record_for(
+        &mut *store.pool.acquire().await?,
+        &actor,
+        person.provider_id,
+        "password.forgotten",
+        &person.username,
+        "",
+    )
+    .await
 }
 
 fn spent() -> Error {
@@ -131,16 +150,20 @@ fn spent() -> Error {
 /// Whose link it is; nobody's yet, if it makes the first administrator.
 pub async fn holder(store: &Store, secret: &str) -> Result<Option<Person>> {
     let user = sqlx::query_scalar!(
-        "select user_id from account_links where hash = $1 and expires_at > now()",
+        "select user_id
+         from account_links
+         where hash = $1 and expires_at > now()",
         digest(secret)
     )
     .fetch_optional(&store.pool)
     .await?
     .ok_or_else(spent)?;
-    Ok(people::load(store, None, user, None).await?.pop())
+    Ok(person::load(store, Among::Id(user)).await?.pop())
 }
 
-/// Sets the password, and ends the account's sessions. `person` is the link's holder, or the first administrator.
+/// Sets the password, and ends the account's sessions. `person` is the link's holder, or the first
+/// administrator.
+#[tracing::instrument(skip_all)]
 pub async fn redeem(
     store: &Store,
     secret: &str,
@@ -153,7 +176,9 @@ pub async fn redeem(
     let actor = Actor::new(person.id, &person.username, person.role, source);
     let mut tx = store.pool.begin().await?;
     let user = sqlx::query_scalar!(
-        "delete from account_links where hash = $1 and expires_at > now() returning user_id",
+        "delete from account_links
+         where hash = $1 and expires_at > now()
+         returning user_id",
         digest(secret)
     )
     .fetch_optional(&mut *tx)
@@ -162,7 +187,19 @@ pub async fn redeem(
     match user {
         None => person.insert(&mut tx, &actor, Some(&hash)).await?,
         Some(user) => {
-            sqlx::query!("with ended as (delete from sessions where user_id = $1) update users set password_hash = $2 where id = $1", user, hash).execute(&mut *tx).await?;
+            sqlx::query!(
+                "with ended as (
+                     delete from sessions
+                     where user_id = $1
+                 )
+                 update users
+                 set password_hash = $2
+                 where id = $1",
+                user,
+                hash
+            )
+            .execute(&mut *tx)
+            .await?;
             audit::record_for(
                 &mut tx,
                 &actor,

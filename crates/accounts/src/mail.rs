@@ -10,7 +10,13 @@ const PATIENCE: Duration = Duration::from_secs(15);
 #[derive(Clone)]
 pub struct Mailer {
     public_url: String,
-    smtp: Option<(AsyncSmtpTransport<Tokio1Executor>, Mailbox)>,
+    smtp: Option<Smtp>,
+}
+
+#[derive(Clone)]
+struct Smtp {
+    transport: AsyncSmtpTransport<Tokio1Executor>,
+    from: Mailbox,
 }
 
 impl Mailer {
@@ -30,7 +36,10 @@ impl Mailer {
             .parse()
             .map_err(|_| "mail-from is written allships@example.org")?;
         Ok(Self {
-            smtp: Some((transport.timeout(Some(PATIENCE)).build(), from)),
+            smtp: Some(Smtp {
+                transport: transport.timeout(Some(PATIENCE)).build(),
+                from,
+            }),
             ..self
         })
     }
@@ -47,8 +56,9 @@ impl Mailer {
         format!("{}{path}", self.public_url)
     }
 
+    #[tracing::instrument(skip_all)]
     pub async fn send(&self, to: &str, subject: &str, body: &str) -> Result<(), String> {
-        let (transport, from) = self.smtp.as_ref().ok_or("No mail server is set up.")?;
+        let Smtp { transport, from } = self.smtp.as_ref().ok_or("No mail server is set up.")?;
         let to = Mailbox::new(
             None,
             to.parse()
@@ -70,8 +80,9 @@ impl Mailer {
             .map(drop)
     }
 
+    #[tracing::instrument(skip_all)]
     pub async fn test(&self) -> Result<(), String> {
-        let (transport, _) = self.smtp.as_ref().ok_or("No mail server is set up.")?;
+        let Smtp { transport, .. } = self.smtp.as_ref().ok_or("No mail server is set up.")?;
         patiently(transport.test_connection())
             .await?
             .then_some(())

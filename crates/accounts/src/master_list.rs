@@ -28,9 +28,8 @@ const COLUMNS: [Column; 14] = [
 
 pub async fn export(store: &Store, actor: &Actor) -> Result<Vec<u8>> {
     actor.need(Right::Administer)?;
-    let (mut rows, flag) = (Vec::new(), |set: bool| {
-        if set { "yes" } else { "no" }.to_owned()
-    });
+    let mut rows = Vec::new();
+    let flag = |set: bool| String::from(if set { "yes" } else { "no" });
     for provider in providers::all(store).await? {
         for held in provider
             .certificates
@@ -46,14 +45,18 @@ pub async fn export(store: &Store, actor: &Actor) -> Result<Vec<u8>> {
                 provider.contact.clone(),
                 provider.stage.to_string(),
                 provider.standing.to_string(),
-                cell(&|c| c.number.clone()),
-                cell(&|c| c.issued_on.to_string()),
-                cell(&|c| c.ends_on.map(|last| last.to_string()).unwrap_or_default()),
-                cell(&|c| flag(c.msi)),
-                cell(&|c| flag(c.sar)),
+                cell(&|held| held.number.clone()),
+                cell(&|held| held.issued_on.to_string()),
+                cell(&|held| {
+                    held.ends_on
+                        .map(|last| last.to_string())
+                        .unwrap_or_default()
+                }),
+                cell(&|held| flag(held.msi)),
+                cell(&|held| flag(held.sar)),
                 cell(&Certificate::area_list),
                 cell(&Certificate::coastal_list),
-                cell(&|c| flag(c.revoked)),
+                cell(&|held| flag(held.revoked)),
             ]);
         }
     }
@@ -75,8 +78,9 @@ pub fn read(file: &[u8]) -> Result<Vec<Provider>> {
 }
 
 fn read_row(row: Row, order: Option<DateOrder>) -> Result<Provider, String> {
-    let mut provider = Provider::new(row.get("name"), row.read("kind", str::parse)?);
-    (provider.country, provider.contact) = (row.get("country").into(), row.get("contact").into());
+    let mut provider = Provider::new(row.get("name"), row.read("kind", str::parse)?)
+        .with_country(row.get("country"))
+        .with_contact(row.get("contact"));
     provider.stage = row
         .optional("stage", str::parse)?
         .unwrap_or(Stage::Authorized);
@@ -103,8 +107,9 @@ fn read_row(row: Row, order: Option<DateOrder>) -> Result<Provider, String> {
         .map_err(|why| format!("under name, country or contact: {why}"))
 }
 
-/// All or nothing; returns how many providers. Known ones are matched by name, and a file never lifts a suspension or
-/// a revocation.
+/// All or nothing; returns how many providers. Known ones are matched by name, and a file never
+/// lifts a suspension or a revocation.
+#[tracing::instrument(skip_all)]
 pub async fn import(store: &Store, actor: &Actor, file: &[u8]) -> Result<usize> {
     actor.need(Right::Administer)?;
     let mut known: HashMap<_, _> = providers::all(store)
@@ -112,19 +117,18 @@ pub async fn import(store: &Store, actor: &Actor, file: &[u8]) -> Result<usize> 
         .into_iter()
         .map(|provider| (provider.name.to_lowercase(), provider))
         .collect();
-    let (mut tx, mut seen) = (store.pool.begin().await?, std::collections::HashSet::new());
+    let mut tx = store.pool.begin().await?;
+    let mut seen = std::collections::HashSet::new();
     for mut provider in read(file)? {
         let before = known
             .entry(provider.name.to_lowercase())
             .or_insert_with(|| provider.clone());
         provider.id = before.id;
-        for (new, old) in [
-            (&mut provider.country, &before.country),
-            (&mut provider.contact, &before.contact),
-        ] {
-            if new.is_empty() {
-                new.clone_from(old);
-            }
+        if provider.country.is_empty() {
+            provider.country.clone_from(&before.country);
+        }
+        if provider.contact.is_empty() {
+            provider.contact.clone_from(&before.contact);
         }
         providers::write(&mut tx, actor, &provider).await?;
         for certificate in &provider.certificates {
@@ -134,7 +138,9 @@ pub async fn import(store: &Store, actor: &Actor, file: &[u8]) -> Result<usize> 
         before.standing = before.standing.max(provider.standing);
         let registered = provider.stage == Stage::Registered && provider.can_register(store);
         sqlx::query!(
-            "update providers set standing = $2, stage = case when $3 then 'registered' else stage end where id = $1",
+            "update providers
+             set standing = $2, stage = case when $3 then 'registered' else stage end
+             where id = $1",
             provider.id,
             before.standing.name(),
             registered

@@ -11,7 +11,8 @@ use crate::{Actor, Right, audit, throttle};
 pub const SHORTEST: usize = 12;
 pub const LONGEST: usize = 256;
 
-/// One hash at a time in each line, so that a flood takes one core at most, and keeps no known device waiting.
+/// One hash at a time in each line, so that a flood takes one core at most, and keeps no known
+/// device waiting.
 static LINES: [Semaphore; 2] = [Semaphore::const_new(1), Semaphore::const_new(1)];
 
 /// Over 32 MiB, so that the allocator hands each hash's memory back to the system.
@@ -22,7 +23,8 @@ fn hasher() -> Argon2<'static> {
 }
 
 pub(crate) fn check(password: &str, username: &str) -> Result<()> {
-    let (length, lower) = (password.chars().count(), password.to_lowercase());
+    let length = password.chars().count();
+    let lower = password.to_lowercase();
     let variety = lower
         .chars()
         .collect::<std::collections::BTreeSet<_>>()
@@ -44,7 +46,8 @@ pub(crate) fn check(password: &str, username: &str) -> Result<()> {
             "bad-password",
             "password",
             format!(
-                "A password has {SHORTEST} to {LONGEST} characters. A few unrelated words make a good one."
+                "A password has {SHORTEST} to {LONGEST} characters. A few unrelated words \
+                 make a good one."
             ),
         ))
     } else if variety < 5 || rest.chars().count() < 6 {
@@ -68,9 +71,13 @@ async fn in_line<T: Send + 'static>(
     )
     .await;
     let turn = turn.map_err(|_| Error::TooMany { seconds: 5 })?;
-    tokio::task::spawn_blocking(move || (work(), turn).0)
-        .await
-        .map_err(Error::internal)
+    tokio::task::spawn_blocking(move || {
+        let outcome = work();
+        drop(turn);
+        outcome
+    })
+    .await
+    .map_err(Error::caused_by)
 }
 
 pub async fn hash(password: &str) -> Result<String> {
@@ -81,20 +88,18 @@ pub async fn hash(password: &str) -> Result<String> {
             .map(|hash| hash.to_string())
     })
     .await?
-    .map_err(Error::internal)
+    .map_err(Error::caused_by)
 }
 
 /// It takes as long without a hash, so that the time taken does not tell which names exist.
 pub(crate) async fn verify(password: &str, hash: Option<String>, trusted: bool) -> Result<bool> {
     let password = password.to_owned();
     in_line(trusted, move || {
-        match hash.and_then(|hash| PasswordHash::new(&hash).ok()) {
-            Some(hash) => hasher().verify_password(password.as_bytes(), &hash).is_ok(),
-            None => {
-                std::hint::black_box(hasher().hash_password(password.as_bytes())).ok();
-                false
-            }
-        }
+        let Some(hash) = hash.and_then(|hash| PasswordHash::new(&hash).ok()) else {
+            std::hint::black_box(hasher().hash_password(password.as_bytes())).ok();
+            return false;
+        };
+        hasher().verify_password(password.as_bytes(), &hash).is_ok()
     })
     .await
 }
@@ -109,9 +114,14 @@ pub(crate) async fn confirm(store: &Store, actor: &Actor, password: &str) -> Res
         Some(&actor.user.to_string()),
     )
     .await?;
-    let stored = sqlx::query_scalar!("select password_hash from users where id = $1", actor.user)
-        .fetch_one(&store.pool)
-        .await?;
+    let stored = sqlx::query_scalar!(
+        "select password_hash
+         from users
+         where id = $1",
+        actor.user
+    )
+    .fetch_one(&store.pool)
+    .await?;
     if !verify(password, stored, true).await? {
         return Err(Error::refuse(
             "wrong-password",
@@ -123,15 +133,21 @@ pub(crate) async fn confirm(store: &Store, actor: &Actor, password: &str) -> Res
 }
 
 /// Ends the account's other sessions too.
+#[tracing::instrument(skip_all)]
 pub async fn change(store: &Store, actor: &Actor, current: &str, new: &str) -> Result<()> {
     check(new, &actor.username)?;
     confirm(store, actor, current).await?;
     let hash = hash(new).await?;
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "with ended as (delete from sessions where user_id = $1 and id is distinct from $3),
-              unlinked as (delete from account_links where user_id = $1)
-         update users set password_hash = $2 where id = $1",
+        "with ended as (
+             delete from sessions
+             where user_id = $1 and id is distinct from $3
+         ),
+         unlinked as (delete from account_links where user_id = $1)
+         update users
+         set password_hash = $2
+         where id = $1",
         actor.user,
         hash,
         actor.session
@@ -140,4 +156,24 @@ pub async fn change(store: &Store, actor: &Actor, current: &str, new: &str) -> R
     .await?;
     audit::record(&mut tx, actor, "password.change", &actor.username, "").await?;
     Ok(tx.commit().await?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_few_unrelated_words_make_a_password() {
+        assert!(check("gull rope lantern", "watch").is_ok());
+    }
+
+    #[test]
+    fn a_short_password_is_refused() {
+        assert!(check("gull rope", "watch").is_err());
+    }
+
+    #[test]
+    fn the_sign_in_name_adds_nothing_to_a_password() {
+        assert!(check("watchkeeper123", "watchkeeper").is_err());
+    }
 }

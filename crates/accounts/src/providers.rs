@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use egc::named;
 use sqlx::PgConnection;
-use store::field::Checks;
+use store::field::{Checks, one_line, printable, tidied, validate};
 use store::{Error, Result, Signal, Store};
 use uuid::Uuid;
+use validator::Validate;
 
-use crate::{Actor, Certificate, Right, audit, certificates};
+use crate::{Actor, Certificate, Right, audit, certificate};
 
 named! {
     pub enum ProviderKind {
@@ -51,6 +52,22 @@ pub struct Provider {
     pub certificates: Vec<Certificate>,
 }
 
+#[derive(Validate)]
+struct Shape<'a> {
+    #[validate(length(min = 1, max = 100), custom(function = "one_line"))]
+    name: &'a str,
+    #[validate(length(max = 60), custom(function = "one_line"))]
+    country: &'a str,
+    #[validate(length(max = 1000), custom(function = "printable"))]
+    contact: &'a str,
+}
+
+#[derive(Validate)]
+struct Grounds<'a> {
+    #[validate(length(min = 1, max = 300), custom(function = "one_line"))]
+    reason: &'a str,
+}
+
 impl Provider {
     pub fn new(name: &str, kind: ProviderKind) -> Self {
         Self {
@@ -66,17 +83,32 @@ impl Provider {
         }
     }
 
+    #[must_use]
+    pub fn with_country(mut self, country: &str) -> Self {
+        self.country = country.into();
+        self
+    }
+
+    #[must_use]
+    pub fn with_contact(mut self, contact: &str) -> Self {
+        self.contact = contact.into();
+        self
+    }
+
     pub async fn at_revision(store: &Store, id: Uuid, revision: i64) -> Result<Arc<Self>> {
         store.cached(id, revision, get(store, id)).await
     }
 
     pub(crate) fn checked(&self) -> Result<Self> {
-        let mut checks = Checks::default();
-        let (name, country) = (
-            checks.line("name", &self.name, 100),
-            checks.optional_line("country", &self.country, 60),
-        );
-        let contact = checks.lines("contact", &self.contact, 1000);
+        let name = tidied(&self.name);
+        let country = tidied(&self.country);
+        let contact = tidied(&self.contact);
+        let shape = Shape {
+            name: &name,
+            country: &country,
+            contact: &contact,
+        };
+        let checks = Checks::of(&shape).in_order(&["name", "country", "contact"]);
         checks.finish_with(Some(Self {
             name,
             country,
@@ -114,14 +146,23 @@ pub async fn all_at_revision(store: &Store, revision: i64) -> Result<Arc<Vec<Pro
 
 async fn load(store: &Store, id: Option<Uuid>) -> Result<Vec<Provider>> {
     let rows = sqlx::query!(
-        r#"select id, name, kind as "kind: ProviderKind", country, contact, stage as "stage: Stage",
-                  standing as "standing: Standing", requires_totp
-           from providers where $1::uuid is null or id = $1 order by lower(name)"#,
+        r#"select
+               id,
+               name,
+               kind as "kind: ProviderKind",
+               country,
+               contact,
+               stage as "stage: Stage",
+               standing as "standing: Standing",
+               requires_totp
+           from providers
+           where $1::uuid is null or id = $1
+           order by lower(name)"#,
         id
     )
     .fetch_all(&store.pool)
     .await?;
-    let mut certificates = certificates::load(store, id).await?;
+    let mut certificates = certificate::load(store, id).await?;
     Ok(rows
         .into_iter()
         .map(|row| Provider {
@@ -139,6 +180,7 @@ async fn load(store: &Store, id: Option<Uuid>) -> Result<Vec<Provider>> {
 }
 
 /// Adds it, or changes its name, kind, country and contact.
+#[tracing::instrument(skip_all)]
 pub async fn save(store: &Store, actor: &Actor, provider: &Provider) -> Result<()> {
     actor.need(Right::Administer)?;
     let mut tx = store.pool.begin().await?;
@@ -148,8 +190,10 @@ pub async fn save(store: &Store, actor: &Actor, provider: &Provider) -> Result<(
 
 pub(crate) async fn write(tx: &mut PgConnection, actor: &Actor, provider: &Provider) -> Result<()> {
     sqlx::query!(
-        "insert into providers (id, name, kind, country, contact) values ($1, $2, $3, $4, $5)
-         on conflict (id) do update set name = $2, kind = $3, country = $4, contact = $5",
+        "insert into providers (id, name, kind, country, contact)
+         values ($1, $2, $3, $4, $5)
+         on conflict (id) do update
+         set name = $2, kind = $3, country = $4, contact = $5",
         provider.id,
         provider.name,
         provider.kind.name(),
@@ -174,6 +218,7 @@ pub(crate) async fn write(tx: &mut PgConnection, actor: &Actor, provider: &Provi
 }
 
 /// The last step, after which it can broadcast.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn register(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     actor.need(Right::Administer)?;
     let provider = get(store, id).await?;
@@ -186,7 +231,9 @@ pub async fn register(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     }
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "update providers set stage = 'registered' where id = $1",
+        "update providers
+         set stage = 'registered'
+         where id = $1",
         id
     )
     .execute(&mut *tx)
@@ -203,7 +250,8 @@ pub async fn register(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     Ok(tx.commit().await?)
 }
 
-/// Every request reads the standing, so a change bites on open sessions, tokens and keys at once.
+/// Every request reads the standing, so a change reaches open sessions, tokens and keys at once.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn set_standing(
     store: &Store,
     actor: &Actor,
@@ -213,12 +261,13 @@ pub async fn set_standing(
 ) -> Result<()> {
     actor.need(Right::Administer)?;
     let provider = get(store, id).await?;
-    let mut checks = Checks::default();
-    let reason = checks.line("reason", reason, 300);
-    checks.finish()?;
+    let reason = tidied(reason);
+    validate(&Grounds { reason: &reason })?;
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "update providers set standing = $2 where id = $1",
+        "update providers
+         set standing = $2
+         where id = $1",
         id,
         standing.name()
     )
@@ -226,7 +275,8 @@ pub async fn set_standing(
     .await?;
     if standing == Standing::Revoked {
         sqlx::query!(
-            "delete from sessions s using users u where u.id = s.user_id and u.provider_id = $1",
+            "delete from sessions s using users u
+             where u.id = s.user_id and u.provider_id = $1",
             id
         )
         .execute(&mut *tx)
@@ -246,6 +296,7 @@ pub async fn set_standing(
     Ok(())
 }
 
+#[tracing::instrument(skip_all)]
 pub async fn require_totp(store: &Store, actor: &Actor, required: bool) -> Result<()> {
     let provider = actor.provider_for(Right::Manage)?;
     if required && !actor.has_totp {
@@ -257,7 +308,9 @@ pub async fn require_totp(store: &Store, actor: &Actor, required: bool) -> Resul
     }
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "update providers set requires_totp = $2 where id = $1",
+        "update providers
+         set requires_totp = $2
+         where id = $1",
         provider.id,
         required
     )

@@ -19,7 +19,10 @@ async fn totp_of(store: &Store, actor: &Actor) -> Result<Totp> {
         .vault
         .seal(actor.user.as_bytes(), &rand::random::<[u8; 20]>());
     let sealed = sqlx::query_scalar!(
-        r#"update users set totp_secret = coalesce(totp_secret, $2) where id = $1 returning totp_secret as "secret!""#,
+        r#"update users
+           set totp_secret = coalesce(totp_secret, $2)
+           where id = $1
+           returning totp_secret as "secret!""#,
         actor.user,
         fresh
     )
@@ -31,7 +34,7 @@ async fn totp_of(store: &Store, actor: &Actor) -> Result<Totp> {
         .with_account_name(actor.username.as_str())
         .with_issuer(Some("Allships"))
         .build()
-        .map_err(Error::internal)
+        .map_err(Error::caused_by)
 }
 
 fn plain(code: &str) -> String {
@@ -50,6 +53,7 @@ fn step_of(totp: &Totp, code: &str) -> Option<i64> {
 }
 
 /// What to put into the authenticator. It is never shown once a code has been proved.
+#[tracing::instrument(skip_all)]
 pub async fn offer(store: &Store, actor: &Actor) -> Result<Option<Enrolment>> {
     actor.need(Right::OwnAccount)?;
     if actor.has_totp {
@@ -57,19 +61,21 @@ pub async fn offer(store: &Store, actor: &Actor) -> Result<Option<Enrolment>> {
     }
     let totp = totp_of(store, actor).await?;
     Ok(Some(Enrolment {
-        url: totp.to_url().map_err(Error::internal)?,
+        url: totp.to_url().map_err(Error::caused_by)?,
         secret: totp.secret().to_base32(),
     }))
 }
 
 /// Turns it on, ends the account's other sessions, and returns the recovery codes.
+#[tracing::instrument(skip_all)]
 pub async fn enrol(store: &Store, actor: &Actor, current: &str, code: &str) -> Result<Vec<String>> {
     password::confirm(store, actor, current).await?;
     let step = step_of(&totp_of(store, actor).await?, code).ok_or_else(|| {
         Error::refuse(
             "wrong-code",
             "code",
-            "This is not the code of the moment. Check the telephone's clock, and type the next one.",
+            "This is not the code of the moment. Check the telephone's clock, and type \
+             the next one.",
         )
     })?;
     let groups = |_| {
@@ -81,8 +87,13 @@ pub async fn enrol(store: &Store, actor: &Actor, current: &str, code: &str) -> R
     let hashes: Vec<_> = codes.iter().map(|code| digest(plain(code))).collect();
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "with ended as (delete from sessions where user_id = $1 and id is distinct from $4)
-         update users set totp_step = $2, recovery_hashes = $3 where id = $1",
+        "with ended as (
+             delete from sessions
+             where user_id = $1 and id is distinct from $4
+         )
+         update users
+         set totp_step = $2, recovery_hashes = $3
+         where id = $1",
         actor.user,
         step,
         &hashes,
@@ -95,6 +106,7 @@ pub async fn enrol(store: &Store, actor: &Actor, current: &str, code: &str) -> R
     Ok(codes)
 }
 
+#[tracing::instrument(skip_all)]
 pub async fn remove(store: &Store, actor: &Actor, current: &str) -> Result<()> {
     password::confirm(store, actor, current).await?;
     let mut tx = store.pool.begin().await?;
@@ -104,9 +116,14 @@ pub async fn remove(store: &Store, actor: &Actor, current: &str) -> Result<()> {
 }
 
 pub(crate) async fn clear(tx: &mut sqlx::PgConnection, user: uuid::Uuid) -> Result<()> {
-    sqlx::query!("update users set totp_secret = null, totp_step = null, recovery_hashes = '{}' where id = $1", user)
-        .execute(tx)
-        .await?;
+    sqlx::query!(
+        "update users
+         set totp_secret = null, totp_step = null, recovery_hashes = '{}'
+         where id = $1",
+        user
+    )
+    .execute(tx)
+    .await?;
     Ok(())
 }
 
@@ -114,7 +131,10 @@ pub(crate) async fn clear(tx: &mut sqlx::PgConnection, user: uuid::Uuid) -> Resu
 pub(crate) async fn spend(store: &Store, actor: &Actor, code: &str) -> Result<bool> {
     let step = step_of(&totp_of(store, actor).await?, code);
     let spent = sqlx::query!(
-        "update users set totp_step = greatest(totp_step, $2), recovery_hashes = array_remove(recovery_hashes, $3)
+        "update users
+         set
+             totp_step = greatest(totp_step, $2),
+             recovery_hashes = array_remove(recovery_hashes, $3)
          where id = $1 and (totp_step < $2 or $3 = any(recovery_hashes))",
         actor.user,
         step,

@@ -1,6 +1,8 @@
-//! Signing in, and knowing a cookie or a token again. All of it keeps real time, in an exercise too.
+//! Signing in, and knowing a cookie or a token again. All of it keeps real time, in an exercise
+//! too.
 
-use hmac::{Hmac, KeyInit, Mac};
+mod device;
+
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 use store::{Error, Result, Store, digest, new_secret};
@@ -8,6 +10,8 @@ use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
 use crate::{Actor, Right, Role, audit, keys, password, second_factor, throttle};
+use device::device_of;
+pub use device::{device_mark, knows_device};
 
 const TOKEN_LIFE: Duration = Duration::hours(1);
 /// Longer than a watch, so that nobody is signed out in the middle of one.
@@ -25,6 +29,22 @@ pub struct Credentials {
     /// The authenticator's code or a recovery code, for an account that has a second factor.
     #[serde(default)]
     pub code: String,
+}
+
+impl Credentials {
+    pub fn new(username: &str, password: &str) -> Self {
+        Self {
+            username: username.into(),
+            password: password.into(),
+            code: String::new(),
+        }
+    }
+
+    #[must_use]
+    pub fn with_code(mut self, code: &str) -> Self {
+        self.code = code.into();
+        self
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +82,7 @@ pub struct Session {
 }
 
 /// Returns the secret for the session's cookie.
+#[tracing::instrument(skip_all)]
 pub async fn sign_in(
     store: &Store,
     credentials: &Credentials,
@@ -81,6 +102,7 @@ pub async fn sign_in(
 }
 
 /// The same checks as at the sign-in page, the second factor included.
+#[tracing::instrument(skip_all)]
 pub async fn grant_token(
     store: &Store,
     credentials: &Credentials,
@@ -92,8 +114,11 @@ pub async fn grant_token(
             "Your provider requires a second factor. Set it up in the browser first.".into(),
         ));
     }
-    let (sid, expires_at) = start(store, &actor, None, TOKEN_LIFE, caller.agent).await?;
-    let key = EncodingKey::from_secret(&store.vault.key_for("tokens")).map_err(Error::internal)?;
+    let Started {
+        id: sid,
+        expires_at,
+    } = start(store, &actor, None, TOKEN_LIFE, caller.agent).await?;
+    let key = EncodingKey::from_secret(&store.vault.key_for("tokens")).map_err(Error::caused_by)?;
     let claims = Claims {
         sub: actor.username,
         sid,
@@ -101,39 +126,9 @@ pub async fn grant_token(
     };
     Ok(Token {
         token: jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &key)
-            .map_err(Error::internal)?,
+            .map_err(Error::caused_by)?,
         expires_at,
     })
-}
-
-/// Proof, for a long-lived cookie, that this browser has signed in to this account.
-pub fn device_mark(store: &Store, username: &str) -> String {
-    let nonce = new_secret();
-    format!(
-        "{nonce}.{}",
-        hex::encode(device_mac(store, username, &nonce).finalize().into_bytes())
-    )
-}
-
-pub fn knows_device(store: &Store, username: &str, marks: &str) -> bool {
-    device_of(store, username, marks).is_some()
-}
-
-/// A shared console holds a mark for each of the people who use it, with `~` between them.
-fn device_of<'a>(store: &Store, username: &str, marks: &'a str) -> Option<&'a str> {
-    let mut marks = marks.split('~').filter_map(|mark| mark.split_once('.'));
-    marks.find_map(|(nonce, mac)| {
-        device_mac(store, username, nonce)
-            .verify_slice(&hex::decode(mac).ok()?)
-            .ok()
-            .map(|()| nonce)
-    })
-}
-
-fn device_mac(store: &Store, username: &str, nonce: &str) -> Hmac<sha2::Sha256> {
-    let mac = Hmac::<sha2::Sha256>::new_from_slice(&store.vault.key_for("devices"))
-        .expect("HMAC takes any key");
-    mac.chain_update(format!("{nonce}.{}", username.trim().to_lowercase()))
 }
 
 async fn authenticate(
@@ -153,7 +148,9 @@ async fn authenticate(
         .and_then(|marks| device_of(store, &username, marks));
     let attempt = throttle::begin(store, &username, caller.source, device).await?;
     let stored = sqlx::query_scalar!(
-        "select password_hash from users where username = $1 and disabled_at is null",
+        "select password_hash
+         from users
+         where username = $1 and disabled_at is null",
         username
     )
     .fetch_optional(&store.pool)
@@ -169,7 +166,8 @@ async fn authenticate(
     }
     if known {
         // Off the answer's path, so that its time does not tell that the name exists.
-        let (store, source) = (store.clone(), caller.source.to_owned());
+        let store = store.clone();
+        let source = caller.source.to_owned();
         tokio::spawn(async move {
             let actor = Actor::named(&store, &username, &source).await?;
             audit::record(
@@ -185,22 +183,33 @@ async fn authenticate(
     Err(WRONG)
 }
 
+struct Started {
+    id: Uuid,
+    expires_at: OffsetDateTime,
+}
+
 async fn start(
     store: &Store,
     actor: &Actor,
     cookie_hash: Option<Vec<u8>>,
     life: Duration,
     agent: &str,
-) -> Result<(Uuid, OffsetDateTime)> {
-    let (id, expires_at) = (
-        Uuid::new_v4(),
-        (OffsetDateTime::now_utc() + life).truncate_to_second(),
-    );
+) -> Result<Started> {
+    let id = Uuid::new_v4();
+    let expires_at = (OffsetDateTime::now_utc() + life).truncate_to_second();
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "insert into sessions (id, user_id, cookie_hash, expires_at, source, agent) values ($1, $2, $3, $4, $5, left($6, 200))",
-        id, actor.user, cookie_hash, expires_at, actor.source, agent
-    ).execute(&mut *tx).await?;
+        "insert into sessions (id, user_id, cookie_hash, expires_at, source, agent)
+         values ($1, $2, $3, $4, $5, left($6, 200))",
+        id,
+        actor.user,
+        cookie_hash,
+        expires_at,
+        actor.source,
+        agent
+    )
+    .execute(&mut *tx)
+    .await?;
     audit::record(
         &mut tx,
         actor,
@@ -214,7 +223,7 @@ async fn start(
     )
     .await?;
     tx.commit().await?;
-    Ok((id, expires_at))
+    Ok(Started { id, expires_at })
 }
 
 pub async fn by_cookie(store: &Store, secret: &str, source: &str) -> Result<Actor> {
@@ -226,7 +235,7 @@ pub async fn by_bearer(store: &Store, bearer: &str, source: &str) -> Result<Acto
     if bearer.starts_with(keys::PREFIX) {
         return keys::authenticate(store, bearer, source).await;
     }
-    let key = DecodingKey::from_secret(&store.vault.key_for("tokens")).map_err(Error::internal)?;
+    let key = DecodingKey::from_secret(&store.vault.key_for("tokens")).map_err(Error::caused_by)?;
     let claims = jsonwebtoken::decode::<Claims>(bearer, &key, &Validation::new(Algorithm::HS256))
         .map_err(|_| {
             Error::Unauthenticated(
@@ -243,21 +252,22 @@ async fn resume(
     cookie_hash: Option<Vec<u8>>,
     source: &str,
 ) -> Result<Actor> {
-    let found = sqlx::query!(
-        r#"select s.id, u.id as user_id, provider_id, username, name, role as "role: Role", revision,
-                  totp_step is not null as "has_totp!", seen_at < now() - interval '1 minute' as "stale!"
-           from sessions s join users u on u.id = user_id, installation
-           where s.id = coalesce($1, (select id from sessions where cookie_hash = $2)) and expires_at > now() and disabled_at is null"#,
-        id,
-        cookie_hash
-    )
-    .fetch_optional(&store.pool)
-    .await?
-    .ok_or(ENDED)?;
+    let found = sqlx::query_file!("src/sessions/resume.sql", id, cookie_hash)
+        .fetch_optional(&store.pool)
+        .await?
+        .ok_or(ENDED)?;
     if found.stale {
         let touch = sqlx::query!(
-            "update sessions set seen_at = now(), expires_at = case when cookie_hash is null then expires_at
-                 else least(now() + make_interval(hours => $2), started_at + interval '7 days') end
+            "update sessions
+             set
+                 seen_at = now(),
+                 expires_at = case
+                     when cookie_hash is null then expires_at
+                     else least(
+                         now() + make_interval(hours => $2),
+                         started_at + interval '7 days'
+                     )
+                 end
              where id = $1",
             found.id,
             IDLE_LIFE.whole_hours() as i32
@@ -280,17 +290,23 @@ pub async fn list(store: &Store, actor: &Actor) -> Result<Vec<Session>> {
     actor.need(Right::OwnAccount)?;
     let sessions = sqlx::query_as!(
         Session,
-        r#"select id, cookie_hash is null as "is_token!", started_at, seen_at, source, agent from sessions
-           where user_id = $1 and expires_at > now() order by seen_at desc limit 100"#,
+        r#"select id, cookie_hash is null as "is_token!", started_at, seen_at, source, agent
+           from sessions
+           where user_id = $1 and expires_at > now()
+           order by seen_at desc
+           limit 100"#,
         actor.user
     );
     Ok(sessions.fetch_all(&store.pool).await?)
 }
 
+#[tracing::instrument(skip_all)]
 pub async fn end(store: &Store, actor: &Actor, session: Uuid) -> Result<()> {
     let mut tx = store.pool.begin().await?;
     let source = sqlx::query_scalar!(
-        "delete from sessions where id = $1 and user_id = $2 returning source",
+        "delete from sessions
+         where id = $1 and user_id = $2
+         returning source",
         session,
         actor.user
     )
@@ -309,11 +325,16 @@ pub async fn end(store: &Store, actor: &Actor, session: Uuid) -> Result<()> {
 }
 
 /// Forgets sessions, links and failures that have run out.
+#[tracing::instrument(skip_all)]
 pub async fn tidy(store: &Store) -> Result<()> {
     sqlx::query!(
-        "with sessions as (delete from sessions where expires_at < now()),
-              links as (delete from account_links where expires_at < now())
-         delete from sign_in_failures where last_at < now() - interval '1 hour'"
+        "with sessions as (
+             delete from sessions
+             where expires_at < now()
+         ),
+         links as (delete from account_links where expires_at < now())
+         delete from sign_in_failures
+         where last_at < now() - interval '1 hour'"
     )
     .execute(&store.pool)
     .await?;

@@ -1,7 +1,7 @@
 //! Slows guessing down without letting anyone lock another out.
 //!
-//! A source is refused for a while; an account as a whole is only delayed. A device that has signed in to the account
-//! before is counted by itself, so nothing that others do touches it.
+//! A source is refused for a while; an account as a whole is only delayed. A device that has signed
+//! in to the account before is counted by itself, so nothing that others do touches it.
 
 use std::time::Duration;
 
@@ -30,24 +30,25 @@ pub(crate) async fn begin(
             own: key(&["device", device]),
             shared: vec![],
         };
-        return count(store, &attempt.own, FREE_FOR_ACCOUNT)
-            .await
-            .map(|_| attempt);
+        count(store, &attempt.own, FREE_FOR_ACCOUNT).await?;
+        return Ok(attempt);
     }
-    let attempt = Attempt {
-        own: key(&["pair", &source, username]),
-        shared: vec![key(&["source", &source]), key(&["account", username])],
-    };
-    count(store, &attempt.shared[0], FREE_FOR_SOURCE).await?;
-    count(store, &attempt.own, FREE_FOR_ACCOUNT).await?;
-    let failures = count(store, &attempt.shared[1], i32::MAX).await?;
+    let of_source = key(&["source", &source]);
+    let of_account = key(&["account", username]);
+    let own = key(&["pair", &source, username]);
+    count(store, &of_source, FREE_FOR_SOURCE).await?;
+    count(store, &own, FREE_FOR_ACCOUNT).await?;
+    let failures = count(store, &of_account, i32::MAX).await?;
     if failures > FREE_FOR_ACCOUNT {
         tokio::time::sleep(
             Duration::from_millis(250) * (failures - FREE_FOR_ACCOUNT).min(12).unsigned_abs(),
         )
         .await;
     }
-    Ok(attempt)
+    Ok(Attempt {
+        own,
+        shared: vec![of_source, of_account],
+    })
 }
 
 /// One IPv6 customer holds a whole /64.
@@ -59,15 +60,9 @@ fn network_of(source: &str) -> String {
 }
 
 async fn count(store: &Store, key: &[u8], free: i32) -> Result<i32> {
-    let counted = sqlx::query!(
-        r#"with counted as (
-               insert into sign_in_failures as f values ($1, 1, now()) on conflict (key) do update
-               set count = case when f.last_at < now() - interval '1 hour' then 1 else f.count + 1 end, last_at = now()
-               where f.count < $2 or f.last_at + make_interval(secs => least(2 ^ least(f.count - $2 + 1, 20), $3)) < now()
-               returning count)
-           select (select count from counted) as now, (select count from sign_in_failures where key = $1) as before"#,
-        key, free, LONGEST_WAIT as f64
-    ).fetch_one(&store.pool).await?;
+    let counted = sqlx::query_file!("src/throttle/count.sql", key, free, LONGEST_WAIT as f64)
+        .fetch_one(&store.pool)
+        .await?;
     let over = counted
         .before
         .unwrap_or(free)
@@ -85,12 +80,29 @@ impl Attempt {
             .await?;
         for key in self.shared {
             sqlx::query!(
-                "update sign_in_failures set count = greatest(count - 1, 0) where key = $1",
+                "update sign_in_failures
+                 set count = greatest(count - 1, 0)
+                 where key = $1",
                 key
             )
             .execute(&store.pool)
             .await?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn addresses_of_one_ipv6_customer_are_one_source() {
+        assert_eq!(network_of("2001:db8::1"), network_of("2001:db8::ffff"));
+    }
+
+    #[test]
+    fn ipv4_neighbours_are_two_sources() {
+        assert_ne!(network_of("192.0.2.1"), network_of("192.0.2.2"));
     }
 }
