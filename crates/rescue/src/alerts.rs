@@ -1,16 +1,18 @@
-//! Distress alerts: taking them in, acknowledging them, and calling the backup centre when nobody does.
+//! Distress alerts: taking them in, acknowledging them, and calling the backup centre when nobody
+//! does.
+
+mod escalation;
 
 use accounts::{Actor, Right};
 use serde::Serialize;
 use serde_json::{Value, json};
-use store::{Duty, Result, Store, digest};
-use time::{Duration, OffsetDateTime};
+use store::{Result, Store, digest};
+use time::OffsetDateTime;
 use uuid::Uuid;
 
 use crate::log::{Change, signature};
 use crate::{Casualty, Phase, centres, chat, vessels};
-
-const PATIENCE: Duration = Duration::minutes(2);
+pub use escalation::Escalation;
 
 #[derive(Debug, Serialize, utoipa::ToSchema)]
 #[schema(as = AlertReceipt)]
@@ -21,7 +23,9 @@ pub struct Receipt {
     pub centre: Option<String>,
 }
 
-/// From a network. Whatever the body is, it rings somewhere. The same key, `id` or body counts once.
+/// From a network. Whatever the body is, it rings somewhere. The same key, `id` or body counts
+/// once.
+#[tracing::instrument(skip_all)]
 pub async fn receive(
     store: &Store,
     actor: &Actor,
@@ -37,7 +41,8 @@ pub async fn receive(
     let own_id = Some(&alert["id"])
         .filter(|id| !id.is_null() && *id != "")
         .map(Value::to_string);
-    // With no name of its own, the same body is the same alert only within the minute: a ship may well send it again.
+    // With no name of its own, the same body is the same alert only within the minute: a ship may
+    // well send it again.
     let key = key
         .map(Into::into)
         .or(own_id)
@@ -54,6 +59,7 @@ pub async fn receive(
 }
 
 /// From a telephone call.
+#[tracing::instrument(skip_all)]
 pub async fn enter(
     store: &Store,
     actor: &Actor,
@@ -81,14 +87,12 @@ async fn take(
     reported: Casualty,
     phase: Phase,
 ) -> Result<Receipt> {
-    let (now, key, typed_at) = (
-        store.clock.now(),
-        digest(key)
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect::<String>(),
-        actor.provider_id(),
-    );
+    let now = store.clock.now();
+    let key = digest(key)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect::<String>();
+    let typed_at = actor.provider_id();
     let casualty = vessels::known_of(store, &reported)
         .await?
         .updated(&reported);
@@ -102,22 +106,25 @@ async fn take(
     sqlx::query!("select pg_advisory_xact_lock(hashtext('alerts'))")
         .execute(&mut *tx)
         .await?;
-    let found = sqlx::query!(
-        "select (select incident_id from alerts where sender_id = $1 and key = $2) as known,
-                (select id from incidents where ships && $3 and closed_at is null order by id limit 1) as open",
-        actor.user,
-        key,
-        &casualty.ships()
-    )
-    .fetch_one(&mut *tx)
-    .await?;
+    let found = sqlx::query_file!("src/alerts/take.sql", actor.user, key, &casualty.ships())
+        .fetch_one(&mut *tx)
+        .await?;
     let id = found.known.or(found.open).unwrap_or_else(Uuid::now_v7);
     if found.known.or(found.open).is_none() {
         let rings = typed_at.is_none() || typed_at != centre;
         sqlx::query!(
-            "insert into incidents (id, centre_id, phase, casualty, ships, opened_at, ringing_since) values ($1, $2, $3, '{}', '{}', $4, $5)",
-            id, centre, phase.name(), now, rings.then_some(now)
-        ).execute(&mut *tx).await?;
+            "insert into incidents (
+                 id, centre_id, phase, casualty, ships, opened_at, ringing_since
+             )
+             values ($1, $2, $3, '{}', '{}', $4, $5)",
+            id,
+            centre,
+            phase.name(),
+            now,
+            rings.then_some(now)
+        )
+        .execute(&mut *tx)
+        .await?;
     }
     let mut change = Change::within(store, tx, id, signature(actor)).await?;
     let receipt = Receipt {
@@ -132,7 +139,8 @@ async fn take(
         .save(before.phase.max(phase), &before.casualty.updated(&casualty))
         .await?;
     sqlx::query!(
-        "insert into alerts values ($1, $2, $3, $4, left($5, 20000))",
+        "insert into alerts (sender_id, key, incident_id, received_at, body)
+         values ($1, $2, $3, $4, left($5, 20000))",
         actor.user,
         key,
         id,
@@ -142,13 +150,7 @@ async fn take(
     .execute(&mut *change.tx)
     .await?;
     if typed_at.is_none() && before.phase < Phase::Distress {
-        sqlx::query!(
-            "update incidents set ringing_since = coalesce(ringing_since, $2), escalated = false where id = $1",
-            id,
-            now
-        )
-        .execute(&mut *change.tx)
-        .await?;
+        ring_again(&mut change, now).await?;
     }
     // A ship may have drifted into another region since its first alert.
     for centre in before
@@ -162,38 +164,60 @@ async fn take(
     if let Some(ship) = casualty.ships().first().filter(|_| found.open.is_none()) {
         chat::seat(&mut change, ship, true).await?;
     }
-    let doubt = reported
-        .doubtful_position
-        .as_ref()
-        .map(|given| format!("\nIts position, \"{given}\", cannot be used."))
-        .unwrap_or_default();
-    change
-        .log(
-            "alert",
-            &format!(
-                "{}: {}{doubt}",
-                if found.open.is_some() {
-                    "A further alert"
-                } else {
-                    "Alert"
-                },
-                casualty.summary()
-            ),
-        )
-        .await?;
-    change.commit().await.map(|()| receipt)
+    let words = describe(&casualty, &reported, found.open.is_some());
+    change.log("alert", &words).await?;
+    change.commit().await?;
+    Ok(receipt)
 }
 
-/// Stops the ringing. A backup centre that answers first takes charge, since the other is evidently not there.
+async fn ring_again(change: &mut Change<'_>, now: OffsetDateTime) -> Result<()> {
+    let id = change.incident.id;
+    sqlx::query!(
+        "update incidents
+         set ringing_since = coalesce(ringing_since, $2), escalated = false
+         where id = $1",
+        id,
+        now
+    )
+    .execute(&mut *change.tx)
+    .await?;
+    Ok(())
+}
+
+/// For the incident's log.
+fn describe(casualty: &Casualty, reported: &Casualty, is_further: bool) -> String {
+    let heading = if is_further {
+        "A further alert"
+    } else {
+        "Alert"
+    };
+    let doubt = match &reported.doubtful_position {
+        Some(given) => format!("\nIts position, \"{given}\", cannot be used."),
+        None => String::new(),
+    };
+    format!("{heading}: {}{doubt}", casualty.summary())
+}
+
+/// Stops the ringing. A backup centre that answers first takes charge, since the other is evidently
+/// not there.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn acknowledge(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
-    let (centre, mut change) = (
-        actor.provider_for(Right::Rescue)?.id,
-        Change::by_any_centre(store, actor, id).await?,
-    );
+    let centre = actor.provider_for(Right::Rescue)?.id;
+    let mut change = Change::by_any_centre(store, actor, id).await?;
     let leader = sqlx::query_scalar!(
-        "update incidents set ringing_since = null, centre_id = case when escalated or centre_id is null then $2 else centre_id end
-         where id = $1 and ringing_since is not null and (escalated or centre_id is null or centre_id = $2) returning centre_id", id, centre
-    ).fetch_optional(&mut *change.tx).await?;
+        "update incidents
+         set
+             ringing_since = null,
+             centre_id = case when escalated or centre_id is null then $2 else centre_id end
+         where id = $1
+             and ringing_since is not null
+             and (escalated or centre_id is null or centre_id = $2)
+         returning centre_id",
+        id,
+        centre
+    )
+    .fetch_optional(&mut *change.tx)
+    .await?;
     if let Some(leader) = leader {
         change.bring_in(centre).await?;
         change
@@ -208,76 +232,4 @@ pub async fn acknowledge(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
             .await?;
     }
     change.commit().await
-}
-
-pub struct Escalation(pub Store);
-
-#[async_trait::async_trait]
-impl Duty for Escalation {
-    async fn catch_up(&self) -> Result<()> {
-        let store = &self.0;
-        let overdue = sqlx::query_scalar!(
-            "select id from incidents where closed_at is null and not escalated and ringing_since <= $1",
-            store.clock.now() - PATIENCE
-        );
-        for id in overdue.fetch_all(&store.pool).await? {
-            let centres = centres::all(store, store.revision().await?).await?;
-            let mut change =
-                Change::within(store, store.pool.begin().await?, id, "Allships".into()).await?;
-            let due = sqlx::query!(
-                "update incidents set escalated = true where id = $1 and not escalated and ringing_since is not null",
-                id
-            );
-            if due.execute(&mut *change.tx).await?.rows_affected() == 0 {
-                continue;
-            }
-            let leader = change.incident.centre_id;
-            let backup = centres
-                .iter()
-                .find(|centre| Some(centre.provider.id) == leader)
-                .and_then(|centre| centre.backup);
-            let others: Vec<_> = centres
-                .iter()
-                .filter(|centre| centre.is_on_watch() && Some(centre.provider.id) != leader)
-                .collect();
-            // With no backup on watch, every other centre hears it.
-            let called: Vec<_> = others
-                .iter()
-                .find(|centre| Some(centre.provider.id) == backup)
-                .map_or(others.clone(), |backup| vec![*backup]);
-            for centre in &called {
-                change.bring_in(centre.provider.id).await?;
-            }
-            let names = if called.is_empty() {
-                "no other centre is on watch".into()
-            } else {
-                format!(
-                    "it also rings at {}",
-                    called
-                        .iter()
-                        .map(|centre| &*centre.provider.name)
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                )
-            };
-            change
-                .log(
-                    "escalated",
-                    &format!("Not acknowledged in two minutes; {names}."),
-                )
-                .await?;
-            change.commit().await?;
-        }
-        Ok(())
-    }
-
-    async fn next_due(&self, _: bool) -> Result<Option<OffsetDateTime>> {
-        let first = sqlx::query_scalar!(
-            "select min(ringing_since) from incidents where closed_at is null and not escalated"
-        );
-        Ok(first
-            .fetch_one(&self.0.pool)
-            .await?
-            .map(|since| since + PATIENCE))
-    }
 }

@@ -1,4 +1,5 @@
-//! Who is in distress, and where. It is read from whatever came, and nothing in it is ever a reason to refuse.
+//! Who is in distress, and where. It is read from whatever came, and nothing in it is ever a reason
+//! to refuse.
 
 use chart::Position;
 use serde::{Deserialize, Serialize};
@@ -54,35 +55,27 @@ pub(crate) fn ship_name(typed: &str) -> Option<String> {
     })
 }
 
+/// Any JSON value as one short line.
+fn text_of(value: &Value) -> Option<String> {
+    let text = match value {
+        Value::Null => return None,
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    };
+    let line = text.replace(char::is_control, " ");
+    let line: String = line.trim().chars().take(LONGEST_FIELD).collect();
+    (!line.is_empty()).then_some(line)
+}
+
 impl Casualty {
     pub fn read(alert: &Value, now: OffsetDateTime) -> Self {
-        let text = |value: &Value| {
-            let text = value.as_str().map_or_else(
-                || {
-                    if value.is_null() {
-                        String::new()
-                    } else {
-                        value.to_string()
-                    }
-                },
-                Into::into,
-            );
-            Some(
-                text.replace(char::is_control, " ")
-                    .trim()
-                    .chars()
-                    .take(LONGEST_FIELD)
-                    .collect::<String>(),
-            )
-            .filter(|text| !text.is_empty())
-        };
-        let field = |name: &str| text(&alert[name]);
+        let field = |name: &str| text_of(&alert[name]);
         let holder = if alert["position"].is_object() {
             &alert["position"]
         } else {
             alert
         };
-        let given = match (text(&holder["lat"]), text(&holder["lon"])) {
+        let given = match (text_of(&holder["lat"]), text_of(&holder["lon"])) {
             (None, None) => field("position"),
             (lat, lon) => Some(format!(
                 "{} {}",
@@ -197,7 +190,8 @@ impl Casualty {
     }
 }
 
-/// A text that passes every check, whatever a ship has put into it: a relay cannot wait for a name to be respelt.
+/// A text that passes every check, whatever a ship has put into it: a relay cannot wait for a name
+/// to be respelt.
 pub(crate) fn sendable(text: &str) -> String {
     let mut text = egc::Converted::from_typed(text)
         .text
@@ -225,9 +219,12 @@ mod tests {
 
     use super::*;
 
+    fn read(alert: Value) -> Casualty {
+        Casualty::read(&alert, OffsetDateTime::UNIX_EPOCH)
+    }
+
     #[test]
-    fn a_position_is_taken_in_any_form_and_an_absurd_one_is_kept_as_doubtful() {
-        let read = |alert| Casualty::read(&alert, OffsetDateTime::UNIX_EPOCH);
+    fn a_position_is_taken_in_any_form() {
         for alert in [
             json!({"lat": 39.5, "lon": "-59.25"}),
             json!({"position": {"lat": 39.5, "lon": -59.25}}),
@@ -235,12 +232,20 @@ mod tests {
         ] {
             assert_eq!(read(alert).position, Some(Position::new(39.5, -59.25)));
         }
+    }
+
+    #[test]
+    fn an_absurd_position_is_kept_as_doubtful() {
         assert_eq!(
             read(json!({"lat": 91, "lon": 181}))
                 .doubtful_position
                 .unwrap(),
             "91 181"
         );
+    }
+
+    #[test]
+    fn an_mmsi_gets_its_leading_zeros_back() {
         assert_eq!(
             read(json!({"lat": 0, "lon": 0, "mmsi": 2320001})).ships(),
             ["002320001"]
@@ -248,11 +253,18 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Default::default()
+        })]
 
         #[test]
-        fn any_alert_makes_a_text_that_can_be_sent(name in "(N|CANCEL 12|\\.S|1:31:04:11:00|\\PC|\n){0,9}", nature in "(N|CANCEL 12|\\PC){0,9}") {
-            let text = sendable(&Casualty::read(&json!({"name": name, "nature": nature}), OffsetDateTime::UNIX_EPOCH).summary());
+        fn any_alert_makes_a_text_that_can_be_sent(
+            name in "(N|CANCEL 12|\\.S|1:31:04:11:00|\\PC|\n){0,9}",
+            nature in "(N|CANCEL 12|\\PC){0,9}",
+        ) {
+            let text = sendable(&read(json!({"name": name, "nature": nature})).summary());
             prop_assert!(egc::Text::new(&text).is_ok(), "{}", text);
         }
     }

@@ -47,7 +47,8 @@ pub async fn all(store: &Store, revision: i64) -> Result<Arc<Vec<Centre>>> {
     store.cached(Uuid::nil(), revision, load).await
 }
 
-/// The centre whose region holds the position; else `otherwise`, the default centre, or any that is on watch.
+/// The centre whose region holds the position; else `otherwise`, the default centre, or any that is
+/// on watch.
 pub(crate) fn responsible(
     centres: &[Centre],
     position: Option<Position>,
@@ -79,6 +80,7 @@ pub(crate) fn responsible(
 }
 
 /// Without a file, the centre keeps the region that it has.
+#[tracing::instrument(skip_all, fields(%centre))]
 pub async fn set(
     store: &Store,
     actor: &Actor,
@@ -111,13 +113,17 @@ pub async fn set(
         .map_err(|why| Error::refuse("bad-region", "file", format!("This is no region: {why}")))?;
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "update rescue_centres set is_default = false where $1",
+        "update rescue_centres
+         set is_default = false
+         where $1",
         is_default
     )
     .execute(&mut *tx)
     .await?;
     sqlx::query!(
-        "insert into rescue_centres as c values ($1, $2, $3, $4) on conflict (provider_id) do update
+        "insert into rescue_centres as c (provider_id, region, backup_id, is_default)
+         values ($1, $2, $3, $4)
+         on conflict (provider_id) do update
          set region = coalesce($2, c.region), backup_id = $3, is_default = $4",
         centre,
         region,

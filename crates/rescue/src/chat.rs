@@ -7,6 +7,7 @@ use time::OffsetDateTime;
 use uuid::Uuid;
 
 use crate::log::{Change, checked_text};
+use crate::vessels::Identity;
 use crate::{Entry, Incident, vessels};
 
 /// A ship that has to do with an incident.
@@ -32,8 +33,11 @@ impl Incident {
     pub async fn ships(&self, store: &Store) -> Result<Vec<Party>> {
         let ships = sqlx::query_as!(
             Party,
-            r#"select ship, name as "name?", in_chat, answered_at from incident_ships left join vessels using (ship)
-               where incident_id = $1 order by answered_at nulls first, ship"#,
+            r#"select ship, name as "name?", in_chat, answered_at
+               from incident_ships
+               left join vessels using (ship)
+               where incident_id = $1
+               order by answered_at nulls first, ship"#,
             self.id
         );
         Ok(ships.fetch_all(&store.pool).await?)
@@ -42,7 +46,10 @@ impl Incident {
 
 pub(crate) async fn seat(change: &mut Change<'_>, ship: &str, in_chat: bool) -> Result<()> {
     sqlx::query!(
-        "insert into incident_ships values ($1, $2, $3) on conflict (incident_id, ship) do update set in_chat = $3",
+        "insert into incident_ships (incident_id, ship, in_chat)
+         values ($1, $2, $3)
+         on conflict (incident_id, ship) do update
+         set in_chat = $3",
         change.incident.id,
         ship,
         in_chat
@@ -54,12 +61,20 @@ pub(crate) async fn seat(change: &mut Change<'_>, ship: &str, in_chat: bool) -> 
 
 pub(crate) async fn mark_answered(change: &mut Change<'_>, ship: &str) -> Result<()> {
     sqlx::query!(
-        "insert into incident_ships as s values ($1, $2, false, $3) on conflict (incident_id, ship) do update set answered_at = coalesce(s.answered_at, $3)",
-        change.incident.id, ship, change.store.clock.now()
-    ).execute(&mut *change.tx).await?;
+        "insert into incident_ships as s (incident_id, ship, in_chat, answered_at)
+         values ($1, $2, false, $3)
+         on conflict (incident_id, ship) do update
+         set answered_at = coalesce(s.answered_at, $3)",
+        change.incident.id,
+        ship,
+        change.store.clock.now()
+    )
+    .execute(&mut *change.tx)
+    .await?;
     Ok(())
 }
 
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn set_member(
     store: &Store,
     actor: &Actor,
@@ -69,7 +84,7 @@ pub async fn set_member(
 ) -> Result<()> {
     actor.need(Right::Rescue)?;
     Incident::get(store, actor, id).await?;
-    let (ship, label) = vessels::identify(store, ship).await?;
+    let Identity { key: ship, label } = vessels::identify(store, ship).await?;
     let mut change = Change::by_leader(store, actor, id).await?;
     seat(&mut change, &ship, admitted).await?;
     change
@@ -89,10 +104,11 @@ pub async fn set_member(
 }
 
 /// For a ship that answered by radio or telephone.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn note_answer(store: &Store, actor: &Actor, id: Uuid, ship: &str) -> Result<()> {
     actor.need(Right::Rescue)?;
     Incident::get(store, actor, id).await?;
-    let (ship, label) = vessels::identify(store, ship).await?;
+    let Identity { key: ship, label } = vessels::identify(store, ship).await?;
     let mut change = Change::by_centre(store, actor, id).await?;
     mark_answered(&mut change, &ship).await?;
     change
@@ -101,6 +117,7 @@ pub async fn note_answer(store: &Store, actor: &Actor, id: Uuid, ship: &str) -> 
     change.commit().await
 }
 
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn say(
     store: &Store,
     actor: &Actor,
@@ -113,6 +130,7 @@ pub async fn say(
     change.commit().await
 }
 
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn say_as_ship(
     store: &Store,
     actor: &Actor,
@@ -122,10 +140,12 @@ pub async fn say_as_ship(
     key: Option<&str>,
 ) -> Result<()> {
     actor.need(Right::Network)?;
-    let (ship, label) = vessels::identify(store, ship).await?;
+    let Identity { key: ship, label } = vessels::identify(store, ship).await?;
     let mut change = Change::within(store, store.pool.begin().await?, id, label).await?;
     let seated = sqlx::query_scalar!(
-        "select in_chat from incident_ships where incident_id = $1 and ship = $2 and in_chat",
+        "select in_chat
+         from incident_ships
+         where incident_id = $1 and ship = $2 and in_chat",
         id,
         ship
     );
@@ -141,9 +161,12 @@ pub async fn say_as_ship(
 /// The open chats that a ship is in, each with its latest 500 lines.
 pub async fn of_ship(store: &Store, actor: &Actor, ship: &str) -> Result<Vec<Chat>> {
     actor.need(Right::Network)?;
-    let (ship, _) = vessels::identify(store, ship).await?;
+    let ship = vessels::identify(store, ship).await?.key;
     let ids = sqlx::query_scalar!(
-        "select id from incident_ships join incidents on id = incident_id where ship = $1 and in_chat and closed_at is null",
+        "select id
+         from incident_ships
+         join incidents on id = incident_id
+         where ship = $1 and in_chat and closed_at is null",
         ship
     );
     let mut chats = Vec::new();

@@ -13,7 +13,8 @@ use time::{Duration, OffsetDateTime};
 use crate::vessels;
 pub use feed::{Intake, take_ais};
 
-/// A ship that is stopped or slow can get under way, and a speed above the other is taken for a fault.
+/// A ship that is stopped or slow can get under way, and a speed above the other is taken for a
+/// fault.
 const SLOWEST_KNOTS: f64 = 8.0;
 const FASTEST_KNOTS: f64 = 40.0;
 const FURTHEST_NM: f64 = 1000.0;
@@ -57,16 +58,19 @@ impl Fix {
 
 /// A fix never replaces a newer one.
 async fn write(store: &Store, fixes: &BTreeMap<String, Fix>, source: &str) -> Result<()> {
-    sqlx::query!(
-        "insert into fixes as f select key, point(lon, lat), knots, course, least(at, $2), $3
-         from jsonb_each($1), jsonb_to_record(value) as fix (lat float8, lon float8, knots real, course real, at timestamptz) order by key
-         on conflict (ship) do update set (place, knots, course, at, source) = (excluded.place, excluded.knots, excluded.course, excluded.at, $3)
-         where excluded.at >= f.at", serde_json::json!(fixes), store.clock.now(), source
-    ).execute(&store.pool).await?;
+    sqlx::query_file!(
+        "src/fixes/write.sql",
+        serde_json::json!(fixes),
+        store.clock.now(),
+        source
+    )
+    .execute(&store.pool)
+    .await?;
     Ok(())
 }
 
 /// A ship's own report.
+#[tracing::instrument(skip_all)]
 pub async fn report(store: &Store, actor: &Actor, ship: &str, fix: Fix) -> Result<()> {
     actor.need(Right::Network)?;
     if !fix.is_possible()
@@ -77,27 +81,27 @@ pub async fn report(store: &Store, actor: &Actor, ship: &str, fix: Fix) -> Resul
         return Err(Error::refuse(
             "bad-value",
             "lat",
-            "A latitude is from -90 to 90, a longitude from -180 to 180, and the time is a real one.",
+            "A latitude is from -90 to 90, a longitude from -180 to 180, and the time is \
+             a real one.",
         ));
     }
-    write(
-        store,
-        &[(vessels::identify(store, ship).await?.0, fix)].into(),
-        "ship",
-    )
-    .await
+    let ship = vessels::identify(store, ship).await?;
+    write(store, &BTreeMap::from([(ship.key, fix)]), "ship").await
 }
 
 pub(crate) async fn latest(store: &Store, ship: &str) -> Result<Option<Position>> {
     let found = sqlx::query_as!(
         Position,
-        r#"select place[1] as "lat!", place[0] as "lon!" from fixes where ship = $1"#,
+        r#"select place[1] as "lat!", place[0] as "lon!"
+           from fixes
+           where ship = $1"#,
         ship
     );
     Ok(found.fetch_optional(&store.pool).await?)
 }
 
-/// Boxes that between them hold a circle: two across the 180th meridian, and all the way round near a pole.
+/// Boxes that between them hold a circle: two across the 180th meridian, and all the way round near
+/// a pole.
 fn boxes(centre: Position, miles: f64) -> Vec<String> {
     let arc = miles / NM_PER_DEGREE;
     let spread = if centre.lat.abs() + arc >= 90.0 {
@@ -123,10 +127,14 @@ fn boxes(centre: Position, miles: f64) -> Vec<String> {
         .collect()
 }
 
-/// The twenty that can be there soonest, within 1,000 NM. The search widens until no ship beyond it could beat them.
+/// The twenty that can be there soonest, within 1,000 NM. The search widens until no ship beyond it
+/// could beat them.
+#[tracing::instrument(skip_all)]
 pub async fn nearby(store: &Store, actor: &Actor, scene: Position) -> Result<Vec<Nearby>> {
     actor.need(Right::RescueRead)?;
-    let (now, mut miles, mut connection) = (store.clock.now(), 20.0, store.pool.acquire().await?);
+    let now = store.clock.now();
+    let mut miles = 20.0;
+    let mut connection = store.pool.acquire().await?;
     audit::record(
         &mut connection,
         actor,
@@ -136,16 +144,20 @@ pub async fn nearby(store: &Store, actor: &Actor, scene: Position) -> Result<Vec
     )
     .await?;
     loop {
-        let rows = sqlx::query!(
-            r#"select ship as "ship!", name, call_sign, lat as "lat!", lon as "lon!", knots, at as "at!", miles as "miles!", hours as "hours!" from (
-                   select ship, lat, lon, knots, at, miles, miles / least(greatest(knots, $6::float8), $7::float8) as hours
-                   from unnest($1::text[]) region, lateral (
-                       select ship, knots, at, place[1] as lat, place[0] as lon from fixes where place <@ region::box and at > $5 offset 0) f,
-                   lateral (select 2 * $8::float8 * asind(least(1, sqrt(sind((lat - $2) / 2) ^ 2 + cosd(lat) * cosd($2) * sind((lon - $3) / 2) ^ 2))) as miles offset 0) d
-                   where miles <= $4 order by hours limit $9) best
-               left join vessels using (ship) order by hours"#,
-            &boxes(scene, miles), scene.lat, scene.lon, miles, now - OLDEST, SLOWEST_KNOTS, FASTEST_KNOTS, NM_PER_DEGREE, LISTED as i64
-        ).fetch_all(&mut *connection).await?;
+        let rows = sqlx::query_file!(
+            "src/fixes/nearby.sql",
+            &boxes(scene, miles),
+            scene.lat,
+            scene.lon,
+            miles,
+            now - OLDEST,
+            SLOWEST_KNOTS,
+            FASTEST_KNOTS,
+            NM_PER_DEGREE,
+            LISTED as i64
+        )
+        .fetch_all(&mut *connection)
+        .await?;
         let needed = rows
             .get(LISTED - 1)
             .map_or(miles * 3.0, |last| last.hours * FASTEST_KNOTS);
@@ -170,5 +182,20 @@ pub async fn nearby(store: &Store, actor: &Actor, scene: Position) -> Result<Vec
                 }
             })
             .collect());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_circle_in_mid_ocean_takes_one_box() {
+        assert_eq!(boxes(Position::new(40.0, -30.0), 100.0).len(), 1);
+    }
+
+    #[test]
+    fn a_circle_across_the_180th_meridian_takes_two_boxes() {
+        assert_eq!(boxes(Position::new(40.0, 179.9), 100.0).len(), 2);
     }
 }

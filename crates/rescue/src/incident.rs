@@ -51,15 +51,7 @@ impl Incident {
         executor: impl sqlx::PgExecutor<'_>,
         ids: &[Uuid],
     ) -> Result<Vec<Self>> {
-        let incidents = sqlx::query_as!(
-            Self,
-            r#"select i.id, number, centre_id, p.name as "centre?", phase as "phase: Phase", casualty as "casualty: _", opened_at,
-                      ringing_since, escalated, handover_to, closed_at,
-                      array(select centre_id from incident_centres where incident_id = i.id) as "centres!"
-               from incidents i left join providers p on p.id = centre_id where i.id = any($1)
-               order by closed_at is not null, ringing_since is null, i.id desc"#,
-            ids
-        );
+        let incidents = sqlx::query_file_as!(Self, "src/incident/load.sql", ids);
         Ok(incidents.fetch_all(executor).await?)
     }
 
@@ -74,12 +66,13 @@ impl Incident {
 
     /// The open ones of the actor's centre, and then so many closed ones.
     pub async fn list(store: &Store, actor: &Actor, closed: i64) -> Result<Vec<Self>> {
-        let ids = sqlx::query_scalar!(
-            r#"select id as "id!" from incidents i where closed_at is null
-                   and (centre_id is null or exists(select from incident_centres where incident_id = i.id and centre_id = $1))
-               union (select incident_id from incident_centres where centre_id = $1 order by incident_id desc limit $2)"#,
-            actor.provider_for(Right::RescueRead)?.id, closed
-        ).fetch_all(&store.pool).await?;
+        let ids = sqlx::query_file_scalar!(
+            "src/incident/list.sql",
+            actor.provider_for(Right::RescueRead)?.id,
+            closed
+        )
+        .fetch_all(&store.pool)
+        .await?;
         if ids.is_empty() {
             Ok(vec![])
         } else {
@@ -109,6 +102,7 @@ impl Incident {
     }
 
     /// Corrects or adds to what is known.
+    #[tracing::instrument(skip_all, fields(%id))]
     pub async fn update(
         store: &Store,
         actor: &Actor,

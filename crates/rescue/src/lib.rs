@@ -1,4 +1,7 @@
 //! The rescue desk: distress alerts, incidents, priority messages, chat and vessels.
+//!
+//! Start at [`alerts::receive`], which opens an [`Incident`] and rings at a centre. [`traffic`] is
+//! what the incident broadcasts. Every change to one goes through `log::Change`, which locks it.
 
 pub mod alerts;
 mod casualty;

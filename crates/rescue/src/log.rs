@@ -1,16 +1,18 @@
-//! An incident's log, which can be added to and never edited. Every change to an incident goes through here.
+//! An incident's log, which can be added to and never edited. Every change to an incident goes
+//! through here.
 
 use accounts::{Actor, Right};
 use serde::Serialize;
 use sqlx::{Postgres, Transaction};
-use store::field::Checks;
+use store::field::{Checks, printable, tidied};
 use store::{Error, Result, Signal, Store};
 use time::OffsetDateTime;
 use uuid::Uuid;
+use validator::Validate;
 
 use crate::{Casualty, Incident, Phase};
 
-const LONGEST_TEXT: usize = 4000;
+const LONGEST_TEXT: u64 = 4000;
 
 #[derive(Clone, Debug, Serialize, utoipa::ToSchema)]
 #[schema(as = ChatLine)]
@@ -33,9 +35,15 @@ pub(crate) struct Change<'a> {
     author: String,
 }
 
+#[derive(Validate)]
+struct Written<'a> {
+    #[validate(length(max = LONGEST_TEXT), custom(function = "printable"))]
+    text: &'a str,
+}
+
 pub(crate) fn checked_text(text: &str) -> Result<String> {
-    let mut checks = Checks::default();
-    let text = checks.lines("text", text, LONGEST_TEXT);
+    let text = tidied(text);
+    let mut checks = Checks::of(&Written { text: &text });
     if text.is_empty() {
         checks.refuse("text", "The text is empty. Write something.");
     }
@@ -57,7 +65,10 @@ impl<'a> Change<'a> {
         author: String,
     ) -> Result<Self> {
         sqlx::query!(
-            "select id from incidents where id = $1 for no key update",
+            "select id
+             from incidents
+             where id = $1
+             for no key update",
             id
         )
         .fetch_optional(&mut *tx)
@@ -87,12 +98,14 @@ impl<'a> Change<'a> {
 
     pub async fn by_centre(store: &'a Store, actor: &Actor, id: Uuid) -> Result<Self> {
         let change = Self::by_any_centre(store, actor, id).await?;
-        change.incident.need_open().map(|()| change)
+        change.incident.need_open()?;
+        Ok(change)
     }
 
     pub async fn by_leader(store: &'a Store, actor: &Actor, id: Uuid) -> Result<Self> {
         let change = Self::by_centre(store, actor, id).await?;
-        change.incident.need_leader(actor).map(|()| change)
+        change.incident.need_leader(actor)?;
+        Ok(change)
     }
 
     pub async fn log(&mut self, kind: &str, text: &str) -> Result<()> {
@@ -102,16 +115,28 @@ impl<'a> Change<'a> {
     /// The same author's key writes only once.
     pub async fn log_once(&mut self, kind: &str, text: &str, key: Option<&str>) -> Result<()> {
         sqlx::query!(
-            "insert into incident_log select $1, coalesce(max(seq), 0) + 1, $2, $3, $4, $5, left($6, 200) from incident_log where incident_id = $1
+            "insert into incident_log (incident_id, seq, at, author, kind, text, key)
+             select $1, coalesce(max(seq), 0) + 1, $2, $3, $4, $5, left($6, 200)
+             from incident_log
+             where incident_id = $1
              on conflict (incident_id, author, key) do nothing",
-            self.incident.id, self.store.clock.now(), self.author, kind, text, key.filter(|key| !key.is_empty())
-        ).execute(&mut *self.tx).await?;
+            self.incident.id,
+            self.store.clock.now(),
+            self.author,
+            kind,
+            text,
+            key.filter(|key| !key.is_empty())
+        )
+        .execute(&mut *self.tx)
+        .await?;
         Ok(())
     }
 
     pub async fn save(&mut self, phase: Phase, casualty: &Casualty) -> Result<()> {
         sqlx::query!(
-            "update incidents set phase = $2, casualty = $3, ships = $4 where id = $1",
+            "update incidents
+             set phase = $2, casualty = $3, ships = $4
+             where id = $1",
             self.incident.id,
             phase.name(),
             serde_json::json!(casualty),
@@ -126,7 +151,9 @@ impl<'a> Change<'a> {
     pub async fn bring_in(&mut self, centre: Uuid) -> Result<bool> {
         self.incident.centres.push(centre);
         let added = sqlx::query!(
-            "insert into incident_centres values ($1, $2) on conflict do nothing",
+            "insert into incident_centres (centre_id, incident_id)
+             values ($1, $2)
+             on conflict do nothing",
             centre,
             self.incident.id
         );
@@ -135,48 +162,51 @@ impl<'a> Change<'a> {
 
     pub async fn commit(self) -> Result<()> {
         self.tx.commit().await?;
-        let centres = self
-            .incident
-            .centres
-            .iter()
-            .copied()
-            .chain(self.incident.centre_id.is_none().then(Uuid::nil));
-        centres
-            .map(Signal::Watch)
-            .chain([Signal::Ships])
-            .for_each(|signal| self.store.signal(signal));
+        for centre in &self.incident.centres {
+            self.store.signal(Signal::Watch(*centre));
+        }
+        if self.incident.centre_id.is_none() {
+            self.store.signal(Signal::Watch(Uuid::nil()));
+        }
+        self.store.signal(Signal::Ships);
         Ok(())
     }
 }
 
 impl Incident {
     pub(crate) fn need_open(&self) -> Result<()> {
-        self.closed_at.map_or(Ok(()), |_| {
-            Err(Error::Conflict(
-                "This incident is closed. Enter a new alert if it has started again.".into(),
-            ))
-        })
+        if self.closed_at.is_none() {
+            return Ok(());
+        }
+        Err(Error::Conflict(
+            "This incident is closed. Enter a new alert if it has started again.".into(),
+        ))
     }
 
     pub(crate) fn need_leader(&self, actor: &Actor) -> Result<()> {
-        self.is_led_by(actor).then_some(()).ok_or_else(|| {
-            Error::Forbidden(
-                "Only the centre in charge can do this. Ask them to hand it over.".into(),
-            )
-        })
+        if self.is_led_by(actor) {
+            return Ok(());
+        }
+        Err(Error::Forbidden(
+            "Only the centre in charge can do this. Ask them to hand it over.".into(),
+        ))
     }
 
     /// The oldest first.
     pub async fn log(&self, store: &Store) -> Result<Vec<Entry>> {
         let entries = sqlx::query_as!(
             Entry,
-            "select seq, at, author, kind, text from incident_log where incident_id = $1 order by seq",
+            "select seq, at, author, kind, text
+             from incident_log
+             where incident_id = $1
+             order by seq",
             self.id
         );
         Ok(entries.fetch_all(&store.pool).await?)
     }
 
     /// Also after it is closed, since news comes late.
+    #[tracing::instrument(skip_all, fields(%id))]
     pub async fn add_note(
         store: &Store,
         actor: &Actor,
@@ -187,5 +217,21 @@ impl Incident {
         let mut change = Change::by_any_centre(store, actor, id).await?;
         change.log_once("note", &checked_text(text)?, key).await?;
         change.commit().await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_text_is_stored_trimmed_with_plain_line_ends() {
+        assert_eq!(checked_text(" one\r\ntwo ").unwrap(), "one\ntwo");
+    }
+
+    #[test]
+    fn a_text_over_the_limit_is_told_its_length() {
+        let refusal = checked_text(&"x".repeat(4001)).unwrap_err().to_string();
+        assert!(refusal.contains("4001 characters, and the limit is 4000"));
     }
 }

@@ -9,6 +9,7 @@ use time::serde::rfc3339;
 use uuid::Uuid;
 
 use crate::log::{Change, checked_text};
+use crate::vessels::Identity;
 use crate::{Incident, centres, chat, fixes, vessels};
 
 /// An answer that names no incident is tied to an open one this near.
@@ -42,6 +43,27 @@ pub struct ShipMessage {
     pub incident: Option<Uuid>,
 }
 
+impl ShipMessage {
+    pub fn new(text: &str) -> Self {
+        Self {
+            text: text.into(),
+            ..Self::default()
+        }
+    }
+
+    #[must_use]
+    pub fn with_priority(mut self, priority: Option<Priority>) -> Self {
+        self.priority = priority;
+        self
+    }
+
+    #[must_use]
+    pub fn about(mut self, incident: Option<Uuid>) -> Self {
+        self.incident = incident;
+        self
+    }
+}
+
 #[derive(Default)]
 struct Among<'a> {
     id: Option<Uuid>,
@@ -52,15 +74,29 @@ struct Among<'a> {
 
 /// The newest hundred, and with them every one that is unread.
 async fn load(store: &Store, among: Among<'_>) -> Result<Vec<PriorityMessage>> {
-    let mut messages = sqlx::query_as!(PriorityMessage,
-        r#"select m.id, p.name as centre, incident_id as incident, ship, v.name as "ship_name?", from_ship, priority, text, sent_at,
-                  case when read_at is not null then 'read' when delivered_at is not null then 'delivered' else 'sent' end as "state!"
-           from priority_messages m join providers p on p.id = centre_id left join vessels v using (ship)
-           where m.id = $1 or ship = $2 or centre_id = $3 or incident_id = $4 order by read_at is not null, m.id desc limit 100"#,
-        among.id, among.ship, among.centre, among.incident
-    ).fetch_all(&store.pool).await?;
+    let mut messages = sqlx::query_file_as!(
+        PriorityMessage,
+        "src/priority/load.sql",
+        among.id,
+        among.ship,
+        among.centre,
+        among.incident
+    )
+    .fetch_all(&store.pool)
+    .await?;
     messages.sort_by_key(|message| std::cmp::Reverse(message.id));
     Ok(messages)
+}
+
+async fn get(store: &Store, id: Uuid) -> Result<PriorityMessage> {
+    let among = Among {
+        id: Some(id),
+        ..Among::default()
+    };
+    load(store, among)
+        .await?
+        .pop()
+        .ok_or(Error::NotFound("message"))
 }
 
 pub async fn of_centre(store: &Store, actor: &Actor) -> Result<Vec<PriorityMessage>> {
@@ -90,7 +126,7 @@ pub async fn of_ship(store: &Store, actor: &Actor, ship: &str) -> Result<Vec<Pri
     load(
         store,
         Among {
-            ship: Some(&vessels::identify(store, ship).await?.0),
+            ship: Some(&vessels::identify(store, ship).await?.key),
             ..Among::default()
         },
     )
@@ -99,7 +135,9 @@ pub async fn of_ship(store: &Store, actor: &Actor, ship: &str) -> Result<Vec<Pri
 
 pub async fn count_unread(store: &Store, actor: &Actor) -> Result<i64> {
     let count = sqlx::query_scalar!(
-        r#"select count(*) as "count!" from priority_messages where centre_id = $1 and from_ship and read_at is null"#,
+        r#"select count(*) as "count!"
+           from priority_messages
+           where centre_id = $1 and from_ship and read_at is null"#,
         actor.provider_for(Right::RescueRead)?.id
     );
     Ok(count.fetch_one(&store.pool).await?)
@@ -108,22 +146,30 @@ pub async fn count_unread(store: &Store, actor: &Actor) -> Result<i64> {
 async fn insert(
     store: &Store,
     centre: Uuid,
-    (ship, label): &(String, String),
+    Identity { key: ship, label }: &Identity,
     author: Option<String>,
     message: &ShipMessage,
     key: Option<&str>,
 ) -> Result<PriorityMessage> {
-    let (text, from_ship, priority) = (
-        checked_text(&message.text)?,
-        author.is_none(),
-        message.priority.unwrap_or(Priority::Urgency),
-    );
-    let (mut tx, new) = (store.pool.begin().await?, Uuid::now_v7());
-    let id = sqlx::query_scalar!(
-        "insert into priority_messages values ($1, $2, $3, $4, $5, $6, $7, left($8, 200), $9::timestamptz, case when $5 then $9 end)
-         on conflict (ship, from_ship, key) do update set key = excluded.key returning id",
-        new, centre, message.incident, ship, from_ship, priority.name(), text, key.filter(|key| !key.is_empty()), store.clock.now()
-    ).fetch_one(&mut *tx).await?;
+    let text = checked_text(&message.text)?;
+    let from_ship = author.is_none();
+    let priority = message.priority.unwrap_or(Priority::Urgency);
+    let mut tx = store.pool.begin().await?;
+    let new = Uuid::now_v7();
+    let id = sqlx::query_file_scalar!(
+        "src/priority/insert.sql",
+        new,
+        centre,
+        message.incident,
+        ship,
+        from_ship,
+        priority.name(),
+        text,
+        key.filter(|key| !key.is_empty()),
+        store.clock.now()
+    )
+    .fetch_one(&mut *tx)
+    .await?;
     match message.incident.filter(|_| id == new) {
         Some(incident) => {
             let mut change =
@@ -146,21 +192,12 @@ async fn insert(
         }
         None => tx.commit().await?,
     }
-    [Signal::Watch(centre), Signal::Ships]
-        .into_iter()
-        .for_each(|signal| store.signal(signal));
-    load(
-        store,
-        Among {
-            id: Some(id),
-            ..Among::default()
-        },
-    )
-    .await?
-    .pop()
-    .ok_or(Error::NotFound("message"))
+    store.signal(Signal::Watch(centre));
+    store.signal(Signal::Ships);
+    get(store, id).await
 }
 
+#[tracing::instrument(skip_all)]
 pub async fn send_to_ship(
     store: &Store,
     actor: &Actor,
@@ -168,7 +205,8 @@ pub async fn send_to_ship(
     message: &ShipMessage,
     key: Option<&str>,
 ) -> Result<PriorityMessage> {
-    let (centre, mut message) = (actor.provider_for(Right::Rescue)?.id, message.clone());
+    let centre = actor.provider_for(Right::Rescue)?.id;
+    let mut message = message.clone();
     if let Some(id) = message.incident {
         message.priority = message.priority.or(Some(
             Incident::get(store, actor, id).await?.phase.priority(),
@@ -185,6 +223,7 @@ pub async fn send_to_ship(
     .await
 }
 
+#[tracing::instrument(skip_all)]
 pub async fn send_from_ship(
     store: &Store,
     actor: &Actor,
@@ -194,12 +233,10 @@ pub async fn send_from_ship(
 ) -> Result<PriorityMessage> {
     actor.need(Right::Network)?;
     let ship = vessels::identify(store, ship).await?;
-    let position = fixes::latest(store, &ship.0).await?;
-    let open = sqlx::query!(
-        r#"select id, exists(select from incident_ships where incident_id = id and ship = $1)
-                   or exists(select from priority_messages where incident_id = i.id and ship = $1) as "involved!"
-           from incidents i where closed_at is null or id = $2"#,
-        ship.0,
+    let position = fixes::latest(store, &ship.key).await?;
+    let open = sqlx::query_file!(
+        "src/priority/send_from_ship.sql",
+        ship.key,
         message.incident
     )
     .fetch_all(&store.pool)
@@ -222,8 +259,12 @@ pub async fn send_from_ship(
         .filter(|incident| remoteness(incident).is_some())
         .min_by_key(|incident| remoteness(incident));
     let last = sqlx::query_scalar!(
-        "select centre_id from priority_messages where ship = $1 and not from_ship and sent_at > $2 order by id desc limit 1",
-        ship.0,
+        "select centre_id
+         from priority_messages
+         where ship = $1 and not from_ship and sent_at > $2
+         order by id desc
+         limit 1",
+        ship.key,
         store.clock.now() - time::Duration::DAY
     );
     let centre = incident
@@ -252,6 +293,7 @@ pub async fn send_from_ship(
 }
 
 /// The ship's terminal has it, or its master has read it.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn receipt_from_ship(
     store: &Store,
     actor: &Actor,
@@ -263,13 +305,14 @@ pub async fn receipt_from_ship(
     mark(
         store,
         id,
-        Some(&vessels::identify(store, ship).await?.0),
+        Some(&vessels::identify(store, ship).await?.key),
         None,
         read,
     )
     .await
 }
 
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn mark_read(store: &Store, actor: &Actor, id: Uuid) -> Result<PriorityMessage> {
     mark(
         store,
@@ -288,26 +331,20 @@ async fn mark(
     centre: Option<Uuid>,
     read: bool,
 ) -> Result<PriorityMessage> {
-    let centres = sqlx::query_scalar!(
-        r#"update priority_messages m set delivered_at = coalesce(delivered_at, $4), read_at = coalesce(read_at, case when $5 then $4 end)
-           where id = $1 and (not from_ship and ship = $2 or from_ship and (centre_id = $3 or exists(
-               select from incident_centres c where c.incident_id = m.incident_id and c.centre_id = $3)))
-           returning centre_id || array(select centre_id from incident_centres c where c.incident_id = m.incident_id) as "centres!""#,
-        id, ship, centre, store.clock.now(), read
-    ).fetch_optional(&store.pool).await?.ok_or(Error::NotFound("message"))?;
-    centres
-        .into_iter()
-        .map(Signal::Watch)
-        .chain([Signal::Ships])
-        .for_each(|signal| store.signal(signal));
-    load(
-        store,
-        Among {
-            id: Some(id),
-            ..Among::default()
-        },
+    let centres = sqlx::query_file_scalar!(
+        "src/priority/mark.sql",
+        id,
+        ship,
+        centre,
+        store.clock.now(),
+        read
     )
+    .fetch_optional(&store.pool)
     .await?
-    .pop()
-    .ok_or(Error::NotFound("message"))
+    .ok_or(Error::NotFound("message"))?;
+    for centre in centres {
+        store.signal(Signal::Watch(centre));
+    }
+    store.signal(Signal::Ships);
+    get(store, id).await
 }

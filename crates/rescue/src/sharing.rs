@@ -7,7 +7,9 @@ use uuid::Uuid;
 use crate::centres;
 use crate::log::Change;
 
-/// With `hand_over`, the other centre is also asked to take charge. Nothing changes until it accepts.
+/// With `hand_over`, the other centre is also asked to take charge. Nothing changes until it
+/// accepts.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn share(
     store: &Store,
     actor: &Actor,
@@ -37,7 +39,9 @@ pub async fn share(
     }
     if hand_over {
         sqlx::query!(
-            "update incidents set handover_to = $2 where id = $1",
+            "update incidents
+             set handover_to = $2
+             where id = $1",
             id,
             with
         )
@@ -50,18 +54,19 @@ pub async fn share(
     change.commit().await
 }
 
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn answer_handover(store: &Store, actor: &Actor, id: Uuid, accept: bool) -> Result<()> {
-    let (centre, mut change) = (
-        actor.provider_for(Right::Rescue)?.id,
-        Change::by_centre(store, actor, id).await?,
-    );
+    let centre = actor.provider_for(Right::Rescue)?.id;
+    let mut change = Change::by_centre(store, actor, id).await?;
     if change.incident.handover_to != Some(centre) {
         return Err(Error::Conflict(
             "Your centre is not being asked to take this incident over.".into(),
         ));
     }
     sqlx::query!(
-        "update incidents set handover_to = null, centre_id = case when $3 then $2 else centre_id end where id = $1",
+        "update incidents
+         set handover_to = null, centre_id = case when $3 then $2 else centre_id end
+         where id = $1",
         id,
         centre,
         accept

@@ -1,4 +1,5 @@
-//! What an incident broadcasts: the relay, wider relays, SAR coordination, a general call, and the end of it all.
+//! What an incident broadcasts: the relay, wider relays, SAR coordination, a general call, and the
+//! end of it all.
 
 use accounts::{Actor, Provider, Right};
 use chart::{Figure, Position};
@@ -8,9 +9,9 @@ use scheduler::Area;
 use store::{Result, Store};
 use uuid::Uuid;
 
-use crate::Incident;
 use crate::casualty::sendable;
 use crate::log::{Change, checked_text};
+use crate::{Incident, Phase};
 
 const RADII_NM: [f64; 5] = [200.0, 300.0, 500.0, 750.0, 950.0];
 
@@ -20,16 +21,15 @@ fn circle(centre: Position, radius_nm: f64) -> Area {
         lon: centre.lon,
         radius_nm,
     };
-    Address::covering(figure)
-        .map_or(
-            Figure::Circle {
-                lat: centre.lat.round(),
-                lon: centre.lon.round(),
-                radius_nm,
-            },
-            |_| figure,
-        )
-        .into()
+    if Address::covering(figure).is_ok() {
+        return figure.into();
+    }
+    Figure::Circle {
+        lat: centre.lat.round(),
+        lon: centre.lon.round(),
+        radius_nm,
+    }
+    .into()
 }
 
 fn sign_off(centre: &Provider) -> String {
@@ -41,7 +41,8 @@ fn sign_off(centre: &Provider) -> String {
         .collect()
 }
 
-/// Its messages are those issued under this idempotency prefix, so none can be issued without being tied to it.
+/// Its messages are those issued under this idempotency prefix, so none can be issued without being
+/// tied to it.
 fn prefix(id: Uuid) -> String {
     format!("incident:{}:", id.simple())
 }
@@ -50,8 +51,15 @@ impl Incident {
     /// By any of its centres, the oldest first.
     pub async fn broadcasts(&self, store: &Store) -> Result<Vec<Message>> {
         let ids = sqlx::query_scalar!(
-            "select id from messages where provider_id = any($1) and idempotency_key between $2 and $2 || 'z' order by id", &self.centres, prefix(self.id)
-        ).fetch_all(&store.pool).await?;
+            "select id
+             from messages
+             where provider_id = any($1) and idempotency_key between $2 and $2 || 'z'
+             order by id",
+            &self.centres,
+            prefix(self.id)
+        )
+        .fetch_all(&store.pool)
+        .await?;
         Message::load(store, &ids).await
     }
 
@@ -85,8 +93,11 @@ impl Incident {
 
     /// A text for SAR coordination or a general call.
     pub fn appeal(&self, centre: &Provider) -> String {
-        let signal =
-            ["SECURITE", "PAN PAN", "MAYDAY"][usize::from(self.phase.priority().code()) - 1];
+        let signal = match self.phase {
+            Phase::Uncertainty => "SECURITE",
+            Phase::Alert => "PAN PAN",
+            Phase::Distress => "MAYDAY",
+        };
         sendable(&format!(
             "{signal}\n{}\nKEEP A SHARP LOOKOUT, AND REPORT TO {}.",
             self.casualty.summary(),
@@ -106,7 +117,8 @@ impl Incident {
         order
     }
 
-    /// Tells every ship that had distress traffic that it is over. Circles inside a wider one are left out.
+    /// Tells every ship that had distress traffic that it is over. Circles inside a wider one are
+    /// left out.
     fn endings(
         &self,
         centre: &Provider,
@@ -114,7 +126,8 @@ impl Incident {
         now: time::OffsetDateTime,
     ) -> Vec<Order> {
         let text = sendable(&format!(
-            "MAYDAY\nALL SHIPS, THIS IS {} AT {}.\n{}.\nSEELONCE FEENEE. DISTRESS TRAFFIC HAS ENDED.",
+            "MAYDAY\nALL SHIPS, THIS IS {} AT {}.\n{}.\nSEELONCE FEENEE. DISTRESS TRAFFIC \
+             HAS ENDED.",
             centre.name,
             msi::time_group(now),
             self.casualty.identity()
@@ -154,6 +167,7 @@ impl Incident {
 }
 
 /// Any centre that takes part may broadcast. The same `once` sends only once.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn send(
     store: &Store,
     actor: &Actor,
@@ -199,16 +213,18 @@ pub async fn send(
             Some(&key),
         )
         .await?;
-    change.commit().await.map(|()| submitted)
+    change.commit().await?;
+    Ok(submitted)
 }
 
-/// Cancels whatever still repeats, ends the distress traffic, and closes it. After a failure it can be done again.
+/// Cancels whatever still repeats, ends the distress traffic, and closes it. After a failure it can
+/// be done again.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn close(store: &Store, actor: &Actor, id: Uuid, outcome: &str) -> Result<()> {
-    let (centre, incident) = (
-        actor.provider_for(Right::Rescue)?,
-        Incident::get(store, actor, id).await?,
-    );
-    incident.need_open().and(incident.need_leader(actor))?;
+    let centre = actor.provider_for(Right::Rescue)?;
+    let incident = Incident::get(store, actor, id).await?;
+    incident.need_open()?;
+    incident.need_leader(actor)?;
     let outcome = checked_text(outcome)?;
     let (ended, sent): (Vec<_>, Vec<_>) = incident
         .broadcasts(store)
@@ -240,14 +256,17 @@ pub async fn close(store: &Store, actor: &Actor, id: Uuid, outcome: &str) -> Res
     }
     let mut change = Change::by_leader(store, actor, id).await?;
     sqlx::query!(
-        "update incidents set closed_at = $2, ringing_since = null, handover_to = null where id = $1",
+        "update incidents
+         set closed_at = $2, ringing_since = null, handover_to = null
+         where id = $1",
         id,
         store.clock.now()
     )
     .execute(&mut *change.tx)
     .await?;
     sqlx::query!(
-        "delete from drafts where provider_id = any($1) and starts_with(idempotency_key, $2)",
+        "delete from drafts
+         where provider_id = any($1) and starts_with(idempotency_key, $2)",
         &incident.centres,
         prefix(id)
     )

@@ -1,0 +1,21 @@
+select
+    i.id,
+    number,
+    centre_id,
+    p.name as "centre?",
+    phase as "phase: Phase",
+    casualty as "casualty: _",
+    opened_at,
+    ringing_since,
+    escalated,
+    handover_to,
+    closed_at,
+    array(
+        select centre_id
+        from incident_centres
+        where incident_id = i.id
+    ) as "centres!"
+from incidents i
+left join providers p on p.id = centre_id
+where i.id = any($1)
+order by closed_at is not null, ringing_since is null, i.id desc
