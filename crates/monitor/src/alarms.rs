@@ -1,5 +1,6 @@
 //! Alarms: each trouble rings once, and stays until someone acknowledges it.
 
+mod forecasts;
 mod rule;
 mod summary;
 
@@ -7,20 +8,18 @@ use accounts::{Actor, Right, audit};
 use desk::decisions::{self, Decision, Resent, decide};
 use egc::{Priority, named};
 use gateway::Way;
+use scheduler::gateways;
 use scheduler::trouble::{self, Cause};
-use scheduler::{Setup, gateways};
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use sqlx::types::Json;
 use store::{Error, Result, Signal, Store};
+use time::OffsetDateTime;
 use time::serde::rfc3339;
-use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
 use crate::logs::Logged;
 use crate::receivers::Receiver;
-
-const FORECAST_GRACE: Duration = Duration::minutes(15);
 
 named! {
     #[schema(as = AlarmKind)]
@@ -90,8 +89,8 @@ pub(crate) struct Trouble {
     pub provider: Uuid,
     pub kind: Kind,
     pub subject: String,
-    /// With its message first.
-    pub broadcast: Option<(Uuid, Uuid)>,
+    pub message: Option<Uuid>,
+    pub broadcast: Option<Uuid>,
     pub detail: String,
 }
 
@@ -106,7 +105,8 @@ impl Kind {
                 "Check its power, antenna and link. Until then nobody is watching these broadcasts."
             }
             Self::GatewayDown => {
-                "Its traffic takes the next gateway of the route, if there is one. Tell the administrator."
+                "Its traffic takes the next gateway of the route, if there is one. Tell \
+                 the administrator."
             }
             Self::Failed => {
                 "Read the gateway’s words on the message’s page, and send it again from there."
@@ -120,15 +120,17 @@ impl Kind {
 impl Trouble {
     /// False if it is already ringing, or has rung.
     pub async fn raise(&self, connection: &mut PgConnection, now: OffsetDateTime) -> Result<bool> {
-        let (message, broadcast) = self.broadcast.unzip();
         let raised = sqlx::query!(
-            "insert into alarms (provider_id, kind, subject, message_id, broadcast_id, detail, raised_at)
-             values ($1, $2, $3, $4, $5, $6, $7) on conflict do nothing",
+            "insert into alarms (
+                 provider_id, kind, subject, message_id, broadcast_id, detail, raised_at
+             )
+             values ($1, $2, $3, $4, $5, $6, $7)
+             on conflict do nothing",
             self.provider,
             self.kind.name(),
             self.subject,
-            message,
-            broadcast,
+            self.message,
+            self.broadcast,
             self.detail,
             now
         );
@@ -140,7 +142,7 @@ impl Trouble {
 pub(crate) async fn review(store: &Store, receivers: &[Receiver], revision: i64) -> Result<()> {
     rule::apply(store).await?;
     miss_receivers(store, receivers).await?;
-    miss_forecasts(store, revision, store.clock.now() - FORECAST_GRACE).await
+    forecasts::review(store, revision).await
 }
 
 async fn miss_receivers(store: &Store, receivers: &[Receiver]) -> Result<()> {
@@ -153,61 +155,14 @@ async fn miss_receivers(store: &Store, receivers: &[Receiver]) -> Result<()> {
     let providers = sqlx::query_file_scalar!("src/alarms/quiet_receivers.sql", now, &quiet)
         .fetch_all(&store.pool)
         .await?;
-    providers
-        .into_iter()
-        .for_each(|provider| store.signal(Signal::Watch(provider)));
-    Ok(())
-}
-
-async fn miss_forecasts(store: &Store, revision: i64, until: OffsetDateTime) -> Result<()> {
-    let expecting = sqlx::query!(
-        r#"select provider_id, forecasts_checked_until as "from!" from alarm_settings where forecasts_checked_until < $1"#,
-        until
-    );
-    for row in expecting.fetch_all(&store.pool).await? {
-        let (setup, mut tx) = (
-            Setup::of(store, row.provider_id, revision).await?,
-            store.pool.begin().await?,
-        );
-        for (area, slot) in setup
-            .schedules
-            .iter()
-            .flat_map(|schedule| {
-                schedule
-                    .slots_after(row.from.max(until - Duration::DAY))
-                    .into_iter()
-                    .map(|slot| (schedule.area, slot))
-            })
-            .filter(|(_, slot)| *slot <= until)
-        {
-            let submitted = sqlx::query_scalar!(
-                "select true from messages m join broadcasts b on message_id = m.id
-                 where m.provider_id = $1 and kind = 'met-forecast' and coalesce((area->>'number')::int, $2) = $2
-                 and issued_at > $3::timestamptz - interval '2 days' and b.start_at between $3 - interval '1 hour' and $4
-                 and coalesce(m.cancel_at > b.start_at, true) limit 1", row.provider_id, i32::from(area.number()), slot, slot + FORECAST_GRACE
-            ).fetch_optional(&mut *tx).await?;
-            let detail = format!(
-                "No forecast for area {area} was submitted for {} UTC.",
-                sheet::show_time(slot)
-            );
-            let trouble = Trouble {
-                provider: row.provider_id,
-                kind: Kind::ForecastMissing,
-                subject: format!("{area} {slot}"),
-                broadcast: None,
-                detail,
-            };
-            if submitted.is_none() {
-                trouble.raise(&mut tx, store.clock.now()).await?;
-            }
-        }
-        sqlx::query!("update alarm_settings set forecasts_checked_until = $2 where provider_id = $1 and forecasts_checked_until < $2", row.provider_id, until).execute(&mut *tx).await?;
-        tx.commit().await?;
+    for provider in providers {
+        store.signal(Signal::Watch(provider));
     }
     Ok(())
 }
 
-/// Up to 200 that are not acknowledged, and then so many that are; the worst first, then the newest.
+/// Up to 200 that are not acknowledged, and then so many that are; the worst first, then the
+/// newest.
 /// With any acknowledged ones come all that a gateway still has.
 pub async fn list(store: &Store, actor: &Actor, acknowledged: i64) -> Result<Vec<Alarm>> {
     let provider = actor.provider_for(Right::Read)?.id;
@@ -236,15 +191,24 @@ pub async fn list(store: &Store, actor: &Actor, acknowledged: i64) -> Result<Vec
     Ok(alarms.collect())
 }
 
+#[tracing::instrument(skip_all)]
 pub async fn acknowledge(store: &Store, actor: &Actor, ids: &[Uuid]) -> Result<()> {
-    let (provider, mut tx) = (
-        actor.provider_for(Right::Send)?.id,
-        store.pool.begin().await?,
-    );
+    let provider = actor.provider_for(Right::Send)?.id;
+    let mut tx = store.pool.begin().await?;
     let kinds = sqlx::query_scalar!(
-        "update alarms set acknowledged_at = coalesce(acknowledged_at, $3), acknowledged_by = coalesce(acknowledged_by, $4)
-         where id = any($1) and provider_id = $2 returning kind", ids, provider, store.clock.now(), actor.signature()
-    ).fetch_all(&mut *tx).await?;
+        "update alarms
+         set
+             acknowledged_at = coalesce(acknowledged_at, $3),
+             acknowledged_by = coalesce(acknowledged_by, $4)
+         where id = any($1) and provider_id = $2
+         returning kind",
+        ids,
+        provider,
+        store.clock.now(),
+        actor.signature()
+    )
+    .fetch_all(&mut *tx)
+    .await?;
     if kinds.len() < ids.len() {
         return Err(Error::NotFound("alarm"));
     }
@@ -262,9 +226,12 @@ pub async fn acknowledge(store: &Store, actor: &Actor, ids: &[Uuid]) -> Result<(
 }
 
 /// Sends each of the alarm's broadcasts through its next gateway, or else again through its own.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn resend(store: &Store, actor: &Actor, id: Uuid) -> Result<Resent> {
     let alarm = sqlx::query!(
-        "select message_ids, broadcast_ids from alarms where id = $1 and provider_id = $2",
+        "select message_ids, broadcast_ids
+         from alarms
+         where id = $1 and provider_id = $2",
         id,
         actor.provider_for(Right::Send)?.id
     )
@@ -278,20 +245,10 @@ pub async fn resend(store: &Store, actor: &Actor, id: Uuid) -> Result<Resent> {
 
 /// The remedy for a broadcast that is still on the air. It is cancelled under the reference that it
 /// was last heard with, if the reception shows one, and otherwise under its own.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn cancel_again(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
-    let found = sqlx::query!(
-        r#"select b.id, b.message_id, b.gateway_id,
-                  text_on_air(m.text, m.number, b.text) as "text!",
-                  (select logged
-                   from receptions
-                   where broadcast_id = b.id
-                   order by at desc
-                   limit 1) as "logged: Json<Logged>"
-           from alarms a
-           join broadcasts b on b.id = a.broadcast_id
-           join messages m on m.id = b.message_id
-           where a.id = $1
-             and a.provider_id = $2"#,
+    let found = sqlx::query_file!(
+        "src/alarms/cancel_again.sql",
         id,
         actor.provider_for(Right::Send)?.id
     )

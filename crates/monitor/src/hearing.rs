@@ -69,37 +69,24 @@ impl Hearing {
     }
 }
 
-/// The latest sixty airings of a message that the caller may see, with any that were heard unexpectedly.
+/// The latest sixty airings of a message that the caller may see, with any that were heard
+/// unexpectedly.
 pub async fn of_message(store: &Store, message: &desk::Message) -> Result<Vec<Hearing>> {
     let ids: Vec<_> = message
         .broadcasts
         .iter()
         .map(|broadcast| broadcast.id)
         .collect();
-    let hearings = sqlx::query_as!(
-        Hearing,
-        r#"select b.id as broadcast_id, name as receiver, coalesce(e.due_at, r.at) as "due_at!", r.at as "heard_at?",
-                  coalesce(e.state, case when differs then 'corrupted' else 'heard' end) as "verdict!: Verdict",
-                  case when differs then logged->>'text' end as heard_text,
-                  case when differs then text_on_air(m.text, m.number, b.text) else '' end as "sent_text!"
-           from (select * from expectations where broadcast_id = any($1) and state <> 'awaited'
-                 union all select * from expectations e where broadcast_id = any($1) and state = 'awaited'
-                     and not exists(select from receptions where broadcast_id = e.broadcast_id and at > e.due_at - interval '2 minutes')) e
-           full join (select * from receptions where broadcast_id = any($1)) r on r.id = e.reception_id
-           join broadcasts b on b.id = coalesce(e.broadcast_id, r.broadcast_id) join messages m on m.id = message_id
-           join receivers on receivers.id = coalesce(e.receiver_id, r.receiver_id) order by 3 desc limit 60"#,
-        &ids
-    );
+    let hearings = sqlx::query_file_as!(Hearing, "src/hearing/of_message.sql", &ids);
     Ok(hearings.fetch_all(&store.pool).await?)
 }
 
-/// The latest hundred, or only other providers' messages of the last 90 days that break the allocation table.
+/// The latest hundred, or only other providers' messages of the last 90 days that break the
+/// allocation table.
 pub async fn receptions(store: &Store, actor: &Actor, only_misuse: bool) -> Result<Vec<Reception>> {
-    let receptions = sqlx::query_as!(
+    let receptions = sqlx::query_file_as!(
         Reception,
-        r#"select name as receiver, r.at, logged as "logged: _", b.message_id as "message_id?", misuse from receivers, lateral (
-               select * from receptions where receiver_id = receivers.id and (not $2 or misuse is not null and at > $3) order by at desc limit 100) r
-           left join broadcasts b on b.id = r.broadcast_id where receivers.provider_id = $1 order by r.at desc limit 100"#,
+        "src/hearing/receptions.sql",
         actor.provider_for(Right::Read)?.id,
         only_misuse,
         store.clock.now() - time::Duration::days(90)

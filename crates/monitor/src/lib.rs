@@ -1,4 +1,8 @@
 //! What receivers heard, set against what was sent; alarms; and the report.
+//!
+//! Start at [`take`]: [`logs`] reads a receiver's log, and `matching` finds our broadcasts in it.
+//! [`Watcher`] judges what should have been heard and raises [`alarms`], which [`notify`] sends
+//! out.
 
 pub mod alarms;
 pub mod hearing;
@@ -6,6 +10,7 @@ mod intake;
 pub mod logs;
 mod matching;
 mod misses;
+mod misuse;
 pub mod notify;
 pub mod receivers;
 mod reference;

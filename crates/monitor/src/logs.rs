@@ -14,7 +14,8 @@ use sheet::DateOrder;
 use time::OffsetDateTime;
 
 const MOST: usize = 20_000;
-/// `allships listen` puts this and the time above each batch, for messages that carry no time of their own.
+/// `allships listen` puts this and the time above each batch, for messages that carry no time of
+/// their own.
 pub const HEARD_AT: &str = "HEARD AT ";
 
 /// Colours and cursor moves, in a capture of a terminal's screen.

@@ -1,6 +1,5 @@
 //! Which of our broadcasts a reception is, and how it differs. No I/O.
 
-use egc::{Priority, check_header};
 use similar::{ChangeTag, TextDiff};
 use time::{Duration, OffsetDateTime};
 
@@ -9,10 +8,12 @@ use crate::sent::Sent;
 
 /// Two warnings can share most of their words, so without a number a text must be very like ours.
 const LIKE: f32 = 0.85;
-/// Under our own number, anything but a wholly other text is ours. Stations use their numbers again.
+/// Under our own number, anything but a wholly other text is ours. Stations use their numbers
+/// again.
 const LIKE_UNDER_NUMBER: f32 = 0.35;
 /// NAVTEX receivers take a message with fewer lost characters than this for a good one.
 const TOLERATED_LOSS: f64 = 0.04;
+const DIFF_PATIENCE: std::time::Duration = std::time::Duration::from_millis(50);
 
 fn squeezed(text: &str) -> String {
     text.to_uppercase().split_whitespace().collect()
@@ -34,7 +35,7 @@ fn likeness(sent: &str, heard: &str) -> f32 {
         return 1.0;
     }
     TextDiff::configure()
-        .timeout(std::time::Duration::from_millis(50))
+        .timeout(DIFF_PATIENCE)
         .diff_chars(sent, heard)
         .ratio()
 }
@@ -53,10 +54,8 @@ pub(crate) fn find<'a>(
     at: OffsetDateTime,
     candidates: &[&'a Sent],
 ) -> Option<&'a Sent> {
-    let (heard, heading) = (
-        logged.text.as_deref().map(squeezed),
-        logged.text.as_deref().and_then(heading_of),
-    );
+    let heard = logged.text.as_deref().map(squeezed);
+    let heading = logged.text.as_deref().and_then(heading_of);
     let same_station = |sent: &Sent| {
         number(&sent.station_id)
             .zip(logged.station.as_deref().and_then(number))
@@ -99,7 +98,8 @@ pub(crate) fn find<'a>(
         return by_number;
     }
     let Some(heard) = &heard else {
-        // A log table has no text. A lone broadcast of that size with no number to compare, due just then, is still clear enough.
+        // A log table has no text. A lone broadcast of that size with no number to compare, due
+        // just then, is still clear enough.
         let fits = |sent: &&Sent| {
             !sent.reference.as_deref().is_some_and(could_be_a_msg_number)
                 && logged.size.is_some_and(|size| {
@@ -180,79 +180,67 @@ pub(crate) fn is_corrupted(sent: &str, logged: &Logged) -> bool {
     let Some(heard) = logged.text.as_deref().map(squeezed) else {
         return logged.damaged;
     };
-    let (sent, lost) = (
-        squeezed(sent),
-        heard.chars().filter(|c| is_lost(*c)).count(),
-    );
+    let sent = squeezed(sent);
+    let lost = heard.chars().filter(|c| is_lost(*c)).count();
     // A lost space shows as one more character.
-    let wrong = TextDiff::configure()
-        .timeout(std::time::Duration::from_millis(50))
-        .diff_chars(&sent, &heard)
-        .iter_all_changes()
-        .fold([0, 0], |[gone, added], change| match change.tag() {
-            ChangeTag::Delete => [gone + 1, added],
-            ChangeTag::Insert if !change.value().chars().all(is_lost) => [gone, added + 1],
-            _ => [gone, added],
-        });
-    heard != sent
-        && (wrong[0] > lost || wrong[1] > 0 || lost as f64 > TOLERATED_LOSS * sent.len() as f64)
+    let diff = TextDiff::configure()
+        .timeout(DIFF_PATIENCE)
+        .diff_chars(&sent, &heard);
+    let mut gone = 0;
+    let mut added = 0;
+    for change in diff.iter_all_changes() {
+        match change.tag() {
+            ChangeTag::Delete => gone += 1,
+            ChangeTag::Insert if !change.value().chars().all(is_lost) => added += 1,
+            _ => {}
+        }
+    }
+    heard != sent && (gone > lost || added > 0 || lost as f64 > TOLERATED_LOSS * sent.len() as f64)
 }
 
 /// The text as it was heard, in stretches: `same`, `missing` (sent and not heard) or `added`.
 pub fn marked(sent: &str, heard: &str) -> Vec<(&'static str, String)> {
-    let [sent, heard] =
-        [sent, heard].map(|text| text.split_whitespace().collect::<Vec<_>>().join(" "));
+    let spaced = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let sent = spaced(sent);
+    let heard = spaced(heard);
     let diff = TextDiff::configure()
-        .timeout(std::time::Duration::from_millis(50))
+        .timeout(DIFF_PATIENCE)
         .diff_words(&sent, &heard);
-    let name = |tag| {
-        if tag == ChangeTag::Equal {
-            "same"
-        } else if tag == ChangeTag::Delete {
-            "missing"
-        } else {
-            "added"
-        }
+    let name = |tag| match tag {
+        ChangeTag::Equal => "same",
+        ChangeTag::Delete => "missing",
+        ChangeTag::Insert => "added",
     };
     diff.iter_all_changes()
         .map(|change| (name(change.tag()), change.value().to_owned()))
         .collect()
 }
 
-/// How someone else's message breaks the allocation table, as the IMO surveyed in COMSAR/Circ.41.
-pub(crate) fn misuse(logged: &Logged) -> Option<String> {
-    let (priority, service) = (logged.priority?, logged.service.as_deref()?);
-    let stand_in = match service {
-        "00" => "00",
-        "31" => "01",
-        "13" => "01AA",
-        "04" | "34" => "00N000E01001",
-        _ => "00N000E200",
-    };
-    let checked = check_header(
-        &format!(
-            "{}:{service}:{}:11:00",
-            priority.code(),
-            logged.address.as_deref().unwrap_or(stand_in)
-        ),
-        None,
-    );
-    let sar_wording = || {
-        let mut setting = msi::Setting::default();
-        setting.traffic = Some((egc::Kind::NavigationalWarning, Priority::Safety));
-        // C2 31 also carries rescue centres' urgency and safety traffic.
-        let text = logged
-            .text
-            .as_deref()
-            .filter(|_| ["04", "13", "24"].contains(&service))?;
-        msi::check(&msi::Reading::of(text, None), &setting)
-            .into_iter()
-            .find(|problem| problem.code == "sar-wording")
-    };
-    checked
-        .problems
-        .into_iter()
-        .find(egc::Problem::is_error)
-        .or_else(sar_wording)
-        .map(|problem| problem.message)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SENT: &str = "DANGEROUS WRECK REPORTED IN 39-30N 059-15W.";
+
+    fn heard(text: String) -> Logged {
+        Logged {
+            text: Some(text),
+            ..Logged::default()
+        }
+    }
+
+    #[test]
+    fn one_lost_character_is_no_corruption() {
+        assert!(!is_corrupted(SENT, &heard(SENT.replace("WRECK", "WR*CK"))));
+    }
+
+    #[test]
+    fn one_wrong_digit_is_corruption() {
+        assert!(is_corrupted(SENT, &heard(SENT.replace("39", "38"))));
+    }
+
+    #[test]
+    fn other_line_breaks_are_no_difference() {
+        assert!(!differs(SENT, &heard(SENT.replace(' ', "\n"))));
+    }
 }

@@ -1,33 +1,23 @@
 //! Sends alarms out, by e-mail and by signed webhook.
 
-use std::net::{IpAddr, SocketAddr};
-use std::sync::LazyLock;
-use std::time::Duration;
+mod webhook;
 
 use accounts::{Actor, Mailer, Right, audit};
-use hmac::{Hmac, KeyInit, Mac};
 use ipnet::IpNet;
 use reqwest::Url;
 use serde_json::json;
 use sqlx::types::Json;
-use store::field::Checks;
+use store::field::{one_line, tidied, validate};
 use store::{Duty, Mode, Result, Store};
 use time::OffsetDateTime;
+use time::format_description::well_known::Rfc3339;
 use uuid::Uuid;
+use validator::{Validate, ValidationError};
 
 use crate::alarms::{Facts, Kind};
+pub use webhook::webhook_secret;
 
 const MOST_ATTEMPTS: i32 = 10;
-
-/// A manager chooses the webhook's address, and must not be able to reach into the portal's own network by it.
-static NOT_PUBLIC: LazyLock<Vec<IpNet>> = LazyLock::new(|| {
-    let networks = "0.0.0.0/8 10.0.0.0/8 100.64.0.0/10 127.0.0.0/8 169.254.0.0/16 172.16.0.0/12 192.0.0.0/24 192.168.0.0/16 198.18.0.0/15 \
-                    224.0.0.0/3 ::/3 2001::/32 2002::/16 4000::/2 8000::/1";
-    networks
-        .split_whitespace()
-        .map(|network| network.parse().expect("a fixed list"))
-        .collect()
-});
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -38,52 +28,95 @@ pub struct Settings {
     pub expects_forecasts: bool,
 }
 
+#[derive(Validate)]
+struct Shape<'a> {
+    #[validate(custom(function = "ten_addresses_at_most"))]
+    emails: &'a [String],
+    #[validate(
+        length(max = 500),
+        custom(function = "one_line"),
+        custom(function = "web_address_or_empty")
+    )]
+    webhook: &'a str,
+}
+
+fn ten_addresses_at_most(emails: &[String]) -> Result<(), ValidationError> {
+    if emails.len() <= 10 && emails.iter().all(|email| Mailer::is_address(email)) {
+        return Ok(());
+    }
+    let words = "Give up to ten addresses such as watch@example.org, with spaces between them.";
+    Err(ValidationError::new("email").with_message(words.into()))
+}
+
+fn web_address_or_empty(typed: &str) -> Result<(), ValidationError> {
+    let is_web = Url::parse(typed).is_ok_and(|url| ["http", "https"].contains(&url.scheme()));
+    if is_web || typed.is_empty() {
+        return Ok(());
+    }
+    let words = "A webhook's address is written https://host/path.";
+    Err(ValidationError::new("url").with_message(words.into()))
+}
+
 impl Settings {
+    pub fn new(emails: Vec<String>, webhook: &str) -> Self {
+        Self {
+            emails,
+            webhook: webhook.into(),
+            expects_forecasts: false,
+        }
+    }
+
+    #[must_use]
+    pub fn expecting_forecasts(mut self, expects: bool) -> Self {
+        self.expects_forecasts = expects;
+        self
+    }
+
     pub async fn of(store: &Store, actor: &Actor) -> Result<Self> {
         let found = sqlx::query_as!(
             Self,
-            r#"select emails, webhook, forecasts_checked_until is not null as "expects_forecasts!" from alarm_settings where provider_id = $1"#,
+            r#"select
+                   emails,
+                   webhook,
+                   forecasts_checked_until is not null as "expects_forecasts!"
+               from alarm_settings
+               where provider_id = $1"#,
             actor.provider_for(Right::Manage)?.id
         );
         Ok(found.fetch_optional(&store.pool).await?.unwrap_or_default())
     }
 
+    #[tracing::instrument(skip_all)]
     pub async fn save(&self, store: &Store, actor: &Actor) -> Result<()> {
-        let (provider, mut checks) = (actor.provider_for(Right::Manage)?.id, Checks::default());
-        if self.emails.len() > 10 || !self.emails.iter().all(|email| Mailer::is_address(email)) {
-            checks.refuse(
-                "emails",
-                "Give up to ten addresses such as watch@example.org, with spaces between them.",
-            );
-        }
-        let webhook = checks.optional_line("webhook", &self.webhook, 500);
-        if !webhook.is_empty()
-            && !Url::parse(&webhook).is_ok_and(|url| ["http", "https"].contains(&url.scheme()))
-        {
-            checks.refuse(
-                "webhook",
-                "A webhook's address is written https://host/path.",
-            );
-        }
-        checks.finish()?;
+        let provider = actor.provider_for(Right::Manage)?.id;
+        let webhook = tidied(&self.webhook);
+        validate(&Shape {
+            emails: &self.emails,
+            webhook: &webhook,
+        })?;
         let mut tx = store.pool.begin().await?;
         sqlx::query!(
-            "insert into alarm_settings as s values ($1, $2, $3, $4) on conflict (provider_id) do update set emails = $2, webhook = $3,
-                 forecasts_checked_until = case when $4 is not null then coalesce(s.forecasts_checked_until, $4) end",
-            provider, &self.emails, webhook, self.expects_forecasts.then(|| store.clock.now())
-        ).execute(&mut *tx).await?;
+            "insert into alarm_settings as s (
+                 provider_id, emails, webhook, forecasts_checked_until
+             )
+             values ($1, $2, $3, $4)
+             on conflict (provider_id) do update
+             set
+                 emails = $2,
+                 webhook = $3,
+                 forecasts_checked_until = case
+                     when $4 is not null then coalesce(s.forecasts_checked_until, $4)
+                 end",
+            provider,
+            &self.emails,
+            webhook,
+            self.expects_forecasts.then(|| store.clock.now())
+        )
+        .execute(&mut *tx)
+        .await?;
         audit::record(&mut tx, actor, "alarms.set", "", &self.emails.join(" ")).await?;
         Ok(tx.commit().await?)
     }
-}
-
-/// What a provider's webhook is signed with. A new address gives a new one.
-pub fn webhook_secret(store: &Store, provider: Uuid, webhook: &str) -> String {
-    hex::encode(
-        store
-            .vault
-            .key_for(&format!("webhook {provider} {webhook}")),
-    )
 }
 
 pub struct Notifier {
@@ -91,73 +124,6 @@ pub struct Notifier {
     pub mailer: Mailer,
     /// Private networks that a webhook may reach after all.
     pub allowed: Vec<IpNet>,
-}
-
-fn is_public(address: IpAddr) -> bool {
-    !NOT_PUBLIC
-        .iter()
-        .any(|network| network.contains(&address.to_canonical()))
-}
-
-impl Notifier {
-    async fn post(&self, provider: Uuid, webhook: &str, body: String) -> Result<(), String> {
-        let url = Url::parse(webhook).map_err(|fault| fault.to_string())?;
-        let host = url.host_str().unwrap_or_default().to_owned();
-        let found = tokio::net::lookup_host(format!(
-            "{host}:{}",
-            url.port_or_known_default().unwrap_or(443)
-        ))
-        .await;
-        let addresses: Vec<SocketAddr> = found
-            .map_err(|_| format!("The webhook's host, {host}, is not known."))?
-            .collect();
-        if !addresses.iter().all(|found| {
-            is_public(found.ip())
-                || self
-                    .allowed
-                    .iter()
-                    .any(|network| network.contains(&found.ip()))
-        }) {
-            return Err(
-                "The webhook is on a private network. The administrator can allow that with --webhook-network.".into(),
-            );
-        }
-        // Pinned to the addresses that were checked, and with no redirect to lead elsewhere.
-        let client = reqwest::Client::builder()
-            .no_proxy()
-            .resolve_to_addrs(&host, &addresses)
-            .redirect(reqwest::redirect::Policy::none())
-            .timeout(Duration::from_secs(10));
-        let stamp = OffsetDateTime::now_utc().unix_timestamp();
-        let mac = Hmac::<sha2::Sha256>::new_from_slice(
-            webhook_secret(&self.store, provider, webhook).as_bytes(),
-        )
-        .map_err(|fault| fault.to_string())?;
-        let signature = format!(
-            "t={stamp},v1={}",
-            hex::encode(
-                mac.chain_update(format!("{stamp}.{body}"))
-                    .finalize()
-                    .into_bytes()
-            )
-        );
-        let request = client
-            .build()
-            .map_err(|fault| fault.to_string())?
-            .post(url)
-            .header("content-type", "application/json")
-            .header("allships-signature", signature);
-        let status = request
-            .body(body)
-            .send()
-            .await
-            .map_err(|fault| format!("The webhook failed: {}.", fault.without_url()))?
-            .status();
-        status
-            .is_success()
-            .then_some(())
-            .ok_or_else(|| format!("The webhook answered {status}."))
-    }
 }
 
 /// An alarm that has yet to go out.
@@ -199,6 +165,7 @@ impl Due {
     }
 
     fn json(&self, url: &str) -> serde_json::Value {
+        let raised_at = self.raised_at.format(&Rfc3339).ok();
         json!({
             "id": self.id,
             "provider": self.provider,
@@ -209,7 +176,7 @@ impl Due {
             "message_ids": self.message_ids,
             "gateway": self.gateway,
             "telephone": self.telephone,
-            "raised_at": self.raised_at.format(&time::format_description::well_known::Rfc3339).ok(),
+            "raised_at": raised_at,
             "url": url,
         })
     }
@@ -248,7 +215,9 @@ impl Notifier {
         };
         // If `send_at` has moved, it has rung again meanwhile and must go out again.
         sqlx::query!(
-            "update alarms set unsent = $2, send_fault = $3 where id = $1 and send_at = $4",
+            "update alarms
+             set unsent = $2, send_fault = $3
+             where id = $1 and send_at = $4",
             alarm.id,
             unsent,
             faults.first(),
@@ -272,26 +241,5 @@ impl Duty for Notifier {
 
     fn only_observes(&self) -> bool {
         true
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn only_public_addresses_count_as_public() {
-        let is_public = |address: &str| super::is_public(address.parse().unwrap());
-        assert!(["203.0.113.9", "2001:db8::1"].into_iter().all(is_public));
-        assert!(
-            ![
-                "127.0.0.1",
-                "10.1.1.1",
-                "169.254.0.1",
-                "::1",
-                "::ffff:192.168.0.1",
-                "fd00::1"
-            ]
-            .into_iter()
-            .any(is_public)
-        );
     }
 }

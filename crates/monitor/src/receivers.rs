@@ -6,10 +6,11 @@ use egc::{Address, Region, named};
 use gateway::Network;
 use serde::{Deserialize, Serialize};
 use sqlx::types::Json;
-use store::field::Checks;
+use store::field::{Checks, one_line, tidied};
 use store::{Error, Result, Store};
 use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
+use validator::Validate;
 
 const MOST: usize = 50;
 
@@ -51,6 +52,18 @@ pub struct Receiver {
     pub(crate) planned_until: OffsetDateTime,
 }
 
+#[derive(Validate)]
+struct Shape<'a> {
+    #[validate(length(min = 1, max = 60), custom(function = "one_line"))]
+    name: &'a str,
+    #[validate(range(
+        min = 5,
+        max = 20_160,
+        message = "Give from 5 minutes to 20160, which is two weeks."
+    ))]
+    quiet_minutes: u32,
+}
+
 impl Settings {
     pub fn new(network: Network, region: Option<Region>, position: Position) -> Self {
         let region = region.filter(|_| network == Network::InmarsatC);
@@ -64,6 +77,36 @@ impl Settings {
             dates: None,
             quiet_minutes: 13 * 60,
         }
+    }
+
+    #[must_use]
+    pub fn with_monitoring(mut self, monitoring: bool) -> Self {
+        self.monitoring = monitoring;
+        self
+    }
+
+    #[must_use]
+    pub fn with_areas(mut self, areas: Vec<Navarea>) -> Self {
+        self.areas = areas;
+        self
+    }
+
+    #[must_use]
+    pub fn with_coastal(mut self, letters: &str) -> Self {
+        self.coastal = letters.into();
+        self
+    }
+
+    #[must_use]
+    pub fn with_dates(mut self, dates: Option<Dates>) -> Self {
+        self.dates = dates;
+        self
+    }
+
+    #[must_use]
+    pub fn with_quiet_minutes(mut self, minutes: u32) -> Self {
+        self.quiet_minutes = minutes;
+        self
     }
 
     pub fn way(&self) -> String {
@@ -108,8 +151,17 @@ impl Settings {
 pub async fn load(store: &Store, provider: Option<Uuid>) -> Result<Vec<Receiver>> {
     let receivers = sqlx::query_as!(
         Receiver,
-        r#"select id, provider_id, name, settings as "settings: _", added_at, alive_at, planned_until from receivers
-           where not retired and ($1::uuid is null or provider_id = $1) order by name"#,
+        r#"select
+               id,
+               provider_id,
+               name,
+               settings as "settings: _",
+               added_at,
+               alive_at,
+               planned_until
+           from receivers
+           where not retired and ($1::uuid is null or provider_id = $1)
+           order by name"#,
         provider
     );
     Ok(receivers.fetch_all(&store.pool).await?)
@@ -124,21 +176,22 @@ pub async fn find(store: &Store, provider: Uuid, name: &str) -> Result<Receiver>
 }
 
 /// Adds it, or changes the one of that name.
+#[tracing::instrument(skip_all)]
 pub async fn save(store: &Store, actor: &Actor, name: &str, settings: &Settings) -> Result<Uuid> {
-    let (provider, mut checks) = (actor.provider_for(Right::Manage)?.id, Checks::default());
-    let name = checks.line("name", name, 60);
+    let provider = actor.provider_for(Right::Manage)?.id;
+    let name = tidied(name);
+    let shape = Shape {
+        name: &name,
+        quiet_minutes: settings.quiet_minutes,
+    };
+    let mut checks = Checks::of(&shape);
     if settings.network == Network::InmarsatC && settings.region.is_none() {
         checks.refuse(
             "region",
             "An Inmarsat C receiver is tuned to one ocean region. Choose it.",
         );
     }
-    if !(5..=20_160).contains(&settings.quiet_minutes) {
-        checks.refuse(
-            "quiet_minutes",
-            "Give from 5 minutes to 20160, which is two weeks.",
-        );
-    }
+    let mut checks = checks.in_order(&["name", "region", "quiet_minutes"]);
     if settings.coastal.len() > 26
         || !settings
             .coastal
@@ -162,8 +215,14 @@ pub async fn save(store: &Store, actor: &Actor, name: &str, settings: &Settings)
     checks.finish()?;
     let mut tx = store.pool.begin().await?;
     let id = sqlx::query_scalar!(
-        "insert into receivers values ($1, $2, $3, $4, $5, $5, $5)
-         on conflict (provider_id, lower(name)) where not retired do update set settings = $4 returning id",
+        "insert into receivers (
+             id, provider_id, name, settings, added_at, alive_at, planned_until
+         )
+         values ($1, $2, $3, $4, $5, $5, $5)
+         on conflict (provider_id, lower(name))
+         where not retired do update
+         set settings = $4
+         returning id",
         Uuid::now_v7(),
         provider,
         name,
@@ -178,6 +237,7 @@ pub async fn save(store: &Store, actor: &Actor, name: &str, settings: &Settings)
 }
 
 /// What it has heard stays on record.
+#[tracing::instrument(skip_all, fields(%id))]
 pub async fn retire(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     let receiver = find(
         store,
@@ -186,7 +246,18 @@ pub async fn retire(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     )
     .await?;
     let mut tx = store.pool.begin().await?;
-    sqlx::query!("with dropped as (delete from expectations where receiver_id = $1 and state = 'awaited') update receivers set retired = true where id = $1", id).execute(&mut *tx).await?;
+    sqlx::query!(
+        "with dropped as (
+             delete from expectations
+             where receiver_id = $1 and state = 'awaited'
+         )
+         update receivers
+         set retired = true
+         where id = $1",
+        id
+    )
+    .execute(&mut *tx)
+    .await?;
     audit::record(&mut tx, actor, "receiver.retire", &receiver.name, "").await?;
     Ok(tx.commit().await?)
 }

@@ -32,9 +32,9 @@ pub(crate) async fn heard_under(
                select
                from broadcasts
                where gateway_id = $1
-                 and id <> $2
-                 and state not in ('finished', 'cancelled')
-                 and ltrim(gateway_reference, '0') = ltrim($3, '0')
+                   and id <> $2
+                   and state not in ('finished', 'cancelled')
+                   and ltrim(gateway_reference, '0') = ltrim($3, '0')
            ) as "is_taken!""#,
         gateway,
         broadcast,
@@ -50,28 +50,8 @@ async fn width_if_numbers_agree(
     connection: &mut PgConnection,
     gateway: Uuid,
 ) -> Result<Option<usize>> {
-    let width = sqlx::query_scalar!(
-        "select min(length(gateway_reference))
-         from (
-             select b.gateway_reference, r.logged ->> 'sequence' as sequence
-             from receivers
-             cross join lateral (
-                 select broadcast_id, logged
-                 from receptions
-                 where receiver_id = receivers.id
-                 order by at desc
-                 limit 500
-             ) r
-             join broadcasts b on b.id = r.broadcast_id
-             where b.gateway_id = $1
-               and b.gateway_reference is not null
-               and not b.hearsay
-               and r.logged ->> 'sequence' is not null
-         ) heard
-         having avg((ltrim(gateway_reference, '0') = ltrim(sequence, '0'))::int) > 0.5",
-        gateway
-    )
-    .fetch_optional(connection)
-    .await?;
+    let width = sqlx::query_file_scalar!("src/reference/width_if_numbers_agree.sql", gateway)
+        .fetch_optional(connection)
+        .await?;
     Ok(width.flatten().and_then(|width| width.try_into().ok()))
 }

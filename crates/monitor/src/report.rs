@@ -87,31 +87,21 @@ pub async fn report(
             "The period ends before it starts. Correct one of the dates.",
         ));
     }
-    let rows = sqlx::query!(
-        r#"select kind as "kind?", priority as "priority?", count(*) as "messages!", count(*) filter (where immediate) as "immediate!",
-                  count(*) filter (where immediate and minutes <= 30) as "within!",
-                  percentile_cont(0.5) within group (order by minutes) filter (where immediate) as median,
-                  max(minutes) filter (where immediate) as longest,
-                  coalesce(sum(watched), 0)::bigint as "watched!", coalesce(sum(heard), 0)::bigint as "heard!"
-           from (select kind, m.priority, watched, heard,
-                        start_at <= issued_at + interval '1 minute'
-                            and (first is not null or coalesce(cancel_at > issued_at + interval '30 minutes', true)) as immediate,
-                        greatest(0, extract(epoch from first - coalesce(received_at, issued_at)) / 60)::float8 + case when first is not null then 0 end as minutes
-                 from messages m, lateral (select min(sent_at) as first from broadcasts where message_id = m.id and state <> 'unconfirmed') sent,
-                 lateral (select count(*) filter (where e.state not in ('awaited', 'unwatched')) as watched, count(reception_id) as heard
-                          from broadcasts b join expectations e on e.broadcast_id = b.id where message_id = m.id) judged
-                 where provider_id = $1 and issued_at >= $2 and issued_at < $3 and not imported) each
-           group by grouping sets ((kind, priority), ()) order by kind, priority"#, provider, from, before
-    ).fetch_all(&store.pool).await?;
+    let rows = sqlx::query_file!("src/report/figures.sql", provider, from, before)
+        .fetch_all(&store.pool)
+        .await?;
     let lines = rows.into_iter().map(|row| {
-        let (kind, priority) = (row.kind, row.priority);
+        let kind = match &row.kind {
+            Some(kind) => read::<Kind>(kind)?.label(),
+            None => "All",
+        };
+        let priority = match &row.priority {
+            Some(priority) => read::<Priority>(priority)?.label(),
+            None => "",
+        };
         Ok(Line {
-            kind: kind
-                .map_or(Ok("All"), |kind| read(&kind).map(Kind::label))?
-                .into(),
-            priority: priority
-                .map_or(Ok(""), |priority| read(&priority).map(Priority::label))?
-                .into(),
+            kind: kind.into(),
+            priority: priority.into(),
             messages: row.messages,
             immediate: row.immediate,
             within_30_minutes: row.within,
@@ -121,19 +111,7 @@ pub async fn report(
             heard: row.heard,
         })
     });
-    let outages = sqlx::query_as!(
-        Outage,
-        r#"select name as "name!", starts_at as "starts_at!", ends_at, fault as "fault!" from (
-               select name, starts_at, ends_at, fault from (
-                   select * from outages union all select gateway_id, down_since, null, fault from gateway_health where down_since is not null) o
-               join routes using (gateway_id) join gateways on id = gateway_id where provider_id = $1
-               union all select name, starts_at, ends_at, 'The receiver gave no sign of life.'
-               from receiver_gaps join receivers on id = receiver_id where provider_id = $1) found
-           where starts_at < $3 and coalesce(ends_at > greatest($2, starts_at + interval '1 minute'), true) order by starts_at limit 2000"#,
-        provider,
-        from,
-        before
-    );
+    let outages = sqlx::query_file_as!(Outage, "src/report/outages.sql", provider, from, before);
     Ok(Report {
         lines: lines.collect::<Result<_>>()?,
         outages: outages.fetch_all(&store.pool).await?,

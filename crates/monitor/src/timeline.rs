@@ -10,7 +10,8 @@ use time::{Duration, OffsetDateTime};
 
 use crate::sent::Sent;
 
-/// What happened in each ten minutes of one way onto the air: the titles of the messages, by the minutes from the start.
+/// What happened in each ten minutes of one way onto the air: the titles of the messages, by the
+/// minutes from the start.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Track {
@@ -27,15 +28,17 @@ pub async fn day(
     actor: &Actor,
     from: OffsetDateTime,
 ) -> Result<BTreeMap<String, Track>> {
-    let (provider, now, to) = (
-        actor.provider_for(Right::Read)?.id,
-        store.clock.now(),
-        from + Duration::DAY - Duration::SECOND,
-    );
+    let provider = actor.provider_for(Right::Read)?.id;
+    let now = store.clock.now();
+    let to = from + Duration::DAY - Duration::SECOND;
     let setup = Setup::of(store, provider, actor.revision).await?;
     let judged = sqlx::query!(
-        "select broadcast_id, due_at, state from expectations join receivers on id = receiver_id
-         where provider_id = $1 and due_at between $2 and $3 and state not in ('awaited', 'unwatched')",
+        "select broadcast_id, due_at, state
+         from expectations
+         join receivers on id = receiver_id
+         where provider_id = $1
+             and due_at between $2 and $3
+             and state not in ('awaited', 'unwatched')",
         provider,
         from,
         to
@@ -82,7 +85,7 @@ pub async fn day(
         let mark = |row: &mut BTreeMap<_, Vec<_>>, at: OffsetDateTime| {
             row.entry((at - from).whole_minutes() / 10 * 10)
                 .or_default()
-                .push(sent.title.clone())
+                .push(sent.title.clone());
         };
         for at in airings {
             mark(&mut track.planned, at);

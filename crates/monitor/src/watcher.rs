@@ -20,14 +20,16 @@ pub struct Watcher(pub Store);
 
 impl Watcher {
     async fn expect(&self, receiver: &Receiver, revision: i64) -> Result<()> {
-        let (store, now, own) = (&self.0, self.0.clock.now(), &receiver.settings);
-        let (setup, from) = (
-            Setup::of(store, receiver.provider_id, revision).await?,
-            (receiver.planned_until - IN_TIME)
-                .max(receiver.added_at)
-                .max(now - Duration::WEEK),
-        );
-        let (mut ids, mut times, mut ends) = (Vec::new(), Vec::new(), Vec::new());
+        let store = &self.0;
+        let now = self.0.clock.now();
+        let own = &receiver.settings;
+        let setup = Setup::of(store, receiver.provider_id, revision).await?;
+        let from = (receiver.planned_until - IN_TIME)
+            .max(receiver.added_at)
+            .max(now - Duration::WEEK);
+        let mut ids = Vec::new();
+        let mut times = Vec::new();
+        let mut ends = Vec::new();
         for sent in Sent::since(store, receiver.provider_id, from - LONGEST_RUN)
             .await?
             .iter()
@@ -71,50 +73,45 @@ impl Watcher {
             for (place, at) in airings.iter().enumerate().take_while(|(_, at)| **at <= now) {
                 ids.push(sent.id);
                 times.push(*at);
-                ends.push(
-                    airings.get(place + 1).map(|next| *next - EARLY).or(sent
-                        .detail
-                        .navtex
-                        .as_ref()
-                        .filter(|_| own.monitoring)
-                        .map(|_| *at + Duration::HOUR)),
-                );
+                let next = airings.get(place + 1).map(|next| *next - EARLY);
+                let logs_each_frame = sent.detail.navtex.is_some() && own.monitoring;
+                ends.push(next.or(logs_each_frame.then(|| *at + Duration::HOUR)));
             }
         }
         sqlx::query!(
-            "with planned as (update receivers set planned_until = $5 where id = $1)
-             insert into expectations select id, $1, due_at, until from unnest($2::uuid[], $3::timestamptz[], $4::timestamptz[]) e (id, due_at, until)
-             on conflict do nothing", receiver.id, &ids, &times, &ends as &[Option<OffsetDateTime>], now
-        ).execute(&store.pool).await?;
+            "with planned as (
+                 update receivers
+                 set planned_until = $5
+                 where id = $1
+             )
+             insert into expectations (broadcast_id, receiver_id, due_at, until)
+             select id, $1, due_at, until
+             from unnest($2::uuid[], $3::timestamptz[], $4::timestamptz[]) e (id, due_at, until)
+             on conflict do nothing",
+            receiver.id,
+            &ids,
+            &times,
+            &ends as &[Option<OffsetDateTime>],
+            now
+        )
+        .execute(&store.pool)
+        .await?;
         Ok(())
     }
 
-    /// Nothing counts as unheard until the receiver is known to have been listening, then and afterwards.
+    /// Nothing counts as unheard until the receiver is known to have been listening, then and
+    /// afterwards.
     async fn judge(&self, receiver: &Receiver) -> Result<()> {
         let mut tx = self.0.pool.begin().await?;
-        let missed = sqlx::query!(
-            r#"with judged as (
-                   select e.broadcast_id, e.due_at, r.id as reception, case
-                       when r.differs then 'corrupted'
-                       when r.dated and r.at > e.due_at + make_interval(secs => $4) then 'late'
-                       when r.id is not null then 'heard'
-                       when exists(select from receiver_gaps where receiver_id = $1 and starts_at < e.due_at + make_interval(secs => $4)
-                                   and e.due_at < ends_at) then 'unwatched'
-                       when e.due_at + make_interval(secs => $4) < $2 then 'not-heard' end as state
-                   from expectations e left join lateral (
-                       select id, at, dated, differs from receptions where broadcast_id = e.broadcast_id and receiver_id = $1
-                       and at >= e.due_at - make_interval(secs => $3) and (not dated or e.until is null or at < e.until)
-                       order by at > e.due_at + make_interval(secs => $4), differs, at limit 1) r on true
-                   where e.receiver_id = $1 and e.state = 'awaited'),
-               kept as (
-                   update expectations e set state = j.state, reception_id = j.reception from judged j
-                   where e.receiver_id = $1 and (e.broadcast_id, e.due_at) = (j.broadcast_id, j.due_at) and j.state is not null returning e.*)
-               select broadcast_id as "broadcast_id!", due_at as "due_at!", state = 'late' as "is_late!"
-               from kept
-               where state in ('late', 'not-heard')
-               order by due_at"#,
-            receiver.id, receiver.alive_at, EARLY.as_seconds_f64(), IN_TIME.as_seconds_f64()
-        ).fetch_all(&mut *tx).await?;
+        let missed = sqlx::query_file!(
+            "src/watcher/judge.sql",
+            receiver.id,
+            receiver.alive_at,
+            EARLY.as_seconds_f64(),
+            IN_TIME.as_seconds_f64()
+        )
+        .fetch_all(&mut *tx)
+        .await?;
         for row in missed {
             let words = format!(
                 "{} {} the broadcast that was due at {} UTC over {}.",
@@ -143,10 +140,8 @@ impl Watcher {
 #[async_trait::async_trait]
 impl Duty for Watcher {
     async fn catch_up(&self) -> Result<()> {
-        let (revision, receivers) = (
-            self.0.revision().await?,
-            receivers::load(&self.0, None).await?,
-        );
+        let revision = self.0.revision().await?;
+        let receivers = receivers::load(&self.0, None).await?;
         for receiver in &receivers {
             if self.0.clock.now() - receiver.planned_until > Duration::seconds(10) {
                 self.expect(receiver, revision).await?;

@@ -13,60 +13,65 @@ fn only(text: &str) -> Logged {
     one
 }
 
+const TABLE: &str = "\
+    Message number\tLES\tService\tPriority\tReceived date and time\t\
+    Size\tSequence number\tRouteing\n\
+    1.egc\t0321\tDistress relay\tUrgency\t26-03-04 05:06\t80\t0077\tMem";
+
 #[test]
-fn a_log_table_reads_with_tabs_or_as_printed() {
-    let table = "Message number\tLES\tService\tPriority\tReceived date and time\tSize\tSequence number\tRouteing\n1.egc\t0321\tDistress relay\tUrgency\t26-03-04 05:06\t80\t0077\tMem";
-    let logged = only(table);
-    assert_eq!(
-        (
-            logged.at,
-            logged.station.as_deref(),
-            logged.sequence.as_deref()
-        ),
-        (
-            Some(datetime!(2026-03-04 5:06 UTC)),
-            Some("321"),
-            Some("77")
-        )
+fn a_log_table_gives_time_station_and_number() {
+    let logged = only(TABLE);
+    assert_eq!(logged.at, Some(datetime!(2026-03-04 5:06 UTC)));
+    assert_eq!(logged.station.as_deref(), Some("321"));
+    assert_eq!(logged.sequence.as_deref(), Some("77"));
+}
+
+#[test]
+fn a_printed_table_reads_as_one_with_tabs() {
+    assert_eq!(only(&TABLE.replace('\t', "   ")), only(TABLE));
+}
+
+#[test]
+fn a_date_that_hides_its_year_is_refused() {
+    let table = TABLE.replace("26-03-04", "04/03/26");
+    let problems = read(table.as_bytes(), None).unwrap_err();
+    assert!(problems[0].message.contains("order of dates"));
+}
+
+#[test]
+fn a_printout_gives_time_area_and_text() {
+    let logged = only(
+        "LES 102 – MSG 16095 – NAV/METAREA Safety Call to Area: 4 – PosOK\n\
+         STATION 04-MAR-2026 05:06:00\n\nWRECK.\nNNNN\n",
     );
-    assert_eq!(only(&table.replace('\t', "   ")), logged);
-    assert!(
-        read(table.replace("26-03-04", "04/03/26").as_bytes(), None).unwrap_err()[0]
-            .message
-            .contains("order of dates")
+    assert_eq!(logged.at, Some(datetime!(2026-03-04 5:06 UTC)));
+    assert_eq!(logged.address.as_deref(), Some("04"));
+    assert_eq!(logged.text.as_deref(), Some("WRECK."));
+}
+
+fn navtex_log() -> [Logged; 2] {
+    let log = "2026-03-04 05:06\nZCZC FA01\nWR*CK.\nNN*N\nnoise\n\
+               2026-03-04 05:08\nZC*C FA02\nBUOY.\nNNNN";
+    let messages = read(log.as_bytes(), None).unwrap().messages;
+    messages.try_into().unwrap()
+}
+
+#[test]
+fn each_navtex_message_keeps_its_time() {
+    assert_eq!(navtex_log().map(|one| one.at.unwrap().minute()), [6, 8]);
+}
+
+#[test]
+fn noise_between_navtex_messages_is_left_out() {
+    assert_eq!(
+        navtex_log().map(|one| one.text.unwrap()),
+        ["WR*CK.", "BUOY."]
     );
 }
 
 #[test]
-fn printouts_and_navtex_logs_keep_their_times() {
-    let printed = only(
-        "LES 102 – MSG 16095 – NAV/METAREA Safety Call to Area: 4 – PosOK\nSTATION 04-MAR-2026 05:06:00\n\nWRECK.\nNNNN\n",
-    );
-    assert_eq!(
-        (
-            printed.at,
-            printed.address.as_deref(),
-            printed.text.as_deref()
-        ),
-        (
-            Some(datetime!(2026-03-04 5:06 UTC)),
-            Some("04"),
-            Some("WRECK.")
-        )
-    );
-    let log = read(b"2026-03-04 05:06\nZCZC FA01\nWR*CK.\nNN*N\nnoise\n2026-03-04 05:08\nZC*C FA02\nBUOY.\nNNNN", None)
-        .unwrap()
-        .messages;
-    assert_eq!(
-        log.iter()
-            .map(|one| (
-                one.at.unwrap().minute(),
-                one.damaged,
-                one.text.as_deref().unwrap()
-            ))
-            .collect::<Vec<_>>(),
-        [(6, true, "WR*CK."), (8, false, "BUOY.")]
-    );
+fn only_a_loss_in_the_text_damages_a_navtex_message() {
+    assert_eq!(navtex_log().map(|one| one.damaged), [true, false]);
 }
 
 const OPENING: &str = "LES 102 - MSG 77 - NAV/METAREA Safety Call to Area: 4 - PosOK";
@@ -102,27 +107,30 @@ fn a_message_without_a_stamp_keeps_the_form_that_its_fingerprint_is_taken_from()
     );
 }
 
+const RELAY: &str = "\
+    \\s:rx*00\\$CSSM3,7,55,901,0,3,14,00,2026,03,04,05,06,3400,N,076,W,300\n\
+    $CSSMB,002,001,0,7,MAYDAY^0D^0AA^2C\n\
+    $CSSMB,002,002,0,7, B\n";
+
 #[test]
-fn sentences_are_put_together_and_a_missing_one_shows() {
-    let relay = "\\s:rx*00\\$CSSM3,7,55,901,0,3,14,00,2026,03,04,05,06,3400,N,076,W,300\n$CSSMB,002,001,0,7,MAYDAY^0D^0AA^2C\n$CSSMB,002,002,0,7, B\n";
-    let logged = only(relay);
-    assert_eq!(
-        (
-            logged.priority,
-            logged.address.as_deref(),
-            logged.text.as_deref(),
-            logged.damaged
-        ),
-        (
-            Some(Priority::Distress),
-            Some("34N076W300"),
-            Some("MAYDAY\nA, B"),
-            false
-        )
-    );
-    assert!(only(&relay.replace(", B\n", ", B*00\n")).damaged);
+fn sentences_are_put_together() {
+    let logged = only(RELAY);
+    assert_eq!(logged.priority, Some(Priority::Distress));
+    assert_eq!(logged.address.as_deref(), Some("34N076W300"));
+    assert_eq!(logged.text.as_deref(), Some("MAYDAY\nA, B"));
+    assert!(!logged.damaged);
+}
+
+#[test]
+fn a_missing_sentence_shows_as_damage() {
+    assert!(only(&RELAY.replace(", B\n", ", B*00\n")).damaged);
+}
+
+#[test]
+fn furunos_order_of_fields_reads_as_the_standard_one() {
     let standard = only(
-        "$CRNRX,002,001,07,FA01,2,050600,04,03,2026,9,0,A,WRECK^0D^0A\n$CRNRX,002,002,07,,,,,,,,,,HERE",
+        "$CRNRX,002,001,07,FA01,2,050600,04,03,2026,9,0,A,WRECK^0D^0A\n\
+         $CRNRX,002,002,07,,,,,,,,,,HERE",
     );
     assert_eq!(
         only("$CRNRX,FA01,1,2,518,04,03,2026,050600,0.0,WRECK\n$CRNRX,FA01,2,2,,,,,,,HERE"),
@@ -130,14 +138,37 @@ fn sentences_are_put_together_and_a_missing_one_shows() {
     );
 }
 
+fn sentences_of(text: &str, width: usize) -> String {
+    let mut escaped = String::new();
+    for byte in text.bytes() {
+        if byte.is_ascii_alphanumeric() {
+            escaped.push(byte.into());
+        } else {
+            escaped += &format!("^{byte:02X}");
+        }
+    }
+    let pieces = escaped.as_bytes().chunks(width);
+    let total = pieces.len();
+    let mut sentences = String::from("$CSSM1,A,7,55,901,0,1,31,00,2026,03,04,05,06,04\n");
+    for (piece, place) in pieces.zip(1..) {
+        let piece = str::from_utf8(piece).unwrap();
+        sentences += &format!("$CSSMB,{total},{place},0,7,{piece}\n");
+    }
+    sentences
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
-    fn any_text_comes_through_sentences_cut_anywhere(text in "[A-M][ -~\n]{0,200}[A-M]", width in 1..60_usize) {
-        let escaped: String = text.chars().map(|c| if c.is_ascii_alphanumeric() { c.into() } else { format!("^{:02X}", c as u8) }).collect();
-        let pieces: Vec<_> = escaped.as_bytes().chunks(width).map(|piece| str::from_utf8(piece).unwrap()).collect();
-        let body: String = pieces.iter().zip(1..).map(|(piece, n)| format!("$CSSMB,{},{n},0,7,{piece}\n", pieces.len())).collect();
-        prop_assert_eq!(only(&format!("$CSSM1,A,7,55,901,0,1,31,00,2026,03,04,05,06,04\n{body}")).text, Some(text));
+    fn any_text_comes_through_sentences_cut_anywhere(
+        text in "[A-M][ -~\n]{0,200}[A-M]",
+        width in 1..60_usize,
+    ) {
+        prop_assert_eq!(only(&sentences_of(&text, width)).text, Some(text));
     }
 }

@@ -35,5 +35,6 @@ left join broadcasts b on b.id = a.broadcast_id
 left join gateways g on g.id = coalesce(a.gateway_id, b.gateway_id)
 order by a.acknowledged_at is not null and (a.cleared_at is not null or a.gateway_id is null),
          a.cleared_at is not null,
-         case when a.cleared_at is null and a.gateway_id is not null then a.priority else 1 end desc,
+         case when a.cleared_at is null and a.gateway_id is not null
+             then a.priority else 1 end desc,
          a.raised_at desc

@@ -136,17 +136,9 @@ impl Summary {
 }
 
 async fn open_alarms(store: &Store) -> Result<BTreeMap<Key, Open>> {
-    let alarms = sqlx::query_as!(
-        Open,
-        r#"select id, provider_id, kind as "kind: Kind", subject, detail, facts as "facts: _",
-                  message_ids, broadcast_ids, priority,
-                  acknowledged_at is not null as "is_acknowledged!"
-           from alarms
-           where cleared_at is null
-             and kind in ('gateway-down', 'failed', 'unconfirmed', 'not-heard', 'corrupted')"#
-    )
-    .fetch_all(&store.pool)
-    .await?;
+    let alarms = sqlx::query_file_as!(Open, "src/alarms/rule/open_alarms.sql")
+        .fetch_all(&store.pool)
+        .await?;
     let keyed = |alarm: Open| {
         (
             Key::new(alarm.provider_id, family(alarm.kind), &alarm.subject),
@@ -168,8 +160,7 @@ async fn routes_that_are_down(store: &Store) -> Result<Vec<Route>> {
          from gateway_health
          join gateways on id = gateway_id
          join routes using (gateway_id)
-         where enabled
-           and down_since < $1::timestamptz - interval '1 minute'",
+         where enabled and down_since < $1::timestamptz - interval '1 minute'",
         store.clock.now()
     );
     Ok(routes.fetch_all(&store.pool).await?)
@@ -178,9 +169,14 @@ async fn routes_that_are_down(store: &Store) -> Result<Vec<Route>> {
 async fn gateway(store: &Store, id: Uuid) -> Result<Gateway> {
     let gateway = sqlx::query_as!(
         Gateway,
-        r#"select name, enabled, fault as "fault?",
-                  case when enabled and down_since < $2::timestamptz - interval '1 minute'
-                       then down_since end as down_since
+        r#"select
+               name,
+               enabled,
+               fault as "fault?",
+               case
+                   when enabled and down_since < $2::timestamptz - interval '1 minute'
+                       then down_since
+               end as down_since
            from gateways
            left join gateway_health on gateway_id = id
            where id = $1"#,
@@ -192,8 +188,10 @@ async fn gateway(store: &Store, id: Uuid) -> Result<Gateway> {
 
 async fn raise(store: &Store, key: &Key, gateway: Uuid, summary: &Summary) -> Result<()> {
     sqlx::query!(
-        "insert into alarms (provider_id, kind, subject, gateway_id, detail, facts, priority,
-                             message_ids, message_id, broadcast_ids, broadcast_id, raised_at)
+        "insert into alarms (
+             provider_id, kind, subject, gateway_id, detail, facts, priority, message_ids,
+             message_id, broadcast_ids, broadcast_id, raised_at
+         )
          values ($1, $2, $3, $4, $5, $6, $7, $8, ($8::uuid[])[1], $9, ($9::uuid[])[1], $10)
          on conflict do nothing",
         key.provider,
@@ -244,15 +242,17 @@ async fn clear(store: &Store, alarms: Vec<Open>) -> Result<()> {
     }
     let ids: Vec<_> = alarms.iter().map(|alarm| alarm.id).collect();
     sqlx::query!(
-        "update alarms set cleared_at = $2 where id = any($1) and cleared_at is null",
+        "update alarms
+         set cleared_at = $2
+         where id = any($1) and cleared_at is null",
         &ids,
         store.clock.now()
     )
     .execute(&store.pool)
     .await?;
     let providers: HashSet<_> = alarms.iter().map(|alarm| alarm.provider_id).collect();
-    providers
-        .into_iter()
-        .for_each(|provider| store.signal(Signal::Watch(provider)));
+    for provider in providers {
+        store.signal(Signal::Watch(provider));
+    }
     Ok(())
 }

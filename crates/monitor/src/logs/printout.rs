@@ -10,15 +10,21 @@ use super::{Logged, number, service_of, stamp};
 
 /// `LES 102 - MSG 16095 - NAV/METAREA Safety Call to Area: 11 - PosOk`.
 static OPENING: LazyLock<Regex> = LazyLock::new(|| {
-    let pattern = r"(?i)^\s*(?:LES\s+(\d+)\W+)?MSG\s+(\d+)\s*[-:]\s*(.*?)\s*(safety|urgency|distress)\s+call\b(?:\s+to\s+area:?\s*([\w ]*))?";
+    let pattern = concat!(
+        r"(?i)^\s*(?:LES\s+(\d+)\W+)?MSG\s+(\d+)\s*[-:]\s*(.*?)\s*",
+        r"(safety|urgency|distress)\s+call\b(?:\s+to\s+area:?\s*([\w ]*))?",
+    );
     Regex::new(pattern).expect("a fixed pattern")
 });
 static FRAME: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"(?i)^\s*[Z*][C*][Z*][C*] ?([A-Z*]{2}[0-9*]{2})\s*$").expect("a fixed pattern")
 });
 static TIME: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?-u)\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3})[-/. ]\d{2,4}[ T]+\d{1,2}:\d\d(?::\d\d)?")
-        .expect("a fixed pattern")
+    Regex::new(concat!(
+        r"(?-u)\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3})[-/. ]\d{2,4}",
+        r"[ T]+\d{1,2}:\d\d(?::\d\d)?",
+    ))
+    .expect("a fixed pattern")
 });
 
 fn time_in(line: &str, order: Option<DateOrder>) -> Option<OffsetDateTime> {
@@ -32,7 +38,9 @@ fn time_in(line: &str, order: Option<DateOrder>) -> Option<OffsetDateTime> {
 
 /// A line with a time, outside a message or first in it, dates it and those that follow.
 pub(super) fn read(text: &str, order: Option<DateOrder>) -> Vec<Logged> {
-    let (mut messages, mut open, mut at) = (Vec::<(Logged, Vec<&str>)>::new(), false, None);
+    let mut messages = Vec::<(Logged, Vec<&str>)>::new();
+    let mut open = false;
+    let mut at = None;
     let mut lines = text.lines().peekable();
     while let Some(line) = lines.next() {
         let plain = line.replace(['–', '—'], "-");
@@ -81,15 +89,15 @@ pub(super) fn read(text: &str, order: Option<DateOrder>) -> Vec<Logged> {
                 (Some(time), Some((logged, body)))
                     if body.is_empty() && logged.priority.is_some() =>
                 {
-                    logged.at = Some(time)
+                    logged.at = Some(time);
                 }
                 (Some(time), current)
                     if current.is_none() || next_opens || line.starts_with(super::HEARD_AT) =>
                 {
-                    at = Some(time)
+                    at = Some(time);
                 }
                 (_, Some((_, body))) if !(body.is_empty() && line.trim().is_empty()) => {
-                    body.push(line)
+                    body.push(line);
                 }
                 _ => {}
             }

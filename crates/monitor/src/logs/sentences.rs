@@ -157,42 +157,90 @@ struct Gathering {
 }
 
 impl Gathering {
-    fn add(&mut self, total: &str, this: &str, text: &[&str], line_end: &str) {
-        let this = this.parse().unwrap_or(self.next + 1);
+    fn add(&mut self, part: &Part) {
+        let this = part.this.parse().unwrap_or(self.next + 1);
         self.logged.damaged |= this != self.next + 1;
-        (self.next, self.total) = (this.min(9999), total.parse().unwrap_or(this));
-        self.text.extend([&text.join(","), line_end]);
+        self.next = this.min(9999);
+        self.total = part.total.parse().unwrap_or(this);
+        self.text.push_str(&part.text.join(","));
+        self.text.push_str(part.line_end);
+    }
+
+    fn finish(self) -> Logged {
+        let text = unescape(&self.text);
+        let text = match text.trim().split_once('\n') {
+            Some((first, rest)) if first.starts_with("ZCZC") => rest,
+            _ => &text,
+        };
+        Logged {
+            damaged: self.logged.damaged || self.next < self.total,
+            text: (self.next > 0).then(|| text.trim().trim_end_matches("NNNN").trim().into()),
+            ..self.logged
+        }
     }
 }
 
-pub(super) fn read(text: &str) -> Log {
-    let (mut all, mut by_key, mut unreadable) =
-        (Vec::<Gathering>::new(), HashMap::<String, usize>::new(), 0);
-    for sentence in text.lines().filter_map(sentence_in) {
-        let mut start = |key: String, logged, all: &mut Vec<Gathering>| {
-            by_key.insert(key, all.len());
-            all.push(Gathering {
-                logged,
-                ..Gathering::default()
-            });
-        };
-        let navtex = |identity: &str, clock: &str, [day, month, year]: [&str; 3], damaged| {
-            let at = clock
-                .get(..2)
-                .zip(clock.get(2..4))
-                .and_then(|(hour, minute)| moment(year, month, day, hour, minute));
-            Logged {
-                at,
-                sequence: Some(identity.to_uppercase()).filter(|identity| identity.len() == 4),
-                damaged,
-                ..Logged::default()
-            }
-        };
-        let fields = fields(sentence).unwrap_or_default();
-        let part = match fields.as_slice() {
-            ["SMB", total, this, _, message, text @ ..] => {
-                number(message).map(|key| (key, *total, *this, text, ""))
-            }
+/// One sentence's share of a text.
+struct Part<'a> {
+    /// Which message it belongs to.
+    key: String,
+    total: &'a str,
+    this: &'a str,
+    text: &'a [&'a str],
+    line_end: &'static str,
+}
+
+fn navtex_heading(
+    identity: &str,
+    clock: &str,
+    [day, month, year]: [&str; 3],
+    damaged: bool,
+) -> Logged {
+    let at = clock
+        .get(..2)
+        .zip(clock.get(2..4))
+        .and_then(|(hour, minute)| moment(year, month, day, hour, minute));
+    Logged {
+        at,
+        sequence: Some(identity.to_uppercase()).filter(|identity| identity.len() == 4),
+        damaged,
+        ..Logged::default()
+    }
+}
+
+fn is_first(this: &str) -> bool {
+    number(this).is_some_and(|this| this == "1")
+}
+
+fn is_positive(typed: &str) -> bool {
+    typed.parse::<f64>().is_ok_and(|amount| amount > 0.0)
+}
+
+#[derive(Default)]
+struct Messages {
+    all: Vec<Gathering>,
+    place_by_key: HashMap<String, usize>,
+}
+
+impl Messages {
+    fn start(&mut self, key: String, logged: Logged) {
+        self.place_by_key.insert(key, self.all.len());
+        self.all.push(Gathering {
+            logged,
+            ..Gathering::default()
+        });
+    }
+
+    /// None if its form is not known, or its message has not been started.
+    fn take(&mut self, fields: &[&str]) -> Option<()> {
+        let part = match fields {
+            ["SMB", total, this, _, message, text @ ..] => Part {
+                key: number(message)?,
+                total,
+                this,
+                text,
+                line_end: "",
+            },
             // Furuno's own order of fields, with a line in each sentence.
             [
                 "NRX",
@@ -207,29 +255,21 @@ pub(super) fn read(text: &str) -> Log {
                 errors,
                 text @ ..,
             ] if identity.starts_with(char::is_alphabetic) => {
-                if number(this).is_some_and(|this| this == "1") {
-                    start(
-                        format!("F{identity}"),
-                        navtex(
-                            identity,
-                            clock,
-                            [day, month, year],
-                            errors.parse::<f64>().is_ok_and(|share| share > 0.0),
-                        ),
-                        &mut all,
-                    );
+                let key = format!("F{identity}");
+                if is_first(this) {
+                    let logged =
+                        navtex_heading(identity, clock, [day, month, year], is_positive(errors));
+                    self.start(key.clone(), logged);
                 }
-                Some((
-                    format!("F{identity}"),
-                    *total,
-                    *this,
+                let has_line_end = text.concat().contains("^0A");
+                let line_end = if has_line_end { "" } else { "\n" };
+                Part {
+                    key,
+                    total,
+                    this,
                     text,
-                    if text.concat().contains("^0A") {
-                        ""
-                    } else {
-                        "\n"
-                    },
-                ))
+                    line_end,
+                }
             }
             [
                 "NRX",
@@ -247,53 +287,44 @@ pub(super) fn read(text: &str) -> Log {
                 status,
                 text @ ..,
             ] => {
-                if number(this).is_some_and(|this| this == "1") {
-                    start(
-                        format!("N{id}"),
-                        navtex(
-                            identity,
-                            clock,
-                            [day, month, year],
-                            *status == "V" || bad.parse::<f64>().is_ok_and(|bad| bad > 0.0),
-                        ),
-                        &mut all,
-                    );
+                let key = format!("N{id}");
+                if is_first(this) {
+                    let damaged = *status == "V" || is_positive(bad);
+                    let logged = navtex_heading(identity, clock, [day, month, year], damaged);
+                    self.start(key.clone(), logged);
                 }
-                Some((format!("N{id}"), *total, *this, text, ""))
+                Part {
+                    key,
+                    total,
+                    this,
+                    text,
+                    line_end: "",
+                }
             }
-            [kind, rest @ ..]
-                if *kind != "NRX"
-                    && let Some((key, logged)) = heading(kind, rest) =>
-            {
-                start(key, logged, &mut all);
-                continue;
+            [kind, rest @ ..] if *kind != "NRX" => {
+                let (key, logged) = heading(kind, rest)?;
+                self.start(key, logged);
+                return Some(());
             }
-            _ => None,
+            _ => return None,
         };
-        match part.and_then(|(key, total, this, text, line_end)| {
-            Some((*by_key.get(&key)?, total, this, text, line_end))
-        }) {
-            Some((place, total, this, text, line_end)) => {
-                all[place].add(total, this, text, line_end)
-            }
-            None => unreadable += 1,
+        let place = *self.place_by_key.get(&part.key)?;
+        self.all[place].add(&part);
+        Some(())
+    }
+}
+
+pub(super) fn read(text: &str) -> Log {
+    let mut messages = Messages::default();
+    let mut unreadable = 0;
+    for sentence in text.lines().filter_map(sentence_in) {
+        let fields = fields(sentence).unwrap_or_default();
+        if messages.take(&fields).is_none() {
+            unreadable += 1;
         }
     }
-    let finish = |one: Gathering| {
-        let text = unescape(&one.text);
-        let text = text
-            .trim()
-            .split_once('\n')
-            .filter(|(first, _)| first.starts_with("ZCZC"))
-            .map_or(text.as_str(), |(_, rest)| rest);
-        Logged {
-            damaged: one.logged.damaged || one.next < one.total,
-            text: (one.next > 0).then(|| text.trim().trim_end_matches("NNNN").trim().into()),
-            ..one.logged
-        }
-    };
     Log {
-        messages: all.into_iter().map(finish).collect(),
+        messages: messages.all.into_iter().map(Gathering::finish).collect(),
         unreadable,
     }
 }

@@ -1,4 +1,5 @@
-//! The line that a land earth station puts above a text: `NAME CSAT 4000 01-MAR-2026 09:15:00 204101`.
+//! The line that a land earth station puts above a text: `NAME CSAT 4000 01-MAR-2026 09:15:00
+//! 204101`.
 //!
 //! It ends with the station's own reference. Its time is that of submission, on every repeat.
 
