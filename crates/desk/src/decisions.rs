@@ -67,7 +67,7 @@ pub async fn resend_all(store: &Store, actor: &Actor, troubles: &[Trouble]) -> R
         .await
         {
             Ok(()) => resent.queued += 1,
-            Err(fault @ (Error::Database(_) | Error::Internal(_))) => return Err(fault),
+            Err(fault) if fault.is_internal() => return Err(fault),
             Err(refusal) => resent.refused.push(format!("{}: {refusal}", trouble.title)),
         }
     }

@@ -181,7 +181,7 @@ impl Route {
 }
 
 async fn fail(visit: Visit, fault: Error) -> Response {
-    if matches!(fault, Error::Database(_) | Error::Internal(_)) {
+    if fault.is_internal() {
         tracing::error!("{fault}");
     }
     if visit.is_api() {
