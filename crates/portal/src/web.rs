@@ -12,6 +12,7 @@ pub mod download;
 pub mod failure;
 pub mod failure_page;
 pub mod field;
+pub mod file;
 pub mod filters;
 pub mod form;
 pub mod frame;

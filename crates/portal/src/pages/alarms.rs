@@ -1,55 +1,83 @@
+//! The alarms, what is done about each, and where they are sent.
+
+mod row;
+
+use accounts::Right;
+use askama::Template;
 use desk::decisions::Resent;
-use monitor::alarms::{self, Alarm};
+use monitor::alarms;
 use monitor::notify::{Settings, webhook_secret};
+use serde::Deserialize;
+use uuid::Uuid;
+use validator::Validate;
 
-use crate::prelude::*;
+use crate::web::right::{self, Manage, Read};
+use crate::web::{Done, Frame, Path, Reply, Routes, User, ValidForm, field, filters};
+use row::AlarmRow;
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/alarms", Right::Read, show);
-    routes.post("/alarms/acknowledge", Right::Send, acknowledge);
-    routes.post("/alarms/{id}/cancel-again", Right::Send, cancel_again);
-    routes.post("/alarms/{id}/resend", Right::Send, resend);
-    routes
-        .post("/alarms/settings", Right::Manage, save)
-        .from(show);
+const ACKNOWLEDGED_SHOWN: i64 = 50;
+
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/alarms", show)
+        .post("/alarms/acknowledge", acknowledge)
+        .post("/alarms/{id}/cancel-again", cancel_again)
+        .post("/alarms/{id}/resend", resend)
+        .post_form("/alarms/settings", save, show)
 }
 
-async fn show(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let alarms = alarms::list(store, actor, 50).await?;
-    let ringing: Vec<_> = alarms
+#[derive(Template)]
+#[template(path = "alarms/show.html")]
+struct AlarmsPage<'a> {
+    frame: &'a Frame,
+    alarms: Vec<AlarmRow>,
+    /// Those that nobody has acknowledged.
+    ringing: Vec<Uuid>,
+    /// Only for a manager.
+    settings: Option<Settings>,
+    secret: String,
+}
+
+async fn show(user: User<Read>, frame: Frame) -> Reply {
+    let alarms = alarms::list(&user.store, &user.actor, ACKNOWLEDGED_SHOWN).await?;
+    let ringing = alarms
         .iter()
         .filter(|alarm| alarm.acknowledged_by.is_none())
-        .map(|alarm| alarm.id.to_string())
+        .map(|alarm| alarm.id)
         .collect();
-    let settings = if actor.may(Right::Manage) {
-        Some(Settings::of(store, actor).await?)
-    } else {
-        None
+    let mut page = AlarmsPage {
+        frame: &frame,
+        alarms: alarms.into_iter().map(AlarmRow).collect(),
+        ringing,
+        settings: None,
+        secret: String::new(),
     };
-    let secret = settings
-        .as_ref()
-        .map(|settings| {
-            webhook_secret(
-                store,
-                actor.provider_id().unwrap_or_default(),
-                &settings.webhook,
-            )
-        })
-        .unwrap_or_default();
-    page!(visit, "Alarms", "alarms.html", alarms: Vec<Alarm> = alarms, ringing: Vec<String> = ringing, settings: Option<Settings> = settings, secret: String = secret)
+    if user.actor.may(Right::Manage) {
+        let settings = Settings::of(&user.store, &user.actor).await?;
+        let provider = user.actor.provider_for(Right::Manage)?;
+        page.secret = webhook_secret(&user.store, provider.id, &settings.webhook);
+        page.settings = Some(settings);
+    }
+    frame.show(&page)
 }
 
-async fn acknowledge(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    alarms::acknowledge(store, actor, &visit.several("alarms")?).await?;
-    visit.done("/alarms", "Acknowledged.")
+#[derive(Deserialize, Validate)]
+struct AcknowledgeForm {
+    #[serde(deserialize_with = "field::several")]
+    alarms: Vec<Uuid>,
 }
 
-async fn resend(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let resent = alarms::resend(store, actor, visit.id()?).await?;
-    visit.done("/alarms", resent_notice(&resent))
+async fn acknowledge(
+    user: User<right::Send>,
+    ValidForm(form): ValidForm<AcknowledgeForm>,
+) -> Reply<Done> {
+    alarms::acknowledge(&user.store, &user.actor, &form.alarms).await?;
+    Ok(Done::to("/alarms", "Acknowledged."))
+}
+
+async fn resend(user: User<right::Send>, Path(id): Path<Uuid>) -> Reply<Done> {
+    let resent = alarms::resend(&user.store, &user.actor, id).await?;
+    Ok(Done::to("/alarms", resent_notice(&resent)))
 }
 
 pub fn resent_notice(resent: &Resent) -> String {
@@ -76,24 +104,25 @@ pub fn dialled(number: &str) -> String {
         .collect()
 }
 
-async fn cancel_again(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    alarms::cancel_again(store, actor, visit.id()?).await?;
-    visit.done("/alarms", "The cancellation is being sent again.")
+async fn cancel_again(user: User<right::Send>, Path(id): Path<Uuid>) -> Reply<Done> {
+    alarms::cancel_again(&user.store, &user.actor, id).await?;
+    Ok(Done::to("/alarms", "The cancellation is being sent again."))
 }
 
-async fn save(visit: Visit) -> Reply {
-    let ((store, actor), mut settings) = (visit.signed_in()?, Settings::default());
-    settings.emails = visit
-        .get("emails")
-        .replace([',', ';'], " ")
-        .split_whitespace()
-        .map(Into::into)
-        .collect();
-    (settings.webhook, settings.expects_forecasts) = (
-        visit.get("webhook").into(),
-        visit.ticked("expects_forecasts"),
-    );
-    settings.save(store, actor).await?;
-    visit.done("/alarms", "Saved.")
+#[derive(Deserialize, Validate)]
+struct SettingsForm {
+    emails: String,
+    webhook: String,
+    #[serde(deserialize_with = "field::ticked")]
+    expects_forecasts: bool,
+}
+
+async fn save(user: User<Manage>, ValidForm(form): ValidForm<SettingsForm>) -> Reply<Done> {
+    let emails = form.emails.replace([',', ';'], " ");
+    let mut settings = Settings::default();
+    settings.emails = emails.split_whitespace().map(Into::into).collect();
+    settings.webhook = form.webhook;
+    settings.expects_forecasts = form.expects_forecasts;
+    settings.save(&user.store, &user.actor).await?;
+    Ok(Done::to("/alarms", "Saved."))
 }

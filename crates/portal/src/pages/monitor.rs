@@ -1,116 +1,152 @@
-//! Receivers and what they heard, the day's timeline, and the report.
+//! Receivers and what they heard, and the day's timeline.
 
-use std::collections::BTreeMap;
+mod report;
+mod timeline;
 
+use accounts::Right;
+use askama::Template;
+use chart::{Navarea, Position};
+use egc::Region;
+use gateway::Network;
 use monitor::hearing::{self, Reception};
-use monitor::receivers::{self, Receiver, Settings};
-use monitor::report::{Report, report};
-use monitor::timeline::{self, Track};
+use monitor::receivers::{self, Dates, Receiver, Settings};
+use serde::{Deserialize, Deserializer};
 use time::{Duration, OffsetDateTime};
+use uuid::Uuid;
+use validator::Validate;
 
-use crate::prelude::*;
+use crate::web::file::OneFile;
+use crate::web::right::{Listen, Manage, Read};
+use crate::web::{
+    Choices, Done, Frame, Path, Reply, Routes, Upload, User, ValidForm, ValidQuery, choices, field,
+    filters,
+};
+use timeline::Timeline;
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/monitor", Right::Read, show);
-    routes
-        .post("/monitor/receivers", Right::Manage, save)
-        .from(show);
-    routes.post("/monitor/receivers/{id}/retire", Right::Manage, retire);
-    routes
-        .post("/monitor/log", Right::Listen, upload)
-        .takes_files()
-        .from(show);
-    routes.get("/report", Right::Read, show_report);
-    routes.get("/report.csv", Right::Read, async |visit: Visit| {
-        crate::page::download(
-            "report.csv",
-            "text/csv; charset=utf-8",
-            figures(&visit).await?.0.to_csv(),
-        )
-    });
+const LATEST_SHOWN: usize = 25;
+/// How far back the timeline starts, unless a day is asked for.
+const LOOK_BACK: Duration = Duration::hours(18);
+
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/monitor", show)
+        .post_form("/monitor/receivers", save, show)
+        .post("/monitor/receivers/{id}/retire", retire)
+        .post_upload("/monitor/log", upload, show)
+        .merge(report::routes())
 }
 
-async fn show(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let receivers = receivers::load(store, Some(actor.provider_for(Right::Read)?.id)).await?;
-    let from = visit
-        .time("day")?
-        .unwrap_or(visit.now() - Duration::hours(18))
-        .truncate_to_hour();
-    let hours = (0..24)
-        .step_by(2)
-        .map(|hours| {
-            (
-                hours * 60,
-                format!("{:02}", (from + Duration::hours(hours)).hour()),
-            )
-        })
-        .collect();
-    page!(visit, "Monitor", "monitor.html", tracks: BTreeMap<String, Track> = timeline::day(store, actor, from).await?, from: OffsetDateTime = from,
-        hours: Vec<(i64, String)> = hours, now_minute: i64 = (visit.now() - from).whole_minutes(),
-        names: Choices = receivers.iter().map(|receiver| (receiver.id.to_string(), receiver.name.clone())).collect(), receivers: Vec<Receiver> = receivers,
-        latest: Vec<Reception> = hearing::receptions(store, actor, false).await?, misused: Vec<Reception> = hearing::receptions(store, actor, true).await?,
-        regions: Choices = super::regions())
+#[derive(Template)]
+#[template(path = "monitor/show.html")]
+struct MonitorPage<'a> {
+    frame: &'a Frame,
+    timeline: Timeline,
+    receivers: Vec<Receiver>,
+    latest: Vec<Reception>,
+    misused: Vec<Reception>,
+    networks: Choices,
+    regions: Choices,
+    date_orders: Choices,
 }
 
-async fn save(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let mut settings = Settings::new(
-        visit.parse("network")?,
-        visit.optional("region")?,
-        visit.read("position", msi::read_position)?,
+impl MonitorPage<'_> {
+    fn offers_upload(&self) -> bool {
+        self.frame.may(Right::Listen) && !self.receivers.is_empty()
+    }
+
+    fn receiver_names(&self) -> Choices {
+        self.receivers
+            .iter()
+            .map(|receiver| (receiver.id.to_string(), receiver.name.clone()))
+            .collect()
+    }
+}
+
+#[derive(Deserialize, Validate)]
+struct DayQuery {
+    #[serde(deserialize_with = "field::optional_time")]
+    day: Option<OffsetDateTime>,
+}
+
+async fn show(user: User<Read>, ValidQuery(query): ValidQuery<DayQuery>, frame: Frame) -> Reply {
+    let provider = user.actor.provider_for(Right::Read)?;
+    let from = query.day.unwrap_or(frame.now() - LOOK_BACK);
+    let mut latest = hearing::receptions(&user.store, &user.actor, false).await?;
+    latest.truncate(LATEST_SHOWN);
+    frame.show(&MonitorPage {
+        frame: &frame,
+        timeline: Timeline::load(&user.store, &user.actor, from.truncate_to_hour()).await?,
+        receivers: receivers::load(&user.store, Some(provider.id)).await?,
+        latest,
+        misused: hearing::receptions(&user.store, &user.actor, true).await?,
+        networks: Network::labelled(),
+        regions: choices::regions(),
+        date_orders: Dates::labelled(),
+    })
+}
+
+#[derive(Deserialize, Validate)]
+struct ReceiverForm {
+    name: String,
+    #[serde(deserialize_with = "field::parsed")]
+    network: Network,
+    #[serde(deserialize_with = "field::optional")]
+    region: Option<Region>,
+    #[serde(deserialize_with = "position")]
+    position: Position,
+    #[serde(deserialize_with = "field::ticked")]
+    monitoring: bool,
+    #[serde(deserialize_with = "field::optional")]
+    dates: Option<Dates>,
+    #[serde(deserialize_with = "areas")]
+    areas: Vec<Navarea>,
+    coastal: String,
+    #[serde(deserialize_with = "field::optional_whole")]
+    quiet_minutes: Option<u32>,
+}
+
+fn position<'de, D: Deserializer<'de>>(typed: D) -> Result<Position, D::Error> {
+    field::read_with(typed, msi::read_position)
+}
+
+fn areas<'de, D: Deserializer<'de>>(typed: D) -> Result<Vec<Navarea>, D::Error> {
+    field::read_with(typed, accounts::certificates::read_areas)
+}
+
+async fn save(user: User<Manage>, ValidForm(form): ValidForm<ReceiverForm>) -> Reply<Done> {
+    let mut settings = Settings::new(form.network, form.region, form.position);
+    settings.monitoring = form.monitoring;
+    settings.dates = form.dates;
+    settings.areas = form.areas;
+    settings.coastal = form.coastal.to_uppercase().replace([' ', ','], "");
+    if let Some(minutes) = form.quiet_minutes {
+        settings.quiet_minutes = minutes;
+    }
+    receivers::save(&user.store, &user.actor, &form.name, &settings).await?;
+    let notice = "The receiver is saved. From now on, what it should hear is checked.";
+    Ok(Done::to("/monitor", notice))
+}
+
+async fn retire(user: User<Manage>, Path(id): Path<Uuid>) -> Reply<Done> {
+    receivers::retire(&user.store, &user.actor, id).await?;
+    let notice = "The receiver is removed. What it heard stays on record.";
+    Ok(Done::to("/monitor", notice))
+}
+
+#[derive(Deserialize, Validate)]
+struct LogForm {
+    receiver: String,
+}
+
+async fn upload(
+    user: User<Listen>,
+    ValidForm(form): ValidForm<LogForm>,
+    Upload(log): Upload<OneFile>,
+) -> Reply<Done> {
+    let intake = monitor::take(&user.store, &user.actor, &form.receiver, log.required()?).await?;
+    let notice = format!(
+        "Messages in the log: {}. New: {}, of which ours: {}. Unreadable sentences: {}.",
+        intake.messages, intake.new, intake.ours, intake.unreadable
     );
-    (settings.monitoring, settings.dates, settings.areas) = (
-        visit.ticked("monitoring"),
-        visit.optional("dates")?,
-        visit.read("areas", accounts::certificates::read_areas)?,
-    );
-    settings.coastal = visit.get("coastal").to_uppercase().replace([' ', ','], "");
-    settings.quiet_minutes = visit
-        .whole("quiet_minutes")?
-        .unwrap_or(settings.quiet_minutes);
-    receivers::save(store, actor, visit.get("name"), &settings).await?;
-    visit.done(
-        "/monitor",
-        "The receiver is saved. From now on, what it should hear is checked.",
-    )
-}
-
-async fn retire(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    receivers::retire(store, actor, visit.id()?).await?;
-    visit.done(
-        "/monitor",
-        "The receiver is removed. What it heard stays on record.",
-    )
-}
-
-async fn upload(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let file = visit.file()?;
-    let intake = monitor::take(store, actor, visit.get("receiver"), file).await?;
-    visit.done(
-        "/monitor",
-        format!(
-            "Messages in the log: {}. New: {}, of which ours: {}. Unreadable sentences: {}.",
-            intake.messages, intake.new, intake.ours, intake.unreadable
-        ),
-    )
-}
-
-/// This year so far, unless a period is given.
-async fn figures(visit: &Visit) -> Result<(Report, [OffsetDateTime; 2])> {
-    let ((store, actor), today) = (visit.signed_in()?, visit.now().truncate_to_day());
-    let period = [
-        visit
-            .time("from")?
-            .unwrap_or(today - Duration::days(i64::from(today.ordinal()) - 1)),
-        visit.end_time("to")?.unwrap_or(today + Duration::DAY),
-    ];
-    Ok((report(store, actor, period[0], period[1]).await?, period))
-}
-
-async fn show_report(visit: Visit) -> Reply {
-    let (report, period) = figures(&visit).await?;
-    page!(visit, "Report", "report.html", report: Report = report, period: [OffsetDateTime; 2] = period, name: &'a str = &visit.signed_in()?.1.provider_for(Right::Read)?.name)
+    Ok(Done::to("/monitor", notice))
 }

@@ -27,7 +27,7 @@ pub struct Viewer {
     pub(super) portal: Arc<Portal>,
     pub(super) cookies: Cookies,
     /// An open page is fetching itself again.
-    pub(super) is_refresh: bool,
+    pub is_refresh: bool,
     method: Method,
     uri: Uri,
 }
