@@ -47,7 +47,7 @@ pub fn routes(is_training: bool) -> crate::web::Routes {
     // .
 
     // rescue and monitoring
-    let routes = routes.merge(alarms::routes()).merge(monitor::routes());
+    let routes = routes.merge(alarms::routes()).merge(monitor::routes()).merge(rescue::routes());
     // .
 
     routes
@@ -75,7 +75,6 @@ pub fn old_routes(routes: &mut Routes, training: bool) {
     // .
 
     // rescue and monitoring
-    rescue::routes(routes);
     // .
 
     if training {

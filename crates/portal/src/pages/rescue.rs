@@ -1,86 +1,100 @@
 //! The rescue desk: its incidents, an alert by telephone, ships' messages, and look-up.
 
+mod casualty;
 mod incident;
 mod look_up;
 
+use askama::Template;
+use egc::Priority;
 use rescue::priority::{self, PriorityMessage, ShipMessage};
 use rescue::{Incident, Phase, alerts};
+use serde::Deserialize;
+use uuid::Uuid;
+use validator::Validate;
 
-use crate::prelude::*;
+use crate::web::right::{Rescue, RescueRead};
+use crate::web::{Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, field, filters};
+use casualty::CasualtyForm;
 
-const REPORTED: [&str; 9] = [
-    "name",
-    "mmsi",
-    "imo",
-    "call_sign",
-    "mobile",
-    "nature",
-    "persons",
-    "position",
-    "position_at",
-];
+const CLOSED_SHOWN: i64 = 30;
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/rescue", Right::RescueRead, show);
-    routes
-        .post("/rescue/alerts", Right::Rescue, enter)
-        .from(show);
-    routes
-        .post("/rescue/messages", Right::Rescue, send)
-        .from(show);
-    routes.post("/rescue/messages/{id}/read", Right::Rescue, mark_read);
-    incident::routes(routes);
-    look_up::routes(routes);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/rescue", show)
+        .post_form("/rescue/alerts", enter, show)
+        .post_form("/rescue/messages", send, show)
+        .post("/rescue/messages/{id}/read", mark_read)
+        .merge(incident::routes())
+        .merge(look_up::routes())
 }
 
-fn report(visit: &Visit) -> serde_json::Value {
-    REPORTED
-        .iter()
-        .map(|name| (*name, visit.get(name)))
-        .collect()
+#[derive(Template)]
+#[template(path = "rescue/desk.html")]
+struct DeskPage<'a> {
+    frame: &'a Frame,
+    incidents: Vec<Incident>,
+    exchanges: Vec<PriorityMessage>,
+    phases: Choices,
+    priorities: Choices,
+    /// A form that is posted twice with it acts once.
+    once: String,
 }
 
-async fn show(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    page!(visit, "Rescue", "rescue/desk.html", incidents: Vec<Incident> = Incident::list(store, actor, 30).await?,
-        exchanges: Vec<PriorityMessage> = priority::of_centre(store, actor).await?, once: String = store::new_secret())
+async fn show(user: User<RescueRead>, frame: Frame) -> Reply {
+    frame.show(&DeskPage {
+        frame: &frame,
+        incidents: Incident::list(&user.store, &user.actor, CLOSED_SHOWN).await?,
+        exchanges: priority::of_centre(&user.store, &user.actor).await?,
+        phases: Phase::labelled(),
+        priorities: Priority::labelled(),
+        once: store::new_secret(),
+    })
 }
 
-async fn enter(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let phase = visit.optional("phase")?.unwrap_or(Phase::Distress);
-    let receipt = alerts::enter(
-        store,
-        actor,
-        &report(&visit),
-        phase,
-        &format!("{} {}", visit.get("once"), report(&visit)),
-    )
-    .await?;
-    visit.done(format!("/rescue/incidents/{}", receipt.incident), "")
+#[derive(Deserialize, Validate)]
+struct AlertForm {
+    #[serde(deserialize_with = "field::optional")]
+    phase: Option<Phase>,
+    once: String,
 }
 
-async fn send(visit: Visit) -> Reply {
-    let ((store, actor), mut message) = (visit.signed_in()?, ShipMessage::default());
-    (message.text, message.priority) = (visit.get("text").into(), visit.optional("priority")?);
-    priority::send_to_ship(
-        store,
-        actor,
-        visit.get("ship"),
-        &message,
-        Some(visit.get("once")),
-    )
-    .await?;
-    visit.done("/rescue", "The message waits for the ship’s terminal.")
+async fn enter(
+    user: User<Rescue>,
+    ValidForm(form): ValidForm<AlertForm>,
+    ValidForm(casualty): ValidForm<CasualtyForm>,
+) -> Reply<Done> {
+    let phase = form.phase.unwrap_or(Phase::Distress);
+    let report = casualty.report();
+    let key = format!("{} {report}", form.once);
+    let receipt = alerts::enter(&user.store, &user.actor, &report, phase, &key).await?;
+    Ok(Done::quietly(incident::page_of(receipt.incident)))
 }
 
-async fn mark_read(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let message = priority::mark_read(store, actor, visit.id()?).await?;
-    visit.done(
-        message.incident.map_or("/rescue".into(), |incident| {
-            format!("/rescue/incidents/{incident}")
-        }),
-        "",
-    )
+#[derive(Deserialize, Validate)]
+struct MessageForm {
+    ship: String,
+    #[serde(deserialize_with = "field::optional")]
+    priority: Option<Priority>,
+    text: String,
+    once: String,
+}
+
+async fn send(user: User<Rescue>, ValidForm(form): ValidForm<MessageForm>) -> Reply<Done> {
+    let mut message = ShipMessage::default();
+    message.text = form.text;
+    message.priority = form.priority;
+    let once = Some(form.once.as_str());
+    priority::send_to_ship(&user.store, &user.actor, &form.ship, &message, once).await?;
+    Ok(Done::to(
+        "/rescue",
+        "The message waits for the ship’s terminal.",
+    ))
+}
+
+async fn mark_read(user: User<Rescue>, Path(id): Path<Uuid>) -> Reply<Done> {
+    let message = priority::mark_read(&user.store, &user.actor, id).await?;
+    Ok(match message.incident {
+        Some(incident) => Done::quietly(incident::page_of(incident)),
+        None => Done::quietly("/rescue"),
+    })
 }

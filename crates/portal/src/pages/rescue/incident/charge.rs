@@ -1,0 +1,83 @@
+//! Being in charge of an incident: taking it, sharing it, handing it over and closing it.
+
+use rescue::{Incident, alerts, sharing, traffic};
+use serde::Deserialize;
+use uuid::Uuid;
+use validator::Validate;
+
+use super::page_of;
+use crate::web::right::Rescue;
+use crate::web::{Done, Path, Reply, User, ValidForm, field};
+
+pub async fn acknowledge(user: User<Rescue>, Path(id): Path<Uuid>) -> Reply<Done> {
+    let incident = Incident::get(&user.store, &user.actor, id).await?;
+    alerts::acknowledge(&user.store, &user.actor, incident.id).await?;
+    Ok(Done::quietly(page_of(incident.id)))
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+enum Sharing {
+    #[serde(alias = "")]
+    Share,
+    HandOver,
+}
+
+#[derive(Deserialize, Validate)]
+pub struct ShareForm {
+    #[serde(deserialize_with = "field::parsed")]
+    centre: Uuid,
+    #[serde(rename = "do")]
+    action: Sharing,
+}
+
+pub async fn share(
+    user: User<Rescue>,
+    Path(id): Path<Uuid>,
+    form: Reply<ValidForm<ShareForm>>,
+) -> Reply<Done> {
+    let incident = Incident::get(&user.store, &user.actor, id).await?;
+    let ValidForm(form) = form?;
+    let hands_over = form.action == Sharing::HandOver;
+    sharing::share(
+        &user.store,
+        &user.actor,
+        incident.id,
+        form.centre,
+        hands_over,
+    )
+    .await?;
+    Ok(Done::to(
+        page_of(incident.id),
+        "They have it on their desk.",
+    ))
+}
+
+pub async fn accept(user: User<Rescue>, Path(id): Path<Uuid>) -> Reply<Done> {
+    let incident = Incident::get(&user.store, &user.actor, id).await?;
+    sharing::answer_handover(&user.store, &user.actor, incident.id, true).await?;
+    Ok(Done::quietly(page_of(incident.id)))
+}
+
+pub async fn decline(user: User<Rescue>, Path(id): Path<Uuid>) -> Reply<Done> {
+    let incident = Incident::get(&user.store, &user.actor, id).await?;
+    sharing::answer_handover(&user.store, &user.actor, incident.id, false).await?;
+    Ok(Done::quietly(page_of(incident.id)))
+}
+
+#[derive(Deserialize, Validate)]
+pub struct CloseForm {
+    #[serde(rename = "text")]
+    outcome: String,
+}
+
+pub async fn close(
+    user: User<Rescue>,
+    Path(id): Path<Uuid>,
+    ValidForm(form): ValidForm<CloseForm>,
+) -> Reply<Done> {
+    let incident = Incident::get(&user.store, &user.actor, id).await?;
+    traffic::close(&user.store, &user.actor, incident.id, &form.outcome).await?;
+    let notice = "The incident is closed, and its distress traffic is ended.";
+    Ok(Done::to(page_of(incident.id), notice))
+}
