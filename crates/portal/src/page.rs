@@ -263,3 +263,7 @@ pub fn download(name: &str, media: &str, content: Vec<u8>) -> Reply {
     )
         .into_response())
 }
+
+pub fn exercise(visit: &Visit) -> Result<&training::Exercise> {
+    visit.portal.exercise()
+}

@@ -47,13 +47,19 @@ pub fn routes(is_training: bool) -> crate::web::Routes {
     // .
 
     // rescue and monitoring
-    let routes = routes.merge(alarms::routes()).merge(monitor::routes()).merge(rescue::routes());
+    let mut routes = routes
+        .merge(alarms::routes())
+        .merge(monitor::routes())
+        .merge(rescue::routes());
+    if is_training {
+        routes = routes.merge(training::routes());
+    }
     // .
 
     routes
 }
 
-pub fn old_routes(routes: &mut Routes, training: bool) {
+pub fn old_routes(routes: &mut Routes, _training: bool) {
     // accounts and administration
     // .
 
@@ -76,10 +82,6 @@ pub fn old_routes(routes: &mut Routes, training: bool) {
 
     // rescue and monitoring
     // .
-
-    if training {
-        training::routes(routes);
-    }
 }
 
 async fn home(visit: Visit) -> Reply {

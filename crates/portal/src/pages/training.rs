@@ -1,135 +1,186 @@
 //! The simulated ships' printers, the exercise clock, and the stations' faults.
 
-use simulator::{Fault, Mishap, STATIONS, Ship, Step, Transmission};
-use store::Signal;
-use training::Exercise;
+mod trouble;
 
-use crate::prelude::*;
+use std::sync::Arc;
 
-const TROUBLES: [(&str, &str, Mishap, Step); 9] = [
-    (
-        "silent",
-        "Accepts, and sends nothing",
-        Mishap::Drop,
-        Step::Air,
-    ),
-    ("late", "Sends 40 minutes late", Mishap::Stall, Step::Air),
-    ("garble", "Garbles the text", Mishap::Babble, Step::Air),
-    (
-        "deaf",
-        "Ignores cancellations",
-        Mishap::Ignore,
-        Step::Cancel,
-    ),
-    ("down", "Out of service", Mishap::Drop, Step::Connect),
-    ("refuse", "Refuses each message", Mishap::Refuse, Step::Text),
-    ("stall", "Stalls after the text", Mishap::Stall, Step::Text),
-    (
-        "drop",
-        "Drops the line before it answers",
-        Mishap::Drop,
-        Step::Answer,
-    ),
-    (
-        "stubborn",
-        "Refuses to cancel",
-        Mishap::Refuse,
-        Step::Cancel,
-    ),
-];
+use askama::Template;
+use axum::extract::State;
+use chart::Position;
+use gateway::Network;
+use serde::Deserialize;
+use simulator::{Fault, Mishap, RECEIVERS, STATIONS, Ship, Step, Transmission};
+use store::{Error, Signal};
+use time::Duration;
+use uuid::Uuid;
+use validator::Validate;
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/training", Right::Enter, show);
-    routes.get("/training/ships/{mmsi}", Right::Enter, terminal);
-    routes
-        .post("/training/clock", Right::Enter, advance)
-        .from(show);
-    routes.post("/training/faults", Right::Enter, set_faults);
+pub use crate::page::exercise;
+use crate::state::Portal;
+use crate::web::right::Enter;
+use crate::web::{
+    Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, Viewer, field, filters,
+};
+use trouble::Trouble;
+
+const TRANSMISSIONS_SHOWN: usize = 25;
+const PRINTS_SHOWN: usize = 20;
+const HEARS_NOTHING: Fault = Fault {
+    mishap: Mishap::Drop,
+    step: Step::Air,
+    times: None,
+};
+
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/training", show)
+        .get("/training/ships/{mmsi}", terminal)
+        .post_form("/training/clock", advance, show)
+        .post("/training/faults", set_faults)
 }
 
-pub fn exercise(visit: &Visit) -> Result<&Exercise> {
-    visit
-        .portal
-        .exercise
-        .as_ref()
-        .ok_or(Error::NotFound("page"))
+#[derive(Template)]
+#[template(path = "training/show.html")]
+struct ShipsPage<'a> {
+    frame: &'a Frame,
+    stations: Vec<StationRow>,
+    troubles: Choices,
+    receivers_off: bool,
+    ships: Vec<Ship>,
+    air: Vec<Transmission>,
 }
 
-async fn show(visit: Visit) -> Reply {
-    let simulator = &exercise(&visit)?.simulator;
-    let trouble = |name| {
-        TROUBLES.iter().find(|(.., mishap, step)| {
-            simulator
-                .fault(name)
-                .is_some_and(|fault| (fault.mishap, fault.step) == (*mishap, *step))
-        })
-    };
-    let stations = STATIONS
-        .iter()
-        .map(|station| {
-            (
-                station.name,
-                station.label,
-                trouble(station.name).map_or("", |found| found.0),
-            )
-        })
-        .collect();
-    page!(visit, "Ships", "training.html",
-        receivers_off: bool = simulator.fault(simulator::RECEIVERS).is_some(), ships: Vec<Ship> = simulator.ships(),
-        air: Vec<Transmission> = simulator.latest_transmissions(25),
-        stations: Vec<(&'a str, &'a str, &'a str)> = stations,
-        troubles: Choices = TROUBLES.iter().map(|(name, label, ..)| ((*name).into(), (*label).into())).collect())
+struct StationRow {
+    name: &'static str,
+    label: &'static str,
+    /// Empty while it works.
+    trouble: &'static str,
 }
 
-async fn terminal(visit: Visit) -> Reply {
-    let exercise = exercise(&visit)?;
+/// The simulator knows a network only by its name.
+trait OnNetwork {
+    fn network_name(&self) -> &str;
+
+    fn network_label(&self) -> &str {
+        let name = self.network_name();
+        name.parse()
+            .map_or(name, |network: Network| network.label())
+    }
+}
+
+impl OnNetwork for Ship {
+    fn network_name(&self) -> &str {
+        self.network
+    }
+}
+
+impl OnNetwork for Transmission {
+    fn network_name(&self) -> &str {
+        &self.network
+    }
+}
+
+fn with_latest_prints(mut ship: Ship) -> Ship {
+    ship.printed.truncate(PRINTS_SHOWN);
+    ship
+}
+
+async fn show(_: User<Enter>, frame: Frame, State(portal): State<Arc<Portal>>) -> Reply {
+    let simulator = &portal.exercise()?.simulator;
+    let stations = STATIONS.iter().map(|station| {
+        let trouble = simulator.fault(station.name).and_then(Trouble::of);
+        StationRow {
+            name: station.name,
+            label: station.label,
+            trouble: trouble.map_or("", |trouble| trouble.name),
+        }
+    });
+    frame.show(&ShipsPage {
+        frame: &frame,
+        stations: stations.collect(),
+        troubles: Trouble::choices(),
+        receivers_off: simulator.fault(RECEIVERS).is_some(),
+        ships: simulator
+            .ships()
+            .into_iter()
+            .map(with_latest_prints)
+            .collect(),
+        air: simulator.latest_transmissions(TRANSMISSIONS_SHOWN),
+    })
+}
+
+#[derive(Template)]
+#[template(path = "training/terminal.html")]
+struct TerminalPage<'a> {
+    frame: &'a Frame,
+    position: Position,
+    ship: Ship,
+    key: &'a str,
+}
+
+async fn terminal(
+    _: User<Enter>,
+    Path(mmsi): Path<String>,
+    frame: Frame,
+    State(portal): State<Arc<Portal>>,
+) -> Reply {
+    let exercise = portal.exercise()?;
     let ship = exercise
         .simulator
         .ships()
         .into_iter()
-        .find(|ship| ship.mmsi.to_string() == visit.param("mmsi"))
+        .find(|ship| ship.mmsi.to_string() == mmsi)
         .ok_or(Error::NotFound("ship"))?;
-    page!(visit, ship.name, "terminal.html", ship: Ship = ship, key: &'a str = &exercise.network_key)
+    frame.show(&TerminalPage {
+        frame: &frame,
+        position: Position::new(ship.lat, ship.lon),
+        ship: with_latest_prints(ship),
+        key: &exercise.network_key,
+    })
 }
 
-fn network_label(name: &str) -> &str {
-    name.parse()
-        .map_or(name, |network: gateway::Network| network.label())
+#[derive(Deserialize, Validate)]
+struct ClockForm {
+    #[serde(deserialize_with = "field::optional_whole")]
+    minutes: Option<u32>,
 }
 
-async fn advance(visit: Visit) -> Reply {
-    let minutes: u32 = visit.whole("minutes")?.unwrap_or(0);
-    let now = exercise(&visit)?
-        .advance(time::Duration::minutes(minutes.into()))
-        .await?;
-    visit.store.signal(Signal::Watch(Uuid::nil()));
-    visit.done(
-        "/training",
-        format!("The exercise clock stands at {} UTC.", now.shown()),
-    )
+async fn advance(
+    user: User<Enter>,
+    ValidForm(form): ValidForm<ClockForm>,
+    State(portal): State<Arc<Portal>>,
+) -> Reply<Done> {
+    let step = Duration::minutes(form.minutes.unwrap_or(0).into());
+    let now = portal.exercise()?.advance(step).await?;
+    user.store.signal(Signal::Watch(Uuid::nil()));
+    let notice = format!(
+        "The exercise clock stands at {} UTC.",
+        sheet::show_time(now)
+    );
+    Ok(Done::to("/training", notice))
 }
 
-async fn set_faults(visit: Visit) -> Reply {
+/// Beside this, it has a field under each station's name.
+#[derive(Deserialize, Validate)]
+struct FaultsForm {
+    #[serde(deserialize_with = "field::ticked")]
+    receivers_off: bool,
+}
+
+async fn set_faults(
+    _: User<Enter>,
+    ValidForm(form): ValidForm<FaultsForm>,
+    viewer: Viewer,
+    State(portal): State<Arc<Portal>>,
+) -> Reply<Done> {
+    let simulator = &portal.exercise()?.simulator;
     for station in STATIONS {
-        let trouble = TROUBLES
-            .iter()
-            .find(|(name, ..)| *name == visit.get(station.name));
-        exercise(&visit)?.simulator.set_fault(
-            station.name,
-            trouble.map(|&(.., mishap, step)| Fault {
-                mishap,
-                step,
-                times: None,
-            }),
-        );
+        let trouble = Trouble::named(viewer.typed.get(station.name));
+        simulator.set_fault(station.name, trouble.map(Trouble::fault));
     }
-    let off = visit.ticked("receivers_off").then_some(Fault {
-        mishap: Mishap::Drop,
-        step: Step::Air,
-        times: None,
-    });
-    exercise(&visit)?
-        .simulator
-        .set_fault(simulator::RECEIVERS, off);
-    visit.done("/training", "The stations will behave as you chose.")
+    simulator.set_fault(RECEIVERS, form.receivers_off.then_some(HEARS_NOTHING));
+    Ok(Done::to(
+        "/training",
+        "The stations will behave as you chose.",
+    ))
 }
