@@ -1,4 +1,5 @@
-//! A live portal on its own durable Postgres, a station that notes when each text's last byte came, and the load.
+//! A live portal on its own durable Postgres, a station that notes when each text's last byte came,
+//! and the load.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
@@ -52,11 +53,9 @@ fn station(arrivals: mpsc::UnboundedSender<(Instant, String)>) -> String {
     let address = format!("tcp://{}", listener.local_addr().unwrap());
     let talk = move |mut line: std::net::TcpStream, first: u64| {
         line.set_nodelay(true)?;
-        let (mut lines, mut last, mut reference) = (
-            BufReader::new(line.try_clone()?).lines(),
-            String::new(),
-            first,
-        );
+        let mut lines = BufReader::new(line.try_clone()?).lines();
+        let mut last = String::new();
+        let mut reference = first;
         for prompt in ["USER: ", "PASSWORD: "] {
             line.write_all(prompt.as_bytes()).map(|()| lines.next())?;
         }
@@ -94,7 +93,8 @@ fn station(arrivals: mpsc::UnboundedSender<(Instant, String)>) -> String {
 
 impl Rig {
     pub async fn new() -> Self {
-        let (portal, (sender, arrivals)) = (Portal::start(&[]), mpsc::unbounded_channel());
+        let portal = Portal::start(&[]);
+        let (sender, arrivals) = mpsc::unbounded_channel();
         let (admin, office) = portal
             .open_office(&[("Station", gateway::SHIPPED[0].1.into(), station(sender))])
             .await;
@@ -118,10 +118,8 @@ impl Rig {
 
     /// Commits a second, each of three inserts.
     pub fn floor(&self, clients: u32) -> f64 {
-        let (script, url) = (
-            self.portal.home.path().join("floor.sql"),
-            self.portal.database_url(),
-        );
+        let script = self.portal.home.path().join("floor.sql");
+        let url = self.portal.database_url();
         std::fs::write(
             &script,
             format!(
@@ -186,7 +184,8 @@ impl Rig {
 
     /// Milliseconds from the call until the station has the last byte.
     pub async fn to_station(&self, user: &User, order: Value) -> f64 {
-        let (words, started) = (text(&order["text"]).to_uppercase(), Instant::now());
+        let words = text(&order["text"]).to_uppercase();
+        let started = Instant::now();
         user.issue(order).await;
         loop {
             let (at, last) = self.arrivals.lock().await.recv().await.unwrap();
@@ -207,8 +206,8 @@ impl Rig {
         }
     }
 
-    /// Stores copies of the latest message with a broadcast each, issued at the time that `at` gives for copy `n`:
-    /// either long over, or due now.
+    /// Stores copies of the latest message with a broadcast each, issued at the time that `at`
+    /// gives for copy `n`: either long over, or due now.
     pub async fn copy_latest(&self, count: i64, at: &str, over: bool) {
         self.portal.sql(&format!(
             "create temp table copies as

@@ -80,14 +80,16 @@ async fn issue(rig: &Rig, floor: f64) {
         ("16 providers", offices.clone()),
         ("one provider and series", vec![offices[0].clone(); 16]),
     ] {
-        let (rate, started) = (rig.issue_for(&tokens, 8), Instant::now());
+        let rate = rig.issue_for(&tokens, 8);
+        let started = Instant::now();
         let waiting = rig
             .portal
             .sql("select count(*) from broadcasts where due_at is not null")
             .await;
         rig.drained().await;
         println!(
-            "issued, 16 clients, {who}: {rate:.0}/s, {:.2} of the floor; {waiting} still queued, sent in {:.1} s more",
+            "issued, 16 clients, {who}: {rate:.0}/s, {:.2} of the floor; {waiting} still \
+             queued, sent in {:.1} s more",
             rate / floor,
             started.elapsed().as_secs_f64()
         );
@@ -116,10 +118,8 @@ async fn latency(rig: &Rig, commit_ms: f64) {
     rig.office.issue(later).await;
     rig.copy_latest(14_000, "now() - interval '1 minute'", false)
         .await;
-    let (mut times, queued) = (
-        Vec::new(),
-        "select count(*) from broadcasts where due_at <= now()",
-    );
+    let mut times = Vec::new();
+    let queued = "select count(*) from broadcasts where due_at <= now()";
     for n in 0..200 {
         times.push(
             rig.to_station(
@@ -143,14 +143,13 @@ async fn latency(rig: &Rig, commit_ms: f64) {
 async fn preview(rig: &Rig) {
     let area = |n: usize| {
         format!(
-            "{}. FIRING IN AREA BOUND BY\n30-{n:02}.00N 060-10.00W, 31-{n:02}.00N 060-10.00W,\n31-{n:02}.00N 061-10.00W, 30-{n:02}.00N 061-10.00W.\n",
+            "{}. FIRING IN AREA BOUND BY\n30-{n:02}.00N 060-10.00W, 31-{n:02}.00N 060-10.00W,\n\
+             31-{n:02}.00N 061-10.00W, 30-{n:02}.00N 061-10.00W.\n",
             n + 1
         )
     };
-    let (text, token) = (
-        (0..36).map(area).collect::<String>(),
-        rig.office.form_token().await,
-    );
+    let text = (0..36).map(area).collect::<String>();
+    let token = rig.office.form_token().await;
     let form = [
         ("_token", token.as_str()),
         ("kind", "navigational-warning"),
@@ -198,7 +197,8 @@ async fn public(rig: &Rig) {
         ("the public list", list.as_str(), ""),
         ("sign-in", "/api/v1/token", guess),
     ] {
-        let (flood, mut times) = (rig.wrk(path, 5, script), Vec::new());
+        let flood = rig.wrk(path, 5, script);
+        let mut times = Vec::new();
         for n in 0..150 {
             tokio::time::sleep(Duration::from_millis(15)).await;
             times.push(
@@ -219,8 +219,15 @@ async fn public(rig: &Rig) {
 
 async fn rescue(rig: &Rig) {
     // A third lie in one crowded sea.
-    let place = "case when n % 3 = 0 then point(random() * 20, 45 + random() * 15) else point(random() * 360 - 180, asind(random() * 2 - 1)) end";
-    rig.portal.sql(&format!("insert into fixes select n, {place}, random() * 22, 0, now(), '' from generate_series(1, 300000) n; insert into vessels (ship, name, registered) select ship, 'SHIP ' || ship, true from fixes; analyze")).await;
+    let place = "case when n % 3 = 0 then point(random() * 20, 45 + random() * 15) else point(random() \
+         * 360 - 180, asind(random() * 2 - 1)) end";
+    rig.portal
+        .sql(&format!(
+            "insert into fixes select n, {place}, random() * 22, 0, now(), '' from \
+         generate_series(1, 300000) n; insert into vessels (ship, name, registered) select \
+         ship, 'SHIP ' || ship, true from fixes; analyze"
+        ))
+        .await;
     let scene = |n: usize| {
         if n.is_multiple_of(3) {
             format!("{},{}", 46 + n % 13, 1 + n % 18)

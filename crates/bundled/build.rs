@@ -20,7 +20,8 @@ fn main() {
             .status();
         assert!(
             ran.is_ok_and(|status| status.success()),
-            "{program} failed. The build needs Node.js and npm (apt install npm), to fetch Leaflet and the coastline."
+            "{program} failed. The build needs Node.js and npm (apt install npm), to fetch \
+             Leaflet and the coastline."
         );
     }
 }

@@ -77,10 +77,8 @@ async fn run(
         .env("LC_ALL", "C")
         .stderr(Stdio::piped())
         .spawn()?;
-    let (mut lines, mut errors) = (
-        BufReader::new(child.stderr.take().context("its output")?).lines(),
-        String::new(),
-    );
+    let mut lines = BufReader::new(child.stderr.take().context("its output")?).lines();
+    let mut errors = String::new();
     while let Some(line) = lines.next_line().await? {
         match line
             .split_once("table \"public.")
@@ -102,7 +100,8 @@ pub async fn backup(path: &Path, settings: Settings) -> Result<bool> {
         "{} exists. Name a new file.",
         path.display()
     );
-    let (settings, unfinished) = (settings.complete()?, path.with_added_extension("part"));
+    let settings = settings.complete()?;
+    let unfinished = path.with_added_extension("part");
     let file = std::fs::OpenOptions::new()
         .write(true)
         .create(true)
@@ -138,10 +137,9 @@ pub async fn backup(path: &Path, settings: Settings) -> Result<bool> {
 
 /// Only into an empty database.
 pub async fn restore(path: &Path, settings: Settings) -> Result<bool> {
-    let (file, settings) = (
-        std::fs::File::open(path).with_context(|| format!("{} cannot be read", path.display()))?,
-        settings.complete()?,
-    );
+    let file =
+        std::fs::File::open(path).with_context(|| format!("{} cannot be read", path.display()))?;
+    let settings = settings.complete()?;
     let database = Database::start(&settings).await?;
     let outcome = async {
         let mut connection = PgConnection::connect_with(&database.options).await?;
@@ -183,7 +181,8 @@ pub async fn restore(path: &Path, settings: Settings) -> Result<bool> {
     database.leave().await?;
     outcome?;
     println!(
-        "Restored. Put secret.key into the data directory. Nothing from the backup is sent until each provider's operator has seen it."
+        "Restored. Put secret.key into the data directory. Nothing from the backup is sent \
+         until each provider's operator has seen it."
     );
     Ok(true)
 }

@@ -9,7 +9,8 @@ use crate::settings::Usage;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Give a service key or a token in ALLSHIPS_TOKEN, or --username with the password in ALLSHIPS_PASSWORD."
+    after_help = "Give a service key or a token in ALLSHIPS_TOKEN, or --username with the password in \
+         ALLSHIPS_PASSWORD."
 )]
 pub struct Remote {
     /// The portal's address
@@ -32,8 +33,18 @@ pub struct Refusal(String);
 
 impl Client {
     pub fn new(remote: Remote) -> Result<Self> {
-        let secret = std::env::var(if remote.username.is_some() { "ALLSHIPS_PASSWORD" } else { "ALLSHIPS_TOKEN" })
-            .map_err(|_| Usage("Put a service key in ALLSHIPS_TOKEN, or give --username and put the password in ALLSHIPS_PASSWORD.".into()))?;
+        let secret = std::env::var(if remote.username.is_some() {
+            "ALLSHIPS_PASSWORD"
+        } else {
+            "ALLSHIPS_TOKEN"
+        })
+        .map_err(|_| {
+            Usage(
+                "Put a service key in ALLSHIPS_TOKEN, or give --username and put the password \
+                 in ALLSHIPS_PASSWORD."
+                    .into(),
+            )
+        })?;
         Ok(Self {
             http: reqwest::Client::builder()
                 .timeout(Duration::from_secs(60))

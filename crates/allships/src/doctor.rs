@@ -45,7 +45,8 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
             fault.map_or(Ok("it lets us in".into()), |fault| Err(fault.into())),
         );
     }
-    let (today, revision) = (store.clock.now().date(), store.revision().await?);
+    let today = store.clock.now().date();
+    let revision = store.revision().await?;
     for provider in providers::all(store).await?.iter().filter(|provider| {
         provider.is_enrolled() && provider.standing == accounts::Standing::Active
     }) {
@@ -80,7 +81,8 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
 }
 
 async fn database(store: &Store) -> Result<String> {
-    let durable = "select current_setting('server_version'), current_setting('fsync') = 'on' and current_setting('synchronous_commit') <> 'off'";
+    let durable = "select current_setting('server_version'), current_setting('fsync') = 'on' and \
+         current_setting('synchronous_commit') <> 'off'";
     let (version, is_durable): (String, bool) =
         sqlx::query_as(durable).fetch_one(&store.pool).await?;
     ensure!(

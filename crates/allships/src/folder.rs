@@ -17,7 +17,8 @@ pub async fn watch(
     deliver: impl AsyncFn(Vec<u8>) -> Result<String>,
 ) -> Result<bool> {
     let mut stop = std::pin::pin!(crate::asked_to_stop()?);
-    let (mut before, mut pause) = (HashMap::new(), PAUSE);
+    let mut before = HashMap::new();
+    let mut pause = PAUSE;
     println!("Watching {}", folder.display());
     loop {
         let entries = std::fs::read_dir(folder)
@@ -57,14 +58,12 @@ pub async fn watch(
                 }
             }
         }
-        (before, pause) = (
-            now,
-            if failed {
-                (pause * 2).min(LONGEST_PAUSE)
-            } else {
-                PAUSE
-            },
-        );
+        before = now;
+        pause = if failed {
+            (pause * 2).min(LONGEST_PAUSE)
+        } else {
+            PAUSE
+        };
         if tokio::time::timeout(pause, &mut stop).await.is_ok() {
             return Ok(true);
         }

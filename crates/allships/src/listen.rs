@@ -12,7 +12,8 @@ use tokio::sync::mpsc;
 
 use crate::client::{Client, Refusal, Remote};
 
-/// A batch ends at a pause, so that a message is not cut in two; a feed that never pauses is cut by age or size.
+/// A batch ends at a pause, so that a message is not cut in two; a feed that never pauses is cut by
+/// age or size.
 const PAUSE: Duration = Duration::from_millis(700);
 const OLDEST_BATCH: Duration = Duration::from_secs(20);
 const LARGEST_BATCH: usize = 400_000;
@@ -74,8 +75,9 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
             arguments.spool.display()
         )
     })?;
-    let (stop, (sender, mut lines), mut batch) =
-        (crate::asked_to_stop()?, mpsc::channel(1000), Vec::new());
+    let stop = crate::asked_to_stop()?;
+    let (sender, mut lines) = mpsc::channel(1000);
+    let mut batch = Vec::new();
     let connected = AtomicBool::new(false);
     println!("Listening to {}", arguments.source);
     tokio::select! {
@@ -149,8 +151,8 @@ fn spool(batch: &mut Vec<u8>, folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The oldest first. Past the spool's limit, the oldest are let go. While a receiver is connected and nothing waits, an
-/// empty log each minute says that it is listening.
+/// The oldest first. Past the spool's limit, the oldest are let go. While a receiver is connected
+/// and nothing waits, an empty log each minute says that it is listening.
 async fn forward(
     folder: &Path,
     deliver: impl AsyncFn(Vec<u8>) -> Result<String>,

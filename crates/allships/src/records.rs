@@ -54,7 +54,8 @@ pub async fn reset_account(username: &str, settings: Settings) -> Result<bool> {
 }
 
 pub async fn import_vessels(file: &std::path::Path, settings: Settings) -> Result<bool> {
-    let (file, settings) = (crate::input::bytes(file)?, settings.complete()?);
+    let file = crate::input::bytes(file)?;
+    let settings = settings.complete()?;
     let database = Database::visit(&settings).await?;
     let progress = |done, all| eprint!("\r{done} of {all} vessels");
     let count = async {

@@ -34,7 +34,8 @@ pub async fn run(settings: Settings) -> Result<bool> {
     } else {
         logs.init()
     }
-    let (stop, stopping) = (crate::asked_to_stop()?, CancellationToken::new());
+    let stop = crate::asked_to_stop()?;
+    let stopping = CancellationToken::new();
     let guard = stopping.clone().drop_guard();
     tokio::spawn(async move { (stop.await, drop(guard)) });
     let socket = std::net::TcpListener::bind(settings.listen()).with_context(|| {
@@ -71,7 +72,8 @@ async fn run_node(
     portal.proxies = settings.proxies()?;
     if settings.training {
         let exercise = start_exercise(settings, &store).await?;
-        (portal.wiring, portal.exercise) = (exercise.wiring.clone(), Some(exercise));
+        portal.wiring = exercise.wiring.clone();
+        portal.exercise = Some(exercise);
     } else if let Some(link) = accounts::links::first(&store, &portal.mailer).await? {
         println!(
             "There is no administrator yet. This link makes the first one, and works once:\n{link}"

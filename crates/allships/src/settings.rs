@@ -1,4 +1,5 @@
-//! Settings come from flags, then the environment, then one TOML file with the flags' names as its keys.
+//! Settings come from flags, then the environment, then one TOML file with the flags' names as its
+//! keys.
 
 mod database;
 
@@ -132,7 +133,8 @@ impl Settings {
             && !self.allow_plain_http
         {
             refuse(
-                "Plain HTTP is not offered beyond loopback. Give --tls-cert and --tls-key, name a --proxy, or say --allow-plain-http.",
+                "Plain HTTP is not offered beyond loopback. Give --tls-cert and --tls-key, \
+                 name a --proxy, or say --allow-plain-http.",
             )
         } else {
             Ok(())

@@ -6,7 +6,8 @@ use simulator::{PASSWORD, STATIONS, Simulator, USERNAME};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Where its HTTP controls answer. The stations take the ports after it, or any free ones if it is 0
+    /// Where its HTTP controls answer. The stations take the ports after it, or any free ones if it
+    /// is 0
     #[arg(long, default_value = "127.0.0.1:7000")]
     listen: SocketAddr,
     /// A file in which the stations remember what they hold
@@ -46,7 +47,8 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
         );
     }
     println!(
-        "Each takes the login {USERNAME} with the password {PASSWORD}, and the shipped profile of its name."
+        "Each takes the login {USERNAME} with the password {PASSWORD}, and the shipped profile \
+         of its name."
     );
     println!("What they transmit: http://{}/air", controls.local_addr()?);
     axum::serve(controls, simulator.controls())

@@ -1,4 +1,5 @@
-//! Browser libraries and Natural Earth's coastline. They are fetched at build time, so a running portal fetches nothing.
+//! Browser libraries and Natural Earth's coastline. They are fetched at build time, so a running
+//! portal fetches nothing.
 
 macro_rules! fetched {
     ($path:literal) => {

@@ -22,7 +22,8 @@ impl Footprint {
         zone.miles_from(self.below()) <= REACH_NM
     }
 
-    /// Mean distance from the point below the satellite: the less, the higher it stands over the zone.
+    /// Mean distance from the point below the satellite: the less, the higher it stands over the
+    /// zone.
     pub fn remoteness(self, zone: &Zone) -> f64 {
         let (sum, count) = zone.boundary().fold((0.0, 0.0), |(sum, n), at| {
             (sum + self.below().miles_to(at), n + 1.0)

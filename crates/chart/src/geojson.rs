@@ -73,9 +73,10 @@ fn ring(corners: &Value) -> Result<LineString, String> {
             .as_f64()
             .zip(pair[0].as_f64())
             .filter(|(lat, lon)| lat.abs() <= 90.0 && lon.abs() <= 540.0);
-        corner
-            .map(|(lat, lon)| Position::new(lat, lon))
-            .ok_or("a corner is not a longitude and a latitude in degrees, in that order. Export it as WGS 84.")
+        corner.map(|(lat, lon)| Position::new(lat, lon)).ok_or(
+            "a corner is not a longitude and a latitude in degrees, in that order. Export \
+                 it as WGS 84.",
+        )
     };
     let corners = corners
         .as_array()
@@ -86,7 +87,8 @@ fn ring(corners: &Value) -> Result<LineString, String> {
     if corners.len() < 3 {
         return Err("a polygon has fewer than three corners.".into());
     }
-    // A file that is already cut at the 180th meridian is taken as drawn; otherwise each edge goes the short way.
+    // A file that is already cut at the 180th meridian is taken as drawn; otherwise each edge goes
+    // the short way.
     let is_cut = corners.iter().any(|corner| corner.lon.abs() == 180.0);
     Ok(LineString(if is_cut {
         corners

@@ -1,4 +1,5 @@
-//! The globe as the trade uses it: positions, areas and what a satellite can see. No I/O and no clock.
+//! The globe as the trade uses it: positions, areas and what a satellite can see. No I/O and no
+//! clock.
 
 mod figure;
 mod footprint;

@@ -96,7 +96,8 @@ impl Limits {
         &BUILT_IN
     }
 
-    /// The built-in limits, with each area that a feature names replaced by that feature's polygons.
+    /// The built-in limits, with each area that a feature names replaced by that feature's
+    /// polygons.
     pub fn amended(geojson: &serde_json::Value) -> Result<Self, String> {
         let mut replaced = std::collections::BTreeMap::<Navarea, Zone>::new();
         for (feature, index) in crate::features(geojson).iter().zip(1..) {

@@ -28,7 +28,8 @@ impl Position {
 
     /// Great-circle distance in nautical miles.
     pub fn miles_to(self, other: Self) -> f64 {
-        let (from, to) = (self.lat.to_radians(), other.lat.to_radians());
+        let from = self.lat.to_radians();
+        let to = other.lat.to_radians();
         let across = (other.lon - self.lon).to_radians();
         let haversine = ((to - from) / 2.0).sin().powi(2)
             + from.cos() * to.cos() * (across / 2.0).sin().powi(2);
@@ -37,11 +38,9 @@ impl Position {
 
     /// The true bearing on which the great circle to another position starts, from 0 up to 360.
     pub fn bearing_to(self, other: Self) -> f64 {
-        let (from, to, across) = (
-            self.lat.to_radians(),
-            other.lat.to_radians(),
-            (other.lon - self.lon).to_radians(),
-        );
+        let from = self.lat.to_radians();
+        let to = other.lat.to_radians();
+        let across = (other.lon - self.lon).to_radians();
         (across.sin() * to.cos())
             .atan2(from.cos() * to.sin() - from.sin() * to.cos() * across.cos())
             .to_degrees()
@@ -52,7 +51,8 @@ impl Position {
     pub fn travel(self, bearing: f64, miles: f64) -> Self {
         // At the pole itself every bearing is south; a hair away they fan out again.
         let lat = self.lat.clamp(-89.999_99, 89.999_99).to_radians();
-        let (arc, bearing) = ((miles / NM_PER_DEGREE).to_radians(), bearing.to_radians());
+        let arc = (miles / NM_PER_DEGREE).to_radians();
+        let bearing = bearing.to_radians();
         let end = (lat.sin() * arc.cos() + lat.cos() * arc.sin() * bearing.cos())
             .clamp(-1.0, 1.0)
             .asin();
@@ -72,11 +72,10 @@ impl fmt::Display for Position {
             let hundredths = (angle.abs() * 6000.0).round() as u32;
             (hundredths / 6000, f64::from(hundredths % 6000) / 100.0)
         };
-        let ((lat, lat_minutes), (lon, lon_minutes)) = (split(self.lat), split(self.lon));
-        let (ns, ew) = (
-            if self.lat < 0.0 { 'S' } else { 'N' },
-            if self.lon < 0.0 { 'W' } else { 'E' },
-        );
+        let (lat, lat_minutes) = split(self.lat);
+        let (lon, lon_minutes) = split(self.lon);
+        let ns = if self.lat < 0.0 { 'S' } else { 'N' };
+        let ew = if self.lon < 0.0 { 'W' } else { 'E' };
         write!(
             f,
             "{lat:02}-{lat_minutes:05.2}{ns} {lon:03}-{lon_minutes:05.2}{ew}"

@@ -86,17 +86,16 @@ impl Shape {
 }
 
 fn cut_line(positions: &[Position]) -> Vec<Vec<[f64; 2]>> {
-    let (mut parts, mut part) = (Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    let mut part = Vec::new();
     for (index, to) in positions.iter().enumerate() {
         if let Some(from) = index
             .checked_sub(1)
             .map(|before| positions[before])
             .filter(|from| (to.lon - from.lon).abs() > 180.0)
         {
-            let (edge, across) = (
-                180_f64.copysign(from.lon),
-                wrap_longitude(to.lon - from.lon),
-            );
+            let edge = 180_f64.copysign(from.lon);
+            let across = wrap_longitude(to.lon - from.lon);
             let y = from.lat
                 + (to.lat - from.lat)
                     * if across == 0.0 {
@@ -119,7 +118,8 @@ fn cut_line(positions: &[Position]) -> Vec<Vec<[f64; 2]>> {
     parts
 }
 
-/// South, west, north and east of these positions, the short way round the globe: east may be over 180.
+/// South, west, north and east of these positions, the short way round the globe: east may be over
+/// 180.
 pub fn extent(positions: &[Position]) -> Option<[f64; 4]> {
     let mut lons: Vec<f64> = positions.iter().map(|at| at.lon).collect();
     lons.sort_by(f64::total_cmp);
@@ -143,13 +143,13 @@ pub fn extent(positions: &[Position]) -> Option<[f64; 4]> {
 impl Figure {
     /// The smallest whole-degree rectangle that holds these positions with a margin.
     pub fn rectangle_round(positions: &[Position], margin_nm: f64) -> Option<Self> {
-        let ([south, west, north, east], margin) = (extent(positions)?, margin_nm / 60.0);
-        let (south, north) = (
-            (south - margin).floor().max(-90.0),
-            (north + margin).ceil().min(90.0),
-        );
+        let [south, west, north, east] = extent(positions)?;
+        let margin = margin_nm / 60.0;
+        let south = (south - margin).floor().max(-90.0);
+        let north = (north + margin).ceil().min(90.0);
         let sideways = margin / south.abs().max(north.abs()).min(89.0).to_radians().cos();
-        let (east, west) = ((east + sideways).ceil(), (west - sideways).floor());
+        let east = (east + sideways).ceil();
+        let west = (west - sideways).floor();
         Some(Self::Rectangle {
             south,
             west: wrap_longitude(west),

@@ -140,7 +140,8 @@ pub(crate) fn unwrapped<'a>(positions: impl IntoIterator<Item = &'a Position>) -
 /// For an edge short enough to be taken as straight.
 pub(crate) fn miles_to_edge(position: Position, from: Position, to: Position) -> f64 {
     let squeeze = from.lat.to_radians().cos();
-    let (east, north) = ((to.lon - from.lon) * squeeze, to.lat - from.lat);
+    let east = (to.lon - from.lon) * squeeze;
+    let north = to.lat - from.lat;
     let along = (wrap_longitude(position.lon - from.lon) * squeeze * east
         + (position.lat - from.lat) * north)
         / (east * east + north * north).max(1e-18);

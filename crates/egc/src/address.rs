@@ -66,13 +66,15 @@ pub(crate) fn on_the_globe(shape: Shape, lat: f64, lon: f64) -> Result<(), Probl
 
 impl Coastal {
     pub fn new(navarea: Navarea, area: char, subject: char) -> Result<Self, Problem> {
-        let (area, subject) = (area.to_ascii_uppercase(), subject.to_ascii_uppercase());
+        let area = area.to_ascii_uppercase();
+        let subject = subject.to_ascii_uppercase();
         if let Some(wrong) = [area, subject]
             .into_iter()
             .find(|letter| !letter.is_ascii_uppercase())
         {
             let message = format!(
-                "\"{wrong}\" is not a letter. The coastal area and its subject are each one of A to Z."
+                "\"{wrong}\" is not a letter. The coastal area and its subject are each one of \
+                 A to Z."
             );
             return Err(refuse(Shape::Coastal, "bad-address", message));
         }
@@ -120,7 +122,9 @@ impl Rectangle {
     pub fn new(south: i32, west: i32, height: i32, width: i32) -> Result<Self, Problem> {
         on_the_globe(Shape::Rectangle, south.into(), west.into())?;
         let message = if height <= 0 || width <= 0 {
-            "A rectangle with no height or no width addresses nobody. Extend it north and east of its corner.".into()
+            "A rectangle with no height or no width addresses nobody. Extend it north and east \
+             of its corner."
+                .into()
         } else if height > 90 - south {
             format!(
                 "The rectangle would pass the North Pole. Extend it north by {} degrees at most.",
@@ -128,7 +132,8 @@ impl Rectangle {
             )
         } else if height > 99 {
             format!(
-                "A height of {height} degrees does not fit C3. Use 99 at most, or send two messages."
+                "A height of {height} degrees does not fit C3. Use 99 at most, or send two \
+                 messages."
             )
         } else if width > 360 {
             format!(
@@ -293,10 +298,8 @@ impl Address {
 }
 
 fn corner(lat: i32, lon: i32, between: &str) -> String {
-    let (ns, ew) = (
-        if lat < 0 { 'S' } else { 'N' },
-        if lon < 0 { 'W' } else { 'E' },
-    );
+    let ns = if lat < 0 { 'S' } else { 'N' };
+    let ew = if lon < 0 { 'W' } else { 'E' };
     format!("{:02}{ns}{between}{:03}{ew}", lat.abs(), lon.abs())
 }
 

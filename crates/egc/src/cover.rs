@@ -46,8 +46,8 @@ fn circle(centre: Position, radius_nm: f64) -> Result<Circle, Problem> {
     if grown > 999.0 {
         let most = (999.0 - shift + NOISE).floor();
         let message = format!(
-            "Centred on a whole degree, this circle needs a radius over 999 NM, the most that C3 holds. \
-             Give {most} NM or less, or use a rectangle."
+            "Centred on a whole degree, this circle needs a radius over 999 NM, the most that \
+             C3 holds. Give {most} NM or less, or use a rectangle."
         );
         return Err(refuse(Shape::Circle, "bad-radius", message));
     }
@@ -65,7 +65,8 @@ fn rectangle(south: f64, west: f64, height: f64, width: f64) -> Result<Rectangle
         };
         (start as i32, span as i32)
     };
-    let ((south, height), (whole_west, whole_width)) = (whole(south, height), whole(west, width));
+    let (south, height) = whole(south, height);
+    let (whole_west, whole_width) = whole(west, width);
     // Once round the globe covers every longitude, wherever it starts.
     let whole_width = if width <= 360.0 {
         whole_width.min(360)

@@ -98,7 +98,8 @@ impl Header {
         address: Address,
         repetition: Repetition,
     ) -> Result<Self, Vec<Problem>> {
-        let (row, noun) = (kind.allocation(), kind.noun());
+        let row = kind.allocation();
+        let noun = kind.noun();
         let mut problems = Vec::new();
         if kind == Kind::GeneralCall && regions == Some(Regions::AllServed) {
             let message = "A general call goes to one ocean region at a time. Use C0 0, 1, 2 or 3.";
@@ -158,18 +159,20 @@ impl Header {
 
     /// What the manual allows but frowns upon.
     pub fn advice(&self) -> Vec<Problem> {
-        let (kind, mut advice) = (self.kind, Vec::new());
+        let kind = self.kind;
+        let mut advice = Vec::new();
         let mut advise = |code, field, message: &str, section: String| {
             advice.push(Problem::advice(code, field, message).citing(section));
         };
         match (kind, self.address) {
             (Kind::GeneralCall, _) => {
-                let message = "A general call rings the alarm on every ship in the ocean region. \
-                               If the position is known even roughly, address a circle or a rectangle.";
+                let message = "A general call rings the alarm on every ship in the ocean region. If the \
+                     position is known even roughly, address a circle or a rectangle.";
                 advise("general-call", "C2", message, kind.section(2));
             }
             (Kind::DistressRelay, Address::Circle(circle)) if circle.radius_nm() < 200 => {
-                let message = "A radius under 200 NM may reach no ship that can help. Widen it to 200 NM or more.";
+                let message = "A radius under 200 NM may reach no ship that can help. Widen it to 200 NM \
+                     or more.";
                 advise("small-radius", "C3", message, kind.section(3));
             }
             (Kind::PiracyAttack, Address::Circle(_) | Address::Rectangle(_)) => {
@@ -188,8 +191,8 @@ impl Header {
             _ => {}
         }
         if kind == Kind::NavigationalWarning && self.priority == Priority::Urgency {
-            let message = "Urgency rings the alarm on every bridge, and is exceptional for a navigational warning. \
-                           Use safety unless the danger is immediate.";
+            let message = "Urgency rings the alarm on every bridge, and is exceptional for a \
+                 navigational warning. Use safety unless the danger is immediate.";
             advise("urgent-warning", "C1", message, kind.section(1));
         }
         if !kind.is_usual(self.repetition) {
@@ -211,7 +214,8 @@ impl Header {
         }
     }
 
-    /// With C0 9, for a network that chooses its own satellites. A general call cannot have that, and stays as it is.
+    /// With C0 9, for a network that chooses its own satellites. A general call cannot have that,
+    /// and stays as it is.
     pub fn everywhere(self) -> Self {
         if self.kind == Kind::GeneralCall {
             self
@@ -255,7 +259,8 @@ impl Header {
         self.repetition
     }
 
-    /// In a station's own spelling: `{c0}` to `{c4}` in the template become the codes. C5 is the station's to spell.
+    /// In a station's own spelling: `{c0}` to `{c4}` in the template become the codes. C5 is the
+    /// station's to spell.
     pub fn spell(&self, template: &str) -> String {
         template
             .replace(

@@ -1,6 +1,7 @@
 //! The International SafetyNET Services Manual (2022) as types. No I/O and no clock.
 //!
-//! A [`Header`] or a [`Text`] exists only if it passed its checks, so whoever holds one may send it.
+//! A [`Header`] or a [`Text`] exists only if it passed its checks, so whoever holds one may send
+//! it.
 
 mod address;
 mod codes;

@@ -65,7 +65,8 @@ fn check_spelt(spelt: &Spelt, kind: Option<Kind>) -> Checked {
     }
 }
 
-/// A header alone, or a header, the text and `NNNN`. Lines above the header, such as a WMO heading, are passed over.
+/// A header alone, or a header, the text and `NNNN`. Lines above the header, such as a WMO heading,
+/// are passed over.
 pub fn check_message(typed: &str, kind: Option<Kind>) -> Checked {
     let typed = typed.replace("\r\n", "\n").replace('\r', "\n");
     let lines: Vec<&str> = typed.lines().collect();
@@ -80,7 +81,8 @@ pub fn check_message(typed: &str, kind: Option<Kind>) -> Checked {
     let mut checked = match Spelt::read(lines.get(at).unwrap_or(&"")) {
         Err(problem) => problem.into(),
         Ok(mut spelt) => {
-            // Under a heading, two digits in front are the station's number, as Hong Kong writes it.
+            // Under a heading, two digits in front are the station's number, as Hong Kong writes
+            // it.
             spelt.c0.take_if(|c0| at > first && c0.len() > 1);
             check_spelt(&spelt, kind)
         }
@@ -97,7 +99,8 @@ pub fn check_message(typed: &str, kind: Option<Kind>) -> Checked {
         Some(end) => body = &body[..end],
         None if end.is_some() => {}
         None => {
-            let message = "The message does not end with NNNN. Add it on a line of its own before it goes to a station.";
+            let message = "The message does not end with NNNN. Add it on a line of its own before it \
+                 goes to a station.";
             checked.problems.push(
                 Problem::advice("no-end-of-message", "text", message)
                     .citing("annex 2, paragraph 4"),

@@ -1,4 +1,5 @@
-/// Declares an enum whose variants each have a stable name (for the API and the database) and a label (for people).
+/// Declares an enum whose variants each have a stable name (for the API and the database) and a
+/// label (for people).
 #[macro_export]
 macro_rules! named {
     // The name is a bare token, because utoipa does not see a `literal` in serde's attribute.

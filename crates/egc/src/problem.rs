@@ -27,7 +27,8 @@ pub struct Problem {
     pub fix: Option<Fix>,
 }
 
-/// A stretch of the text as it was given, counted in Unicode characters from 0; `end` is outside it.
+/// A stretch of the text as it was given, counted in Unicode characters from 0; `end` is outside
+/// it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Span {
     pub start: usize,
@@ -43,7 +44,9 @@ pub struct Fix {
 
 impl Problem {
     pub fn error(code: &str, field: &str, message: impl Into<String>) -> Self {
-        let (code, field, message) = (code.into(), field.into(), message.into());
+        let code = code.into();
+        let field = field.into();
+        let message = message.into();
         Self {
             severity: Severity::Error,
             code,

@@ -48,14 +48,16 @@ impl Repetition {
             .parse::<u8>()
             .ok()
             .filter(|_| code.len() == 2 && !code.starts_with('+'));
-        Self::all().find(|repetition| Some(repetition.0) == number).ok_or_else(|| {
-            let code: String = code.chars().take(20).collect();
-            let message = format!(
-                "C4 \"{code}\" is no repetition code. Use 01, 11, 61-64, 66, 67, 70 or 71 to end by itself, \
-                 or a digit 1-5 and a digit 2-9 to repeat until cancelled."
-            );
-            Problem::error("unknown-repetition", "C4", message).citing("annex 2, part E")
-        })
+        Self::all()
+            .find(|repetition| Some(repetition.0) == number)
+            .ok_or_else(|| {
+                let code: String = code.chars().take(20).collect();
+                let message = format!(
+                    "C4 \"{code}\" is no repetition code. Use 01, 11, 61-64, 66, 67, 70 or 71 to \
+                 end by itself, or a digit 1-5 and a digit 2-9 to repeat until cancelled."
+                );
+                Problem::error("unknown-repetition", "C4", message).citing("annex 2, part E")
+            })
     }
 
     /// The usual code that repeats at this interval, with no echo.

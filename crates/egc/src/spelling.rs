@@ -18,7 +18,8 @@ pub struct Spelt {
 }
 
 impl Spelt {
-    /// Colons, commas, semicolons, slashes or spaces may part the codes, after `EGC`, `CODE:` or `CCODE/`.
+    /// Colons, commas, semicolons, slashes or spaces may part the codes, after `EGC`, `CODE:` or
+    /// `CCODE/`.
     pub fn read(typed: &str) -> Result<Self, Problem> {
         let unreadable = |fault: String| {
             let message = format!(
@@ -86,7 +87,8 @@ impl Spelt {
         Ok(Self { c0, codes, regions })
     }
 
-    /// Whether a line is meant as a header, right or wrong, rather than as prose or a list of numbers.
+    /// Whether a line is meant as a header, right or wrong, rather than as prose or a list of
+    /// numbers.
     pub fn resembles(line: &str) -> bool {
         Self::read(line).is_ok_and(
             |Self {

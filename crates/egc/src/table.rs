@@ -1,4 +1,5 @@
-//! The allocation table of annex 2. The form, the API, `allships check` and the help page all read it here.
+//! The allocation table of annex 2. The form, the API, `allships check` and the help page all read
+//! it here.
 
 use crate::Priority::{Distress, Safety, Urgency};
 use crate::{Priority, Repetition, Service, Shape, named};

@@ -28,7 +28,8 @@ impl Text {
         Ok(Self(whole))
     }
 
-    /// Checks a text that was converted before, such as a stored one, which its heading may have taken past the limit.
+    /// Checks a text that was converted before, such as a stored one, which its heading may have
+    /// taken past the limit.
     pub fn reread(stored: &str) -> Result<Self, Vec<Problem>> {
         let converted = Converted::unlimited(stored);
         converted.to_text().ok_or(converted.problems)

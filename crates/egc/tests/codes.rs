@@ -191,7 +191,8 @@ proptest! {
         lat in -90.0..=90.0, lon in -180.0..=180.0, radius_nm in 0.1..950.0,
     ) {
         let address = Address::covering(Figure::Circle { lat, lon, radius_nm }).unwrap();
-        let (centre, figure) = (Position::new(lat, lon), address.figure().unwrap());
+        let centre = Position::new(lat, lon);
+        let figure = address.figure().unwrap();
         prop_assert!((0..72).all(|step| figure.contains(centre.travel(f64::from(step) * 5.0, radius_nm - 0.001))));
         let Figure::Circle { radius_nm: grown, .. } = figure else { unreachable!() };
         for (north, east) in (-1..=1).flat_map(|north| (-2..=2).map(move |east| (north, east))) {
@@ -211,7 +212,8 @@ proptest! {
 
     #[test]
     fn later_times_are_the_tail_of_all_times(index in 0..50_usize, skip in 0..200_000_i64) {
-        let (code, first) = (Repetition::all().nth(index).unwrap(), datetime!(2026-01-01 0:00 UTC));
+        let code = Repetition::all().nth(index).unwrap();
+        let first = datetime!(2026-01-01 0:00 UTC);
         let from = first + Duration::minutes(skip);
         let expected: Vec<_> = code.times(first).filter(|at| *at >= from).take(3).collect();
         prop_assert_eq!(code.times_from(first, from).take(3).collect::<Vec<_>>(), expected);

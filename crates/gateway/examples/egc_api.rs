@@ -1,5 +1,5 @@
-//! Makes every call of the HTTP adapter, for every kind and form of address, against a validating mock of the API:
-//! `cargo run -p gateway --example egc_api -- http://127.0.0.1:4010`.
+//! Makes every call of the HTTP adapter, for every kind and form of address, against a validating
+//! mock of the API: `cargo run -p gateway --example egc_api -- http://127.0.0.1:4010`.
 
 use egc::{Address, Header, Kind, Repetition, Shape};
 use gateway::{Access, Credentials, Profile, SHIPPED, Submission};
@@ -7,7 +7,8 @@ use gateway::{Access, Credentials, Profile, SHIPPED, Submission};
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let address = std::env::args().nth(1).ok_or("give the mock's address")?;
-    let (mut passed, mut tried) = (0, 0);
+    let mut passed = 0;
+    let mut tried = 0;
     for (_, profile) in SHIPPED.iter().filter(|(_, text)| text.contains("[http]")) {
         let access = Access {
             address: address.clone(),

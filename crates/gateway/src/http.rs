@@ -153,7 +153,8 @@ impl Gateway for Service {
         let is_new = self.unused_id.take().is_some_and(|unused| unused == id);
         match self.send(&id, is_new).await {
             Ok(()) => {}
-            // Sending one id twice is harmless. However the second try fails, the first may have gone.
+            // Sending one id twice is harmless. However the second try fails, the first may have
+            // gone.
             Err(first) if first.may_have_acted() => {
                 self.send(&id, is_new).await.map_err(|_| first.of_order())?
             }
@@ -223,7 +224,8 @@ impl Gateway for Service {
             }
             Err(failure) => list_failure = Some(failure),
         }
-        // The list comes in any order, so a page can skip one. Each that it lacks is asked after by itself.
+        // The list comes in any order, so a page can skip one. Each that it lacks is asked after by
+        // itself.
         let mut silences = 0;
         for reference in references {
             if fates.contains_key(reference) || silences == MOST_SILENCES {

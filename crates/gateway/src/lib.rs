@@ -1,4 +1,5 @@
-//! The ways into a network. The scheduler sees only [`Gateway`]; whatever differs between operators is a [`Profile`].
+//! The ways into a network. The scheduler sees only [`Gateway`]; whatever differs between operators
+//! is a [`Profile`].
 
 mod http;
 pub mod les;
@@ -58,7 +59,8 @@ pub struct Submission {
     pub detail: Detail,
     /// What `reserve` gave.
     pub reservation: Option<String>,
-    /// For `find`: references at this gateway that belong to other broadcasts, and so need no looking into.
+    /// For `find`: references at this gateway that belong to other broadcasts, and so need no
+    /// looking into.
     pub known: Vec<String>,
 }
 
@@ -100,7 +102,8 @@ pub struct Receipt {
 /// What a gateway knows of a submission whose answer was lost.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Finding {
-    /// The references of all that it holds which look like the submission. None at all is an answer too.
+    /// The references of all that it holds which look like the submission. None at all is an answer
+    /// too.
     Holds(Vec<String>),
     /// It was never sent, and now never will be.
     Absent,
@@ -121,7 +124,8 @@ pub enum Fate {
     Lost,
 }
 
-/// Why a gateway did not do what was asked. What matters is whether ships may hear the message anyway.
+/// Why a gateway did not do what was asked. What matters is whether ships may hear the message
+/// anyway.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Fault {
     /// Nothing was taken, and trying again is safe.
@@ -135,10 +139,12 @@ pub enum Fault {
     Unknown(String),
 }
 
-/// A connection to one gateway, opened when it is first needed and then reused. Every wait has a time limit.
+/// A connection to one gateway, opened when it is first needed and then reused. Every wait has a
+/// time limit.
 #[async_trait::async_trait]
 pub trait Gateway: Send + Sync {
-    /// Where a gateway can, it names the submission first and sends nothing, so that sending can be tried twice.
+    /// Where a gateway can, it names the submission first and sends nothing, so that sending can be
+    /// tried twice.
     async fn reserve(&mut self, _: &Submission) -> Result<Option<String>, Fault> {
         Ok(None)
     }
@@ -150,13 +156,14 @@ pub trait Gateway: Send + Sync {
         Ok(false)
     }
 
-    /// Those of these references that it no longer repeats. One that cannot be asked only shows that it is up.
+    /// Those of these references that it no longer repeats. One that cannot be asked only shows
+    /// that it is up.
     async fn missing(&mut self, _references: &[String]) -> Result<Vec<String>, Fault> {
         self.test().await.map(|()| vec![])
     }
 
-    /// The fate of each of these references, and `Live` for all else that the gateway lists as live. A reference on
-    /// which there is no evidence is left out.
+    /// The fate of each of these references, and `Live` for all else that the gateway lists as
+    /// live. A reference on which there is no evidence is left out.
     async fn fates(&mut self, references: &[String]) -> Result<BTreeMap<String, Fate>, Fault> {
         let missing = self.missing(references).await?;
         Ok(missing
@@ -170,11 +177,12 @@ pub trait Gateway: Send + Sync {
         Ok(None)
     }
 
-    /// Succeeds only when the gateway says that this reference is off the air. The gateway itself gave the reference,
-    /// so "unknown" says that too, and it can be tried twice.
+    /// Succeeds only when the gateway says that this reference is off the air. The gateway itself
+    /// gave the reference, so "unknown" says that too, and it can be tried twice.
     async fn cancel(&mut self, reference: &str) -> Result<(), Fault>;
 
-    /// For a reference that came from a person or a receiver. It may be wrong, so "unknown" is a refusal.
+    /// For a reference that came from a person or a receiver. It may be wrong, so "unknown" is a
+    /// refusal.
     async fn cancel_hearsay(&mut self, reference: &str) -> Result<(), Fault> {
         self.cancel(reference).await
     }

@@ -11,7 +11,8 @@ use crate::Pattern;
 use crate::profile::patience;
 pub(crate) use transmitter::Transmitter;
 
-pub(crate) const ADDRESS_FORM: &str = "tcp://host:port, tls://host:port, smtp://host:port (also smtps or smtp+tls), or file:///folder";
+pub(crate) const ADDRESS_FORM: &str = "tcp://host:port, tls://host:port, smtp://host:port (also smtps or smtp+tls), or \
+     file:///folder";
 pub const SLOT: Duration = Duration::minutes(10);
 
 named! {
@@ -117,7 +118,8 @@ pub fn slots_from(
     slots: &[u16],
     from: OffsetDateTime,
 ) -> impl Iterator<Item = OffsetDateTime> + use<> {
-    let (slots, yesterday) = (slots.to_vec(), from.truncate_to_day() - Duration::DAY);
+    let slots = slots.to_vec();
+    let yesterday = from.truncate_to_day() - Duration::DAY;
     let nth = move |n: usize| {
         Some(
             yesterday
@@ -131,7 +133,8 @@ pub fn slots_from(
 }
 
 impl Rhythm {
-    /// The least time from one airing to the next: a little short, since a message's place in the slot varies.
+    /// The least time from one airing to the next: a little short, since a message's place in the
+    /// slot varies.
     pub fn pause(self) -> Duration {
         Duration::hours(if self == Self::Daily {
             24

@@ -101,8 +101,16 @@ impl Profile {
             return Err("size_limit must be 200 bytes or more.".into());
         }
         let way =
-            match (written.network, written.les, written.http, written.mail, written.navtex) {
-                (Network::InmarsatC, Some(syntax), None, None, None) => Way::Les(Arc::new(syntax.checked()?)),
+            match (
+                written.network,
+                written.les,
+                written.http,
+                written.mail,
+                written.navtex,
+            ) {
+                (Network::InmarsatC, Some(syntax), None, None, None) => {
+                    Way::Les(Arc::new(syntax.checked()?))
+                }
                 (Network::InmarsatC, None, None, Some(settings), None) => {
                     // Nothing may be left to repeat for ever where it cannot be stopped.
                     repetitions.retain(|code| !code.is_endless() || settings.cancel.is_some());
@@ -111,9 +119,12 @@ impl Profile {
                 (Network::SafetyNet2 | Network::Iridium, None, Some(settings), None, None) => {
                     Way::Http(Arc::new(settings.checked()?))
                 }
-                (Network::Navtex, None, None, None, Some(station)) => Way::Navtex(Arc::new(station.checked()?)),
+                (Network::Navtex, None, None, None, Some(station)) => {
+                    Way::Navtex(Arc::new(station.checked()?))
+                }
                 _ => return Err(
-                    "it needs the one section for its network: [les] or [mail] for inmarsat-c, [http], or [navtex]."
+                    "it needs the one section for its network: [les] or [mail] for inmarsat-c, \
+                     [http], or [navtex]."
                         .into(),
                 ),
             };
@@ -202,7 +213,8 @@ impl Profile {
         let Some(capacity) = syntax.capacity() else {
             return is_within_limit;
         };
-        // A limit that was lowered for the worst case must not stop a text that was planned before, and fits.
+        // A limit that was lowered for the worst case must not stop a text that was planned before,
+        // and fits.
         let was_lowered = syntax.room() == Some(self.size_limit);
         (is_within_limit || was_lowered) && syntax.size_on_wire(text) <= capacity
     }

@@ -46,7 +46,8 @@ impl Programme {
         Some(self.interval.unwrap_or_default() * self.repeats? + Duration::minutes(30))
     }
 
-    /// When an endless repeat has used up the network's count, and its next turn needs a new submission.
+    /// When an endless repeat has used up the network's count, and its next turn needs a new
+    /// submission.
     pub fn renewal(repetition: Repetition, network: Network) -> Option<Duration> {
         let programme = Self::of(repetition, network);
         Some(programme.interval.filter(|_| repetition.is_endless())? * (programme.repeats? + 1))

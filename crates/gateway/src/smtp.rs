@@ -283,7 +283,8 @@ impl Relay {
         mail: &[u8],
         transcript: &mut Transcript,
     ) -> Result<(), Fault> {
-        // The library takes a block when the one before has gone, and writes the dot when none is left.
+        // The library takes a block when the one before has gone, and writes the dot when none is
+        // left.
         let (progress, mut dot_is_out) = watch::channel(false);
         let mut blocks = mail.split_inclusive(|byte| *byte == b'\n');
         let watched_blocks = std::iter::from_fn(|| {

@@ -308,10 +308,8 @@ async fn http_waits_when_told_to_and_pages_through_what_is_held() {
 #[tokio::test]
 async fn a_station_is_reached_over_tls_only_with_a_certificate_that_is_trusted() {
     use tokio_rustls::rustls::{ServerConfig, crypto, pki_types::PrivateKeyDer};
-    let (mut rig, made) = (
-        rig("one-stage", SHIPPED[0].1).await,
-        rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap(),
-    );
+    let mut rig = rig("one-stage", SHIPPED[0].1).await;
+    let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
     let config = ServerConfig::builder_with_provider(crypto::aws_lc_rs::default_provider().into())
         .with_safe_default_protocol_versions()
         .unwrap();
@@ -322,17 +320,14 @@ async fn a_station_is_reached_over_tls_only_with_a_certificate_that_is_trusted()
             PrivateKeyDer::Pkcs8(made.signing_key.serialize_der().into()),
         )
         .unwrap();
-    let (listener, acceptor) = (
-        tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap(),
-        tokio_rustls::TlsAcceptor::from(Arc::new(config)),
-    );
-    let (front, back) = (
-        format!("tls://{}", listener.local_addr().unwrap()),
-        rig.simulator
-            .address_of("one-stage")
-            .unwrap()
-            .replace("tcp://", ""),
-    );
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let acceptor = tokio_rustls::TlsAcceptor::from(Arc::new(config));
+    let front = format!("tls://{}", listener.local_addr().unwrap());
+    let back = rig
+        .simulator
+        .address_of("one-stage")
+        .unwrap()
+        .replace("tcp://", "");
     tokio::spawn(async move {
         loop {
             if let Ok(mut line) = acceptor.accept(listener.accept().await.unwrap().0).await {
@@ -366,17 +361,15 @@ async fn a_station_is_reached_over_tls_only_with_a_certificate_that_is_trusted()
 
 #[tokio::test]
 async fn navtex_frames_also_go_by_folder_and_by_mail() {
-    let (mut rig, folder) = (
-        rig(
-            "navtex",
-            &format!(
-                "{}\nfrom = 'a@example.org'\nto = 'b@example.org'",
-                SHIPPED[5].1
-            ),
-        )
-        .await,
-        tempfile::tempdir().unwrap(),
-    );
+    let mut rig = rig(
+        "navtex",
+        &format!(
+            "{}\nfrom = 'a@example.org'\nto = 'b@example.org'",
+            SHIPPED[5].1
+        ),
+    )
+    .await;
+    let folder = tempfile::tempdir().unwrap();
     rig.gateway = gateway::open(
         &rig.profile,
         access(format!("file://{}", folder.path().display())),

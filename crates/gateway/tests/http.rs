@@ -189,7 +189,8 @@ async fn an_id_that_was_found_absent_can_never_go_out() {
     assert!(operator.airings().is_empty());
 }
 
-/// An answer is its status, a space and its body. `CUT` hangs up, and so does a script that has run out.
+/// An answer is its status, a space and its body. `CUT` hangs up, and so does a script that has run
+/// out.
 type Script = Arc<Mutex<VecDeque<&'static str>>>;
 
 const RESERVED: &str = r#"200 "a""#;

@@ -1,4 +1,5 @@
-//! The TT-6000 profile over real sockets: against the simulator, and against scripts for what it never says.
+//! The TT-6000 profile over real sockets: against the simulator, and against scripts for what it
+//! never says.
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
@@ -15,8 +16,8 @@ use tokio::net::TcpListener;
 const WORDINGS: [Wording; 2] = [Wording::Thrane, Wording::Xantic];
 const ENDLESS: &str = "16";
 const ONCE: &str = "01";
-const LIKE_ANSWERS: &str = "> \n> SEAS 3 M.\nFailed: Messagestore full\n.S\nReference number 1\n\
-    > 001001 group/area EGC 23-JAN-99 16:05 delivered 1 attempts\n> \nMessage too long, now truncated.";
+const LIKE_ANSWERS: &str = "> \n> SEAS 3 M.\nFailed: Messagestore full\n.S\nReference number 1\n> 001001 group/area \
+     EGC 23-JAN-99 16:05 delivered 1 attempts\n> \nMessage too long, now truncated.";
 
 fn shipped(name: &str) -> &'static str {
     SHIPPED.iter().find(|(file, _)| *file == name).unwrap().1
@@ -103,7 +104,8 @@ impl Rig {
     }
 }
 
-/// A station that answers each of these commands with these words, a byte at a time. It hangs up on any other.
+/// A station that answers each of these commands with these words, a byte at a time. It hangs up on
+/// any other.
 async fn scripted(script: &[(&str, &str)]) -> Box<dyn Gateway> {
     let script: BTreeMap<String, String> = script
         .iter()
@@ -414,7 +416,8 @@ proptest! {
     #[test]
     fn any_valid_text_arrives_whole_with_no_stray_command(
         lines in prop::collection::vec(
-            "( ?\\.(S|s|LOW|HIGH|CC|TA|DATA)?|> |FAILED: |Text:|DELETE 1001|QUIT|Reference number 1|)[ -~]{0,3}",
+            "( ?\\.(S|s|LOW|HIGH|CC|TA|DATA)?|> |FAILED: |Text:|DELETE 1001|QUIT|Reference \
+             number 1|)[ -~]{0,3}",
             1..12,
         ),
         wording in prop::sample::select(&WORDINGS[..]),

@@ -44,7 +44,8 @@ struct Piece<'a> {
     body: Vec<&'a str>,
 }
 
-/// Judges the text alone: without today's date or the list in force. A text with no heading is one warning.
+/// Judges the text alone: without today's date or the list in force. A text with no heading is one
+/// warning.
 pub fn read_bulletin(text: &str) -> Vec<Warning> {
     let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
     let is = |line: &str, mark: &str| {
@@ -80,7 +81,9 @@ fn is_divider(line: &str) -> bool {
 }
 
 fn split<'a>(lines: &[&'a str]) -> Vec<Piece<'a>> {
-    let (mut pieces, mut piece, mut previous) = (Vec::new(), Piece::default(), String::new());
+    let mut pieces = Vec::new();
+    let mut piece = Piece::default();
+    let mut previous = String::new();
     for (index, line) in lines.iter().enumerate() {
         let folded = plain(line);
         let set_off =
@@ -110,7 +113,8 @@ fn split<'a>(lines: &[&'a str]) -> Vec<Piece<'a>> {
                 let issued = last_text
                     .filter(|at| read_time_line(&plain(piece.body[*at])).is_some())
                     .map(|at| piece.body.remove(at));
-                // What stands above the first heading is a title, and NGA's bulletin gives each heading twice.
+                // What stands above the first heading is a title, and NGA's bulletin gives each
+                // heading twice.
                 let next = Piece {
                     head: issued.into_iter().chain([*line]).collect(),
                     reference: Some(reference),
@@ -148,7 +152,8 @@ impl Piece<'_> {
             .position(filled)
             .zip(self.body.iter().rposition(filled))
             .map_or(&[][..], |(first, last)| &self.body[first..=last]);
-        let (body, text) = (lines.join("\n"), [&self.head, lines].concat().join("\n"));
+        let body = lines.join("\n");
+        let text = [&self.head, lines].concat().join("\n");
         let issued_at = text
             .lines()
             .next()

@@ -1,4 +1,5 @@
-//! Drafting checks. All are advice, and each is held to few false alarms, because those teach people to ignore it.
+//! Drafting checks. All are advice, and each is held to few false alarms, because those teach
+//! people to ignore it.
 
 mod positions;
 mod wording;

@@ -58,10 +58,8 @@ fn stamp(at: &OffsetDateTime) -> String {
 
 /// Each single part of a geometry, with the latitude and longitude of its points or its outer ring.
 fn figures(geometry: &Value) -> Vec<(String, Vec<[f64; 2]>)> {
-    let (kind, coordinates) = (
-        geometry["type"].as_str().unwrap_or_default(),
-        &geometry["coordinates"],
-    );
+    let kind = geometry["type"].as_str().unwrap_or_default();
+    let coordinates = &geometry["coordinates"];
     if let Some(single) = kind.strip_prefix("Multi") {
         return coordinates
             .as_array()

@@ -1,5 +1,6 @@
-//! The grammar of a warning. It scans once from left to right, and at each word tries the phrases that can start
-//! there. No phrase looks more than a few words past what it keeps, so the time is linear.
+//! The grammar of a warning. It scans once from left to right, and at each word tries the phrases
+//! that can start there. No phrase looks more than a few words past what it keeps, so the time is
+//! linear.
 
 mod angle;
 mod cue;
@@ -47,7 +48,8 @@ pub(crate) enum Phrase {
     Word,
 }
 
-/// Upper case, with one ASCII byte for each character, so that a byte offset in it is a character offset in the text.
+/// Upper case, with one ASCII byte for each character, so that a byte offset in it is a character
+/// offset in the text.
 pub(crate) fn plain(text: &str) -> String {
     let fold = |c: char| match c {
         '°' | 'º' | '˚' => '*',
@@ -64,7 +66,8 @@ pub(crate) fn plain(text: &str) -> String {
 }
 
 pub(crate) fn scan(plain: &str) -> Vec<(Phrase, Range<usize>)> {
-    let (mut input, mut phrases) = (plain, Vec::new());
+    let mut input = plain;
+    let mut phrases = Vec::new();
     loop {
         input = input.trim_start_matches(|c: char| !c.is_ascii_alphanumeric() && c != '.');
         let (before, _) = plain.split_at(plain.len() - input.len());

@@ -49,7 +49,8 @@ pub fn read(file: &[u8]) -> Result<Vec<Incoming>, Vec<Problem>> {
     };
     match found.len() {
         0 => Err(refusal(
-            "No numbered warning was found. A bulletin heads each with a line such as NAVAREA IV 418/26; a CSV file has the columns number and text.",
+            "No numbered warning was found. A bulletin heads each with a line such as NAVAREA \
+             IV 418/26; a CSV file has the columns number and text.",
         )),
         1..=MOST => Ok(found),
         count => Err(refusal(format!(

@@ -11,12 +11,15 @@ pub const END_OF_EMISSION: Duration = Duration::seconds(2);
 const FIGURES: &str = "0123456789-?:().,'=/+";
 
 /// From the WMO's list for NAVTEX.
-const ABBREVIATIONS: &str = "NORTHEASTERLY NE,NORTHWESTERLY NW,SOUTHEASTERLY SE,SOUTHWESTERLY SW,NORTHEAST NE,NORTHWEST NW,SOUTHEAST SE,\
-    SOUTHWEST SW,NORTHERLY N,SOUTHERLY S,EASTERLY E,WESTERLY W,BACKING BACK,BECOMING BECMG,BUILDING BLDN,DECREASING DECR,DEEPENING DPN,\
-    EXPECTED EXP,FORECAST FCST,FILLING FLN,FOLLOWING FLW,FREQUENT FRQ,HEAVY HVY,IMPROVING IMPR,INCREASING INCR,INTENSIFYING INTSF,\
-    ISOLATED ISOL,KNOTS KT,LATITUDE LAT,LONGITUDE LONG,LOCALLY LOC,METRES M,METERS M,MODERATE MOD,MOVING MOV,NEXT NXT,OCCASIONALLY OCNL,\
-    POSSIBLE POSS,PROBABILITY PROB,QUICKLY QCKY,QUADRANT QUAD,RAPIDLY RPDY,SCATTERED SCT,SEVERE SEV,SHOWERS SHWRS,SIGNIFICANT SIG,\
-    SLIGHT SLGT,SLOWLY SLWY,STATIONARY STNR,STRONG STRG,TEMPORARILY TEMPO,VEERING VEER,VISIBILITY VIS,VARIABLE VRB,WEAKENING WKN";
+const ABBREVIATIONS: &str = "NORTHEASTERLY NE,NORTHWESTERLY NW,SOUTHEASTERLY SE,SOUTHWESTERLY SW,NORTHEAST \
+     NE,NORTHWEST NW,SOUTHEAST SE,SOUTHWEST SW,NORTHERLY N,SOUTHERLY S,EASTERLY E,WESTERLY \
+     W,BACKING BACK,BECOMING BECMG,BUILDING BLDN,DECREASING DECR,DEEPENING DPN,EXPECTED \
+     EXP,FORECAST FCST,FILLING FLN,FOLLOWING FLW,FREQUENT FRQ,HEAVY HVY,IMPROVING \
+     IMPR,INCREASING INCR,INTENSIFYING INTSF,ISOLATED ISOL,KNOTS KT,LATITUDE LAT,LONGITUDE \
+     LONG,LOCALLY LOC,METRES M,METERS M,MODERATE MOD,MOVING MOV,NEXT NXT,OCCASIONALLY \
+     OCNL,POSSIBLE POSS,PROBABILITY PROB,QUICKLY QCKY,QUADRANT QUAD,RAPIDLY RPDY,SCATTERED \
+     SCT,SEVERE SEV,SHOWERS SHWRS,SIGNIFICANT SIG,SLIGHT SLGT,SLOWLY SLWY,STATIONARY \
+     STNR,STRONG STRG,TEMPORARILY TEMPO,VEERING VEER,VISIBILITY VIS,VARIABLE VRB,WEAKENING WKN";
 
 /// From upper-case IA5 to ITA2, which has fewer signs.
 pub fn to_ita2(text: &str) -> Result<String, Problem> {
@@ -92,16 +95,20 @@ pub fn frame(identity: &str, text: &str) -> String {
     )
 }
 
-/// Of a frame, counting each shift between letters and figures. Some transmitters shift again after a space.
+/// Of a frame, counting each shift between letters and figures. Some transmitters shift again after
+/// a space.
 pub fn airtime(frame: &str) -> Duration {
-    let (mut in_figures, mut after_space, mut characters) = (None, false, 0_u32);
+    let mut in_figures = None;
+    let mut after_space = false;
+    let mut characters = 0_u32;
     for c in frame.chars() {
         let is_figure = Some(FIGURES.contains(c)).filter(|_| !c.is_whitespace());
         characters += 1 + u32::from(
             is_figure.is_some()
                 && (is_figure != in_figures || (after_space && in_figures == Some(true))),
         );
-        (in_figures, after_space) = (is_figure.or(in_figures), is_figure.is_none());
+        in_figures = is_figure.or(in_figures);
+        after_space = is_figure.is_none();
     }
     CHARACTER * characters
 }

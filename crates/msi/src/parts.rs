@@ -6,10 +6,13 @@ fn size(text: &str) -> usize {
     text.len() + text.matches('\n').count()
 }
 
-/// Each part is at most `limit` bytes on the air, and starts `PART 1 OF 3`. It breaks between paragraphs, or failing
-/// that between lines or words. None if that would take more than 99 parts, or cut a word.
+/// Each part is at most `limit` bytes on the air, and starts `PART 1 OF 3`. It breaks between
+/// paragraphs, or failing that between lines or words. None if that would take more than 99 parts,
+/// or cut a word.
 pub fn parts(text: &str, limit: usize) -> Option<Vec<String>> {
-    let (room, mut rest, mut bodies) = (limit.checked_sub(LABEL_ROOM)?, text.trim(), Vec::new());
+    let room = limit.checked_sub(LABEL_ROOM)?;
+    let mut rest = text.trim();
+    let mut bodies = Vec::new();
     while size(rest) > room {
         let mut used = 0;
         let fits = rest.char_indices().take_while(|(_, c)| {

@@ -54,13 +54,11 @@ pub struct Reading {
 impl Reading {
     /// `near` supplies the month or year that a time leaves out.
     pub fn of(text: &str, near: Option<OffsetDateTime>) -> Self {
-        let (mut it, mut shapes) = (
-            Self {
-                plain: plain(text),
-                ..Self::default()
-            },
-            Builder::default(),
-        );
+        let mut it = Self {
+            plain: plain(text),
+            ..Self::default()
+        };
+        let mut shapes = Builder::default();
         for (phrase, span) in scan(&it.plain) {
             match phrase {
                 Phrase::Position(pair) => {
@@ -101,7 +99,8 @@ impl Reading {
                     it.advise(
                         "impossible-time",
                         span,
-                        "holds a time that does not exist. Write day, hour and minute: 251256 UTC JUN 26.",
+                        "holds a time that does not exist. Write day, hour and minute: 251256 \
+                         UTC JUN 26.",
                     );
                 }
                 Phrase::CancelThis(Some(time)) => it.note_end(time.moment(near), span),
@@ -189,7 +188,8 @@ impl Reading {
             self.advise(
                 "unreadable-time",
                 span,
-                "is followed by no time that can be read, so it will not cancel itself. Write it as 251256 UTC JUN 26.",
+                "is followed by no time that can be read, so it will not cancel itself. Write \
+                 it as 251256 UTC JUN 26.",
             );
         }
     }
@@ -230,7 +230,8 @@ fn bounds(angles: [Angle; 4]) -> Result<Shape, &'static str> {
         angles[3].degrees()?,
     ];
     let across = wrap_longitude(to - from);
-    let (south, west) = (one.min(other), if across < 0.0 { to } else { from });
+    let south = one.min(other);
+    let west = if across < 0.0 { to } else { from };
     Ok(Shape::Figure(Figure::Rectangle {
         south,
         west,

@@ -34,7 +34,8 @@ impl Reference {
         chart::Navarea::read(rest.split(' ').next()?)
     }
 
-    /// Whether it may mean a warning of this series: offices leave out the end of their own series' name, or all of it.
+    /// Whether it may mean a warning of this series: offices leave out the end of their own series'
+    /// name, or all of it.
     pub fn may_be_of(&self, series: &str) -> bool {
         self.series.is_empty()
             || series == self.series

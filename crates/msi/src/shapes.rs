@@ -42,11 +42,13 @@ impl Builder {
             *shape = circle(shape.outline()[0], radius_nm);
             self.cue = None;
         }
-        (self.stop, self.open_point) = (true, false);
+        self.stop = true;
+        self.open_point = false;
     }
 
     pub fn item(&mut self) {
-        (self.item, self.words) = (true, 0);
+        self.item = true;
+        self.words = 0;
     }
 
     pub fn cue(&mut self, cue: Cue) {
@@ -82,7 +84,9 @@ impl Builder {
             Some(run) if !self.item => run.push(position),
             _ => self.runs.push(vec![position]),
         }
-        (self.words, self.item, self.stop) = (0, false, false);
+        self.words = 0;
+        self.item = false;
+        self.stop = false;
     }
 
     pub fn shape(&mut self, shape: Shape, span: Range<usize>) {
@@ -99,10 +103,8 @@ impl Builder {
             runs = vec![runs.concat()];
         }
         for run in runs.into_iter().filter(|run| !run.is_empty()) {
-            let (span, positions) = (
-                run[0].span.start..run[run.len() - 1].span.end,
-                run.iter().map(|mark| mark.value).collect(),
-            );
+            let span = run[0].span.start..run[run.len() - 1].span.end;
+            let positions = run.iter().map(|mark| mark.value).collect();
             let each = |shape: &dyn Fn(Position) -> Shape| {
                 run.iter()
                     .map(|mark| Mark {
@@ -126,7 +128,10 @@ impl Builder {
                 _ => each(&Shape::Point),
             });
         }
-        (self.cue, self.words, self.item, self.stop) = (cue, 0, false, false);
+        self.cue = cue;
+        self.words = 0;
+        self.item = false;
+        self.stop = false;
     }
 
     pub fn finish(mut self) -> Vec<Mark<Shape>> {

@@ -15,7 +15,8 @@ fn a_bulletin_a_sheet_and_json_import_alike() {
     );
     for file in [
         "Series;No;Issued;Text\nnavarea 4;7;01.03.2026 09:30;\"LIGHT UNLIT.\nKEEP CLEAR.\"",
-        "reference,date,text\nNAVAREA IV 007/2026,2026-03-01 09:30,\"NAVAREA IV 7/26\nLIGHT UNLIT.\nKEEP CLEAR.\"",
+        "reference,date,text\nNAVAREA IV 007/2026,2026-03-01 09:30,\"NAVAREA IV 7/26\nLIGHT \
+         UNLIT.\nKEEP CLEAR.\"",
         r#"{"broadcast-warn": [{"msgYear": 2026, "msgNumber": 7, "navArea": "4", "issueDate": "010930Z MAR 2026", "text": "LIGHT UNLIT.\nKEEP CLEAR.\n"}, {"status": "C"}]}"#,
     ] {
         assert_eq!(read(file.as_bytes()).unwrap(), bulletin, "{file}");

@@ -140,7 +140,9 @@ fn a_line_across_the_180th_meridian_is_cut_there() {
 
 #[test]
 fn a_bulletin_is_split_and_its_cancellations_are_read() {
-    let text = "IN FORCE\n\n010000Z MAR 26\nNAVAREA II 7/26.\n1. CANCEL\nNAVAREA II 3/26, 4 AND 5/26.\n2. CANCEL THIS MSG 021200Z MAR.\n\n/\nNAVAREA II 008/2026\nCANCEL 6/26 AND THIS MSG.";
+    let text = "IN FORCE\n\n010000Z MAR 26\nNAVAREA II 7/26.\n1. CANCEL\nNAVAREA II 3/26, 4 AND \
+         5/26.\n2. CANCEL THIS MSG 021200Z MAR.\n\n/\nNAVAREA II 008/2026\nCANCEL 6/26 AND THIS \
+         MSG.";
     let warnings = read_bulletin(text);
     let cancels = |at: usize| {
         warnings[at]

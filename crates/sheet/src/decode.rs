@@ -22,13 +22,11 @@ pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
     }
     let (text, encoding, _) = encoding_of(bytes).decode(bytes);
     let pieces = || bytes.utf8_chunks();
-    let (sound, stray) = (
-        pieces()
-            .flat_map(|piece| piece.valid().chars())
-            .filter(|c| !c.is_ascii())
-            .count(),
-        pieces().filter(|piece| !piece.invalid().is_empty()).count(),
-    );
+    let sound = pieces()
+        .flat_map(|piece| piece.valid().chars())
+        .filter(|c| !c.is_ascii())
+        .count();
+    let stray = pieces().filter(|piece| !piece.invalid().is_empty()).count();
     if stray > 0 && sound > stray && encoding != UTF_16LE && encoding != UTF_16BE {
         let line = pieces()
             .next()
@@ -38,7 +36,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
             "mixed-encoding",
             "file",
             format!(
-                "The file is UTF-8, but line {line} has a byte in another encoding. Retype that line, and save it as UTF-8."
+                "The file is UTF-8, but line {line} has a byte in another encoding. Retype \
+                 that line, and save it as UTF-8."
             ),
         ));
     }
@@ -62,7 +61,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
         .replace('\r', "\n"))
 }
 
-/// East Asian keyboards type full-width letters and digits. Their punctuation stays, or it could split a cell.
+/// East Asian keyboards type full-width letters and digits. Their punctuation stays, or it could
+/// split a cell.
 fn narrow(c: char) -> char {
     match c {
         '０'..='９' | 'Ａ'..='Ｚ' | 'ａ'..='ｚ' => char::from((u32::from(c) - 0xFEE0) as u8),

@@ -23,7 +23,8 @@ pub fn read_number(typed: &str) -> Result<f64, String> {
         })
 }
 
-/// A whole number that a spreadsheet may have dressed up: `1605`, `1,605`, `1 605`, `1605.0` or `1.605E+03`.
+/// A whole number that a spreadsheet may have dressed up: `1605`, `1,605`, `1 605`, `1605.0` or
+/// `1.605E+03`.
 pub fn read_whole(typed: &str) -> Result<u64, String> {
     let groups: Vec<_> = typed
         .trim()

@@ -10,7 +10,8 @@ const FORMULA: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 /// The headings that a column may stand under. The first is its name.
 pub type Column = &'static [&'static str];
 
-/// The rows of a CSV file under its heading row, whatever its encoding, separator, case and order of columns.
+/// The rows of a CSV file under its heading row, whatever its encoding, separator, case and order
+/// of columns.
 #[derive(Debug)]
 pub struct Table {
     places: Vec<(&'static str, usize)>,
@@ -111,7 +112,8 @@ impl Table {
         &self,
         mut read: impl FnMut(Row) -> Result<T, String>,
     ) -> Result<Vec<T>, Vec<Problem>> {
-        let (mut items, mut problems) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut problems = Vec::new();
         for row in self.rows() {
             let spills = row
                 .record
@@ -119,7 +121,11 @@ impl Table {
                 .skip(self.width)
                 .any(|cell| !cell.trim().is_empty());
             let item = if spills {
-                Err("it has more cells than the heading row. Put quotes round a cell that holds the separator.".into())
+                Err(
+                    "it has more cells than the heading row. Put quotes round a cell that \
+                     holds the separator."
+                        .into(),
+                )
             } else {
                 read(row)
             };

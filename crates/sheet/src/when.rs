@@ -36,7 +36,8 @@ pub fn read_date(typed: &str, order: Option<DateOrder>) -> Result<Date, String> 
         .map_err(|why| why.replace(" 14:30", ""))
 }
 
-/// In UTC unless it says otherwise: ISO, a date-time group (`211430 UTC DEC 26`), or a date with or without a time.
+/// In UTC unless it says otherwise: ISO, a date-time group (`211430 UTC DEC 26`), or a date with or
+/// without a time.
 pub fn read_time(typed: &str, order: Option<DateOrder>) -> Result<OffsetDateTime, String> {
     let unreadable = || {
         format!(

@@ -118,7 +118,8 @@ impl Air {
         known
     }
 
-    /// The station no longer knows any reference that it gave. Its numbers go on from where they were.
+    /// The station no longer knows any reference that it gave. Its numbers go on from where they
+    /// were.
     pub fn forget(&mut self, station: &str) {
         journal::append(&mut self.journal, || Entry::Forgot {
             station: station.into(),

@@ -48,7 +48,8 @@ pub(crate) enum Reach {
     },
 }
 
-/// Minutes into each cycle at which it goes out, and the minutes from one cycle to the next if it has more than one.
+/// Minutes into each cycle at which it goes out, and the minutes from one cycle to the next if it
+/// has more than one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Rhythm {
     pub minutes: Vec<i64>,
@@ -89,7 +90,8 @@ impl Rhythm {
 
     /// Minutes from the first transmission to the nth.
     pub fn nth(&self, n: usize) -> Option<i64> {
-        let (cycles, within) = (n / self.minutes.len(), n % self.minutes.len());
+        let cycles = n / self.minutes.len();
+        let within = n % self.minutes.len();
         let start = if cycles == 0 {
             0
         } else {

@@ -38,7 +38,8 @@ pub enum Step {
     /// The repeats are stopped, and the station has not yet said so.
     CancelAnswer,
     List,
-    /// A station has accepted the message, and then never sends it (`drop`), delays it (`stall`) or garbles it (`babble`).
+    /// A station has accepted the message, and then never sends it (`drop`), delays it (`stall`) or
+    /// garbles it (`babble`).
     Air,
 }
 
@@ -108,7 +109,8 @@ impl Simulator {
         lock(&self.faults).get(station).copied()
     }
 
-    /// For a station on a plain socket: the words of a refusal, or else silence, babble or a dropped line.
+    /// For a station on a plain socket: the words of a refusal, or else silence, babble or a
+    /// dropped line.
     pub(crate) async fn suffer(
         &self,
         station: &Station,

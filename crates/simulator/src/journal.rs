@@ -1,4 +1,5 @@
-//! All that the stations were told, one JSON object a line. Replaying it rebuilds the air and the ships' printers.
+//! All that the stations were told, one JSON object a line. Replaying it rebuilds the air and the
+//! ships' printers.
 
 use std::fs::{File, OpenOptions};
 use std::io::{BufRead, BufReader, Write};

@@ -167,7 +167,8 @@ impl Session {
         } else if text.len() > self.either(32_000, 16_000) {
             return self.refuse("MESSAGE TOO LONG").await;
         }
-        // A real station checks nothing: it takes a senseless header too, and then broadcasts nothing.
+        // A real station checks nothing: it takes a senseless header too, and then broadcasts
+        // nothing.
         let call = Call::of_codes(self.station.id, header, codes, text)
             .map(|call| self.simulator.spoil(self.station, call));
         let reference = call.map_or(0, |call| {

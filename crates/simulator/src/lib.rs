@@ -1,6 +1,7 @@
 //! Stations and ships, for training and tests.
 //!
-//! It is a second opinion: it reads headers and works out repeats by itself, and depends on none of the other crates.
+//! It is a second opinion: it reads headers and works out repeats by itself, and depends on none of
+//! the other crates.
 
 mod air;
 mod call;
@@ -67,7 +68,8 @@ impl Simulator {
         })
     }
 
-    /// Opens the stations on ports that count up from `first_port`, or on any free ones if that is 0.
+    /// Opens the stations on ports that count up from `first_port`, or on any free ones if that is
+    /// 0.
     pub async fn listen(&self, host: IpAddr, first_port: u16) -> std::io::Result<()> {
         for (station, offset) in STATIONS.iter().zip(0..) {
             let port = if first_port == 0 {
@@ -82,10 +84,8 @@ impl Simulator {
 
     /// Opens one station.
     pub async fn listen_as(&self, station: &str, address: SocketAddr) -> std::io::Result<()> {
-        let (station, listener) = (
-            Station::named(station).ok_or(std::io::ErrorKind::NotFound)?,
-            TcpListener::bind(address).await?,
-        );
+        let station = Station::named(station).ok_or(std::io::ErrorKind::NotFound)?;
+        let listener = TcpListener::bind(address).await?;
         lock(&self.addresses).insert(station.name, listener.local_addr()?);
         tokio::spawn(
             self.stopping
@@ -107,7 +107,8 @@ impl Simulator {
             .map(|address| format!("{}://{address}", station.scheme()))
     }
 
-    /// The station loses all that it holds, as after a fault of its own. False if there is no such station.
+    /// The station loses all that it holds, as after a fault of its own. False if there is no such
+    /// station.
     pub fn wipe(&self, station: &str) -> bool {
         let (Some(station), mut air) = (Station::named(station), self.air()) else {
             return false;

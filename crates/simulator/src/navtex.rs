@@ -25,7 +25,8 @@ pub(crate) async fn talk(
         }
     }
     if !given.is_empty() {
-        // The priority word is for the station (NAVTEX manual, 12.1.3). Nothing else may stand there.
+        // The priority word is for the station (NAVTEX manual, 12.1.3). Nothing else may stand
+        // there.
         let marking = given.split("ZCZC ").next().unwrap_or_default();
         if !["", "VITAL\r\n", "IMPORTANT\r\n", "ROUTINE\r\n"].contains(&marking) {
             return line.write_all(b"ERROR UNKNOWN PRIORITY\r\n").await;
@@ -37,7 +38,8 @@ pub(crate) async fn talk(
 }
 
 fn transmit(simulator: &Simulator, station: &Station, given: &str) {
-    let (now, mut air) = (simulator.now(), simulator.air());
+    let now = simulator.now();
+    let mut air = simulator.air();
     let mut delay = air
         .navtex_free_at
         .map_or(0.0, |free| (free - now).as_seconds_f64().max(0.0))
@@ -51,7 +53,8 @@ fn transmit(simulator: &Simulator, station: &Station, given: &str) {
         else {
             continue;
         };
-        // Fourteen bits a character at 100 baud, and one more character for each change between letters and figures.
+        // Fourteen bits a character at 100 baud, and one more character for each change between
+        // letters and figures.
         let cases: Vec<bool> = frame
             .chars()
             .filter(|c| !c.is_whitespace())

@@ -33,14 +33,14 @@ impl Ship {
             .chunks(40)
             .map(|piece| piece.iter().map(escape).collect())
             .collect();
-        let (at, total, number) = (heard.at, pieces.len(), heard.sequence);
-        let (year, month, day, hour, minute) = (
-            at.year(),
-            at.month() as u8,
-            at.day(),
-            at.hour(),
-            at.minute(),
-        );
+        let at = heard.at;
+        let total = pieces.len();
+        let number = heard.sequence;
+        let year = at.year();
+        let month = at.month() as u8;
+        let day = at.day();
+        let hour = at.hour();
+        let minute = at.minute();
         if heard.network == "navtex" {
             let opening = format!(
                 "{},2,{hour:02}{minute:02}00,{day:02},{month:02},{year},{},0,A",

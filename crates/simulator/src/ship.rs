@@ -140,7 +140,8 @@ impl Ship {
             }
             Reach::Circle { .. } | Reach::Rectangle { .. } if self.position_is_stale => true,
             Reach::Circle { lat, lon, miles } => {
-                let (here, there) = (self.lat.to_radians(), lat.to_radians());
+                let here = self.lat.to_radians();
+                let there = lat.to_radians();
                 let cosine = here.sin() * there.sin()
                     + here.cos() * there.cos() * (lon - self.lon).to_radians().cos();
                 cosine.min(1.0).acos().to_degrees() * 60.0 <= miles + 1e-6

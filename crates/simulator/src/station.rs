@@ -101,7 +101,8 @@ impl Station {
                 continue;
             };
             stream.set_nodelay(true).ok();
-            let (stopping, simulator) = (simulator.stopping.clone(), simulator.clone());
+            let stopping = simulator.stopping.clone();
+            let simulator = simulator.clone();
             tokio::spawn(stopping.run_until_cancelled_owned(async move {
                 match self.kind {
                     Kind::Mail => mail::talk(simulator, self, stream).await,

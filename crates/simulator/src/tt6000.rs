@@ -54,7 +54,8 @@ impl Simulator {
         *lock(&self.manner) = manner;
     }
 
-    /// Lines that the `tt6000` station took for a parameter, or for a command that it does not have.
+    /// Lines that the `tt6000` station took for a parameter, or for a command that it does not
+    /// have.
     pub fn stray_lines(&self) -> Vec<String> {
         lock(&self.stray).clone()
     }

@@ -40,9 +40,11 @@ pub(crate) fn id_of(name: &str) -> Uuid {
 /// A new database has this station too, on no route until a trainee puts it on one.
 const SPARE_STATION: &str = "tt6000";
 
-/// Adds only what is missing, so it mends a start that was cut short and keeps what trainees have changed.
+/// Adds only what is missing, so it mends a start that was cut short and keeps what trainees have
+/// changed.
 pub(crate) async fn assemble(store: &Store, wiring: &Wiring) -> Result<()> {
-    let (actor, known) = (Actor::console(), gateways::all(store).await?);
+    let actor = Actor::console();
+    let known = gateways::all(store).await?;
     let is_new = providers::all(store).await?.is_empty();
     let wanted = STATIONS
         .iter()
@@ -61,7 +63,8 @@ pub(crate) async fn assemble(store: &Store, wiring: &Wiring) -> Result<()> {
             _ => &[],
         };
         let mut entry = Entry::new(station.label, profile, &address_of(station.name), regions)?;
-        (entry.id, entry.station_id) = (id_of(station.name), station.id.into());
+        entry.id = id_of(station.name);
+        entry.station_id = station.id.into();
         let credentials = Credentials {
             username: simulator::USERNAME.into(),
             password: simulator::PASSWORD.into(),
@@ -78,7 +81,8 @@ pub(crate) async fn assemble(store: &Store, wiring: &Wiring) -> Result<()> {
             .any(|provider| provider.id == id_of(username) && provider.is_enrolled())
         {
             let mut provider = Provider::new(name, kind);
-            (provider.id, provider.country) = (id_of(username), "Exercise".into());
+            provider.id = id_of(username);
+            provider.country = "Exercise".into();
             enrol(store, &actor, &provider).await?;
         }
     }
@@ -86,14 +90,16 @@ pub(crate) async fn assemble(store: &Store, wiring: &Wiring) -> Result<()> {
 }
 
 async fn enrol(store: &Store, actor: &Actor, provider: &Provider) -> Result<()> {
-    let (id, rescues) = (provider.id, provider.kind == ProviderKind::Rcc);
+    let id = provider.id;
+    let rescues = provider.kind == ProviderKind::Rcc;
     providers::save(store, actor, provider).await?;
     let [four, twelve] = [4, 12].map(|number| Navarea::new(number).expect("an area that exists"));
     let mut certificate = Certificate::new("EXERCISE", time::macros::date!(2020 - 01 - 01));
-    (certificate.msi, certificate.sar) = (!rescues, rescues);
+    certificate.msi = !rescues;
+    certificate.sar = rescues;
     if !rescues {
-        (certificate.areas, certificate.coastal_areas) =
-            (vec![four, twelve], vec![(four, 'A'), (four, 'B')]);
+        certificate.areas = vec![four, twelve];
+        certificate.coastal_areas = vec![(four, 'A'), (four, 'B')];
         let (prefix, times) = match provider.kind {
             ProviderKind::Navarea => ("NAVAREA", ["1000 2200", "1030 2230"]),
             _ => ("METAREA", ["0430 1030 1630 2230", "0545 1145 1745 2345"]),

@@ -11,10 +11,8 @@ use crate::cast::id_of;
 
 /// Returns the network key with which the ships' terminals call the API.
 pub(crate) async fn launch(store: &Store, simulator: &Simulator) -> Result<String> {
-    let (console, key) = (
-        Actor::console(),
-        keys::provide(store, "simulated-ships", Scope::Network).await?,
-    );
+    let console = Actor::console();
+    let key = keys::provide(store, "simulated-ships", Scope::Network).await?;
     if centres::all(store, store.revision().await?)
         .await?
         .iter()

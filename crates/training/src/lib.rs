@@ -19,10 +19,12 @@ pub use receivers::Receivers;
 
 pub const LONGEST_ADVANCE: Duration = Duration::days(400);
 
-/// Of a longer jump, only the end is monitored and has its empty NAVTEX slots sent, so that a year takes seconds.
+/// Of a longer jump, only the end is monitored and has its empty NAVTEX slots sent, so that a year
+/// takes seconds.
 const FOLLOWED: Duration = Duration::days(7);
 
-/// Every jump stops here, so that a fault that was set just before it is noticed as soon as it would be in real time.
+/// Every jump stops here, so that a fault that was set just before it is noticed as soon as it
+/// would be in real time.
 const FIRST_LOOK: Duration = Duration::minutes(5);
 
 #[derive(Clone)]
@@ -37,7 +39,8 @@ pub struct Exercise {
 }
 
 impl Exercise {
-    /// Opens the simulated stations on loopback, and sets up the providers if this is a new database.
+    /// Opens the simulated stations on loopback, and sets up the providers if this is a new
+    /// database.
     pub async fn start(store: &Store, data_dir: &Path) -> Result<Self> {
         let clock = store.clock.clone();
         let simulator =
@@ -69,7 +72,8 @@ impl Exercise {
         self.duties.lock().await.push(duty);
     }
 
-    /// Does some work while the clock is not being moved, so that it never sees a time that others have yet to catch up with.
+    /// Does some work while the clock is not being moved, so that it never sees a time that others
+    /// have yet to catch up with.
     pub async fn while_still<T>(&self, work: impl Future<Output = T>) -> T {
         let _still = self.duties.lock().await;
         work.await
@@ -84,7 +88,8 @@ impl Exercise {
                 "The clock moves forward, by 400 days at most.",
             ));
         }
-        let (duties, clock) = (self.duties.lock().await, &self.store.clock);
+        let duties = self.duties.lock().await;
+        let clock = &self.store.clock;
         let goal = clock.offset() + by;
         let first_look = clock.offset() + FIRST_LOOK;
         loop {

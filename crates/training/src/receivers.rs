@@ -1,4 +1,5 @@
-//! The coordinator's two monitoring receivers, which stand on simulated ships and stream what they hear.
+//! The coordinator's two monitoring receivers, which stand on simulated ships and stream what they
+//! hear.
 
 use accounts::Actor;
 use chart::Position;
@@ -47,12 +48,11 @@ impl Receivers {
                 ship.region.map(store::read).transpose()?,
                 Position::new(ship.lat, ship.lon),
             );
-            (
-                settings.monitoring,
-                settings.coastal,
-                settings.quiet_minutes,
-            ) = (true, ship.coastal_areas.into(), 30);
-            // The trainee may have been disabled or suspended, in which case the exercise goes on without them.
+            settings.monitoring = true;
+            settings.coastal = ship.coastal_areas.into();
+            settings.quiet_minutes = 30;
+            // The trainee may have been disabled or suspended, in which case the exercise goes on
+            // without them.
             if let Ok(actor) = Actor::named(store, "navarea", "simulator").await {
                 receivers::save(store, &actor, name, &settings).await.ok();
             }
@@ -68,14 +68,10 @@ impl Receivers {
 #[async_trait::async_trait]
 impl Duty for Receivers {
     async fn catch_up(&self) -> Result<()> {
-        let (mut place, is_on) = (
-            self.place.lock().await,
-            self.simulator.fault(RECEIVERS).is_none(),
-        );
-        let (heard, ships) = (
-            self.simulator.transmissions(place.0, usize::MAX),
-            self.simulator.ships(),
-        );
+        let mut place = self.place.lock().await;
+        let is_on = self.simulator.fault(RECEIVERS).is_none();
+        let heard = self.simulator.transmissions(place.0, usize::MAX);
+        let ships = self.simulator.ships();
         for receiver in receivers::load(&self.store, Some(id_of("navarea")))
             .await?
             .iter()

@@ -14,12 +14,10 @@ const SILENCE: Duration = Duration::from_secs(600);
 
 pub async fn read(source: &str, lines: Sender<Vec<u8>>, connected: &AtomicBool) -> Result<()> {
     if let Some(address) = source.strip_prefix("udp://") {
-        let (socket, mut datagram) = (
-            UdpSocket::bind(address)
-                .await
-                .with_context(|| format!("{source} cannot be used"))?,
-            vec![0; 65_536],
-        );
+        let socket = UdpSocket::bind(address)
+            .await
+            .with_context(|| format!("{source} cannot be used"))?;
+        let mut datagram = vec![0; 65_536];
         loop {
             let length = socket.recv(&mut datagram).await?;
             for line in datagram[..length]
@@ -32,7 +30,8 @@ pub async fn read(source: &str, lines: Sender<Vec<u8>>, connected: &AtomicBool) 
     }
     ensure!(
         source.starts_with("tcp://") || std::path::Path::new(source).exists(),
-        "there is no {source}. Name tcp://host:port, udp://address:port, a device, a folder or a file."
+        "there is no {source}. Name tcp://host:port, udp://address:port, a device, a folder or \
+         a file."
     );
     loop {
         let outcome = match source.strip_prefix("tcp://") {

@@ -47,10 +47,8 @@ pub async fn serve(
         ));
     }
     socket.set_nonblocking(true)?;
-    let (handle, service) = (
-        Handle::new(),
-        router.into_make_service_with_connect_info::<SocketAddr>(),
-    );
+    let handle = Handle::new();
+    let service = router.into_make_service_with_connect_info::<SocketAddr>();
     let mut server = axum_server::from_tcp(socket)?.handle(handle.clone());
     server
         .http_builder()

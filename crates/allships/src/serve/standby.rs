@@ -11,8 +11,8 @@ use tokio_util::sync::CancellationToken;
 use super::listener;
 use crate::settings::{Database, Settings};
 
-const NOTICE: &str = "This site is on standby. Use the main site. If that is lost, have this site's database promoted, \
-                      and the portal starts here by itself.\n";
+const NOTICE: &str = "This site is on standby. Use the main site. If that is lost, have this site's database \
+     promoted, and the portal starts here by itself.\n";
 
 /// Answers 503 until the database can be written to, or the node is stopped.
 pub async fn wait(
@@ -24,10 +24,8 @@ pub async fn wait(
     if !database.is_standby().await? {
         return Ok(());
     }
-    let (router, promoted) = (
-        Router::new().fallback(async || (StatusCode::SERVICE_UNAVAILABLE, NOTICE)),
-        stopping.child_token(),
-    );
+    let router = Router::new().fallback(async || (StatusCode::SERVICE_UNAVAILABLE, NOTICE));
+    let promoted = stopping.child_token();
     let serving = tokio::spawn(
         listener::serve(settings, socket.try_clone()?, router, promoted.clone()).await?,
     );

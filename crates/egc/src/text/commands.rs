@@ -2,8 +2,9 @@
 
 use crate::Problem;
 
-/// Lines that end a transmission on common store-and-forward systems. A profile adds its station's own.
-/// A forecast's own dots, even a bare `.S`, are not among them: the gateway makes those safe on the wire.
+/// Lines that end a transmission on common store-and-forward systems. A profile adds its station's
+/// own. A forecast's own dots, even a bare `.S`, are not among them: the gateway makes those safe
+/// on the wire.
 const TERMINATORS: [&str; 2] = [".END", "/END"];
 
 /// The text is upper-case ASCII.
@@ -15,19 +16,28 @@ pub(super) fn find(text: &str) -> impl Iterator<Item = Problem> {
         let whole = start..start + line.len();
         let problem = if let Some(at) = line.find("NNNN") {
             let message = format!(
-                "NNNN on line {number} would end the message there. Remove it: the portal adds its own at the end."
+                "NNNN on line {number} would end the message there. Remove it: the portal adds \
+                 its own at the end."
             );
-            Problem::error("end-of-message", "text", message).at(start + at..start + at + 4).fix("Remove NNNN", "")
+            Problem::error("end-of-message", "text", message)
+                .at(start + at..start + at + 4)
+                .fix("Remove NNNN", "")
         } else if TERMINATORS.contains(&line.trim()) || line.contains("+++") {
-            let message =
-                format!("Line {number} looks like a station's end-of-transmission code. Reword or remove it.");
+            let message = format!(
+                "Line {number} looks like a station's end-of-transmission code. Reword or \
+                     remove it."
+            );
             Problem::error("terminator", "text", message).at(whole)
         } else if is_cancel_command(line) {
             let message = format!(
                 "Line {number} reads as a station's CANCEL command. \
                  Name the series and the year, as in CANCEL NAVAREA IV 414/23."
             );
-            return Some(Problem::error("station-command", "text", message).at(whole).citing("8.4"));
+            return Some(
+                Problem::error("station-command", "text", message)
+                    .at(whole)
+                    .citing("8.4"),
+            );
         } else {
             return None;
         };

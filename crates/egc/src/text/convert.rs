@@ -50,7 +50,8 @@ impl Converted {
 
     pub(super) fn unlimited(typed: &str) -> Self {
         let typed: Vec<char> = typed.chars().collect();
-        let (mut this, mut refused) = (Self::default(), Vec::new());
+        let mut this = Self::default();
+        let mut refused = Vec::new();
         for (at, &c) in typed.iter().enumerate() {
             match c {
                 '\r' if typed.get(at + 1) == Some(&'\n') => {}
@@ -107,7 +108,8 @@ impl Converted {
         Some(*self.origins.get(range.start)?..self.origins.get(range.end.checked_sub(1)?)? + 1)
     }
 
-    /// Drops blank lines at the top and spaces at the end of a line: they cost airtime and print nothing.
+    /// Drops blank lines at the top and spaces at the end of a line: they cost airtime and print
+    /// nothing.
     fn push(&mut self, c: char, origin: usize) {
         if c == '\n' {
             self.trim_end(&[' ']);

@@ -1,4 +1,5 @@
-//! Authenticated calls: the token, time limits, and the gateway's wish to be left alone for a while.
+//! Authenticated calls: the token, time limits, and the gateway's wish to be left alone for a
+//! while.
 
 use std::time::{Duration, Instant};
 
@@ -158,7 +159,8 @@ impl Session {
         Ok(token.into())
     }
 
-    /// Gives any 2xx answer. Whether that is the one which the API defines is for the caller to judge.
+    /// Gives any 2xx answer. Whether that is the one which the API defines is for the caller to
+    /// judge.
     pub async fn call(
         &mut self,
         method: Method,

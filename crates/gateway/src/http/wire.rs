@@ -1,4 +1,5 @@
-//! The JSON of the common EGC API, 1.0-alpha. An operator's own format would replace this file alone.
+//! The JSON of the common EGC API, 1.0-alpha. An operator's own format would replace this file
+//! alone.
 
 use chart::Figure;
 use egc::{Address, Traffic};
@@ -8,7 +9,8 @@ use time::format_description::well_known::Rfc3339;
 use crate::{Network, Profile, Programme, Submission};
 
 pub(super) fn content(submission: &Submission, profile: &Profile) -> Value {
-    let (header, detail) = (submission.header, &submission.detail);
+    let header = submission.header;
+    let detail = &submission.detail;
     let programme = Programme::of(header.repetition(), profile.network);
     let traffic = header.kind().allocation().traffic;
     let (kind, area_key, area_tag) = match traffic {
@@ -28,7 +30,8 @@ pub(super) fn content(submission: &Submission, profile: &Profile) -> Value {
     }
     let mut content = json!({"broadcast": broadcast, "payload": submission.text});
     if let Some(interval) = programme.interval {
-        // Without this flag the API repeats once, whatever the end time. With it, the end time sets the count.
+        // Without this flag the API repeats once, whatever the end time. With it, the end time sets
+        // the count.
         let more_than_once = programme.repeats != Some(1);
         content["repetition"] =
             json!({"repeatTillCancelled": more_than_once, "intervalHours": interval.whole_hours()});

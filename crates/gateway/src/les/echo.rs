@@ -1,4 +1,5 @@
-//! Drops a station's echo. The sender's text may hold anything, even a line like the station's answer.
+//! Drops a station's echo. The sender's text may hold anything, even a line like the station's
+//! answer.
 
 #[derive(Default)]
 pub(super) struct Echo {
@@ -45,7 +46,8 @@ impl Echo {
         State::Awaited { last_lines }
     }
 
-    /// Removes the echo from the start of what was heard, and returns what the station said in the middle of it.
+    /// Removes the echo from the start of what was heard, and returns what the station said in the
+    /// middle of it.
     pub fn strip(&mut self, heard: &mut String) -> Vec<String> {
         let mut interjections = Vec::new();
         let mut end = 0;

@@ -1,4 +1,5 @@
-//! What a station can be asked about the messages that it holds: by a list, or by scanning and viewing.
+//! What a station can be asked about the messages that it holds: by a list, or by scanning and
+//! viewing.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -16,7 +17,8 @@ use crate::{Fate, Fault, Finding, Submission};
 /// How far a station's clock may be from ours. It may well keep local time.
 const CLOCK_ERROR: time::Duration = time::Duration::DAY;
 
-/// So many unanswered questions end an enquiry, so that a silent station does not hold up its traffic.
+/// So many unanswered questions end an enquiry, so that a silent station does not hold up its
+/// traffic.
 const MOST_SILENCES: f64 = 2.0;
 
 impl Station {
@@ -90,7 +92,8 @@ impl Station {
         scan: &Scan,
         reference: &str,
     ) -> Result<Option<Fate>, Fault> {
-        // Anything else could be read as an option, and "no message" would then be about something else.
+        // Anything else could be read as an option, and "no message" would then be about something
+        // else.
         if reference.is_empty() || !reference.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
             return Ok(None);
         }
@@ -199,7 +202,8 @@ impl Station {
         }
     }
 
-    /// A message that has run its course cannot be viewed, so any broadcast of those days may be ours.
+    /// A message that has run its course cannot be viewed, so any broadcast of those days may be
+    /// ours.
     async fn find_among_finished(
         &mut self,
         scan: &Scan,

@@ -47,7 +47,8 @@ pub(super) struct Stamp {
 /// The answer to one scan.
 pub(super) struct Table {
     pub rows: Vec<Row>,
-    /// Set if a line was not understood. The rows still count, but what is not among them may be held.
+    /// Set if a line was not understood. The rows still count, but what is not among them may be
+    /// held.
     pub doubt: Option<Fault>,
 }
 

@@ -14,7 +14,8 @@ use crate::line::Endpoint;
 use crate::transcript::{Transcript, masked};
 use crate::{Access, Credentials, Fate, Fault, Finding, Gateway, Profile, Receipt, Submission};
 
-/// After this long a connection may have died unseen, and a text sent into it would have an unknown outcome.
+/// After this long a connection may have died unseen, and a text sent into it would have an unknown
+/// outcome.
 const PROBE_AFTER: Duration = Duration::from_secs(2);
 
 pub(crate) struct Station {
@@ -80,7 +81,8 @@ impl Station {
             .await
         {
             return Err(Fault::Unknown(format!(
-                "The station cut the text short, and its message {reference} could not be deleted. {fault}"
+                "The station cut the text short, and its message {reference} could not be \
+                 deleted. {fault}"
             )));
         }
         self.truncated.remove(&submission);
@@ -122,7 +124,8 @@ impl Station {
             .ok_or_else(|| Fault::Unreachable("The line dropped after the login.".into()))
     }
 
-    /// Keeps the session only if the dialogue ended well at the prompt; otherwise nobody knows what state it is in.
+    /// Keeps the session only if the dialogue ended well at the prompt; otherwise nobody knows what
+    /// state it is in.
     async fn carry_out(
         &mut self,
         mut session: Session,

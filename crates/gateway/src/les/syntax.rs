@@ -13,7 +13,8 @@ use crate::{Fault, Pattern};
 pub struct Syntax {
     #[serde(default)]
     pub(super) telnet: bool,
-    /// The station is sure to send back what it is sent. Otherwise an echo is noticed when it comes.
+    /// The station is sure to send back what it is sent. Otherwise an echo is noticed when it
+    /// comes.
     #[serde(default)]
     pub(super) echo: bool,
     #[serde(default = "crlf")]

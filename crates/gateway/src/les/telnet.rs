@@ -1,4 +1,5 @@
-//! Just enough of RFC 854 to talk plain lines: every option but the station's echo and go-ahead is declined.
+//! Just enough of RFC 854 to talk plain lines: every option but the station's echo and go-ahead is
+//! declined.
 
 const IAC: u8 = 255;
 const DONT: u8 = 254;
@@ -30,7 +31,8 @@ enum State {
 impl Telnet {
     /// Splits what arrived into the data, and the replies that are owed.
     pub fn filter(&mut self, bytes: &[u8]) -> (Vec<u8>, Vec<u8>) {
-        let (mut data, mut replies) = (Vec::new(), Vec::new());
+        let mut data = Vec::new();
+        let mut replies = Vec::new();
         for &byte in bytes {
             self.state = match (self.state, byte) {
                 (State::Data, IAC) => State::Command,
@@ -81,10 +83,8 @@ mod tests {
         ];
         for split in 0..bytes.len() {
             let mut telnet = Telnet::default();
-            let (first, second) = (
-                telnet.filter(&bytes[..split]),
-                telnet.filter(&bytes[split..]),
-            );
+            let first = telnet.filter(&bytes[..split]);
+            let second = telnet.filter(&bytes[split..]);
             assert_eq!([first.0, second.0].concat(), b"AB");
             assert_eq!([first.1, second.1].concat(), [IAC, WONT, 24, IAC, DO, ECHO]);
         }

@@ -1,7 +1,7 @@
 //! A stored text, as a station shows it.
 //!
-//! The text may hold a line like the prompt, so the prompt cannot mark its end. We therefore scan the same message
-//! next: the text ends at the prompt that stands before the answer to that.
+//! The text may hold a line like the prompt, so the prompt cannot mark its end. We therefore scan
+//! the same message next: the text ends at the prompt that stands before the answer to that.
 
 use serde::Deserialize;
 
@@ -85,7 +85,8 @@ impl Viewing<'_> {
                 .is_some_and(|failure| failure.is_in(line))
     }
 
-    /// Reads a whole answer. Spacing is not compared, since stations add blank lines and we add spaces.
+    /// Reads a whole answer. Spacing is not compared, since stations add blank lines and we add
+    /// spaces.
     pub fn read(&self, lines: &[String]) -> Result<Shown, Fault> {
         let opening = lines.iter().position(|line| self.view.opening.is_in(line));
         let shown = &lines[opening.map_or(0, |at| at + 1)..];
@@ -126,7 +127,8 @@ impl Viewing<'_> {
         }
     }
 
-    /// A broadcast is in capitals, and the station's own words are not. They may follow the beginning of our text.
+    /// A broadcast is in capitals, and the station's own words are not. They may follow the
+    /// beginning of our text.
     fn may_be_unlisted_error(&self, begun: &[String], last: &str) -> bool {
         last.contains(|c: char| c.is_ascii_lowercase())
             && squeezed(self.ours).starts_with(&squeezed(&begun.concat()))

@@ -49,7 +49,8 @@ impl Transmitter {
     }
 
     async fn over_line(&self, endpoint: &Endpoint, frames: &str) -> Result<String, Fault> {
-        let (mut stream, mut answer) = (endpoint.connect(self.patience).await?, Vec::new());
+        let mut stream = endpoint.connect(self.patience).await?;
+        let mut answer = Vec::new();
         let exchange = async {
             stream.write_all(frames.as_bytes()).await?;
             stream.shutdown().await?;
@@ -84,7 +85,8 @@ fn write_file(folder: PathBuf, name: String, frames: String) -> std::io::Result<
 impl Gateway for Transmitter {
     /// The submission's text is whole frames, from ZCZC to NNNN.
     async fn submit(&mut self, submission: &Submission) -> Result<Receipt, Fault> {
-        let (at, frames) = (submission.at, &submission.text);
+        let at = submission.at;
+        let frames = &submission.text;
         let name = format!(
             "navtex-{}-{}-{}T{:02}{:02}{:02}Z",
             self.station.khz,
@@ -107,7 +109,8 @@ impl Gateway for Transmitter {
             }
             Link::Folder(folder) => {
                 self.transcript.sent(frames);
-                let (folder, frames) = (folder.clone(), frames.clone());
+                let folder = folder.clone();
+                let frames = frames.clone();
                 let written = tokio::time::timeout(
                     self.patience,
                     tokio::task::spawn_blocking(move || write_file(folder, name + ".txt", frames)),

@@ -3,7 +3,8 @@
 
 use crate::Fault;
 
-/// In bytes. RFC 5321 allows 998; this leaves room for a doubled dot and for relays that fold early.
+/// In bytes. RFC 5321 allows 998; this leaves room for a doubled dot and for relays that fold
+/// early.
 const WIDTH: usize = 980;
 /// No command has more words.
 const LONGEST_COMMAND: usize = 12;
@@ -23,8 +24,8 @@ pub(crate) fn wrapped(text: &str, is_command: IsCommand) -> Result<String, Fault
         while rest.len() > WIDTH {
             let at = best_break(rest, is_command).ok_or_else(|| {
                 Fault::Refused(format!(
-                    "Not sent: a line is longer than {WIDTH} characters, and cannot be divided safely. \
-                     Divide it into shorter lines."
+                    "Not sent: a line is longer than {WIDTH} characters, and cannot be divided \
+                     safely. Divide it into shorter lines."
                 ))
             })?;
             body.extend([rest[..at].trim_end(), "\n"]);
@@ -35,7 +36,8 @@ pub(crate) fn wrapped(text: &str, is_command: IsCommand) -> Result<String, Fault
     Ok(body)
 }
 
-/// The last safe place outside a position; or else between any words; or else inside an endless word.
+/// The last safe place outside a position; or else between any words; or else inside an endless
+/// word.
 fn best_break(line: &str, is_command: IsCommand) -> Option<usize> {
     let places = || (1..=WIDTH).rev().filter(|at| line.is_char_boundary(*at));
     let spaces = || places().filter(|at| line[*at..].starts_with(' '));

@@ -19,12 +19,16 @@ const INLAND_WORDS: [&str; 9] = [
 pub(super) fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
     let stray = stray(&reading.positions);
     let may_be_inland = INLAND_WORDS.iter().any(|word| reading.plain.contains(word));
-    let outside = |at: Position| {
-        match (setting.figure, setting.waters) {
-        (Some(figure), _) => (!figure.contains(at)).then(|| "is outside the addressed area, so ships there will not print this. Check it, or fit the address to the text.".to_owned()),
-        (_, Some((name, zone))) => Some(zone.miles_from(at)).filter(|miles| *miles > OVERLAP_NM).map(|miles| format!("is {miles:.0} NM outside {name}. Check it.")),
+    let outside = |at: Position| match (setting.figure, setting.waters) {
+        (Some(figure), _) => (!figure.contains(at)).then(|| {
+            "is outside the addressed area, so ships there will not print this. Check it, or \
+             fit the address to the text."
+                .to_owned()
+        }),
+        (_, Some((name, zone))) => Some(zone.miles_from(at))
+            .filter(|miles| *miles > OVERLAP_NM)
+            .map(|miles| format!("is {miles:.0} NM outside {name}. Check it.")),
         _ => None,
-    }
     };
     // A track or an area that runs on from inside the waters is meant as it stands.
     let in_waters = |mark: &Mark<Position>| {
@@ -99,10 +103,8 @@ fn stray(positions: &[Mark<Position>]) -> Option<Stray> {
     [furthest_from(positions.first()?.value, Some(0))?.0, 0]
         .into_iter()
         .find_map(|index| {
-            let (at, fellow) = (
-                positions[index].value,
-                positions[usize::from(index == 0)].value,
-            );
+            let at = positions[index].value;
+            let fellow = positions[usize::from(index == 0)].value;
             let spread = furthest_from(fellow, Some(index))?.1;
             let nearest = |from: Position| {
                 positions
@@ -138,7 +140,8 @@ fn flipped(at: Position) -> [Position; 2] {
 /// With one digit of the degrees changed, or the last two swapped.
 fn mistyped(at: Position) -> impl Iterator<Item = Position> {
     let others = |angle: f64| {
-        let (whole, rest) = (angle.abs().trunc() as i32, angle.abs().fract());
+        let whole = angle.abs().trunc() as i32;
+        let rest = angle.abs().fract();
         let changed = [1, 10, 100].into_iter().flat_map(move |place| {
             (0..10).map(move |digit| whole + (digit - whole / place % 10) * place)
         });

@@ -30,8 +30,11 @@ pub(super) fn check(reading: &Reading, kind: Kind, priority: Priority) -> Option
     let hurricane = || find(&HURRICANE).or_else(|| hurricane_knots(&text));
     match (kind, priority) {
         (Kind::MetWarning, Priority::Safety) if let Some(span) = hurricane() => {
-            let problem =
-                reading.advice("force-12", span, "means force 12 or more, which always goes with urgency priority.");
+            let problem = reading.advice(
+                "force-12",
+                span,
+                "means force 12 or more, which always goes with urgency priority.",
+            );
             Some(problem.citing("annex 2, part B, 3.1"))
         }
         (Kind::MetForecast, _) if let Some(span) = find(&HURRICANE[1..3]) => Some(reading.advice(
@@ -39,16 +42,23 @@ pub(super) fn check(reading: &Reading, kind: Kind, priority: Priority) -> Option
             span,
             "is a warning of force 12. Send it as a meteorological warning with urgency priority.",
         )),
-        (Kind::MetWarning, Priority::Urgency) if hurricane().is_none() && !text.trim().is_empty() => {
+        (Kind::MetWarning, Priority::Urgency)
+            if hurricane().is_none() && !text.trim().is_empty() =>
+        {
             let problem = Problem::advice(
                 "not-force-12",
                 "priority",
                 "Urgency is for force 12 and above alone, and the text speaks of no such wind.",
             );
-            Some(problem.citing("annex 2, part B, 3.1").fix("Use safety", "safety"))
+            Some(
+                problem
+                    .citing("annex 2, part B, 3.1")
+                    .fix("Use safety", "safety"),
+            )
         }
         (Kind::DistressRelay, _) if reading.positions.is_empty() && !text.trim().is_empty() => {
-            let message = "A distress relay gives the position, and this has none. If it is not known, send SAR coordination to a rectangle.";
+            let message = "A distress relay gives the position, and this has none. If it is not known, \
+                 send SAR coordination to a rectangle.";
             Some(Problem::advice("no-position", "text", message).citing("annex 2, part C, 3"))
         }
         _ if kind.allocation().traffic != Traffic::Rescue
@@ -57,7 +67,8 @@ pub(super) fn check(reading: &Reading, kind: Kind, priority: Priority) -> Option
             Some(reading.advice(
                 "sar-wording",
                 span,
-                "is search and rescue wording under a warning code. A rescue centre sends that as SAR traffic.",
+                "is search and rescue wording under a warning code. A rescue centre sends that \
+                 as SAR traffic.",
             ))
         }
         _ => None,

@@ -92,7 +92,8 @@ fn scope(reference: &Reference) -> Listed {
 }
 
 pub(super) fn dataset(notice: &Notice) -> Option<String> {
-    let (reference, reading) = (notice.reference.as_ref()?, Reading::of(&notice.text, None));
+    let reference = notice.reference.as_ref()?;
+    let reading = Reading::of(&notice.text, None);
     let drawn: Vec<_> = reading
         .shapes
         .iter()

@@ -151,10 +151,8 @@ fn packed(input: &mut &str) -> Parsed<Angle> {
     let (run, fraction) =
         (terminated(digits(4..=7), not(digits(1..=1))), opt(fraction)).parse_next(input)?;
     let (degrees, rest) = run.split_at(2 + run.len() % 2);
-    let (mut parts, count) = (
-        [degrees, &rest[..2], &rest[2..]].map(|part| part.parse().unwrap_or(0.0)),
-        run.len() / 2,
-    );
+    let mut parts = [degrees, &rest[..2], &rest[2..]].map(|part| part.parse().unwrap_or(0.0));
+    let count = run.len() / 2;
     parts[count - 1] += fraction.unwrap_or(0.0);
     Ok(Angle {
         parts,
@@ -283,7 +281,8 @@ pub(super) fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
     .parse_next(input)
 }
 
-/// `BETWEEN 30N AND 35N AND 060W AND 070W`, or `FROM 30N TO 35N BETWEEN 60W AND 70W`. Latitudes first.
+/// `BETWEEN 30N AND 35N AND 060W AND 070W`, or `FROM 30N TO 35N BETWEEN 60W AND 70W`. Latitudes
+/// first.
 pub(super) fn bounds(input: &mut &str) -> Parsed<[Angle; 4]> {
     let named = || {
         opt(word(&[
@@ -333,7 +332,8 @@ pub(super) fn bounds(input: &mut &str) -> Parsed<[Angle; 4]> {
     .parse_next(input)
 }
 
-/// One position typed into a field: as in a warning, or as two decimal numbers with south and west negative.
+/// One position typed into a field: as in a warning, or as two decimal numbers with south and west
+/// negative.
 pub fn read_position(typed: &str) -> Result<Position, String> {
     let text = plain(typed);
     let text = text.trim().trim_end_matches('.');

@@ -135,7 +135,8 @@ fn read_header(station: &str, codes: &[&str]) -> std::result::Result<Call, &'sta
     }
 }
 
-/// A mobile number is a 4 and eight more digits. For exercises, those that end in 98 and 99 cannot be reached.
+/// A mobile number is a 4 and eight more digits. For exercises, those that end in 98 and 99 cannot
+/// be reached.
 fn why_unreachable(mobile: &str) -> Option<&'static str> {
     if mobile.len() != 9
         || !mobile.starts_with('4')
