@@ -201,13 +201,9 @@ async fn public(rig: &Rig) {
         let mut times = Vec::new();
         for n in 0..150 {
             tokio::time::sleep(Duration::from_millis(15)).await;
-            times.push(
-                rig.to_station(
-                    &rig.centre,
-                    with(relay(), json!({"text": format!("MAYDAY RELAY {what} {n} 39N 059W"), "regions": ["AOR-W"]})),
-                )
-                .await,
-            );
+            let text = format!("MAYDAY RELAY {what} {n} 39N 059W");
+            let order = with(relay(), json!({"text": text, "regions": ["AOR-W"]}));
+            times.push(rig.to_station(&rig.centre, order).await);
         }
         println!(
             "a distress relay during a flood on {what} ({:.0}/s), p99: {:.1} ms",
@@ -219,13 +215,17 @@ async fn public(rig: &Rig) {
 
 async fn rescue(rig: &Rig) {
     // A third lie in one crowded sea.
-    let place = "case when n % 3 = 0 then point(random() * 20, 45 + random() * 15) else point(random() \
-         * 360 - 180, asind(random() * 2 - 1)) end";
+    let place = "case when n % 3 = 0 then point(random() * 20, 45 + random() * 15)
+                      else point(random() * 360 - 180, asind(random() * 2 - 1)) end";
     rig.portal
         .sql(&format!(
-            "insert into fixes select n, {place}, random() * 22, 0, now(), '' from \
-         generate_series(1, 300000) n; insert into vessels (ship, name, registered) select \
-         ship, 'SHIP ' || ship, true from fixes; analyze"
+            "insert into fixes
+             select n, {place}, random() * 22, 0, now(), ''
+             from generate_series(1, 300000) n;
+             insert into vessels (ship, name, registered)
+             select ship, 'SHIP ' || ship, true
+             from fixes;
+             analyze"
         ))
         .await;
     let scene = |n: usize| {

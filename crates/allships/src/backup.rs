@@ -143,10 +143,13 @@ pub async fn restore(path: &Path, settings: Settings) -> Result<bool> {
     let database = Database::start(&settings).await?;
     let outcome = async {
         let mut connection = PgConnection::connect_with(&database.options).await?;
-        let tables: Vec<String> =
-            sqlx::query_scalar("select tablename::text from pg_tables where schemaname = 'public'")
-                .fetch_all(&mut connection)
-                .await?;
+        let tables: Vec<String> = sqlx::query_scalar(
+            "select tablename::text
+                 from pg_tables
+                 where schemaname = 'public'",
+        )
+        .fetch_all(&mut connection)
+        .await?;
         ensure!(
             tables.is_empty() || tables.iter().any(|table| table == UNFINISHED),
             "the database is not empty. Restore into a new --data-dir or a new database."

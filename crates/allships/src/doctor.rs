@@ -81,8 +81,9 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
 }
 
 async fn database(store: &Store) -> Result<String> {
-    let durable = "select current_setting('server_version'), current_setting('fsync') = 'on' and \
-         current_setting('synchronous_commit') <> 'off'";
+    let durable = "select current_setting('server_version'),
+                          current_setting('fsync') = 'on'
+                          and current_setting('synchronous_commit') <> 'off'";
     let (version, is_durable): (String, bool) =
         sqlx::query_as(durable).fetch_one(&store.pool).await?;
     ensure!(

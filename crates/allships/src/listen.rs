@@ -80,10 +80,11 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
     let mut batch = Vec::new();
     let connected = AtomicBool::new(false);
     println!("Listening to {}", arguments.source);
+    let heartbeat = (!arguments.ais).then_some(&connected);
     tokio::select! {
         failed = source::read(&arguments.source, sender, &connected) => failed?,
         failed = gather(&mut lines, &mut batch, &arguments.spool, arguments.ais) => failed?,
-        failed = forward(&arguments.spool, deliver, (!arguments.ais).then_some(&connected)) => failed?,
+        failed = forward(&arguments.spool, deliver, heartbeat) => failed?,
         () = stop => {}
     }
     spool(&mut batch, &arguments.spool).map(|()| true)

@@ -1,4 +1,7 @@
 //! The binary: command line, settings and wiring.
+//!
+//! Start at `cli.rs`, which lists the commands. `serve.rs` puts the running portal together, and
+//! `settings.rs` reads what it is configured with.
 
 mod backup;
 mod check;

@@ -1,5 +1,7 @@
 //! Browser libraries and Natural Earth's coastline. They are fetched at build time, so a running
 //! portal fetches nothing.
+//!
+//! Start at `build.rs`, which gathers the files that this crate embeds.
 
 macro_rules! fetched {
     ($path:literal) => {

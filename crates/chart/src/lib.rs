@@ -1,5 +1,8 @@
 //! The globe as the trade uses it: positions, areas and what a satellite can see. No I/O and no
 //! clock.
+//!
+//! Start at [`Position`]. A [`Figure`] is an addressed circle or rectangle, a [`Shape`] is what a
+//! text marks out, and a [`Zone`] is any stretch of the globe that can be tested for overlap.
 
 mod figure;
 mod footprint;

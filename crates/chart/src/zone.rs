@@ -113,7 +113,8 @@ impl Zone {
         match self.0.0.as_slice() {
             [only] => json!({"type": "Polygon", "coordinates": rings(only)}),
             parts => {
-                json!({"type": "MultiPolygon", "coordinates": parts.iter().map(rings).collect::<Vec<_>>()})
+                let coordinates: Vec<_> = parts.iter().map(rings).collect();
+                json!({"type": "MultiPolygon", "coordinates": coordinates})
             }
         }
     }

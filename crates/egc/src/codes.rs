@@ -27,10 +27,17 @@ impl Regions {
             .iter()
             .map(|region| Self::One(*region))
             .chain([Self::AllServed]);
-        all.find(|regions| regions.to_string() == code).ok_or_else(|| {
-            let remedy = "Use 0 (AOR-W), 1 (AOR-E), 2 (POR), 3 (IOR) or 9 (all that the station serves).";
-            Problem::error("unknown-region", "C0", format!("C0 \"{code}\" is no ocean region. {remedy}")).citing("8.1")
-        })
+        all.find(|regions| regions.to_string() == code)
+            .ok_or_else(|| {
+                let remedy = "Use 0 (AOR-W), 1 (AOR-E), 2 (POR), 3 (IOR) or 9 \
+                     (all that the station serves).";
+                Problem::error(
+                    "unknown-region",
+                    "C0",
+                    format!("C0 \"{code}\" is no ocean region. {remedy}"),
+                )
+                .citing("8.1")
+            })
     }
 }
 

@@ -3,7 +3,12 @@
 #[macro_export]
 macro_rules! named {
     // The name is a bare token, because utoipa does not see a `literal` in serde's attribute.
-    ($(#[$doc:meta])* pub enum $type:ident { $($(#[$about:meta])* $variant:ident = $name:tt, $label:literal;)+ }) => {
+    (
+        $(#[$doc:meta])*
+        pub enum $type:ident {
+            $($(#[$about:meta])* $variant:ident = $name:tt, $label:literal;)+
+        }
+    ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
         $(#[$doc])*
@@ -33,9 +38,13 @@ macro_rules! named {
             type Err = String;
 
             fn from_str(text: &str) -> std::result::Result<Self, String> {
-                let letters = |text: &str| text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+                let letters = |text: &str| {
+                    text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "")
+                };
                 let exact = Self::ALL.iter().find(|one| one.name() == text);
-                let loose = |one: &&Self| [one.name(), one.label()].map(letters).contains(&letters(text));
+                let loose = |one: &&Self| {
+                    [one.name(), one.label()].map(letters).contains(&letters(text))
+                };
                 exact.or_else(|| Self::ALL.iter().find(loose)).copied().ok_or_else(|| {
                     let text: String = text.chars().take(40).collect();
                     format!("\"{text}\" is not known. Use {}.", $crate::or_list([$($name),+]))

@@ -35,33 +35,30 @@ impl Spelt {
         let upper = typed
             .trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
             .to_uppercase();
-        let (body, regions) = match upper
+        let (body, regions) = if let Some((body, rest)) = upper
             .strip_prefix("CCODE/")
             .and_then(|rest| rest.split_once('/'))
         {
-            Some((body, rest)) => {
-                let named = rest.split('/').next().unwrap_or_default();
-                (
-                    body,
-                    named
-                        .split('+')
-                        .map(str::trim)
-                        .filter(|name| *name != "CCODE")
-                        .map(Into::into)
-                        .collect(),
-                )
-            }
-            None => {
-                let bare = ["EGC", "CCODE", "CODE"]
-                    .iter()
-                    .find_map(|word| upper.strip_prefix(word));
-                (
-                    bare.map_or(upper.as_str(), |rest| {
-                        rest.trim_start_matches([' ', ':', '/', ','])
-                    }),
-                    vec![],
-                )
-            }
+            let named = rest.split('/').next().unwrap_or_default();
+            (
+                body,
+                named
+                    .split('+')
+                    .map(str::trim)
+                    .filter(|name| *name != "CCODE")
+                    .map(Into::into)
+                    .collect(),
+            )
+        } else {
+            let bare = ["EGC", "CCODE", "CODE"]
+                .iter()
+                .find_map(|word| upper.strip_prefix(word));
+            (
+                bare.map_or(upper.as_str(), |rest| {
+                    rest.trim_start_matches([' ', ':', '/', ','])
+                }),
+                vec![],
+            )
         };
         let fields: Vec<&str> = body
             .trim()

@@ -11,8 +11,9 @@ use egc::Problem;
 use reqwest::{Method, StatusCode};
 use serde::Deserialize;
 
-use crate::profile::{patience, usual_seconds};
-use crate::{Access, Fate, Fault, Finding, Gateway, Profile, Receipt, Submission};
+use crate::section::{patience, usual_seconds};
+use crate::terms::{AsData, Terms};
+use crate::{Access, Fate, Fault, Finding, Gateway, Receipt, Submission};
 use evidence::Enquiry;
 use session::{Failure, Session};
 use wire::Status;
@@ -38,7 +39,7 @@ impl Settings {
 }
 
 pub(crate) struct Service {
-    profile: Profile,
+    terms: Terms,
     session: Session,
     /// The id that was reserved last, until it is sent or asked after. It cannot be cancelled yet.
     unused_id: Option<String>,
@@ -61,10 +62,10 @@ fn fate_of(status: Option<Status>) -> Fate {
 }
 
 impl Service {
-    pub fn new(profile: Profile, settings: Arc<Settings>, access: Access) -> Result<Self, Problem> {
+    pub fn new(terms: Terms, settings: Arc<Settings>, access: Access) -> Result<Self, Problem> {
         let session = Session::new(access, patience(settings.seconds).unwrap_or_default())?;
         Ok(Self {
-            profile,
+            terms,
             session,
             unused_id: None,
         })
@@ -127,8 +128,9 @@ impl Service {
 impl Gateway for Service {
     async fn reserve(&mut self, submission: &Submission) -> Result<Option<String>, Fault> {
         self.session.transcript.clear();
-        self.profile.admit(submission.header, &submission.text)?;
-        let content = wire::content(submission, &self.profile);
+        self.terms
+            .admit(&AsData, submission.header, &submission.text)?;
+        let content = wire::content(submission, &self.terms);
         let answer = match self
             .session
             .call(Method::POST, &["msi"], &[], Some(&content))
@@ -156,7 +158,7 @@ impl Gateway for Service {
             // Sending one id twice is harmless. However the second try fails, the first may have
             // gone.
             Err(first) if first.may_have_acted() => {
-                self.send(&id, is_new).await.map_err(|_| first.of_order())?
+                self.send(&id, is_new).await.map_err(|_| first.of_order())?;
             }
             Err(failure) => return Err(failure.of_order()),
         }

@@ -1,5 +1,8 @@
 //! The ways into a network. The scheduler sees only [`Gateway`]; whatever differs between operators
 //! is a [`Profile`].
+//!
+//! Start at [`Gateway`] and [`Fault`], then [`open`]. The adapters are `les`, `http`, `mail` and
+//! `navtex`. `profile` imports them; they import only `section` and `terms`, never `profile`.
 
 mod http;
 pub mod les;
@@ -9,7 +12,9 @@ pub mod navtex;
 mod out_of_order;
 mod profile;
 mod satellite;
+mod section;
 mod smtp;
+mod terms;
 mod transcript;
 
 use std::collections::BTreeMap;
@@ -20,8 +25,9 @@ use time::OffsetDateTime;
 use uuid::Uuid;
 
 pub use out_of_order::out_of_order;
-pub use profile::{Pattern, Profile, SHIPPED, Way};
+pub use profile::{Profile, SHIPPED, Way};
 pub use satellite::Programme;
+pub use section::Pattern;
 
 named! {
     pub enum Network {
@@ -79,6 +85,24 @@ pub struct Detail {
     pub summary: Option<String>,
 }
 
+impl Detail {
+    #[must_use]
+    pub fn with_summary(self, summary: String) -> Self {
+        Self {
+            summary: Some(summary),
+            ..self
+        }
+    }
+
+    #[must_use]
+    pub fn with_carriage(self, carriage: navtex::Carriage) -> Self {
+        Self {
+            navtex: Some(carriage),
+            ..self
+        }
+    }
+}
+
 impl Submission {
     pub fn new(header: Header, text: impl Into<String>) -> Self {
         Self {
@@ -89,6 +113,29 @@ impl Submission {
             detail: Detail::default(),
             reservation: None,
             known: Vec::new(),
+        }
+    }
+
+    #[must_use]
+    pub fn with_id(self, id: Uuid) -> Self {
+        Self { id, ..self }
+    }
+
+    #[must_use]
+    pub fn with_time(self, at: OffsetDateTime) -> Self {
+        Self { at, ..self }
+    }
+
+    #[must_use]
+    pub fn with_detail(self, detail: Detail) -> Self {
+        Self { detail, ..self }
+    }
+
+    #[must_use]
+    pub fn with_reservation(self, reservation: Option<String>) -> Self {
+        Self {
+            reservation,
+            ..self
         }
     }
 }
@@ -204,14 +251,14 @@ pub trait Gateway: Send + Sync {
 /// The adapter for a profile. It checks the address, and connects to nothing yet.
 pub fn open(profile: &Profile, access: Access) -> Result<Box<dyn Gateway>, Problem> {
     Ok(match &profile.way {
-        Way::Les(syntax) => Box::new(les::Station::new(profile.clone(), syntax.clone(), access)?),
+        Way::Les(syntax) => Box::new(les::Station::new(profile.terms(), syntax.clone(), access)?),
         Way::Http(settings) => Box::new(http::Service::new(
-            profile.clone(),
+            profile.terms(),
             settings.clone(),
             access,
         )?),
         Way::Mail(settings) => Box::new(mail::MailDrop::new(
-            profile.clone(),
+            profile.terms(),
             settings.clone(),
             &access,
         )?),

@@ -19,7 +19,13 @@ impl<T: AsyncRead + AsyncWrite + Unpin + Send + Sync> Stream for T {}
 
 pub(crate) struct Endpoint {
     authority: String,
-    tls: Option<(TlsConnector, ServerName<'static>)>,
+    tls: Option<Tls>,
+}
+
+#[derive(Clone)]
+struct Tls {
+    connector: TlsConnector,
+    name: ServerName<'static>,
 }
 
 pub(crate) fn bad_address(example: &str) -> Problem {
@@ -67,7 +73,10 @@ impl Endpoint {
                         .expect("the provider has the default versions")
                         .with_root_certificates(roots)
                         .with_no_client_auth();
-                Some((TlsConnector::from(Arc::new(config)), name))
+                Some(Tls {
+                    connector: TlsConnector::from(Arc::new(config)),
+                    name,
+                })
             }
             _ => return Err(wrong()),
         };
@@ -82,7 +91,9 @@ impl Endpoint {
             let stream = TcpStream::connect(&self.authority).await?;
             stream.set_nodelay(true)?;
             std::io::Result::<Box<dyn Stream>>::Ok(match &self.tls {
-                Some((connector, name)) => Box::new(connector.connect(name.clone(), stream).await?),
+                Some(Tls { connector, name }) => {
+                    Box::new(connector.connect(name.clone(), stream).await?)
+                }
                 None => Box::new(stream),
             })
         };

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use egc::Problem;
 use serde::Deserialize;
 
-use crate::profile::{needs_places, patience};
+use crate::section::{needs_places, patience};
 use crate::smtp::{Relay, mailbox, wrapped};
+use crate::terms::{Framing, Terms};
 use crate::transcript::Transcript;
-use crate::{Access, Fault, Finding, Gateway, Pattern, Profile, Receipt, Submission};
+use crate::{Access, Fault, Finding, Gateway, Pattern, Receipt, Submission};
 
 /// The `[mail]` section of a profile.
 #[derive(Debug, Deserialize)]
@@ -23,6 +24,12 @@ pub struct Settings {
     reserved: Vec<Pattern>,
     /// One limit for every wait, in place of those of RFC 5321.
     seconds: Option<f64>,
+}
+
+impl Framing for Settings {
+    fn command_in<'a>(&self, text: &'a str) -> Option<&'a str> {
+        text.lines().find(|line| self.is_command(line))
+    }
 }
 
 impl Settings {
@@ -48,22 +55,18 @@ impl Settings {
 }
 
 pub(crate) struct MailDrop {
-    profile: Profile,
+    terms: Terms,
     settings: Arc<Settings>,
     relay: Relay,
     transcript: Transcript,
 }
 
 impl MailDrop {
-    pub fn new(
-        profile: Profile,
-        settings: Arc<Settings>,
-        access: &Access,
-    ) -> Result<Self, Problem> {
+    pub fn new(terms: Terms, settings: Arc<Settings>, access: &Access) -> Result<Self, Problem> {
         let limit = settings.seconds.and_then(|seconds| patience(seconds).ok());
         let relay = Relay::new(access, &settings.from, &settings.to, limit)?;
         Ok(Self {
-            profile,
+            terms,
             settings,
             relay,
             transcript: Transcript::default(),
@@ -90,8 +93,8 @@ impl MailDrop {
 impl Gateway for MailDrop {
     async fn submit(&mut self, submission: &Submission) -> Result<Receipt, Fault> {
         let header = self
-            .profile
-            .admit(submission.header, &submission.text)?
+            .terms
+            .admit(&*self.settings, submission.header, &submission.text)?
             .spell(&self.settings.header);
         self.send(submission, &header, &format!("{}\nNNNN\n", submission.text))
             .await

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use time::{Duration, OffsetDateTime};
 
 use crate::Pattern;
-use crate::profile::patience;
+use crate::section::patience;
 pub(crate) use transmitter::Transmitter;
 
 pub(crate) const ADDRESS_FORM: &str = "tcp://host:port, tls://host:port, smtp://host:port (also smtps or smtp+tls), or \

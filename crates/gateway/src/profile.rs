@@ -1,10 +1,13 @@
+//! Reading a profile, and choosing the adapter that it describes.
+
 use std::sync::Arc;
 
 use egc::{Header, Problem, Repetition};
-use regex::{Regex, RegexBuilder};
+
 use serde::Deserialize;
 
-use crate::{Fault, Network, http, les, mail, navtex};
+use crate::terms::{Framing, Terms};
+use crate::{Network, http, les, mail, navtex};
 
 /// The profiles that come with Allships, by file name.
 pub const SHIPPED: &[(&str, &str)] = &[
@@ -174,95 +177,18 @@ impl Profile {
     /// The first line of the text that this gateway would take for a command.
     pub fn command_in<'a>(&self, text: &'a str) -> Option<&'a str> {
         match &self.way {
-            Way::Les(syntax) => text.lines().find(|line| syntax.is_command(line)),
-            Way::Mail(settings) => text.lines().find(|line| settings.is_command(line)),
+            Way::Les(syntax) => syntax.command_in(text),
+            Way::Mail(settings) => settings.command_in(text),
             Way::Http(_) | Way::Navtex(_) => None,
         }
     }
 
-    /// The last check before the wire: the profile may have changed since the message was planned.
-    pub(crate) fn admit(&self, header: Header, text: &str) -> Result<Header, Fault> {
-        let refuse = |why: String| Err(Fault::Refused(format!("Not sent: {why}")));
-        if let Some(line) = self.command_in(text) {
-            return refuse(format!(
-                "this gateway would take the line \"{line}\" for a command."
-            ));
+    pub(crate) fn terms(&self) -> Terms {
+        Terms {
+            network: self.network,
+            size_limit: self.size_limit,
+            repetitions: self.repetitions.clone(),
+            has_extensions: self.has_extensions(),
         }
-        if !self.has_room_for(text) {
-            return refuse(format!(
-                "this gateway takes {} bytes at most.",
-                self.size_limit
-            ));
-        }
-        self.fit(header).map_or_else(
-            || {
-                refuse(format!(
-                    "this gateway does not offer C4 {}.",
-                    header.repetition()
-                ))
-            },
-            Ok,
-        )
     }
-
-    fn has_room_for(&self, text: &str) -> bool {
-        let is_within_limit = text.chars().count() + text.matches('\n').count() <= self.size_limit;
-        let Way::Les(syntax) = &self.way else {
-            return is_within_limit;
-        };
-        let Some(capacity) = syntax.capacity() else {
-            return is_within_limit;
-        };
-        // A limit that was lowered for the worst case must not stop a text that was planned before,
-        // and fits.
-        let was_lowered = syntax.room() == Some(self.size_limit);
-        (is_within_limit || was_lowered) && syntax.size_on_wire(text) <= capacity
-    }
-}
-
-/// A regular expression in a profile.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(try_from = "String")]
-pub struct Pattern(pub(crate) Regex);
-
-impl TryFrom<String> for Pattern {
-    type Error = regex::Error;
-
-    fn try_from(pattern: String) -> Result<Self, regex::Error> {
-        RegexBuilder::new(&pattern)
-            .size_limit(1 << 20)
-            .build()
-            .map(Self)
-    }
-}
-
-impl Pattern {
-    pub(crate) fn is_in(&self, text: &str) -> bool {
-        self.0.is_match(text)
-    }
-
-    pub(crate) fn needs_group(&self, key: &str, group: &str) -> Result<(), String> {
-        let found = self.0.capture_names().flatten().any(|name| name == group);
-        found
-            .then_some(())
-            .ok_or_else(|| format!("{key} needs a group (?<{group}>...)."))
-    }
-}
-
-pub(crate) fn patience(seconds: f64) -> Result<std::time::Duration, String> {
-    (0.1..=3600.0)
-        .contains(&seconds)
-        .then(|| std::time::Duration::from_secs_f64(seconds))
-        .ok_or_else(|| "seconds must be from 0.1 to 3600.".into())
-}
-
-pub(crate) fn usual_seconds() -> f64 {
-    20.0
-}
-
-pub(crate) fn needs_places(key: &str, template: &str, places: &[&str]) -> Result<(), String> {
-    places
-        .iter()
-        .find(|place| !template.contains(*place))
-        .map_or(Ok(()), |place| Err(format!("{key} needs {place}.")))
 }

@@ -42,13 +42,18 @@ const GOODBYE: Duration = Duration::from_secs(1);
 pub(crate) struct Relay {
     host: String,
     port: u16,
-    /// With whether it begins at once, rather than by STARTTLS.
-    tls: Option<(TlsParameters, bool)>,
+    tls: Option<Tls>,
     credentials: crate::Credentials,
     from: Mailbox,
     to: Mailbox,
     /// The profile's limit for every wait, in place of the RFC's.
     patience: Option<Duration>,
+}
+
+struct Tls {
+    parameters: TlsParameters,
+    /// Rather than by STARTTLS.
+    begins_at_once: bool,
 }
 
 pub(crate) fn mailbox(key: &str, address: &str) -> Result<Mailbox, String> {
@@ -80,15 +85,21 @@ impl Relay {
                 let trusted = trusted_certificates(&access.trusted_ca)?
                     .into_iter()
                     .filter_map(|der| Certificate::from_der(der.to_vec()).ok());
-                Some((
-                    trusted
-                        .fold(TlsParameters::builder(host.into()), |builder, one| {
-                            builder.add_root_certificate(one)
-                        })
-                        .build()
-                        .map_err(|_| wrong())?,
-                    scheme == "smtps",
-                ))
+                let parameters = trusted
+                    .fold(TlsParameters::builder(host.into()), |builder, one| {
+                        builder.add_root_certificate(one)
+                    })
+                    .build()
+                    .map_err(|cause| {
+                        let mut problem = wrong();
+                        problem.message =
+                            format!("{} TLS cannot be set up: {cause}.", problem.message);
+                        problem
+                    })?;
+                Some(Tls {
+                    parameters,
+                    begins_at_once: scheme == "smtps",
+                })
             }
             _ => return Err(wrong()),
         };
@@ -186,16 +197,18 @@ impl Relay {
         let name = ClientId::default();
         let tls_at_once = self
             .tls
-            .clone()
-            .filter(|(_, at_once)| *at_once)
-            .map(|(tls, _)| tls);
+            .as_ref()
+            .filter(|tls| tls.begins_at_once)
+            .map(|tls| tls.parameters.clone());
         let server = (self.host.as_str(), self.port);
         let connecting = Some(self.limit(CONNECTING));
         let greeted =
             AsyncSmtpConnection::connect_tokio1(server, connecting, &name, tls_at_once, None);
         let mut line = self.getting_in(GREETING, greeted).await?;
-        if let Some((tls, false)) = &self.tls {
-            self.getting_in(COMMAND, line.starttls(tls.clone(), &name))
+        if let Some(tls) = &self.tls
+            && !tls.begins_at_once
+        {
+            self.getting_in(COMMAND, line.starttls(tls.parameters.clone(), &name))
                 .await?;
         }
         if !self.credentials.username.is_empty() {
@@ -372,10 +385,11 @@ fn silence() -> Fault {
 }
 
 fn needs(line: &AsyncSmtpConnection, extension: Extension, what: &str) -> Result<(), Fault> {
-    match line.server_info().supports_feature(extension) {
-        true => Ok(()),
-        false => Err(Fault::Refused(format!(
+    if line.server_info().supports_feature(extension) {
+        Ok(())
+    } else {
+        Err(Fault::Refused(format!(
             "Not sent: this mail server takes only ASCII {what}."
-        ))),
+        )))
     }
 }

@@ -230,9 +230,10 @@ async fn play(stream: TcpStream, script: &Script) -> std::io::Result<()> {
         .lines()
         .find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
     stream.read_exact(&mut vec![0; length.unwrap_or(0)]).await?;
-    let answer = match head.starts_with("POST /authenticate") {
-        true => r#"200 {"token": "t0ken"}"#,
-        false => script.lock().unwrap().pop_front().unwrap_or("CUT"),
+    let answer = if head.starts_with("POST /authenticate") {
+        r#"200 {"token": "t0ken"}"#
+    } else {
+        script.lock().unwrap().pop_front().unwrap_or("CUT")
     };
     let Some((status, body)) = answer.split_once(' ') else {
         return Ok(());

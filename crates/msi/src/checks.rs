@@ -23,6 +23,40 @@ pub struct Setting<'a> {
     pub now: Option<OffsetDateTime>,
 }
 
+impl<'a> Setting<'a> {
+    #[must_use]
+    pub fn with_waters(self, name: &'a str, zone: &'a Zone) -> Self {
+        Self {
+            waters: Some((name, zone)),
+            ..self
+        }
+    }
+
+    #[must_use]
+    pub fn with_figure(self, figure: Figure) -> Self {
+        Self {
+            figure: Some(figure),
+            ..self
+        }
+    }
+
+    #[must_use]
+    pub fn with_traffic(self, kind: Kind, priority: Priority) -> Self {
+        Self {
+            traffic: Some((kind, priority)),
+            ..self
+        }
+    }
+
+    #[must_use]
+    pub fn with_time(self, now: OffsetDateTime) -> Self {
+        Self {
+            now: Some(now),
+            ..self
+        }
+    }
+}
+
 pub fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
     let mut problems = reading.problems.clone();
     problems.extend(positions::check(reading, setting));

@@ -183,7 +183,8 @@ pub fn geojson(notices: &[Notice]) -> Value {
         });
         json!({"type": "Feature", "id": notice.id, "properties": properties, "geometry": Reading::of(&notice.text, None).geometry()})
     };
-    json!({"type": "FeatureCollection", "features": notices.iter().map(feature).collect::<Vec<_>>()})
+    let features: Vec<_> = notices.iter().map(feature).collect();
+    json!({"type": "FeatureCollection", "features": features})
 }
 
 pub fn atom(issuer: &str, url: &str, notices: &[Notice]) -> String {

@@ -1,4 +1,19 @@
 //! Warnings as text: references, times, positions, shapes and drafting checks. No I/O and no clock.
+//!
+//! Start at [`Reading`], which is what one text says. `grammar.rs` finds its phrases, [`check`]
+//! advises whoever drafts it, and [`read_bulletin`] splits a file of many warnings.
+//!
+//! ```
+//! use msi::{Reading, Setting, check};
+//!
+//! let reading = Reading::of("WRECK IN 43-10N 069-20E. CANCEL NAVAREA IV 7/26.", None);
+//! assert_eq!(reading.positions[0].value.to_string(), "43-10.00N 069-20.00E");
+//! assert_eq!(reading.cancels[0].value.to_string(), "NAVAREA IV 7/26");
+//!
+//! // East was typed for west, which puts the wreck on land.
+//! let advice = check(&reading, &Setting::default());
+//! assert_eq!(advice[0].code, "inland");
+//! ```
 
 mod bulletin;
 mod checks;

@@ -54,19 +54,19 @@ pub struct Reading {
 impl Reading {
     /// `near` supplies the month or year that a time leaves out.
     pub fn of(text: &str, near: Option<OffsetDateTime>) -> Self {
-        let mut it = Self {
+        let mut reading = Self {
             plain: plain(text),
             ..Self::default()
         };
         let mut shapes = Builder::default();
-        for (phrase, span) in scan(&it.plain) {
+        for (phrase, span) in scan(&reading.plain) {
             match phrase {
                 Phrase::Position(pair) => {
                     if let Err(why) = pair.position() {
-                        it.unreadable(span.clone(), why);
+                        reading.unreadable(span.clone(), why);
                     }
                     if let Ok(value) = pair.carried().position() {
-                        it.positions.push(Mark {
+                        reading.positions.push(Mark {
                             value,
                             span: span.clone(),
                         });
@@ -74,37 +74,41 @@ impl Reading {
                     }
                 }
                 Phrase::Angle(angle) => {
-                    it.lone_angle(angle, span);
+                    reading.lone_angle(angle, span);
                     shapes.word();
                 }
-                Phrase::Garbled(why) => it.unreadable(span, why),
+                Phrase::Garbled(why) => reading.unreadable(span, why),
                 Phrase::Bounds(angles) => match bounds(angles) {
                     Ok(shape) => shapes.shape(shape, span),
-                    Err(why) => it.unreadable(span, why),
+                    Err(why) => reading.unreadable(span, why),
                 },
                 Phrase::Cancel(references) => {
-                    it.cancels.extend(references.into_iter().map(|value| Mark {
-                        value,
-                        span: span.clone(),
-                    }))
+                    reading
+                        .cancels
+                        .extend(references.into_iter().map(|value| Mark {
+                            value,
+                            span: span.clone(),
+                        }));
                 }
                 Phrase::CancelWithThis(references) => {
-                    it.cancels.extend(references.into_iter().map(|value| Mark {
-                        value,
-                        span: span.clone(),
-                    }));
-                    it.note_bare_end(span);
+                    reading
+                        .cancels
+                        .extend(references.into_iter().map(|value| Mark {
+                            value,
+                            span: span.clone(),
+                        }));
+                    reading.note_bare_end(span);
                 }
                 Phrase::CancelThis(Some(time)) | Phrase::Time(time) if !time.is_possible() => {
-                    it.advise(
+                    reading.advise(
                         "impossible-time",
                         span,
                         "holds a time that does not exist. Write day, hour and minute: 251256 \
                          UTC JUN 26.",
                     );
                 }
-                Phrase::CancelThis(Some(time)) => it.note_end(time.moment(near), span),
-                Phrase::CancelThis(None) => it.note_bare_end(span),
+                Phrase::CancelThis(Some(time)) => reading.note_end(time.moment(near), span),
+                Phrase::CancelThis(None) => reading.note_bare_end(span),
                 Phrase::Cue(cue) => shapes.cue(cue),
                 Phrase::Item => shapes.item(),
                 Phrase::Paragraph => shapes.start(None),
@@ -114,7 +118,7 @@ impl Reading {
         }
         Self {
             shapes: shapes.finish(),
-            ..it
+            ..reading
         }
     }
 
@@ -157,7 +161,7 @@ impl Reading {
         match angle.degrees() {
             Err(why) => self.unreadable(span, why),
             Ok(_) if !bounding || more => {
-                self.unreadable(span, "its other half is missing or garbled")
+                self.unreadable(span, "its other half is missing or garbled");
             }
             Ok(_) => {}
         }
@@ -205,7 +209,11 @@ impl Reading {
         let geometry = |run: &[Mark<Shape>]| match run {
             [only] => only.value.to_geojson(),
             points => {
-                json!({"type": "MultiPoint", "coordinates": points.iter().map(|point| point.value.to_geojson()["coordinates"].take()).collect::<Value>()})
+                let coordinates: Value = points
+                    .iter()
+                    .map(|point| point.value.to_geojson()["coordinates"].take())
+                    .collect();
+                json!({"type": "MultiPoint", "coordinates": coordinates})
             }
         };
         let geometries: Vec<_> = runs.map(geometry).collect();

@@ -70,12 +70,11 @@ impl Builder {
         } else {
             REACH
         };
-        let goes_on = match self.runs.is_empty() {
-            true => {
-                (self.item && reach == REACH)
-                    || (self.words <= reach && (self.item || !self.stop || self.words == 0))
-            }
-            false => self.item || self.words == 0,
+        let goes_on = if self.runs.is_empty() {
+            (self.item && reach == REACH)
+                || (self.words <= reach && (self.item || !self.stop || self.words == 0))
+        } else {
+            self.item || self.words == 0
         };
         if !goes_on {
             self.start(None);

@@ -226,8 +226,7 @@ fn slips_draw_advice_and_an_offer() {
             &["no-position"],
         ),
     ] {
-        let mut setting = plain;
-        setting.traffic = Some((kind, priority));
+        let setting = Setting::default().with_traffic(kind, priority);
         assert_eq!(advice(text, &setting), expected, "{text}");
     }
 }

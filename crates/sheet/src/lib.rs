@@ -1,4 +1,7 @@
 //! Files and times as people save and type them. No I/O and no clock.
+//!
+//! Start at [`Table`], which finds the columns of a saved spreadsheet. `decode.rs` works out the
+//! encoding, and `when.rs` reads dates and times.
 
 mod decode;
 mod table;
@@ -49,9 +52,15 @@ pub fn read_whole(typed: &str) -> Result<u64, String> {
         .take_while(|c| !matches!(c, 'E' | 'e'))
         .filter(char::is_ascii_digit)
         .count();
-    (shown >= number.to_string().len()).then_some(number).ok_or_else(|| {
-        format!("{} has lost digits in a spreadsheet. Format the column as text, and type it again.", quoted(typed))
-    })
+    (shown >= number.to_string().len())
+        .then_some(number)
+        .ok_or_else(|| {
+            format!(
+                "{} has lost digits in a spreadsheet. Format the column as text, and type it \
+                 again.",
+                quoted(typed)
+            )
+        })
 }
 
 /// Yes or no, in the ways that spreadsheets write them. Blank is no.

@@ -97,7 +97,7 @@ impl Simulator {
                             c
                         }
                     })
-                    .collect()
+                    .collect();
             }
             Some(_) => call.silent = true,
             None => {}
@@ -130,7 +130,7 @@ impl Simulator {
                     line,
                     "RYRYRY QUICK BROWN FOX\r\n".repeat(200).as_bytes(),
                 )
-                .await?
+                .await?;
             }
             Some(_) => {}
         }

@@ -94,11 +94,11 @@ impl Session {
                 return self.refuse(why).await.map(|()| true);
             }
             Some(Mishap::Stall) => {
-                drop(tokio::io::copy(&mut self.line, &mut tokio::io::sink()).await)
+                drop(tokio::io::copy(&mut self.line, &mut tokio::io::sink()).await);
             }
             Some(Mishap::Babble) => {
                 self.say(&"RYRYRY \u{7}#%& QUICK BROWN FOX 0123456789\r\n".repeat(200))
-                    .await?
+                    .await?;
             }
             Some(_) => {}
         }

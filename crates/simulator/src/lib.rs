@@ -2,6 +2,9 @@
 //!
 //! It is a second opinion: it reads headers and works out repeats by itself, and depends on none of
 //! the other crates.
+//!
+//! Start at [`Simulator`]. `station.rs` lists the stations, `air.rs` holds what they broadcast,
+//! `ship.rs` prints it, and `fault.rs` makes a station misbehave.
 
 mod air;
 mod call;
@@ -110,15 +113,17 @@ impl Simulator {
     /// The station loses all that it holds, as after a fault of its own. False if there is no such
     /// station.
     pub fn wipe(&self, station: &str) -> bool {
-        let (Some(station), mut air) = (Station::named(station), self.air()) else {
+        let Some(station) = Station::named(station) else {
             return false;
         };
+        let mut air = self.air();
         let held: Vec<u32> = air
             .held_by(station.id)
             .map(|(sequence, _)| sequence)
             .collect();
-        held.into_iter()
-            .for_each(|sequence| _ = air.cancel(self.now(), station.id, sequence));
+        for sequence in held {
+            _ = air.cancel(self.now(), station.id, sequence);
+        }
         air.forget(station.id);
         true
     }

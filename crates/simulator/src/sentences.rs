@@ -82,7 +82,8 @@ impl Ship {
             _ => (1, c3.into()),
         };
         let heading = format!(
-            "CSSM{kind},A,{number},{number},{},8,{},{},00,{year},{month:02},{day:02},{hour:02},{minute:02},{address}",
+            "CSSM{kind},A,{number},{number},{},8,{},{},00,\
+             {year},{month:02},{day:02},{hour:02},{minute:02},{address}",
             heard.station, heard.priority, heard.service
         );
         std::iter::once(heading)

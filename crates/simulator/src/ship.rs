@@ -31,7 +31,21 @@ pub struct Ship {
     /// The newest first.
     pub printed: VecDeque<Transmission>,
     #[serde(skip)]
-    remembered: VecDeque<((u32, String, String), OffsetDateTime)>,
+    remembered: VecDeque<Memory>,
+}
+
+/// What a receiver knows a repeat by.
+#[derive(Clone, Debug, PartialEq)]
+struct Identity {
+    sequence: u32,
+    station: String,
+    service: String,
+}
+
+#[derive(Clone, Debug)]
+struct Memory {
+    identity: Identity,
+    heard_at: OffsetDateTime,
 }
 
 pub(crate) fn fleet() -> Vec<Ship> {
@@ -114,19 +128,26 @@ impl Ship {
         if heard.network == "navtex" && heard.service == "Z" {
             return;
         }
-        let identity = (heard.sequence, heard.station.clone(), heard.service.clone());
+        let identity = Identity {
+            sequence: heard.sequence,
+            station: heard.station.clone(),
+            service: heard.service.clone(),
+        };
         self.remembered
-            .retain(|(_, at)| heard.at - *at < FORGETS_AFTER);
+            .retain(|memory| heard.at - memory.heard_at < FORGETS_AFTER);
         match self
             .remembered
             .iter()
-            .position(|(known, _)| *known == identity)
+            .position(|memory| memory.identity == identity)
         {
             // NAVTEX's serial 00 is always printed.
             Some(index) if heard.sequence != 0 => drop(self.remembered.remove(index)),
             _ => self.printed.push_front(heard.clone()),
         }
-        self.remembered.push_front((identity, heard.at));
+        self.remembered.push_front(Memory {
+            identity,
+            heard_at: heard.at,
+        });
         self.remembered.truncate(REMEMBERS);
         self.printed.truncate(PAPER);
     }

@@ -112,7 +112,7 @@ pub(crate) async fn talk(
             "HE" => {
                 session
                     .answer("Commands: Delete, Dsend, Egc, Quit, Scan, Send, View.")
-                    .await?
+                    .await?;
             }
             "QU" => return session.answer("Logging off...").await,
             _ => {
@@ -229,7 +229,7 @@ impl Session {
             Mishap::Stall => drop(tokio::io::copy(&mut self.line, &mut tokio::io::sink()).await),
             Mishap::Babble => {
                 self.say(&"RYRYRY \u{7}#%& QUICK BROWN FOX 0123456789\n".repeat(200))
-                    .await?
+                    .await?;
             }
             _ => {}
         }

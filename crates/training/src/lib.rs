@@ -1,4 +1,7 @@
 //! Training mode: the whole product, wired through real sockets to simulated stations and ships.
+//!
+//! Start in this file, which sets an exercise going. `cast.rs` makes its accounts and gateways,
+//! `fleet.rs` its ships, and `receivers.rs` reports what they hear.
 
 mod cast;
 mod fleet;

@@ -20,8 +20,13 @@ const ABOARD: [(&str, &str); 2] = [
 pub struct Receivers {
     store: Store,
     simulator: Simulator,
-    /// How many transmissions they have been through, and whether they were on.
-    place: Mutex<(usize, bool)>,
+    place: Mutex<Place>,
+}
+
+/// Where the receivers stood after the last round.
+struct Place {
+    transmissions_seen: usize,
+    was_on: bool,
 }
 
 impl Receivers {
@@ -30,19 +35,12 @@ impl Receivers {
         let ever = sqlx::query_scalar!("select count(*) from receivers")
             .fetch_one(&store.pool)
             .await?;
-        for (name, ship) in ABOARD
-            .iter()
-            .filter(|_| ever == Some(0))
-            .filter_map(|(name, ship)| {
-                Some((
-                    name,
-                    simulator
-                        .ships()
-                        .into_iter()
-                        .find(|one| one.name == *ship)?,
-                ))
-            })
-        {
+        let ships = simulator.ships();
+        let to_fit = if ever == Some(0) { &ABOARD[..] } else { &[] };
+        for (name, aboard) in to_fit {
+            let Some(ship) = ships.iter().find(|ship| ship.name == *aboard) else {
+                continue;
+            };
             let mut settings = Settings::new(
                 store::read(ship.network)?,
                 ship.region.map(store::read).transpose()?,
@@ -60,7 +58,10 @@ impl Receivers {
         Ok(Self {
             store: store.clone(),
             simulator: simulator.clone(),
-            place: Mutex::new((0, true)),
+            place: Mutex::new(Place {
+                transmissions_seen: 0,
+                was_on: true,
+            }),
         })
     }
 }
@@ -70,7 +71,9 @@ impl Duty for Receivers {
     async fn catch_up(&self) -> Result<()> {
         let mut place = self.place.lock().await;
         let is_on = self.simulator.fault(RECEIVERS).is_none();
-        let heard = self.simulator.transmissions(place.0, usize::MAX);
+        let heard = self
+            .simulator
+            .transmissions(place.transmissions_seen, usize::MAX);
         let ships = self.simulator.ships();
         for receiver in receivers::load(&self.store, Some(id_of("navarea")))
             .await?
@@ -99,7 +102,7 @@ impl Duty for Receivers {
                     &self.store,
                     receiver,
                     log.as_bytes(),
-                    if place.1 {
+                    if place.was_on {
                         Listening::Throughout
                     } else {
                         Listening::Now
@@ -108,7 +111,8 @@ impl Duty for Receivers {
                 .await?;
             }
         }
-        *place = (place.0 + heard.len(), is_on);
+        place.transmissions_seen += heard.len();
+        place.was_on = is_on;
         Ok(())
     }
 

@@ -26,8 +26,11 @@ impl Database {
         })?;
         match settings.database_url.as_ref().filter(|url| !url.is_empty()) {
             Some(url) => Ok(Self {
-                options: url.parse().map_err(|_| {
-                    Usage("DATABASE_URL is written postgres://user:password@host/database.".into())
+                options: url.parse().map_err(|cause| {
+                    Usage(format!(
+                        "DATABASE_URL is written postgres://user:password@host/database. \
+                         This one cannot be read: {cause}."
+                    ))
                 })?,
                 cluster: None,
             }),
@@ -46,13 +49,15 @@ impl Database {
             "there is no database in {}. Give --data-dir or DATABASE_URL.",
             data_dir.display()
         );
+        let is_in_use = |fault: &anyhow::Error| match fault.downcast_ref() {
+            Some(Error::Conflict(why)) => why.starts_with("Another Allships"),
+            _ => false,
+        };
         match Self::start(settings).await {
-            Err(fault) if matches!(fault.downcast_ref(), Some(Error::Conflict(why)) if why.starts_with("Another Allships")) => {
-                Ok(Self {
-                    options: Cluster::options(&data_dir),
-                    cluster: None,
-                })
-            }
+            Err(fault) if is_in_use(&fault) => Ok(Self {
+                options: Cluster::options(&data_dir),
+                cluster: None,
+            }),
             started => started,
         }
     }

@@ -57,23 +57,22 @@ impl Converted {
                 '\r' if typed.get(at + 1) == Some(&'\n') => {}
                 '\r' | '\n' => this.push('\n', at),
                 ' '..='~' => this.push(c.to_ascii_uppercase(), at),
-                _ => match replacement(
-                    c,
-                    at.checked_sub(1).map(|before| typed[before]),
-                    typed.get(at + 1).copied(),
-                ) {
-                    Some(to) => {
+                _ => {
+                    if let Some(to) = replacement(
+                        c,
+                        at.checked_sub(1).map(|before| typed[before]),
+                        typed.get(at + 1).copied(),
+                    ) {
                         to.chars().for_each(|c| this.push(c, at));
                         this.note(c, to);
-                    }
-                    None => {
+                    } else {
                         this.push('?', at);
                         if refused.len() < MOST_REFUSALS && !refused.contains(&c) {
                             refused.push(c);
                             this.problems.push(refusal(c, at, &typed));
                         }
                     }
-                },
+                }
             }
         }
         this.trim_end(&[' ', '\n']);

@@ -78,9 +78,14 @@ pub(super) struct Session {
     client: Client,
     base: Url,
     credentials: Credentials,
-    token: Option<(String, OffsetDateTime)>,
+    token: Option<Token>,
     quiet_until: Instant,
     pub transcript: Transcript,
+}
+
+struct Token {
+    secret: String,
+    expires_at: OffsetDateTime,
 }
 
 impl Session {
@@ -152,10 +157,10 @@ impl Session {
         let expiry = answer.json["expiryTime"]
             .as_str()
             .and_then(|at| OffsetDateTime::parse(at, &Rfc3339).ok());
-        self.token = Some((
-            token.into(),
-            expiry.unwrap_or(OffsetDateTime::now_utc() + 5 * RENEW_EARLY),
-        ));
+        self.token = Some(Token {
+            secret: token.into(),
+            expires_at: expiry.unwrap_or(OffsetDateTime::now_utc() + 5 * RENEW_EARLY),
+        });
         Ok(token.into())
     }
 
@@ -199,8 +204,8 @@ impl Session {
         body: Option<&Value>,
     ) -> Result<Answer, Failure> {
         let token = match &self.token {
-            Some((token, expiry)) if OffsetDateTime::now_utc() < *expiry - RENEW_EARLY => {
-                token.clone()
+            Some(token) if OffsetDateTime::now_utc() < token.expires_at - RENEW_EARLY => {
+                token.secret.clone()
             }
             _ => self.authenticate().await?,
         };
@@ -233,9 +238,12 @@ impl Session {
         } else if !wait.is_zero() {
             tokio::time::sleep(wait).await;
         }
-        let lost = |fault: reqwest::Error| match fault.is_connect() {
-            true => Failure::NotMade(format!("No connection: {}.", root_cause(&fault))),
-            false => Failure::NoAnswer(format!("No answer came: {}.", root_cause(&fault))),
+        let lost = |fault: reqwest::Error| {
+            if fault.is_connect() {
+                Failure::NotMade(format!("No connection: {}.", root_cause(&fault)))
+            } else {
+                Failure::NoAnswer(format!("No answer came: {}.", root_cause(&fault)))
+            }
         };
         let mut response = request.send().await.map_err(lost)?;
         let status = response.status();
@@ -273,7 +281,10 @@ impl Session {
         };
         self.transcript.heard(&format!(
             "{status} {}",
-            masked(&shown, self.token.as_ref().map_or("", |(token, _)| token))
+            masked(
+                &shown,
+                self.token.as_ref().map_or("", |token| &token.secret)
+            )
         ));
         Ok(Answer {
             status,

@@ -6,12 +6,13 @@ use egc::{Address, Traffic};
 use serde_json::{Value, json};
 use time::format_description::well_known::Rfc3339;
 
-use crate::{Network, Profile, Programme, Submission};
+use crate::terms::Terms;
+use crate::{Network, Programme, Submission};
 
-pub(super) fn content(submission: &Submission, profile: &Profile) -> Value {
+pub(super) fn content(submission: &Submission, terms: &Terms) -> Value {
     let header = submission.header;
     let detail = &submission.detail;
-    let programme = Programme::of(header.repetition(), profile.network);
+    let programme = Programme::of(header.repetition(), terms.network);
     let traffic = header.kind().allocation().traffic;
     let (kind, area_key, area_tag) = match traffic {
         Traffic::Rescue => ("SARBroadcast", "geometry", "sarBroadcastAreaType"),
@@ -44,13 +45,13 @@ pub(super) fn content(submission: &Submission, profile: &Profile) -> Value {
                 .ok()
         );
     }
-    if profile.has_extensions() {
+    if terms.has_extensions {
         content["echoes"] = json!(u8::from(programme.echo));
-        if profile.network == Network::SafetyNet2 {
+        if terms.network == Network::SafetyNet2 {
             content["eightBit"] = json!(detail.eight_bit);
-            detail.named.iter().for_each(|(kind, name)| {
-                content["namedArea"] = json!({"type": kind, "name": name})
-            });
+            if let Some((kind, name)) = &detail.named {
+                content["namedArea"] = json!({"type": kind, "name": name});
+            }
         }
     }
     content

@@ -39,7 +39,7 @@ impl Station {
             return Ok(Finding::CannotSay);
         };
         let header = self
-            .profile
+            .terms
             .fit(submission.header)
             .unwrap_or(submission.header)
             .spell(&self.syntax.header);

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::profile::needs_places;
+use crate::section::needs_places;
 use crate::transcript::printable;
 use crate::{Fate, Fault, Pattern};
 

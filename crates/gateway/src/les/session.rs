@@ -6,7 +6,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::Instant;
 
 use super::dialogue::MOST_HEARD;
-use super::telnet::Telnet;
+use super::telnet::{Filtered, Telnet};
 use crate::line::Stream;
 
 pub(super) struct Session {
@@ -49,7 +49,9 @@ impl Session {
             tokio::select! {
                 biased;
                 written = &mut writing => return written,
-                read = reader.read_buf(&mut self.unread), if is_open && has_room => is_open = read? > 0,
+                read = reader.read_buf(&mut self.unread), if is_open && has_room => {
+                    is_open = read? > 0;
+                }
             }
         }
     }
@@ -65,7 +67,7 @@ impl Session {
         let Some(telnet) = &mut self.telnet else {
             return Ok(bytes);
         };
-        let (data, replies) = telnet.filter(&bytes);
+        let Filtered { data, replies } = telnet.filter(&bytes);
         self.write(&replies).await?;
         Ok(data)
     }

@@ -11,15 +11,16 @@ use uuid::Uuid;
 use super::session::Session;
 use super::{Action, Answer, Dialogue, Syntax};
 use crate::line::Endpoint;
+use crate::terms::Terms;
 use crate::transcript::{Transcript, masked};
-use crate::{Access, Credentials, Fate, Fault, Finding, Gateway, Profile, Receipt, Submission};
+use crate::{Access, Credentials, Fate, Fault, Finding, Gateway, Receipt, Submission};
 
 /// After this long a connection may have died unseen, and a text sent into it would have an unknown
 /// outcome.
 const PROBE_AFTER: Duration = Duration::from_secs(2);
 
 pub(crate) struct Station {
-    pub(super) profile: Profile,
+    pub(super) terms: Terms,
     pub(super) syntax: Arc<Syntax>,
     endpoint: Endpoint,
     credentials: Credentials,
@@ -30,10 +31,10 @@ pub(crate) struct Station {
 }
 
 impl Station {
-    pub fn new(profile: Profile, syntax: Arc<Syntax>, access: Access) -> Result<Self, Problem> {
+    pub fn new(terms: Terms, syntax: Arc<Syntax>, access: Access) -> Result<Self, Problem> {
         let endpoint = Endpoint::new(&access)?;
         Ok(Self {
-            profile,
+            terms,
             syntax,
             endpoint,
             credentials: access.credentials,
@@ -186,7 +187,9 @@ impl Station {
 #[async_trait::async_trait]
 impl Gateway for Station {
     async fn submit(&mut self, submission: &Submission) -> Result<Receipt, Fault> {
-        let header = self.profile.admit(submission.header, &submission.text)?;
+        let header = self
+            .terms
+            .admit(&*self.syntax, submission.header, &submission.text)?;
         let syntax = self.syntax.clone();
         self.transcript.clear();
         self.delete_truncated(submission.id).await?;

@@ -3,7 +3,8 @@ use serde::Deserialize;
 
 use super::scan::Scan;
 use super::view::View;
-use crate::profile::needs_places;
+use crate::section::needs_places;
+use crate::terms::{Framing, is_within};
 use crate::transcript::printable;
 use crate::{Fault, Pattern};
 
@@ -97,6 +98,23 @@ impl Default for Seconds {
 
 fn crlf() -> String {
     "\r\n".into()
+}
+
+impl Framing for Syntax {
+    fn command_in<'a>(&self, text: &'a str) -> Option<&'a str> {
+        text.lines().find(|line| self.is_command(line))
+    }
+
+    fn has_room_for(&self, text: &str, size_limit: usize) -> bool {
+        let is_within_limit = is_within(text, size_limit);
+        let Some(capacity) = self.capacity() else {
+            return is_within_limit;
+        };
+        // A limit that was lowered for the worst case must not stop a text that was planned before,
+        // and fits.
+        let was_lowered = self.room() == Some(size_limit);
+        (is_within_limit || was_lowered) && self.size_on_wire(text) <= capacity
+    }
 }
 
 fn usual_truncation() -> Pattern {

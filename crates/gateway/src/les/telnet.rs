@@ -28,9 +28,15 @@ enum State {
     SubnegotiationCommand,
 }
 
+pub struct Filtered {
+    pub data: Vec<u8>,
+    /// What is owed to the other end.
+    pub replies: Vec<u8>,
+}
+
 impl Telnet {
-    /// Splits what arrived into the data, and the replies that are owed.
-    pub fn filter(&mut self, bytes: &[u8]) -> (Vec<u8>, Vec<u8>) {
+    /// Splits what arrived into data and negotiation.
+    pub fn filter(&mut self, bytes: &[u8]) -> Filtered {
         let mut data = Vec::new();
         let mut replies = Vec::new();
         for &byte in bytes {
@@ -55,7 +61,7 @@ impl Telnet {
                 (State::Subnegotiation | State::SubnegotiationCommand, _) => State::Subnegotiation,
             };
         }
-        (data, replies)
+        Filtered { data, replies }
     }
 
     fn reply(&mut self, verb: u8, option: u8) -> Option<u8> {
@@ -85,8 +91,11 @@ mod tests {
             let mut telnet = Telnet::default();
             let first = telnet.filter(&bytes[..split]);
             let second = telnet.filter(&bytes[split..]);
-            assert_eq!([first.0, second.0].concat(), b"AB");
-            assert_eq!([first.1, second.1].concat(), [IAC, WONT, 24, IAC, DO, ECHO]);
+            assert_eq!([first.data, second.data].concat(), b"AB");
+            assert_eq!(
+                [first.replies, second.replies].concat(),
+                [IAC, WONT, 24, IAC, DO, ECHO]
+            );
         }
     }
 }

@@ -10,7 +10,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use super::{ADDRESS_FORM, Station};
 use crate::line::{Endpoint, bad_address};
-use crate::profile::usual_seconds;
+use crate::section::usual_seconds;
 use crate::smtp::{Relay, wrapped};
 use crate::transcript::{Transcript, printable};
 use crate::{Access, Fault, Finding, Gateway, Receipt, Submission};
@@ -100,7 +100,7 @@ impl Gateway for Transmitter {
         match &self.link {
             Link::Mail(relay) => {
                 let body = wrapped(frames, &|_| false)?;
-                relay.send(&name, &body, &mut self.transcript).await?
+                relay.send(&name, &body, &mut self.transcript).await?;
             }
             Link::Line(endpoint) => {
                 self.transcript.sent(frames);

@@ -132,14 +132,10 @@ fn divided(input: &mut &str) -> Parsed<Angle> {
         let Some((spaced, part)) = opt((divider, whole(2)).verify(fits)).parse_next(input)? else {
             break;
         };
-        (angle.parts[angle.count], angle.spaced) = (
-            part,
-            if angle.count == 1 {
-                spaced
-            } else {
-                angle.spaced
-            },
-        );
+        angle.parts[angle.count] = part;
+        if angle.count == 1 {
+            angle.spaced = spaced;
+        }
         angle.count += 1;
     }
     opt(alt((degree_mark, minute_mark))).parse_next(input)?;
@@ -237,9 +233,12 @@ pub(super) fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
         .strip_suffix(['.', '-', ','])
         .unwrap_or(before)
         .ends_with(|c: char| c.is_ascii_alphanumeric());
-    let whole_pair = move |pair: Pair| match glued && pair.0.count == 1 && pair.1.count > 1 {
-        true => Phrase::Garbled("its latitude cannot be read"),
-        false => Phrase::Position(pair),
+    let whole_pair = move |pair: Pair| {
+        if glued && pair.0.count == 1 && pair.1.count > 1 {
+            Phrase::Garbled("its latitude cannot be read")
+        } else {
+            Phrase::Position(pair)
+        }
     };
     let sure = |names| angle(names).verify(|angle: &Angle| angle.unmistakable && !angle.spaced);
     let bare =
