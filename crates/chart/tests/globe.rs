@@ -40,7 +40,11 @@ fn minutes_round_into_the_next_degree() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
     fn a_drawn_circle_agrees_with_distance(
@@ -57,7 +61,10 @@ proptest! {
         west in -180.0..180.0, width in 0.1..360.0, lat in -30.0..30.0, lon in -180.0..180.0,
     ) {
         let figure = Figure::Rectangle { south: -10.0, west, height: 20.0, width };
-        prop_assert_eq!(figure.zone().contains(Position::new(lat, lon)), figure.contains(Position::new(lat, lon)));
+        prop_assert_eq!(
+            figure.zone().contains(Position::new(lat, lon)),
+            figure.contains(Position::new(lat, lon)),
+        );
     }
 }
 

@@ -58,6 +58,10 @@ fn every_spelling_is_the_same_header() {
             "{typed}"
         );
     }
+}
+
+#[test]
+fn a_header_is_spelt_as_a_station_wants() {
     let header = Header::read("2:1:24:26s054w070:01:00", None).unwrap();
     assert_eq!(
         header.spell("EGC {c0}, {c1}, {c2}, {c3}, {c4}, 0"),
@@ -121,13 +125,21 @@ fn an_error_gives_the_fix_and_the_section() {
 }
 
 #[test]
-fn repetition_codes_yield_their_times() {
+fn there_are_fifty_repetition_codes() {
     assert_eq!(Repetition::all().count(), 50);
+}
+
+#[test]
+fn repetition_codes_yield_their_times() {
     assert_eq!(minutes("01"), [0]);
     assert_eq!(minutes("11"), [0, 6]);
     assert_eq!(minutes("71"), [0, 1440, 2880]);
     assert_eq!(minutes("35"), [0, 6, 1080, 1086]);
     assert_eq!(minutes("58"), [0, 7200, 14400, 21600]);
+}
+
+#[test]
+fn codes_with_the_same_times_are_equals() {
     assert_eq!(
         Repetition::DAILY
             .equals()
@@ -135,6 +147,10 @@ fn repetition_codes_yield_their_times() {
             .collect::<Vec<_>>(),
         ["18", "26", "44"]
     );
+}
+
+#[test]
+fn an_interval_finds_its_code() {
     assert_eq!(
         Repetition::every(Duration::hours(12)),
         Some(Repetition::TWICE_DAILY)
@@ -142,27 +158,47 @@ fn repetition_codes_yield_their_times() {
 }
 
 #[test]
-fn figures_grow_to_whole_degrees() {
+fn a_circle_grows_to_whole_degrees() {
     assert_eq!(circle(39.4, -59.2, 200.0).unwrap(), "39N059W226");
     assert_eq!(circle(-26.0, -54.0, 70.0).unwrap(), "26S054W070");
     assert_eq!(circle(-0.2, 179.9, 10.0).unwrap(), "00N180E024");
+}
+
+#[test]
+fn a_circle_that_grows_too_large_is_refused() {
     assert!(
         circle(10.5, 10.5, 990.0)
             .unwrap_err()
             .contains("Give 956 NM or less")
     );
+}
+
+#[test]
+fn a_rectangle_grows_to_whole_degrees() {
     assert_eq!(rectangle(0.1, -0.5, 2.9, 1.0).unwrap(), "00N001W03002");
     assert_eq!(rectangle(66.5, 179.5, 23.5, 360.0).unwrap(), "66N179E24360");
+}
+
+#[test]
+fn a_rectangle_past_the_pole_is_refused() {
     assert!(
         rectangle(80.0, 0.0, 10.1, 5.0)
             .unwrap_err()
             .contains("North Pole")
     );
+}
+
+#[test]
+fn an_empty_rectangle_is_refused() {
     assert!(
         rectangle(10.5, 0.0, 0.0, 5.0)
             .unwrap_err()
             .contains("addresses nobody")
     );
+}
+
+#[test]
+fn a_figure_needs_finite_numbers() {
     assert!(
         circle(f64::NAN, 0.0, 1.0).is_err() && rectangle(0.0, 0.0, f64::INFINITY, 1.0).is_err()
     );
@@ -178,13 +214,25 @@ fn a_whole_message_is_checked_from_header_to_nnnn() {
         (checked.ok, checked.header.unwrap(), checked.text.unwrap()),
         (true, "1:31:11:01:00".into(), "GALE.".into())
     );
+}
+
+#[test]
+fn text_after_nnnn_is_refused() {
     assert!(!check_message("1:31:04:11:00\nONE\nNNNN\nTHE SECOND HALF", None).ok);
+}
+
+#[test]
+fn a_message_without_text_is_refused() {
     assert!(!check_message("1:31:04:11:00\nNNNN", None).ok);
     assert!(!check_message("", None).ok);
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(2),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
     fn a_circle_is_covered_and_no_smaller_address_would_do(
@@ -193,21 +241,35 @@ proptest! {
         let address = Address::covering(Figure::Circle { lat, lon, radius_nm }).unwrap();
         let centre = Position::new(lat, lon);
         let figure = address.figure().unwrap();
-        prop_assert!((0..72).all(|step| figure.contains(centre.travel(f64::from(step) * 5.0, radius_nm - 0.001))));
+        for step in 0..72 {
+            let edge = centre.travel(f64::from(step) * 5.0, radius_nm - 0.001);
+            prop_assert!(figure.contains(edge));
+        }
         let Figure::Circle { radius_nm: grown, .. } = figure else { unreachable!() };
         for (north, east) in (-1..=1).flat_map(|north| (-2..=2).map(move |east| (north, east))) {
-            let other = Position::new(lat.round() + f64::from(north), lon.round() + f64::from(east));
-            prop_assert!(other.lat.abs() > 90.0 || centre.miles_to(other) + radius_nm > grown - 1.0);
+            let other_lat = lat.round() + f64::from(north);
+            let other = Position::new(other_lat, lon.round() + f64::from(east));
+            prop_assert!(
+                other.lat.abs() > 90.0 || centre.miles_to(other) + radius_nm > grown - 1.0
+            );
         }
     }
 
     #[test]
     fn a_rectangle_is_covered_and_reads_back(
-        south in -90.0..0.0, west in -180.0..=180.0, height in 0.01..89.0, width in 0.01..=360.0, share in 0.0..=1.0,
+        south in -90.0..0.0,
+        west in -180.0..=180.0,
+        height in 0.01..89.0,
+        width in 0.01..=360.0,
+        share in 0.0..=1.0,
     ) {
         let address = Address::covering(Figure::Rectangle { south, west, height, width }).unwrap();
-        prop_assert!(address.figure().unwrap().contains(Position::new(south + height * share, west + width * share)));
-        prop_assert_eq!(Address::from_code(address.shape(), &address.to_string()).unwrap(), address);
+        let inside = Position::new(south + height * share, west + width * share);
+        prop_assert!(address.figure().unwrap().contains(inside));
+        prop_assert_eq!(
+            Address::from_code(address.shape(), &address.to_string()).unwrap(),
+            address,
+        );
     }
 
     #[test]

@@ -51,8 +51,20 @@ fn no_text_acts_as_a_command() {
     );
     assert_eq!(refusal("ONE\n/end\nTWO"), "terminator");
     assert_eq!(refusal("ONE\u{4}"), "control-character");
+}
+
+#[test]
+fn an_empty_text_is_refused() {
     assert_eq!(refusal(" \n\u{feff}"), "text-empty");
+}
+
+#[test]
+fn a_text_over_the_limit_is_refused() {
     assert_eq!(refusal(&"A".repeat(Text::LIMIT + 1)), "text-too-long");
+}
+
+#[test]
+fn cancelling_a_warning_is_no_station_command() {
     assert!(
         Text::new("CANCEL NAVAREA IV 414/23.\nCANCEL 415/23.\nCANCEL THIS MSG 251516Z APR 23.")
             .is_ok()
@@ -65,12 +77,17 @@ fn a_forecast_is_not_refused_for_its_dots() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(3),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
     fn whatever_passes_is_plain_and_stays_so(typed in "([a-zN \n\r.°½é’]|[\u{0}-\u{2100}]){0,12}") {
         let converted = Converted::from_typed(&typed);
-        prop_assert!(converted.text.bytes().all(|b| b == b'\n' || (b' '..=b'~').contains(&b) && !b.is_ascii_lowercase()));
+        let is_plain = |b: u8| b == b'\n' || (b' '..=b'~').contains(&b) && !b.is_ascii_lowercase();
+        prop_assert!(converted.text.bytes().all(is_plain));
         if let Some(text) = converted.to_text() {
             prop_assert!(!text.as_str().contains("NNNN"));
             prop_assert_eq!(Text::new(text.as_str()).unwrap(), text);

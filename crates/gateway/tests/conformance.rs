@@ -174,9 +174,14 @@ async fn silence_or_babble_ends_in_an_unknown_outcome() {
         for mishap in [Mishap::Stall, Mishap::Babble] {
             rig.fault(mishap, Step::Text, 2);
             let (submission, answer) = rig.send().await;
-            assert!(matches!(answer, Err(Fault::Unknown(_))), "{} {mishap:?}: {answer:?}", rig.name);
             assert!(
-                !matches!(rig.gateway.find(&submission).await.unwrap(), Finding::Holds(found) if !found.is_empty()),
+                matches!(answer, Err(Fault::Unknown(_))),
+                "{} {mishap:?}: {answer:?}",
+                rig.name
+            );
+            let finding = rig.gateway.find(&submission).await.unwrap();
+            assert!(
+                !matches!(finding, Finding::Holds(found) if !found.is_empty()),
                 "{}",
                 rig.name
             );

@@ -121,6 +121,11 @@ fn a_profile_knows_its_own_commands() {
     assert_eq!(profile.command_in("ONE\nDELETE 77\nTWO"), Some("DELETE 77"));
     assert!(profile.command_in("EGC 0,3,00,00,11,0").is_some());
     assert_eq!(profile.command_in("DELETE BUOY 77.\nDELETE LIGHT"), None);
+}
+
+#[test]
+fn a_header_is_fitted_to_the_codes_that_a_profile_offers() {
+    let profile = Profile::read(SHIPPED[1].1).unwrap();
     assert_eq!(
         profile
             .fit(Header::read("1:31:04:24:00", None).unwrap())
@@ -264,7 +269,12 @@ fn a_welcome_may_hold_a_prompt_or_a_complaint() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(4), failure_persistence: None, cases: 64, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(4),
+        failure_persistence: None,
+        cases: 64,
+        ..Default::default()
+    })]
 
     #[test]
     fn noise_is_an_unknown_outcome(noise in "[ -=?-~\r\n]{0,200}") {

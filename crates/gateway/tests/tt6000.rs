@@ -16,8 +16,9 @@ use tokio::net::TcpListener;
 const WORDINGS: [Wording; 2] = [Wording::Thrane, Wording::Xantic];
 const ENDLESS: &str = "16";
 const ONCE: &str = "01";
-const LIKE_ANSWERS: &str = "> \n> SEAS 3 M.\nFailed: Messagestore full\n.S\nReference number 1\n> 001001 group/area \
-     EGC 23-JAN-99 16:05 delivered 1 attempts\n> \nMessage too long, now truncated.";
+const LIKE_ANSWERS: &str = "> \n> SEAS 3 M.\nFailed: Messagestore full\n.S\nReference number 1\n> \
+     001001 group/area EGC 23-JAN-99 16:05 delivered 1 attempts\n> \nMessage too long, now \
+     truncated.";
 
 fn shipped(name: &str) -> &'static str {
     SHIPPED.iter().find(|(file, _)| *file == name).unwrap().1

@@ -17,10 +17,16 @@ fn a_bulletin_a_sheet_and_json_import_alike() {
         "Series;No;Issued;Text\nnavarea 4;7;01.03.2026 09:30;\"LIGHT UNLIT.\nKEEP CLEAR.\"",
         "reference,date,text\nNAVAREA IV 007/2026,2026-03-01 09:30,\"NAVAREA IV 7/26\nLIGHT \
          UNLIT.\nKEEP CLEAR.\"",
-        r#"{"broadcast-warn": [{"msgYear": 2026, "msgNumber": 7, "navArea": "4", "issueDate": "010930Z MAR 2026", "text": "LIGHT UNLIT.\nKEEP CLEAR.\n"}, {"status": "C"}]}"#,
+        r#"{"broadcast-warn": [{"msgYear": 2026, "msgNumber": 7, "navArea": "4",
+            "issueDate": "010930Z MAR 2026", "text": "LIGHT UNLIT.\nKEEP CLEAR.\n"},
+            {"status": "C"}]}"#,
     ] {
         assert_eq!(read(file.as_bytes()).unwrap(), bulletin, "{file}");
     }
+}
+
+#[test]
+fn an_ambiguous_date_is_not_imported() {
     assert!(
         read(b"number,issued,text\n7,01/03/2026,X").unwrap_err()[0]
             .message
@@ -61,13 +67,21 @@ fn a_long_text_breaks_between_paragraphs() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
-    fn parts_fit_and_lose_no_word(text in "([A-Z]{1,12}[ \n]{1,2}){1,150}", limit in 120..400_usize) {
+    fn parts_fit_and_lose_no_word(
+        text in "([A-Z]{1,12}[ \n]{1,2}){1,150}",
+        limit in 120..400_usize,
+    ) {
         let parts = msi::parts(&text, limit).unwrap();
         prop_assert!(parts.iter().all(|part| part.len() + part.matches('\n').count() <= limit));
-        prop_assert!(parts.iter().flat_map(|part| part.split_whitespace().skip(4)).eq(text.split_whitespace()));
+        let words = parts.iter().flat_map(|part| part.split_whitespace().skip(4));
+        prop_assert!(words.eq(text.split_whitespace()));
     }
 }
 

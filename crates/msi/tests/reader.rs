@@ -55,10 +55,18 @@ fn every_spelling_is_the_same_position() {
         );
         assert_eq!(reading.problems, [], "{text}");
     }
+}
+
+#[test]
+fn a_number_before_a_position_is_no_part_of_it() {
     assert_eq!(
         Reading::of("LOW 3 39.5N 71W", None).positions[0].value,
         Position::new(39.5, -71.0)
     );
+}
+
+#[test]
+fn a_typed_position_may_have_decimal_commas() {
     assert_eq!(read_position("39,4; -59,2"), Ok(Position::new(39.4, -59.2)));
 }
 
@@ -81,6 +89,10 @@ fn what_looks_like_a_position_is_never_passed_over() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn other_numbers_are_not_taken_for_positions() {
     assert!(
         advice(
             "FL(2) 10S 12M. SEAS 10-15 FT NORTH OF 40-30N. TEL 55-21 2104.",
@@ -172,7 +184,7 @@ fn a_bulletin_is_split_and_its_cancellations_are_read() {
 }
 
 #[test]
-fn slips_draw_advice_and_an_offer() {
+fn a_wrong_hemisphere_draws_an_offer() {
     let problems = check(
         &Reading::of(
             "AREA BOUND BY 30-10N 040-10W, 30-20N 040-10W, 30-20S 040-20W, 30-10N 040-20W.",
@@ -184,16 +196,37 @@ fn slips_draw_advice_and_an_offer() {
         problems[0].fix.as_ref().unwrap().value,
         "30-20.00N 040-20.00W"
     );
-    let plain = Setting::default();
+}
+
+#[test]
+fn a_boundary_that_crosses_itself_draws_advice() {
     assert_eq!(
-        advice("AREA BOUND BY 30N 40W, 31N 41W, 31N 40W, 30N 41W.", &plain),
+        advice(
+            "AREA BOUND BY 30N 40W, 31N 41W, 31N 40W, 30N 41W.",
+            &Setting::default()
+        ),
         ["boundary-crosses"]
     );
-    assert_eq!(advice("WRECK IN 43-10N 069-20E.", &plain), ["inland"]);
+}
+
+#[test]
+fn a_position_inland_draws_advice() {
     assert_eq!(
-        advice("CANCEL THIS MSG 310100Z APR 26.", &plain),
+        advice("WRECK IN 43-10N 069-20E.", &Setting::default()),
+        ["inland"]
+    );
+}
+
+#[test]
+fn an_impossible_time_draws_advice() {
+    assert_eq!(
+        advice("CANCEL THIS MSG 310100Z APR 26.", &Setting::default()),
         ["impossible-time"]
     );
+}
+
+#[test]
+fn wording_is_checked_against_kind_and_priority() {
     for (kind, priority, text, expected) in [
         (
             Kind::MetWarning,
@@ -232,10 +265,18 @@ fn slips_draw_advice_and_an_offer() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
-    fn a_printed_position_is_read_back_where_it_stands(lat in -90.0..=90.0, lon in -180.0..=180.0, before in "[A-Zé°]{0,9} ") {
+    fn a_printed_position_is_read_back_where_it_stands(
+        lat in -90.0..=90.0,
+        lon in -180.0..=180.0,
+        before in "[A-Zé°]{0,9} ",
+    ) {
         let at = Position::new(lat, lon);
         let reading = Reading::of(&format!("{before}{at}."), None);
         prop_assert!(reading.positions[0].value.miles_to(at) < 0.01);
@@ -243,9 +284,13 @@ proptest! {
     }
 
     #[test]
-    fn every_mark_lies_inside_the_text(text in "([0-9]{1,6}|[NSEWZ°é]|[-., \n/']|CANCEL |BOUND BY |JAN ){0,60}") {
+    fn every_mark_lies_inside_the_text(
+        text in "([0-9]{1,6}|[NSEWZ°é]|[-., \n/']|CANCEL |BOUND BY |JAN ){0,60}"
+    ) {
         for warning in read_bulletin(&text) {
-            prop_assert!(warning.problems.iter().filter_map(|problem| problem.span).all(|span| span.end <= warning.text.chars().count()));
+            for span in warning.problems.iter().filter_map(|problem| problem.span) {
+                prop_assert!(span.end <= warning.text.chars().count());
+            }
         }
     }
 }

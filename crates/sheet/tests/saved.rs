@@ -29,19 +29,27 @@ fn a_table_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
-fn what_cannot_be_read_is_named() {
+fn a_missing_column_is_named() {
     assert!(
         Table::read(b"name,flag\nA,B", COLUMNS, 2)
             .unwrap_err()
             .message
             .contains("no column headed call sign")
     );
+}
+
+#[test]
+fn a_workbook_is_refused_with_the_remedy() {
     assert!(
         decode(b"PK\x03\x04")
             .unwrap_err()
             .message
             .contains("Save it as")
     );
+}
+
+#[test]
+fn a_row_with_too_many_cells_is_named() {
     let spilt = Table::read(b"name,call sign\nA,B,C", COLUMNS, 2)
         .unwrap()
         .each(|_| Ok(()));
@@ -73,14 +81,26 @@ fn times_are_read_in_every_usual_spelling() {
             "{typed}"
         );
     }
+}
+
+#[test]
+fn an_ambiguous_date_is_refused_with_both_readings() {
     assert!(
         read_time("01/02/2026", None)
             .unwrap_err()
             .contains("2026-02-01 or 2026-01-02")
     );
+}
+
+#[test]
+fn an_impossible_date_or_unknown_zone_is_refused() {
     assert!(
         read_time("2026-02-30", None).is_err() && read_time("2026-12-21 14:30 EST", None).is_err()
     );
+}
+
+#[test]
+fn one_clear_date_shows_the_order_of_all() {
     assert_eq!(
         DateOrder::shown_by(["01/02/2026", "13/02/2026"].into_iter()),
         Some(DateOrder::DayFirst)
@@ -88,10 +108,16 @@ fn times_are_read_in_every_usual_spelling() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
-    fn whatever_is_read_as_a_time_is_shown_and_read_again(typed in "[0-9]{1,4}[-/. ][0-9]{1,2}[-/. ][0-9]{1,4}[-+:0-9 Té]{0,12}") {
+    fn whatever_is_read_as_a_time_is_shown_and_read_again(
+        typed in "[0-9]{1,4}[-/. ][0-9]{1,2}[-/. ][0-9]{1,4}[-+:0-9 Té]{0,12}"
+    ) {
         if let Ok(at) = read_time(&typed, None) {
             prop_assert_eq!(read_time(&show_time(at), None).map(show_time), Ok(show_time(at)));
         }
@@ -115,6 +141,10 @@ fn whole_numbers_read_however_they_are_dressed() {
         sheet::read_whole(&sheet::decode("１６０５".as_bytes()).unwrap()),
         Ok(1605)
     );
+}
+
+#[test]
+fn what_is_no_whole_number_is_refused() {
     for typed in ["", "16.05", "-1", "1,60,5", "x", "1.61E+03"] {
         assert!(sheet::read_whole(typed).is_err(), "{typed}");
     }
