@@ -77,16 +77,10 @@ fn station(arrivals: mpsc::UnboundedSender<(Instant, String)>) -> String {
         std::io::Result::Ok(())
     };
     std::thread::spawn(move || {
-        listener
-            .incoming()
-            .flatten()
-            .zip(1..)
-            .for_each(|(line, n)| {
-                drop(std::thread::spawn({
-                    let talk = talk.clone();
-                    move || talk(line, n * 10_000_000)
-                }))
-            })
+        for (line, n) in listener.incoming().flatten().zip(1..) {
+            let talk = talk.clone();
+            std::thread::spawn(move || talk(line, n * 10_000_000));
+        }
     });
     address
 }

@@ -26,40 +26,37 @@ async fn run(
             .fetch_one(connection)
             .await?;
     let mut command = Command::new(store::postgres_program(program, Some(&version))?);
-    match settings.database_url.as_ref().filter(|url| !url.is_empty()) {
-        Some(url) => {
-            // The password goes in the environment, where other users cannot list it.
-            let mut url = url::Url::parse(url)?;
-            let password = url.password().map(|password| {
-                url::form_urlencoded::parse(
-                    format!("={}", password.replace('+', "%2B").replace('&', "%26")).as_bytes(),
-                )
-                .map(|(_, plain)| plain)
-                .collect::<String>()
-            });
-            url.set_password(None).ok();
-            command
-                .envs(password.map(|password| ("PGPASSWORD", password)))
-                .args(["--dbname", url.as_str()]);
-        }
-        None => {
-            let options = store::Cluster::options(&settings.data_dir());
-            command
-                .env(
-                    "PGHOST",
-                    options
-                        .get_socket()
-                        .context("the private cluster has a socket")?,
-                )
-                .args([
-                    "--port",
-                    "5432",
-                    "--username",
-                    "allships",
-                    "--dbname",
-                    "postgres",
-                ]);
-        }
+    if let Some(url) = settings.database_url.as_ref().filter(|url| !url.is_empty()) {
+        // The password goes in the environment, where other users cannot list it.
+        let mut url = url::Url::parse(url)?;
+        let password = url.password().map(|password| {
+            url::form_urlencoded::parse(
+                format!("={}", password.replace('+', "%2B").replace('&', "%26")).as_bytes(),
+            )
+            .map(|(_, plain)| plain)
+            .collect::<String>()
+        });
+        url.set_password(None).ok();
+        command
+            .envs(password.map(|password| ("PGPASSWORD", password)))
+            .args(["--dbname", url.as_str()]);
+    } else {
+        let options = store::Cluster::options(&settings.data_dir());
+        command
+            .env(
+                "PGHOST",
+                options
+                    .get_socket()
+                    .context("the private cluster has a socket")?,
+            )
+            .args([
+                "--port",
+                "5432",
+                "--username",
+                "allships",
+                "--dbname",
+                "postgres",
+            ]);
     }
     if program == "pg_dump" {
         command.stdout(file)

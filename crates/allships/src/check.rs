@@ -31,9 +31,9 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
     let mut out = BufWriter::new(std::io::stdout().lock());
     for checked in &results {
         if arguments.json {
-            writeln!(out, "{}", serde_json::to_string(checked)?)?
+            writeln!(out, "{}", serde_json::to_string(checked)?)?;
         } else {
-            explain(&mut out, checked)?
+            explain(&mut out, checked)?;
         }
     }
     out.flush()?;

@@ -9,8 +9,8 @@ use crate::settings::Usage;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Give a service key or a token in ALLSHIPS_TOKEN, or --username with the password in \
-         ALLSHIPS_PASSWORD."
+    after_help = "Give a service key or a token in ALLSHIPS_TOKEN, or --username with the \
+         password in ALLSHIPS_PASSWORD."
 )]
 pub struct Remote {
     /// The portal's address

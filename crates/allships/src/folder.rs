@@ -50,7 +50,7 @@ pub async fn watch(
             match async { deliver(crate::input::bytes(path)?).await }.await {
                 Ok(outcome) => move_aside(path, "done", &outcome)?,
                 Err(fault) if fault.is::<Refusal>() => {
-                    move_aside(path, "refused", &fault.to_string())?
+                    move_aside(path, "refused", &fault.to_string())?;
                 }
                 Err(fault) => {
                     eprintln!("{}: {fault:#}. It will be tried again.", path.display());

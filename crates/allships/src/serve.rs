@@ -30,9 +30,9 @@ pub async fn run(settings: Settings) -> Result<bool> {
         .with_ansi(std::io::stderr().is_terminal())
         .with_writer(std::io::stderr);
     if settings.log_json {
-        logs.json().init()
+        logs.json().init();
     } else {
-        logs.init()
+        logs.init();
     }
     let stop = crate::asked_to_stop()?;
     let stopping = CancellationToken::new();

@@ -166,13 +166,13 @@ impl Header {
         };
         match (kind, self.address) {
             (Kind::GeneralCall, _) => {
-                let message = "A general call rings the alarm on every ship in the ocean region. If the \
-                     position is known even roughly, address a circle or a rectangle.";
+                let message = "A general call rings the alarm on every ship in the ocean region. \
+                     If the position is known even roughly, address a circle or a rectangle.";
                 advise("general-call", "C2", message, kind.section(2));
             }
             (Kind::DistressRelay, Address::Circle(circle)) if circle.radius_nm() < 200 => {
-                let message = "A radius under 200 NM may reach no ship that can help. Widen it to 200 NM \
-                     or more.";
+                let message = "A radius under 200 NM may reach no ship that can help. Widen it to \
+                     200 NM or more.";
                 advise("small-radius", "C3", message, kind.section(3));
             }
             (Kind::PiracyAttack, Address::Circle(_) | Address::Rectangle(_)) => {

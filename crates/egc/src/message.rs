@@ -99,8 +99,8 @@ pub fn check_message(typed: &str, kind: Option<Kind>) -> Checked {
         Some(end) => body = &body[..end],
         None if end.is_some() => {}
         None => {
-            let message = "The message does not end with NNNN. Add it on a line of its own before it \
-                 goes to a station.";
+            let message = "The message does not end with NNNN. Add it on a line of its own before \
+                 it goes to a station.";
             checked.problems.push(
                 Problem::advice("no-end-of-message", "text", message)
                     .citing("annex 2, paragraph 4"),

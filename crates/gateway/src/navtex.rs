@@ -11,8 +11,8 @@ use crate::Pattern;
 use crate::section::patience;
 pub(crate) use transmitter::Transmitter;
 
-pub(crate) const ADDRESS_FORM: &str = "tcp://host:port, tls://host:port, smtp://host:port (also smtps or smtp+tls), or \
-     file:///folder";
+pub(crate) const ADDRESS_FORM: &str = "tcp://host:port, tls://host:port, smtp://host:port (also \
+     smtps or smtp+tls), or file:///folder";
 pub const SLOT: Duration = Duration::minutes(10);
 
 named! {

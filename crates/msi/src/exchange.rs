@@ -178,10 +178,22 @@ pub fn text(issuer: &str, notices: &[Notice]) -> String {
 pub fn geojson(notices: &[Notice]) -> Value {
     let feature = |notice: &Notice| {
         let properties = json!({
-            "title": notice.title(), "reference": notice.reference, "kind": notice.kind, "priority": notice.priority, "area": notice.area, "text": notice.text,
-            "issued_at": format!("{}Z", stamp(&notice.issued_at)), "cancel_at": notice.ends_at.map(|at| format!("{}Z", stamp(&at))), "url": notice.url,
+            "title": notice.title(),
+            "reference": notice.reference,
+            "kind": notice.kind,
+            "priority": notice.priority,
+            "area": notice.area,
+            "text": notice.text,
+            "issued_at": format!("{}Z", stamp(&notice.issued_at)),
+            "cancel_at": notice.ends_at.map(|at| format!("{}Z", stamp(&at))),
+            "url": notice.url,
         });
-        json!({"type": "Feature", "id": notice.id, "properties": properties, "geometry": Reading::of(&notice.text, None).geometry()})
+        json!({
+            "type": "Feature",
+            "id": notice.id,
+            "properties": properties,
+            "geometry": Reading::of(&notice.text, None).geometry(),
+        })
     };
     let features: Vec<_> = notices.iter().map(feature).collect();
     json!({"type": "FeatureCollection", "features": features})

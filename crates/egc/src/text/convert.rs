@@ -63,7 +63,9 @@ impl Converted {
                         at.checked_sub(1).map(|before| typed[before]),
                         typed.get(at + 1).copied(),
                     ) {
-                        to.chars().for_each(|c| this.push(c, at));
+                        for c in to.chars() {
+                            this.push(c, at);
+                        }
                         this.note(c, to);
                     } else {
                         this.push('?', at);

@@ -21,7 +21,11 @@ pub(super) fn content(submission: &Submission, terms: &Terms) -> Value {
         Traffic::Piracy => ("PiracyBroadcast", "area", "navBroadcastAreaType"),
     };
     // The specification names its discriminator in both ways.
-    let mut broadcast = json!({"msiType": kind, "broadcastType": kind, "priority": header.priority().name().to_uppercase()});
+    let mut broadcast = json!({
+        "msiType": kind,
+        "broadcastType": kind,
+        "priority": header.priority().name().to_uppercase(),
+    });
     if matches!(traffic, Traffic::Navigational | Traffic::Piracy) {
         broadcast["isPiracyWarning"] = json!(traffic == Traffic::Piracy);
     }
@@ -84,7 +88,13 @@ fn area(
             _,
         ) => (
             "Geometry",
-            json!({"geometryType": "Rectangle", "minLat": south, "leftLon": west, "heightDegrees": height, "widthDegrees": width}),
+            json!({
+                "geometryType": "Rectangle",
+                "minLat": south,
+                "leftLon": west,
+                "heightDegrees": height,
+                "widthDegrees": width,
+            }),
         ),
         (_, Address::Area(area)) if traffic == Traffic::Meteorological => {
             ("MetArea", json!({"metAreaCode": area.number()}))
@@ -99,7 +109,11 @@ fn area(
             };
             (
                 "CoastalWarningArea",
-                json!({"navAreaCode": coastal.navarea().number(), "coastalWarningAreaCode": coastal.area(), "subjectIndicator": subject}),
+                json!({
+                    "navAreaCode": coastal.navarea().number(),
+                    "coastalWarningAreaCode": coastal.area(),
+                    "subjectIndicator": subject,
+                }),
             )
         }
         _ => return None,

@@ -131,7 +131,11 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 100, rng_seed: RngSeed::Fixed(5321), ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            cases: 100,
+            rng_seed: RngSeed::Fixed(5321),
+            ..ProptestConfig::default()
+        })]
 
         #[test]
         fn a_break_splits_no_position_and_makes_no_command(
@@ -145,7 +149,11 @@ mod tests {
             }
             for line in body.lines() {
                 prop_assert!(line.len() <= WIDTH);
-                prop_assert!(!["NNNN", ".", "CANCEL 12"].iter().any(|start| line.starts_with(start)), "{}", line);
+                prop_assert!(
+                    !["NNNN", ".", "CANCEL 12"].iter().any(|start| line.starts_with(start)),
+                    "{}",
+                    line,
+                );
             }
         }
     }

@@ -57,8 +57,8 @@ pub(super) fn check(reading: &Reading, kind: Kind, priority: Priority) -> Option
             )
         }
         (Kind::DistressRelay, _) if reading.positions.is_empty() && !text.trim().is_empty() => {
-            let message = "A distress relay gives the position, and this has none. If it is not known, \
-                 send SAR coordination to a rectangle.";
+            let message = "A distress relay gives the position, and this has none. If it is not \
+                 known, send SAR coordination to a rectangle.";
             Some(Problem::advice("no-position", "text", message).citing("annex 2, part C, 3"))
         }
         _ if kind.allocation().traffic != Traffic::Rescue
