@@ -139,21 +139,16 @@ impl Area {
                     sheet::quoted(name)
                 )
             };
-            drawn(
-                found
-                    .and_then(|area| area.figure)
-                    .ok_or_else(|| Problem::error("unknown-area", "area", unknown()))?,
-            )
+            let figure = found.and_then(|area| area.figure);
+            drawn(figure.ok_or_else(|| Problem::error("unknown-area", "area", unknown()))?)
         };
         match self {
-            Self::AllShips { region } => Ok(place(
-                Address::AllShips,
-                None,
-                setup
+            Self::AllShips { region } => {
+                let footprint = setup
                     .footprint(*region)
-                    .map_or(Footprint { longitude: 0.0 }, |found| found)
-                    .zone(),
-            )),
+                    .unwrap_or(Footprint { longitude: 0.0 });
+                Ok(place(Address::AllShips, None, footprint.zone()))
+            }
             Self::Navarea { number } | Self::Metarea { number } => Address::navarea(*number)
                 .map(|area| place(Address::Area(area), None, setup.limits.of(area).clone())),
             Self::Coastal {

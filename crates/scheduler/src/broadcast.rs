@@ -65,7 +65,13 @@ pub struct Broadcast {
     #[serde(with = "rfc3339::option")]
     pub overdue_at: Option<OffsetDateTime>,
     #[serde(skip)]
-    navtex: Option<(Carriage, Option<OffsetDateTime>)>,
+    navtex: Option<OnNavtex>,
+}
+
+#[derive(Clone, Debug)]
+struct OnNavtex {
+    carriage: Carriage,
+    aired_at: Option<OffsetDateTime>,
 }
 
 #[derive(Clone, Debug)]
@@ -104,7 +110,11 @@ impl Broadcast {
             navtex: planned
                 .detail
                 .as_ref()
-                .and_then(|detail| Some((detail.navtex.clone()?, None))),
+                .and_then(|detail| detail.navtex.clone())
+                .map(|carriage| OnNavtex {
+                    carriage,
+                    aired_at: None,
+                }),
         }
     }
 
@@ -141,7 +151,11 @@ impl Broadcast {
                         .and_then(|detail| detail.summary.clone()),
                     navtex: row
                         .detail
-                        .and_then(|detail| Some((detail.0.navtex?, row.aired_at))),
+                        .and_then(|detail| detail.0.navtex)
+                        .map(|carriage| OnNavtex {
+                            carriage,
+                            aired_at: row.aired_at,
+                        }),
                 })
             })
             .collect()
@@ -149,18 +163,14 @@ impl Broadcast {
 
     /// `Inmarsat C AOR-W`.
     pub fn way(&self) -> String {
-        let region = self
-            .region
-            .map(|region| format!(" {region}"))
-            .unwrap_or_default();
-        format!(
-            "{}{region}{}",
-            self.network.label(),
-            self.part
-                .as_ref()
-                .map(|part| format!(", part {part}"))
-                .unwrap_or_default()
-        )
+        let mut way = self.network.label().to_owned();
+        if let Some(region) = self.region {
+            way += &format!(" {region}");
+        }
+        if let Some(part) = &self.part {
+            way += &format!(", part {part}");
+        }
+        way
     }
 
     pub fn repetition(&self) -> Repetition {
@@ -169,14 +179,15 @@ impl Broadcast {
             .unwrap_or(Repetition::ONCE)
     }
 
-    /// When it has gone or is expected to go on the air, from a moment on. There may be no end to them.
+    /// When it has gone or is expected to go on the air, from a moment on. There may be no end to
+    /// them.
     pub fn times_from(&self, from: OffsetDateTime) -> impl Iterator<Item = OffsetDateTime> + use<> {
         let expected =
             self.sent_at.is_some() || matches!(self.state, State::Queued | State::Sending);
         let end = self.cancel_at.filter(|_| self.state != State::Cancelling);
         let times: Box<dyn Iterator<Item = OffsetDateTime>> = match &self.navtex {
             Some(_) if self.state == State::Finished => Box::new(std::iter::empty()),
-            Some((carriage, aired_at)) => Box::new(
+            Some(OnNavtex { carriage, aired_at }) => Box::new(
                 navtex_times(carriage, *aired_at, self.start_at).skip_while(move |at| *at < from),
             ),
             None => Box::new(
@@ -206,11 +217,10 @@ impl Broadcast {
     }
 
     pub fn is_endless(&self) -> bool {
-        self.navtex
-            .as_ref()
-            .map_or(self.repetition().is_endless(), |(carriage, _)| {
-                carriage.rhythm != Rhythm::Once && carriage.subject != 'E'
-            })
+        self.navtex.as_ref().map_or(
+            self.repetition().is_endless(),
+            |OnNavtex { carriage, .. }| carriage.rhythm != Rhythm::Once && carriage.subject != 'E',
+        )
     }
 
     /// Whether a person may settle it, from what the station tells them.
@@ -230,29 +240,36 @@ pub fn navtex_times(
     aired_at: Option<OffsetDateTime>,
     start_at: OffsetDateTime,
 ) -> impl Iterator<Item = OffsetDateTime> + use<> {
-    let (pause, from) = (carriage.rhythm.pause(), aired_at.unwrap_or(start_at));
+    let pause = carriage.rhythm.pause();
+    let from = aired_at.unwrap_or(start_at);
     let early =
         (aired_at.is_none() && carriage.priority != navtex::Priority::Routine).then_some(start_at);
     let mut last = aired_at.filter(|_| carriage.rhythm != Rhythm::Once);
     let slots = navtex::slots_from(&carriage.slots, from).filter(move |at| {
-        *at > from && last.is_none_or(|last| *at - last >= pause) && last.insert(*at) == at
+        let is_due = *at > from && last.is_none_or(|last| *at - last >= pause);
+        if is_due {
+            last = Some(*at);
+        }
+        is_due
     });
-    early
-        .into_iter()
-        .chain(slots.take(if carriage.rhythm == Rhythm::Once {
-            1
-        } else if carriage.subject == 'E' {
-            2
-        } else {
-            usize::MAX
-        }))
+    let most = if carriage.rhythm == Rhythm::Once {
+        1
+    } else if carriage.subject == 'E' {
+        2
+    } else {
+        usize::MAX
+    };
+    early.into_iter().chain(slots.take(most))
 }
 
 impl Event {
     pub async fn of_message(store: &Store, message: Uuid) -> Result<Vec<Self>> {
         let events = sqlx::query_as!(
             Self,
-            "select at, broadcast_id, kind, detail from events where message_id = $1 order by id",
+            "select at, broadcast_id, kind, detail
+             from events
+             where message_id = $1
+             order by id",
             message
         );
         Ok(events.fetch_all(&store.pool).await?)

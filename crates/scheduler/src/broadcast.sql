@@ -1,5 +1,6 @@
--- The broadcasts of the messages $1 that people are shown at the time $2. An earlier copy is shown only while it has
--- to be stopped, and then as cancelling, unless somebody has to find its reference.
+-- The broadcasts of the messages $1 that people are shown at the time $2. An earlier copy is shown
+-- only while it has to be stopped, and then as cancelling, unless somebody has to find its
+-- reference.
 select b.id,
        b.message_id,
        g.name,
@@ -7,7 +8,8 @@ select b.id,
        b.region,
        b.header,
        b.start_at,
-       case when b.role = 'surplus' and (b.state = 'accepted' or b.due_at is not null or b.claim is not null)
+       case when b.role = 'surplus'
+                 and (b.state = 'accepted' or b.due_at is not null or b.claim is not null)
             then 'cancelling'
             else b.state
        end as "state!: State",

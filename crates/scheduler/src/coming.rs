@@ -19,14 +19,9 @@ pub struct Airing {
 /// The next airing of each of a provider's live broadcasts, gathered by minute and satellite.
 pub async fn coming(store: &Store, provider: Uuid) -> Result<Vec<Airing>> {
     let now = store.clock.now();
-    let rows = sqlx::query!(
-        r#"select network, region, header, first as "first!", max(coalesce(cancel_at, $2::timestamptz + interval '1 year')) as "end!", count(*) as "count!"
-           from (select *, coalesce(sent_at, start_at) as first from broadcasts
-                 where provider_id = $1 and state not in ('finished', 'cancelled') and state in ('queued', 'accepted')
-                   and network <> 'navtex'
-                 order by message_id desc limit 1000) live
-           group by 1, 2, 3, 4"#, provider, now
-    ).fetch_all(&store.pool).await?;
+    let rows = sqlx::query_file!("src/coming.sql", provider, now)
+        .fetch_all(&store.pool)
+        .await?;
     let mut airings = BTreeMap::<_, i64>::new();
     for row in rows {
         let repetition =

@@ -22,7 +22,13 @@ struct Worker {
     wake: Notify,
 }
 
-type Workers = HashMap<(Uuid, bool), Arc<Worker>>;
+#[derive(PartialEq, Eq, Hash)]
+struct LaneKey {
+    gateway: Uuid,
+    express: bool,
+}
+
+type Workers = HashMap<LaneKey, Arc<Worker>>;
 
 #[derive(Clone)]
 pub struct Dispatcher {
@@ -48,13 +54,18 @@ impl Dispatcher {
 
     /// Returns once it has been stopped and the dialogues under way are finished.
     pub async fn run(self) {
-        let (mut signals, mut poll) = (self.store.signals(), tokio::time::interval(POLL));
+        let mut signals = self.store.signals();
+        let mut poll = tokio::time::interval(POLL);
         poll.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
         let polling = async {
             loop {
                 poll.tick().await;
                 match self.due().await {
-                    Ok(workers) => workers.iter().for_each(|worker| worker.wake.notify_one()),
+                    Ok(workers) => {
+                        for worker in workers {
+                            worker.wake.notify_one();
+                        }
+                    }
                     Err(fault) => tracing::warn!("the queue cannot be read: {fault}"),
                 }
             }
@@ -96,7 +107,8 @@ impl Dispatcher {
                 )),
                 wake: Notify::new(),
             });
-            let (own, stopping) = (worker.clone(), self.stopping.clone());
+            let own = worker.clone();
+            let stopping = self.stopping.clone();
             self.tasks.spawn(async move {
                 while stopping
                     .run_until_cancelled(own.wake.notified())
@@ -113,7 +125,7 @@ impl Dispatcher {
         self.workers
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
-            .entry((gateway, express))
+            .entry(LaneKey { gateway, express })
             .or_insert_with(start)
             .clone()
     }

@@ -1,18 +1,20 @@
 //! The gateways that the administrator has set up, their credentials and their health.
 
+mod check;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use accounts::{Actor, Right, audit};
 use egc::{Problem, Region, or_list};
-use gateway::{Access, Credentials, Fault, Gateway, Network, Profile, Way};
-use store::field::Checks;
+use gateway::{Access, Credentials, Fault, Gateway, Profile, Way};
 use store::{Error, Result, Store, read};
 use time::OffsetDateTime;
 use uuid::Uuid;
 
 use crate::profiles;
 use crate::reconcile::Holdings;
+use check::check;
 
 /// Where gateways' addresses lead.
 #[derive(Clone, Debug)]
@@ -84,22 +86,41 @@ impl Entry {
             enabled: true,
         })
     }
-}
 
-fn is_telephone_number(typed: &str) -> bool {
-    let typed = typed.trim();
-    let number = typed.strip_prefix('+').unwrap_or(typed);
-    number.chars().filter(char::is_ascii_digit).count() >= 3
-        && number
-            .chars()
-            .all(|c| c.is_ascii_digit() || " -./()".contains(c))
+    pub fn with_id(mut self, id: Uuid) -> Self {
+        self.id = id;
+        self
+    }
+
+    pub fn with_trusted_ca(mut self, trusted_ca: &str) -> Self {
+        self.trusted_ca = trusted_ca.into();
+        self
+    }
+
+    pub fn with_station_id(mut self, station_id: &str) -> Self {
+        self.station_id = station_id.into();
+        self
+    }
+
+    pub fn with_telephone(mut self, telephone: &str) -> Self {
+        self.telephone = telephone.into();
+        self
+    }
+
+    pub fn with_enabled(mut self, enabled: bool) -> Self {
+        self.enabled = enabled;
+        self
+    }
 }
 
 async fn load(store: &Store, id: Option<Uuid>, routed_for: Option<Uuid>) -> Result<Vec<Entry>> {
     let rows = sqlx::query!(
-        "select id, name, profile, address, trusted_ca, regions, enabled, station_id, telephone
-         from gateways left join routes on gateway_id = id and provider_id = $2
-         where ($1::uuid is null or id = $1) and ($2 is null or rank is not null) order by rank, lower(name)",
+        "select id, name, profile, address, trusted_ca, regions, enabled, station_id,
+                telephone
+         from gateways
+         left join routes on gateway_id = id and provider_id = $2
+         where ($1::uuid is null or id = $1) and ($2 is null or rank is not null)
+         order by rank, lower(name)",
         id,
         routed_for
     )
@@ -139,8 +160,9 @@ pub(crate) async fn route_of(store: &Store, provider: Uuid) -> Result<Vec<Entry>
     load(store, None, Some(provider)).await
 }
 
-/// Adds or changes a gateway. Without credentials it keeps those that it has, unless its address changes: they must
-/// never be sent to a host that they were not meant for.
+/// Adds or changes a gateway. Without credentials it keeps those that it has, unless its address
+/// changes: they must never be sent to a host that they were not meant for.
+#[tracing::instrument(skip_all, fields(gateway = %entry.id))]
 pub async fn save(
     store: &Store,
     actor: &Actor,
@@ -150,55 +172,7 @@ pub async fn save(
 ) -> Result<()> {
     actor.need(Right::Administer)?;
     let before = load(store, Some(entry.id), None).await?.pop();
-    let mut checks = Checks::default();
-    checks.line("name", &entry.name, 80);
-    checks.optional_line("station_id", &entry.station_id, 20);
-    checks.optional_line("telephone", &entry.telephone, 40);
-    if !entry.telephone.trim().is_empty() && !is_telephone_number(&entry.telephone) {
-        checks.refuse(
-            "telephone",
-            "Write one number with digits, such as +44 20 7946 0000. Use no letters.",
-        );
-    }
-    checks.line("address", &entry.address, 300);
-    checks.lines("trusted_ca", &entry.trusted_ca, 20_000);
-    if let Some(credentials) = &credentials {
-        checks.optional_line("username", &credentials.username, 200);
-        checks.optional_line(
-            "password",
-            &credentials.password.replace(['\r', '\n'], "\0"),
-            500,
-        );
-    }
-    if entry.profile.network == Network::InmarsatC && entry.regions.is_empty() {
-        checks.refuse(
-            "regions",
-            "Tick the ocean regions that this station serves.",
-        );
-    }
-    if before
-        .as_ref()
-        .is_some_and(|before| before.profile.network != entry.profile.network)
-    {
-        checks.refuse(
-            "profile",
-            "A gateway stays on one network. Add another gateway for this profile.",
-        );
-    }
-    let open = |address| {
-        gateway::open(
-            &entry.profile,
-            Access {
-                address,
-                trusted_ca: entry.trusted_ca.clone(),
-                ..Access::default()
-            },
-        )
-    };
-    checks
-        .problems
-        .extend(wiring.resolve(&entry.address).and_then(open).err());
-    checks.finish()?;
+    check(wiring, entry, credentials.as_ref(), before.as_ref())?;
     let keeps =
         credentials.is_none() && before.is_some_and(|before| before.address == entry.address);
     let sealed = store.vault.seal(
@@ -208,10 +182,12 @@ pub async fn save(
     let regions: Vec<_> = entry.regions.iter().map(Region::to_string).collect();
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "insert into gateways as g values ($1, $2, $3, $4, $5, $6, $7, $8, $10, $11)
+        "insert into gateways as g (id, name, profile, address, trusted_ca, credentials,
+                                    regions, enabled, station_id, telephone)
+         values ($1, $2, $3, $4, $5, $6, $7, $8, $10, $11)
          on conflict (id) do update
-         set telephone = $11, station_id = $10,
-             name = $2, profile = $3, address = $4, trusted_ca = $5, regions = $7, enabled = $8,
+         set name = $2, profile = $3, address = $4, trusted_ca = $5,
+             regions = $7, enabled = $8, station_id = $10, telephone = $11,
              credentials = case when $9 then g.credentials else $6 end",
         entry.id,
         entry.name,
@@ -231,28 +207,27 @@ pub async fn save(
         "name",
         "Another gateway has this name. Choose another.",
     ))?;
-    let detail = format!(
-        "{}, {}, {}",
-        entry.profile.name,
-        entry.address,
-        if entry.enabled {
-            "in use"
-        } else {
-            "switched off"
-        }
-    );
+    let state = if entry.enabled {
+        "in use"
+    } else {
+        "switched off"
+    };
+    let detail = format!("{}, {}, {state}", entry.profile.name, entry.address);
     audit::record(&mut tx, actor, "gateway.save", &entry.name, &detail).await?;
     Ok(tx.commit().await?)
 }
 
-/// Its name and its adapter. One that cannot be opened acts as unreachable, so that its traffic fails over.
+/// Its name and its adapter. One that cannot be opened acts as unreachable, so that its traffic
+/// fails over.
 pub(crate) async fn connect(
     store: &Store,
     wiring: &Wiring,
     id: Uuid,
 ) -> Result<(String, Box<dyn Gateway>)> {
     let row = sqlx::query!(
-        "select name, profile, address, trusted_ca, credentials from gateways where id = $1",
+        "select name, profile, address, trusted_ca, credentials
+         from gateways
+         where id = $1",
         id
     )
     .fetch_optional(&store.pool)
@@ -275,7 +250,9 @@ pub(crate) async fn connect(
     Ok((row.name, adapter))
 }
 
-/// Gets in, and compares what the gateway holds with what it should. Returns the fault, if there is one.
+/// Gets in, and compares what the gateway holds with what it should. Returns the fault, if there is
+/// one.
+#[tracing::instrument(skip_all, fields(gateway = %id))]
 pub async fn test(
     store: &Store,
     actor: &Actor,
@@ -286,13 +263,12 @@ pub async fn test(
     let (name, mut adapter) = connect(store, wiring, id).await?;
     let fault = adapter.test().await.err();
     note_health(store, id, fault.as_ref(), &adapter.exchange()).await?;
-    if fault.is_some()
-        || !matches!(
-            get(store, id).await?.profile.way,
-            Way::Les(_) | Way::Http(_)
-        )
-    {
+    if fault.is_some() {
         return Ok(fault);
+    }
+    let way = get(store, id).await?.profile.way;
+    if !matches!(way, Way::Les(_) | Way::Http(_)) {
+        return Ok(None);
     }
     let held = Holdings::of(store, id, store.clock.now()).await?;
     held.compare(store, &name, adapter.as_mut()).await
@@ -305,18 +281,29 @@ pub(crate) async fn note_health(
     exchange: &str,
 ) -> Result<()> {
     sqlx::query!(
-        "insert into gateway_health as h values ($1, $2::timestamptz, case when $3::text is not null then $2 end, $3, $4)
-         on conflict (gateway_id) do update set at = $2, fault = $3, exchange = $4,
+        "insert into gateway_health as h (gateway_id, at, down_since, fault, exchange)
+         values ($1, $2::timestamptz, case when $3::text is not null then $2 end, $3, $4)
+         on conflict (gateway_id) do update
+         set at = $2, fault = $3, exchange = $4,
              down_since = case when $3 is not null then coalesce(h.down_since, $2) end",
-        id, store.clock.now(), fault.map(Fault::to_string), exchange
-    ).execute(&store.pool).await?;
+        id,
+        store.clock.now(),
+        fault.map(Fault::to_string),
+        exchange
+    )
+    .execute(&store.pool)
+    .await?;
     Ok(())
 }
 
 pub async fn health(store: &Store) -> Result<BTreeMap<Uuid, Health>> {
-    let rows = sqlx::query_as!(Health, "select * from gateway_health")
-        .fetch_all(&store.pool)
-        .await?;
+    let rows = sqlx::query_as!(
+        Health,
+        "select gateway_id, at, down_since, fault, exchange
+         from gateway_health"
+    )
+    .fetch_all(&store.pool)
+    .await?;
     Ok(rows
         .into_iter()
         .map(|health| (health.gateway_id, health))

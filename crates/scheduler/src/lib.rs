@@ -1,4 +1,8 @@
 //! From an issued message to its broadcasts: the plan, the queue and the dispatcher.
+//!
+//! Start at [`plan()`], which turns a [`Wish`] and a provider's [`Setup`] into broadcasts, with no
+//! I/O. [`queue`] stores them, and `life.rs` decides each change of their state. The [`Dispatcher`]
+//! hands them to the gateways, except on [`navtex`], which is driven slot by slot.
 
 mod area;
 mod broadcast;

@@ -3,9 +3,10 @@
 use accounts::{Actor, Right, audit, providers};
 use chart::{Figure, Navarea};
 use egc::{Address, named};
-use store::field::Checks;
+use store::field::{Checks, one_line};
 use store::{Error, Result, Store};
 use uuid::Uuid;
+use validator::Validate;
 
 named! {
     pub enum AreaKind {
@@ -28,8 +29,15 @@ pub struct NamedArea {
 }
 
 pub(crate) async fn of(store: &Store, provider: Uuid) -> Result<Vec<NamedArea>> {
-    let rows = sqlx::query!(r#"select id, kind as "kind: AreaKind", name, navarea, letter, figure from named_areas where provider_id = $1 order by kind, name"#, provider)
-        .fetch_all(&store.pool).await?;
+    let rows = sqlx::query!(
+        r#"select id, kind as "kind: AreaKind", name, navarea, letter, figure
+           from named_areas
+           where provider_id = $1
+           order by kind, name"#,
+        provider
+    )
+    .fetch_all(&store.pool)
+    .await?;
     rows.into_iter()
         .map(|row| {
             Ok(NamedArea {
@@ -48,14 +56,19 @@ pub(crate) async fn of(store: &Store, provider: Uuid) -> Result<Vec<NamedArea>> 
         .collect()
 }
 
+#[derive(Validate)]
+struct Typed<'a> {
+    #[validate(length(min = 1, max = 60), custom(function = "one_line"))]
+    name: &'a str,
+}
+
+#[tracing::instrument(skip_all, fields(%provider))]
 pub async fn add(store: &Store, actor: &Actor, provider: Uuid, area: &NamedArea) -> Result<()> {
     actor.need(Right::Administer)?;
     providers::get(store, provider).await?;
-    let mut checks = Checks::default();
-    let (name, coastal) = (
-        checks.line("name", &area.name, 60),
-        area.kind == AreaKind::Coastal,
-    );
+    let name = area.name.trim();
+    let mut checks = Checks::of(&Typed { name });
+    let coastal = area.kind == AreaKind::Coastal;
     if coastal
         && !area
             .letter
@@ -71,15 +84,16 @@ pub async fn add(store: &Store, actor: &Actor, provider: Uuid, area: &NamedArea)
             "Give the rectangle that holds it. Inmarsat C and Iridium are addressed by that.",
         );
     }
-    checks.problems.extend(
-        area.figure
-            .and_then(|figure| Address::covering(figure).err())
-            .map(|problem| problem.in_field("corner")),
-    );
+    if let Some(figure) = area.figure
+        && let Err(problem) = Address::covering(figure)
+    {
+        checks.problems.push(problem.in_field("corner"));
+    }
     checks.finish()?;
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "insert into named_areas values ($1, $2, $3, $4, $5, $6, $7)",
+        "insert into named_areas (id, provider_id, kind, name, navarea, letter, figure)
+         values ($1, $2, $3, $4, $5, $6, $7)",
         area.id,
         provider,
         area.kind.name(),
@@ -99,7 +113,7 @@ pub async fn add(store: &Store, actor: &Actor, provider: Uuid, area: &NamedArea)
         actor,
         Some(provider),
         "area.add",
-        &name,
+        name,
         area.kind.label(),
     )
     .await?;
@@ -107,11 +121,14 @@ pub async fn add(store: &Store, actor: &Actor, provider: Uuid, area: &NamedArea)
 }
 
 /// Returns its provider.
+#[tracing::instrument(skip_all, fields(area_id = %id))]
 pub async fn remove(store: &Store, actor: &Actor, id: Uuid) -> Result<Uuid> {
     actor.need(Right::Administer)?;
     let mut tx = store.pool.begin().await?;
     let area = sqlx::query!(
-        "delete from named_areas where id = $1 returning provider_id, name",
+        "delete from named_areas
+         where id = $1
+         returning provider_id, name",
         id
     )
     .fetch_optional(&mut *tx)

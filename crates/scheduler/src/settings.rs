@@ -16,6 +16,7 @@ pub async fn set_route(store: &Store, actor: &Actor, provider: Uuid, route: &[Uu
 
 /// With `standby`, the later of Inmarsat C and SafetyNET II on the route only stands by for the
 /// earlier. None keeps the setting, which for a new route is on when live and off in training.
+#[tracing::instrument(skip_all, fields(%provider))]
 pub async fn set_route_and_standby(
     store: &Store,
     actor: &Actor,
@@ -33,13 +34,23 @@ pub async fn set_route_and_standby(
     sqlx::query!("delete from routes where provider_id = $1", provider)
         .execute(&mut *tx)
         .await?;
-    sqlx::query!("insert into routes select $1, id, rank from unnest($2::uuid[]) with ordinality r (id, rank) on conflict do nothing", provider, route).execute(&mut *tx).await?;
+    sqlx::query!(
+        "insert into routes (provider_id, gateway_id, rank)
+         select $1, id, rank
+         from unnest($2::uuid[]) with ordinality r (id, rank)
+         on conflict do nothing",
+        provider,
+        route
+    )
+    .execute(&mut *tx)
+    .await?;
     let mut detail = names.join(", ");
     if let Some(standby) = standby {
         sqlx::query!(
-            "insert into route_settings
+            "insert into route_settings (provider_id, standby)
              values ($1, $2)
-             on conflict (provider_id) do update set standby = $2",
+             on conflict (provider_id) do update
+             set standby = $2",
             provider,
             standby
         )
@@ -63,16 +74,8 @@ pub fn read_times(typed: &str) -> Result<Vec<Time>, String> {
             .parse::<u16>()
             .ok()
             .filter(|_| word.len() >= 3)?;
-        Time::from_hms(
-            if digits == 2400 {
-                0
-            } else {
-                u8::try_from(digits / 100).ok()?
-            },
-            (digits % 100) as u8,
-            0,
-        )
-        .ok()
+        let hour = if digits == 2400 { 0 } else { digits / 100 };
+        Time::from_hms(u8::try_from(hour).ok()?, (digits % 100) as u8, 0).ok()
     };
     let words = typed
         .split([' ', ',', ';'])
@@ -94,6 +97,7 @@ pub fn read_times(typed: &str) -> Result<Vec<Time>, String> {
 }
 
 /// With no times, it removes the schedule.
+#[tracing::instrument(skip_all, fields(%provider))]
 pub async fn set_schedule(
     store: &Store,
     actor: &Actor,
@@ -116,9 +120,11 @@ pub async fn set_schedule(
             format!("The {region} satellite covers no part of area {area}. Choose another."),
         ));
     }
-    let (mut tx, number) = (store.pool.begin().await?, i16::from(area.number()));
+    let mut tx = store.pool.begin().await?;
+    let number = i16::from(area.number());
     sqlx::query!(
-        "delete from schedules where provider_id = $1 and area = $2 and region = $3",
+        "delete from schedules
+         where provider_id = $1 and area = $2 and region = $3",
         provider,
         number,
         region.name()
@@ -126,7 +132,9 @@ pub async fn set_schedule(
     .execute(&mut *tx)
     .await?;
     sqlx::query!(
-        "insert into schedules select $1, $2, $3, $4::time[] where cardinality($4) > 0",
+        "insert into schedules (provider_id, area, region, times)
+         select $1, $2, $3, $4::time[]
+         where cardinality($4) > 0",
         provider,
         number,
         region.name(),
@@ -152,6 +160,7 @@ pub async fn set_schedule(
     Ok(tx.commit().await?)
 }
 
+#[tracing::instrument(skip_all)]
 pub async fn move_satellites(
     store: &Store,
     actor: &Actor,
@@ -168,7 +177,9 @@ pub async fn move_satellites(
             ));
         }
         let moved = sqlx::query!(
-            "update satellites set longitude = $2 where region = $1 and longitude <> $2",
+            "update satellites
+             set longitude = $2
+             where region = $1 and longitude <> $2",
             region.name(),
             longitude
         )
@@ -199,35 +210,30 @@ pub fn read_json(file: &[u8]) -> Result<serde_json::Value> {
 }
 
 /// Without a file, the built-in limits apply again.
+#[tracing::instrument(skip_all)]
 pub async fn replace_limits(store: &Store, actor: &Actor, file: Option<&[u8]>) -> Result<()> {
     actor.need(Right::Administer)?;
     let geojson = file.map(read_json).transpose()?;
-    geojson
-        .as_ref()
-        .map(Limits::amended)
-        .transpose()
-        .map_err(|why| Error::refuse("bad-limits", "file", why))?;
+    if let Some(geojson) = &geojson {
+        Limits::amended(geojson).map_err(|why| Error::refuse("bad-limits", "file", why))?;
+    }
     let mut tx = store.pool.begin().await?;
     sqlx::query!("delete from area_limits")
         .execute(&mut *tx)
         .await?;
     sqlx::query!(
-        "insert into area_limits select true, $1::jsonb where $1 is not null",
+        "insert into area_limits (only_row, geojson)
+         select true, $1::jsonb
+         where $1 is not null",
         geojson
     )
     .execute(&mut *tx)
     .await?;
-    audit::record(
-        &mut tx,
-        actor,
-        "limits.replace",
-        "",
-        if file.is_some() {
-            "uploaded"
-        } else {
-            "built-in"
-        },
-    )
-    .await?;
+    let source = if file.is_some() {
+        "uploaded"
+    } else {
+        "built-in"
+    };
+    audit::record(&mut tx, actor, "limits.replace", "", source).await?;
     Ok(tx.commit().await?)
 }

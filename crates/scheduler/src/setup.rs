@@ -49,10 +49,10 @@ impl Schedule {
     /// Each published time at its next occurrence after this moment, the soonest first.
     pub fn slots_after(&self, moment: OffsetDateTime) -> Vec<OffsetDateTime> {
         let next = |time: &Time| {
-            Some(moment.replace_time(*time))
-                .map(|at| if at > moment { at } else { at + Duration::DAY })
+            let at = moment.replace_time(*time);
+            if at > moment { at } else { at + Duration::DAY }
         };
-        let mut slots: Vec<_> = self.times.iter().filter_map(next).collect();
+        let mut slots: Vec<_> = self.times.iter().map(next).collect();
         slots.sort();
         slots
     }
@@ -111,7 +111,10 @@ impl Setup {
             ))
         });
         let schedules = sqlx::query!(
-            "select area, region, times from schedules where provider_id = $1 order by area, region",
+            "select area, region, times
+             from schedules
+             where provider_id = $1
+             order by area, region",
             provider
         )
         .fetch_all(&store.pool)

@@ -92,7 +92,8 @@ impl Cause {
                  message. The station's reference, if it is known, is on the message's page."
             }
             Self::NotConfirmed => {
-                "Telephone the station, and ask for its reference. Enter that on the message's page."
+                "Telephone the station, and ask for its reference. Enter that on the message's \
+                 page."
             }
             Self::NotHeard => "Telephone the station, and ask whether the message went out.",
             Self::Corrupted => {

@@ -83,7 +83,7 @@ fn plan_on(
 
 fn plan(kind: Kind, priority: Priority, area: Area, times: &str, now: OffsetDateTime) -> Plan {
     plan_on(&one_station(times), kind, priority, area, |wish| {
-        wish.start_at = now
+        wish.start_at = now;
     })
 }
 
@@ -125,27 +125,30 @@ fn outline(plan: Plan) -> Vec<String> {
         .collect()
 }
 
+fn warning_scheduled_at(times: &str) -> Vec<String> {
+    outline(warning_on(&one_station(times), |_| {}))
+}
+
 #[test]
 fn a_warning_goes_at_once_and_then_at_the_published_times() {
-    let at = |times| {
-        outline(plan(
-            Kind::NavigationalWarning,
-            Priority::Safety,
-            FOUR,
-            times,
-            NOW,
-        ))
-    };
     assert_eq!(
-        at("1000 2200"),
+        warning_scheduled_at("1000 2200"),
         ["0300 0:1:31:04:11:00", "1000 0:1:31:04:16:00"]
     );
+}
+
+#[test]
+fn times_that_are_nearly_twelve_hours_apart_share_one_broadcast() {
     assert_eq!(
-        at("1200 2359"),
+        warning_scheduled_at("1200 2359"),
         ["0300 0:1:31:04:11:00", "1200 0:1:31:04:16:00"]
     );
+}
+
+#[test]
+fn uneven_times_each_have_a_daily_broadcast() {
     assert_eq!(
-        at("0200 1730"),
+        warning_scheduled_at("0200 1730"),
         [
             "0300 0:1:31:04:11:00",
             "1730 0:1:31:04:18:00",
@@ -304,7 +307,7 @@ fn networks_that_the_sender_names_both_send() {
         gateway("safetynet2", &[]),
     ]);
     let plan = warning_on(&setup, |wish| {
-        wish.networks = &[Network::InmarsatC, Network::SafetyNet2]
+        wish.networks = &[Network::InmarsatC, Network::SafetyNet2];
     });
     assert_eq!(plan.broadcasts.len(), 4);
     assert!(plan.reserves.is_empty());
@@ -341,15 +344,28 @@ fn distress_takes_both_networks_when_the_leader_lacks_a_satellite() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 40,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
-    fn every_published_time_is_served_exactly_once(hours in prop::collection::btree_set(0..24_u8, 1..5), minute in 0..1440_i64) {
-        let (times, now) = (hours.iter().map(|hour| format!("{hour:02}00 ")).collect::<String>(), NOW + Duration::minutes(minute));
-        let planned = plan(Kind::NavigationalWarning, Priority::Safety, FOUR, &times, now).broadcasts;
-        let day = |one: &scheduler::Planned| one.header.repetition().times(one.start_at).take_while(|at| *at <= now + Duration::DAY).collect::<Vec<_>>();
-        let mut served: Vec<u8> = planned[1..].iter().flat_map(day).map(OffsetDateTime::hour).collect();
+    fn every_published_time_is_served_exactly_once(
+        hours in prop::collection::btree_set(0..24_u8, 1..5),
+        minute in 0..1440_i64,
+    ) {
+        let times: String = hours.iter().map(|hour| format!("{hour:02}00 ")).collect();
+        let now = NOW + Duration::minutes(minute);
+        let plan = plan(Kind::NavigationalWarning, Priority::Safety, FOUR, &times, now);
+        let mut served = Vec::new();
+        for planned in &plan.broadcasts[1..] {
+            let airings = planned.header.repetition().times(planned.start_at);
+            let within_a_day = airings.take_while(|at| *at <= now + Duration::DAY);
+            served.extend(within_a_day.map(OffsetDateTime::hour));
+        }
         served.sort();
-        prop_assert_eq!(served, hours.into_iter().collect::<Vec<_>>());
+        prop_assert_eq!(served, Vec::from_iter(hours));
     }
 }

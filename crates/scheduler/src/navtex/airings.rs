@@ -72,9 +72,14 @@ async fn aired(
         ends_at: is_forecast.then(|| item.start_at + FORECAST_LASTS),
     };
     let mut changes = tell(tx, &[item.id], airing, at).await?;
-    sqlx::query!("insert into navtex_airings values ($1, $2)", item.id, at)
-        .execute(&mut *tx)
-        .await?;
+    sqlx::query!(
+        "insert into navtex_airings (broadcast_id, at)
+         values ($1, $2)",
+        item.id,
+        at
+    )
+    .execute(&mut *tx)
+    .await?;
     if is_forecast {
         let older = older_forecasts(tx, item.id).await?;
         changes.extend(tell(tx, &older, Airing::Superseded, at).await?);

@@ -167,7 +167,8 @@ pub(super) fn due_in_slot(
 }
 
 impl Slot {
-    /// Never past `end`. When not all fit, those that have waited longest go first, so that none starves.
+    /// Never past `end`. When not all fit, those that have waited longest go first, so that none
+    /// starves.
     pub fn fill(mut due: Vec<Item>, start: OffsetDateTime, end: OffsetDateTime) -> Self {
         let pressing = |item: &Item| {
             Reverse(if item.airings < item.airings_owed() {
@@ -180,11 +181,9 @@ impl Slot {
         let mut used = Duration::ZERO;
         let (mut chosen, left_out): (Vec<_>, Vec<_>) = due.into_iter().partition(|item| {
             let fits = start + used + item.emission() + MARGIN <= end;
-            used += if fits {
-                item.emission() + HANDOVER
-            } else {
-                Duration::ZERO
-            };
+            if fits {
+                used += item.emission() + HANDOVER;
+            }
             fits
         });
         chosen.sort_by_key(|item| (pressing(item), Reverse((item.start_at, item.id))));
@@ -210,10 +209,10 @@ impl Slot {
         let fill = |start| {
             let slot = Self::fill(due_in_slot(&items, start, &[], start), start, start + SLOT);
             for (at, aired) in &slot.carried {
-                items
-                    .iter_mut()
-                    .filter(|item| item.id == aired.id)
-                    .for_each(|item| (item.airings, item.aired_at) = (item.airings + 1, Some(*at)));
+                for item in items.iter_mut().filter(|item| item.id == aired.id) {
+                    item.airings += 1;
+                    item.aired_at = Some(*at);
+                }
             }
             slot
         };
@@ -221,7 +220,8 @@ impl Slot {
     }
 }
 
-/// The next free B1B2B3B4. `taken` holds those in force, and those that receivers still remember and would not print.
+/// The next free B1B2B3B4. `taken` holds those in force, and those that receivers still remember
+/// and would not print.
 pub(super) fn next_identity(
     b1: char,
     subject: char,
@@ -250,18 +250,25 @@ mod tests {
 
     use super::*;
 
+    fn every_identity_after_98_with_01_taken() -> Vec<String> {
+        let mut last = BTreeMap::from([('A', 98)]);
+        let mut taken = BTreeSet::from(["FA01".to_owned()]);
+        std::iter::from_fn(|| next_identity('F', 'A', &mut last, &mut taken)).collect()
+    }
+
     #[test]
-    fn serials_skip_what_is_taken_and_a_overflows_into_l() {
-        let (mut last, mut taken) = (
-            BTreeMap::from([('A', 98)]),
-            BTreeSet::from(["FA01".to_owned()]),
-        );
-        let given: Vec<_> =
-            std::iter::from_fn(|| next_identity('F', 'A', &mut last, &mut taken)).collect();
+    fn serials_skip_what_is_taken() {
         assert_eq!(
-            (&*given[0], &*given[1], &*given[98], given.len()),
-            ("FA99", "FA02", "FL01", 197)
+            every_identity_after_98_with_01_taken()[..2],
+            ["FA99", "FA02"]
         );
+    }
+
+    #[test]
+    fn subject_a_overflows_into_l() {
+        let given = every_identity_after_98_with_01_taken();
+        assert_eq!(given[98], "FL01");
+        assert_eq!(given.len(), 197);
     }
 
     #[test]
@@ -290,17 +297,45 @@ mod tests {
         assert_eq!(subjects, ["A", "E", "", "A", "E", ""]);
     }
 
+    /// As many slots as there are messages, whose texts have these lengths.
+    fn slots_for(lengths: &[usize]) -> Vec<Slot> {
+        let start = OffsetDateTime::UNIX_EPOCH;
+        let carriage = Carriage {
+            subject: 'A',
+            priority: Priority::Routine,
+            rhythm: Rhythm::EverySlot,
+            initial_distress: false,
+            slots: vec![],
+        };
+        let item = |length: &usize| {
+            Item::new(Uuid::now_v7(), "A".repeat(*length), carriage.clone(), start)
+        };
+        let starts = (0..lengths.len() as u32).map(|turn| start + Duration::hours(4) * turn);
+        Slot::outlook(lengths.iter().map(item).collect(), starts)
+    }
+
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig {
+            cases: 64,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
 
         #[test]
-        fn no_slot_overruns_and_nothing_starves(lengths in prop::collection::vec(1..3500_usize, 1..25)) {
-            let start = OffsetDateTime::UNIX_EPOCH;
-            let carriage = Carriage { subject: 'A', priority: Priority::Routine, rhythm: Rhythm::EverySlot, initial_distress: false, slots: vec![] };
-            let items = lengths.iter().map(|length| Item::new(Uuid::now_v7(), "A".repeat(*length), carriage.clone(), start)).collect();
-            let slots = Slot::outlook(items, (0..lengths.len() as u32).map(|n| start + Duration::hours(4) * n));
-            prop_assert!(slots.iter().all(|slot| slot.carried.iter().all(|(at, item)| *at + item.airtime + END_OF_EMISSION <= slot.start + SLOT)));
-            prop_assert_eq!(slots.iter().flat_map(|slot| &slot.carried).map(|(_, item)| item.id).collect::<BTreeSet<_>>().len(), lengths.len());
+        fn no_slot_overruns(lengths in prop::collection::vec(1..3500_usize, 1..25)) {
+            for slot in slots_for(&lengths) {
+                for (at, item) in &slot.carried {
+                    prop_assert!(*at + item.airtime + END_OF_EMISSION <= slot.start + SLOT);
+                }
+            }
+        }
+
+        #[test]
+        fn nothing_starves(lengths in prop::collection::vec(1..3500_usize, 1..25)) {
+            let carried = slots_for(&lengths).into_iter().flat_map(|slot| slot.carried);
+            let aired: BTreeSet<_> = carried.map(|(_, item)| item.id).collect();
+            prop_assert_eq!(aired.len(), lengths.len());
         }
     }
 }

@@ -86,7 +86,8 @@ impl Transmitters {
 
     /// Each station by itself, so that a dead transmitter holds up no other.
     async fn attend(&self, entry: &Entry, all: &[Entry]) -> Result<()> {
-        let (store, now) = (&self.store, self.store.clock.now());
+        let store = &self.store;
+        let now = store.clock.now();
         let Some(station) = entry.profile.navtex() else {
             return Ok(());
         };
@@ -94,8 +95,11 @@ impl Transmitters {
             return Ok(());
         }
         let claimed = sqlx::query!(
-            "insert into navtex_stations as s (gateway_id, lease_until) values ($1, now() + interval '2 minutes')
-             on conflict (gateway_id) do update set lease_until = excluded.lease_until where s.lease_until < now()",
+            "insert into navtex_stations as s (gateway_id, lease_until)
+             values ($1, now() + interval '2 minutes')
+             on conflict (gateway_id) do update
+             set lease_until = excluded.lease_until
+             where s.lease_until < now()",
             entry.id
         )
         .execute(&store.pool)
@@ -105,7 +109,9 @@ impl Transmitters {
         }
         let outcome = self.transmit(entry, station, all).await;
         sqlx::query!(
-            "update navtex_stations set lease_until = 'epoch' where gateway_id = $1",
+            "update navtex_stations
+             set lease_until = 'epoch'
+             where gateway_id = $1",
             entry.id
         )
         .execute(&store.pool)
@@ -113,6 +119,7 @@ impl Transmitters {
         outcome
     }
 
+    #[tracing::instrument(skip_all, fields(gateway = %entry.id))]
     async fn transmit(&self, entry: &Entry, station: &Station, all: &[Entry]) -> Result<()> {
         let store = &self.store;
         let mut log = self.log(entry.id).await?;
@@ -165,7 +172,8 @@ impl Transmitters {
         } else {
             now
         };
-        // Before the first byte: a node that dies now must not be followed by another sending the frame again.
+        // Before the first byte: a node that dies now must not be followed by another sending the
+        // frame again.
         self.keep(entry.id, &log).await?;
         let Some(emission) = emission else {
             return airings::record(store, station, &slot, None).await;
@@ -178,33 +186,21 @@ impl Transmitters {
         submission.at = now;
         let fault = adapter.submit(&submission).await.err();
         gateways::note_health(store, entry.id, fault.as_ref(), &adapter.exchange()).await?;
-        if matches!(fault, Some(Fault::Unreachable(_) | Fault::Refused(_))) {
-            self.keep(
-                entry.id,
-                &Log {
-                    retry_at: now + RETRY,
-                    ..before
-                },
-            )
-            .await?;
+        let log = if matches!(fault, Some(Fault::Unreachable(_) | Fault::Refused(_))) {
+            Log {
+                retry_at: now + RETRY,
+                ..before
+            }
         } else {
             // A slow line delays the start of the frame, and so its end.
-            self.keep(
-                entry.id,
-                &Log {
-                    busy_until: store.clock.now() + emission.length,
-                    ..log
-                },
-            )
-            .await?;
-        }
-        airings::record(
-            store,
-            station,
-            &slot,
-            fault.map(|fault| format!("{}: {fault}", entry.name)),
-        )
-        .await
+            Log {
+                busy_until: store.clock.now() + emission.length,
+                ..log
+            }
+        };
+        self.keep(entry.id, &log).await?;
+        let fault = fault.map(|fault| format!("{}: {fault}", entry.name));
+        airings::record(store, station, &slot, fault).await
     }
 
     async fn keep(&self, station: Uuid, log: &Log) -> Result<()> {
@@ -236,7 +232,9 @@ impl Transmitters {
         last: &mut BTreeMap<char, u8>,
     ) -> Result<()> {
         let recent = sqlx::query_scalar!(
-            "select gateway_reference from broadcasts where gateway_id = $1 and aired_at > $2",
+            "select gateway_reference
+             from broadcasts
+             where gateway_id = $1 and aired_at > $2",
             station,
             slot.start - REMEMBERED
         );
@@ -326,7 +324,8 @@ impl Duty for Transmitters {
     }
 
     async fn next_due(&self, closely: bool) -> Result<Option<OffsetDateTime>> {
-        let (mut times, now) = (Vec::new(), self.store.clock.now());
+        let now = self.store.clock.now();
+        let mut times = Vec::new();
         for entry in self.stations().await?.iter() {
             if !closely && on_hand(&self.store, entry.id).await?.is_empty() {
                 continue;

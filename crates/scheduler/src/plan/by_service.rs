@@ -22,7 +22,8 @@ impl Plan {
             self.carry(turn, network, wish, eight_bit.as_deref(), setup);
         }
         let mut detail = Detail::default();
-        (detail.figure, detail.eight_bit) = (wish.place.figure, eight_bit.is_some());
+        detail.figure = wish.place.figure;
+        detail.eight_bit = eight_bit.is_some();
         match &wish.place.area {
             Area::AllShips { region } => {
                 detail.figure = setup.footprint(*region).map(|footprint| Figure::Circle {
@@ -38,15 +39,11 @@ impl Plan {
             Area::SubArea { name } | Area::FixedArea { name }
                 if network == Network::SafetyNet2 && extensions(setup, network) =>
             {
-                detail.named = Some((
-                    if matches!(wish.place.area, Area::SubArea { .. }) {
-                        "sub-area"
-                    } else {
-                        "fixed-area"
-                    }
-                    .into(),
-                    name.clone(),
-                ));
+                let kind = match wish.place.area {
+                    Area::SubArea { .. } => "sub-area",
+                    _ => "fixed-area",
+                };
+                detail.named = Some((kind.into(), name.clone()));
             }
             Area::SubArea { name } | Area::FixedArea { name } => self.note(format!(
                 "{} does not know {name}, so it goes to the rectangle that holds it.",
@@ -72,7 +69,11 @@ impl Plan {
                 ));
             }
             if let Some(renewal) = Programme::renewal(repetition, network) {
-                self.note(format!("Iridium stops after 99 repeats, so every {} days it is submitted afresh, and ships print it again.", renewal.whole_days()));
+                let days = renewal.whole_days();
+                self.note(format!(
+                    "Iridium stops after 99 repeats, so every {days} days it is submitted afresh, \
+                     and ships print it again."
+                ));
             }
         }
         if network == Network::Iridium

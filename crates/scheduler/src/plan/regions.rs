@@ -78,8 +78,9 @@ impl Plan {
         {
             if priority == Priority::Urgency {
                 let message = format!(
-                    "Urgency goes over every satellite that covers the area, and you left out {region}. \
-                     Ships that listen to it will not hear this. Add it, or name no regions."
+                    "Urgency goes over every satellite that covers the area, and you left out \
+                     {region}. Ships that listen to it will not hear this. Add it, or name no \
+                     regions."
                 );
                 self.advise("satellite-left-out", "regions", message);
             } else {
@@ -101,7 +102,8 @@ fn is_rescue(wish: &Wish) -> bool {
     wish.header.kind().allocation().traffic == Traffic::Rescue
 }
 
-/// The satellite that stands highest over the place, of those that the route serves if there are any.
+/// The satellite that stands highest over the place, of those that the route serves if there are
+/// any.
 fn nearest(regions: &[Region], wish: &Wish, setup: &Setup) -> Option<Region> {
     let served = |region: &Region| {
         setup

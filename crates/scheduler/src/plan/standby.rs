@@ -40,7 +40,8 @@ impl Standby {
         let pair = setup.inmarsat_pair().filter(|_| setup.standby)?;
         let names_both =
             wish.networks.contains(&pair.leader) && wish.networks.contains(&pair.reserve);
-        // SafetyNET II chooses its own satellites, so it cannot stand for those that the sender adds.
+        // SafetyNET II chooses its own satellites, so it cannot stand for those that the sender
+        // adds.
         let adds_satellites = wish.header.priority() == Priority::Distress
             && !wish.regions.is_empty()
             && pair.leader == Network::SafetyNet2;
@@ -105,7 +106,9 @@ impl Plan {
                 self.problems.push(problem);
             }
         }
-        other.notes.into_iter().for_each(|note| self.note(note));
+        for note in other.notes {
+            self.note(note);
+        }
     }
 
     fn hold_in_reserve(&mut self, mut leading: Self, other: Self) {
@@ -137,7 +140,8 @@ fn turn_of(planned: &Planned) -> SharedTurn {
     }
 }
 
-/// The turns that both networks have. Where they keep different times, there is one for each purpose.
+/// The turns that both networks have. Where they keep different times, there is one for each
+/// purpose.
 fn shared_turns(leading: &[Planned], reserves: &[Planned]) -> Vec<SharedTurn> {
     let mut turns = Vec::new();
     for turn in leading.iter().map(turn_of) {
