@@ -1,0 +1,198 @@
+//! The statement that finds a filter's messages. It is built for each request: one statement with
+//! every filter optional would get one poor plan for all.
+
+use chart::{Position, Zone};
+use msi::Reference;
+use sqlx::postgres::PgArguments;
+use sqlx::{Arguments, AssertSqlSafe, Encode, Postgres, Type};
+use store::{Error, Result, Store};
+use time::OffsetDateTime;
+use uuid::Uuid;
+
+use super::{Filter, Show, box_round};
+
+/// So many of the newest are read through before the indexes are asked.
+const RECENT: i64 = 5000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Way {
+    Recent,
+    Indexed,
+}
+
+/// Values reach the statement only through here, never in its text.
+#[derive(Default)]
+struct Values(PgArguments);
+
+impl Values {
+    /// Returns its placeholder, such as `$3`.
+    fn bind<'a>(&mut self, value: impl Encode<'a, Postgres> + Type<Postgres>) -> Result<String> {
+        self.0.add(value).map_err(sqlx::Error::Encode)?;
+        Ok(format!("${}", self.0.len()))
+    }
+}
+
+/// The newest first.
+pub(super) async fn ids(
+    store: &Store,
+    provider: Uuid,
+    filter: &Filter,
+    way: Way,
+    limit: i64,
+) -> Result<Vec<Uuid>> {
+    let mut values = Values::default();
+    let provider = values.bind(provider)?;
+    let period = period(filter, &provider, &mut values)?.join(" and ");
+    let wanted = wanted(filter, &provider, store.clock.now(), &mut values)?;
+    let wanted = if wanted.is_empty() {
+        "true".into()
+    } else {
+        wanted.join(" and ")
+    };
+    let only_recent = match way {
+        Way::Recent => format!("order by issued_at desc, id desc limit {RECENT}"),
+        Way::Indexed => String::new(),
+    };
+    // The offset hides the order from the planner.
+    let fence = if way == Way::Indexed { "offset 0" } else { "" };
+    let limit = values.bind(limit)?;
+    let statement = format!(
+        "select id
+         from (
+             select id, issued_at
+             from (select * from messages where {period} {only_recent}) period
+             where {wanted}
+             {fence}
+         ) found
+         order by issued_at desc, id desc
+         limit {limit}"
+    );
+    let query = sqlx::query_scalar_with(AssertSqlSafe(statement), values.0).persistent(false);
+    Ok(query.fetch_all(&store.pool).await?)
+}
+
+/// The conditions that mark out a stretch of the provider's archive.
+fn period(filter: &Filter, provider: &str, values: &mut Values) -> Result<Vec<String>> {
+    let mut conditions = vec![format!("provider_id = {provider}")];
+    if let Some(from) = filter.from {
+        conditions.push(format!("issued_at >= {}", values.bind(from)?));
+    }
+    if let Some(before) = filter.before {
+        conditions.push(format!("issued_at < {}", values.bind(before)?));
+    }
+    if let Some(after) = filter.after {
+        let after = values.bind(after)?;
+        conditions.push(format!(
+            "(issued_at, id) < ((select issued_at from messages where id = {after}), {after})"
+        ));
+    }
+    Ok(conditions)
+}
+
+/// The conditions that a message within that stretch must meet.
+fn wanted(
+    filter: &Filter,
+    provider: &str,
+    now: OffsetDateTime,
+    values: &mut Values,
+) -> Result<Vec<String>> {
+    let mut conditions = Vec::new();
+    if let Some(show) = filter.show {
+        conditions.push(shown(show, provider, now, values)?);
+    }
+    if let Some(kind) = filter.kind {
+        conditions.push(format!("kind = {}", values.bind(kind.name())?));
+    }
+    if let Some(priority) = filter.priority {
+        conditions.push(format!("priority = {}", values.bind(priority.name())?));
+    }
+    if filter.words.len() > 200 {
+        return Err(Error::refuse(
+            "bad-value",
+            "words",
+            "Search for 200 characters at most.",
+        ));
+    }
+    if filter.words.contains(char::is_alphanumeric) {
+        conditions.push(has_words(&filter.words, values)?);
+    }
+    if !filter.number.trim().is_empty() {
+        conditions.push(has_number(&filter.number, values)?);
+    }
+    if let Some((position, miles)) = filter.near {
+        conditions.push(is_near(position, miles, values)?);
+    }
+    Ok(conditions)
+}
+
+fn shown(show: Show, provider: &str, now: OffsetDateTime, values: &mut Values) -> Result<String> {
+    Ok(match show {
+        Show::InForce => format!("in_force_until > {}", values.bind(now)?),
+        Show::Ended => format!("in_force_until <= {}", values.bind(now)?),
+        Show::OnAir => format!(
+            "id in (select message_id
+                    from broadcasts
+                    where provider_id = {provider} and state not in ('finished', 'cancelled'))"
+        ),
+        Show::Trouble => {
+            let now = values.bind(now)?;
+            format!(
+                "id in (select message_id
+                        from troubles
+                        where provider_id = {provider} and since <= {now} and until > {now})"
+            )
+        }
+    })
+}
+
+fn has_words(typed: &str, values: &mut Values) -> Result<String> {
+    let text = egc::Converted::from_typed(typed).text;
+    let words = values.bind(text.replace(|c: char| !c.is_alphanumeric(), " "))?;
+    Ok(format!("words @@ plainto_tsquery('simple', {words})"))
+}
+
+fn has_number(typed: &str, values: &mut Values) -> Result<String> {
+    if let Ok(number) = typed.trim().parse::<i32>() {
+        let number = values.bind(number)?;
+        return Ok(format!("series is not null and number = {number}"));
+    }
+    let Some(reference) = Reference::read(typed) else {
+        return Err(Error::refuse(
+            "bad-value",
+            "number",
+            "Write the number as 418, 418/26 or NAVAREA IV 418/26.",
+        ));
+    };
+    let number = values.bind(reference.number)?;
+    let year = values.bind(reference.year)?;
+    let in_series = if reference.series.is_empty() {
+        "series is not null".into()
+    } else {
+        format!("series = {}", values.bind(reference.series)?)
+    };
+    Ok(format!(
+        "number = {number} and year = {year} and {in_series}"
+    ))
+}
+
+fn is_near(position: Position, miles: f64, values: &mut Values) -> Result<String> {
+    if !(0.0..=3000.0).contains(&miles) {
+        return Err(Error::refuse(
+            "bad-value",
+            "miles",
+            "The distance is from 0 to 3000 NM.",
+        ));
+    }
+    let outline: Vec<_> = Zone::circle(position, miles)
+        .boundary()
+        .chain([position])
+        .collect();
+    let bounds = values.bind(box_round(&outline))?;
+    // Either box may run east past 180.
+    let mut overlaps = Vec::new();
+    for turn in [-360.0_f64, 0.0, 360.0] {
+        let turn = values.bind(turn)?;
+        overlaps.push(format!("bounds && ({bounds}::box + point({turn}, 0))"));
+    }
+    Ok(format!("({})", overlaps.join(" or ")))
+}
