@@ -1,4 +1,6 @@
-use accounts::{Actor, Right, Standing, audit, providers};
+//! Taking a message off the air.
+
+use accounts::{Actor, Right, Standing, providers};
 use scheduler::queue;
 use sqlx::PgConnection;
 use store::{Error, Result, Signal, Store};
@@ -8,8 +10,10 @@ use uuid::Uuid;
 use crate::Message;
 use crate::follow_up::draft_cancellation;
 use crate::replacement::{self, Moved};
+use crate::timeline::note;
 
 /// Takes a message off the air, now or then. Asking twice does no harm.
+#[tracing::instrument(skip_all, fields(message_id = %id))]
 pub async fn cancel(
     store: &Store,
     actor: &Actor,
@@ -47,11 +51,14 @@ pub async fn cancel(
         draft_cancellation(&mut tx, &message, Some(at).filter(|at| *at > now), now).await?;
     }
     tx.commit().await?;
-    signals.into_iter().for_each(|signal| store.signal(signal));
+    for signal in signals {
+        store.signal(signal);
+    }
     Message::get(store, actor, id).await
 }
 
-/// A message that the actor may cancel or decide on. An administrator may, for a provider that no longer can.
+/// A message that the actor may cancel or decide on. An administrator may, for a provider that no
+/// longer can.
 pub(crate) async fn open_to_decision(store: &Store, actor: &Actor, id: Uuid) -> Result<Message> {
     if !actor.may(Right::Administer) {
         actor.need(Right::Send)?;
@@ -78,16 +85,20 @@ pub(crate) async fn withdraw(
     why: &str,
 ) -> Result<Vec<Signal>> {
     let before = sqlx::query!(
-        "select cancel_at, expires_at from messages where id = $1 for no key update",
+        "select cancel_at, expires_at
+         from messages
+         where id = $1 for no key update",
         message.id
     )
     .fetch_one(&mut *tx)
     .await?;
     if before.cancel_at.is_some_and(|set| set <= now || set == at) {
         return Ok(vec![]);
-    } else if let Some(end) = before.expires_at.filter(|end| *end < at) {
+    }
+    if let Some(end) = before.expires_at.filter(|end| *end < at) {
         let message = format!(
-            "It was issued to end at {} UTC, and cannot run longer. Give an earlier time, or issue it again.",
+            "It was issued to end at {} UTC, and cannot run longer. Give an earlier time, or \
+             issue it again.",
             sheet::show_time(end)
         );
         return Err(Error::refuse("bad-time", "at", message));
@@ -144,49 +155,13 @@ async fn note_moved_end(
     Ok(())
 }
 
-/// In the message's timeline and in the audit trail.
-pub(crate) async fn note(
-    tx: &mut PgConnection,
-    actor: &Actor,
-    message: &Message,
-    broadcast: Option<Uuid>,
-    now: OffsetDateTime,
-    kind: &str,
-    detail: &str,
-) -> Result<()> {
-    sqlx::query!(
-        "insert into events (message_id, broadcast_id, at, kind, detail) values ($1, $2, $3, $4, $5)",
-        message.id,
-        broadcast,
-        now,
-        kind,
-        format!("By {}: {detail}.", actor.signature())
-    )
-    .execute(&mut *tx)
-    .await?;
-    let (action, detail) = (
-        format!("message.{kind}"),
-        format!("{} {detail}", message.id),
-    );
-    match actor.provider {
-        Some(_) => audit::record(tx, actor, &action, &message.title(), &detail).await,
-        None => {
-            audit::record_for(
-                tx,
-                actor,
-                Some(message.provider_id),
-                &action,
-                &message.title(),
-                &detail,
-            )
-            .await
-        }
-    }
-}
-
-/// Stops the repeats of a warning that stays in force, as when Notices to Mariners have taken it over.
+/// Stops the repeats of a warning that stays in force, as when Notices to Mariners have taken it
+/// over.
+#[tracing::instrument(skip_all, fields(message_id = %id))]
 pub async fn leave_the_air(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
-    let (message, now) = (open_to_decision(store, actor, id).await?, store.clock.now());
+    let message = open_to_decision(store, actor, id).await?;
+    let now = store.clock.now();
+
     let mut tx = store.pool.begin().await?;
     let gateways = queue::cancel(&mut tx, id, now, now).await?;
     note(
@@ -200,13 +175,15 @@ pub async fn leave_the_air(store: &Store, actor: &Actor, id: Uuid) -> Result<()>
     )
     .await?;
     tx.commit().await?;
-    gateways
-        .into_iter()
-        .for_each(|gateway| store.signal(Signal::Due(gateway)));
+    for gateway in gateways {
+        store.signal(Signal::Due(gateway));
+    }
     Ok(())
 }
 
-/// Cancels a rescue message now, whichever centre sent it. The caller has checked that the actor leads its incident.
+/// Cancels a rescue message now, whichever centre sent it. The caller has checked that the actor
+/// leads its incident.
+#[tracing::instrument(skip_all, fields(message_id = %message.id))]
 pub async fn cancel_for_centre(
     store: &Store,
     actor: &Actor,
@@ -214,9 +191,13 @@ pub async fn cancel_for_centre(
     why: &str,
 ) -> Result<()> {
     actor.need(Right::Rescue)?;
-    let (mut tx, now) = (store.pool.begin().await?, store.clock.now());
+    let mut tx = store.pool.begin().await?;
+    let now = store.clock.now();
+
     let signals = withdraw(store, &mut tx, actor, message, now, now, why).await?;
     tx.commit().await?;
-    signals.into_iter().for_each(|signal| store.signal(signal));
+    for signal in signals {
+        store.signal(signal);
+    }
     Ok(())
 }

@@ -7,7 +7,8 @@ use serde::Serialize;
 use store::{Error, Result, Signal, Store};
 use uuid::Uuid;
 
-use crate::cancel::{note, open_to_decision};
+use crate::cancel::open_to_decision;
+use crate::timeline::note;
 
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -34,38 +35,36 @@ pub struct Resent {
 }
 
 /// Sends the message's broadcasts that are in trouble through the next gateway, or else again.
+#[tracing::instrument(skip_all, fields(message_id = %message))]
 pub async fn resend(store: &Store, actor: &Actor, message: Uuid) -> Result<Resent> {
     let message = open_to_decision(store, actor, message).await?;
-    resend_all(
-        store,
-        actor,
-        &Trouble::of_messages(store, &[message.id]).await?,
-    )
-    .await
+    let troubles = Trouble::of_messages(store, &[message.id]).await?;
+    resend_all(store, actor, &troubles).await
 }
 
 /// One that is refused does not hold the others back.
+#[tracing::instrument(skip_all)]
 pub async fn resend_all(store: &Store, actor: &Actor, troubles: &[Trouble]) -> Result<Resent> {
     let mut resent = Resent::default();
     let mut seen = std::collections::HashSet::new();
-    for trouble in troubles
-        .iter()
-        .filter(|one| one.resend_through.is_some() && seen.insert(one.broadcast_id))
-    {
+    for trouble in troubles {
+        if trouble.resend_through.is_none() || !seen.insert(trouble.broadcast_id) {
+            continue;
+        }
         let decision = if trouble.can_be_rerouted {
             Decision::Reroute
         } else {
             Decision::SendAgain
         };
-        match decide(
+        let outcome = decide(
             store,
             actor,
             trouble.message_id,
             trouble.broadcast_id,
             decision,
         )
-        .await
-        {
+        .await;
+        match outcome {
             Ok(()) => resent.queued += 1,
             Err(fault) if fault.is_internal() => return Err(fault),
             Err(refusal) => resent.refused.push(format!("{}: {refusal}", trouble.title)),
@@ -80,6 +79,7 @@ pub async fn resend_all(store: &Store, actor: &Actor, troubles: &[Trouble]) -> R
     }
 }
 
+#[tracing::instrument(skip_all, fields(message_id = %message, broadcast_id = %broadcast))]
 pub async fn decide(
     store: &Store,
     actor: &Actor,
@@ -90,40 +90,44 @@ pub async fn decide(
     let message = open_to_decision(store, actor, message).await?;
     // An earlier copy is not among those that are shown, and can still be heard.
     sqlx::query_scalar!(
-        "select id from broadcasts where id = $1 and message_id = $2 and role <> 'reserve'",
+        "select id
+         from broadcasts
+         where id = $1 and message_id = $2 and role <> 'reserve'",
         broadcast,
         message.id
     )
     .fetch_optional(&store.pool)
     .await?
     .ok_or(Error::NotFound("broadcast"))?;
-    let (mut tx, now) = (store.pool.begin().await?, store.clock.now());
+    let mut tx = store.pool.begin().await?;
+    let now = store.clock.now();
     let detail = match decision {
         Decision::SendAgain => {
             actor
                 .provider_for(Right::Send)?
                 .allows_kind(message.kind, now.date())?;
-            queue::send_again(&mut tx, broadcast, now)
-                .await
-                .map(|()| "queued again".into())
+            queue::send_again(&mut tx, broadcast, now).await?;
+            "queued again".into()
         }
         Decision::Reroute => {
             actor
                 .provider_for(Right::Send)?
                 .allows_kind(message.kind, now.date())?;
-            queue::reroute(&mut tx, broadcast, now)
-                .await
-                .map(|()| "queued for the next gateway".into())
+            queue::reroute(&mut tx, broadcast, now).await?;
+            "queued for the next gateway".into()
         }
-        Decision::Adopt(reference) => queue::adopt(&mut tx, broadcast, reference.trim())
-            .await
-            .map(|()| format!("the station holds it as {}", reference.trim())),
-        Decision::CancelAgain(reference) => queue::cancel_again(&mut tx, broadcast, reference, now)
-            .await
-            .map(|()| "cancelled again, since it is still heard".into()),
-        Decision::GiveUp => queue::give_up(&mut tx, broadcast, now)
-            .await
-            .map(|()| "not on the air, and not to be sent".into()),
+        Decision::Adopt(reference) => {
+            queue::adopt(&mut tx, broadcast, reference.trim()).await?;
+            format!("the station holds it as {}", reference.trim())
+        }
+        Decision::CancelAgain(reference) => {
+            queue::cancel_again(&mut tx, broadcast, reference, now).await?;
+            "cancelled again, since it is still heard".into()
+        }
+        Decision::GiveUp => {
+            queue::give_up(&mut tx, broadcast, now).await?;
+            "not on the air, and not to be sent".into()
+        }
     };
     note(
         &mut tx,
@@ -132,7 +136,7 @@ pub async fn decide(
         Some(broadcast),
         now,
         "decide",
-        &detail?,
+        &detail,
     )
     .await?;
     tx.commit().await?;

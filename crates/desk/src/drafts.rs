@@ -3,9 +3,11 @@
 use accounts::{Actor, Right, audit, providers};
 use serde_json::json;
 use sqlx::types::Json;
+use store::field::{Checks, one_line};
 use store::{Error, Result, Store};
 use time::OffsetDateTime;
 use uuid::Uuid;
+use validator::Validate;
 
 use crate::{Fields, Order};
 
@@ -42,10 +44,12 @@ impl Draft {
 async fn load(store: &Store, actor: &Actor, id: Option<Uuid>) -> Result<Vec<Draft>> {
     let drafts = sqlx::query_as!(
         Draft,
-        r#"select d.id, username as "author?", fields as "fields: Json<Fields>", saved_at, note,
-                  for_review as "for_review: Json<Order>", author_id, idempotency_key
-           from drafts d left join users u on u.id = author_id
-           where d.provider_id = $1 and ($2::uuid is null or d.id = $2) order by saved_at desc"#,
+        r#"select d.id, username as "author?", fields as "fields: Json<Fields>", saved_at,
+                  note, for_review as "for_review: Json<Order>", author_id, idempotency_key
+           from drafts d
+           left join users u on u.id = author_id
+           where d.provider_id = $1 and ($2::uuid is null or d.id = $2)
+           order by saved_at desc"#,
         actor.provider_for(Right::Read)?.id,
         id
     );
@@ -63,11 +67,14 @@ pub async fn get(store: &Store, actor: &Actor, id: Uuid) -> Result<Draft> {
         .ok_or(Error::NotFound("draft"))
 }
 
+#[tracing::instrument(skip_all, fields(draft_id = %id))]
 pub async fn save(store: &Store, actor: &Actor, id: Uuid, fields: &Fields) -> Result<()> {
     let saved = sqlx::query!(
         "insert into drafts (id, provider_id, author_id, fields, saved_at)
-         select $1, $2, $3, $4, $5 where (select count(*) from drafts where provider_id = $2 and id <> $1) < $6
-         on conflict (id) do update set author_id = $3, fields = $4, saved_at = $5, for_review = null
+         select $1, $2, $3, $4, $5
+         where (select count(*) from drafts where provider_id = $2 and id <> $1) < $6
+         on conflict (id) do update
+         set author_id = $3, fields = $4, saved_at = $5, for_review = null
          where drafts.provider_id = $2",
         id,
         actor.provider_for(Right::Send)?.id,
@@ -78,13 +85,11 @@ pub async fn save(store: &Store, actor: &Actor, id: Uuid, fields: &Fields) -> Re
     )
     .execute(&store.pool)
     .await?;
-    (saved.rows_affected() == 1).then_some(()).ok_or_else(|| {
-        Error::refuse(
-            "too-many",
-            "draft",
-            format!("The desk holds {MOST} drafts at most. Discard some."),
-        )
-    })
+    if saved.rows_affected() != 1 {
+        let message = format!("The desk holds {MOST} drafts at most. Discard some.");
+        return Err(Error::refuse("too-many", "draft", message));
+    }
+    Ok(())
 }
 
 /// Puts a draft on a provider's desk, in place of any that has this id.
@@ -97,14 +102,30 @@ pub(crate) async fn deliver(
     now: OffsetDateTime,
 ) -> Result<()> {
     sqlx::query!(
-        "insert into drafts (id, provider_id, fields, saved_at, note) values ($1, $2, $3, $4, $5)
-         on conflict (id) do update set fields = $3, saved_at = $4, note = $5, for_review = null where drafts.provider_id = $2",
-        id, provider, json!(fields), now, note
-    ).execute(tx).await?;
+        "insert into drafts (id, provider_id, fields, saved_at, note)
+         values ($1, $2, $3, $4, $5)
+         on conflict (id) do update
+         set fields = $3, saved_at = $4, note = $5, for_review = null
+         where drafts.provider_id = $2",
+        id,
+        provider,
+        json!(fields),
+        now,
+        note
+    )
+    .execute(tx)
+    .await?;
     Ok(())
 }
 
+#[derive(Validate)]
+struct Passing<'a> {
+    #[validate(length(max = 500), custom(function = "one_line"))]
+    remark: &'a str,
+}
+
 /// Passes a warning to a neighbouring coordinator, or asks one to send it. It arrives as a draft.
+#[tracing::instrument(skip_all, fields(%to))]
 pub async fn pass(
     store: &Store,
     actor: &Actor,
@@ -112,21 +133,20 @@ pub async fn pass(
     fields: &Fields,
     remark: &str,
 ) -> Result<()> {
-    let (from, to, now) = (
-        actor.provider_for(Right::Send)?,
-        providers::get(store, to).await?,
-        store.clock.now(),
-    );
-    let mut checks = store::field::Checks::default();
-    let remark = checks.optional_line("remark", remark, 500);
+    let from = actor.provider_for(Right::Send)?;
+    let to = providers::get(store, to).await?;
+    let now = store.clock.now();
+    let remark = remark.trim();
+    let mut checks = Checks::of(&Passing { remark });
     checks
         .problems
         .extend(egc::Converted::from_typed(fields.get("text")).problems);
     let kind = checks.take("kind", fields.get("kind").parse());
-    checks.problems.extend(
-        kind.and_then(|kind| to.allows_kind(kind, now.date()).err())
-            .map(|problem| problem.in_field("to")),
-    );
+    if let Some(kind) = kind
+        && let Err(problem) = to.allows_kind(kind, now.date())
+    {
+        checks.problems.push(problem.in_field("to"));
+    }
     let waiting = sqlx::query_scalar!("select count(*) from drafts where provider_id = $1", to.id)
         .fetch_one(&store.pool)
         .await?;
@@ -138,29 +158,17 @@ pub async fn pass(
     }
     checks.finish()?;
     let mut tx = store.pool.begin().await?;
-    deliver(
-        &mut tx,
-        Uuid::now_v7(),
-        to.id,
-        fields,
-        format!("From {} ({}). {remark}", from.name, actor.username).trim(),
-        now,
-    )
-    .await?;
-    audit::record(
-        &mut tx,
-        actor,
-        "message.pass",
-        &to.name,
-        &fields.get("text").chars().take(200).collect::<String>(),
-    )
-    .await?;
+    let note = format!("From {} ({}). {remark}", from.name, actor.username);
+    deliver(&mut tx, Uuid::now_v7(), to.id, fields, note.trim(), now).await?;
+    let opening: String = fields.get("text").chars().take(200).collect();
+    audit::record(&mut tx, actor, "message.pass", &to.name, &opening).await?;
     tx.commit().await?;
     store.signal(store::Signal::Watch(to.id));
     Ok(())
 }
 
 /// False if there was no such draft.
+#[tracing::instrument(skip_all, fields(draft_id = %id))]
 pub async fn discard(store: &Store, actor: &Actor, id: Uuid) -> Result<bool> {
     let gone = sqlx::query!(
         "delete from drafts where id = $1 and provider_id = $2",

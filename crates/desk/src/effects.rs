@@ -47,11 +47,9 @@ impl From<Found> for Ended {
 impl Prepared {
     /// Of the words alone, so that a twin is known however its lines are broken.
     pub(crate) fn body_hash(&self) -> Vec<u8> {
-        digest(
-            self.converted.text.split_whitespace().collect::<String>()
-                + &self.order.area.describe(),
-        )[..16]
-            .into()
+        let words: String = self.converted.text.split_whitespace().collect();
+        let hash = digest(words + &self.order.area.describe());
+        hash[..16].into()
     }
 
     /// The provider's own series that a cancellation means: this message's, if that fits.
@@ -64,9 +62,8 @@ impl Prepared {
             .series
             .as_ref()
             .filter(|series| cancelled.may_be_of(&series.name));
-        let series = exact
-            .or(own)
-            .or(fitting.next().filter(|_| fitting.next().is_none()))?;
+        let only_fitting = fitting.next().filter(|_| fitting.next().is_none());
+        let series = exact.or(own).or(only_fitting)?;
         Some(Reference::new(
             &series.name,
             cancelled.number,
@@ -80,16 +77,26 @@ impl Prepared {
         provider: Uuid,
         wanted: impl Iterator<Item = &Reference>,
     ) -> Result<Vec<Ended>> {
-        let (series, numbers, years): (Vec<_>, Vec<_>, Vec<_>) = wanted
-            .map(|one| (one.series.clone(), one.number, one.year))
-            .collect();
+        let mut series = Vec::new();
+        let mut numbers = Vec::new();
+        let mut years = Vec::new();
+        for reference in wanted {
+            series.push(reference.series.clone());
+            numbers.push(reference.number);
+            years.push(reference.year);
+        }
         // One that was taken off the air by hand is still to be cancelled in ships' eyes.
         let query = sqlx::query_as!(
             Found,
             r#"select id as "id!", kind as "kind!", series, number, year
-               from unnest($3::text[], $4::int[], $5::int[]) wanted (series, number, year) join messages using (series, number, year)
-               where provider_id = $1 and (in_force_until > $2 or cancelled_by is null and cancel_at is distinct from expires_at)
-               union select id, kind, series, number, year from messages
+               from unnest($3::text[], $4::int[], $5::int[]) wanted (series, number, year)
+               join messages using (series, number, year)
+               where provider_id = $1
+                 and (in_force_until > $2
+                      or cancelled_by is null and cancel_at is distinct from expires_at)
+               union
+               select id, kind, series, number, year
+               from messages
                where id = $6 and provider_id = $1 and in_force_until > $2"#,
             provider,
             self.now,
@@ -98,30 +105,24 @@ impl Prepared {
             &years,
             self.order.replaces
         );
-        Ok(query
-            .fetch_all(&store.pool)
-            .await?
-            .into_iter()
-            .map(Ended::from)
-            .collect())
+        let found = query.fetch_all(&store.pool).await?;
+        Ok(found.into_iter().map(Ended::from).collect())
     }
 
     async fn find_twins(&self, store: &Store, provider: Uuid) -> Result<Vec<Ended>> {
         // Compared as text, the provider leaves the planner only the index of hashes.
         let query = sqlx::query_as!(
             Found,
-            "select id, kind, series, number, year from messages
-             where body_hash = $1 and in_force_until > $2 and provider_id::text = $3 limit 2",
+            "select id, kind, series, number, year
+             from messages
+             where body_hash = $1 and in_force_until > $2 and provider_id::text = $3
+             limit 2",
             self.body_hash(),
             self.now,
             provider.to_string()
         );
-        Ok(query
-            .fetch_all(&store.pool)
-            .await?
-            .into_iter()
-            .map(Ended::from)
-            .collect())
+        let found = query.fetch_all(&store.pool).await?;
+        Ok(found.into_iter().map(Ended::from).collect())
     }
 
     pub(crate) async fn find_effects(
@@ -144,33 +145,30 @@ impl Prepared {
         let twins = self.find_twins(store, provider).await?;
         for (meant, mark) in cancels {
             let message = match meant {
-                Some(meant)
-                    if self
-                        .ends
-                        .iter()
-                        .any(|ended| ended.title == meant.to_string()) =>
-                {
-                    continue;
-                }
                 Some(meant) => {
+                    let title = meant.to_string();
+                    if self.ends.iter().any(|ended| ended.title == title) {
+                        continue;
+                    }
                     format!(
-                        "{meant} is not in force, so nothing will be cancelled. Check the number and the year."
+                        "{meant} is not in force, so nothing will be cancelled. Check the \
+                         number and the year."
                     )
                 }
                 None => format!(
-                    "{} is in none of your series, so the portal will not cancel it. Check its name.",
+                    "{} is in none of your series, so the portal will not cancel it. Check its \
+                     name.",
                     mark.value
                 ),
             };
             self.problems
                 .push(Problem::advice("not-in-force", "text", message).at(mark.span));
         }
-        if let Some(twin) = twins
-            .iter()
-            .find(|twin| self.ends.iter().all(|ended| ended.id != twin.id))
-        {
+        let stays = |twin: &&Ended| self.ends.iter().all(|ended| ended.id != twin.id);
+        if let Some(twin) = twins.iter().find(stays) {
             let message = format!(
-                "The same text is already in force to this area, as {}. Every ship would print it again.",
+                "The same text is already in force to this area, as {}. Every ship would print \
+                 it again.",
                 twin.title
             );
             self.problems.push(Problem::advice("twin", "text", message));

@@ -1,14 +1,13 @@
 //! The compose form as it was typed, right or wrong. A draft is stored like this.
 
+mod area;
+
 use std::collections::BTreeMap;
 
-use chart::{Figure, Navarea, Position};
-use egc::{Kind, Problem, Traffic};
-use msi::read_position;
-use scheduler::Area;
+use egc::{Kind, Problem};
 use scheduler::navtex::NavtexWish;
 use serde::{Deserialize, Serialize};
-use sheet::{read_number, read_time, show_time};
+use sheet::{read_time, show_time};
 use store::field::Checks;
 
 use crate::Order;
@@ -23,6 +22,18 @@ impl Fields {
 
     pub fn set(&mut self, name: &str, value: impl ToString) {
         self.0.insert(name.into(), value.to_string());
+    }
+
+    fn set_given(&mut self, name: &str, value: Option<impl ToString>) {
+        if let Some(value) = value {
+            self.set(name, value);
+        }
+    }
+
+    fn tick(&mut self, name: &str, is_ticked: bool) {
+        if is_ticked {
+            self.set(name, "yes");
+        }
     }
 
     fn filled(&self, name: &str) -> Option<&str> {
@@ -56,16 +67,11 @@ impl Fields {
             self.filled(name)
                 .and_then(|typed| checks.take(name, read_time(typed, None)))
         };
-        let (start_at, cancel_at) = (
-            if self.get("start") == "later" {
-                time("start_at")
-            } else {
-                None
-            },
-            time("cancel_at"),
-        );
+        let starts_later = self.get("start") == "later";
+        let start_at = if starts_later { time("start_at") } else { None };
+        let cancel_at = time("cancel_at");
         let received_at = time("received_at");
-        if self.get("start") == "later" && self.filled("start_at").is_none() {
+        if starts_later && self.filled("start_at").is_none() {
             checks.refuse(
                 "start_at",
                 "Give the time at which it starts, such as 2026-12-21 14:30.",
@@ -79,29 +85,14 @@ impl Fields {
         if networks.is_empty() && self.filled("networks_offered").is_some() {
             checks.refuse("networks", "Tick at least one network.");
         }
-        let mut navtex = NavtexWish::default();
-        // Until the user has changed the ticks, they follow the text.
-        navtex.stations = Some(
-            self.get("navtex_stations")
-                .split_whitespace()
-                .map(Into::into)
-                .collect(),
-        )
-        .filter(|_| self.has_chosen_stations());
-        // The form ticks every network, so for coordination traffic only a ticked station asks for NAVTEX.
-        let is_from_form =
-            self.0.contains_key("navtex_proposed") || self.filled("networks_offered").is_some();
-        if is_from_form && kind.is_some_and(scheduler::navtex::is_coordination) {
-            navtex.stations.get_or_insert_default();
+        let navtex = self.navtex(kind, &mut checks);
+        let (Some(kind), Some(area)) = (kind, area) else {
+            return Err(checks.problems);
+        };
+        if !checks.problems.is_empty() {
+            return Err(checks.problems);
         }
-        (navtex.text, navtex.subject) = (
-            self.filled("navtex_text").map(Into::into),
-            self.filled("navtex_subject").map(Into::into),
-        );
-        navtex.priority = self
-            .filled("navtex_priority")
-            .and_then(|typed| checks.take("navtex_priority", typed.parse()));
-        let order = kind.zip(area).map(|(kind, area)| Order {
+        let mut order = Order {
             navtex: Some(navtex).filter(|navtex| *navtex != NavtexWish::default()),
             eight_bit: self.filled("eight_bit").is_some(),
             priority,
@@ -115,158 +106,31 @@ impl Fields {
             unlisted: self.filled("unlisted").is_some(),
             replaces: self.get("replaces").parse().ok(),
             ..Order::new(kind, area, self.get("text"))
-        });
-        let order = order.map(|order| Order {
-            standby: order.names_both_inmarsat_networks() && self.filled("no_standby").is_none(),
-            ..order
-        });
-        order
-            .filter(|_| checks.problems.is_empty())
-            .ok_or(checks.problems)
-    }
-
-    fn area(&self, kind: Option<Kind>, checks: &mut Checks) -> Option<Area> {
-        let mut number = |name| {
-            checks.take(
-                name,
-                self.filled(name)
-                    .map_or(Err("This is needed. Fill it in.".into()), read_number),
-            )
         };
-        let name = self.get("named").to_owned();
-        match self.get("shape") {
-            "circle" => {
-                let radius = number("radius_nm");
-                let centre = checks.take("centre", read_position(self.get("centre")))?;
-                Some(Area::Circle {
-                    lat: centre.lat,
-                    lon: centre.lon,
-                    radius_nm: radius?,
-                })
-            }
-            "rectangle" => {
-                let (height, width) = (number("height"), number("width"));
-                let corner = checks.take("corner", read_position(self.get("corner")))?;
-                Some(Area::Rectangle {
-                    south: corner.lat,
-                    west: corner.lon,
-                    height: height?,
-                    width: width?,
-                })
-            }
-            "all-ships" => Some(Area::AllShips {
-                region: checks.take("region", self.get("region").parse())?,
-            }),
-            "coastal" => {
-                let found = accounts::certificates::read_coastal_areas(self.get("coastal"))
-                    .ok()
-                    .and_then(|areas| areas.first().copied());
-                let (area, letter) =
-                    checks.take("coastal", found.ok_or("Choose a coastal area."))?;
-                Some(Area::Coastal {
-                    number: area.number().into(),
-                    area: letter.into(),
-                    subject: self.filled("subject").map(Into::into),
-                })
-            }
-            "sub-area" => Some(Area::SubArea { name }),
-            "fixed-area" => Some(Area::FixedArea { name }),
-            _ => {
-                let number = checks
-                    .take(
-                        "number",
-                        Navarea::read(self.get("number")).ok_or("Choose an area."),
-                    )?
-                    .number()
-                    .into();
-                Some(if kind?.allocation().traffic == Traffic::Meteorological {
-                    Area::Metarea { number }
-                } else {
-                    Area::Navarea { number }
-                })
-            }
-        }
+        order.standby = order.names_both_inmarsat_networks() && self.filled("no_standby").is_none();
+        Ok(order)
     }
 
-    /// Makes the address the smallest circle or rectangle that holds the text's shapes, with sea room round them.
-    pub fn fit_area(&mut self) {
-        let outline = msi::Reading::of(self.get("text"), None).outline();
-        let kind = self
-            .get("kind")
-            .parse()
-            .unwrap_or(Kind::NavigationalWarning);
-        let margin = if kind == Kind::DistressRelay {
-            200.0
+    fn navtex(&self, kind: Option<Kind>, checks: &mut Checks) -> NavtexWish {
+        // The form ticks every network, so for coordination traffic only a ticked station asks for
+        // NAVTEX.
+        let is_from_form =
+            self.0.contains_key("navtex_proposed") || self.filled("networks_offered").is_some();
+        // Until the user has changed the ticks, they follow the text.
+        let wish = if self.has_chosen_stations() {
+            let ticked = self.get("navtex_stations").split_whitespace();
+            NavtexWish::on_stations(ticked.map(Into::into).collect())
+        } else if is_from_form && kind.is_some_and(scheduler::navtex::is_coordination) {
+            NavtexWish::on_stations(vec![])
         } else {
-            100.0
+            NavtexWish::default()
         };
-        let usable = |figure: &Figure| {
-            egc::Address::covering(*figure)
-                .is_ok_and(|address| kind.service(address.shape()).is_some())
-        };
-        let mut figures = [
-            Figure::circle_round(&outline, margin),
-            Figure::rectangle_round(&outline, margin),
-        ];
-        if self.get("shape") == "rectangle" || (self.get("shape") != "circle" && outline.len() > 1)
-        {
-            figures.reverse();
-        }
-        if let Some(figure) = figures.into_iter().flatten().find(usable) {
-            self.set_area(&figure.into());
-        }
-    }
-
-    pub fn set_area(&mut self, area: &Area) {
-        let point = |lat: &f64, lon: &f64| Position::new(*lat, *lon).to_string();
-        let (shape, values) = match area {
-            Area::AllShips { region } => ("all-ships", vec![("region", region.to_string())]),
-            Area::Navarea { number } | Area::Metarea { number } => {
-                ("area", vec![("number", number.to_string())])
-            }
-            Area::Coastal {
-                number,
-                area,
-                subject,
-            } => (
-                "coastal",
-                vec![
-                    ("coastal", format!("{number:02}{}", area.to_uppercase())),
-                    ("subject", subject.clone().unwrap_or_default()),
-                ],
-            ),
-            Area::Circle {
-                lat,
-                lon,
-                radius_nm,
-            } => (
-                "circle",
-                vec![
-                    ("centre", point(lat, lon)),
-                    ("radius_nm", radius_nm.to_string()),
-                ],
-            ),
-            Area::Rectangle {
-                south,
-                west,
-                height,
-                width,
-            } => (
-                "rectangle",
-                vec![
-                    ("corner", point(south, west)),
-                    ("height", height.to_string()),
-                    ("width", width.to_string()),
-                ],
-            ),
-            Area::SubArea { name } => ("sub-area", vec![("named", name.clone())]),
-            Area::FixedArea { name } => ("fixed-area", vec![("named", name.clone())]),
-            _ => return,
-        };
-        self.set("shape", shape);
-        values
-            .into_iter()
-            .for_each(|(name, value)| self.set(name, value));
+        let priority = self
+            .filled("navtex_priority")
+            .and_then(|typed| checks.take("navtex_priority", typed.parse()));
+        wish.with_text(self.filled("navtex_text"))
+            .with_subject(self.filled("navtex_subject"))
+            .with_priority(priority)
     }
 }
 
@@ -288,43 +152,113 @@ impl From<&Order> for Fields {
             .map(|network| network.name())
             .collect::<Vec<_>>()
             .join(" ");
-        for (name, value) in [
-            ("kind", Some(order.kind.to_string())),
-            ("text", Some(order.text.clone())),
-            ("start", Some(start.into())),
-            (
-                "priority",
-                order.priority.map(|priority| priority.to_string()),
-            ),
-            ("series", Some(order.series.clone().unwrap_or_default())),
-            ("repetition", order.repetition.clone()),
-            ("start_at", order.start_at.map(show_time)),
-            ("cancel_at", order.cancel_at.map(show_time)),
-            ("received_at", order.received_at.map(show_time)),
-            ("eight_bit", order.eight_bit.then(|| "yes".into())),
-            ("navtex_text", navtex.text),
-            ("navtex_subject", navtex.subject),
-            (
-                "navtex_priority",
-                navtex.priority.map(|priority| priority.to_string()),
-            ),
-            (
-                "navtex_stations",
-                navtex.stations.map(|stations| stations.join(" ")),
-            ),
-            (
-                "no_standby",
-                (order.names_both_inmarsat_networks() && !order.standby).then(|| "yes".into()),
-            ),
-            ("unlisted", order.unlisted.then(|| "yes".into())),
-            ("replaces", order.replaces.map(|id| id.to_string())),
-            (
-                "networks",
-                Some(networks).filter(|networks| !networks.is_empty()),
-            ),
-        ] {
-            fields.0.extend(value.map(|value| (name.into(), value)));
+        fields.set("kind", order.kind);
+        fields.set("text", &order.text);
+        fields.set("start", start);
+        fields.set("series", order.series.as_deref().unwrap_or_default());
+        fields.set_given("priority", order.priority);
+        fields.set_given("repetition", order.repetition.as_ref());
+        fields.set_given("start_at", order.start_at.map(show_time));
+        fields.set_given("cancel_at", order.cancel_at.map(show_time));
+        fields.set_given("received_at", order.received_at.map(show_time));
+        fields.set_given("replaces", order.replaces);
+        fields.set_given("navtex_text", navtex.text);
+        fields.set_given("navtex_subject", navtex.subject);
+        fields.set_given("navtex_priority", navtex.priority);
+        fields.set_given(
+            "navtex_stations",
+            navtex.stations.map(|names| names.join(" ")),
+        );
+        fields.tick("eight_bit", order.eight_bit);
+        fields.tick("unlisted", order.unlisted);
+        fields.tick(
+            "no_standby",
+            order.names_both_inmarsat_networks() && !order.standby,
+        );
+        if !networks.is_empty() {
+            fields.set("networks", networks);
         }
         fields
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use scheduler::Area;
+
+    use super::*;
+
+    fn warning_with(name: &str, value: &str) -> Fields {
+        let mut fields = Fields::default();
+        fields.set("kind", Kind::NavigationalWarning);
+        fields.set("number", 4);
+        fields.set("text", "BUOY ADRIFT.");
+        fields.set(name, value);
+        fields
+    }
+
+    fn refused(fields: &Fields) -> Vec<String> {
+        let problems = fields.to_order().unwrap_err();
+        problems.into_iter().map(|problem| problem.field).collect()
+    }
+
+    #[test]
+    fn a_met_warning_goes_to_the_metarea() {
+        let order = warning_with("kind", "met-warning").to_order().unwrap();
+        assert_eq!(order.area, Area::Metarea { number: 4 });
+    }
+
+    #[test]
+    fn a_later_start_needs_its_time() {
+        assert_eq!(refused(&warning_with("start", "later")), ["start_at"]);
+    }
+
+    #[test]
+    fn a_start_time_counts_only_for_a_later_start() {
+        let order = warning_with("start_at", "2026-12-21 14:30")
+            .to_order()
+            .unwrap();
+        assert_eq!(order.start_at, None);
+    }
+
+    #[test]
+    fn every_missing_part_of_an_area_is_named() {
+        assert_eq!(
+            refused(&warning_with("shape", "rectangle")),
+            ["height", "width", "corner"]
+        );
+    }
+
+    #[test]
+    fn one_of_the_offered_networks_must_be_ticked() {
+        assert_eq!(
+            refused(&warning_with("networks_offered", "yes")),
+            ["networks"]
+        );
+    }
+
+    #[test]
+    fn unticking_the_proposed_stations_keeps_it_off_navtex() {
+        let order = warning_with("navtex_proposed", "Boston")
+            .to_order()
+            .unwrap();
+        assert_eq!(order.navtex, Some(NavtexWish::on_stations(vec![])));
+    }
+
+    #[test]
+    fn an_order_comes_back_whole_from_its_form() {
+        let area = Area::Circle {
+            lat: 41.5,
+            lon: -69.25,
+            radius_nm: 200.0,
+        };
+        let order = Order {
+            series: Some("NAVAREA IV".into()),
+            cancel_at: Some(crate::fixtures::NOW),
+            unlisted: true,
+            ..Order::new(Kind::NavigationalWarning, area, "BUOY ADRIFT.")
+        };
+        let again = Fields::from(&order).to_order().unwrap();
+        assert_eq!(serde_json::json!(again), serde_json::json!(order));
     }
 }

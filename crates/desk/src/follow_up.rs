@@ -44,7 +44,8 @@ impl Message {
         }
     }
 
-    /// A copy that cancels this one when it is issued, and says so to ships if this one has a number.
+    /// A copy that cancels this one when it is issued, and says so to ships if this one has a
+    /// number.
     pub fn successor(&self) -> Order {
         let mut order = self.copy();
         if let Some(reference) = &self.reference {
@@ -53,12 +54,10 @@ impl Message {
                 .lines()
                 .filter_map(|line| line.split_once(". ")?.0.parse::<u8>().ok())
                 .max();
-            order.text += &format!(
-                "\n{}CANCEL {reference}.",
-                paragraphs
-                    .map(|last| format!("{}. ", u16::from(last) + 1))
-                    .unwrap_or_default()
-            );
+            let label = paragraphs
+                .map(|last| format!("{}. ", u16::from(last) + 1))
+                .unwrap_or_default();
+            order.text += &format!("\n{label}CANCEL {reference}.");
         }
         Order {
             replaces: Some(self.id),
@@ -72,16 +71,15 @@ impl Message {
         fields.set("kind", self.kind);
         fields.set("priority", self.priority);
         fields.set("text", self.copy().text);
-        self.area
-            .figure()
-            .map(Area::from)
-            .iter()
-            .for_each(|area| fields.set_area(area));
+        if let Some(figure) = self.area.figure() {
+            fields.set_area(&Area::from(figure));
+        }
         fields
     }
 }
 
-/// Stopping the repeats does not tell ships that a warning is void. The draft takes the warning's own id.
+/// Stopping the repeats does not tell ships that a warning is cancelled. The draft takes the
+/// warning's own id.
 pub(crate) async fn draft_cancellation(
     tx: &mut PgConnection,
     message: &Message,

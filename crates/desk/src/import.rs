@@ -9,7 +9,7 @@ use scheduler::{Area, queue};
 use serde::Serialize;
 use store::{Error, Result, Signal, Store};
 
-use crate::issue::Origin;
+use crate::origin::{Imported, Origin};
 use crate::record::{self, Record};
 use crate::{Order, Prepared, prepare, series};
 
@@ -24,6 +24,23 @@ pub struct Options {
     pub commit: bool,
 }
 
+impl Options {
+    pub fn with_series(mut self, series: Option<String>) -> Self {
+        self.series = series;
+        self
+    }
+
+    pub fn with_broadcast(mut self, broadcast: bool) -> Self {
+        self.broadcast = broadcast;
+        self
+    }
+
+    pub fn with_commit(mut self, commit: bool) -> Self {
+        self.commit = commit;
+        self
+    }
+}
+
 #[derive(Debug, Serialize, utoipa::ToSchema)]
 #[schema(as = ImportedWarning)]
 #[non_exhaustive]
@@ -34,7 +51,13 @@ pub struct Row {
     pub advice: Vec<String>,
 }
 
+struct Accepted {
+    imported: Imported,
+    prepared: Prepared,
+}
+
 /// All that can be taken is stored together, or none of it.
+#[tracing::instrument(skip_all, fields(warnings = warnings.len()))]
 pub async fn import(
     store: &Store,
     actor: &Actor,
@@ -52,36 +75,31 @@ pub async fn import(
             ),
         ));
     }
-    let (mut rows, mut accepted, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+    let mut rows = Vec::new();
+    let mut accepted = Vec::new();
+    let mut seen = HashSet::new();
     let count = warnings.len();
     for mut warning in warnings {
         store.progress(actor.user, rows.len(), count);
-        let judged = judge(store, actor, &mut warning, options)
-            .await?
-            .and_then(|prepared| {
-                seen.insert(warning.reference.clone())
-                    .then_some(prepared)
-                    .ok_or_else(|| "It stands twice in the file; the first is taken.".into())
-            });
-        let advice = judged
-            .iter()
-            .flat_map(|prepared| &prepared.problems)
-            .map(ToString::to_string)
-            .collect();
-        let issued_at = warning
-            .issued_at
-            .unwrap_or(store.clock.now())
-            .min(store.clock.now());
-        let skipped = judged
-            .map(|prepared| {
-                accepted.push((
-                    warning.reference.year,
-                    warning.reference.number,
-                    issued_at,
-                    prepared,
-                ))
-            })
-            .err();
+        let mut skipped = None;
+        let mut advice = Vec::new();
+        match judge(store, actor, &mut warning, options).await? {
+            Err(why) => skipped = Some(why),
+            Ok(_) if seen.contains(&warning.reference) => {
+                skipped = Some("It stands twice in the file; the first is taken.".into());
+            }
+            Ok(prepared) => {
+                seen.insert(warning.reference.clone());
+                advice.extend(prepared.problems.iter().map(ToString::to_string));
+                let now = store.clock.now();
+                let imported = Imported {
+                    number: warning.reference.number,
+                    year: warning.reference.year,
+                    issued_at: warning.issued_at.unwrap_or(now).min(now),
+                };
+                accepted.push(Accepted { imported, prepared });
+            }
+        }
         rows.push(Row {
             warning,
             skipped,
@@ -89,33 +107,35 @@ pub async fn import(
         });
     }
     if options.commit && !accepted.is_empty() {
-        // The oldest first, so that lists show the newest on top.
-        accepted.sort_by_key(|(year, number, ..)| (*year, *number));
-        let record = |(year, number, issued_at, prepared): &(_, _, _, _)| {
-            Record::of(
-                actor,
-                prepared,
-                &Origin {
-                    imported: Some((*number, *year, *issued_at)),
-                    ..Origin::default()
-                },
-            )
-            .0
-        };
-        let records: Vec<_> = accepted.iter().map(record).collect();
-        let taken = Error::if_taken(
-            "file",
-            "One of these numbers has been taken meanwhile. Look at the preview again.",
-        );
-        record::write_all(&store.pool, &Vec::from_iter(&records), None)
-            .await
-            .map_err(taken)?;
-        accepted
-            .iter()
-            .for_each(|(.., prepared)| queue::announce(store, &prepared.plan.broadcasts));
+        commit(store, actor, accepted).await?;
         store.signal(Signal::Watch(provider.id));
     }
     Ok(rows)
+}
+
+async fn commit(store: &Store, actor: &Actor, mut accepted: Vec<Accepted>) -> Result<()> {
+    // The oldest first, so that lists show the newest on top.
+    accepted.sort_by_key(|warning| (warning.imported.year, warning.imported.number));
+    let mut records = Vec::new();
+    for warning in &accepted {
+        let origin = Origin {
+            imported: Some(warning.imported),
+            ..Origin::default()
+        };
+        let (record, _) = Record::of(actor, &warning.prepared, &origin);
+        records.push(record);
+    }
+    let taken = Error::if_taken(
+        "file",
+        "One of these numbers has been taken meanwhile. Look at the preview again.",
+    );
+    record::write_all(&store.pool, &Vec::from_iter(&records), None)
+        .await
+        .map_err(taken)?;
+    for warning in &accepted {
+        queue::announce(store, &warning.prepared.plan.broadcasts);
+    }
+    Ok(())
 }
 
 async fn judge(
@@ -124,11 +144,9 @@ async fn judge(
     warning: &mut Incoming,
     options: &Options,
 ) -> Result<Result<Prepared, String>> {
-    let (provider, now, reference) = (
-        actor.provider_for(Right::Manage)?,
-        store.clock.now(),
-        &mut warning.reference,
-    );
+    let provider = actor.provider_for(Right::Manage)?;
+    let now = store.clock.now();
+    let reference = &mut warning.reference;
     let known = series::of(store, provider.id, actor.revision).await?;
     let chosen = options
         .series
@@ -139,27 +157,27 @@ async fn judge(
         .find(|series| series.name == reference.series)
         .or(known.iter().find(|series| Some(&series.name) == chosen))
     else {
-        return Ok(Err(if reference.series.is_empty() {
+        let why = if reference.series.is_empty() {
             "The file names no series. Choose one."
         } else {
             "You have no such series. The administrator sets them up."
-        }
-        .into()));
+        };
+        return Ok(Err(why.into()));
     };
     reference.series.clone_from(&series.name);
     let taken = sqlx::query_scalar!(
-        "select id from messages where provider_id = $1 and series = $2 and year = $3 and number = $4",
+        "select id
+         from messages
+         where provider_id = $1 and series = $2 and year = $3 and number = $4",
         provider.id,
         series.name,
         reference.year,
         reference.number
     );
-    if reference.number < 1
-        || reference.number > 99_999
-        || !(1980..=now.year()).contains(&reference.year)
-    {
+    if !(1..=99_999).contains(&reference.number) || !(1980..=now.year()).contains(&reference.year) {
         return Ok(Err("Its number or its year is impossible.".into()));
-    } else if taken.fetch_optional(&store.pool).await?.is_some() {
+    }
+    if taken.fetch_optional(&store.pool).await?.is_some() {
         return Ok(Err("It is already here.".into()));
     }
     let kind = if provider.kind == ProviderKind::Metarea {
@@ -208,12 +226,19 @@ async fn judge(
         prepared.plan.broadcasts.clear();
         prepared.plan.reserves.clear();
     }
-    Ok(match prepared.reading.cancel_at.as_ref().filter(|end| end.value <= now) {
-        Some(end) => Err(format!("It cancelled itself at {} UTC.", sheet::show_time(end.value))),
-        None if prepared.reading.cancels_itself => Err("It only cancels, and is not in force itself.".into()),
-        None if options.broadcast && prepared.needs_approval(actor) => {
-            Err("Broadcasting needs a second person’s approval. Import it without, then reissue it.".into())
-        }
-        None => prepared.checked().map_err(|why| why.to_string()),
-    })
+    if let Some(end) = &prepared.reading.cancel_at
+        && end.value <= now
+    {
+        let end = sheet::show_time(end.value);
+        return Ok(Err(format!("It cancelled itself at {end} UTC.")));
+    }
+    if prepared.reading.cancels_itself {
+        return Ok(Err("It only cancels, and is not in force itself.".into()));
+    }
+    if options.broadcast && prepared.needs_approval(actor) {
+        let why =
+            "Broadcasting needs a second person’s approval. Import it without, then reissue it.";
+        return Ok(Err(why.into()));
+    }
+    Ok(prepared.checked().map_err(|why| why.to_string()))
 }

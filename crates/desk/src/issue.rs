@@ -2,48 +2,19 @@
 
 use accounts::{Actor, Right};
 use scheduler::queue;
-use serde_json::json;
+use store::{Error, Result, Signal, Store};
 
-use store::{Error, Result, Signal, Store, digest};
-use time::OffsetDateTime;
-use uuid::Uuid;
-
-use crate::cancel::{note, withdraw};
+use crate::cancel::withdraw;
+use crate::origin::{Once, Origin};
 use crate::record::Record;
+use crate::timeline::note;
 use crate::{Message, Order, Prepared, prepare};
-
-/// Where a message comes from, if not straight from its sender.
-#[derive(Default)]
-pub(crate) struct Origin<'a> {
-    pub once: Option<(&'a str, Vec<u8>)>,
-    /// The draft that a second person is approving, as it was when saved, and who wrote it.
-    pub approves: Option<(Uuid, OffsetDateTime, &'a str)>,
-    /// A manager's standing order needs no approval.
-    pub standing: bool,
-    /// Its number and year, and when its office first issued it.
-    pub imported: Option<(i32, i32, OffsetDateTime)>,
-}
-
-impl<'a> Origin<'a> {
-    pub fn keyed(key: Option<&'a str>, order: &Order) -> Result<Self> {
-        if key.is_some_and(|key| key.is_empty() || key.len() > 200) {
-            return Err(Error::refuse(
-                "bad-value",
-                "Idempotency-Key",
-                "An idempotency key has 1 to 200 characters.",
-            ));
-        }
-        Ok(Self {
-            once: key.map(|key| (key, digest(json!(order).to_string()))),
-            ..Self::default()
-        })
-    }
-}
 
 pub(crate) const NEEDS_APPROVAL: &str = "needs-approval";
 
-/// With a key, the same order is issued only once, however often it is asked for. Where the provider wants a second
-/// person's approval this refuses, and `submit` asks for it.
+/// With a key, the same order is issued only once, however often it is asked for. Where the
+/// provider wants a second person's approval this refuses, and `submit` asks for it.
+#[tracing::instrument(skip_all, fields(kind = %order.kind))]
 pub async fn issue(
     store: &Store,
     actor: &Actor,
@@ -79,16 +50,19 @@ pub(crate) async fn issue_from(
         store.signal(Signal::Watch(provider));
         Ok(message)
     };
-    // A repeated request fails on its key, or because time has moved on. Either way the first answer stands.
+    // A repeated request fails on its key, or because time has moved on. Either way the first
+    // answer stands.
     match (attempt.await, &origin.once) {
-        (Err(fault), Some((key, hash))) => {
+        (Err(fault), Some(Once { key, order_hash })) => {
             let first = sqlx::query!(
-                "select id, order_hash from messages where provider_id = $1 and idempotency_key = $2",
+                "select id, order_hash
+                 from messages
+                 where provider_id = $1 and idempotency_key = $2",
                 provider,
                 key
             );
             match first.fetch_optional(&store.pool).await? {
-                Some(first) if first.order_hash.as_ref() == Some(hash) => {
+                Some(first) if first.order_hash.as_ref() == Some(order_hash) => {
                     Message::load(store, &[first.id]).await?.pop().ok_or(fault)
                 }
                 Some(_) => Err(Error::refuse(
@@ -111,19 +85,24 @@ async fn insert_with_effects(
 ) -> Result<Message> {
     let ids: Vec<_> = prepared.ends.iter().map(|ended| ended.id).collect();
     let ended = Message::load(store, &ids).await?;
-    let (mut tx, mut signals) = (store.pool.begin().await?, Vec::new());
+    let mut tx = store.pool.begin().await?;
+    let mut signals = Vec::new();
     // Rows first and the audit chain last, in the order that a plain cancellation locks them.
     sqlx::query!(
-        "select id from messages where id = any($1) order by id for no key update",
+        "select id
+         from messages
+         where id = any($1)
+         order by id for no key update",
         &ids
     )
     .fetch_all(&mut *tx)
     .await?;
-    if let Some((draft, saved_at, _)) = origin.approves {
+    if let Some(reviewed) = &origin.approves {
         let taken = sqlx::query!(
-            "delete from drafts where id = $1 and saved_at = $2 and for_review is not null",
-            draft,
-            saved_at
+            "delete from drafts
+             where id = $1 and saved_at = $2 and for_review is not null",
+            reviewed.draft,
+            reviewed.saved_at
         )
         .execute(&mut *tx)
         .await?;
@@ -136,7 +115,8 @@ async fn insert_with_effects(
     }
     let (record, message) = Record::of(actor, prepared, origin);
     let message = prepared.numbered(message, record.write(&mut *tx).await?);
-    if let Some((.., writer)) = origin.approves {
+    if let Some(reviewed) = &origin.approves {
+        let detail = format!("approved, as {} wrote it", reviewed.writer);
         note(
             &mut tx,
             actor,
@@ -144,45 +124,39 @@ async fn insert_with_effects(
             None,
             prepared.now,
             "approve",
-            &format!("approved, as {writer} wrote it"),
+            &detail,
         )
         .await?;
     }
     crate::replacement::record(&mut tx, message.id, &ids).await?;
     let why = format!(" by {}", message.title());
-    for old in ended
-        .iter()
-        .filter(|old| old.cancel_at.is_none_or(|at| at > message.start_at))
-    {
-        signals.extend(
-            withdraw(
-                store,
-                &mut tx,
-                actor,
-                old,
-                message.start_at,
-                prepared.now,
-                &why,
-            )
-            .await?,
-        );
+    let at = message.start_at;
+    for old in &ended {
+        if old.cancel_at.is_none_or(|end| end > at) {
+            signals.extend(withdraw(store, &mut tx, actor, old, at, prepared.now, &why).await?);
+        }
     }
     sqlx::query!(
-        "delete from drafts where id = any($1) and provider_id = $2 and for_review is null",
+        "delete from drafts
+         where id = any($1) and provider_id = $2 and for_review is null",
         &ids,
         message.provider_id
     )
     .execute(&mut *tx)
     .await?;
     tx.commit().await?;
-    signals.into_iter().for_each(|signal| store.signal(signal));
+    for signal in signals {
+        store.signal(signal);
+    }
     Ok(message)
 }
 
 /// Whether a message has been issued under this key.
 pub async fn was_issued(store: &Store, actor: &Actor, key: &str) -> Result<bool> {
     let found = sqlx::query_scalar!(
-        "select id from messages where provider_id = $1 and idempotency_key = $2",
+        "select id
+         from messages
+         where provider_id = $1 and idempotency_key = $2",
         actor.provider_for(Right::Send)?.id,
         key
     );

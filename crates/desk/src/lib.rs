@@ -1,18 +1,26 @@
 //! What a provider does with messages. Pages and API both come through here.
+//!
+//! Start at [`Order`], a message as its sender asks for it. [`prepare()`] checks and plans it,
+//! [`issue()`] stores it with its broadcasts, and [`Message`] is what is read back. [`Fields`] is
+//! the compose form, from which an order is made. Sending is the `scheduler` crate's work.
 
 mod cancel;
 pub mod decisions;
 pub mod drafts;
 mod effects;
 mod fields;
+#[cfg(test)]
+mod fixtures;
 pub mod follow_up;
 pub mod import;
 mod issue;
+mod lapse;
 pub mod list;
 mod message;
 pub mod met_file;
 pub mod office;
 mod order;
+mod origin;
 mod prepare;
 pub mod public;
 mod record;
@@ -23,6 +31,7 @@ pub mod review;
 pub mod series;
 pub mod standing;
 pub mod templates;
+mod timeline;
 pub mod watch;
 
 pub use cancel::{cancel, cancel_for_centre, leave_the_air};

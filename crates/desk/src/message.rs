@@ -62,7 +62,8 @@ pub struct Message {
 }
 
 impl Message {
-    /// Its provider's people see it, and an administrator, who decides on a suspended provider's traffic.
+    /// Its provider's people see it, and an administrator, who decides on a suspended provider's
+    /// traffic.
     pub async fn get(store: &Store, actor: &Actor, id: Uuid) -> Result<Self> {
         let provider = if actor.may(Right::Administer) {
             None
@@ -81,13 +82,9 @@ impl Message {
             return Ok(vec![]);
         }
         let now = store.clock.now();
-        let rows = sqlx::query!(
-            r#"select m.id, m.provider_id, m.kind, priority, area, text, series, number, year, advice, issued_at, start_at, cancel_at, published,
-                      in_force_until > $2 as "in_force!",
-                      u.username || coalesce(' (' || deputy.name || ')', '') as "author!"
-               from unnest($1::uuid[]) with ordinality wanted (id, place) join messages m using (id) join users u on u.id = author_id
-               left join providers deputy on deputy.id = u.provider_id and deputy.id <> m.provider_id order by place"#, ids, now
-        ).fetch_all(&store.pool).await?;
+        let rows = sqlx::query_file!("src/message.sql", ids, now)
+            .fetch_all(&store.pool)
+            .await?;
         let mut all = Broadcast::of_messages(store, ids).await?;
         rows.into_iter()
             .map(|row| {
@@ -218,19 +215,78 @@ pub(crate) fn state_of(
         Is::Queued | Is::Sending => State::Queued,
         Is::Accepted | Is::Cancelling => State::OnAir,
     });
-    match each
+    let worst = each
         .chain(cancelled.then_some(State::Cancelled))
         .min()
-        .unwrap_or(State::NotBroadcast)
-    {
-        // Between its first broadcast and its scheduled ones.
-        State::Scheduled
-            if broadcasts
-                .iter()
-                .any(|broadcast| broadcast.sent_at.is_some()) =>
-        {
-            State::OnAir
-        }
-        state => state,
+        .unwrap_or(State::NotBroadcast);
+    // Between its first broadcast and its scheduled ones.
+    let has_gone = broadcasts
+        .iter()
+        .any(|broadcast| broadcast.sent_at.is_some());
+    if worst == State::Scheduled && has_gone {
+        State::OnAir
+    } else {
+        worst
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use scheduler::State as Is;
+    use time::Duration;
+
+    use super::*;
+    use crate::fixtures::{NOW, prepared};
+
+    fn broadcast(state: Is) -> Broadcast {
+        let plan = prepared(Kind::MetWarning, "GALE.", egc::Repetition::ONCE).plan;
+        let mut broadcast = Broadcast::queued(&plan.broadcasts[0], Uuid::nil(), None);
+        broadcast.state = state;
+        broadcast
+    }
+
+    fn scheduled() -> Broadcast {
+        let mut later = broadcast(Is::Queued);
+        later.start_at = NOW + Duration::HOUR;
+        later
+    }
+
+    #[test]
+    fn a_message_with_no_broadcasts_is_not_broadcast() {
+        assert_eq!(state_of(&[], None, NOW), State::NotBroadcast);
+    }
+
+    #[test]
+    fn the_worst_news_is_the_state() {
+        let broadcasts = [broadcast(Is::Accepted), broadcast(Is::Failed)];
+        assert_eq!(state_of(&broadcasts, None, NOW), State::Failed);
+    }
+
+    #[test]
+    fn a_message_is_cancelling_while_a_station_holds_it() {
+        assert_eq!(
+            state_of(&[broadcast(Is::Accepted)], Some(NOW), NOW),
+            State::Cancelling
+        );
+    }
+
+    #[test]
+    fn a_message_is_cancelled_once_no_station_holds_it() {
+        assert_eq!(
+            state_of(&[broadcast(Is::Cancelled)], Some(NOW), NOW),
+            State::Cancelled
+        );
+    }
+
+    #[test]
+    fn a_message_that_starts_later_is_scheduled() {
+        assert_eq!(state_of(&[scheduled()], None, NOW), State::Scheduled);
+    }
+
+    #[test]
+    fn a_message_is_on_the_air_between_its_broadcasts() {
+        let mut first = broadcast(Is::Finished);
+        first.sent_at = Some(NOW);
+        assert_eq!(state_of(&[first, scheduled()], None, NOW), State::OnAir);
     }
 }

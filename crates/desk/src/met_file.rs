@@ -54,12 +54,10 @@ pub fn read(store: &Store, actor: &Actor, file: &[u8], kind: Option<Kind>) -> Re
 }
 
 fn region(name: &str) -> Result<Region> {
-    let name = if name == "AOW" {
-        "AOR-W"
-    } else if name == "AOE" {
-        "AOR-E"
-    } else {
-        name
+    let name = match name {
+        "AOW" => "AOR-W",
+        "AOE" => "AOR-E",
+        other => other,
     };
     name.parse().map_err(|why: String| {
         Error::refuse("bad-value", "header", format!("The ocean region {why}"))
@@ -96,38 +94,84 @@ fn area(header: &Header, region: Option<Region>) -> Result<Area> {
     })
 }
 
-/// The idempotency key that makes a file go once. The same words count as the same file for 23 hours, or for 27 days
-/// under a WMO heading, whose day and time come round again each month.
+/// The idempotency key that makes a file go once. The same words count as the same file for 23
+/// hours, or for 27 days under a WMO heading, whose day and time come round again each month.
 pub async fn key(store: &Store, actor: &Actor, file: &[u8]) -> Result<String> {
     let text = sheet::decode(file)?.to_uppercase();
-    let is_heading = |line: &str| matches!(line.split_whitespace().collect::<Vec<_>>()[..], [what, _, when, ..] if what.len() == 6 && when.len() == 6 && when.parse::<u32>().is_ok());
-    let window = if text.lines().take(5).any(is_heading) {
-        Duration::days(27)
-    } else {
-        Duration::hours(23)
-    };
-    let stem = format!(
-        "file:{}:",
-        hex::encode(digest(
-            text.split_whitespace().collect::<Vec<_>>().join(" ")
-        ))
-    );
+    let stem = stem(&text);
     let last = sqlx::query!(
-        r#"select id, issued_at, idempotency_key as "key!" from messages
-           where provider_id = $1 and idempotency_key between $2 and $2 || 'z' order by id::text desc limit 1"#,
+        r#"select id, issued_at, idempotency_key as "key!"
+           from messages
+           where provider_id = $1 and idempotency_key between $2 and $2 || 'z'
+           order by id::text desc
+           limit 1"#,
         actor.provider_for(Right::Send)?.id,
         stem
     )
     .fetch_optional(&store.pool)
     .await?;
     Ok(match last {
-        Some(last) if store.clock.now() - last.issued_at < window => last.key,
+        Some(last) if store.clock.now() - last.issued_at < window(&text) => last.key,
         last => {
-            stem + &last
-                .map(|last| last.id)
-                .unwrap_or_default()
-                .simple()
-                .to_string()
+            let previous = last.map(|last| last.id).unwrap_or_default();
+            format!("{stem}{}", previous.simple())
         }
     })
+}
+
+/// What the keys of all files with these words begin with.
+fn stem(text: &str) -> String {
+    let words: Vec<_> = text.split_whitespace().collect();
+    format!("file:{}:", hex::encode(digest(words.join(" "))))
+}
+
+/// For how long the same words count as the same file.
+fn window(text: &str) -> Duration {
+    if text.lines().take(5).any(is_wmo_heading) {
+        Duration::days(27)
+    } else {
+        Duration::hours(23)
+    }
+}
+
+/// Such as `FZNT01 KWBC 211030`.
+fn is_wmo_heading(line: &str) -> bool {
+    let words: Vec<_> = line.split_whitespace().collect();
+    let [what, _, when, ..] = words[..] else {
+        return false;
+    };
+    what.len() == 6 && when.len() == 6 && when.parse::<u32>().is_ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bulletin_under_a_wmo_heading_is_the_same_file_for_27_days() {
+        assert_eq!(
+            window("ZCZC\nFZNT01 KWBC 211030\nGALE."),
+            Duration::days(27)
+        );
+    }
+
+    #[test]
+    fn a_file_with_no_heading_is_the_same_for_23_hours() {
+        assert_eq!(window("STRONG WIND SHORTLY."), Duration::hours(23));
+    }
+
+    #[test]
+    fn line_breaks_do_not_make_another_file() {
+        assert_eq!(stem("GALE\r\nWARNING."), stem("GALE  WARNING.\n"));
+    }
+
+    #[test]
+    fn other_words_make_another_file() {
+        assert_ne!(stem("WIND 8."), stem("WIND 9."));
+    }
+
+    #[test]
+    fn a_region_may_have_its_short_name() {
+        assert_eq!(region("AOW").unwrap(), Region::AtlanticWest);
+    }
 }

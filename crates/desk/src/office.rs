@@ -50,6 +50,29 @@ impl Approval {
 }
 
 impl Office {
+    pub fn with_approval(mut self, approval: Approval) -> Self {
+        self.approval = approval;
+        self
+    }
+
+    pub fn with_publishes(mut self, publishes: bool) -> Self {
+        self.publishes = publishes;
+        self
+    }
+
+    pub fn with_no_warnings(mut self, no_warnings: Standing) -> Self {
+        self.no_warnings = no_warnings;
+        self
+    }
+
+    /// The day counts from Monday, and the hour is in UTC.
+    pub fn with_bulletin(mut self, bulletin: Standing, day: u8, hour: u8) -> Self {
+        self.bulletin = bulletin;
+        self.bulletin_day = day;
+        self.bulletin_hour = hour;
+        self
+    }
+
     pub async fn of(store: &Store, provider: Uuid, revision: i64) -> Result<Arc<Self>> {
         let load = async {
             let settings = sqlx::query_scalar!(
@@ -66,6 +89,7 @@ impl Office {
     }
 
     /// Standing orders are carried out in the name of the manager who last saved them.
+    #[tracing::instrument(skip_all)]
     pub async fn save(&self, store: &Store, actor: &Actor) -> Result<()> {
         let provider = actor.provider_for(Right::Manage)?;
         if self.bulletin_day > 6 || self.bulletin_hour > 23 {
@@ -75,11 +99,20 @@ impl Office {
                 "The hour is from 0 to 23, in UTC.",
             ));
         }
-        let (mut tx, settings) = (store.pool.begin().await?, serde_json::json!(self));
+        let mut tx = store.pool.begin().await?;
+        let settings = serde_json::json!(self);
         sqlx::query!(
-            "insert into offices values ($1, $2, $3, $4) on conflict (provider_id) do update set settings = $2, set_by = $3, set_at = $4",
-            provider.id, settings, actor.username, store.clock.now()
-        ).execute(&mut *tx).await?;
+            "insert into offices (provider_id, settings, set_by, set_at)
+             values ($1, $2, $3, $4)
+             on conflict (provider_id) do update
+             set settings = $2, set_by = $3, set_at = $4",
+            provider.id,
+            settings,
+            actor.username,
+            store.clock.now()
+        )
+        .execute(&mut *tx)
+        .await?;
         audit::record(
             &mut tx,
             actor,

@@ -1,3 +1,5 @@
+//! What a sender asks for.
+
 use egc::{Kind, Priority, Region};
 use gateway::Network;
 use scheduler::Area;

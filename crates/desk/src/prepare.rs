@@ -1,5 +1,7 @@
 //! Checks an order and plans it, storing nothing. The preview shows this, and issuing stores it.
 
+mod times;
+
 use std::sync::Arc;
 
 use accounts::{Actor, Right};
@@ -7,17 +9,12 @@ use egc::{Converted, Header, Priority, Problem, Repetition, Text, has_error, or_
 use msi::{Reading, Reference, Setting};
 use scheduler::{Broadcast, Place, Plan, Setup, Wish};
 use store::{Error, Result, Store};
-use time::{Duration, OffsetDateTime};
+use time::OffsetDateTime;
 use uuid::Uuid;
 
 use crate::office::Office;
 use crate::series::{self, Series};
 use crate::{Ended, Message, Order, State};
-
-const FURTHEST_START: Duration = Duration::days(366);
-const FURTHEST_END: Duration = Duration::days(3660);
-/// Clocks differ a little, and forms take time to confirm.
-const PAST_GRACE: Duration = Duration::minutes(10);
 
 /// As much as could be worked out, errors or not.
 #[derive(Clone, Debug)]
@@ -42,16 +39,15 @@ pub struct Prepared {
 pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prepared> {
     let provider = actor.provider_for(Right::Send)?;
     let setup = Setup::of(store, provider.id, actor.revision).await?;
-    let (now, converted) = (store.clock.now(), Converted::from_typed(&order.text));
-    let reading = Reading::of(
-        if converted.text.is_empty() {
-            ""
-        } else {
-            &order.text
-        },
-        Some(now),
-    );
-    let mut it = Prepared {
+    let now = store.clock.now();
+    let converted = Converted::from_typed(&order.text);
+    let readable = if converted.text.is_empty() {
+        ""
+    } else {
+        &order.text
+    };
+    let reading = Reading::of(readable, Some(now));
+    let mut prepared = Prepared {
         reading,
         ends: vec![],
         office: Office::of(store, provider.id, actor.revision).await?,
@@ -66,31 +62,28 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
         start_at: now,
         cancel_at: None,
     };
-    it.settle_times();
+    prepared.settle_times();
     let known = series::of(store, provider.id, actor.revision).await?;
-    it.find_series(&known);
-    it.place = it.keep(
-        order
-            .area
-            .resolve(order.kind, &setup)
-            .map_err(|problem| vec![problem]),
-    );
-    it.header = it.build_header();
-    let allowed = match &it.place {
-        Some(place) => [now, it.start_at].iter().try_for_each(|at| {
+    prepared.find_series(&known);
+    let place = order.area.resolve(order.kind, &setup);
+    prepared.place = prepared.keep(place.map_err(|problem| vec![problem]));
+    prepared.header = prepared.build_header();
+    let allowed = match &prepared.place {
+        Some(place) => [now, prepared.start_at].iter().try_for_each(|at| {
             provider.allows(order.kind, place.reach(), at.date(), &setup.limits)
         }),
         None => provider.allows_kind(order.kind, now.date()),
     };
-    it.problems.extend(allowed.err());
-    it.check_text();
-    let relayed_by = it.stations_that_relayed(store, &setup).await?;
-    it.make_plan(&setup, &relayed_by);
-    it.problems
-        .extend(scheduler::navtex::foresee(store, &setup, &it.plan).await?);
-    it.find_effects(store, provider.id, &known).await?;
-    it.problems.sort_by_key(|problem| problem.severity);
-    Ok(it)
+    prepared.problems.extend(allowed.err());
+    prepared.check_text();
+    let relayed_by = prepared.stations_that_relayed(store, &setup).await?;
+    prepared.make_plan(&setup, &relayed_by);
+    prepared
+        .problems
+        .extend(scheduler::navtex::foresee(store, &setup, &prepared.plan).await?);
+    prepared.find_effects(store, provider.id, &known).await?;
+    prepared.problems.sort_by_key(|problem| problem.severity);
+    Ok(prepared)
 }
 
 /// A code's problem, under the name of the order's field that it comes from.
@@ -116,69 +109,14 @@ impl Prepared {
             .unwrap_or(self.order.kind.allocation().priorities[0])
     }
 
-    fn settle_times(&mut self) {
-        let (now, is_safety) = (self.now, self.priority() == Priority::Safety);
-        let mut refuse = |field, message: &str| {
-            self.problems
-                .push(Problem::error("bad-time", field, message))
-        };
-        match self.order.start_at {
-            Some(at) if at - now > FURTHEST_START => refuse(
-                "start_at",
-                "The start is more than a year away. Check the year.",
-            ),
-            Some(at) if now - at > PAST_GRACE => refuse(
-                "start_at",
-                "The start is in the past. Leave it out to send at once. Times are in UTC.",
-            ),
-            Some(at) => self.start_at = at.max(now).to_offset(time::UtcOffset::UTC),
-            None => {}
-        }
-        match self.order.cancel_at {
-            Some(at) if at <= self.start_at => refuse(
-                "cancel_at",
-                "It would be cancelled before it starts. Give a later time, in UTC.",
-            ),
-            Some(at) if at - now > FURTHEST_END => refuse(
-                "cancel_at",
-                "The cancellation is more than ten years away. Check the year.",
-            ),
-            at => self.cancel_at = at.map(|at| at.to_offset(time::UtcOffset::UTC)),
-        }
-        if self
-            .order
-            .received_at
-            .is_some_and(|at| at - now > PAST_GRACE || now - at > FURTHEST_START)
-        {
-            refuse(
-                "received_at",
-                "It was received in the future, or over a year ago. Check the time, which is in UTC.",
-            );
-        }
-        let in_text = self
-            .reading
-            .cancel_at
-            .as_ref()
-            .map(|mark| mark.value)
-            .filter(|at| *at > self.start_at);
-        self.cancel_at = self.cancel_at.into_iter().chain(in_text).min();
-        if self.order.wait_for_slot && !is_safety {
-            refuse(
-                "start_at",
-                "Distress and urgency do not wait for a scheduled time. Send it at once.",
-            );
-        }
-    }
-
     fn check_text(&mut self) {
-        let (mut setting, name) = (Setting::default(), self.order.area.describe());
-        (setting.traffic, setting.now) = (
-            Some((self.order.kind, self.priority())),
-            Some(self.start_at),
-        );
+        let name = self.order.area.describe();
+        let mut setting = Setting::default();
+        setting.traffic = Some((self.order.kind, self.priority()));
+        setting.now = Some(self.start_at);
         if let Some(place) = &self.place {
-            (setting.figure, setting.waters) =
-                (place.address.figure(), Some((name.as_str(), &place.zone)));
+            setting.figure = place.address.figure();
+            setting.waters = Some((name.as_str(), &place.zone));
         }
         self.problems.extend(msi::check(&self.reading, &setting));
         self.problems.extend(self.advice_on_plain_cancellation());
@@ -242,8 +180,9 @@ impl Prepared {
         if must_end {
             if self.order.repetition.is_some() {
                 let message = format!(
-                    "The text cancels itself at once, so it goes with C4 11 and not C4 {repetition}, \
-                     which repeats without end. To repeat it, give a time after CANCEL THIS MSG."
+                    "The text cancels itself at once, so it goes with C4 11 and not C4 \
+                     {repetition}, which repeats without end. To repeat it, give a time after \
+                     CANCEL THIS MSG."
                 );
                 self.problems
                     .push(Problem::advice("ends-at-once", "repetition", message));
@@ -278,8 +217,7 @@ impl Prepared {
         let Some(text) = self.converted.to_text().or_else(|| Text::new("-").ok()) else {
             return;
         };
-        let mut wish = Wish::new(header, place, &text, self.start_at);
-        wish.heading_size = self
+        let heading_size = self
             .series
             .as_ref()
             .map_or(0, |series| series.name.len() + " 99999/99\r\n".len());
@@ -289,17 +227,20 @@ impl Prepared {
             .iter()
             .map(|mark| mark.value.clone())
             .collect();
-        (wish.regions, wish.shapes, wish.navtex) =
-            (&self.order.regions, &shapes, self.order.navtex.as_ref());
-        wish.eight_bit = self.order.eight_bit.then_some(&self.order.text);
-        (wish.cancel_at, wish.networks) = (self.cancel_at, &self.order.networks);
-        (wish.as_prescribed, wish.wait_for_slot) = (
-            self.order.repetition.is_none() && !self.reading.cancels_itself,
-            self.order.wait_for_slot,
-        );
-        wish.reading = Some(&self.reading);
-        wish.relayed_by = relayed_by;
-        wish.keeps_standby = self.order.standby;
+        let order = &self.order;
+        let wish = Wish::new(header, place, &text, self.start_at)
+            .with_heading_size(heading_size)
+            .with_cancel_at(self.cancel_at)
+            .with_as_prescribed(order.repetition.is_none() && !self.reading.cancels_itself)
+            .with_wait_for_slot(order.wait_for_slot)
+            .with_networks(&order.networks)
+            .with_keeps_standby(order.standby)
+            .with_regions(&order.regions)
+            .with_shapes(&shapes)
+            .with_navtex(order.navtex.as_ref())
+            .with_eight_bit(order.eight_bit.then_some(&order.text))
+            .with_reading(Some(&self.reading))
+            .with_relayed_by(relayed_by);
         self.plan = scheduler::plan(&wish, setup);
         self.problems.append(&mut self.plan.problems);
     }

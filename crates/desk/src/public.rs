@@ -12,12 +12,12 @@ use crate::office::Office;
 const MOST: i64 = 5000;
 
 pub async fn publishers(store: &Store) -> Result<Vec<Provider>> {
-    let (revision, mut found) = (store.revision().await?, Vec::new());
-    for provider in providers::all_at_revision(store, revision)
-        .await?
-        .iter()
-        .filter(|provider| provider.standing != Standing::Revoked)
-    {
+    let revision = store.revision().await?;
+    let mut found = Vec::new();
+    for provider in providers::all_at_revision(store, revision).await?.iter() {
+        if provider.standing == Standing::Revoked {
+            continue;
+        }
         if Office::of(store, provider.id, revision).await?.publishes {
             found.push(provider.clone());
         }
@@ -29,16 +29,22 @@ pub async fn publishers(store: &Store) -> Result<Vec<Provider>> {
 pub async fn in_force(store: &Store, provider: &Provider, url: &str) -> Result<Vec<Notice>> {
     let setup = Setup::of(store, provider.id, store.revision().await?).await?;
     let rows = sqlx::query!(
-        "select id, kind, priority, area, text, series, number, year, start_at, least(cancel_at, lapses_at) as ends_at from messages
-         where provider_id = $1 and in_force_until > $2 and start_at <= $2 and published order by start_at desc, id desc limit $3",
-        provider.id, store.clock.now(), MOST
-    ).fetch_all(&store.pool).await?;
+        "select id, kind, priority, area, text, series, number, year, start_at,
+                least(cancel_at, lapses_at) as ends_at
+         from messages
+         where provider_id = $1 and in_force_until > $2 and start_at <= $2 and published
+         order by start_at desc, id desc
+         limit $3",
+        provider.id,
+        store.clock.now(),
+        MOST
+    )
+    .fetch_all(&store.pool)
+    .await?;
     rows.into_iter()
         .map(|row| {
-            let (area, kind): (Area, _) = (
-                serde_json::from_value(row.area).map_err(Error::internal)?,
-                read(&row.kind)?,
-            );
+            let area: Area = serde_json::from_value(row.area).map_err(Error::internal)?;
+            let kind = read(&row.kind)?;
             Ok(Notice {
                 id: row.id.to_string(),
                 url: format!("{url}/{}", row.id),

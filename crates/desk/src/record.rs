@@ -1,5 +1,5 @@
-//! Storing what is issued. Numbers, messages, broadcasts and audit entries go in one statement, so that a series and an
-//! audit chain are locked for no longer than the commit takes.
+//! Storing what is issued. Numbers, messages, broadcasts and audit entries go in one statement, so
+//! that a series and an audit chain are locked for no longer than the commit takes.
 
 use std::sync::Arc;
 
@@ -11,13 +11,14 @@ use serde_json::Value;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 use store::{Batch, Error, Result, Stamp, Store, digest};
-use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
-use crate::issue::Origin;
+use crate::lapse::lapses_at;
+use crate::origin::Origin;
 use crate::{Message, Prepared};
 
-/// Past this wait for a lock, a batch breaks up, so that one provider's lock holds no other's message.
+/// Past this wait for a lock, a batch breaks up, so that one provider's lock holds no other's
+/// message.
 const BATCH_PATIENCE: &str = "100ms";
 
 /// A message as the statement reads it. Hashes are in hex.
@@ -59,13 +60,17 @@ impl Record {
     /// With the message, as yet unnumbered.
     pub fn of(actor: &Actor, prepared: &Prepared, origin: &Origin) -> (Self, Message) {
         let mut message = prepared.to_message(actor, Uuid::now_v7());
-        if let Some((.., issued_at)) = origin.imported {
-            (message.issued_at, message.start_at) = (issued_at, issued_at);
+        if let Some(imported) = origin.imported {
+            message.issued_at = imported.issued_at;
+            message.start_at = imported.issued_at;
         }
         message.unlisted |= message.kind.allocation().traffic == Traffic::Rescue;
-        let outline = Some(prepared.reading.outline()).filter(|outline| !outline.is_empty());
-        let outline =
-            outline.or_else(|| Some(prepared.place.as_ref()?.figure?.zone().boundary().collect()));
+        let mut outline = prepared.reading.outline();
+        if outline.is_empty()
+            && let Some(figure) = prepared.place.as_ref().and_then(|place| place.figure)
+        {
+            outline = figure.zone().boundary().collect();
+        }
         let headers: Vec<_> = message
             .broadcasts
             .iter()
@@ -81,22 +86,25 @@ impl Record {
             text: message.text.clone(),
             series_id: prepared.series.as_ref().map(|series| series.id),
             series: message.series.clone(),
-            own_number: origin.imported.map(|(number, ..)| number),
+            own_number: origin.imported.map(|imported| imported.number),
             year: origin
                 .imported
-                .map_or(prepared.now.year(), |(_, year, _)| year),
+                .map_or(prepared.now.year(), |imported| imported.year),
             advice: message.problems.clone(),
             issued_at: Stamp(message.issued_at),
             start_at: Stamp(message.start_at),
             cancel_at: message.cancel_at.map(Stamp),
             lapses_at: lapses_at(prepared).map(Stamp),
             received_at: prepared.order.received_at.map(Stamp),
-            idempotency_key: origin.once.as_ref().map(|(key, _)| (*key).into()),
-            order_hash: origin.once.as_ref().map(|(_, hash)| hex::encode(hash)),
+            idempotency_key: origin.once.as_ref().map(|once| once.key.into()),
+            order_hash: origin
+                .once
+                .as_ref()
+                .map(|once| hex::encode(&once.order_hash)),
             body_hash: hex::encode(prepared.body_hash()),
             incident: prepared.order.incident,
             published: !message.unlisted,
-            bounds: outline.and_then(|outline| crate::list::box_round(&outline)),
+            bounds: crate::list::box_round(&outline),
             chains: audit::chains(actor),
             actor: actor.signature(),
             source: actor.source.clone(),
@@ -124,27 +132,36 @@ impl Record {
         Ok(write_all(connection, &[self], None).await?.pop().flatten())
     }
 
-    /// In one commit with whatever else is being issued at this moment. Distress waits for no other.
+    /// In one commit with whatever else is being issued at this moment. Distress waits for no
+    /// other.
     pub async fn commit(self, store: &Store) -> Result<Option<i32>> {
         if self.priority == Priority::Distress {
             return self.write(&store.pool).await;
         }
-        // Always the same connection, whose server process then has all that it needs in the processor's cache.
+        // Always the same connection, whose server process then has all that it needs in the
+        // processor's cache.
         let shared = store
             .cached(Uuid::nil(), 0, async {
-                Ok((Batch::default(), store.apart(1)))
+                Ok(Together {
+                    batch: Batch::default(),
+                    store: store.apart(1),
+                })
             })
             .await?;
-        let ((batch, line), record) = (&*shared, Arc::new(self));
-        match batch
-            .join(record.clone(), |records| commit_together(line, records))
-            .await?
-        {
+        let record = Arc::new(self);
+        let commit = |records| commit_together(&shared.store, records);
+        match shared.batch.join(record.clone(), commit).await? {
             Fate::Stored(number) => Ok(number),
             Fate::RolledBack => record.write(&store.pool).await,
             Fate::Unknown(why) => Err(Error::Database(sqlx::Error::Protocol(why))),
         }
     }
+}
+
+/// The records that wait for one commit, and the connection that makes it.
+struct Together {
+    batch: Batch<Arc<Record>, Fate>,
+    store: Store,
 }
 
 #[derive(Clone)]
@@ -183,33 +200,4 @@ pub(crate) async fn write_all(
         lock_timeout
     );
     statement.fetch_all(connection).await
-}
-
-/// A numbered warning, and whatever repeats without end, is in force until it is cancelled. Anything else runs out
-/// with its last repeat, but is listed for a day at least.
-fn lapses_at(prepared: &Prepared) -> Option<OffsetDateTime> {
-    if prepared.reading.cancels_itself {
-        return Some(prepared.start_at);
-    } else if prepared.series.is_some()
-        && matches!(
-            prepared.order.kind.allocation().traffic,
-            Traffic::Navigational | Traffic::Piracy
-        )
-    {
-        return None;
-    }
-    let is_in_every_slot = |planned: &scheduler::Planned| {
-        let carriage = planned
-            .detail
-            .as_ref()
-            .and_then(|detail| detail.navtex.as_ref());
-        carriage.is_some_and(|carriage| carriage.rhythm == gateway::navtex::Rhythm::EverySlot)
-    };
-    if prepared.plan.broadcasts.iter().any(is_in_every_slot) {
-        return None;
-    }
-    let ends = prepared.plan.broadcasts.iter().map(|planned| {
-        Some(planned.start_at + planned.header.repetition().length()?.max(Duration::DAY))
-    });
-    ends.collect::<Option<Vec<_>>>()?.into_iter().max()
 }

@@ -21,7 +21,7 @@ pub(crate) async fn record(
     replaced: &[Uuid],
 ) -> Result<()> {
     sqlx::query!(
-        "insert into replacements
+        "insert into replacements (replaced_id, replacement_id)
          select unnest($2::uuid[]), $1",
         replacement,
         replaced
@@ -38,7 +38,8 @@ pub(crate) async fn record(
     Ok(())
 }
 
-/// After a message's cancellation was set or moved: gives each that it replaces the end that it now has.
+/// After a message's cancellation was set or moved: gives each that it replaces the end that it now
+/// has.
 pub(crate) async fn settle(
     tx: &mut PgConnection,
     replacement: Uuid,
@@ -52,8 +53,7 @@ pub(crate) async fn settle(
             "select id
              from messages
              where id in (select replaced_id from replacements where replacement_id = $1)
-             order by id
-             for no key update",
+             order by id for no key update",
             replacement
         )
         .fetch_all(&mut *tx)

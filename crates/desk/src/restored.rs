@@ -1,4 +1,5 @@
-//! After a restore, nothing from the backup is sent until an operator has seen it. What is issued afresh goes as ever.
+//! After a restore, nothing from the backup is sent until an operator has seen it. What is issued
+//! later goes as ever.
 
 use accounts::{Actor, Right, audit};
 use scheduler::queue;
@@ -8,13 +9,19 @@ use uuid::Uuid;
 
 use crate::Message;
 
-/// A dialogue that was under way in the backup has an unknown outcome. Sessions end, since some may have been revoked
-/// after it was made.
+/// A dialogue that was under way in the backup has an unknown outcome. Sessions end, since some may
+/// have been revoked after it was made.
+#[tracing::instrument(skip_all)]
 pub async fn hold(tx: &mut PgConnection) -> Result<()> {
     queue::pause_all(tx).await?;
-    sqlx::query!("insert into restore_holds select id from providers on conflict do nothing")
-        .execute(&mut *tx)
-        .await?;
+    sqlx::query!(
+        "insert into restore_holds (provider_id)
+         select id
+         from providers
+         on conflict do nothing"
+    )
+    .execute(&mut *tx)
+    .await?;
     sqlx::query!("delete from sessions")
         .execute(&mut *tx)
         .await?;
@@ -24,11 +31,8 @@ pub async fn hold(tx: &mut PgConnection) -> Result<()> {
 pub async fn is_held(store: &Store, actor: &Actor) -> Result<bool> {
     struct Held(Vec<Uuid>);
     let load = async {
-        Ok(Held(
-            sqlx::query_scalar!("select provider_id from restore_holds")
-                .fetch_all(&store.pool)
-                .await?,
-        ))
+        let providers = sqlx::query_scalar!("select provider_id from restore_holds");
+        Ok(Held(providers.fetch_all(&store.pool).await?))
     };
     let held = store.cached(Uuid::nil(), actor.revision, load).await?;
     Ok(actor
@@ -39,18 +43,24 @@ pub async fn is_held(store: &Store, actor: &Actor) -> Result<bool> {
 /// The messages for which something would be sent or cancelled.
 pub async fn waiting(store: &Store, actor: &Actor) -> Result<Vec<Message>> {
     let ids = sqlx::query_scalar!(
-        "select distinct message_id from paused_broadcasts p join broadcasts b on b.id = broadcast_id
-         where provider_id = $1 and state not in ('finished', 'cancelled') and (p.due_at is not null or network = 'navtex') order by 1 desc",
+        "select distinct message_id
+         from paused_broadcasts p
+         join broadcasts b on b.id = broadcast_id
+         where provider_id = $1
+           and state not in ('finished', 'cancelled')
+           and (p.due_at is not null or network = 'navtex')
+         order by message_id desc",
         actor.provider_for(Right::Read)?.id
-    ).fetch_all(&store.pool).await?;
+    )
+    .fetch_all(&store.pool)
+    .await?;
     Message::load(store, &ids).await
 }
 
+#[tracing::instrument(skip_all)]
 pub async fn release(store: &Store, actor: &Actor) -> Result<()> {
-    let (provider, mut tx) = (
-        actor.provider_for(Right::Send)?.id,
-        store.pool.begin().await?,
-    );
+    let provider = actor.provider_for(Right::Send)?.id;
+    let mut tx = store.pool.begin().await?;
     queue::resume(&mut tx, provider).await?;
     sqlx::query!("delete from restore_holds where provider_id = $1", provider)
         .execute(&mut *tx)

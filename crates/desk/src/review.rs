@@ -2,13 +2,15 @@
 
 use accounts::{Actor, Right, audit};
 use serde_json::json;
-use store::field::Checks;
+use store::field::{one_line, validate};
 use store::{Error, Result, Signal, Store, digest};
 use time::OffsetDateTime;
 use uuid::Uuid;
+use validator::Validate;
 
 use crate::drafts::{self, Draft};
-use crate::issue::{NEEDS_APPROVAL, Origin, issue_from};
+use crate::issue::{NEEDS_APPROVAL, issue_from};
+use crate::origin::{Origin, Reviewed};
 use crate::{Fields, Message, Order, issue};
 
 #[derive(Debug)]
@@ -19,6 +21,7 @@ pub enum Submitted {
 }
 
 /// Issues the order, or leaves it for a second person if the provider wants that.
+#[tracing::instrument(skip_all, fields(kind = %order.kind))]
 pub async fn submit(
     store: &Store,
     actor: &Actor,
@@ -38,8 +41,10 @@ pub async fn submit(
         .unwrap_or_else(Uuid::now_v7);
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
-        "insert into drafts (id, provider_id, author_id, fields, saved_at, for_review, idempotency_key)
-         values ($1, $2, $3, $4, $5, $6, $7) on conflict do nothing",
+        "insert into drafts
+             (id, provider_id, author_id, fields, saved_at, for_review, idempotency_key)
+         values ($1, $2, $3, $4, $5, $6, $7)
+         on conflict do nothing",
         id,
         provider,
         actor.user,
@@ -82,6 +87,7 @@ impl Draft {
 }
 
 /// `seen` is the `saved_at` of the version that the approver has read.
+#[tracing::instrument(skip_all, fields(draft_id = %id))]
 pub async fn approve(
     store: &Store,
     actor: &Actor,
@@ -95,30 +101,32 @@ pub async fn approve(
             "A second person must approve it. Ask a colleague.".into(),
         ));
     }
-    let origin = Origin::keyed(
+    let mut origin = Origin::keyed(
         draft.idempotency_key.as_deref(),
         draft.for_review.as_deref().unwrap_or(&order),
     )?;
-    issue_from(
-        store,
-        actor,
-        &order,
-        &Origin {
-            approves: Some((id, seen, draft.author.as_deref().unwrap_or_default())),
-            ..origin
-        },
-    )
-    .await
+    origin.approves = Some(Reviewed {
+        draft: id,
+        saved_at: seen,
+        writer: draft.author.as_deref().unwrap_or_default(),
+    });
+    issue_from(store, actor, &order, &origin).await
 }
 
+#[derive(Validate)]
+struct Rejection<'a> {
+    #[validate(length(min = 1, max = 500), custom(function = "one_line"))]
+    reason: &'a str,
+}
+
+#[tracing::instrument(skip_all, fields(draft_id = %id))]
 pub async fn send_back(store: &Store, actor: &Actor, id: Uuid, reason: &str) -> Result<()> {
     let provider = actor.provider_for(Right::Send)?.id;
     drafts::get(store, actor, id)
         .await?
         .order(store.clock.now())?;
-    let mut checks = Checks::default();
-    let reason = checks.line("reason", reason, 500);
-    checks.finish()?;
+    let reason = reason.trim();
+    validate(&Rejection { reason })?;
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
         "update drafts set for_review = null, note = $2 where id = $1",
@@ -127,7 +135,7 @@ pub async fn send_back(store: &Store, actor: &Actor, id: Uuid, reason: &str) -> 
     )
     .execute(&mut *tx)
     .await?;
-    audit::record(&mut tx, actor, "review.reject", &id.to_string(), &reason).await?;
+    audit::record(&mut tx, actor, "review.reject", &id.to_string(), reason).await?;
     tx.commit().await?;
     store.signal(Signal::Watch(provider));
     Ok(())

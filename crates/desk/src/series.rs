@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use accounts::{Actor, Right, audit, providers};
-use store::field::Checks;
+use store::field::{Checks, one_line};
 use store::{Error, Result, Store};
 use uuid::Uuid;
+use validator::Validate;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -17,7 +18,10 @@ pub struct Series {
 pub async fn of(store: &Store, provider: Uuid, revision: i64) -> Result<Arc<Vec<Series>>> {
     let load = sqlx::query_as!(
         Series,
-        "select id, name from series where provider_id = $1 order by name",
+        "select id, name
+         from series
+         where provider_id = $1
+         order by name",
         provider
     );
     store
@@ -30,14 +34,26 @@ pub async fn of(store: &Store, provider: Uuid, revision: i64) -> Result<Arc<Vec<
 /// The number that the next message would get this year. It takes nothing.
 pub async fn next_number(store: &Store, series: &Series) -> Result<i32> {
     let last = sqlx::query_scalar!(
-        "select last from series_numbers where series_id = $1 and year = $2",
+        "select last
+         from series_numbers
+         where series_id = $1 and year = $2",
         series.id,
         store.clock.now().year()
     );
     Ok(last.fetch_optional(&store.pool).await?.unwrap_or(0) + 1)
 }
 
-/// Adds a series, or sets its next number for this year, so that an office can carry on where it was.
+#[derive(Validate)]
+struct Numbering<'a> {
+    #[validate(length(min = 1, max = 40), custom(function = "one_line"))]
+    name: &'a str,
+    #[validate(range(min = 1, max = 99_999, message = "The next number is from 1 to 99999."))]
+    next: i32,
+}
+
+/// Adds a series, or sets its next number for this year, so that an office can carry on where it
+/// was.
+#[tracing::instrument(skip_all, fields(%provider))]
 pub async fn set(
     store: &Store,
     actor: &Actor,
@@ -47,9 +63,11 @@ pub async fn set(
 ) -> Result<()> {
     actor.need(Right::Administer)?;
     providers::get(store, provider).await?;
-    let mut checks = Checks::default();
-    let name = checks
-        .line("name", name, 40)
+    let mut checks = Checks::of(&Numbering {
+        name: name.trim(),
+        next,
+    });
+    let name = name
         .split_whitespace()
         .collect::<Vec<_>>()
         .join(" ")
@@ -65,18 +83,37 @@ pub async fn set(
             "A series is named in plain letters, digits and hyphens, such as NAVAREA IV.",
         );
     }
-    if !(1..=99_999).contains(&next) {
-        checks.refuse("next", "The next number is from 1 to 99999.");
-    }
+
+    // The name's own rule was added last, and the form asks for the name first.
+    checks
+        .problems
+        .sort_by_key(|problem| problem.field != "name");
     checks.finish()?;
-    let (mut tx, year) = (store.pool.begin().await?, store.clock.now().year());
+    let mut tx = store.pool.begin().await?;
+    let year = store.clock.now().year();
     sqlx::query!(
-        "with named as (insert into series values ($1, $2, $3) on conflict (provider_id, name) do update set name = $3 returning id)
-         insert into series_numbers select id, $4, $5 from named on conflict (series_id, year) do update set last = $5",
-        Uuid::now_v7(), provider, name, year, next - 1
-    ).execute(&mut *tx).await?;
+        "with named as (
+             insert into series (id, provider_id, name)
+             values ($1, $2, $3)
+             on conflict (provider_id, name) do update set name = $3
+             returning id
+         )
+         insert into series_numbers (series_id, year, last)
+         select id, $4, $5
+         from named
+         on conflict (series_id, year) do update set last = $5",
+        Uuid::now_v7(),
+        provider,
+        name,
+        year,
+        next - 1
+    )
+    .execute(&mut *tx)
+    .await?;
     let used = sqlx::query_scalar!(
-        "select max(number) from messages where provider_id = $1 and series = $2 and year = $3",
+        "select max(number)
+         from messages
+         where provider_id = $1 and series = $2 and year = $3",
         provider,
         name,
         year

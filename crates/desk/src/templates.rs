@@ -2,9 +2,10 @@
 
 use accounts::{Actor, Right};
 use msi::templates::{BUILT_IN, Template};
-use store::field::Checks;
+use store::field::{Checks, one_line, printable};
 use store::{Error, Result, Store, read};
 use uuid::Uuid;
+use validator::Validate;
 
 const MOST: i64 = 200;
 
@@ -12,55 +13,74 @@ const MOST: i64 = 200;
 pub async fn list(store: &Store, actor: &Actor) -> Result<Vec<(String, Template)>> {
     let provider = actor.provider_for(Right::Send)?;
     let rows = sqlx::query!(
-        "select id, name, kind, text from templates where provider_id = $1 order by name",
+        "select id, name, kind, text
+         from templates
+         where provider_id = $1
+         order by name",
         provider.id
     )
     .fetch_all(&store.pool)
     .await?;
-    let own = rows.into_iter().map(|row| {
-        Ok((
-            row.id.to_string(),
-            Template {
-                kind: read(&row.kind)?,
-                name: row.name,
-                text: row.text,
-            },
-        ))
-    });
+    let mut templates = Vec::new();
+    for row in rows {
+        let template = Template {
+            kind: read(&row.kind)?,
+            name: row.name,
+            text: row.text,
+        };
+        templates.push((row.id.to_string(), template));
+    }
     let kinds = provider.kinds(store.clock.now().date());
-    let built_in = BUILT_IN
-        .iter()
-        .enumerate()
-        .filter(|(_, template)| kinds.contains(&template.kind));
-    own.chain(built_in.map(|(place, template)| Ok((place.to_string(), template.clone()))))
-        .collect()
+    for (place, template) in BUILT_IN.iter().enumerate() {
+        if kinds.contains(&template.kind) {
+            templates.push((place.to_string(), template.clone()));
+        }
+    }
+    Ok(templates)
+}
+
+#[derive(Validate)]
+struct Wording<'a> {
+    #[validate(length(min = 1, max = 80), custom(function = "one_line"))]
+    name: &'a str,
+    #[validate(length(max = 10_000), custom(function = "printable"))]
+    text: &'a str,
 }
 
 /// It takes the place of one of the same name.
+#[tracing::instrument(skip_all)]
 pub async fn save(store: &Store, actor: &Actor, template: &Template) -> Result<()> {
     let provider = actor.provider_for(Right::Send)?;
-    let mut checks = Checks::default();
-    let (name, text) = (
-        checks.line("name", &template.name, 80),
-        checks.lines("text", &template.text, 10_000),
-    );
+    let name = template.name.trim();
+    let text = template.text.trim().replace("\r\n", "\n");
+    let mut checks = Checks::of(&Wording { name, text: &text });
     checks
         .problems
         .extend(egc::Converted::from_typed(&template.text).problems);
     checks.finish()?;
     let saved = sqlx::query!(
-        "insert into templates select $1, $2, $3, $4, $5 where (select count(*) from templates where provider_id = $2 and name <> $3) < $6
-         on conflict (provider_id, name) do update set kind = $4, text = $5", Uuid::now_v7(), provider.id, name, template.kind.name(), text, MOST
-    ).execute(&store.pool).await?;
-    (saved.rows_affected() == 1).then_some(()).ok_or_else(|| {
-        Error::refuse(
-            "too-many",
-            "name",
-            format!("A provider has {MOST} templates at most. Remove one."),
-        )
-    })
+        "insert into templates (id, provider_id, name, kind, text)
+         select $1, $2, $3, $4, $5
+         where (select count(*) from templates where provider_id = $2 and name <> $3) < $6
+         on conflict (provider_id, name) do update
+         set kind = $4, text = $5",
+        Uuid::now_v7(),
+        provider.id,
+        name,
+        template.kind.name(),
+        text,
+        MOST
+    )
+    .execute(&store.pool)
+    .await?;
+    if saved.rows_affected() != 1 {
+        let message = format!("A provider has {MOST} templates at most. Remove one.");
+        return Err(Error::refuse("too-many", "name", message));
+    }
+    Ok(())
 }
 
+#[tracing::instrument(skip_all, fields(template_id = %id))]
 pub async fn remove(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     let gone = sqlx::query!(
         "delete from templates where id = $1 and provider_id = $2",
@@ -69,7 +89,8 @@ pub async fn remove(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
     )
     .execute(&store.pool)
     .await?;
-    (gone.rows_affected() == 1)
-        .then_some(())
-        .ok_or(Error::NotFound("template"))
+    if gone.rows_affected() != 1 {
+        return Err(Error::NotFound("template"));
+    }
+    Ok(())
 }

@@ -9,7 +9,8 @@ use crate::Message;
 use crate::drafts::{self, Draft};
 use crate::list::{self, Show};
 
-/// After this, a warning leaves the air for Notices to Mariners or is issued again under a new number (A.706).
+/// After this, a warning leaves the air for Notices to Mariners or is issued again under a new
+/// number (A.706).
 const SIX_WEEKS: Duration = Duration::days(42);
 const SHOWN: i64 = 30;
 
@@ -30,17 +31,18 @@ pub struct Watch {
 }
 
 pub async fn watch(store: &Store, actor: &Actor) -> Result<Watch> {
-    let (provider, now) = (actor.provider_for(Right::Read)?.id, store.clock.now());
-    let ids = sqlx::query!(
-        r#"with in_force as materialized (select id, issued_at, cancel_at, start_at, number from messages where provider_id = $1 and in_force_until > $2)
-           select (select count(*) from in_force) as "count!",
-                  array(select id from in_force order by issued_at desc, id desc limit $5) as "newest!",
-                  array(select id from in_force where cancel_at < $3 order by cancel_at limit $5) as "expiring!",
-                  array(select id from in_force m where start_at < $4 and number is not null and exists(
-                            select from broadcasts where message_id = m.id and state not in ('finished', 'cancelled'))
-                        order by start_at limit $5) as "aged!""#,
-        provider, now, now + Duration::DAY, now - SIX_WEEKS, SHOWN
-    ).fetch_one(&store.pool).await?;
+    let provider = actor.provider_for(Right::Read)?.id;
+    let now = store.clock.now();
+    let ids = sqlx::query_file!(
+        "src/watch.sql",
+        provider,
+        now,
+        now + Duration::DAY,
+        now - SIX_WEEKS,
+        SHOWN
+    )
+    .fetch_one(&store.pool)
+    .await?;
     Ok(Watch {
         troubled: list::of_provider(store, provider, &Show::Trouble.into(), SHOWN)
             .await?
