@@ -241,6 +241,11 @@ pub async fn failure(visit: &Visit, fault: &Error) -> Response {
     response
 }
 
+/// The search for messages that a request asks for.
+pub fn filter(visit: &Visit) -> Result<desk::list::Filter> {
+    crate::web::input::read::<crate::web::search::SearchQuery>(&visit.fields)?.into_filter()
+}
+
 /// `45 min`, `3 h 05` or `4 days`.
 pub fn span(minutes: &i64) -> String {
     match minutes {

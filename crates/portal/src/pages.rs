@@ -43,7 +43,12 @@ pub fn routes(is_training: bool) -> crate::web::Routes {
     // .
 
     // messages
-    let routes = routes;
+    let routes = routes
+        .merge(messages::routes())
+        .merge(networks::routes())
+        .merge(public::routes())
+        .merge(restored::routes())
+        .merge(watch::routes());
     // .
 
     // rescue and monitoring
@@ -73,26 +78,11 @@ pub fn old_routes(routes: &mut Routes, _training: bool) {
     // .
 
     // messages
-    routes.get("/", Right::Enter, home);
-    messages::routes(routes);
-    networks::routes(routes);
-    public::routes(routes);
-    restored::routes(routes);
+    messages::copy::routes(routes);
     // .
 
     // rescue and monitoring
     // .
-}
-
-async fn home(visit: Visit) -> Reply {
-    let path = if visit.may(Right::Administer) {
-        "/admin/providers"
-    } else if visit.may(Right::Read) {
-        return watch::show(&visit).await;
-    } else {
-        "/account"
-    };
-    visit.done(path, visit.cookie("notice").unwrap_or_default())
 }
 
 /// A page for something that is shown once and never again.

@@ -2,30 +2,63 @@
 
 use std::collections::BTreeMap;
 
+use accounts::Right;
+use askama::Template;
 use scheduler::Setup;
 use scheduler::gateways::{self, Entry, Health};
-use scheduler::navtex::Board;
+use scheduler::navtex::{Board, Item, Slot};
+use uuid::Uuid;
 
-use crate::prelude::*;
+use crate::web::right::Read;
+use crate::web::{Frame, Reply, Routes, User, filters};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/networks", Right::Read, show);
+const LEFT_OUT_SHOWN: usize = 10;
+
+pub fn routes() -> Routes {
+    Routes::signed_in().get("/networks", show)
 }
 
-async fn show(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let provider = actor.provider_for(Right::Read)?.id;
-    let (setup, mut boards) = (
-        Setup::of(store, provider, actor.revision).await?,
-        Vec::new(),
-    );
-    for station in setup
-        .route
-        .iter()
-        .filter(|entry| entry.profile.navtex().is_some())
-    {
-        boards.push(Board::of(store, station, None).await?);
+#[derive(Template)]
+#[template(path = "networks/show.html")]
+struct NetworksPage<'a> {
+    frame: &'a Frame,
+    provider: Uuid,
+    route: &'a [Entry],
+    health: BTreeMap<Uuid, Health>,
+    boards: Vec<Board>,
+}
+
+/// What the page lists of a slot.
+trait SlotView {
+    fn carried_items(&self) -> Vec<&Item>;
+    fn first_left_out(&self) -> Vec<&Item>;
+}
+
+impl SlotView for Slot {
+    fn carried_items(&self) -> Vec<&Item> {
+        self.carried.iter().map(|(_, item)| item).collect()
     }
-    page!(visit, "Networks", "networks.html", route: &'a [Entry] = &setup.route, health: BTreeMap<Uuid, Health> = gateways::health(store).await?,
-        boards: Vec<Board> = boards, provider: Uuid = provider)
+
+    fn first_left_out(&self) -> Vec<&Item> {
+        self.left_out.iter().take(LEFT_OUT_SHOWN).collect()
+    }
+}
+
+async fn show(user: User<Read>, frame: Frame) -> Reply {
+    let provider = user.actor.provider_for(Right::Read)?.id;
+    let setup = Setup::of(&user.store, provider, user.actor.revision).await?;
+    let mut boards = Vec::new();
+    for entry in &setup.route {
+        if entry.profile.navtex().is_some() {
+            boards.push(Board::of(&user.store, entry, None).await?);
+        }
+    }
+    let health = gateways::health(&user.store).await?;
+    frame.show(&NetworksPage {
+        frame: &frame,
+        provider,
+        route: &setup.route,
+        health,
+        boards,
+    })
 }

@@ -1,138 +1,201 @@
-//! The pages and feeds that need no sign-in. Each is made at most once a second, however many ask.
+//! The pages and feeds that need no sign-in. Everyone is given the same, and no cookie.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+mod shelf;
 
-use axum::body::Bytes;
+use std::sync::Arc;
+
+use accounts::Provider;
+use askama::Template;
+use axum::extract::State;
 use desk::public;
+use msi::Reading;
 use msi::exchange::{self, Notice};
+use serde::Deserialize;
+use store::{Error, Result};
 
 use super::chart::Drawing;
-use crate::prelude::*;
+use crate::state::Portal;
+use crate::web::{Frame, Path, Reply, Routes, Viewer, filters};
+use shelf::{Document, Shelf, Shelved};
 
-const FRESH_FOR: Duration = Duration::from_secs(1);
-const MOST_KEPT: usize = 500;
-
-/// Its media type, version and content.
-type Document = (&'static str, String, Bytes);
-/// `None` inside is a path that leads nowhere.
-type Slot = tokio::sync::Mutex<Option<(Instant, Option<Document>)>>;
-
-static SHELF: std::sync::LazyLock<Shelf> = std::sync::LazyLock::new(Shelf::default);
-
-#[derive(Default)]
-pub struct Shelf(Mutex<HashMap<String, Arc<Slot>>>);
-
-pub fn routes(routes: &mut Routes) {
-    for path in [
-        "/public",
-        "/public/{id}",
-        "/public/{id}/{name}",
-        "/public/{id}/{name}/{document}",
-    ] {
-        routes.get(path, Gate::Open, serve);
-    }
+pub fn routes() -> Routes {
+    Routes::open()
+        .get("/public", publishers)
+        .get("/public/{id}", warnings)
+        .get("/public/{id}/{name}", feed_or_warning)
+        .get("/public/{id}/{name}/{document}", warning_document)
+        .sharing(Shelf::default())
 }
 
-async fn serve(visit: Visit) -> Reply {
-    let slot = {
-        let mut shelf = SHELF.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if shelf.len() > MOST_KEPT {
-            shelf.clear();
-        }
-        shelf
-            .entry(visit.uri.path().chars().take(150).collect())
-            .or_default()
-            .clone()
+#[derive(Template)]
+#[template(path = "public/publishers.html")]
+struct PublishersPage<'a> {
+    frame: &'a Frame,
+    publishers: Vec<Provider>,
+}
+
+#[derive(Template)]
+#[template(path = "public/warnings.html")]
+struct WarningsPage<'a> {
+    frame: &'a Frame,
+    provider: &'a Provider,
+    notices: &'a [Notice],
+    drawing: Drawing,
+}
+
+#[derive(Deserialize)]
+struct NamePath {
+    id: String,
+    name: String,
+}
+
+#[derive(Deserialize)]
+struct DocumentPath {
+    id: String,
+    name: String,
+    document: String,
+}
+
+enum Feed {
+    Text,
+    GeoJson,
+    Atom,
+}
+
+/// What one provider has in force.
+struct Publication {
+    provider: Provider,
+    url: String,
+    notices: Vec<Notice>,
+}
+
+async fn publishers(shelved: Shelved, viewer: Viewer, State(portal): State<Arc<Portal>>) -> Reply {
+    let make = async {
+        let publishers = public::publishers(&portal.door).await?;
+        html(&PublishersPage {
+            frame: &Frame::without_banner(viewer),
+            publishers,
+        })
     };
-    let mut kept = slot.lock().await;
-    if kept.as_ref().is_none_or(|(at, _)| at.elapsed() > FRESH_FOR) {
-        let made = match make(&visit).await {
-            Err(Error::NotFound(_)) => None,
-            made => Some(made.map(|(media, content)| {
-                (
-                    media,
-                    hex::encode(&store::digest(&content)[..12]),
-                    content.into(),
-                )
-            })?),
-        };
-        *kept = Some((Instant::now(), made));
-    }
-    let (media, version, content) = kept
-        .as_ref()
-        .and_then(|(_, document)| document.as_ref())
-        .ok_or(Error::NotFound("public list or warning in force"))?;
-    let mut response = crate::assets::cacheable(
-        &visit,
-        media,
-        version,
-        "public, max-age=30",
-        content.clone(),
-    );
-    response.headers_mut().insert(
-        "access-control-allow-origin",
-        axum::http::HeaderValue::from_static("*"),
-    );
-    Ok(response)
+    shelved.answer(make).await
 }
 
-async fn make(visit: &Visit) -> Result<(&'static str, String)> {
-    if visit.param("id").is_empty() {
-        let others = public::publishers(&visit.store)
-            .await?
-            .into_iter()
-            .map(|provider| (provider.id.to_string(), provider.name))
-            .collect();
-        return page(visit, "Warnings in force", &[], others);
+async fn warnings(
+    Path(id): Path<String>,
+    shelved: Shelved,
+    viewer: Viewer,
+    State(portal): State<Arc<Portal>>,
+) -> Reply {
+    let make = async {
+        let publication = Publication::of(&portal, &id).await?;
+        publication.page(viewer, &publication.notices)
+    };
+    shelved.answer(make).await
+}
+
+async fn feed_or_warning(
+    Path(path): Path<NamePath>,
+    shelved: Shelved,
+    viewer: Viewer,
+    State(portal): State<Arc<Portal>>,
+) -> Reply {
+    let make = async {
+        let publication = Publication::of(&portal, &path.id).await?;
+        if let Some(feed) = Feed::named(&path.name) {
+            return Ok(publication.feed(feed));
+        }
+        let notice = publication.notice(&path.name)?;
+        publication.page(viewer, std::slice::from_ref(notice))
+    };
+    shelved.answer(make).await
+}
+
+/// A warning as CAP or S-124.
+async fn warning_document(
+    Path(path): Path<DocumentPath>,
+    shelved: Shelved,
+    State(portal): State<Arc<Portal>>,
+) -> Reply {
+    let make = async {
+        let publication = Publication::of(&portal, &path.id).await?;
+        let notice = publication.notice(&path.name)?;
+        let (_, media) = notice
+            .document_name()
+            .filter(|(name, _)| *name == path.document)
+            .ok_or(Error::NotFound("document"))?;
+        let content = notice.document().ok_or(Error::NotFound("document"))?;
+        Ok(Document::new(media, content))
+    };
+    shelved.answer(make).await
+}
+
+impl Feed {
+    fn named(name: &str) -> Option<Self> {
+        match name {
+            "warnings.txt" => Some(Self::Text),
+            "warnings.geojson" => Some(Self::GeoJson),
+            "warnings.atom" => Some(Self::Atom),
+            _ => None,
+        }
     }
-    let provider = public::publisher(&visit.store, visit.id()?).await?;
-    let url = visit.portal.mailer.url(&format!("/public/{}", provider.id));
-    let notices = public::in_force(&visit.store, &provider, &url).await?;
-    let one = || {
-        notices
+}
+
+impl Publication {
+    async fn of(portal: &Portal, provider: &str) -> Result<Self> {
+        let id = provider
+            .parse()
+            .map_err(|_| Error::NotFound("public list"))?;
+        let provider = public::publisher(&portal.door, id).await?;
+        let url = portal.mailer.url(&format!("/public/{id}"));
+        let notices = public::in_force(&portal.door, &provider, &url).await?;
+        Ok(Self {
+            provider,
+            url,
+            notices,
+        })
+    }
+
+    fn notice(&self, id: &str) -> Result<&Notice> {
+        self.notices
             .iter()
-            .find(|notice| notice.id == visit.param("name"))
+            .find(|notice| notice.id == id)
             .ok_or(Error::NotFound("warning"))
-    };
-    match (visit.param("name"), visit.param("document")) {
-        ("", _) => page(visit, &provider.name, &notices, vec![]),
-        ("warnings.txt", "") => Ok((
-            "text/plain; charset=utf-8",
-            exchange::text(&provider.name, &notices),
-        )),
-        ("warnings.geojson", "") => Ok((
-            "application/geo+json",
-            exchange::geojson(&notices).to_string(),
-        )),
-        ("warnings.atom", "") => Ok((
-            "application/atom+xml",
-            exchange::atom(&provider.name, &url, &notices),
-        )),
-        (_, "") => page(visit, &provider.name, std::slice::from_ref(one()?), vec![]),
-        (_, wanted) => {
-            let media = one()?
-                .document_name()
-                .filter(|(name, _)| *name == wanted)
-                .map(|(_, media)| media);
-            media
-                .zip(one()?.document())
-                .ok_or(Error::NotFound("document"))
+    }
+
+    fn feed(&self, feed: Feed) -> Document {
+        let name = &self.provider.name;
+        match feed {
+            Feed::Text => Document::new(
+                "text/plain; charset=utf-8",
+                exchange::text(name, &self.notices),
+            ),
+            Feed::GeoJson => Document::new(
+                "application/geo+json",
+                exchange::geojson(&self.notices).to_string(),
+            ),
+            Feed::Atom => Document::new(
+                "application/atom+xml",
+                exchange::atom(name, &self.url, &self.notices),
+            ),
         }
+    }
+
+    fn page(&self, viewer: Viewer, notices: &[Notice]) -> Result<Document> {
+        let mut drawing = Drawing::default();
+        for notice in notices {
+            drawing.text(&Reading::of(&notice.text, None), &notice.title());
+        }
+        html(&WarningsPage {
+            frame: &Frame::without_banner(viewer),
+            provider: &self.provider,
+            notices,
+            drawing,
+        })
     }
 }
 
-fn page(
-    visit: &Visit,
-    title: &str,
-    notices: &[Notice],
-    publishers: Choices,
-) -> Result<(&'static str, String)> {
-    let mut drawing = Drawing::default();
-    notices
-        .iter()
-        .for_each(|notice| drawing.text(&msi::Reading::of(&notice.text, None), &notice.title()));
-    let html = render!(visit, "public.html", title: &'a str = title, notices: &'a [Notice] = notices, publishers: Choices = publishers, drawing: Drawing = drawing)?;
-    Ok(("text/html; charset=utf-8", html))
+/// Not `Frame::show`, which sets the form's cookie.
+fn html(page: &impl Template) -> Result<Document> {
+    let content = page.render().map_err(Error::internal)?;
+    Ok(Document::new("text/html; charset=utf-8", content))
 }

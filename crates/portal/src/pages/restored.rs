@@ -1,19 +1,35 @@
+//! After a restore, nothing from the backup is sent until an operator has checked it.
+
+use askama::Template;
 use desk::{Message, restored};
 
-use crate::prelude::*;
+use crate::web::filters::{self, Shown};
+use crate::web::right::{Read, Send};
+use crate::web::{Done, Frame, Reply, Routes, User};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/restored", Right::Read, show);
-    routes.post("/restored", Right::Send, release);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/restored", show)
+        .post("/restored", release)
 }
 
-async fn show(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    page!(visit, "After a restore", "restored.html", held: bool = restored::is_held(store, actor).await?, messages: Vec<Message> = restored::waiting(store, actor).await?)
+#[derive(Template)]
+#[template(path = "restored/show.html")]
+struct RestoredPage<'a> {
+    frame: &'a Frame,
+    is_held: bool,
+    messages: Vec<Message>,
 }
 
-async fn release(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    restored::release(store, actor).await?;
-    visit.done("/", "Sending has resumed.")
+async fn show(user: User<Read>, frame: Frame) -> Reply {
+    frame.show(&RestoredPage {
+        frame: &frame,
+        is_held: restored::is_held(&user.store, &user.actor).await?,
+        messages: restored::waiting(&user.store, &user.actor).await?,
+    })
+}
+
+async fn release(user: User<Send>) -> Reply<Done> {
+    restored::release(&user.store, &user.actor).await?;
+    Ok(Done::to("/", "Sending has resumed."))
 }

@@ -1,15 +1,52 @@
-//! The desk's home page.
+//! The first page: the desk's watch, for whoever has one.
 
+use accounts::{Provider, Right};
+use askama::Template;
+use axum::response::IntoResponse;
 use desk::watch::{Watch, watch};
+use msi::Reading;
 
 use super::chart::Drawing;
-use crate::prelude::*;
+use crate::web::filters::{self, Shown};
+use crate::web::right::Enter;
+use crate::web::{Cookies, Done, Frame, Reply, Routes, User, Viewer};
 
-pub async fn show(visit: &Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let (watch, mut drawing) = (watch(store, actor).await?, Drawing::default());
+pub fn routes() -> Routes {
+    Routes::signed_in().get("/", home)
+}
+
+#[derive(Template)]
+#[template(path = "watch/show.html")]
+struct WatchPage<'a> {
+    frame: &'a Frame,
+    provider: &'a Provider,
+    watch: Watch,
+    drawing: Drawing,
+}
+
+async fn home(user: User<Enter>, viewer: Viewer, cookies: Cookies) -> Reply {
+    let elsewhere = if user.actor.may(Right::Administer) {
+        "/admin/providers"
+    } else if user.actor.may(Right::Read) {
+        return show(&user, viewer.framed().await).await;
+    } else {
+        "/account"
+    };
+    // A notice that was left for this page goes on to that one.
+    let notice = cookies.get("notice").unwrap_or_default();
+    Ok(Done::to(elsewhere, notice).into_response())
+}
+
+async fn show(user: &User<Enter>, frame: Frame) -> Reply {
+    let watch = watch(&user.store, &user.actor).await?;
+    let mut drawing = Drawing::default();
     for message in &watch.in_force {
-        drawing.text(&msi::Reading::of(&message.text, None), &message.title());
+        drawing.text(&Reading::of(&message.text, None), &message.title());
     }
-    page!(visit, "Watch", "watch.html", watch: Watch = watch, drawing: Drawing = drawing, name: &'a str = &actor.provider_for(Right::Read)?.name)
+    frame.show(&WatchPage {
+        frame: &frame,
+        provider: user.actor.provider_for(Right::Read)?,
+        watch,
+        drawing,
+    })
 }

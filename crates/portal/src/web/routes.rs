@@ -75,6 +75,12 @@ impl Routes {
         self.add_action(path, or_show(post(action), page), BodyLimit::UPLOAD)
     }
 
+    /// Gives each route so far this `Extension`.
+    pub fn sharing(mut self, shared: impl Clone + Send + Sync + 'static) -> Self {
+        self.router = self.router.route_layer(Extension(shared));
+        self
+    }
+
     pub fn merge(mut self, other: Self) -> Self {
         self.router = self.router.merge(other.router);
         self.names.extend(other.names);

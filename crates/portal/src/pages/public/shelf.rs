@@ -1,0 +1,118 @@
+//! Keeps each public document, so that it is made at most once a second, however many ask.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use axum::body::Bytes;
+use axum::extract::FromRequestParts;
+use axum::http::Uri;
+use axum::http::request::Parts;
+use axum::response::IntoResponse;
+use axum::{Extension, RequestPartsExt};
+use store::{Error, Result};
+
+use crate::web::download::{Cacheable, KnownVersions};
+use crate::web::{Failure, Reply};
+
+const FRESH_FOR: Duration = Duration::from_secs(1);
+const MOST_KEPT: usize = 500;
+/// In characters. A longer path leads nowhere, and must not fill the memory.
+const LONGEST_PATH: usize = 150;
+
+pub struct Document {
+    media: &'static str,
+    version: String,
+    content: Bytes,
+}
+
+/// One for each portal, with a slot for each path.
+#[derive(Clone, Default)]
+pub struct Shelf(Arc<Mutex<HashMap<String, Arc<Slot>>>>);
+
+/// Locked while its document is made, so that the others who ask wait for that one.
+type Slot = tokio::sync::Mutex<Option<Kept>>;
+
+struct Kept {
+    made_at: Instant,
+    /// None for a path that leads nowhere.
+    document: Option<Document>,
+}
+
+/// A request that is answered from the shelf.
+pub struct Shelved {
+    shelf: Shelf,
+    uri: Uri,
+    known: KnownVersions,
+}
+
+impl Document {
+    pub fn new(media: &'static str, content: String) -> Self {
+        Self {
+            media,
+            version: hex::encode(&store::digest(&content)[..12]),
+            content: content.into(),
+        }
+    }
+}
+
+impl Shelf {
+    fn slot(&self, path: &str) -> Arc<Slot> {
+        let path = path.chars().take(LONGEST_PATH).collect();
+        let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if slots.len() > MOST_KEPT {
+            slots.clear();
+        }
+        slots.entry(path).or_default().clone()
+    }
+}
+
+impl Kept {
+    fn is_stale(&self) -> bool {
+        self.made_at.elapsed() > FRESH_FOR
+    }
+}
+
+impl<S: Send + Sync> FromRequestParts<S> for Shelved {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Reply<Self> {
+        let Extension(shelf) = parts.extract().await.map_err(Error::internal)?;
+        let Ok(known) = parts.extract::<KnownVersions>().await;
+        Ok(Self {
+            shelf,
+            uri: parts.uri.clone(),
+            known,
+        })
+    }
+}
+
+impl Shelved {
+    /// `make` is run only if nothing fresh is kept for this path.
+    pub async fn answer(self, make: impl Future<Output = Result<Document>>) -> Reply {
+        let slot = self.shelf.slot(self.uri.path());
+        let mut kept = slot.lock().await;
+        if kept.as_ref().is_none_or(Kept::is_stale) {
+            let document = match make.await {
+                Ok(document) => Some(document),
+                Err(Error::NotFound(_)) => None,
+                Err(error) => return Err(error.into()),
+            };
+            *kept = Some(Kept {
+                made_at: Instant::now(),
+                document,
+            });
+        }
+        let document = kept
+            .as_ref()
+            .and_then(|kept| kept.document.as_ref())
+            .ok_or(Error::NotFound("public list or warning in force"))?;
+        let response = self.known.answer(Cacheable {
+            media: document.media,
+            version: &document.version,
+            caching: "public, max-age=30",
+            content: document.content.clone(),
+        });
+        Ok(([("access-control-allow-origin", "*")], response).into_response())
+    }
+}
