@@ -17,36 +17,35 @@ pub struct Requests {
 
 impl Requests {
     pub fn count(&self, status: StatusCode, took: Duration) {
-        self.by_class[usize::from(status.as_u16() / 100).min(5)].fetch_add(1, Relaxed);
-        self.by_time[BUCKETS.partition_point(|limit| *limit < took.as_secs_f64())]
-            .fetch_add(1, Relaxed);
+        let class = usize::from(status.as_u16() / 100).min(5);
+        let bucket = BUCKETS.partition_point(|limit| *limit < took.as_secs_f64());
+        self.by_class[class].fetch_add(1, Relaxed);
+        self.by_time[bucket].fetch_add(1, Relaxed);
         self.microseconds
             .fetch_add(took.as_micros() as u64, Relaxed);
     }
 
     pub fn write(&self, out: &mut String) -> std::fmt::Result {
         writeln!(out, "# TYPE allships_requests_total counter")?;
-        (2..=5).try_for_each(|class| {
+        for class in 2..=5 {
+            let count = self.by_class[class].load(Relaxed);
             writeln!(
                 out,
-                "allships_requests_total{{status=\"{class}xx\"}} {}",
-                self.by_class[class].load(Relaxed)
-            )
-        })?;
+                "allships_requests_total{{status=\"{class}xx\"}} {count}"
+            )?;
+        }
         writeln!(out, "# TYPE allships_request_seconds histogram")?;
         let mut total = 0;
         for (limit, count) in BUCKETS.iter().zip(&self.by_time) {
             total += count.load(Relaxed);
+            let limit = limit.to_string().replace("inf", "+Inf");
             writeln!(
                 out,
-                "allships_request_seconds_bucket{{le=\"{}\"}} {total}",
-                limit.to_string().replace("inf", "+Inf")
+                "allships_request_seconds_bucket{{le=\"{limit}\"}} {total}"
             )?;
         }
-        writeln!(
-            out,
-            "allships_request_seconds_sum {}\nallships_request_seconds_count {total}",
-            self.microseconds.load(Relaxed) as f64 / 1e6
-        )
+        let seconds = self.microseconds.load(Relaxed) as f64 / 1e6;
+        writeln!(out, "allships_request_seconds_sum {seconds}")?;
+        writeln!(out, "allships_request_seconds_count {total}")
     }
 }
