@@ -1,110 +1,69 @@
 //! The HTTP API under `/api/v1`. Errors are RFC 9457 problem documents.
 
+mod examples;
+mod imports;
+mod input;
+mod json;
 mod messages;
 mod monitor;
-pub mod openapi;
+mod openapi;
+mod positions;
+mod routing;
 mod ships;
+mod token;
 mod training;
 
-use accounts::sessions::{self, Caller, Credentials, Token};
-use axum::Json;
-use axum::http::{HeaderValue, StatusCode};
-use axum::response::{IntoResponse, Response};
-use egc::Problem;
-use serde::Serialize;
+use std::future::ready;
+use std::sync::Arc;
 
-use crate::prelude::*;
+use axum::Router;
+use axum::body::Bytes;
+use axum::routing::{any, get};
+use serde_json::json;
+use store::Error;
 
-#[derive(Serialize, utoipa::ToSchema)]
-pub struct Failure {
-    r#type: &'static str,
-    title: &'static str,
-    status: u16,
-    detail: String,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    problems: Vec<Problem>,
-}
+use self::routing::{ApiRouter, BASE};
+use crate::state::Portal;
+use crate::web::Failure;
 
-pub fn routes(routes: &mut Routes, training: bool) {
-    routes
-        .post("/api/v1/token", Gate::Open, token)
-        .about("Get a JWT that lasts an hour")
-        .takes::<Credentials>()
-        .gives::<Token>(200);
-    messages::routes(routes);
-    monitor::routes(routes);
-    ships::routes(routes);
-    if training {
-        training::routes(routes);
+const DOCUMENT: &str = "/openapi.json";
+
+fn operations(is_training: bool) -> ApiRouter {
+    let operations = token::routes()
+        .merge(messages::routes())
+        .merge(imports::routes())
+        .merge(monitor::routes())
+        .merge(ships::routes())
+        .merge(positions::routes());
+    if is_training {
+        operations.merge(training::routes())
+    } else {
+        operations
     }
-    let document = axum::body::Bytes::from(openapi::document(routes).to_string());
-    routes.get("/api/v1/openapi.json", Gate::Open, move |_| {
-        std::future::ready(Ok((
-            [("content-type", "application/json")],
-            document.clone(),
-        )
-            .into_response()))
-    });
 }
 
-fn ok(value: impl Serialize) -> Reply {
-    Ok(Json(value).into_response())
+pub fn router(is_training: bool) -> Router<Arc<Portal>> {
+    let (router, derived) = operations(is_training).split_for_parts();
+    let document = Bytes::from(json!(openapi::complete(derived)).to_string());
+    let show_document = move || ready(([("content-type", "application/json")], document.clone()));
+    Router::new()
+        .nest(BASE, router.route(DOCUMENT, get(show_document)))
+        .route("/api/", any(no_such_path))
+        .route("/api/{*unknown}", any(no_such_path))
 }
 
-fn created(value: impl Serialize) -> Reply {
-    Ok((StatusCode::CREATED, Json(value)).into_response())
+/// Each as `GET /path`.
+pub fn names(is_training: bool) -> Vec<String> {
+    let mut names = vec![format!("GET {BASE}{DOCUMENT}")];
+    for (path, item) in &mut operations(is_training).into_openapi().paths.paths {
+        for (method, _) in openapi::operations_of(item) {
+            names.push(format!("{} {BASE}{path}", method.to_uppercase()));
+        }
+    }
+    names
 }
 
-async fn token(visit: Visit) -> Reply {
-    let caller = Caller {
-        source: &visit.source,
-        agent: visit.header("user-agent").unwrap_or_default(),
-        device: None,
-    };
-    ok(sessions::grant_token(&visit.store, &visit.json()?, caller).await?)
-}
-
-fn problem_document(
-    status: StatusCode,
-    title: &'static str,
-    detail: String,
-    problems: Vec<Problem>,
-) -> Response {
-    let failure = Failure {
-        r#type: "about:blank",
-        title,
-        status: status.as_u16(),
-        detail,
-        problems,
-    };
-    (
-        status,
-        [("content-type", "application/problem+json")],
-        Json(failure),
-    )
-        .into_response()
-}
-
-pub fn failure(fault: &Error) -> Response {
-    let (status, title, detail) = crate::page::explain(fault);
-    let mut response = problem_document(
-        status,
-        title,
-        detail,
-        if let Error::Refused(problems) = fault {
-            problems.clone()
-        } else {
-            vec![]
-        },
-    );
-    match fault {
-        Error::Unauthenticated(_) => response
-            .headers_mut()
-            .insert("www-authenticate", HeaderValue::from_static("Bearer")),
-        Error::TooMany { seconds } => response
-            .headers_mut()
-            .insert("retry-after", (*seconds).into()),
-        _ => None,
-    };
-    response
+/// The pages' fallback would answer a program in HTML.
+async fn no_such_path() -> Failure {
+    Error::NotFound("page").into()
 }

@@ -3,64 +3,39 @@
 use std::borrow::Cow;
 
 use axum::body::Bytes;
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
+use store::Error;
 
-use crate::prelude::*;
+pub use crate::routes::cacheable;
+use crate::web::download::{Cacheable, KnownVersions};
+use crate::web::{Path, Reply, Routes};
 
 #[derive(rust_embed::Embed)]
 #[folder = "../../static"]
 struct Files;
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/static/{*name}", Gate::Open, file);
+pub fn routes() -> Routes {
+    Routes::open().get("/static/{*name}", file)
 }
 
-async fn file(visit: Visit) -> Reply {
-    let name = visit.param("name");
-    if let Some((_, media, content)) = bundled::FILES.iter().find(|(known, ..)| *known == name) {
-        return Ok(cacheable(
-            &visit,
+async fn file(Path(name): Path<String>, known: KnownVersions) -> Reply {
+    let bundled = bundled::FILES.iter().find(|(listed, ..)| *listed == name);
+    if let Some((_, media, content)) = bundled {
+        return Ok(known.answer(Cacheable {
             media,
-            &format!("{}-{}", env!("CARGO_PKG_VERSION"), content.len()),
-            "no-cache",
-            Bytes::from_static(content),
-        ));
+            version: &format!("{}-{}", env!("CARGO_PKG_VERSION"), content.len()),
+            caching: "no-cache",
+            content: Bytes::from_static(content),
+        }));
     }
-    let file = Files::get(name).ok_or(Error::NotFound("file"))?;
+    let file = Files::get(&name).ok_or(Error::NotFound("file"))?;
     let content = match file.data {
         Cow::Borrowed(content) => Bytes::from_static(content),
         Cow::Owned(content) => content.into(),
     };
-    Ok(cacheable(
-        &visit,
-        file.metadata.mimetype(),
-        &hex::encode(&file.metadata.sha256_hash()[..12]),
-        "no-cache",
+    Ok(known.answer(Cacheable {
+        media: file.metadata.mimetype(),
+        version: &hex::encode(&file.metadata.sha256_hash()[..12]),
+        caching: "no-cache",
         content,
-    ))
-}
-
-/// Answers 304 to a client that has this version.
-pub fn cacheable(
-    visit: &Visit,
-    media: &str,
-    version: &str,
-    caching: &str,
-    content: Bytes,
-) -> Response {
-    let tag = format!("\"{version}\"");
-    let fresh = visit
-        .header("if-none-match")
-        .is_some_and(|tags| tags.contains(&tag));
-    let headers = [
-        ("content-type", media),
-        ("etag", &tag),
-        ("cache-control", caching),
-    ];
-    if fresh {
-        (StatusCode::NOT_MODIFIED, headers).into_response()
-    } else {
-        (headers, content).into_response()
-    }
+    }))
 }

@@ -25,27 +25,33 @@ impl Portal {
     pub fn router(self) -> axum::Router {
         let portal = Arc::new(self);
         let is_training = portal.exercise.is_some();
-        let router = pages::routes(is_training)
+        let router = routes(is_training)
             .into_router()
+            .merge(api::router(is_training))
             .merge(table(is_training).into_router(&portal))
             .method_not_allowed_fallback(web::failure::wrong_method);
         web::layers::wrap(router, portal)
     }
 }
 
+/// All but the API.
+fn routes(is_training: bool) -> web::Routes {
+    pages::routes(is_training)
+        .merge(assets::routes())
+        .merge(metrics::routes())
+}
+
 fn table(training: bool) -> routes::Routes {
     let mut routes = routes::Routes::default();
-    assets::routes(&mut routes);
-    metrics::routes(&mut routes);
     pages::old_routes(&mut routes, training);
-    api::routes(&mut routes, training);
     routes
 }
 
 /// Every method and path that a training portal answers; a live one has fewer.
 pub fn all_routes() -> Vec<String> {
     let mut names = table(true).names();
-    names.extend_from_slice(pages::routes(true).names());
+    names.extend_from_slice(routes(true).names());
+    names.extend(api::names(true));
     names
 }
 

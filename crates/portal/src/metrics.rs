@@ -1,56 +1,58 @@
 //! Prometheus metrics, and whether the node is ready.
 
+use std::fmt::Write;
+use std::sync::Arc;
+
+use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::IntoResponse;
+use monitor::vitals::{self, Gauge};
+use store::Error;
 
-use crate::prelude::*;
+use crate::state::Portal;
+use crate::web::{Client, Reply, Routes, right};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/healthz", Gate::Open, ready);
-    routes.get("/readyz", Gate::Open, ready);
-    routes.get("/metrics", Right::Measure, metrics);
+pub fn routes() -> Routes {
+    Routes::open()
+        .get_plain("/healthz", ready)
+        .get_plain("/readyz", ready)
+        .get_plain("/metrics", metrics)
 }
 
-async fn ready(visit: Visit) -> Reply {
-    Ok(match visit.portal.probe.is_writable().await {
-        _ if visit.portal.stopping.is_cancelled() => {
-            (StatusCode::SERVICE_UNAVAILABLE, "stopping\n")
-        }
-        Ok(true) => (StatusCode::OK, "ready\n"),
-        Ok(false) => (
-            StatusCode::SERVICE_UNAVAILABLE,
-            "the database is a standby\n",
-        ),
-        Err(_) => (
-            StatusCode::SERVICE_UNAVAILABLE,
-            "the database does not answer\n",
-        ),
-    }
-    .into_response())
+async fn ready(State(portal): State<Arc<Portal>>) -> (StatusCode, &'static str) {
+    let why_not = match portal.probe.is_writable().await {
+        _ if portal.stopping.is_cancelled() => "stopping\n",
+        Ok(true) => return (StatusCode::OK, "ready\n"),
+        Ok(false) => "the database is a standby\n",
+        Err(_) => "the database does not answer\n",
+    };
+    (StatusCode::SERVICE_UNAVAILABLE, why_not)
 }
 
-async fn metrics(visit: Visit) -> Reply {
-    let (mut out, mut last) = (String::new(), String::new());
-    visit
-        .portal
-        .requests
-        .write(&mut out)
-        .map_err(Error::internal)?;
-    for gauge in monitor::vitals::gauges(&visit.store).await? {
-        if std::mem::replace(&mut last, gauge.name.clone()) != gauge.name {
-            out += &format!("# TYPE allships_{last} gauge\n");
-        }
-        let label = gauge
-            .label
-            .zip(gauge.of)
-            .map(|(label, of)| {
-                format!(
-                    "{{{label}=\"{}\"}}",
-                    of.replace('\\', "\\\\").replace('"', "\\\"")
-                )
-            })
-            .unwrap_or_default();
-        out += &format!("allships_{last}{label} {}\n", gauge.value);
-    }
+async fn metrics(client: Client<right::Measure>, State(portal): State<Arc<Portal>>) -> Reply {
+    let mut out = String::new();
+    portal.requests.write(&mut out).map_err(Error::internal)?;
+    let gauges = vitals::gauges(&client.store).await?;
+    write_gauges(&mut out, &gauges).map_err(Error::internal)?;
     Ok(([("content-type", "text/plain; version=0.0.4")], out).into_response())
+}
+
+/// They come in the order of their names, and each name is declared once.
+fn write_gauges(out: &mut String, gauges: &[Gauge]) -> std::fmt::Result {
+    let mut declared = "";
+    for gauge in gauges {
+        if gauge.name != declared {
+            writeln!(out, "# TYPE allships_{} gauge", gauge.name)?;
+            declared = &gauge.name;
+        }
+        write!(out, "allships_{}", gauge.name)?;
+        if let Some(label) = &gauge.label
+            && let Some(of) = &gauge.of
+        {
+            let escaped = of.replace('\\', "\\\\").replace('"', "\\\"");
+            write!(out, "{{{label}=\"{escaped}\"}}")?;
+        }
+        writeln!(out, " {}", gauge.value)?;
+    }
+    Ok(())
 }

@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use accounts::Right;
 use axum::Router;
+use axum::body::Bytes;
 use axum::extract::Request;
-use axum::http::Method;
-use axum::response::Response;
+use axum::http::{Method, StatusCode};
+use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodFilter, on};
 use futures_util::future::BoxFuture;
 use store::{Error, Result};
 use tracing::Instrument;
 
-use crate::api::openapi::Operation;
 use crate::visit::Visit;
-use crate::{Portal, api, page};
+use crate::web::Failure;
+use crate::{Portal, page};
 
 pub type Reply = Result<Response>;
 
@@ -50,7 +51,6 @@ pub struct Route {
     pub method: Method,
     pub path: &'static str,
     pub gate: Gate,
-    pub operation: Option<Operation>,
     limit: usize,
     handler: Box<dyn Handler>,
     form_page: Option<Box<dyn Handler>>,
@@ -89,7 +89,6 @@ impl Routes {
             method,
             path,
             gate,
-            operation: None,
             limit: FORM_LIMIT,
             handler,
             form_page: None,
@@ -122,7 +121,7 @@ impl Routes {
                     async move { route.answer(portal, request).await }.in_current_span(),
                 )
                 .await
-                .unwrap_or_else(|fault| api::failure(&Error::internal(fault))),
+                .unwrap_or_else(|fault| Failure::from(Error::internal(fault)).into_response()),
             };
             router = router.route(path, on(filter, answer));
         }
@@ -155,9 +154,6 @@ impl Route {
                 },
             )
             .await;
-        let query = self.operation.as_ref().zip(visit.uri.query());
-        let read =
-            read.and(query.map_or(Ok(()), |(operation, query)| operation.check_query(query)));
         let outcome = match visit
             .check_origin()
             .and(admitted)
@@ -184,9 +180,29 @@ async fn fail(visit: Visit, fault: Error) -> Response {
     if fault.is_internal() {
         tracing::error!("{fault}");
     }
-    if visit.is_api() {
-        api::failure(&fault)
+    page::failure(&visit, &fault).await
+}
+
+/// Answers 304 to a client that has this version.
+pub fn cacheable(
+    visit: &Visit,
+    media: &str,
+    version: &str,
+    caching: &str,
+    content: Bytes,
+) -> Response {
+    let tag = format!("\"{version}\"");
+    let fresh = visit
+        .header("if-none-match")
+        .is_some_and(|tags| tags.contains(&tag));
+    let headers = [
+        ("content-type", media),
+        ("etag", &tag),
+        ("cache-control", caching),
+    ];
+    if fresh {
+        (StatusCode::NOT_MODIFIED, headers).into_response()
     } else {
-        page::failure(&visit, &fault).await
+        (headers, content).into_response()
     }
 }

@@ -1,184 +1,233 @@
+//! Issuing, finding and cancelling messages.
+
+use axum::Json;
+use axum::body::Bytes;
+use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::IntoResponse;
-use desk::list::{Page, Show};
+use desk::list::Page;
 use desk::{Message, Order, Submitted, met_file};
-use serde::Deserialize;
+use egc::Kind;
+use serde::{Deserialize, Serialize};
+use store::{Error, Result};
 use time::OffsetDateTime;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+use uuid::Uuid;
+use validator::Validate;
 
-use super::{created, ok};
-use crate::prelude::*;
+use super::examples;
+use super::input::{IdempotencyKey, StrictQuery};
+use super::json::{self, ValidJson};
+use super::routing::{ApiRouter, BASE, action};
+use crate::web::body::RawBody;
+use crate::web::caller::header;
+use crate::web::search::SearchQuery;
+use crate::web::{Client, Failure, Path, Reply, ValidQuery, field, right};
 
-#[derive(Deserialize, utoipa::ToSchema)]
+const USUAL_LIMIT: i64 = 50;
+
+/// An order in JSON, or a text/plain file with a C-code header.
+struct OrderBody {
+    is_file: bool,
+    bytes: Bytes,
+}
+
+#[derive(Deserialize, Validate, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct FileQuery {
+    /// For a text/plain file with a C-code header; otherwise the header decides
+    #[serde(deserialize_with = "field::trimmed")]
+    #[param(value_type = Kind, required = false, inline)]
+    kind: String,
+}
+
+#[derive(Deserialize, Validate, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct PageSize {
+    /// 1 to 500; 50 if left out
+    #[serde(deserialize_with = "field::optional_whole")]
+    #[param(value_type = i64, required = false)]
+    limit: Option<i64>,
+}
+
+#[derive(Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
-struct Cancellation {
+pub struct Cancellation {
     /// Now, if left out.
     #[serde(default, with = "time::serde::rfc3339::option")]
     at: Option<OffsetDateTime>,
 }
 
 /// The provider wants a second person's approval, which is given in the browser.
-#[derive(serde::Serialize, utoipa::ToSchema)]
+#[derive(Serialize, ToSchema)]
 struct Waiting {
     draft: Uuid,
     state: &'static str,
 }
 
-#[derive(serde::Serialize, utoipa::ToSchema)]
-struct Imported {
-    items: Vec<desk::import::Row>,
+pub fn routes() -> ApiRouter {
+    ApiRouter::default()
+        .routes(action(routes!(issue)))
+        .routes(action(routes!(preview)))
+        .routes(routes!(list))
+        .routes(routes!(show))
+        .routes(action(routes!(cancel)))
 }
 
-pub fn routes(routes: &mut Routes) {
-    routes
-        .post("/api/v1/messages", Right::Send, issue)
-        .about("Issue a message. Advice does not stop it, and comes back in `problems`")
-        .takes::<Order>()
-        .gives::<Message>(201)
-        .parameter::<String>(
-            "header",
-            "Idempotency-Key",
-            "The same key and order give the first answer again, and send nothing",
-        )
-        .gives::<Waiting>(202)
-        .takes_file("text/plain")
-        .parameter::<egc::Kind>(
-            "query",
-            "kind",
-            "For a text/plain file with a C-code header; otherwise the header decides",
-        );
-    routes
-        .post("/api/v1/imports", Right::Manage, import)
-        .about("Import warnings in force from a bulletin, CSV or NGA-style JSON")
-        .takes_files()
-        .takes_file("application/octet-stream")
-        .gives::<Imported>(200)
-        .parameter::<bool>("query", "commit", "Without it, this is a preview")
-        .parameter::<bool>(
-            "query",
-            "broadcast",
-            "Put them on the air from the next scheduled time",
-        )
-        .parameter::<String>(
-            "query",
-            "series",
-            "For warnings whose series the file does not name",
-        );
-    routes
-        .post("/api/v1/messages/preview", Right::Send, preview)
-        .about("Check and plan a message; nothing is stored and no number is used")
-        .takes::<Order>()
-        .takes_file("text/plain")
-        .gives::<Message>(200);
-    routes
-        .get("/api/v1/messages", Right::Read, list)
-        .about("List messages, the newest first")
-        .gives::<Page>(200)
-        .parameter::<i64>("query", "limit", "1 to 500; 50 if left out")
-        .parameter::<String>("query", "after", "The `next` of the page before")
-        .parameter::<Show>("query", "show", "Only these")
-        .parameter::<egc::Kind>("query", "kind", "Only this kind")
-        .parameter::<egc::Priority>("query", "priority", "Only this priority")
-        .parameter::<String>("query", "words", "All of them must be in the text")
-        .parameter::<String>("query", "number", "418, 418/26 or NAVAREA IV 418/26")
-        .parameter::<String>("query", "near", "A position, such as 43.2,-69.3")
-        .parameter::<f64>("query", "miles", "How near, in NM; 60 if left out")
-        .parameter::<String>("query", "from", "Issued at or after this date or time")
-        .parameter::<String>("query", "to", "Issued up to this date or time");
-    routes
-        .get("/api/v1/messages/{id}", Right::Read, get)
-        .about("One message, with the state of each broadcast")
-        .gives::<Message>(200);
-    routes
-        .post("/api/v1/messages/{id}/cancel", Right::Send, cancel)
-        .about("Take it off the air, now or then")
-        .takes::<Cancellation>()
-        .gives::<Message>(200);
-}
+impl<S: Send + Sync> FromRequest<S> for OrderBody {
+    type Rejection = Failure;
 
-fn is_file(visit: &Visit) -> bool {
-    visit
-        .header("content-type")
-        .is_some_and(|media| media.to_lowercase().starts_with("text/plain"))
-}
-
-fn order(visit: &Visit) -> Result<Order> {
-    let (store, actor) = visit.signed_in()?;
-    if is_file(visit) {
-        met_file::read(store, actor, &visit.body, visit.optional("kind")?)
-    } else {
-        visit.json()
+    async fn from_request(request: Request, state: &S) -> Result<Self, Failure> {
+        let is_file = header(request.headers(), "content-type")
+            .is_some_and(|media| media.to_lowercase().starts_with("text/plain"));
+        let RawBody(bytes) = RawBody::from_request(request, state).await?;
+        Ok(Self { is_file, bytes })
     }
 }
 
-async fn import(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(Imported {
-        items: desk::import::import(
-            store,
-            actor,
-            msi::import::read(&visit.body)?,
-            &crate::pages::import::options(&visit)?,
-        )
-        .await?,
-    })
-}
-
-async fn issue(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let key = match visit.header("idempotency-key") {
-        None if is_file(&visit) => Some(met_file::key(store, actor, &visit.body).await?),
-        given => given.map(Into::into),
-    };
-    let message = match desk::submit(store, actor, &order(&visit)?, key.as_deref()).await? {
-        Submitted::Issued(message) => message,
-        Submitted::Waiting(draft) => {
-            return Ok((
-                StatusCode::ACCEPTED,
-                ok(Waiting {
-                    draft,
-                    state: "review",
-                })?,
-            )
-                .into_response());
+impl OrderBody {
+    fn read(&self, client: &Client<right::Send>, query: &FileQuery) -> Result<Order> {
+        if self.is_file {
+            met_file::read(&client.store, &client.actor, &self.bytes, query.kind()?)
+        } else {
+            json::read(&self.bytes)
         }
-    };
-    let mut response = created(&message)?;
-    response.headers_mut().insert(
-        LOCATION,
-        format!("/api/v1/messages/{}", message.id)
-            .parse()
-            .map_err(Error::internal)?,
-    );
-    Ok(response)
+    }
 }
 
-async fn preview(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(desk::prepare(store, actor, &order(&visit)?)
-        .await?
+impl FileQuery {
+    /// Read only beside a file: an order in JSON names its own kind.
+    fn kind(&self) -> Result<Option<Kind>> {
+        if self.kind.is_empty() {
+            return Ok(None);
+        }
+        match self.kind.parse::<Kind>() {
+            Ok(kind) => Ok(Some(kind)),
+            Err(why) => Err(Error::refuse("bad-value", "kind", why)),
+        }
+    }
+}
+
+/// Issue a message. Advice does not stop it, and comes back in `problems`
+#[utoipa::path(
+    post,
+    path = "/messages",
+    security(("bearer" = [])),
+    params(
+        (
+            "Idempotency-Key" = Option<String>,
+            Header,
+            nullable = false,
+            description = "The same key and order give the first answer again, and send nothing"
+        ),
+        FileQuery,
+    ),
+    request_body(content(
+        (Order = "application/json", example = json!(examples::order())),
+        (String = "text/plain", example = json!(examples::MET_FILE)),
+    )),
+    responses(
+        (status = 201, body = Message, example = json!(examples::message())),
+        (status = 202, body = Waiting, example = json!(examples::waiting())),
+    ),
+)]
+async fn issue(
+    client: Client<right::Send>,
+    IdempotencyKey(mut key): IdempotencyKey,
+    StrictQuery(query): StrictQuery<FileQuery>,
+    body: OrderBody,
+) -> Reply {
+    if key.is_none() && body.is_file {
+        key = Some(met_file::key(&client.store, &client.actor, &body.bytes).await?);
+    }
+    let order = body.read(&client, &query)?;
+    match desk::submit(&client.store, &client.actor, &order, key.as_deref()).await? {
+        Submitted::Issued(message) => {
+            let location = format!("{BASE}/messages/{}", message.id);
+            Ok((StatusCode::CREATED, [(LOCATION, location)], Json(message)).into_response())
+        }
+        Submitted::Waiting(draft) => {
+            let waiting = Waiting {
+                draft,
+                state: "review",
+            };
+            Ok((StatusCode::ACCEPTED, Json(waiting)).into_response())
+        }
+    }
+}
+
+/// Check and plan a message; nothing is stored and no number is used
+#[utoipa::path(
+    post,
+    path = "/messages/preview",
+    security(("bearer" = [])),
+    request_body(content(
+        (Order = "application/json", example = json!(examples::order())),
+        (String = "text/plain", example = json!(examples::MET_FILE)),
+    )),
+    responses((status = 200, body = Message, example = json!(examples::message_in("preview")))),
+)]
+async fn preview(
+    client: Client<right::Send>,
+    ValidQuery(query): ValidQuery<FileQuery>,
+    body: OrderBody,
+) -> Reply<Json<Message>> {
+    let order = body.read(&client, &query)?;
+    let prepared = desk::prepare(&client.store, &client.actor, &order).await?;
+    let message = prepared
         .checked()?
-        .preview(store, actor)
-        .await?)
+        .preview(&client.store, &client.actor)
+        .await?;
+    Ok(Json(message))
 }
 
-async fn list(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(desk::list::list(
-        store,
-        actor,
-        &crate::pages::messages::filter(&visit)?,
-        visit.whole("limit")?.unwrap_or(50),
-    )
-    .await?)
+/// List messages, the newest first
+#[utoipa::path(
+    get,
+    path = "/messages",
+    security(("bearer" = [])),
+    params(PageSize, SearchQuery),
+    responses((status = 200, body = Page, example = json!(examples::message_page()))),
+)]
+async fn list(
+    client: Client<right::Read>,
+    StrictQuery(size): StrictQuery<PageSize>,
+    StrictQuery(search): StrictQuery<SearchQuery>,
+) -> Reply<Json<Page>> {
+    let filter = search.into_filter()?;
+    let limit = size.limit.unwrap_or(USUAL_LIMIT);
+    let page = desk::list::list(&client.store, &client.actor, &filter, limit).await?;
+    Ok(Json(page))
 }
 
-async fn get(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(Message::get(store, actor, visit.id()?).await?)
+/// One message, with the state of each broadcast
+#[utoipa::path(
+    get,
+    path = "/messages/{id}",
+    security(("bearer" = [])),
+    params(("id" = Uuid, Path)),
+    responses((status = 200, body = Message, example = json!(examples::message()))),
+)]
+async fn show(client: Client<right::Read>, Path(id): Path<Uuid>) -> Reply<Json<Message>> {
+    Ok(Json(Message::get(&client.store, &client.actor, id).await?))
 }
 
-async fn cancel(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(desk::cancel(store, actor, visit.id()?, visit.json::<Cancellation>()?.at).await?)
+/// Take it off the air, now or then
+#[utoipa::path(
+    post,
+    path = "/messages/{id}/cancel",
+    security(("bearer" = [])),
+    params(("id" = Uuid, Path)),
+    request_body(content = Cancellation, example = json!(examples::cancellation())),
+    responses((status = 200, body = Message, example = json!(examples::ending_message()))),
+)]
+async fn cancel(
+    client: Client<right::Send>,
+    Path(id): Path<Uuid>,
+    ValidJson(cancellation): ValidJson<Cancellation>,
+) -> Reply<Json<Message>> {
+    let message = desk::cancel(&client.store, &client.actor, id, cancellation.at).await?;
+    Ok(Json(message))
 }

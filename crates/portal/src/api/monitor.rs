@@ -1,12 +1,31 @@
-use desk::decisions::Resent;
+//! What receivers heard, and the alarms that follow from it.
+
+use axum::Json;
+use desk::Message;
+use desk::decisions::{self, Resent};
 use monitor::Intake;
 use monitor::alarms::{self, Alarm};
 use monitor::hearing::{self, Hearing, Reception};
-use serde::Serialize;
-use utoipa::ToSchema;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+use uuid::Uuid;
+use validator::Validate;
 
-use super::ok;
-use crate::prelude::*;
+use super::examples;
+use super::input::StrictQuery;
+use super::routing::{ApiRouter, action, upload};
+use crate::web::body::RawBody;
+use crate::web::{Client, Path, Reply, ValidQuery, field, right};
+
+#[derive(Deserialize, Validate, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct AlarmQuery {
+    /// Also those that a gateway still has, and the latest 50 others
+    #[serde(deserialize_with = "field::or_default")]
+    #[param(required = false)]
+    acknowledged: bool,
+}
 
 #[derive(Serialize, ToSchema)]
 struct Alarms {
@@ -23,88 +42,122 @@ struct Receptions {
     items: Vec<Reception>,
 }
 
-pub fn routes(routes: &mut Routes) {
-    routes
-        .post("/api/v1/receivers/{name}/log", Right::Listen, take)
-        .about("A receiver's log, in any form. An empty one says that it is listening")
-        .takes_files()
-        .takes_file("text/plain")
-        .gives::<Intake>(200);
-    routes
-        .get("/api/v1/receptions", Right::Read, receptions)
-        .about("The latest hundred messages that receivers logged")
-        .gives::<Receptions>(200);
-    routes
-        .get("/api/v1/messages/{id}/hearings", Right::Read, hearings)
-        .about("What receivers made of a message's latest airings")
-        .gives::<Hearings>(200);
-    routes
-        .get("/api/v1/alarms", Right::Read, list)
-        .about("The alarms that are not acknowledged")
-        .gives::<Alarms>(200)
-        .parameter::<bool>(
-            "query",
-            "acknowledged",
-            "Also those that a gateway still has, and the latest 50 others",
-        );
-    routes
-        .post("/api/v1/alarms/{id}/resend", Right::Send, resend_alarm)
-        .about("Send an alarm's broadcasts through the next gateway, or else again, under the same numbers")
-        .gives::<Resent>(200);
-    routes
-        .post("/api/v1/messages/{id}/resend", Right::Send, resend_message)
-        .about("Send a message's broadcasts that are in trouble through the next gateway, or else again")
-        .gives::<Resent>(200);
-    routes
-        .post("/api/v1/alarms/{id}/acknowledge", Right::Send, acknowledge)
-        .about("Acknowledge an alarm, and get those that are left")
-        .gives::<Alarms>(200);
+pub fn routes() -> ApiRouter {
+    ApiRouter::default()
+        .routes(upload(routes!(take_log)))
+        .routes(routes!(list_receptions))
+        .routes(routes!(list_hearings))
+        .routes(routes!(list_alarms))
+        .routes(action(routes!(resend_alarm)))
+        .routes(action(routes!(resend_message)))
+        .routes(action(routes!(acknowledge)))
 }
 
-async fn take(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(monitor::take(store, actor, visit.param("name"), &visit.body).await?)
+/// A receiver's log, in any form. An empty one says that it is listening
+#[utoipa::path(
+    post,
+    path = "/receivers/{name}/log",
+    security(("bearer" = [])),
+    params(("name" = String, Path)),
+    request_body(content((String = "text/plain", example = json!(examples::RECEIVER_LOG)))),
+    responses((status = 200, body = Intake, example = json!(examples::log_intake()))),
+)]
+async fn take_log(
+    client: Client<right::Listen>,
+    Path(receiver): Path<String>,
+    RawBody(log): RawBody,
+) -> Reply<Json<Intake>> {
+    let intake = monitor::take(&client.store, &client.actor, &receiver, &log).await?;
+    Ok(Json(intake))
 }
 
-async fn receptions(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(Receptions {
-        items: hearing::receptions(store, actor, false).await?,
-    })
+/// The latest hundred messages that receivers logged
+#[utoipa::path(
+    get,
+    path = "/receptions",
+    security(("bearer" = [])),
+    responses((status = 200, body = Receptions, example = json!(examples::receptions()))),
+)]
+async fn list_receptions(client: Client<right::Read>) -> Reply<Json<Receptions>> {
+    let items = hearing::receptions(&client.store, &client.actor, false).await?;
+    Ok(Json(Receptions { items }))
 }
 
-async fn hearings(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(Hearings {
-        items: hearing::of_message(store, &desk::Message::get(store, actor, visit.id()?).await?)
-            .await?,
-    })
+/// What receivers made of a message's latest airings
+#[utoipa::path(
+    get,
+    path = "/messages/{id}/hearings",
+    security(("bearer" = [])),
+    params(("id" = Uuid, Path)),
+    responses((status = 200, body = Hearings, example = json!(examples::hearings()))),
+)]
+async fn list_hearings(client: Client<right::Read>, Path(id): Path<Uuid>) -> Reply<Json<Hearings>> {
+    let message = Message::get(&client.store, &client.actor, id).await?;
+    let items = hearing::of_message(&client.store, &message).await?;
+    Ok(Json(Hearings { items }))
 }
 
-async fn list(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let acknowledged = if visit.optional("acknowledged")? == Some(true) {
-        50
-    } else {
-        0
-    };
-    ok(Alarms {
-        items: alarms::list(store, actor, acknowledged).await?,
-    })
+/// The alarms that are not acknowledged
+#[utoipa::path(
+    get,
+    path = "/alarms",
+    security(("bearer" = [])),
+    params(AlarmQuery),
+    responses((status = 200, body = Alarms, example = json!(examples::alarms()))),
+)]
+async fn list_alarms(
+    client: Client<right::Read>,
+    StrictQuery(query): StrictQuery<AlarmQuery>,
+) -> Reply<Json<Alarms>> {
+    alarms_of(&client, &query).await
 }
 
-async fn resend_alarm(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(alarms::resend(store, actor, visit.id()?).await?)
+#[utoipa::path(
+    post,
+    path = "/alarms/{id}/resend",
+    summary = "Send an alarm's broadcasts through the next gateway, or else again, under the same \
+               numbers",
+    security(("bearer" = [])),
+    params(("id" = Uuid, Path)),
+    responses((status = 200, body = Resent, example = json!(examples::resent()))),
+)]
+async fn resend_alarm(client: Client<right::Send>, Path(id): Path<Uuid>) -> Reply<Json<Resent>> {
+    let resent = alarms::resend(&client.store, &client.actor, id).await?;
+    Ok(Json(resent))
 }
 
-async fn resend_message(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(desk::decisions::resend(store, actor, visit.id()?).await?)
+/// Send a message's broadcasts that are in trouble through the next gateway, or else again
+#[utoipa::path(
+    post,
+    path = "/messages/{id}/resend",
+    security(("bearer" = [])),
+    params(("id" = Uuid, Path)),
+    responses((status = 200, body = Resent, example = json!(examples::resent()))),
+)]
+async fn resend_message(client: Client<right::Send>, Path(id): Path<Uuid>) -> Reply<Json<Resent>> {
+    let resent = decisions::resend(&client.store, &client.actor, id).await?;
+    Ok(Json(resent))
 }
 
-async fn acknowledge(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    alarms::acknowledge(store, actor, &[visit.id()?]).await?;
-    list(visit).await
+/// Acknowledge an alarm, and get those that are left
+#[utoipa::path(
+    post,
+    path = "/alarms/{id}/acknowledge",
+    security(("bearer" = [])),
+    params(("id" = Uuid, Path)),
+    responses((status = 200, body = Alarms, example = json!({"items": []}))),
+)]
+async fn acknowledge(
+    client: Client<right::Send>,
+    Path(id): Path<Uuid>,
+    ValidQuery(query): ValidQuery<AlarmQuery>,
+) -> Reply<Json<Alarms>> {
+    alarms::acknowledge(&client.store, &client.actor, &[id]).await?;
+    alarms_of(&client, &query).await
+}
+
+async fn alarms_of<R>(client: &Client<R>, query: &AlarmQuery) -> Reply<Json<Alarms>> {
+    let most_acknowledged = if query.acknowledged { 50 } else { 0 };
+    let items = alarms::list(&client.store, &client.actor, most_acknowledged).await?;
+    Ok(Json(Alarms { items }))
 }

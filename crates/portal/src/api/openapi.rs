@@ -1,160 +1,84 @@
-//! The OpenAPI document, made from the same table that routes the requests.
+//! Adds what all operations share to the OpenAPI document that utoipa derives from the handlers.
 
-use serde_json::{Map, Value, json};
-use store::{Error, Result};
-use utoipa::ToSchema;
+use utoipa::openapi::path::{Operation, PathItem};
+use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
+use utoipa::openapi::{Components, Content, Info, OpenApi, Ref, RefOr, ResponseBuilder, Server};
+use utoipa::{PartialSchema, ToSchema};
 
-use super::Failure;
-use crate::routes::{Gate, Route, Routes};
+use super::routing::BASE;
+use crate::web::failure::ProblemDocument;
 
-#[derive(Default)]
-pub struct Operation {
-    description: Value,
-    schemas: Map<String, Value>,
-}
+const ABOUT: &str = "Times are RFC 3339, in UTC. Degrees are decimal, with south and west \
+                     negative. To act for a provider that has asked yours to stand in, send its \
+                     name or id in an `Acting-For` header.";
+const FAILURE: &str = "Failure";
+const FAILURE_STATUSES: [u16; 9] = [400, 401, 403, 404, 409, 413, 422, 429, 503];
 
-impl Operation {
-    /// An empty value is no number, flag or name. It is more often a script's unset variable than a wish for the default.
-    pub fn check_query(&self, query: &str) -> Result<()> {
-        let parameters = self.description["parameters"]
-            .as_array()
-            .into_iter()
-            .flatten();
-        let mut typed =
-            parameters.filter(|parameter| parameter["schema"] != json!({"type": "string"}));
-        let is_empty = |name: &str| {
-            form_urlencoded::parse(query.as_bytes())
-                .any(|(key, value)| key == name && value.trim().is_empty())
-        };
-        match typed.find_map(|parameter| parameter["name"].as_str().filter(|name| is_empty(name))) {
-            Some(name) => Err(Error::refuse(
-                "bad-value",
-                name,
-                format!("{name} is empty. Give it a value, or leave it out."),
-            )),
-            None => Ok(()),
+pub fn complete(mut document: OpenApi) -> OpenApi {
+    document.info = Info::new("Allships", env!("CARGO_PKG_VERSION"));
+    document.info.description = Some(ABOUT.into());
+    document.servers = Some(vec![Server::new(BASE)]);
+    let components = document.components.get_or_insert_default();
+    let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
+    components.add_security_scheme("bearer", bearer);
+    add_failure(components);
+    for (path, item) in &mut document.paths.paths {
+        for (method, operation) in operations_of(item) {
+            operation.operation_id = Some(operation_id(method, path));
+            complete_operation(operation);
         }
     }
+    document
 }
 
-fn refer<T: ToSchema>(schemas: &mut Map<String, Value>) -> Value {
-    let mut all = vec![(T::name().into_owned(), T::schema())];
-    T::schemas(&mut all);
-    schemas.extend(all.into_iter().map(|(name, schema)| (name, json!(schema))));
-    json!({"$ref": format!("#/components/schemas/{}", T::name())})
+/// Each with its method.
+pub fn operations_of(item: &mut PathItem) -> impl Iterator<Item = (&'static str, &mut Operation)> {
+    let methods = [
+        ("get", &mut item.get),
+        ("post", &mut item.post),
+        ("put", &mut item.put),
+        ("patch", &mut item.patch),
+        ("delete", &mut item.delete),
+    ];
+    methods
+        .into_iter()
+        .filter_map(|(method, operation)| Some((method, operation.as_mut()?)))
 }
 
-impl Route {
-    fn describe(&mut self, change: impl FnOnce(&mut Value, &mut Map<String, Value>)) -> &mut Self {
-        let operation = self.operation.get_or_insert_default();
-        change(&mut operation.description, &mut operation.schemas);
-        self
-    }
-
-    pub fn about(&mut self, summary: &str) -> &mut Self {
-        self.describe(|it, _| *it = json!({"summary": summary, "parameters": []}))
-    }
-
-    pub fn takes<T: ToSchema>(&mut self) -> &mut Self {
-        self.describe(|it, schemas| {
-            it["requestBody"]["content"]["application/json"]["schema"] = refer::<T>(schemas)
-        })
-    }
-
-    /// `T` is what is understood, but no body is refused.
-    pub fn takes_leniently<T: ToSchema>(&mut self, otherwise: &str) -> &mut Self {
-        self.describe(|it, schemas| {
-            it["requestBody"]["content"]["application/json"]["schema"] =
-                json!({"anyOf": [refer::<T>(schemas), {"description": otherwise}]})
-        })
-    }
-
-    pub fn takes_file(&mut self, media: &str) -> &mut Self {
-        self.describe(|it, _| {
-            it["requestBody"]["content"][media]["schema"] = json!({"type": "string"})
-        })
-    }
-
-    pub fn gives<T: ToSchema>(&mut self, status: u16) -> &mut Self {
-        self.describe(|it, schemas| {
-            it["responses"][status.to_string()] =
-                json!({"description": "Done", "content": {"application/json": {"schema": refer::<T>(schemas)}}})
-        })
-    }
-
-    /// `place` is `query` or `header`.
-    pub fn parameter<T: utoipa::PartialSchema>(
-        &mut self,
-        place: &str,
-        name: &str,
-        about: &str,
-    ) -> &mut Self {
-        let parameter =
-            json!({"in": place, "name": name, "description": about, "schema": T::schema()});
-        self.describe(|it, _| {
-            it["parameters"]
-                .as_array_mut()
-                .into_iter()
-                .for_each(|all| all.push(parameter.clone()))
-        })
-    }
+/// Generated clients name their functions after it, so it does not follow the handler's name.
+fn operation_id(method: &str, path: &str) -> String {
+    let words = path.replace(['/', '-'], "_").replace(['{', '}'], "");
+    format!("{method}{words}")
 }
 
-pub fn document(routes: &Routes) -> Value {
-    let (mut paths, mut schemas) = (json!({}), Map::new());
-    let failure = json!({"description": "Not done; `detail` says why", "content": {"application/problem+json": {"schema": refer::<Failure>(&mut schemas)}}});
-    for (route, operation) in routes
-        .0
-        .iter()
-        .filter_map(|route| Some((route, route.operation.as_ref()?)))
-    {
-        let (mut it, method, path) = (
-            operation.description.clone(),
-            route.method.as_str().to_lowercase(),
-            route.path.trim_start_matches("/api/v1"),
+fn add_failure(components: &mut Components) {
+    let mut schemas = vec![(ProblemDocument::name().into(), ProblemDocument::schema())];
+    ProblemDocument::schemas(&mut schemas);
+    components.schemas.extend(schemas);
+    let content = Content::new(Some(Ref::from_schema_name(ProblemDocument::name())));
+    let response = ResponseBuilder::new()
+        .description("Not done; `detail` says why")
+        .content("application/problem+json", content);
+    components.responses.insert(FAILURE.into(), response.into());
+}
+
+fn complete_operation(operation: &mut Operation) {
+    // An empty list says that it is open to anyone.
+    operation.security.get_or_insert_default();
+    // An empty body counts as `{}`, or as an empty file.
+    if let Some(RefOr::T(body)) = &mut operation.request_body {
+        body.required = None;
+    }
+    let responses = &mut operation.responses.responses;
+    for response in responses.values_mut() {
+        if let RefOr::T(response) = response {
+            response.description = "Done".into();
+        }
+    }
+    for status in FAILURE_STATUSES {
+        responses.insert(
+            status.to_string(),
+            RefOr::Ref(Ref::from_response_name(FAILURE)),
         );
-        let in_path = path
-            .split('/')
-            .filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'))
-            .map(|name| {
-                let schema = if name == "id" {
-                    json!({"type": "string", "format": "uuid"})
-                } else {
-                    json!({"type": "string"})
-                };
-                json!({"in": "path", "name": name, "required": true, "schema": schema})
-            });
-        it["parameters"] = it["parameters"]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .cloned()
-            .chain(in_path)
-            .collect();
-        it["operationId"] = json!(format!(
-            "{method}{}",
-            path.replace(['/', '-'], "_").replace(['{', '}'], "")
-        ));
-        it["security"] = if route.gate == Gate::Open {
-            json!([])
-        } else {
-            json!([{"bearer": []}])
-        };
-        for status in [
-            "400", "401", "403", "404", "409", "413", "422", "429", "503",
-        ] {
-            it["responses"][status] = json!({"$ref": "#/components/responses/Failure"});
-        }
-        paths[path][method] = it;
-        schemas.extend(operation.schemas.clone());
     }
-    let about = "Times are RFC 3339, in UTC. Degrees are decimal, with south and west negative. To act for a provider that has \
-                 asked yours to stand in, send its name or id in an `Acting-For` header.";
-    json!({
-        "openapi": "3.1.0",
-        "info": {"title": "Allships", "version": env!("CARGO_PKG_VERSION"), "description": about},
-        "servers": [{"url": "/api/v1"}],
-        "paths": paths,
-        "components": {"schemas": schemas, "responses": {"Failure": failure}, "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer"}}},
-    })
 }

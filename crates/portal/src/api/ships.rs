@@ -1,17 +1,31 @@
 //! What a network passes between ships and rescue centres.
 
+use std::sync::Arc;
 use std::time::Duration;
 
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
 use rescue::alerts::{self, Receipt};
 use rescue::chat::{self, Chat};
-use rescue::fixes::{self, Fix, Intake, Nearby};
 use rescue::priority::{self, PriorityMessage, ShipMessage};
 use serde::{Deserialize, Serialize};
-use store::Signal;
-use utoipa::ToSchema;
+use store::{Result, Signal};
+use tokio::time::{Instant, timeout_at};
+use utoipa::openapi::schema::{AnyOfBuilder, ObjectBuilder, SchemaType};
+use utoipa::openapi::{Ref, RefOr, Schema};
+use utoipa::{IntoParams, PartialSchema, ToSchema};
+use utoipa_axum::routes;
+use uuid::Uuid;
+use validator::Validate;
 
-use super::{created, ok};
-use crate::prelude::*;
+use super::examples;
+use super::input::IdempotencyKey;
+use super::json::{JsonBody, ValidJson};
+use super::routing::{ApiRouter, action};
+use crate::state::Portal;
+use crate::web::body::RawBody;
+use crate::web::{Client, Path, Reply, ValidQuery, right};
 
 const LONGEST_WAIT: Duration = Duration::from_secs(25);
 
@@ -42,185 +56,213 @@ struct Inbox {
     chats: Vec<Chat>,
 }
 
-#[derive(Serialize, Deserialize, ToSchema)]
+#[derive(Serialize, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
-struct Saying {
+pub struct Saying {
     text: String,
 }
 
-#[derive(Deserialize, ToSchema)]
+#[derive(Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
-struct Delivery {
+pub struct Delivery {
     /// False when the terminal has it, and true once it has been read.
     #[serde(default)]
     read: bool,
 }
 
-#[derive(Serialize, ToSchema)]
-struct NearbyVessels {
-    items: Vec<Nearby>,
+/// Describes a body that is an `Alert`, or anything else.
+struct AnyAlert;
+
+/// A message or an incident of one ship.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Path)]
+struct ShipRecord {
+    ship: String,
+    id: Uuid,
 }
 
-pub fn routes(routes: &mut Routes) {
-    const ONCE: &str = "The same key counts once";
-    routes
-        .post("/api/v1/alerts", Right::Network, alert)
-        .about("Pass on a ship's distress alert")
-        .takes_leniently::<Alert>("An alert that cannot be read still rings")
-        .gives::<Receipt>(201)
-        .parameter::<String>("header", "Idempotency-Key", ONCE);
-    routes
-        .get("/api/v1/ships/{ship}/inbox", Right::Network, inbox)
-        .about("A ship's priority messages and chats. `ship` is its MMSI or mobile number")
-        .gives::<Inbox>(200)
-        .parameter::<String>(
-            "query",
-            "since",
-            "A `version`: wait up to 25 seconds for a newer one",
-        );
-    routes
-        .post("/api/v1/ships/{ship}/messages", Right::Network, send)
-        .about("A priority message from a ship")
-        .takes::<ShipMessage>()
-        .gives::<PriorityMessage>(201)
-        .parameter::<String>("header", "Idempotency-Key", ONCE);
-    routes
-        .post(
-            "/api/v1/ships/{ship}/messages/{id}/receipt",
-            Right::Network,
-            receipt,
-        )
-        .about("A message to a ship is delivered, or read")
-        .takes::<Delivery>()
-        .gives::<PriorityMessage>(200);
-    routes
-        .post("/api/v1/ships/{ship}/chats/{id}", Right::Network, say)
-        .about("Speak in an incident's chat")
-        .takes::<Saying>()
-        .gives::<Saying>(201)
-        .parameter::<String>("header", "Idempotency-Key", ONCE);
-    routes
-        .post("/api/v1/ships/{ship}/position", Right::Network, report)
-        .about("A ship's own position report")
-        .takes::<Fix>()
-        .gives::<Fix>(200);
-    routes
-        .post("/api/v1/ais", Right::Enter, take_ais)
-        .about("AIS sentences, from a rescue centre or a network")
-        .takes_file("text/plain")
-        .gives::<Intake>(200);
-    routes
-        .get("/api/v1/vessels/nearby", Right::RescueRead, nearby)
-        .about("The vessels that can be at a position soonest")
-        .gives::<NearbyVessels>(200)
-        .parameter::<String>("query", "near", "A position, such as 39.4,-59.2");
+#[derive(Deserialize, Validate, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct InboxQuery {
+    /// A `version`: wait up to 25 seconds for a newer one
+    #[param(required = false)]
+    since: String,
 }
 
-async fn alert(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    created(
-        alerts::receive(
-            store,
-            actor,
-            &visit.body,
-            visit
-                .header("idempotency-key")
-                .filter(|key| !key.is_empty()),
-        )
-        .await?,
-    )
+pub fn routes() -> ApiRouter {
+    ApiRouter::default()
+        .routes(action(routes!(alert)))
+        .routes(routes!(inbox))
+        .routes(action(routes!(send)))
+        .routes(action(routes!(receipt)))
+        .routes(action(routes!(say)))
 }
 
-async fn inbox(visit: Visit) -> Reply {
-    let ((store, actor), ship) = (visit.signed_in()?, visit.param("ship"));
-    let (mut signals, deadline) = (store.signals(), tokio::time::Instant::now() + LONGEST_WAIT);
+impl PartialSchema for AnyAlert {
+    fn schema() -> RefOr<Schema> {
+        let anything = ObjectBuilder::new()
+            .schema_type(SchemaType::AnyValue)
+            .description(Some("An alert that cannot be read still rings"));
+        let either = AnyOfBuilder::new()
+            .item(Ref::from_schema_name(Alert::name()))
+            .item(anything);
+        Schema::AnyOf(either.build()).into()
+    }
+}
+
+impl ToSchema for AnyAlert {
+    fn schemas(schemas: &mut Vec<(String, RefOr<Schema>)>) {
+        schemas.push((Alert::name().into(), Alert::schema()));
+    }
+}
+
+impl Inbox {
+    async fn of(client: &Client<right::Network>, ship: &str) -> Result<Self> {
+        let messages = priority::of_ship(&client.store, &client.actor, ship).await?;
+        let chats = chat::of_ship(&client.store, &client.actor, ship).await?;
+        let digest = store::digest(serde_json::json!([messages, chats]).to_string());
+        Ok(Self {
+            version: hex::encode(&digest[..8]),
+            messages,
+            chats,
+        })
+    }
+}
+
+/// Pass on a ship's distress alert
+#[utoipa::path(
+    post,
+    path = "/alerts",
+    security(("bearer" = [])),
+    params(
+        (
+            "Idempotency-Key" = Option<String>,
+            Header,
+            nullable = false,
+            description = "The same key counts once"
+        ),
+    ),
+    request_body(content(
+        (inline(AnyAlert) = "application/json", example = json!(examples::alert())),
+    )),
+    responses((status = 201, body = Receipt, example = json!(examples::alert_receipt()))),
+)]
+async fn alert(
+    client: Client<right::Network>,
+    IdempotencyKey(key): IdempotencyKey,
+    RawBody(body): RawBody,
+) -> Reply<(StatusCode, Json<Receipt>)> {
+    let key = key.as_deref().filter(|key| !key.is_empty());
+    let receipt = alerts::receive(&client.store, &client.actor, &body, key).await?;
+    Ok((StatusCode::CREATED, Json(receipt)))
+}
+
+/// A ship's priority messages and chats. `ship` is its MMSI or mobile number
+#[utoipa::path(
+    get,
+    path = "/ships/{ship}/inbox",
+    security(("bearer" = [])),
+    params(InboxQuery, ("ship" = String, Path)),
+    responses((status = 200, body = Inbox, example = json!(examples::inbox()))),
+)]
+async fn inbox(
+    client: Client<right::Network>,
+    Path(ship): Path<String>,
+    ValidQuery(query): ValidQuery<InboxQuery>,
+    State(portal): State<Arc<Portal>>,
+) -> Reply<Json<Inbox>> {
+    let mut signals = client.store.signals();
+    let deadline = Instant::now() + LONGEST_WAIT;
     loop {
-        let (messages, chats) = (
-            priority::of_ship(store, actor, ship).await?,
-            chat::of_ship(store, actor, ship).await?,
-        );
-        let version =
-            hex::encode(&store::digest(serde_json::json!([messages, chats]).to_string())[..8]);
-        let news = async {
-            while signals
-                .recv()
-                .await
-                .is_ok_and(|signal| signal != Signal::Ships)
-            {}
-        };
-        if version != visit.get("since")
-            || !matches!(
-                visit
-                    .portal
-                    .stopping
-                    .run_until_cancelled(tokio::time::timeout_at(deadline, news))
-                    .await,
-                Some(Ok(()))
-            )
-        {
-            return ok(Inbox {
-                version,
-                messages,
-                chats,
-            });
+        let inbox = Inbox::of(&client, &ship).await?;
+        if inbox.version != query.since {
+            return Ok(Json(inbox));
+        }
+        let news = timeout_at(deadline, async {
+            while let Ok(signal) = signals.recv().await {
+                if signal == Signal::Ships {
+                    break;
+                }
+            }
+        });
+        let has_news = portal.stopping.run_until_cancelled(news).await == Some(Ok(()));
+        if !has_news {
+            return Ok(Json(inbox));
         }
     }
 }
 
-async fn send(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    created(
-        priority::send_from_ship(
-            store,
-            actor,
-            visit.param("ship"),
-            &visit.json()?,
-            visit.header("idempotency-key"),
-        )
-        .await?,
-    )
+/// A priority message from a ship
+#[utoipa::path(
+    post,
+    path = "/ships/{ship}/messages",
+    security(("bearer" = [])),
+    params(
+        (
+            "Idempotency-Key" = Option<String>,
+            Header,
+            nullable = false,
+            description = "The same key counts once"
+        ),
+        ("ship" = String, Path),
+    ),
+    request_body(content = ShipMessage, example = json!(examples::ship_message())),
+    responses((status = 201, body = PriorityMessage, example = json!(examples::from_ship()))),
+)]
+async fn send(
+    client: Client<right::Network>,
+    Path(ship): Path<String>,
+    IdempotencyKey(key): IdempotencyKey,
+    JsonBody(message): JsonBody<ShipMessage>,
+) -> Reply<(StatusCode, Json<PriorityMessage>)> {
+    let Client { store, actor, .. } = &client;
+    let sent = priority::send_from_ship(store, actor, &ship, &message, key.as_deref()).await?;
+    Ok((StatusCode::CREATED, Json(sent)))
 }
 
-async fn receipt(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(priority::receipt_from_ship(
-        store,
-        actor,
-        visit.param("ship"),
-        visit.id()?,
-        visit.json::<Delivery>()?.read,
-    )
-    .await?)
+/// A message to a ship is delivered, or read
+#[utoipa::path(
+    post,
+    path = "/ships/{ship}/messages/{id}/receipt",
+    security(("bearer" = [])),
+    params(ShipRecord),
+    request_body(content = Delivery, example = json!({"read": true})),
+    responses((status = 200, body = PriorityMessage, example = json!(examples::to_ship()))),
+)]
+async fn receipt(
+    client: Client<right::Network>,
+    Path(ShipRecord { ship, id }): Path<ShipRecord>,
+    ValidJson(delivery): ValidJson<Delivery>,
+) -> Reply<Json<PriorityMessage>> {
+    let Client { store, actor, .. } = &client;
+    let message = priority::receipt_from_ship(store, actor, &ship, id, delivery.read).await?;
+    Ok(Json(message))
 }
 
-async fn say(visit: Visit) -> Reply {
-    let ((store, actor), saying) = (visit.signed_in()?, visit.json::<Saying>()?);
-    chat::say_as_ship(
-        store,
-        actor,
-        visit.param("ship"),
-        visit.id()?,
-        &saying.text,
-        visit.header("idempotency-key"),
-    )
-    .await?;
-    created(saying)
-}
-
-async fn report(visit: Visit) -> Reply {
-    let ((store, actor), fix) = (visit.signed_in()?, visit.json()?);
-    fixes::report(store, actor, visit.param("ship"), fix).await?;
-    ok(fix)
-}
-
-async fn take_ais(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(fixes::take_ais(store, actor, &visit.body).await?)
-}
-
-async fn nearby(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    ok(NearbyVessels {
-        items: fixes::nearby(store, actor, visit.read("near", msi::read_position)?).await?,
-    })
+/// Speak in an incident's chat
+#[utoipa::path(
+    post,
+    path = "/ships/{ship}/chats/{id}",
+    security(("bearer" = [])),
+    params(
+        (
+            "Idempotency-Key" = Option<String>,
+            Header,
+            nullable = false,
+            description = "The same key counts once"
+        ),
+        ShipRecord,
+    ),
+    request_body(content = Saying, example = json!(examples::saying())),
+    responses((status = 201, body = Saying, example = json!(examples::saying()))),
+)]
+async fn say(
+    client: Client<right::Network>,
+    Path(ShipRecord { ship, id }): Path<ShipRecord>,
+    IdempotencyKey(key): IdempotencyKey,
+    ValidJson(saying): ValidJson<Saying>,
+) -> Reply<(StatusCode, Json<Saying>)> {
+    let Client { store, actor, .. } = &client;
+    chat::say_as_ship(store, actor, &ship, id, &saying.text, key.as_deref()).await?;
+    Ok((StatusCode::CREATED, Json(saying)))
 }

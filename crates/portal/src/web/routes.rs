@@ -50,6 +50,17 @@ impl Routes {
         self.add("GET", path, get(page))
     }
 
+    /// For a program: no cookie is read, and a failure stays a problem document.
+    pub fn get_plain<T: 'static>(
+        mut self,
+        path: &str,
+        handler: impl Handler<T, Arc<Portal>>,
+    ) -> Self {
+        self.router = self.router.route(path, get(handler));
+        self.names.push(format!("GET {path}"));
+        self
+    }
+
     /// An action whose refusal is a page of its own.
     pub fn post<T: 'static>(self, path: &str, action: impl Handler<T, Arc<Portal>>) -> Self {
         self.add_action(path, post(action), BodyLimit::FORM)

@@ -1,0 +1,76 @@
+//! Importing an office's warnings in force.
+
+use axum::Json;
+use desk::import::{Options, Row};
+use serde::{Deserialize, Deserializer, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+use validator::Validate;
+
+use super::examples;
+use super::input::StrictQuery;
+use super::routing::{ApiRouter, upload};
+use crate::web::body::RawBody;
+use crate::web::{Client, Reply, field, right};
+
+#[derive(Deserialize, Validate, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct ImportQuery {
+    /// Without it, this is a preview
+    #[serde(deserialize_with = "flag")]
+    #[param(required = false)]
+    commit: bool,
+    /// Put them on the air from the next scheduled time
+    #[serde(deserialize_with = "flag")]
+    #[param(required = false)]
+    broadcast: bool,
+    /// For warnings whose series the file does not name
+    #[serde(deserialize_with = "field::optional")]
+    #[param(value_type = String, required = false)]
+    series: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Imported {
+    items: Vec<Row>,
+}
+
+pub fn routes() -> ApiRouter {
+    ApiRouter::default().routes(upload(routes!(import)))
+}
+
+impl ImportQuery {
+    fn into_options(self) -> Options {
+        let mut options = Options::default();
+        options.series = self.series;
+        options.broadcast = self.broadcast;
+        options.commit = self.commit;
+        options
+    }
+}
+
+fn flag<'de, D: Deserializer<'de>>(typed: D) -> Result<bool, D::Error> {
+    field::read_with(typed, sheet::read_flag)
+}
+
+/// Import warnings in force from a bulletin, CSV or NGA-style JSON
+#[utoipa::path(
+    post,
+    path = "/imports",
+    security(("bearer" = [])),
+    params(ImportQuery),
+    request_body(content(
+        (String = "application/octet-stream", example = json!(examples::BULLETIN)),
+    )),
+    responses((status = 200, body = Imported, example = json!(examples::imported()))),
+)]
+async fn import(
+    client: Client<right::Manage>,
+    StrictQuery(query): StrictQuery<ImportQuery>,
+    RawBody(file): RawBody,
+) -> Reply<Json<Imported>> {
+    let warnings = msi::import::read(&file)?;
+    let options = query.into_options();
+    let items = desk::import::import(&client.store, &client.actor, warnings, &options).await?;
+    Ok(Json(Imported { items }))
+}
