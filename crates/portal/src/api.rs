@@ -10,6 +10,8 @@ mod openapi;
 mod positions;
 mod routing;
 mod ships;
+#[cfg(test)]
+mod tests;
 mod token;
 mod training;
 
