@@ -22,7 +22,8 @@ pub struct Answer {
 impl Answer {
     pub async fn to(request: RequestBuilder) -> Self {
         let response = request.send().await.unwrap();
-        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        let status = response.status().as_u16();
+        let headers = response.headers().clone();
         let endless = headers
             .get("content-type")
             .is_some_and(|media| media == "text/event-stream");
@@ -125,6 +126,17 @@ impl User {
         .await
     }
 
+    pub async fn post_file(&self, path: &str, file: &str) -> Answer {
+        let request = self.request(Method::POST, &format!("/api/v1{path}"));
+        Answer::to(request.body(file.to_owned())).await
+    }
+
+    /// Orders a message, with one more header.
+    pub async fn order_with(&self, header: &str, value: &str, order: &Value) -> Answer {
+        let request = self.request(Method::POST, "/api/v1/messages");
+        Answer::to(request.header(header, value).json(order)).await
+    }
+
     pub async fn issue(&self, order: Value) -> Value {
         self.post("/messages", order).await.expect(201)
     }
@@ -158,6 +170,12 @@ impl User {
         .await
     }
 
+    /// Submits a form that must be accepted.
+    pub async fn save(&self, path: &str, fields: &[(&str, &str)]) {
+        let answer = self.submit(path, fields).await;
+        assert_eq!(answer.status, 303, "{path}: {}", answer.content());
+    }
+
     pub async fn upload(
         &self,
         path: &str,
@@ -165,15 +183,13 @@ impl User {
         name: &str,
         file: impl Into<Vec<u8>>,
     ) -> Answer {
-        let form = fields.iter().fold(
-            Form::new().text("_token", self.form_token().await),
-            |form, (name, value)| form.text(name.to_string(), value.to_string()),
-        );
-        Answer::to(self.request(Method::POST, path).multipart(form.part(
-            name.to_owned(),
-            Part::bytes(file.into()).file_name("upload"),
-        )))
-        .await
+        let mut form = Form::new().text("_token", self.form_token().await);
+        for (field, value) in fields {
+            form = form.text(field.to_string(), value.to_string());
+        }
+        let file = Part::bytes(file.into()).file_name("upload");
+        let form = form.part(name.to_owned(), file);
+        Answer::to(self.request(Method::POST, path).multipart(form)).await
     }
 
     pub async fn sign_in(&self, username: &str, password: &str, code: &str) -> Answer {
