@@ -4,97 +4,122 @@ use std::collections::BTreeSet;
 
 use crate::support::*;
 
-/// Makes a fresh record of the NAVAREA coordinator's for a placeholder in a path, since some routes use one up.
+/// Makes a fresh record of the NAVAREA coordinator's for a placeholder in a path, since some
+/// routes use one up.
 async fn record(portal: &Portal, owner: &User, name: &str) -> String {
-    let provider = format!("'{}'", portal.provider_of("navarea").await);
-    let other = format!("'{}'", portal.provider_of("rcc2").await);
-    let insert = async |into: &str, values: &str| {
-        portal
-            .sql(&format!(
-                "insert into {into} values (gen_random_uuid(), {values}) returning id"
-            ))
-            .await
-    };
     match name {
-        "provider" => provider.replace('\'', ""),
+        "provider" => portal.provider_of("navarea").await,
+        "rcc" => portal.provider_of("rcc").await,
         "message" => text(&owner.issue(warning("TEXT")).await["id"]).into(),
-        "broadcast" => portal.sql("select id from broadcasts order by id desc").await,
-        "draft" => insert("drafts (id, provider_id, fields, saved_at)", &format!("{provider}, '{{}}', now()")).await,
-        "person" => {
-            insert(
-                "users (id, provider_id, username, name, role)",
-                &format!("{provider}, gen_random_uuid(), 'Someone', 'viewer'"),
-            )
-            .await
-        }
-        "key" => {
-            insert("service_keys", "(select id from users where username = 'feed'), uuid_send(gen_random_uuid()), '{}'")
+        "broadcast" => {
+            portal
+                .sql("select id from broadcasts order by id desc")
                 .await
         }
-        "session" => {
-            insert(
-                "sessions (id, user_id, expires_at, source, agent)",
-                "(select id from users where username = 'navarea'), now(), '', ''",
-            )
-            .await
-        }
-        "contingency" => insert("contingencies", &format!("{provider}, {other}, now(), now()")).await,
-        "area" => insert("named_areas", &format!("{provider}, 'coastal', gen_random_uuid(), 4, 'Z'")).await,
-        "template" => insert("templates", &format!("{provider}, gen_random_uuid(), 'met-warning', ''")).await,
-        "rcc" => portal.provider_of("rcc").await,
-        "incident" => portal
-            .user("rcc")
-            .await
-            .submit("/rescue/alerts", &[("once", &store::new_secret())])
-            .await
-            .location()
-            .replace("/rescue/incidents/", ""),
-        "to-ship" | "from-ship" => {
-            let values = format!(
-                "'{}', null, '999000001', {}, 'safety', 'TEXT', null, now()",
-                portal.provider_of("rcc").await,
-                name == "from-ship"
-            );
-            insert("priority_messages", &values).await
-        }
-        "receiver" => {
-            insert(
-                "receivers",
-                &format!(
-                    "{provider}, gen_random_uuid(), (select settings from receivers limit 1), now(), now(), now()"
-                ),
-            )
-            .await
+        "gateway" => portal.sql("select id from gateways").await,
+        "incident" => {
+            let rcc = portal.user("rcc").await;
+            let opened = rcc
+                .submit("/rescue/alerts", &[("once", &store::new_secret())])
+                .await;
+            opened.location().replace("/rescue/incidents/", "")
         }
         "alarm" => {
             owner.issue(warning("TEXT")).await;
-            insert("alarms", &format!("{provider}, 'still-on-air', gen_random_uuid(), null, (select id from broadcasts order by id desc limit 1), '', now()")).await
+            insert_row(portal, name).await.unwrap()
         }
-        "gateway" => portal.sql("select id from gateways").await,
         "certificate" => {
-            let id = insert(
-                "certificates",
-                &format!("{provider}, gen_random_uuid(), now(), null, false, true, '{{}}', '{{}}'"),
-            )
-            .await;
-            portal
-                .sql(&format!(
-                    "insert into certificate_scans values ('{id}', 'image/png', '') returning certificate_id"
-                ))
-                .await
+            let id = insert_row(portal, name).await.unwrap();
+            let scan = format!("insert into certificate_scans values ('{id}', 'image/png', '')");
+            portal.sql(&scan).await;
+            id
         }
-        literal => literal.into(),
+        _ => insert_row(portal, name)
+            .await
+            .unwrap_or_else(|| name.into()),
     }
 }
 
-#[tokio::test]
-async fn every_route_lets_in_only_whom_it_should() {
-    let rows: Vec<Vec<&str>> = include_str!("access.txt")
+/// The new row's id, or none if the name is no kind of record.
+async fn insert_row(portal: &Portal, name: &str) -> Option<String> {
+    let provider = format!("'{}'", portal.provider_of("navarea").await);
+    let (into, values) = match name {
+        "draft" => (
+            "drafts (id, provider_id, fields, saved_at)",
+            format!("{provider}, '{{}}', now()"),
+        ),
+        "person" => (
+            "users (id, provider_id, username, name, role)",
+            format!("{provider}, gen_random_uuid(), 'Someone', 'viewer'"),
+        ),
+        "key" => (
+            "service_keys",
+            "(select id from users where username = 'feed'),
+             uuid_send(gen_random_uuid()), '{}'"
+                .into(),
+        ),
+        "session" => (
+            "sessions (id, user_id, expires_at, source, agent)",
+            "(select id from users where username = 'navarea'), now(), '', ''".into(),
+        ),
+        "contingency" => {
+            let deputy = portal.provider_of("rcc2").await;
+            (
+                "contingencies",
+                format!("{provider}, '{deputy}', now(), now()"),
+            )
+        }
+        "area" => (
+            "named_areas",
+            format!("{provider}, 'coastal', gen_random_uuid(), 4, 'Z'"),
+        ),
+        "template" => (
+            "templates",
+            format!("{provider}, gen_random_uuid(), 'met-warning', ''"),
+        ),
+        "to-ship" | "from-ship" => {
+            let rcc = portal.provider_of("rcc").await;
+            let from_ship = name == "from-ship";
+            (
+                "priority_messages",
+                format!("'{rcc}', null, '999000001', {from_ship}, 'safety', 'TEXT', null, now()"),
+            )
+        }
+        "receiver" => (
+            "receivers",
+            format!(
+                "{provider}, gen_random_uuid(), (select settings from receivers limit 1),
+                 now(), now(), now()"
+            ),
+        ),
+        "alarm" => (
+            "alarms",
+            format!(
+                "{provider}, 'still-on-air', gen_random_uuid(), null,
+                 (select id from broadcasts order by id desc limit 1), '', now()"
+            ),
+        ),
+        "certificate" => (
+            "certificates",
+            format!("{provider}, gen_random_uuid(), now(), null, false, true, '{{}}', '{{}}'"),
+        ),
+        _ => return None,
+    };
+    let insert = format!("insert into {into} values (gen_random_uuid(), {values}) returning id");
+    Some(portal.sql(&insert).await)
+}
+
+fn rows() -> Vec<Vec<&'static str>> {
+    include_str!("access.txt")
         .lines()
         .filter(|line| !line.starts_with('#') && !line.is_empty())
         .map(|line| line.split_whitespace().collect())
-        .collect();
-    let listed: BTreeSet<String> = rows
+        .collect()
+}
+
+#[test]
+fn every_route_has_its_row() {
+    let listed: BTreeSet<String> = rows()
         .iter()
         .map(|row| format!("{} {}", row[1], row[2]))
         .collect();
@@ -104,9 +129,13 @@ async fn every_route_lets_in_only_whom_it_should() {
         Vec::<&String>::new(),
         "each route needs its row"
     );
+}
 
+#[tokio::test]
+async fn every_route_lets_in_only_whom_it_should() {
     let portal = Portal::training().await;
-    let (owner, admin) = (portal.user("navarea").await, portal.user("admin").await);
+    let owner = portal.user("navarea").await;
+    let admin = portal.user("admin").await;
     let users = [
         ('S', portal.stranger()),
         ('K', owner.machine("feed", "read send listen").await),
@@ -122,11 +151,13 @@ async fn every_route_lets_in_only_whom_it_should() {
         ('A', admin),
     ];
     let mut wrong = Vec::new();
-    for row in &rows {
-        let (mut admitted, mut path) = (String::new(), None);
+    for row in &rows() {
+        let mut admitted = String::new();
+        let mut path = None;
         for (letter, user) in &users {
             if path.is_none() {
-                let (mut parts, mut names) = (Vec::new(), row[3..].iter());
+                let mut parts = Vec::new();
+                let mut names = row[3..].iter();
                 for part in row[2].split('/') {
                     parts.push(if part.starts_with('{') {
                         record(&portal, &owner, names.next().unwrap()).await

@@ -11,24 +11,63 @@ fn code(secret: &str, steps_on: i64) -> String {
         .to_string()
 }
 
+struct SecondFactor {
+    secret: String,
+    recovery: String,
+}
+
+async fn add_second_factor(user: &User) -> SecondFactor {
+    let secret = user.page("/account").await.find(r#"class="secret">(\w+)"#);
+    let proof = [("current", PASSWORD), ("code", &code(&secret, 0))];
+    let recovery = user
+        .submit("/account/totp", &proof)
+        .await
+        .find(r"(\w{6}-\w{6}-\w{6}-\w{6})");
+    SecondFactor { secret, recovery }
+}
+
+/// An operator of the NAVAREA coordinator's.
+async fn watchkeeper(portal: &Portal) -> User {
+    portal.colleague("navarea", "watch", "operator").await
+}
+
+async fn watchkeepers_page(portal: &Portal) -> String {
+    let id = portal
+        .sql("select id from users where username = 'watch'")
+        .await;
+    format!("/person/{id}")
+}
+
+async fn reset_link(portal: &Portal) -> String {
+    let reset = format!("{}/reset", watchkeepers_page(portal).await);
+    let manager = portal.user("navarea").await;
+    manager.submit(&reset, &[]).await.find("/welcome/[\\w-]+")
+}
+
+async fn set_password(portal: &Portal, link: &str, password: &str) -> Answer {
+    portal
+        .stranger()
+        .submit(link, &[("password", password)])
+        .await
+}
+
+fn behind_a_proxy() -> Portal {
+    Portal::start(&["--training", "--proxy", "127.0.0.1", "--allow-plain-http"])
+}
+
+async fn guess(guesser: &User, name: &str, password: &str, from: &str) -> Answer {
+    let request = guesser
+        .request(Method::POST, "/api/v1/token")
+        .header("X-Forwarded-For", from)
+        .json(&json!({"username": name, "password": password}));
+    Answer::to(request).await
+}
+
 #[tokio::test]
 async fn a_second_factor_guards_pages_and_tokens_alike() {
     let portal = Portal::training().await;
-    let (manager, operator) = (
-        portal.user("navarea").await,
-        portal.colleague("navarea", "watch", "operator").await,
-    );
-    let secret = manager
-        .page("/account")
-        .await
-        .find(r#"class="secret">(\w+)"#);
-    let recovery = manager
-        .submit(
-            "/account/totp",
-            &[("current", PASSWORD), ("code", &code(&secret, 0))],
-        )
-        .await
-        .find(r"(\w{6}-\w{6}-\w{6}-\w{6})");
+    let manager = portal.user("navarea").await;
+    let factor = add_second_factor(&manager).await;
     let stranger = portal.stranger();
     let grant = async |code: &str| {
         stranger
@@ -39,18 +78,26 @@ async fn a_second_factor_guards_pages_and_tokens_alike() {
             .await
             .status
     };
-    let next = code(&secret, 1);
+    let next = code(&factor.secret, 1);
     assert_eq!(
         [
             grant("").await,
             grant(&next).await,
             grant(&next).await,
-            grant(&recovery).await,
-            grant(&recovery).await
+            grant(&factor.recovery).await,
+            grant(&factor.recovery).await
         ],
         [401, 200, 401, 200, 401]
     );
     stranger.sign_in("navarea", PASSWORD, "").await.expect(422);
+}
+
+#[tokio::test]
+async fn an_office_can_require_a_second_factor() {
+    let portal = Portal::training().await;
+    let manager = portal.user("navarea").await;
+    let operator = watchkeeper(&portal).await;
+    add_second_factor(&manager).await;
     manager
         .submit("/office/totp", &[("requires_totp", "yes")])
         .await
@@ -64,28 +111,27 @@ async fn a_second_factor_guards_pages_and_tokens_alike() {
 }
 
 #[tokio::test]
-async fn guessing_is_slowed_reveals_no_names_and_locks_nobody_out() {
-    let portal = Portal::start(&["--training", "--proxy", "127.0.0.1", "--allow-plain-http"]);
-    let (officer, guesser) = (portal.user("rcc").await, portal.stranger());
-    let guess = async |name: &str, password: &str, from: &str| {
-        Answer::to(
-            guesser
-                .request(Method::POST, "/api/v1/token")
-                .header("X-Forwarded-For", from)
-                .json(&json!({"username": name, "password": password})),
-        )
-        .await
-    };
-    assert_eq!(
-        guess("rcc", "wrong", "127.0.0.1").await.body,
-        guess("nobody", "wrong", "127.0.0.1").await.body
-    );
+async fn a_wrong_password_does_not_reveal_whether_the_name_exists() {
+    let portal = behind_a_proxy();
+    let guesser = portal.stranger();
+    let known = guess(&guesser, "rcc", "wrong", "127.0.0.1").await;
+    let unknown = guess(&guesser, "nobody", "wrong", "127.0.0.1").await;
+    assert_eq!(known.body, unknown.body);
+}
+
+#[tokio::test]
+async fn guessing_is_slowed_and_locks_nobody_out() {
+    let portal = behind_a_proxy();
+    let officer = portal.user("rcc").await;
+    let guesser = portal.stranger();
     eventually("a refusal", async || {
-        guess("rcc", "wrong", "127.0.0.1").await.status == 429
+        guess(&guesser, "rcc", "wrong", "127.0.0.1").await.status == 429
     })
     .await;
     officer.sign_in("rcc", PASSWORD, "").await.expect(303);
-    guess("rcc", PASSWORD, "192.0.2.7").await.expect(200);
+    guess(&guesser, "rcc", PASSWORD, "192.0.2.7")
+        .await
+        .expect(200);
     assert_eq!(
         portal
             .sql("select source from audit where action = 'sign-in' order by at desc")
@@ -95,89 +141,63 @@ async fn guessing_is_slowed_reveals_no_names_and_locks_nobody_out() {
 }
 
 #[tokio::test]
-async fn disabling_resetting_and_revoking_bite_at_once() {
+async fn a_link_sets_a_good_password_once() {
     let portal = Portal::training().await;
-    let (manager, operator) = (
-        portal.user("navarea").await,
-        portal.colleague("navarea", "watch", "operator").await,
-    );
-    let person = format!(
-        "/person/{}",
-        portal
-            .sql("select id from users where username = 'watch'")
-            .await
-    );
-    let link = manager
-        .submit(&format!("{person}/reset"), &[])
-        .await
-        .find("/welcome/[\\w-]+");
-    portal
-        .stranger()
-        .submit(&link, &[("password", "password1234")])
+    watchkeeper(&portal).await;
+    let link = reset_link(&portal).await;
+    set_password(&portal, &link, "password1234")
         .await
         .says("easy to guess");
-    portal
-        .stranger()
-        .submit(&link, &[("password", PASSWORD)])
-        .await
-        .expect(303);
-    portal
-        .stranger()
-        .submit(&link, &[("password", PASSWORD)])
-        .await
-        .expect(403);
+    set_password(&portal, &link, PASSWORD).await.expect(303);
+    set_password(&portal, &link, PASSWORD).await.expect(403);
+}
+
+#[tokio::test]
+async fn a_reset_ends_the_old_tokens() {
+    let portal = Portal::training().await;
+    let operator = watchkeeper(&portal).await;
+    let link = reset_link(&portal).await;
+    set_password(&portal, &link, PASSWORD).await.expect(303);
     operator.get("/messages").await.expect(401);
+}
 
-    let operator = portal.user("watch").await;
-    operator
-        .submit(
-            "/account/password",
-            &[("current", PASSWORD), ("password", "nine buoys in a row")],
-        )
-        .await
-        .expect(303);
-    assert_eq!(
-        (
-            operator.page("/messages").await.status,
-            operator.get("/messages").await.status
-        ),
-        (200, 401)
-    );
-    manager
-        .submit(&format!("{person}/change"), &[("disabled", "yes")])
-        .await
-        .expect(303);
+#[tokio::test]
+async fn a_new_password_keeps_this_session_and_ends_the_tokens() {
+    let portal = Portal::training().await;
+    let operator = watchkeeper(&portal).await;
+    let change = [("current", PASSWORD), ("password", "nine buoys in a row")];
+    operator.save("/account/password", &change).await;
+    operator.page("/messages").await.expect(200);
+    operator.get("/messages").await.expect(401);
+}
+
+#[tokio::test]
+async fn a_disabled_person_is_signed_out_at_once() {
+    let portal = Portal::training().await;
+    let operator = watchkeeper(&portal).await;
+    let change = format!("{}/change", watchkeepers_page(&portal).await);
+    let manager = portal.user("navarea").await;
+    manager.save(&change, &[("disabled", "yes")]).await;
     operator.page("/messages").await.expect(401);
+}
 
+#[tokio::test]
+async fn a_key_works_within_its_scopes_until_it_is_revoked() {
+    let portal = Portal::training().await;
+    let manager = portal.user("navarea").await;
     let reader = manager.machine("archive", "read").await;
-    assert_eq!(
-        (
-            reader.get("/messages").await.status,
-            reader.post("/messages", warning("TEXT")).await.status
-        ),
-        (200, 403)
-    );
-    manager
-        .submit(
-            &manager.page("/people").await.find("/keys/[^/]+/revoke"),
-            &[],
-        )
-        .await
-        .expect(303);
+    reader.get("/messages").await.expect(200);
+    reader.post("/messages", warning("TEXT")).await.expect(403);
+    let revoke = manager.page("/people").await.find("/keys/[^/]+/revoke");
+    manager.save(&revoke, &[]).await;
     reader.get("/messages").await.expect(401);
+}
 
-    let (_, link) = run(
-        &[
-            "account",
-            "reset",
-            "admin",
-            "--training",
-            "--data-dir",
-            portal.data_dir().to_str().unwrap(),
-        ],
-        "",
-    );
-    let link = &link[link.find("/welcome/").unwrap()..].trim();
+#[tokio::test]
+async fn a_link_from_the_command_line_works_until_it_expires() {
+    let portal = Portal::training().await;
+    let (_, said) = portal.command(&["account", "reset", "admin", "--training"]);
+    let link = said[said.find("/welcome/").unwrap()..].trim();
     portal.stranger().page(link).await.expect(200);
     portal
         .sql("update account_links set expires_at = now()")
@@ -186,7 +206,7 @@ async fn disabling_resetting_and_revoking_bite_at_once() {
 }
 
 #[tokio::test]
-async fn the_audit_trail_shows_up_tampering() {
+async fn a_provider_finds_its_own_actions_in_the_audit_trail() {
     let portal = Portal::training().await;
     let navarea = portal.user("navarea").await;
     navarea.issue(warning("TEXT")).await;
@@ -195,24 +215,20 @@ async fn the_audit_trail_shows_up_tampering() {
         .await
         .says("message.issue")
         .lacks("Exercise RCC");
-    let verify = || {
-        run(
-            &[
-                "audit",
-                "verify",
-                "--data-dir",
-                portal.data_dir().to_str().unwrap(),
-            ],
-            "",
-        )
-    };
-    assert_eq!(verify().0, 0, "{}", verify().1);
-    assert!(
-        sqlx::raw_sql("delete from audit")
-            .execute(&mut portal.database().await)
-            .await
-            .is_err()
-    );
+}
+
+#[tokio::test]
+async fn the_audit_trail_shows_up_tampering() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    navarea.issue(warning("TEXT")).await;
+    let verify = || portal.command(&["audit", "verify"]);
+    let (status, said) = verify();
+    assert_eq!(status, 0, "{said}");
+    let deletion = sqlx::raw_sql("delete from audit")
+        .execute(&mut portal.database().await)
+        .await;
+    assert!(deletion.is_err());
     let chain = portal.provider_of("navarea").await;
     for (change, verdict) in [
         (

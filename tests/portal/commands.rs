@@ -1,7 +1,7 @@
 use crate::support::*;
 
 #[test]
-fn check_explains_and_its_status_tells() {
+fn check_shows_a_good_message_as_it_will_be_sent() {
     let (status, said) = run(
         &["check", "-"],
         "EGC 1, 1, 31, 01, 11, 00\nBuoy adrift.\nNNNN\n",
@@ -12,6 +12,10 @@ fn check_explains_and_its_status_tells() {
             && said.contains("BUOY ADRIFT."),
         "{said}"
     );
+}
+
+#[test]
+fn check_gives_a_verdict_for_each_line_and_fails_if_one_is_bad() {
     let (status, said) = run(
         &["check", "--lines", "--json", "-"],
         "distress-relay\t2:14:39N059W200:11:00\n1:31:04:11:00\n",
@@ -20,14 +24,13 @@ fn check_explains_and_its_status_tells() {
         .lines()
         .map(|line| serde_json::from_str(line).unwrap())
         .collect();
-    assert_eq!(
-        (
-            status,
-            &verdicts[0]["problems"][0]["field"],
-            &verdicts[1]["ok"]
-        ),
-        (1, &json!("C1"), &json!(true))
-    );
+    assert_eq!(status, 1);
+    assert_eq!(verdicts[0]["problems"][0]["field"], "C1");
+    assert_eq!(verdicts[1]["ok"], true);
+}
+
+#[test]
+fn check_refuses_an_unknown_kind() {
     assert_eq!(run(&["check", "--kind", "rumour", "-"], "").0, 2);
 }
 
@@ -38,14 +41,9 @@ fn read_takes_a_file_from_windows() {
         b"NAVAREA IV 5/26\r\nWRECK IN 43\xB010,5'N 069\xB020,0'W.\r\n",
     );
     let warning = &serde_json::from_str::<Value>(&said).unwrap()["warnings"][0];
-    assert_eq!(
-        (
-            status,
-            &warning["reference"]["number"],
-            &warning["positions"][0]["lat"]
-        ),
-        (0, &json!(5), &json!(43.175))
-    );
+    assert_eq!(status, 0);
+    assert_eq!(warning["reference"]["number"], 5);
+    assert_eq!(warning["positions"][0]["lat"], 43.175);
 }
 
 #[test]
@@ -64,16 +62,13 @@ fn plain_http_is_refused_beyond_loopback() {
 }
 
 #[tokio::test]
-async fn it_serves_tls_itself_and_a_live_portal_has_no_training() {
-    let (home, made) = (
-        scratch(),
-        rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap(),
-    );
+async fn over_its_own_tls_the_portal_keeps_browsers_to_https() {
+    let home = scratch();
+    let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
     let [certificate, key] =
         ["cert.pem", "key.pem"].map(|name| home.path().join(name).to_str().unwrap().to_owned());
-    std::fs::write(&certificate, made.cert.pem())
-        .and_then(|()| std::fs::write(&key, made.signing_key.serialize_pem()))
-        .unwrap();
+    std::fs::write(&certificate, made.cert.pem()).unwrap();
+    std::fs::write(&key, made.signing_key.serialize_pem()).unwrap();
     let portal = Portal::start(&["--tls-cert", &certificate, "--tls-key", &key]);
     let client = reqwest::Client::builder()
         .no_proxy()
@@ -85,14 +80,19 @@ async fn it_serves_tls_itself_and_a_live_portal_has_no_training() {
         ..portal.stranger()
     };
     let page = stranger.page("/sign-in").await;
-    let cookie = page.lacks("Training").headers["set-cookie"]
-        .to_str()
-        .unwrap();
+    let cookie = page.headers["set-cookie"].to_str().unwrap();
     assert!(
         cookie.starts_with("__Host-")
             && cookie.contains("Secure")
             && page.headers.contains_key("strict-transport-security")
     );
+}
+
+#[tokio::test]
+async fn a_live_portal_starts_with_no_training_and_no_accounts() {
+    let portal = Portal::start(&[]);
+    let stranger = portal.stranger();
+    stranger.page("/sign-in").await.lacks("Training");
     stranger.get("/training/air").await.expect(404);
     assert_eq!(portal.sql("select count(*) from users").await, "0");
     assert!(portal.greeting.contains("/welcome/"));

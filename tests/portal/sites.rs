@@ -11,13 +11,10 @@ use store::Cluster;
 use crate::support::*;
 
 fn copy_as_standby(primary: &Path, standby: &Path) {
-    let (owner, home) = (
-        std::fs::metadata(primary.join("postgres")).unwrap().uid(),
-        standby.join("postgres"),
-    );
-    std::fs::create_dir(&home)
-        .and_then(|()| std::os::unix::fs::chown(&home, Some(owner), None))
-        .unwrap();
+    let owner = std::fs::metadata(primary.join("postgres")).unwrap().uid();
+    let home = standby.join("postgres");
+    std::fs::create_dir(&home).unwrap();
+    std::os::unix::fs::chown(&home, Some(owner), None).unwrap();
     let mut copy =
         std::process::Command::new(store::postgres_program("pg_basebackup", None).unwrap());
     copy.uid(owner).current_dir(home).args([
@@ -31,6 +28,15 @@ fn copy_as_standby(primary: &Path, standby: &Path) {
     ]);
     let (status, said) = finish(&mut copy, "");
     assert_eq!(status, 0, "{said}");
+}
+
+async fn replicate_synchronously(primary: &Portal) {
+    primary
+        .sql("alter system set synchronous_standby_names = '*'")
+        .await;
+    primary.sql("select pg_reload_conf()::text").await;
+    let state = "select sync_state from pg_stat_replication";
+    eventually("it replicates", async || primary.sql(state).await == "sync").await;
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -51,17 +57,7 @@ async fn the_second_site_carries_on_the_series_and_cancels_what_the_first_sent()
     let office = first.open_office(&[station]).await.1;
     copy_as_standby(homes[0].path(), homes[1].path());
     let standby = Cluster::start(homes[1].path()).await.unwrap();
-    first
-        .sql("alter system set synchronous_standby_names = '*'")
-        .await;
-    first.sql("select pg_reload_conf()::text").await;
-    eventually("it replicates", async || {
-        first
-            .sql("select sync_state from pg_stat_replication")
-            .await
-            == "sync"
-    })
-    .await;
+    replicate_synchronously(&first).await;
     let second = Portal::on_database(&cluster_url(homes[1].path()));
     second
         .stranger()
