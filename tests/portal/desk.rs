@@ -1,33 +1,31 @@
 //! The list in force, approval, standing orders, files and the public side.
 
+use std::process::Command;
+
 use reqwest::Method;
 
 use crate::support::*;
 
-fn page_of(message: &Value) -> String {
-    format!("/messages/{}", text(&message["id"]))
+#[tokio::test]
+async fn a_preview_notices_the_twin_of_a_warning_in_force() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    navarea.issue(warning("OLD LIGHT UNLIT.")).await;
+    let preview = navarea
+        .post("/messages/preview", warning("Old light\nunlit."))
+        .await;
+    assert_eq!(each(&preview.expect(200)["problems"], "code"), ["twin"]);
 }
 
 #[tokio::test]
 async fn a_text_cancels_what_it_names_and_then_itself() {
     let portal = Portal::training().await;
-    let (navarea, now) = (portal.user("navarea").await, portal.advance(0).await);
+    let navarea = portal.user("navarea").await;
+    let now = portal.advance(0).await;
     let old = navarea.issue(warning("OLD LIGHT UNLIT.")).await;
-    assert_eq!(
-        each(
-            &navarea
-                .post("/messages/preview", warning("Old light\nunlit."))
-                .await
-                .expect(200)["problems"],
-            "code"
-        ),
-        ["twin"]
-    );
     portal.advance(8 * HOUR).await;
-    let (year, end) = (
-        now.year() % 100,
-        msi::time_group(now + time::Duration::hours(20)),
-    );
+    let year = now.year() % 100;
+    let end = msi::time_group(now + time::Duration::hours(20));
     let words = format!(
         "1. NEW LIGHT.\n2. CANCEL NAVAREA IV 1/{year}, 77/{year}.\n3. CANCEL THIS MSG {end}."
     );
@@ -48,219 +46,258 @@ async fn a_text_cancels_what_it_names_and_then_itself() {
     );
     navarea.page("/").await.says("NEW LIGHT").lacks("OLD LIGHT");
     portal.advance(72 * HOUR).await;
-    assert_eq!(
-        (
-            portal.heard("OLD LIGHT").await.len(),
-            portal.heard("NEW LIGHT").await.len()
-        ),
-        (3, 3)
-    );
+    assert_eq!(portal.heard("OLD LIGHT").await.len(), 3);
+    assert_eq!(portal.heard("NEW LIGHT").await.len(), 3);
     navarea
-        .page(&page_of(&old))
+        .page(&message_page(&old))
         .await
         .says("cancelled by NAVAREA IV 2/");
 }
 
 #[tokio::test]
-async fn cancelling_drafts_the_cancelling_message_and_old_warnings_come_up() {
+async fn cancelling_drafts_the_cancelling_message() {
     let portal = Portal::training().await;
     let navarea = portal.user("navarea").await;
-    let (gone, kept) = (
-        navarea.issue(warning("BUOY ADRIFT.")).await,
-        navarea
-            .issue(warning("1. WRECK.\n2. CANCEL NAVAREA IV 9/20."))
-            .await,
-    );
+    let gone = navarea.issue(warning("BUOY ADRIFT.")).await;
     navarea.cancel(&gone, json!({})).await.expect(200);
     let cancelling = navarea
         .page(&format!("/drafts/{}", text(&gone["id"])))
         .await
         .lacks("not in force")
         .find(r"CANCEL NAVAREA IV 1/\d+ AND THIS MSG\.");
-    assert_eq!(
-        navarea.issue(warning(&cancelling)).await["broadcasts"]
-            .as_array()
-            .unwrap()
-            .len(),
-        1
-    );
-    navarea
-        .page("/")
-        .await
-        .lacks("AND THIS MSG")
-        .lacks("42 days");
+    let sent = navarea.issue(warning(&cancelling)).await;
+    assert_eq!(sent["broadcasts"].as_array().unwrap().len(), 1);
+    navarea.page("/").await.lacks("AND THIS MSG");
+}
+
+#[tokio::test]
+async fn an_old_warning_comes_up_for_review_until_it_is_silenced() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let wreck = navarea.issue(warning("WRECK.")).await;
+    navarea.page("/").await.lacks("42 days");
     portal.advance(43 * 24 * HOUR).await;
     navarea.page("/").await.says("42 days");
-    navarea
-        .page(&format!("{}/copy?as=reissue", page_of(&kept)))
-        .await
-        .says("1. WRECK.\n2. CANCEL NAVAREA IV 2/")
-        .lacks("9/20");
-    navarea
-        .submit(&format!("{}/cancel", page_of(&kept)), &[("do", "silence")])
-        .await
-        .expect(303);
+    let cancel = format!("{}/cancel", message_page(&wreck));
+    navarea.save(&cancel, &[("do", "silence")]).await;
     portal.advance(1).await;
     navarea.page("/").await.lacks("42 days").says("WRECK");
 }
 
 #[tokio::test]
-async fn approval_needs_a_second_person_and_distress_never_waits() {
+async fn a_reissue_cancels_the_original_and_drops_its_old_cancellations() {
     let portal = Portal::training().await;
-    let (rcc, colleague) = (
-        portal.user("rcc").await,
-        portal.colleague("rcc", "second", "operator").await,
-    );
-    rcc.submit("/office", &[("approval", "people")])
+    let navarea = portal.user("navarea").await;
+    let wreck = navarea
+        .issue(warning("1. WRECK.\n2. CANCEL NAVAREA IV 9/20."))
+        .await;
+    navarea
+        .page(&format!("{}/copy?as=reissue", message_page(&wreck)))
         .await
-        .expect(303);
-    rcc.issue(relay()).await;
+        .says("1. WRECK.\n2. CANCEL NAVAREA IV 1/")
+        .lacks("9/20");
+}
+
+#[tokio::test]
+async fn an_unknown_way_to_cancel_is_refused_and_cancels_nothing() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let wreck = navarea.issue(warning("WRECK.")).await;
+    let cancel = format!("{}/cancel", message_page(&wreck));
+    navarea
+        .submit(&cancel, &[("do", "latter")])
+        .await
+        .expect(422);
+    portal.advance(8 * HOUR).await;
+    // At once, six minutes later, and in the slot at 10:00.
+    assert_eq!(portal.heard("WRECK").await.len(), 3);
+    navarea.page("/").await.says("WRECK");
+}
+
+async fn rcc_that_needs_approval(portal: &Portal) -> User {
+    let rcc = portal.user("rcc").await;
+    rcc.save("/office", &[("approval", "people")]).await;
+    rcc
+}
+
+/// The page of a message that waits for approval.
+async fn ask_for_approval(rcc: &User) -> String {
     let order = with(
         relay(),
         json!({"kind": "sar-coordination", "text": "SEARCH AREA"}),
     );
-    let draft = format!(
-        "/drafts/{}",
-        text(&rcc.post("/messages", order.clone()).await.expect(202)["draft"])
-    );
+    let waiting = rcc.post("/messages", order).await.expect(202);
+    format!("/drafts/{}", text(&waiting["draft"]))
+}
+
+#[tokio::test]
+async fn distress_never_waits_for_approval() {
+    let portal = Portal::training().await;
+    portal.colleague("rcc", "second", "operator").await;
+    let rcc = rcc_that_needs_approval(&portal).await;
+    rcc.post("/messages", relay()).await.expect(201);
+}
+
+#[tokio::test]
+async fn approval_needs_a_second_person_who_has_seen_the_text() {
+    let portal = Portal::training().await;
+    let colleague = portal.colleague("rcc", "second", "operator").await;
+    let rcc = rcc_that_needs_approval(&portal).await;
+    let draft = ask_for_approval(&rcc).await;
     let seen = colleague
         .page(&draft)
         .await
         .find(r#"name="seen" value="(\d+)""#);
-    rcc.submit(&format!("{draft}/approve"), &[("seen", &seen)])
-        .await
-        .expect(403);
+    let approve = format!("{draft}/approve");
+    rcc.submit(&approve, &[("seen", &seen)]).await.expect(403);
     colleague
-        .submit(&format!("{draft}/approve"), &[("seen", "1")])
+        .submit(&approve, &[("seen", "1")])
         .await
         .expect(409);
     assert!(portal.heard("SEARCH AREA").await.is_empty());
+    let sent = colleague
+        .submit(&approve, &[("seen", &seen)])
+        .await
+        .location();
     colleague
-        .page(
-            &colleague
-                .submit(&format!("{draft}/approve"), &[("seen", &seen)])
-                .await
-                .location(),
-        )
+        .page(&sent)
         .await
         .says("approved, as rcc wrote it");
     assert_eq!(portal.heard("SEARCH AREA").await.len(), 2);
+}
 
-    let draft = format!(
-        "/drafts/{}/return",
-        text(&rcc.post("/messages", order).await.expect(202)["draft"])
-    );
-    colleague.submit(&draft, &[]).await.expect(422);
+#[tokio::test]
+async fn a_draft_is_sent_back_with_a_reason() {
+    let portal = Portal::training().await;
+    let colleague = portal.colleague("rcc", "second", "operator").await;
+    let rcc = rcc_that_needs_approval(&portal).await;
+    let send_back = format!("{}/return", ask_for_approval(&rcc).await);
+    colleague.submit(&send_back, &[]).await.expect(422);
     colleague
-        .submit(&draft, &[("reason", "Sent already")])
-        .await
-        .expect(303);
+        .save(&send_back, &[("reason", "Sent already")])
+        .await;
     rcc.page("/")
         .await
         .says("Sent back by second: Sent already");
-    rcc.submit(
-        "/pass",
-        &[
-            ("to", &portal.provider_of("navarea").await),
-            ("kind", "piracy-attack"),
-            ("text", "SKIFFS SIGHTED"),
-        ],
-    )
-    .await
-    .expect(303);
-    portal
-        .user("navarea")
-        .await
+}
+
+#[tokio::test]
+async fn a_report_passed_on_reaches_the_coordinators_desk() {
+    let portal = Portal::training().await;
+    let rcc = portal.user("rcc").await;
+    let navarea = portal.user("navarea").await;
+    let coordinator = portal.provider_of("navarea").await;
+    let report = [
+        ("to", coordinator.as_str()),
+        ("kind", "piracy-attack"),
+        ("text", "SKIFFS SIGHTED"),
+    ];
+    rcc.save("/pass", &report).await;
+    navarea
         .page("/")
         .await
         .says("SKIFFS SIGHTED")
         .says("From Exercise RCC Atlantic");
 }
 
-#[tokio::test]
-async fn standing_orders_send_the_weekly_list_and_no_warnings() {
-    let portal = Portal::training().await;
+/// One warning is in force in area IV, and none in area XII.
+async fn two_weeks_of_standing_orders(portal: &Portal) -> User {
     let navarea = portal.user("navarea").await;
     navarea.issue(warning("WRECK.")).await;
-    navarea
-        .submit(
-            "/office",
-            &[
-                ("bulletin", "send"),
-                ("bulletin_day", "2"),
-                ("bulletin_hour", "8"),
-                ("no_warnings", "send"),
-                ("approval", "all"),
-            ],
-        )
-        .await
-        .expect(303);
+    let orders = [
+        ("bulletin", "send"),
+        ("bulletin_day", "2"),
+        ("bulletin_hour", "8"),
+        ("no_warnings", "send"),
+        ("approval", "all"),
+    ];
+    navarea.save("/office", &orders).await;
     portal.advance(14 * 24 * HOUR).await;
-    assert_eq!(
-        (
-            portal.heard("NO NAVAREA XII WARNINGS").await.len(),
-            portal.heard("NO NAVAREA IV WARNINGS").await.len()
-        ),
-        (28, 0)
-    );
-    assert!(portal.heard("NO NAVAREA XII").await[0].starts_with("1030 POR"));
-    let lists = navarea
-        .get("/messages?words=iv+warnings+in+force")
-        .await
-        .expect(200);
-    assert_eq!(
-        each(&lists["items"], "text")
-            .iter()
-            .filter(|text| text.contains("SERIES: 1."))
-            .count(),
-        2,
-        "{lists}"
-    );
     navarea
-        .submit("/office", &[("no_warnings", "draft")])
-        .await
-        .expect(303);
+}
+
+#[tokio::test]
+async fn no_warnings_is_sent_in_each_slot_of_an_empty_area_until_it_is_only_drafted() {
+    let portal = Portal::training().await;
+    let navarea = two_weeks_of_standing_orders(&portal).await;
+    assert_eq!(portal.heard("NO NAVAREA XII WARNINGS").await.len(), 28);
+    assert_eq!(portal.heard("NO NAVAREA IV WARNINGS").await.len(), 0);
+    assert!(portal.heard("NO NAVAREA XII").await[0].starts_with("1030 POR"));
+
+    navarea.save("/office", &[("no_warnings", "draft")]).await;
     portal.advance(24 * HOUR).await;
     navarea.page("/").await.says("Prepared on schedule");
     assert_eq!(portal.heard("NO NAVAREA XII WARNINGS").await.len(), 28);
 }
 
 #[tokio::test]
-async fn an_import_keeps_numbers_broadcasts_nothing_and_can_be_searched() {
+async fn the_list_in_force_is_sent_each_week() {
     let portal = Portal::training().await;
-    let navarea = portal.user("navarea").await;
+    let navarea = two_weeks_of_standing_orders(&portal).await;
+    let lists = navarea
+        .get("/messages?words=iv+warnings+in+force")
+        .await
+        .expect(200);
+    let texts = each(&lists["items"], "text");
+    let with_the_wreck = texts.iter().filter(|text| text.contains("SERIES: 1."));
+    assert_eq!(with_the_wreck.count(), 2, "{lists}");
+}
+
+/// Two warnings that can be imported, and two that cannot.
+async fn import(portal: &Portal, navarea: &User, query: &str) -> Value {
     let year = portal.advance(0).await.year();
     let file = format!(
-        "reference,text\nNAVAREA IV 417/{year},M/V ADA AGROUND 43-10N 069-20W.\nNAVAREA XII 3/21,TRACKLINE JOINING 50N 179E AND 50N 170W.\nHYDROLANT 1/21,X\nNAVAREA IV 5/21,CANCEL THIS MSG 010000Z JAN 22."
+        "reference,text\n\
+         NAVAREA IV 417/{year},M/V ADA AGROUND 43-10N 069-20W.\n\
+         NAVAREA XII 3/21,TRACKLINE JOINING 50N 179E AND 50N 170W.\n\
+         HYDROLANT 1/21,X\n\
+         NAVAREA IV 5/21,CANCEL THIS MSG 010000Z JAN 22."
     );
-    let import = async |query: &str| {
-        Answer::to(
-            navarea
-                .request(Method::POST, &format!("/api/v1/imports{query}"))
-                .body(file.clone()),
-        )
+    navarea
+        .post_file(&format!("/imports{query}"), &file)
         .await
         .expect(200)
-    };
-    assert_eq!(
-        each(&import("").await["items"], "skipped")
-            .iter()
-            .map(|why| why.is_empty())
-            .collect::<Vec<_>>(),
-        [true, true, false, false]
-    );
+}
+
+#[tokio::test]
+async fn a_trial_import_says_what_it_would_skip_and_stores_nothing() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let trial = import(&portal, &navarea, "").await;
+    let is_taken: Vec<_> = each(&trial["items"], "skipped")
+        .into_iter()
+        .map(str::is_empty)
+        .collect();
+    assert_eq!(is_taken, [true, true, false, false]);
     assert_eq!(portal.sql("select count(*) from messages").await, "0");
-    import("?commit=true").await;
-    assert_eq!(
-        import("?commit=true").await["items"][0]["skipped"],
-        "It is already here."
-    );
+}
+
+#[tokio::test]
+async fn a_second_import_skips_what_is_already_here() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    import(&portal, &navarea, "?commit=true").await;
+    let again = import(&portal, &navarea, "?commit=true").await;
+    assert_eq!(again["items"][0]["skipped"], "It is already here.");
+}
+
+#[tokio::test]
+async fn an_import_carries_on_the_series_and_broadcasts_nothing() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    import(&portal, &navarea, "?commit=true").await;
     portal.advance(24 * HOUR).await;
     assert!(portal.heard("").await.is_empty());
-    assert_eq!(
-        navarea.issue(warning("NEXT")).await["reference"]["number"],
-        418
-    );
+    let next = navarea.issue(warning("NEXT")).await;
+    assert_eq!(next["reference"]["number"], 418);
+}
+
+#[tokio::test]
+async fn messages_are_found_by_words_number_and_place() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    import(&portal, &navarea, "?commit=true").await;
+    navarea.issue(warning("NEXT")).await;
     for (query, number) in [
         ("words=aground+ada", 417),
         ("number=3/21", 3),
@@ -270,47 +307,55 @@ async fn an_import_keeps_numbers_broadcasts_nothing_and_can_be_searched() {
         ("near=43,-69&show=in-force", 417),
     ] {
         let found = navarea.get(&format!("/messages?{query}")).await.expect(200);
-        assert_eq!(
-            (
-                found["items"].as_array().unwrap().len(),
-                &found["items"][0]["reference"]["number"]
-            ),
-            (1, &json!(number)),
-            "{query}"
-        );
+        assert_eq!(found["items"].as_array().unwrap().len(), 1, "{query}");
+        assert_eq!(found["items"][0]["reference"]["number"], number, "{query}");
     }
 }
 
-#[tokio::test]
-async fn a_met_offices_file_goes_as_it_is_once_and_in_parts_if_long() {
-    let portal = Portal::training().await;
-    let feed = portal.user("metarea").await.machine("feed", "send").await;
-    let send = |arguments: &[&str]| {
-        let mut command = allships();
-        command
-            .args(["send", "--url", &portal.url])
-            .args(arguments)
-            .env("ALLSHIPS_TOKEN", &feed.token)
-            .env("NO_PROXY", "127.0.0.1");
-        command
-    };
-    let file = "FZNT01 KWBC 230000\r\r\nHSFAT1\r\r\nCCODE/2:31:04:11:00/AOW+AOE/NWS/CCODE\r\r\nHURRICANE FORCE WIND WARNING\r\r\n";
-    let (first, again) = (
-        finish(&mut send(&["-"]), file),
-        finish(&mut send(&["-"]), file),
-    );
-    assert_eq!(
-        (first.0, first.1.lines().next()),
-        (0, again.1.lines().next()),
-        "{}",
-        first.1
-    );
-    assert_eq!(portal.heard("HURRICANE").await.len(), 2);
-    assert_eq!(finish(&mut send(&["-"]), "1:31:04:65:00\nTEXT").0, 1);
+async fn met_feed(portal: &Portal) -> User {
+    portal.user("metarea").await.machine("feed", "send").await
+}
 
+fn send(feed: &User, arguments: &[&str]) -> Command {
+    let mut command = allships();
+    command
+        .args(["send", "--url", &feed.url])
+        .args(arguments)
+        .env("ALLSHIPS_TOKEN", &feed.token)
+        .env("NO_PROXY", "127.0.0.1");
+    command
+}
+
+#[tokio::test]
+async fn a_met_offices_file_goes_once_however_often_it_is_sent() {
+    let portal = Portal::training().await;
+    let feed = met_feed(&portal).await;
+    let file = "FZNT01 KWBC 230000\r\r\n\
+                HSFAT1\r\r\n\
+                CCODE/2:31:04:11:00/AOW+AOE/NWS/CCODE\r\r\n\
+                HURRICANE FORCE WIND WARNING\r\r\n";
+    let (status, first) = finish(&mut send(&feed, &["-"]), file);
+    let (_, again) = finish(&mut send(&feed, &["-"]), file);
+    assert_eq!(status, 0, "{first}");
+    assert_eq!(first.lines().next(), again.lines().next());
+    assert_eq!(portal.heard("HURRICANE").await.len(), 2);
+}
+
+#[tokio::test]
+async fn send_fails_on_a_file_that_is_refused() {
+    let portal = Portal::training().await;
+    let feed = met_feed(&portal).await;
+    let (status, said) = finish(&mut send(&feed, &["-"]), "1:31:04:65:00\nTEXT");
+    assert_eq!(status, 1, "{said}");
+}
+
+#[tokio::test]
+async fn a_watched_folder_sends_a_long_file_in_parts_and_sets_a_bad_one_aside() {
+    let portal = Portal::training().await;
+    let feed = met_feed(&portal).await;
     let folder = scratch();
-    let (mut watcher, _) = launch(
-        &mut send(&["--watch", folder.path().to_str().unwrap()]),
+    let (watcher, _) = launch(
+        &mut send(&feed, &["--watch", folder.path().to_str().unwrap()]),
         "Watching",
     );
     std::fs::write(
@@ -326,46 +371,31 @@ async fn a_met_offices_file_goes_as_it_is_once_and_in_parts_if_long() {
         folder.path().join("done").exists() && folder.path().join("refused").exists()
     })
     .await;
-    watcher.kill().and_then(|()| watcher.wait()).unwrap();
-    assert_eq!(
-        (
-            portal.heard("SEAS MODERATE").await.len(),
-            portal.heard("PART 3 OF 3").await.len()
-        ),
-        (3, 1)
-    );
+    end(watcher);
+    assert_eq!(portal.heard("SEAS MODERATE").await.len(), 3);
+    assert_eq!(portal.heard("PART 3 OF 3").await.len(), 1);
+}
+
+/// Returns the path of the provider's public list.
+async fn publish(portal: &Portal, manager: &str) -> String {
+    let office = portal.user(manager).await;
+    office.save("/office", &[("publishes", "yes")]).await;
+    format!("/public/{}", portal.provider_of(manager).await)
 }
 
 #[tokio::test]
 async fn the_public_see_only_what_is_published() {
     let portal = Portal::training().await;
-    let (navarea, metarea, stranger) = (
-        portal.user("navarea").await,
-        portal.user("metarea").await,
-        portal.stranger(),
-    );
-    let [list, met_list] = [
-        portal.provider_of("navarea").await,
-        portal.provider_of("metarea").await,
-    ]
-    .map(|id| format!("/public/{id}"));
-    let wreck = navarea
-        .issue(warning(
-            "WRECK <B> & BUOY IN AREA BOUND BY 43N 69W, 44N 69W, 44N 68W.",
-        ))
-        .await;
+    let navarea = portal.user("navarea").await;
+    let stranger = portal.stranger();
+    let words = "WRECK <B> & BUOY IN AREA BOUND BY 43N 69W, 44N 69W, 44N 68W.";
+    let wreck = navarea.issue(warning(words)).await;
     navarea
         .issue(with(warning("PRIVATE"), json!({"unlisted": true})))
         .await;
-    let gale =
-        metarea.issue(json!({"kind": "met-warning", "area": {"type": "metarea", "number": 4}, "text": "GALE."})).await;
+    let list = format!("/public/{}", portal.provider_of("navarea").await);
     stranger.page(&list).await.expect(404);
-    for office in [&navarea, &metarea] {
-        office
-            .submit("/office", &[("publishes", "yes")])
-            .await
-            .expect(303);
-    }
+    publish(&portal, "navarea").await;
     for (name, words) in [
         ("warnings.txt", "WRECK <B>"),
         ("warnings.geojson", "\"Polygon\""),
@@ -381,11 +411,29 @@ async fn the_public_see_only_what_is_published() {
             .says(words)
             .lacks("PRIVATE");
     }
-    stranger
-        .page(&format!("{met_list}/{}/cap.xml", text(&gale["id"])))
+}
+
+#[tokio::test]
+async fn a_met_warning_is_published_as_cap() {
+    let portal = Portal::training().await;
+    let metarea = portal.user("metarea").await;
+    let gale = metarea.issue(met_warning("GALE.")).await;
+    let list = publish(&portal, "metarea").await;
+    portal
+        .stranger()
+        .page(&format!("{list}/{}/cap.xml", text(&gale["id"])))
         .await
         .says("<status>Exercise")
         .says("<polygon>");
+}
+
+#[tokio::test]
+async fn a_feeds_tag_holds_until_the_list_changes() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let stranger = portal.stranger();
+    let wreck = navarea.issue(warning("WRECK.")).await;
+    let list = publish(&portal, "navarea").await;
     let feed = format!("{list}/warnings.txt");
     let tag = stranger.page(&feed).await.headers["etag"].clone();
     let status = async || {

@@ -73,7 +73,8 @@ async fn a_dead_station_delays_only_its_own_traffic() {
 #[tokio::test]
 async fn traffic_fails_over_and_goes_by_priority() {
     let portal = Portal::training().await;
-    let (navarea, rcc) = (portal.user("navarea").await, portal.user("rcc").await);
+    let navarea = portal.user("navarea").await;
+    let rcc = portal.user("rcc").await;
     portal.fault("one-stage", "drop", "connect", 0).await;
     let start_at = iso(portal.advance(0).await + time::Duration::MINUTE);
     navarea
@@ -138,16 +139,10 @@ async fn where_nobody_can_be_asked_it_stays_unconfirmed_until_someone_knows() {
         .page("/messages")
         .await
         .says("Broadcast unconfirmed");
-    let (broadcast, sequence) = (
-        text(&message["broadcasts"][0]["id"]),
-        portal
-            .air()
-            .await
-            .iter()
-            .find(|one| one["region"] == "POR")
-            .unwrap()["sequence"]
-            .to_string(),
-    );
+    let broadcast = text(&message["broadcasts"][0]["id"]);
+    let air = portal.air().await;
+    let sent = air.iter().find(|one| one["region"] == "POR").unwrap();
+    let sequence = sent["sequence"].to_string();
     let path = format!("/messages/{}/broadcasts/{broadcast}", text(&message["id"]));
     navarea
         .submit(&path, &[("reference", "1\nDELETE 2")])
@@ -158,6 +153,23 @@ async fn where_nobody_can_be_asked_it_stays_unconfirmed_until_someone_knows() {
         .await
         .expect(303);
     portal.advance(24 * HOUR).await;
+    assert_eq!(portal.heard("UNSURE").await.len(), 1);
+}
+
+#[tokio::test]
+async fn an_unknown_decision_on_a_broadcast_is_refused_and_does_nothing() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    portal.fault("two-stage", "drop", "answer", 1).await;
+    let message = navarea.issue(pacific("UNSURE")).await;
+    portal.advance(HOUR).await;
+    let broadcast = text(&message["broadcasts"][0]["id"]);
+    let path = format!("{}/broadcasts/{broadcast}", message_page(&message));
+    let decision = [("do", "ponder"), ("reference", "4711")];
+    navarea.submit(&path, &decision).await.expect(422);
+    portal.advance(60).await;
+    let message = navarea.reload(&message).await;
+    assert_eq!(each(&message["broadcasts"], "state"), ["unconfirmed"]);
     assert_eq!(portal.heard("UNSURE").await.len(), 1);
 }
 
@@ -286,7 +298,9 @@ async fn a_cancellation_spares_the_broadcast_that_has_since_been_given_its_refer
     navarea.issue(pacific("LATER")).await;
     portal.advance(1).await;
     // As if the station had counted from the beginning again.
-    portal.sql("update broadcasts set gateway_reference = (select max(gateway_reference) from broadcasts)").await;
+    let reuse = "update broadcasts
+                 set gateway_reference = (select max(gateway_reference) from broadcasts)";
+    portal.sql(reuse).await;
     navarea.cancel(&earlier, json!({})).await.expect(200);
     portal.advance(13 * HOUR).await;
     assert_eq!(portal.heard("LATER").await.len(), 2);

@@ -37,15 +37,13 @@ async fn one_warning_reaches_four_networks_and_one_cancellation_silences_them() 
         .await;
     portal.advance(24 * HOUR).await;
     let counts = async || {
-        portal
-            .air()
-            .await
-            .iter()
-            .filter(|one| text(&one["text"]).contains("42-10N"))
-            .fold(BTreeMap::new(), |mut counts, one| {
+        let mut counts = BTreeMap::new();
+        for one in portal.air().await {
+            if text(&one["text"]).contains("42-10N") {
                 *counts.entry(text(&one["network"]).to_owned()).or_insert(0) += 1;
-                counts
-            })
+            }
+        }
+        counts
     };
     let before = counts().await;
     assert_eq!(
@@ -58,33 +56,33 @@ async fn one_warning_reaches_four_networks_and_one_cancellation_silences_them() 
     );
     navarea.cancel(&message, json!({})).await.expect(200);
     portal.advance(72 * HOUR).await;
-    assert_eq!(
-        (
-            counts().await,
-            text(&navarea.reload(&message).await["state"])
-        ),
-        (before, "cancelled")
-    );
+    assert_eq!(counts().await, before);
+    assert_eq!(navarea.reload(&message).await["state"], "cancelled");
 }
 
 #[tokio::test]
-async fn each_network_gets_the_area_in_its_own_terms() {
+async fn a_polar_circle_goes_by_iridium_alone_in_its_own_terms() {
     let portal = Portal::training().await;
-    let (navarea, rcc) = (portal.user("navarea").await, portal.user("rcc").await);
-    let polar = json!({"networks": [], "area": {"type": "circle", "lat": 85.25, "lon": 10.5, "radius_nm": 200}, "text": "MAYDAY RELAY 85-15N 010-30E"});
+    let rcc = portal.user("rcc").await;
+    let polar = json!({
+        "networks": [],
+        "area": {"type": "circle", "lat": 85.25, "lon": 10.5, "radius_nm": 200},
+        "text": "MAYDAY RELAY 85-15N 010-30E",
+    });
     let polar = rcc.issue(with(relay(), polar)).await;
-    assert_eq!(
-        (
-            each(&polar["broadcasts"], "network"),
-            each(&polar["problems"], "code")
-        ),
-        (vec!["iridium"], vec!["beyond-inmarsat"])
-    );
+    assert_eq!(each(&polar["broadcasts"], "network"), ["iridium"]);
+    assert_eq!(each(&polar["problems"], "code"), ["beyond-inmarsat"]);
     assert!(text(&polar["broadcasts"][0]["sent_as"]).contains("370.4 km"));
     assert!(
         text(&heard_on(&portal, "iridium", "MAYDAY").await[0]["header"])
             .contains("lat: 85.25, lon: 10.5, miles: 200.0")
     );
+}
+
+#[tokio::test]
+async fn a_fixed_area_goes_by_name_or_as_a_rectangle() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
     navarea
         .issue(with(
             everywhere("SHOAL"),
@@ -99,26 +97,30 @@ async fn each_network_gets_the_area_in_its_own_terms() {
         portal.heard("SHOAL").await,
         ["0300 AOR-W 0:1:04:40N070W03004:11:00"]
     );
+}
 
+#[tokio::test]
+async fn a_gateway_by_mail_only_hands_over_and_gets_no_endless_repeat() {
+    let portal = Portal::training().await;
+    let rcc = portal.user("rcc").await;
     let indian = with(
         relay(),
         json!({"area": {"type": "circle", "lat": 10, "lon": 50, "radius_nm": 200}}),
     );
-    let (mailed, endless) = (
-        rcc.issue(indian.clone()).await,
-        rcc.issue(with(indian, json!({"repetition": "16"}))).await,
-    );
+    let mailed = rcc.issue(indian.clone()).await;
+    let endless = rcc.issue(with(indian, json!({"repetition": "16"}))).await;
     portal.advance(0).await;
     rcc.page(&format!("/messages/{}", text(&mailed["id"])))
         .await
         .says("Handed over")
         .lacks("Accepted");
     assert_eq!(
-        (
-            each(&mailed["broadcasts"], "gateway"),
-            each(&endless["broadcasts"], "gateway")
-        ),
-        (vec!["Simulated LES Charlie"], vec!["Simulated LES Bravo"])
+        each(&mailed["broadcasts"], "gateway"),
+        ["Simulated LES Charlie"]
+    );
+    assert_eq!(
+        each(&endless["broadcasts"], "gateway"),
+        ["Simulated LES Bravo"]
     );
 }
 
@@ -161,7 +163,7 @@ async fn what_a_far_end_has_lost_is_sent_again() {
 }
 
 #[tokio::test]
-async fn iridium_is_given_a_warning_afresh_when_its_repeats_run_out() {
+async fn iridium_is_given_a_warning_again_when_its_repeats_run_out() {
     let portal = Portal::training().await;
     portal
         .user("navarea")
@@ -173,27 +175,15 @@ async fn iridium_is_given_a_warning_afresh_when_its_repeats_run_out() {
         .await;
     portal.advance(150 * HOUR + 600).await;
     let heard = heard_on(&portal, "iridium", "HOURLY").await;
-    assert_eq!(
-        (
-            heard.len(),
-            heard
-                .iter()
-                .map(|one| one["sequence"].as_u64())
-                .collect::<BTreeSet<_>>()
-                .len()
-        ),
-        (151, 2)
-    );
+    let sequences: BTreeSet<_> = heard.iter().map(|one| one["sequence"].as_u64()).collect();
+    assert_eq!(heard.len(), 151);
+    assert_eq!(sequences.len(), 2);
 }
 
 #[tokio::test]
-async fn navtex_keeps_to_its_priorities_and_says_when_it_has_nothing() {
+async fn navtex_refuses_a_sign_that_it_cannot_send() {
     let portal = Portal::training().await;
-    let (navarea, metarea, rcc) = (
-        portal.user("navarea").await,
-        portal.user("metarea").await,
-        portal.user("rcc").await,
-    );
+    let navarea = portal.user("navarea").await;
     navarea
         .post(
             "/messages",
@@ -205,19 +195,25 @@ async fn navtex_keeps_to_its_priorities_and_says_when_it_has_nothing() {
         .await
         .says("the sign $")
         .expect(422);
+}
+
+#[tokio::test]
+async fn navtex_keeps_to_its_priorities_and_says_when_it_has_nothing() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let metarea = portal.user("metarea").await;
+    let rcc = portal.user("rcc").await;
     let routine = navarea
         .issue(with(
             coastal("A LONG STORY"),
             json!({"navtex": {"text": "short & sweet"}}),
         ))
         .await;
-    rcc.issue(with(
-        relay(),
-        json!({"networks": ["navtex"], "area": {"type": "circle", "lat": 42, "lon": -68, "radius_nm": 200}}),
-    ))
-    .await;
+    let area = json!({"type": "circle", "lat": 42, "lon": -68, "radius_nm": 200});
+    rcc.issue(with(relay(), json!({"networks": ["navtex"], "area": area})))
+        .await;
     portal.advance(300).await;
-    metarea.issue(json!({"kind": "met-warning", "area": {"type": "metarea", "number": 4}, "text": "GALE"})).await;
+    metarea.issue(met_warning("GALE")).await;
     portal.advance(7 * HOUR).await;
     navarea.cancel(&routine, json!({})).await.expect(200);
     portal.advance(3 * HOUR).await;
@@ -242,28 +238,23 @@ async fn navtex_keeps_to_its_priorities_and_says_when_it_has_nothing() {
             "03:00 FD", "03:05 FB", "04:50 FD", "04:50 FB", "04:50 FA", "08:50 FA", "12:50 FZ"
         ]
     );
-    assert!(
-        heard[0]["header"] == "ZCZC FD00"
-            && text(&heard[4]["text"]).ends_with("\nSHORT + SWEET")
-            && heard[6]["text"] == "NO MESSAGES ON HAND"
-    );
+    assert_eq!(heard[0]["header"], "ZCZC FD00");
+    assert!(text(&heard[4]["text"]).ends_with("\nSHORT + SWEET"));
+    assert_eq!(heard[6]["text"], "NO MESSAGES ON HAND");
 }
 
 #[tokio::test]
 async fn a_crowded_week_of_navtex_never_overruns_or_uses_a_serial_twice() {
     let portal = Portal::training().await;
-    let (navarea, mut issued, mut warned) = (portal.user("navarea").await, Vec::new(), false);
+    let navarea = portal.user("navarea").await;
+    let mut issued = Vec::new();
+    let mut warned = false;
     for day in 0..7 {
         for n in 0..if day < 2 { 60 } else { 10 } {
-            issued.push(
-                navarea
-                    .issue(coastal(&format!(
-                        "BUOY {day}-{n} UNLIT.{}",
-                        " 42-10N 069-20W".repeat(n % 5)
-                    )))
-                    .await,
-            );
-            warned |= each(&issued[issued.len() - 1]["problems"], "code").contains(&"slot-full");
+            let words = format!("BUOY {day}-{n} UNLIT.{}", " 42-10N 069-20W".repeat(n % 5));
+            let message = navarea.issue(coastal(&words)).await;
+            warned |= each(&message["problems"], "code").contains(&"slot-full");
+            issued.push(message);
         }
         portal.advance(24 * HOUR).await;
         for old in issued.drain(..8) {
@@ -271,9 +262,11 @@ async fn a_crowded_week_of_navtex_never_overruns_or_uses_a_serial_twice() {
         }
     }
     navarea.page("/networks").await.says("No room for");
-    let (mut last_use, mut texts) = (BTreeMap::new(), BTreeSet::new());
+    let mut last_use = BTreeMap::new();
+    let mut texts = BTreeSet::new();
     for frame in heard_on(&portal, "navtex", "BUOY").await {
-        let (at, words) = (moment(&frame["at"]), text(&frame["text"]).to_owned());
+        let at = moment(&frame["at"]);
+        let words = text(&frame["text"]).to_owned();
         let into_slot = f64::from(
             (u32::from(at.hour()) * 60 + u32::from(at.minute()) + 190) % 240 * 60
                 + u32::from(at.second()),
@@ -292,10 +285,7 @@ async fn a_crowded_week_of_navtex_never_overruns_or_uses_a_serial_twice() {
         }
         texts.insert(words);
     }
-    assert!(
-        warned && texts.len() == 170 && last_use.contains_key("ZCZC FL01"),
-        "{} {}",
-        texts.len(),
-        last_use.len()
-    );
+    assert!(warned);
+    assert_eq!(texts.len(), 170);
+    assert!(last_use.contains_key("ZCZC FL01"), "{}", last_use.len());
 }

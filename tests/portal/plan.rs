@@ -170,7 +170,6 @@ async fn a_plain_cancellation_and_the_weekly_list_go_on_navtex_once() {
 async fn navtex_takes_only_a_forecast_for_its_service_area() {
     let portal = Portal::training().await;
     let metarea = portal.user("metarea").await;
-    let forecast = |words| json!({"kind": "met-forecast", "area": {"type": "metarea", "number": 4}, "text": words});
     assert!(takes_navtex(
         &metarea.issue(forecast("GULF OF MAINE. SW 4.")).await
     ));
