@@ -106,7 +106,11 @@ impl Desk {
     }
 
     async fn issue_in_the_pacific(&self, words: &str) -> Value {
-        let pacific = json!({"repetition": "16", "area": {"type": "navarea", "number": 12}, "series": "NAVAREA XII"});
+        let pacific = json!({
+            "repetition": "16",
+            "area": {"type": "navarea", "number": 12},
+            "series": "NAVAREA XII",
+        });
         let message = self.user.issue(with(warning(words), pacific)).await;
         self.portal.advance(MINUTE).await;
         message

@@ -1,8 +1,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use hmac::{KeyInit, Mac};
+use nix::sys::signal::Signal;
 use rand::{RngExt, SeedableRng};
-use reqwest::Method;
+use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
+use tokio::net::TcpListener;
+use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 use crate::support::*;
 
@@ -14,12 +17,9 @@ async fn alarms(user: &User) -> Vec<Value> {
 }
 
 async fn upload(user: &User, receiver: &str, log: &str) -> Value {
-    Answer::to(
-        user.request(Method::POST, &format!("/api/v1/receivers/{receiver}/log"))
-            .body(log.to_owned()),
-    )
-    .await
-    .expect(200)
+    user.post_file(&format!("/receivers/{receiver}/log"), log)
+        .await
+        .expect(200)
 }
 
 /// Each alarm's kind, with each message that it has covered.
@@ -41,11 +41,9 @@ async fn a_week(portal: &Portal, navarea: &User, faulty: bool) -> Week {
             }
         }
     };
-    let (mut random, mut live, mut expected) = (
-        rand::rngs::StdRng::seed_from_u64(7),
-        Vec::new(),
-        BTreeSet::new(),
-    );
+    let mut random = rand::rngs::StdRng::seed_from_u64(7);
+    let mut live = Vec::new();
+    let mut expected = BTreeSet::new();
     let mut faults = vec![
         ("drop", "not-heard"),
         ("stall", "not-heard"),
@@ -148,6 +146,7 @@ async fn in_a_week_of_faults_each_raises_its_alarm_and_nothing_else_does() {
         .await
         .says("<del>")
         .says("Heard with differences");
+    // Each alarm leads to its remedy. This is checked here because the week is long to set up.
     let ghost = by_kind["still-on-air"];
     navarea
         .submit(&format!("/alarms/{}/cancel-again", text(&ghost["id"])), &[])
@@ -160,10 +159,7 @@ async fn in_a_week_of_faults_each_raises_its_alarm_and_nothing_else_does() {
     navarea.page("/report").await.says("gave no sign of life");
 }
 
-#[tokio::test]
-async fn an_ordinary_receivers_log_settles_the_unconfirmed_and_shows_up_others() {
-    let portal = Portal::training().await;
-    let navarea = portal.user("navarea").await;
+async fn add_receiver_in_hawaii(navarea: &User) {
     navarea
         .submit(
             "/monitor/receivers",
@@ -177,16 +173,34 @@ async fn an_ordinary_receivers_log_settles_the_unconfirmed_and_shows_up_others()
         )
         .await
         .expect(303);
-    let pacific = |words| {
-        with(
-            warning(words),
-            json!({"repetition": "16", "area": {"type": "navarea", "number": 12}, "series": "NAVAREA XII"}),
-        )
-    };
+}
+
+fn pacific(words: &str) -> Value {
+    let changes = json!({
+        "repetition": "16",
+        "area": {"type": "navarea", "number": 12},
+        "series": "NAVAREA XII",
+    });
+    with(warning(words), changes)
+}
+
+/// A day of traffic in the Pacific, and two logs of it. Each log holds one message of ours and one
+/// of another's.
+struct Logs {
+    unconfirmed: Value,
+    accepted: Value,
+    /// Holds the unconfirmed message, and one in our series that we never sent.
+    printout: String,
+    /// Holds the accepted message, and a distress relay at the wrong priority.
+    table: String,
+}
+
+async fn a_day_in_the_pacific(portal: &Portal, navarea: &User) -> Logs {
+    add_receiver_in_hawaii(navarea).await;
     portal.fault("two-stage", "drop", "answer", 1).await;
-    let unsure = navarea.issue(pacific("DERELICT ADRIFT.")).await;
+    let unconfirmed = navarea.issue(pacific("DERELICT ADRIFT.")).await;
     let start = portal.advance(60).await;
-    let plain = navarea.issue(pacific("LIGHT UNLIT.")).await;
+    let accepted = navarea.issue(pacific("LIGHT UNLIT.")).await;
     navarea
         .issue(with(
             pacific("FAR AWAY."),
@@ -194,10 +208,6 @@ async fn an_ordinary_receivers_log_settles_the_unconfirmed_and_shows_up_others()
         ))
         .await;
     let now = portal.advance(25 * HOUR).await;
-    assert_eq!(
-        each(&json!(alarms(&navarea).await), "kind"),
-        ["unconfirmed"]
-    );
 
     let air = portal.air().await;
     let sequence = |words| {
@@ -206,59 +216,114 @@ async fn an_ordinary_receivers_log_settles_the_unconfirmed_and_shows_up_others()
             .unwrap()["sequence"]
             .to_string()
     };
-    let (then, today) = (sheet::show_time(start), sheet::show_time(now));
+    let then = sheet::show_time(start);
+    let today = sheet::show_time(now);
     let printout = format!(
-        "{then}\nMSG {} - NAV/METAREA Safety Call to Area: 12 - PosOk\n{}\n{today}\nMSG 7 - NAV/METAREA Safety Call to Area: 12 - PosOk\nNAVAREA XII 900/26\nALL CLEAR.",
+        "{then}\n\
+         MSG {} - NAV/METAREA Safety Call to Area: 12 - PosOk\n\
+         {}\n\
+         {today}\n\
+         MSG 7 - NAV/METAREA Safety Call to Area: 12 - PosOk\n\
+         NAVAREA XII 900/26\n\
+         ALL CLEAR.",
         sequence("DERELICT"),
-        text(&unsure["text"])
+        text(&unconfirmed["text"])
     );
     let table = format!(
-        "LES;Service;Priority;Date and time;Sequence number\n902;NAV warning;Safety;{};{}\n305;Distress relay;Urgency;{today};12",
+        "LES;Service;Priority;Date and time;Sequence number\n\
+         902;NAV warning;Safety;{};{}\n\
+         305;Distress relay;Urgency;{today};12",
         &then[2..],
         sequence("UNLIT")
     );
-    assert_eq!(
-        (
-            upload(&navarea, "hawaii", &table).await["ours"].as_u64(),
-            upload(&navarea, "hawaii", &printout).await["ours"].as_u64()
-        ),
-        (Some(1), Some(1))
-    );
-    assert_eq!(upload(&navarea, "hawaii", &printout).await["new"], 0);
-    navarea.cancel(&unsure, json!({})).await.expect(200);
+    Logs {
+        unconfirmed,
+        accepted,
+        printout,
+        table,
+    }
+}
+
+impl Logs {
+    async fn upload(&self, navarea: &User) {
+        for log in [&self.table, &self.printout] {
+            assert_eq!(upload(navarea, "hawaii", log).await["ours"], 1, "{log}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn an_ordinary_receivers_log_settles_the_unconfirmed() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let logs = a_day_in_the_pacific(&portal, &navarea).await;
+    let kinds = async || json!(each(&json!(alarms(&navarea).await), "kind"));
+    assert_eq!(kinds().await, json!(["unconfirmed"]));
+    logs.upload(&navarea).await;
+    navarea
+        .cancel(&logs.unconfirmed, json!({}))
+        .await
+        .expect(200);
     portal.advance(HOUR).await;
-    assert_eq!(navarea.reload(&unsure).await["state"], "cancelled");
     assert_eq!(
-        each(
-            &navarea
-                .get(&format!("/messages/{}/hearings", text(&plain["id"])))
-                .await
-                .expect(200)["items"],
-            "verdict"
-        ),
-        ["heard"]
+        navarea.reload(&logs.unconfirmed).await["state"],
+        "cancelled"
     );
-    assert_eq!(
-        each(&json!(alarms(&navarea).await), "kind"),
-        ["not-ours", "unconfirmed"]
-    );
+    assert_eq!(kinds().await, json!(["not-ours", "unconfirmed"]));
+}
+
+#[tokio::test]
+async fn a_log_that_is_uploaded_again_adds_nothing() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let logs = a_day_in_the_pacific(&portal, &navarea).await;
+    logs.upload(&navarea).await;
+    assert_eq!(upload(&navarea, "hawaii", &logs.printout).await["new"], 0);
+}
+
+#[tokio::test]
+async fn a_log_without_texts_shows_that_ours_was_heard() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let logs = a_day_in_the_pacific(&portal, &navarea).await;
+    logs.upload(&navarea).await;
+    portal.advance(HOUR).await;
+    let path = format!("{}/hearings", message_page(&logs.accepted));
+    let hearings = navarea.get(&path).await.expect(200);
+    assert_eq!(each(&hearings["items"], "verdict"), ["heard"]);
+}
+
+#[tokio::test]
+async fn a_log_shows_up_others_who_break_the_allocation_table() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let logs = a_day_in_the_pacific(&portal, &navarea).await;
+    logs.upload(&navarea).await;
+    portal.advance(HOUR).await;
     navarea
         .page("/monitor")
         .await
         .says("break the allocation table");
 }
 
-#[tokio::test]
-async fn a_missing_forecast_and_a_dead_gateway_ring() {
-    let portal = Portal::training().await;
+async fn miss_a_forecast_and_lose_a_gateway(portal: &Portal) -> User {
     let metarea = portal.user("metarea").await;
     metarea
         .submit("/alarms/settings", &[("expects_forecasts", "yes")])
         .await
         .expect(303);
     portal.fault("iridium", "drop", "connect", 0).await;
-    metarea.issue(json!({"kind": "met-forecast", "area": {"type": "metarea", "number": 4}, "text": "FAIR", "wait_for_slot": true})).await;
+    metarea
+        .issue(with(forecast("FAIR"), json!({"wait_for_slot": true})))
+        .await;
     portal.advance(4 * HOUR).await;
+    metarea
+}
+
+#[tokio::test]
+async fn a_missing_forecast_and_a_dead_gateway_ring() {
+    let portal = Portal::training().await;
+    let metarea = miss_a_forecast_and_lose_a_gateway(&portal).await;
     let raised = alarms(&metarea).await;
     assert_eq!(
         raised
@@ -268,6 +333,13 @@ async fn a_missing_forecast_and_a_dead_gateway_ring() {
         ["forecast-missing", "gateway-down"].into()
     );
     assert_eq!(raised.len(), 2, "only area XII has no forecast: {raised:?}");
+}
+
+#[tokio::test]
+async fn one_acknowledgement_silences_several_alarms() {
+    let portal = Portal::training().await;
+    let metarea = miss_a_forecast_and_lose_a_gateway(&portal).await;
+    let raised = alarms(&metarea).await;
     metarea.page("/help").await.says("See all 2 alarms");
     metarea
         .submit(
@@ -282,81 +354,70 @@ async fn a_missing_forecast_and_a_dead_gateway_ring() {
         .lacks("banner alarm\" data-ring");
 }
 
-#[tokio::test]
-async fn alarms_go_out_by_mail_and_signed_webhook_and_listen_waits_for_the_portal() {
-    let (sender, mut posts) = tokio::sync::mpsc::unbounded_channel();
-    let hook =
-        axum::Router::new().fallback(async move |headers: axum::http::HeaderMap, body: String| {
-            sender
-                .send((
-                    headers["allships-signature"].to_str().unwrap().to_owned(),
-                    body,
-                ))
-                .unwrap()
-        });
-    let [allowed, barred] = [
-        tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap(),
-        tokio::net::TcpListener::bind("127.0.0.2:0").await.unwrap(),
+/// With signs that a mail's header and a URL must not take as they are.
+const RECEIVER: &str = "Roof\u{2028}<1>";
+
+async fn office_with_a_receiver(portal: &Portal) -> User {
+    let (_, office) = portal.open_office(&[]).await;
+    let receiver = [
+        ("name", RECEIVER),
+        ("network", "navtex"),
+        ("position", "42N 70W"),
     ];
-    let [allowed_url, barred_url] =
-        [&allowed, &barred].map(|listener| format!("http://{}/", listener.local_addr().unwrap()));
-    tokio::spawn(axum::serve(allowed, hook).into_future());
-    let (smtp, mut mails) = mail_server().await;
-    let mut portal = Portal::start(&[
-        "--webhook-network",
-        "127.0.0.1",
-        "--smtp-url",
-        &smtp,
-        "--mail-from",
-        "allships@example.org",
-    ]);
-    let office = portal.open_office(&[]).await.1;
+    office.save("/monitor/receivers", &receiver).await;
     office
-        .submit(
-            "/alarms/settings",
-            &[("emails", "watch@example.org"), ("webhook", &allowed_url)],
-        )
-        .await
-        .expect(303);
-    office
-        .submit(
-            "/monitor/receivers",
-            &[
-                ("name", "Roof\u{2028}<1>"),
-                ("network", "navtex"),
-                ("position", "42N 70W"),
-            ],
-        )
-        .await
-        .expect(303);
+}
+
+async fn silence_the_receiver(portal: &Portal) {
     portal
         .sql("update receivers set alive_at = now() - interval '1 day'")
         .await;
+}
 
-    let (signature, body) = posts.recv().await.unwrap();
-    let (stamp, secret) = (
-        &signature[2..signature.find(',').unwrap()],
-        office.page("/alarms").await.find(r#"class="secret">(\w+)"#),
-    );
+struct Post {
+    signature: String,
+    body: String,
+}
+
+/// Its URL, and each post that it takes.
+async fn webhook() -> (String, UnboundedReceiver<Post>) {
+    let (sender, posts) = unbounded_channel();
+    let take = async move |headers: axum::http::HeaderMap, body: String| {
+        let signature = headers["allships-signature"].to_str().unwrap().to_owned();
+        sender.send(Post { signature, body }).ok();
+    };
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let url = format!("http://{}/", listener.local_addr().unwrap());
+    tokio::spawn(axum::serve(listener, axum::Router::new().fallback(take)).into_future());
+    (url, posts)
+}
+
+#[tokio::test]
+async fn an_alarm_goes_out_by_signed_webhook() {
+    let (url, mut posts) = webhook().await;
+    let portal = Portal::start(&["--webhook-network", "127.0.0.1"]);
+    let office = office_with_a_receiver(&portal).await;
+    office.save("/alarms/settings", &[("webhook", &url)]).await;
+    silence_the_receiver(&portal).await;
+
+    let Post { signature, body } = posts.recv().await.unwrap();
+    let stamp = &signature[2..signature.find(',').unwrap()];
+    let secret = office.page("/alarms").await.find(r#"class="secret">(\w+)"#);
     let mac = hmac::Hmac::<sha2::Sha256>::new_from_slice(secret.as_bytes())
         .unwrap()
         .chain_update(format!("{stamp}.{body}"));
-    assert!(
-        signature.ends_with(&hex::encode(mac.finalize().into_bytes()))
-            && body.contains("receiver-quiet")
-    );
-    assert!(
-        mails
-            .recv()
-            .await
-            .unwrap()
-            .contains("Subject: Allships alarm, Office: Receiver quiet")
-    );
-    office
-        .submit("/alarms/settings", &[("webhook", &barred_url)])
-        .await
-        .expect(303);
-    portal.sql("update alarms set cleared_at = now()").await;
+    assert!(signature.ends_with(&hex::encode(mac.finalize().into_bytes())));
+    assert!(body.contains("receiver-quiet"), "{body}");
+}
+
+#[tokio::test]
+async fn a_webhook_on_a_private_network_that_is_not_allowed_is_refused() {
+    let barred = TcpListener::bind("127.0.0.2:0").await.unwrap();
+    let url = format!("http://{}/", barred.local_addr().unwrap());
+    let portal = Portal::start(&["--webhook-network", "127.0.0.1"]);
+    let office = office_with_a_receiver(&portal).await;
+    office.save("/alarms/settings", &[("webhook", &url)]).await;
+    silence_the_receiver(&portal).await;
     eventually("the private address is refused", async || {
         office
             .page("/alarms")
@@ -365,30 +426,41 @@ async fn alarms_go_out_by_mail_and_signed_webhook_and_listen_waits_for_the_porta
             .contains("private network")
     })
     .await;
+}
 
-    let (spool, receiver, key) = (
-        scratch(),
-        std::net::TcpListener::bind("127.0.0.1:0").unwrap(),
-        office.machine("roof", "listen").await.token,
+#[tokio::test]
+async fn an_alarm_goes_out_by_mail() {
+    let (smtp, mut mails) = mail_server().await;
+    let portal = Portal::start(&["--smtp-url", &smtp, "--mail-from", "allships@example.org"]);
+    let office = office_with_a_receiver(&portal).await;
+    office
+        .save("/alarms/settings", &[("emails", "watch@example.org")])
+        .await;
+    silence_the_receiver(&portal).await;
+    let mail = mails.recv().await.unwrap();
+    assert!(
+        mail.contains("Subject: Allships alarm, Office: Receiver quiet"),
+        "{mail}"
     );
-    portal.stop(nix::sys::signal::Signal::SIGTERM);
+}
+
+#[tokio::test]
+async fn listen_keeps_what_it_hears_until_the_portal_is_back() {
+    let mut portal = Portal::start(&[]);
+    let office = office_with_a_receiver(&portal).await;
+    let key = office.machine("roof", "listen").await.token;
+    let spool = scratch();
+    let receiver = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    portal.stop(Signal::SIGTERM);
     let mut command = allships();
-    command.args([
-        "listen",
-        "--receiver",
-        "Roof\u{2028}<1>",
-        "--url",
-        &portal.url,
-        "--spool",
-        spool.path().to_str().unwrap(),
-        &format!("tcp://{}", receiver.local_addr().unwrap()),
-    ]);
-    let (mut listener, _) = launch(
-        command
-            .env("ALLSHIPS_TOKEN", key)
-            .env("NO_PROXY", "127.0.0.1"),
-        "Listening",
-    );
+    command
+        .args(["listen", "--receiver", RECEIVER, "--url", &portal.url])
+        .arg("--spool")
+        .arg(spool.path())
+        .arg(format!("tcp://{}", receiver.local_addr().unwrap()))
+        .env("ALLSHIPS_TOKEN", key)
+        .env("NO_PROXY", "127.0.0.1");
+    let (listener, _) = launch(&mut command, "Listening");
     std::io::Write::write_all(
         &mut receiver.accept().unwrap().0,
         b"ZCZC GA10\r\nKEPT\r\nNNNN\r\n",
@@ -398,43 +470,34 @@ async fn alarms_go_out_by_mail_and_signed_webhook_and_listen_waits_for_the_porta
         std::fs::read_dir(&spool).unwrap().count() > 0
     })
     .await;
-    portal.restart(nix::sys::signal::Signal::SIGTERM);
+    portal.restart(Signal::SIGTERM);
+    let logged = "select logged->>'text' from receptions where dated";
     eventually("it is delivered", async || {
-        portal
-            .sql("select logged->>'text' from receptions where dated")
-            .await
-            == "KEPT"
+        portal.sql(logged).await == "KEPT"
     })
     .await;
-    listener.kill().and_then(|()| listener.wait()).unwrap();
+    end(listener);
 }
 
 /// Its URL, and each mail that it takes.
-async fn mail_server() -> (String, tokio::sync::mpsc::UnboundedReceiver<String>) {
-    use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
-    let (listener, (sender, mails)) = (
-        tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap(),
-        tokio::sync::mpsc::unbounded_channel(),
-    );
+async fn mail_server() -> (String, UnboundedReceiver<String>) {
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = format!("smtp://{}", listener.local_addr().unwrap());
+    let (sender, mails) = unbounded_channel();
     tokio::spawn(async move {
         let (reader, mut writer) = listener.accept().await?.0.into_split();
-        let (mut lines, mut mail) = (BufReader::new(reader).lines(), None::<String>);
+        let mut lines = BufReader::new(reader).lines();
         writer.write_all(b"220 ready\r\n").await?;
-        while let Some(line) = lines.next_line().await? {
-            match (&mut mail, line.as_str()) {
-                (None, "DATA") => {
-                    mail = writer
-                        .write_all(b"354 go on\r\n")
-                        .await
-                        .map(|()| Some(String::new()))?
+        while let Some(command) = lines.next_line().await? {
+            if command == "DATA" {
+                writer.write_all(b"354 go on\r\n").await?;
+                let mut mail = String::new();
+                while let Some(line) = lines.next_line().await?.filter(|line| line != ".") {
+                    mail.extend([&line, "\n"]);
                 }
-                (None, _) | (_, ".") => writer
-                    .write_all(b"250 ok\r\n")
-                    .await
-                    .map(|()| _ = mail.take().map(|mail| sender.send(mail)))?,
-                (Some(mail), _) => mail.extend([&line, "\n"]),
+                sender.send(mail).ok();
             }
+            writer.write_all(b"250 ok\r\n").await?;
         }
         std::io::Result::Ok(())
     });

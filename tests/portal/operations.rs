@@ -1,4 +1,6 @@
 use std::collections::BTreeMap;
+use std::io::{BufRead, BufReader, Write};
+use std::net::{TcpListener, TcpStream};
 
 use nix::sys::signal::Signal;
 
@@ -13,12 +15,23 @@ async fn tables(portal: &Portal) -> BTreeMap<String, String> {
         .split(' ')
     {
         let rows = match table {
-            "broadcasts" => "select to_jsonb(b) - 'due_at' - 'version' as row, coalesce(b.due_at, p.due_at) from broadcasts b left join paused_broadcasts p on broadcast_id = id".into(),
-            "audit" | "audit_heads" => format!("select * from {table} where chain <> '00000000-0000-0000-0000-000000000000'"),
+            "broadcasts" => "select to_jsonb(b) - 'due_at' - 'version' as row,
+                                    coalesce(b.due_at, p.due_at)
+                             from broadcasts b
+                             left join paused_broadcasts p on broadcast_id = id"
+                .into(),
+            "audit" | "audit_heads" => format!(
+                "select * from {table} where chain <> '{}'",
+                uuid::Uuid::nil()
+            ),
             "installation" => "select mode, key_mark, clock_offset_us from installation".into(),
             _ => format!("select * from {table}"),
         };
-        digests.insert(table.into(), portal.sql(&format!("select count(*) || ' ' || md5(coalesce(string_agg(t::text, '' order by t::text), '')) from ({rows}) t")).await);
+        let digest = format!(
+            "select count(*) || ' ' || md5(coalesce(string_agg(t::text, '' order by t::text), ''))
+             from ({rows}) t"
+        );
+        digests.insert(table.into(), portal.sql(&digest).await);
     }
     digests
 }
@@ -40,11 +53,9 @@ fn restored_from(backup: &str) -> tempfile::TempDir {
 
 /// Something in nearly every table.
 async fn a_days_work(portal: &Portal) {
-    let (admin, navarea, rcc) = (
-        portal.user("admin").await,
-        portal.user("navarea").await,
-        portal.user("rcc").await,
-    );
+    let admin = portal.user("admin").await;
+    let navarea = portal.user("navarea").await;
+    let rcc = portal.user("rcc").await;
     navarea
         .submit("/office", &[("publishes", "yes"), ("no_warnings", "draft")])
         .await
@@ -102,54 +113,39 @@ async fn a_days_work(portal: &Portal) {
         .await;
 }
 
+/// Killed, the portal leaves its Postgres running, and nothing writing to it.
+fn kill_and_back_up(portal: &mut Portal) -> String {
+    let file = portal.home.path().join("backup");
+    let file = file.to_str().unwrap();
+    portal.stop(Signal::SIGKILL);
+    let (status, said) =
+        portal.command(&["backup", file, "--database-url", &portal.database_url()]);
+    assert_eq!(status, 0, "{said}");
+    file.into()
+}
+
+async fn stop_postgres(portal: &Portal) {
+    let cluster = store::Cluster::start(&portal.data_dir()).await.unwrap();
+    cluster.stop().await.unwrap();
+}
+
+async fn move_to_a_restored_copy(portal: &mut Portal, backup: &str) {
+    let restored = restored_from(backup);
+    stop_postgres(portal).await;
+    portal.home = restored;
+}
+
 #[tokio::test]
-async fn a_backup_comes_back_whole_and_sends_nothing_until_it_has_been_seen() {
+async fn a_backup_comes_back_whole() {
     let mut portal = Portal::training().await;
     a_days_work(&portal).await;
-    let (file, data_dir) = (
-        portal
-            .home
-            .path()
-            .join("backup")
-            .to_str()
-            .unwrap()
-            .to_owned(),
-        portal.data_dir().to_str().unwrap().to_owned(),
-    );
-    // Killed, it leaves its Postgres running, and nothing writing to it.
     portal.stop(Signal::SIGKILL);
     let before = tables(&portal).await;
-    assert_eq!(
-        run(
-            &[
-                "backup",
-                &file,
-                "--database-url",
-                &portal.database_url(),
-                "--data-dir",
-                &data_dir
-            ],
-            ""
-        )
-        .0,
-        0
-    );
-    assert!(
-        run(&["restore", &file, "--data-dir", &data_dir], "")
-            .1
-            .contains("not empty")
-    );
+    let file = kill_and_back_up(&mut portal);
     if let Ok(fixture) = std::env::var("KEEP_FIXTURE") {
         std::fs::copy(&file, fixture).unwrap();
     }
-    let restored = restored_from(&file);
-    store::Cluster::start(&portal.data_dir())
-        .await
-        .unwrap()
-        .stop()
-        .await
-        .unwrap();
-    portal.home = restored;
+    move_to_a_restored_copy(&mut portal, &file).await;
     let cluster = store::Cluster::start(&portal.data_dir()).await.unwrap();
     let changed: Vec<_> = tables(&portal)
         .await
@@ -159,19 +155,34 @@ async fn a_backup_comes_back_whole_and_sends_nothing_until_it_has_been_seen() {
         .collect();
     assert_eq!(changed, ["paused_broadcasts", "restore_holds", "sessions"]);
     cluster.stop().await.unwrap();
+}
 
+#[tokio::test]
+async fn a_restore_refuses_a_database_that_is_not_empty() {
+    let mut portal = Portal::training().await;
+    portal.user("navarea").await.issue(warning("WRECK")).await;
+    let file = kill_and_back_up(&mut portal);
+    let (_, said) = portal.command(&["restore", &file]);
+    stop_postgres(&portal).await;
+    assert!(said.contains("not empty"), "{said}");
+}
+
+#[tokio::test]
+async fn a_restored_portal_sends_nothing_old_until_it_has_been_seen() {
+    let mut portal = Portal::training().await;
+    a_days_work(&portal).await;
+    let file = kill_and_back_up(&mut portal);
+    move_to_a_restored_copy(&mut portal, &file).await;
     portal.restart(Signal::SIGKILL);
     let navarea = portal.user("navarea").await;
     portal.user("rcc").await.issue(relay()).await;
     portal.advance(6 * HOUR).await;
+    let air = portal.air().await;
     assert!(
-        portal
-            .air()
-            .await
-            .iter()
+        air.iter()
             .all(|one| !text(&one["text"]).contains("NAVAREA"))
-            && !portal.heard("MAYDAY").await.is_empty()
     );
+    assert!(!portal.heard("MAYDAY").await.is_empty());
     navarea
         .page("/restored")
         .await
@@ -194,7 +205,8 @@ async fn every_released_database_opens_whole() {
             restored_from(fixture.unwrap().path().to_str().unwrap()),
             &["--training"],
         );
-        let (navarea, rcc) = (portal.user("navarea").await, portal.user("rcc").await);
+        let navarea = portal.user("navarea").await;
+        let rcc = portal.user("rcc").await;
         let messages = navarea.get("/messages").await.expect(200)["items"].take();
         assert_eq!(
             each(&messages, "text")
@@ -232,19 +244,8 @@ async fn every_released_database_opens_whole() {
             1,
             "the gateways' credentials still open"
         );
-        assert_eq!(
-            run(
-                &[
-                    "audit",
-                    "verify",
-                    "--data-dir",
-                    portal.data_dir().to_str().unwrap()
-                ],
-                ""
-            )
-            .0,
-            0
-        );
+        let (status, said) = portal.command(&["audit", "verify"]);
+        assert_eq!(status, 0, "{said}");
     }
 }
 
@@ -289,71 +290,68 @@ async fn a_private_postgres_that_dies_is_started_again() {
     })
     .await;
     // For a second after the crash, a pooled connection may still be a dead one.
-    let after = async || {
-        let request = navarea.request(reqwest::Method::POST, "/api/v1/messages");
-        Answer::to(
-            request
-                .header("Idempotency-Key", "after")
-                .json(&warning("AFTER")),
-        )
-        .await
-    };
+    let order = warning("AFTER");
+    let after = async || navarea.order_with("Idempotency-Key", "after", &order).await;
     eventually("it takes a message", async || after().await.status != 503).await;
     assert_eq!(after().await.expect(201)["reference"]["number"], 2);
 }
 
-#[tokio::test]
-async fn doctor_and_metrics_show_a_dead_gateway_and_a_shutdown_finishes_its_dialogue() {
-    let mut portal = Portal::start(&[]);
-    let station = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
-    let (admin, office) = portal
-        .open_office(&[(
-            "Slow",
-            gateway::SHIPPED[0].1.into(),
-            format!("tcp://{}", station.local_addr().unwrap()),
-        )])
+/// Sends a warning to a slow station, and tells the portal to stop before the station answers.
+/// The station is gone when the portal is back.
+async fn restart_in_mid_dialogue(portal: &mut Portal) {
+    let station = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = format!("tcp://{}", station.local_addr().unwrap());
+    let (_, office) = portal
+        .open_office(&[("Slow", gateway::SHIPPED[0].1.into(), address)])
         .await;
     office
         .issue(with(warning("TEXT"), json!({"repetition": "16"})))
         .await;
     let (mut line, _) = station.accept().unwrap();
-    let mut heard = std::io::BufRead::lines(std::io::BufReader::new(line.try_clone().unwrap()))
+    let mut heard = BufReader::new(line.try_clone().unwrap())
+        .lines()
         .map(Result::unwrap);
     for (words, answer) in [
         ("USER: ", "allships"),
         ("PASSWORD: ", "simulated"),
         ("\r\n> ", "NNNN"),
     ] {
-        std::io::Write::write_all(&mut line, words.as_bytes()).unwrap();
+        line.write_all(words.as_bytes()).unwrap();
         heard.find(|heard| heard == answer).unwrap();
     }
     portal.signal(Signal::SIGTERM);
     eventually("it stops listening", async || {
-        std::net::TcpStream::connect(&portal.url[7..]).is_err()
+        TcpStream::connect(&portal.url[7..]).is_err()
     })
     .await;
-    std::io::Write::write_all(&mut line, b"Ref Number = 4711\r\n> ").unwrap();
+    line.write_all(b"Ref Number = 4711\r\n> ").unwrap();
     drop(station);
     portal.restart(Signal::SIGTERM);
+}
+
+#[tokio::test]
+async fn a_shutdown_finishes_its_dialogue() {
+    let mut portal = Portal::start(&[]);
+    restart_in_mid_dialogue(&mut portal).await;
     assert_eq!(
         portal.sql("select gateway_reference from broadcasts").await,
         "4711"
     );
+}
 
-    let (status, said) = run(
-        &["doctor", "--data-dir", portal.data_dir().to_str().unwrap()],
-        "",
-    );
-    assert!(
-        status == 1 && said.contains("ok     database") && said.contains("FAULT  gateway Slow"),
-        "{said}"
-    );
-    let metrics = admin
-        .machine("prometheus", "metrics")
-        .await
+#[tokio::test]
+async fn doctor_and_metrics_show_a_dead_gateway() {
+    let mut portal = Portal::start(&[]);
+    restart_in_mid_dialogue(&mut portal).await;
+    let (status, said) = portal.command(&["doctor"]);
+    assert_eq!(status, 1, "{said}");
+    assert!(said.contains("ok     database"), "{said}");
+    assert!(said.contains("FAULT  gateway Slow"), "{said}");
+    let admin = portal.user("admin").await;
+    let prometheus = admin.machine("prometheus", "metrics").await;
+    prometheus
         .page("/metrics")
-        .await;
-    metrics
+        .await
         .says("allships_gateway_up{gateway=\"Slow\"} 0")
         .says("allships_broadcasts{state=\"accepted\"} 1");
 }

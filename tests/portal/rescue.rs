@@ -15,18 +15,37 @@ fn page_of(receipt: &Value) -> String {
     format!("/rescue/incidents/{}", text(&receipt["incident"]))
 }
 
+async fn alert(network: &User, body: Value) -> Value {
+    network.post("/alerts", body).await.expect(201)
+}
+
+fn in_the_pacific() -> Value {
+    json!({"id": "1", "mmsi": "999000003", "lat": 30, "lon": 179.9})
+}
+
 #[tokio::test]
-async fn an_alert_finds_its_centre_and_none_is_dropped() {
+async fn an_alert_goes_to_its_own_centre_and_no_other() {
+    let portal = Portal::training().await;
+    let rcc = portal.user("rcc").await;
+    let pacific = alert(&network(&portal).await, in_the_pacific()).await;
+    assert_eq!(pacific["centre"], "Exercise RCC Pacific");
+    rcc.page(&page_of(&pacific)).await.expect(404);
+    rcc.page("/help").await.lacks("DISTRESS ALERT");
+}
+
+#[tokio::test]
+async fn further_alerts_from_a_ship_join_its_incident() {
     let portal = Portal::training().await;
     let network = network(&portal).await;
-    let alert = async |body: Value| network.post("/alerts", body).await.expect(201);
-    let pacific = alert(json!({"id": "1", "mmsi": "999000003", "lat": 30, "lon": 179.9})).await;
-    assert_eq!(pacific["centre"], "Exercise RCC Pacific");
+    let pacific = alert(&network, in_the_pacific()).await;
     for again in [
         json!({"id": "1"}),
         json!({"id": "2", "mmsi": 999000003, "lat": 30.5, "lon": -179.9, "nature": "FIRE"}),
     ] {
-        assert_eq!(alert(again).await["incident"], pacific["incident"]);
+        assert_eq!(
+            alert(&network, again).await["incident"],
+            pacific["incident"]
+        );
     }
     portal
         .user("rcc2")
@@ -36,13 +55,22 @@ async fn an_alert_finds_its_centre_and_none_is_dropped() {
         .says("EXERCISE CHARLIE, CALL SIGN EX3")
         .says("30-30.00N 179-54.00W")
         .says("A further alert");
+}
+
+#[tokio::test]
+async fn no_alert_is_dropped_however_odd() {
+    let portal = Portal::training().await;
+    let network = network(&portal).await;
     for odd in [
         json!({}),
         json!({"lat": 91, "lon": "east", "name": "A\u{0}"}),
         json!("SOS"),
         json!({"lat": -50, "lon": 10, "mmsi": [1]}),
     ] {
-        assert_eq!(alert(odd).await["centre"], "Exercise RCC Atlantic");
+        assert_eq!(
+            alert(&network, odd).await["centre"],
+            "Exercise RCC Atlantic"
+        );
     }
     let rcc = portal.user("rcc").await;
     assert_eq!(
@@ -53,7 +81,12 @@ async fn an_alert_finds_its_centre_and_none_is_dropped() {
             .count(),
         4
     );
-    rcc.page(&page_of(&pacific)).await.expect(404);
+}
+
+#[tokio::test]
+async fn the_database_refuses_to_change_an_incidents_log() {
+    let portal = Portal::training().await;
+    alert(&network(&portal).await, in_the_pacific()).await;
     assert!(
         sqlx::raw_sql("update incident_log set text = ''")
             .execute(&mut portal.database().await)
@@ -65,14 +98,10 @@ async fn an_alert_finds_its_centre_and_none_is_dropped() {
 #[tokio::test]
 async fn after_two_minutes_the_backup_centre_is_rung_and_can_take_charge() {
     let portal = Portal::training().await;
-    let (rcc, backup) = (portal.user("rcc").await, portal.user("rcc2").await);
-    let page = page_of(
-        &network(&portal)
-            .await
-            .post("/alerts", json!({"name": "ADA", "lat": 40, "lon": -50}))
-            .await
-            .expect(201),
-    );
+    let rcc = portal.user("rcc").await;
+    let backup = portal.user("rcc2").await;
+    let ada = json!({"name": "ADA", "lat": 40, "lon": -50});
+    let page = page_of(&alert(&network(&portal).await, ada).await);
     portal.advance(60).await;
     backup.page("/").await.lacks("DISTRESS ALERT");
     portal.advance(61).await;
@@ -90,17 +119,13 @@ async fn after_two_minutes_the_backup_centre_is_rung_and_can_take_charge() {
         .expect(403);
 }
 
-#[tokio::test]
-async fn the_phase_sets_the_priority_and_closing_silences_every_centres_traffic() {
-    let portal = Portal::training().await;
-    let (rcc, other) = (portal.user("rcc").await, portal.user("rcc2").await);
-    let page = rcc
-        .submit(
-            "/rescue/alerts",
-            &[("name", "ADA"), ("phase", "alert"), ("position", "40N 50W")],
-        )
-        .await
-        .location();
+/// Opens an incident in the alert phase, and returns its page.
+async fn overdue_yacht(rcc: &User) -> String {
+    let report = [("name", "ADA"), ("phase", "alert"), ("position", "40N 50W")];
+    rcc.submit("/rescue/alerts", &report).await.location()
+}
+
+async fn call_for_a_search(rcc: &User, page: &str) {
     let search = [
         ("shape", "rectangle"),
         ("corner", "38 -52"),
@@ -109,10 +134,16 @@ async fn the_phase_sets_the_priority_and_closing_silences_every_centres_traffic(
         ("text", "OVERDUE"),
         ("once", "a"),
     ];
+    rcc.save(&format!("{page}/coordination"), &search).await;
+}
+
+#[tokio::test]
+async fn in_the_alert_phase_a_search_goes_at_urgency_and_once() {
+    let portal = Portal::training().await;
+    let rcc = portal.user("rcc").await;
+    let page = overdue_yacht(&rcc).await;
     for _ in 0..2 {
-        rcc.submit(&format!("{page}/coordination"), &search)
-            .await
-            .expect(303);
+        call_for_a_search(&rcc, &page).await;
     }
     assert_eq!(
         portal
@@ -123,6 +154,16 @@ async fn the_phase_sets_the_priority_and_closing_silences_every_centres_traffic(
             .count(),
         2
     );
+}
+
+#[tokio::test]
+async fn closing_a_distress_silences_every_centres_traffic() {
+    let portal = Portal::training().await;
+    let rcc = portal.user("rcc").await;
+    let other = portal.user("rcc2").await;
+    let page = overdue_yacht(&rcc).await;
+    call_for_a_search(&rcc, &page).await;
+    portal.advance(0).await;
     rcc.submit(&format!("{page}/details"), &[("phase", "distress")])
         .await
         .expect(303);
@@ -147,129 +188,170 @@ async fn the_phase_sets_the_priority_and_closing_silences_every_centres_traffic(
         .await
         .expect(303);
     portal.advance(HOUR).await;
-    assert_eq!(
-        (
-            portal.heard("LOOK OUT").await.len(),
-            portal.heard("SEELONCE").await.len()
-        ),
-        (1, 2)
-    );
+    assert_eq!(portal.heard("LOOK OUT").await.len(), 1);
+    assert_eq!(portal.heard("SEELONCE").await.len(), 2);
+}
+
+const HELPERS_INBOX: &str = "/ships/999000005/inbox";
+
+/// Ship 999000001 is in distress, and ship 999000005 is near.
+struct Distress {
+    ships: User,
+    rcc: User,
+    receipt: Value,
+}
+
+impl Distress {
+    async fn begin(portal: &Portal) -> Self {
+        let ships = network(portal).await;
+        let rcc = portal.user("rcc").await;
+        let receipt = alert(&ships, json!({"mmsi": "999000001", "lat": 42, "lon": -68})).await;
+        Self {
+            ships,
+            rcc,
+            receipt,
+        }
+    }
+
+    async fn act(&self, action: &str, fields: &[(&str, &str)]) {
+        let path = format!("{}/{action}", page_of(&self.receipt));
+        self.rcc.save(&path, fields).await;
+    }
+
+    async fn add_the_helper(&self) {
+        self.act("member", &[("ship", "999000005")]).await;
+    }
+
+    fn helpers_chat(&self) -> String {
+        format!("/ships/999000005/chats/{}", text(&self.receipt["incident"]))
+    }
 }
 
 #[tokio::test]
-async fn a_chat_keeps_to_its_members_crosses_nodes_and_outlives_a_restart() {
-    let mut portal = Portal::training().await;
-    let (ships, rcc) = (network(&portal).await, portal.user("rcc").await);
-    let alert = ships
-        .post(
-            "/alerts",
-            json!({"mmsi": "999000001", "lat": 42, "lon": -68}),
-        )
-        .await
-        .expect(201);
-    let (page, chat) = (
-        page_of(&alert),
-        format!("/ships/999000005/chats/{}", text(&alert["incident"])),
-    );
+async fn a_chat_keeps_to_its_members() {
+    let portal = Portal::training().await;
+    let distress = Distress::begin(&portal).await;
+    let ships = &distress.ships;
+    let chat = distress.helpers_chat();
     ships
         .post(&chat, json!({"text": "UNASKED"}))
         .await
         .expect(404);
-    assert_eq!(
-        ships
-            .post("/ships/999000005/messages", json!({"text": "ETA 2 HOURS"}))
-            .await
-            .expect(201)["incident"],
-        alert["incident"]
-    );
-    rcc.submit(&format!("{page}/member"), &[("ship", "999000005")])
+    distress.add_the_helper().await;
+    ships
+        .post(&chat, json!({"text": "PROCEEDING"}))
         .await
-        .expect(303);
+        .expect(201);
+    distress
+        .act("member", &[("ship", "999000005"), ("do", "remove")])
+        .await;
+    assert_eq!(
+        ships.get(HELPERS_INBOX).await.expect(200)["chats"],
+        json!([])
+    );
+}
 
+#[tokio::test]
+async fn a_message_from_a_ship_nearby_joins_the_incident() {
+    let portal = Portal::training().await;
+    let distress = Distress::begin(&portal).await;
+    let offer = json!({"text": "ETA 2 HOURS"});
+    let receipt = distress
+        .ships
+        .post("/ships/999000005/messages", offer)
+        .await
+        .expect(201);
+    assert_eq!(receipt["incident"], distress.receipt["incident"]);
+}
+
+#[tokio::test]
+async fn a_chat_crosses_nodes() {
+    let portal = Portal::training().await;
+    let distress = Distress::begin(&portal).await;
+    distress.add_the_helper().await;
     let second = Portal::start(&["--training", "--database-url", &portal.database_url()]);
     let afar = User {
         url: second.url.clone(),
-        ..ships.clone()
+        ..distress.ships.clone()
     };
-    let waiting = format!(
-        "/ships/999000005/inbox?since={}",
-        text(&afar.get("/ships/999000005/inbox").await.expect(200)["version"])
-    );
-    let say = format!("{page}/chat");
-    let (inbox, _) = tokio::join!(afar.get(&waiting), rcc.submit(&say, &[("text", "PROCEED")]));
+    let before = afar.get(HELPERS_INBOX).await.expect(200);
+    let waiting = format!("{HELPERS_INBOX}?since={}", text(&before["version"]));
+    let say = distress.act("chat", &[("text", "PROCEED")]);
+    let (inbox, ()) = tokio::join!(afar.get(&waiting), say);
     assert_eq!(
         each(&inbox.expect(200)["chats"][0]["lines"], "text"),
         ["PROCEED"]
     );
-    afar.post(&chat, json!({"text": "PROCEEDING"}))
+    afar.post(&distress.helpers_chat(), json!({"text": "PROCEEDING"}))
         .await
         .expect(201);
-    drop(second);
+}
 
+#[tokio::test]
+async fn a_chat_outlives_a_restart() {
+    let mut portal = Portal::training().await;
+    let distress = Distress::begin(&portal).await;
+    distress.add_the_helper().await;
+    distress.act("chat", &[("text", "PROCEED")]).await;
+    let ships = &distress.ships;
+    ships
+        .post(&distress.helpers_chat(), json!({"text": "PROCEEDING"}))
+        .await
+        .expect(201);
     portal.restart(Signal::SIGKILL);
-    let (ships, rcc) = (
-        User {
-            url: portal.url.clone(),
-            ..ships
-        },
-        portal.user("rcc").await,
-    );
+    // The old client still holds connections to the killed process.
+    let ships = User {
+        token: ships.token.clone(),
+        ..portal.stranger()
+    };
+    let inbox = ships.get("/ships/999000001/inbox").await.expect(200);
     assert_eq!(
-        each(
-            &ships.get("/ships/999000001/inbox").await.expect(200)["chats"][0]["lines"],
-            "text"
-        ),
+        each(&inbox["chats"][0]["lines"], "text"),
         ["PROCEED", "PROCEEDING"]
     );
-    rcc.submit(
-        &format!("{page}/member"),
-        &[("ship", "999000005"), ("do", "remove")],
-    )
-    .await
-    .expect(303);
-    assert_eq!(
-        ships.get("/ships/999000005/inbox").await.expect(200)["chats"],
-        json!([])
-    );
+}
+
+async fn upload_register(rcc: &User, file: &str) -> Answer {
+    rcc.upload("/look-up/register", &[], "file", file).await
+}
+
+async fn register_the_trader(rcc: &User) {
+    let file = "Vessel name;MMSI;IMO;Callsign;Mobile\n\
+                Test Trader;999123456;IMO 9074729;xx1a;+870 773 111 222";
+    upload_register(rcc, file).await.expect(303);
+}
+
+#[tokio::test]
+async fn a_register_with_a_damaged_number_is_refused() {
+    let portal = Portal::training().await;
+    let rcc = portal.user("rcc").await;
+    upload_register(&rcc, "Name,IMO\nBAD,9074728")
+        .await
+        .says("check digit");
+    upload_register(&rcc, "Name,MMSI\nBAD,9.99123E+08")
+        .await
+        .says("lost digits");
+}
+
+#[tokio::test]
+async fn a_register_may_hold_numbers_as_a_spreadsheet_writes_them() {
+    let portal = Portal::training().await;
+    let rcc = portal.user("rcc").await;
+    let file = "Name;MMSI;IMO\nDressed;9.99123456E+08;9,074,729";
+    upload_register(&rcc, file).await.expect(303);
+    let imo = "select imo from vessels where ship = '999123456'";
+    assert_eq!(portal.sql(imo).await, "9074729");
 }
 
 #[tokio::test]
 async fn vessels_are_found_by_any_of_their_marks_and_each_look_up_is_audited() {
     let portal = Portal::training().await;
     let rcc = portal.user("rcc").await;
-    rcc.upload("/look-up/register", &[], "file", "Name,IMO\nBAD,9074728")
+    // The later entry for a vessel replaces the earlier.
+    upload_register(&rcc, "Name;MMSI;IMO\nOld Name;999123456;9074729")
         .await
-        .says("check digit");
-    rcc.upload(
-        "/look-up/register",
-        &[],
-        "file",
-        "Name,MMSI\nBAD,9.99123E+08",
-    )
-    .await
-    .says("lost digits");
-    rcc.upload(
-        "/look-up/register",
-        &[],
-        "file",
-        "Name;MMSI;IMO\nDressed;9.99123456E+08;9,074,729",
-    )
-    .await
-    .expect(303);
-    assert_eq!(
-        portal
-            .sql("select imo from vessels where ship = '999123456'")
-            .await,
-        "9074729"
-    );
-    rcc.upload(
-        "/look-up/register",
-        &[],
-        "file",
-        "Vessel name;MMSI;IMO;Callsign;Mobile\nTest Trader;999123456;IMO 9074729;xx1a;+870 773 111 222",
-    )
-    .await
-    .expect(303);
+        .expect(303);
+    register_the_trader(&rcc).await;
     for mark in ["trad", "999123456", "9074729", "XX1A", "870773111222"] {
         rcc.page(&format!("/look-up?vessel={mark}"))
             .await
@@ -284,11 +366,15 @@ async fn vessels_are_found_by_any_of_their_marks_and_each_look_up_is_audited() {
             .await,
         "6"
     );
+}
 
-    let (spool, feed) = (
-        scratch(),
-        std::net::TcpListener::bind("127.0.0.1:0").unwrap(),
-    );
+#[tokio::test]
+async fn a_position_from_an_ais_feed_reaches_the_look_up() {
+    let portal = Portal::training().await;
+    let rcc = portal.user("rcc").await;
+    register_the_trader(&rcc).await;
+    let spool = scratch();
+    let feed = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let mut command = allships();
     command.args([
         "listen",
@@ -299,7 +385,7 @@ async fn vessels_are_found_by_any_of_their_marks_and_each_look_up_is_audited() {
         spool.path().to_str().unwrap(),
         &format!("tcp://{}", feed.local_addr().unwrap()),
     ]);
-    let (mut listener, _) = launch(
+    let (listener, _) = launch(
         command
             .env("ALLSHIPS_TOKEN", rcc.machine("ais", "listen").await.token)
             .env("NO_PROXY", "127.0.0.1"),
@@ -317,7 +403,7 @@ async fn vessels_are_found_by_any_of_their_marks_and_each_look_up_is_audited() {
             .contains("10-30.00S 020-15.00W")
     })
     .await;
-    listener.kill().and_then(|()| listener.wait()).unwrap();
+    end(listener);
 }
 
 #[tokio::test]
@@ -325,7 +411,15 @@ async fn nearby_agrees_with_trying_every_vessel_across_the_180th_meridian_and_at
     let portal = Portal::training().await;
     let rcc = portal.user("rcc").await;
     let now = portal.advance(0).await.unix_timestamp();
-    portal.sql(&format!("delete from fixes; select setseed(0.5); insert into fixes select n, point(random() * 360 - 180, asind(random() * 2 - 1)), random() * 45, 0, to_timestamp({now}), '' from generate_series(1, 20000) n")).await;
+    let scatter = format!(
+        "delete from fixes;
+         select setseed(0.5);
+         insert into fixes
+         select n, point(random() * 360 - 180, asind(random() * 2 - 1)), random() * 45, 0,
+                to_timestamp({now}), ''
+         from generate_series(1, 20000) n"
+    );
+    portal.sql(&scatter).await;
     let all: Vec<(String, f64, f64, f32)> =
         sqlx::query_as("select ship, place[1], place[0], knots from fixes")
             .fetch_all(&mut portal.database().await)

@@ -229,7 +229,8 @@ pub async fn every_series(rig: &Rig, issued: &[Issued]) {
                   from (select
                         from messages
                         group by provider_id, year
-                        having max(number) <> count(*) or count(distinct number) <> count(*)) broken";
+                        having max(number) <> count(*)
+                            or count(distinct number) <> count(*)) broken";
     assert_eq!(
         rig.nodes[0].sql(broken).await,
         "0",

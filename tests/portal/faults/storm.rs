@@ -89,7 +89,8 @@ impl Armed {
     }
 }
 
-/// Until so many faults have struck the gateways that can be asked. Returns how many there were of each kind, in all.
+/// Until so many faults have struck the gateways that can be asked. Returns how many there were of
+/// each kind, in all.
 pub async fn blow(rig: &mut Rig, seed: u64, faults: u64) -> BTreeMap<Kind, u64> {
     let mut random = StdRng::seed_from_u64(seed);
     let mut struck = BTreeMap::new();
