@@ -7,6 +7,7 @@ mod commands;
 mod desk;
 mod dispatch;
 mod faults;
+mod http;
 mod issuing;
 mod monitor;
 mod networks;
