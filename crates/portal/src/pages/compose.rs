@@ -1,164 +1,145 @@
-//! Writing a message: the form with its live preview, and the confirmation.
+//! Writing a message: the form with its live preview, the confirmation, and sending.
 
+mod buttons;
+mod confirmation;
+mod editor;
 mod offer;
-pub mod preview;
+mod preview;
 
 use axum::response::{Html, IntoResponse};
-use desk::drafts;
-use desk::{Fields, Submitted};
+use desk::{Fields, Submitted, drafts};
 use egc::{Priority, Problem};
+use serde::Deserialize;
+use uuid::Uuid;
+use validator::Validate;
 
-use crate::prelude::*;
-use offer::Offer;
-use preview::Preview;
+pub use crate::page::{confirm_message as confirm, show_message_form as show};
+use crate::web::right::Send;
+use crate::web::{Done, Reply, Routes, User, ValidForm, Viewer, field};
+pub use buttons::Buttons;
+pub use confirmation::Confirmation;
+use confirmation::advice_mark;
+pub use editor::Editor;
+pub use preview::Preview;
 
-/// Fields that steer the request, and are no part of the message.
-const CONTROLS: [&str; 7] = [
-    "_token",
-    "_for",
-    "fix",
-    "once",
-    "acknowledged",
-    "advice",
-    "do",
-];
-
-pub fn routes(routes: &mut Routes) {
-    routes.get("/compose", Right::Send, form);
-    routes.post("/compose", Right::Send, form);
-    routes.post("/compose/preview", Right::Send, async |visit: Visit| {
-        Ok(Html(content(&visit, typed(&visit)).await?).into_response())
-    });
-    routes
-        .post("/compose/review", Right::Send, review)
-        .from(form);
-    routes.post("/compose/send", Right::Send, send).from(form);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/compose", form)
+        .post("/compose", form)
+        .post("/compose/preview", preview)
+        .post_form("/compose/review", review, form)
+        .post_form("/compose/send", send, form)
 }
 
-pub fn typed(visit: &Visit) -> Fields {
-    let mut fields = visit.fields.clone();
-    fields
-        .0
-        .retain(|name, _| !CONTROLS.contains(&name.as_str()));
-    apply_fix(&mut fields, visit.get("fix"));
-    if visit.get("do") == "fit" {
-        fields.fit_area();
-    } else if visit.get("do") == "shorten" {
-        let own = Some(fields.get("navtex_text")).filter(|own| !own.trim().is_empty());
-        fields.set(
-            "navtex_text",
-            msi::navtex::shorten(own.unwrap_or(fields.get("text"))),
-        );
-    }
-    fields
-}
-
-/// `text 10-14 VALUE`, or `priority all VALUE`.
-fn apply_fix(fields: &mut Fields, fix: &str) -> Option<()> {
-    let mut words = fix.splitn(3, ' ');
-    let (name, span, value) = (
-        words.next()?,
-        words.next()?,
-        words.next().unwrap_or_default(),
-    );
-    let old = fields.get(name);
-    let new: String = match span.split_once('-') {
-        Some((start, end)) => old
-            .chars()
-            .take(start.parse().ok()?)
-            .chain(value.chars())
-            .chain(old.chars().skip(end.parse().ok()?))
-            .collect(),
-        None => value.into(),
+/// An unknown button changes nothing, and is refused above the form as it was typed.
+pub async fn form(
+    user: User<Send>,
+    mut viewer: Viewer,
+    buttons: Reply<ValidForm<Buttons>>,
+) -> Reply {
+    let buttons = match buttons {
+        Ok(ValidForm(buttons)) => buttons,
+        Err(failure) => {
+            viewer = viewer.refused(failure.problems().unwrap_or_default().to_vec());
+            Buttons::default()
+        }
     };
-    fields.set(name, new);
-    Some(())
+    let fields = buttons.apply(&viewer.typed);
+    show_form(&user, viewer, fields).await
 }
 
-async fn content(visit: &Visit, mut fields: Fields) -> Result<String> {
-    let offer = Offer::make(visit, &mut fields).await?;
-    let mut preview = Preview::of(visit, &fields).await?;
-    // An untouched form is not yet wrong.
-    preview
-        .problems
-        .retain(|problem| !visit.problems.is_empty() || !preview::is_unfilled(problem, &fields));
-    let unshown: Vec<Problem> = visit
-        .problems
-        .iter()
-        .filter(|problem| !preview.problems.contains(problem))
-        .cloned()
-        .collect();
-    preview.problems.extend(unshown);
-    render!(visit, "compose.html", offer: Offer = offer, preview: Preview = preview, fields: Fields = fields)
+/// The form, filled in from elsewhere: a draft, a template or an earlier message.
+pub async fn show_form(user: &User<Send>, viewer: Viewer, fields: Fields) -> Reply {
+    let editor = Editor::of(&user.store, &user.actor, fields, &viewer.problems).await?;
+    editor.show(&viewer.framed().await)
 }
 
-pub async fn show(visit: &Visit, fields: Fields) -> Reply {
-    crate::page::framed(visit, "Write a message", &content(visit, fields).await?).await
+async fn preview(
+    user: User<Send>,
+    viewer: Viewer,
+    ValidForm(buttons): ValidForm<Buttons>,
+) -> Reply<Html<String>> {
+    let fields = buttons.apply(&viewer.typed);
+    let editor = Editor::of(&user.store, &user.actor, fields, &[]).await?;
+    editor.fragment(&viewer)
 }
 
-pub async fn form(visit: Visit) -> Reply {
-    show(&visit, typed(&visit)).await
+/// What the confirmation posts beside the message.
+#[derive(Deserialize, Validate)]
+struct ConfirmationForm {
+    /// The idempotency key.
+    once: String,
+    /// The mark of the advice that was shown.
+    advice: String,
+    #[serde(deserialize_with = "field::ticked")]
+    acknowledged: bool,
 }
 
-/// Stands for the advice that was shown, so that advice which turns up later is shown too.
-fn advice_mark(problems: &[Problem]) -> String {
-    problems
-        .iter()
-        .map(|problem| problem.code.as_str())
-        .collect::<Vec<_>>()
-        .join(",")
+async fn review(
+    user: User<Send>,
+    viewer: Viewer,
+    ValidForm(buttons): ValidForm<Buttons>,
+    ValidForm(form): ValidForm<ConfirmationForm>,
+) -> Reply {
+    let fields = buttons.apply(&viewer.typed);
+    let confirmation = Confirmation::of(&user.store, &user.actor, fields).await?;
+    confirmation
+        .under_key(form.once)
+        .show(&viewer.framed().await)
 }
 
-async fn review(visit: Visit) -> Reply {
-    confirm(&visit, typed(&visit)).await
-}
-
-pub async fn confirm(visit: &Visit, fields: Fields) -> Reply {
-    let preview = Preview::of(visit, &fields).await?;
-    let Some(message) = preview
-        .message
-        .clone()
-        .filter(|_| !egc::has_error(&preview.problems))
-    else {
-        return Err(Error::Refused(preview.problems));
-    };
-    let once = Some(visit.get("once").to_owned())
-        .filter(|once| !once.is_empty())
-        .unwrap_or_else(store::new_secret);
-    page!(visit, "Confirm", "confirm.html", advice: String = advice_mark(&preview.problems), preview: Preview = preview, message: desk::Message = message,
-        fields: Fields = fields, once: String = once)
-}
-
-async fn send(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let order = typed(&visit).to_order()?;
+/// It takes no `Frame`, so that a distress relay does not wait for the banner.
+async fn send(
+    user: User<Send>,
+    viewer: Viewer,
+    ValidForm(buttons): ValidForm<Buttons>,
+    ValidForm(form): ValidForm<ConfirmationForm>,
+) -> Reply {
+    let User { store, actor, .. } = &user;
+    let fields = buttons.apply(&viewer.typed);
+    let order = fields.to_order()?;
     let prepared = desk::prepare(store, actor, &order).await?;
-    // Nothing stands between a duty officer and a distress message, and the second click of two is no new message.
+
+    // Nothing stands between a duty officer and a distress message.
     let waived = prepared.problems.is_empty()
         || prepared.priority() == Priority::Distress
         || egc::has_error(&prepared.problems);
-    let acknowledged =
-        visit.ticked("acknowledged") && visit.get("advice") == advice_mark(&prepared.problems);
-    if !waived && !acknowledged && !desk::was_issued(store, actor, visit.get("once")).await? {
-        return review(visit.refused(vec![Problem::error(
+    let acknowledged = form.acknowledged && form.advice == advice_mark(&prepared.problems);
+    // The second click of two is no new message.
+    if !waived && !acknowledged && !desk::was_issued(store, actor, &form.once).await? {
+        let viewer = viewer.refused(vec![Problem::error(
             "unacknowledged",
             "acknowledged",
             "Read the advice, and tick the box to send it as it is.",
-        )]))
-        .await;
+        )]);
+        let confirmation = Confirmation::of(store, actor, fields).await?;
+        return confirmation
+            .under_key(form.once)
+            .show(&viewer.framed().await);
     }
-    let submitted = desk::submit(store, actor, &order, Some(visit.get("once"))).await?;
-    if let Ok(draft) = visit.get("draft").parse() {
+
+    let submitted = desk::submit(store, actor, &order, Some(&form.once)).await?;
+    if let Some(draft) = draft_of(&fields) {
         drafts::discard(store, actor, draft).await.ok();
     }
-    match submitted {
-        Submitted::Issued(message) => visit.done(
-            format!("/messages/{}", message.id),
-            format!("{} is issued.", message.title()),
-        ),
-        Submitted::Waiting(_) => visit.done(
+    let done = match submitted {
+        Submitted::Issued(message) => issued(&message),
+        Submitted::Waiting(_) => Done::to(
             "/",
             "It waits for a colleague’s approval. Nothing has been sent.",
         ),
-    }
+    };
+    Ok(done.into_response())
+}
+
+pub fn issued(message: &desk::Message) -> Done {
+    Done::to(
+        format!("/messages/{}", message.id),
+        format!("{} is issued.", message.title()),
+    )
+}
+
+/// The draft that the form was opened from.
+pub fn draft_of(fields: &Fields) -> Option<Uuid> {
+    fields.get("draft").parse().ok()
 }

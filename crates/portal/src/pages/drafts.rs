@@ -1,125 +1,205 @@
 //! Drafts, their approval, and passing one to another desk.
 
 use accounts::ProviderKind;
+use askama::Template;
 use desk::drafts::{self, Draft};
 use desk::{Fields, Message, review};
 use egc::{Kind, Traffic};
+use serde::Deserialize;
+use store::{Error, Result};
 use time::OffsetDateTime;
+use uuid::Uuid;
+use validator::Validate;
 
-use super::compose::{self, preview::Preview};
-use crate::prelude::*;
+use super::compose::{self, Buttons, Preview};
+use crate::web::right::{Read, Send};
+use crate::web::{
+    Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, Viewer, choices, field, filters,
+};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/drafts", Right::Read, list);
-    routes
-        .post("/drafts", Right::Send, save)
-        .from(compose::form);
-    routes.get("/drafts/{id}", Right::Send, open);
-    routes.post("/drafts/{id}/discard", Right::Send, discard);
-    routes
-        .post("/drafts/{id}/approve", Right::Send, approve)
-        .from(open);
-    routes
-        .post("/drafts/{id}/return", Right::Send, send_back)
-        .from(open);
-    routes.get("/pass", Right::Send, pass_form);
-    routes.post("/pass", Right::Send, pass).from(pass_form);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/drafts", list)
+        .post_form("/drafts", save, compose::form)
+        .get("/drafts/{id}", open)
+        .post("/drafts/{id}/discard", discard)
+        .post_form("/drafts/{id}/approve", approve, open)
+        .post_form("/drafts/{id}/return", send_back, open)
+        .get("/pass", pass_form)
+        .post_form("/pass", pass, pass_form)
 }
 
-async fn list(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    page!(visit, "Drafts", "drafts.html", drafts: Vec<Draft> = drafts::list(store, actor).await?)
+#[derive(Template)]
+#[template(path = "drafts/list.html")]
+struct DraftsPage<'a> {
+    frame: &'a Frame,
+    drafts: Vec<Draft>,
 }
 
-async fn save(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    drafts::save(
-        store,
-        actor,
-        visit
-            .get("draft")
-            .parse()
-            .unwrap_or_else(|_| Uuid::now_v7()),
-        &compose::typed(&visit),
-    )
-    .await?;
-    visit.done("/drafts", "The draft is saved. Nothing has been sent.")
+async fn list(user: User<Read>, frame: Frame) -> Reply {
+    frame.show(&DraftsPage {
+        frame: &frame,
+        drafts: drafts::list(&user.store, &user.actor).await?,
+    })
 }
 
-async fn open(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let draft = drafts::get(store, actor, visit.id()?).await?;
-    let Ok(order) = draft.order(visit.now()) else {
+async fn save(
+    user: User<Send>,
+    viewer: Viewer,
+    ValidForm(buttons): ValidForm<Buttons>,
+) -> Reply<Done> {
+    let fields = buttons.apply(&viewer.typed);
+    let id = compose::draft_of(&fields).unwrap_or_else(Uuid::now_v7);
+    drafts::save(&user.store, &user.actor, id, &fields).await?;
+    Ok(Done::to(
+        "/drafts",
+        "The draft is saved. Nothing has been sent.",
+    ))
+}
+
+#[derive(Template)]
+#[template(path = "drafts/approve.html")]
+struct ApprovePage<'a> {
+    frame: &'a Frame,
+    draft: &'a Draft,
+    preview: &'a Preview,
+    message: &'a Message,
+    is_own: bool,
+}
+
+/// One that waits for approval is shown to be approved, and any other in the form.
+async fn open(user: User<Send>, Path(id): Path<Uuid>, viewer: Viewer) -> Reply {
+    let draft = drafts::get(&user.store, &user.actor, id).await?;
+    let Ok(order) = draft.order(viewer.now()) else {
         let mut fields = draft.fields.0;
         fields.set("draft", draft.id);
-        return compose::show(&visit, fields).await;
+        return compose::show_form(&user, viewer, fields).await;
     };
-    let preview = Preview::of_order(&visit, &order).await?;
-    page!(visit, "Approve", "approve.html", message: Message = preview.message.clone().ok_or(Error::NotFound("draft"))?, preview: Preview = preview,
-        is_own: bool = draft.is_by(actor), draft: Draft = draft)
+    let preview = Preview::of_order(&user.store, &user.actor, &order).await?;
+    let frame = viewer.framed().await;
+    frame.show(&ApprovePage {
+        frame: &frame,
+        draft: &draft,
+        preview: &preview,
+        message: preview.message.as_ref().ok_or(Error::NotFound("draft"))?,
+        is_own: draft.is_by(&user.actor),
+    })
 }
 
-async fn discard(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    drafts::discard(store, actor, visit.id()?)
-        .await?
-        .then_some(())
-        .ok_or(Error::NotFound("draft"))?;
-    visit.done("/drafts", "The draft is discarded.")
+async fn discard(user: User<Send>, Path(id): Path<Uuid>) -> Reply<Done> {
+    if !drafts::discard(&user.store, &user.actor, id).await? {
+        return Err(Error::NotFound("draft").into());
+    }
+    Ok(Done::to("/drafts", "The draft is discarded."))
 }
 
-async fn approve(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let seen = visit
-        .whole("seen")?
+#[derive(Deserialize, Validate)]
+struct ApprovalForm {
+    /// When the version that the approver has read was saved, in nanoseconds.
+    #[serde(deserialize_with = "field::optional_whole")]
+    seen: Option<i128>,
+}
+
+async fn approve(
+    user: User<Send>,
+    Path(id): Path<Uuid>,
+    ValidForm(form): ValidForm<ApprovalForm>,
+) -> Reply<Done> {
+    let seen = form
+        .seen
         .and_then(|nanos| OffsetDateTime::from_unix_timestamp_nanos(nanos).ok())
         .unwrap_or(OffsetDateTime::UNIX_EPOCH);
-    let message = review::approve(store, actor, visit.id()?, seen).await?;
-    visit.done(
-        format!("/messages/{}", message.id),
-        format!("{} is issued.", message.title()),
-    )
+    let message = review::approve(&user.store, &user.actor, id, seen).await?;
+    Ok(compose::issued(&message))
 }
 
-async fn send_back(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    review::send_back(store, actor, visit.id()?, visit.get("reason")).await?;
-    visit.done("/", "It is a draft again, with your reason on it.")
+#[derive(Deserialize, Validate)]
+struct ReturnForm {
+    reason: String,
 }
 
-async fn passed_on(visit: &Visit) -> Result<Fields> {
-    let (store, actor) = visit.signed_in()?;
-    let Some(id) = visit.optional("message")? else {
-        return Ok(Fields::default());
-    };
-    Ok(Message::get(store, actor, id).await?.for_neighbour())
+async fn send_back(
+    user: User<Send>,
+    Path(id): Path<Uuid>,
+    ValidForm(form): ValidForm<ReturnForm>,
+) -> Reply<Done> {
+    review::send_back(&user.store, &user.actor, id, &form.reason).await?;
+    Ok(Done::to(
+        "/",
+        "It is a draft again, with your reason on it.",
+    ))
 }
 
-async fn pass_form(visit: Visit) -> Reply {
+/// The message that is passed on, unless a new one is written.
+#[derive(Deserialize, Validate)]
+struct Original {
+    #[serde(deserialize_with = "field::optional")]
+    message: Option<Uuid>,
+}
+
+impl Original {
+    async fn fields(&self, user: &User<Send>) -> Result<Fields> {
+        let Some(id) = self.message else {
+            return Ok(Fields::default());
+        };
+        let message = Message::get(&user.store, &user.actor, id).await?;
+        Ok(message.for_neighbour())
+    }
+}
+
+#[derive(Template)]
+#[template(path = "drafts/pass.html")]
+struct PassPage<'a> {
+    frame: &'a Frame,
+    fields: Fields,
+    kinds: Choices,
+    coordinators: Choices,
+}
+
+async fn pass_form(
+    user: User<Send>,
+    ValidForm(original): ValidForm<Original>,
+    frame: Frame,
+) -> Reply {
+    let fields = original.fields(&user).await?;
     let kinds = Kind::ALL
         .iter()
         .filter(|kind| kind.allocation().traffic != Traffic::Rescue)
         .map(|kind| (kind.to_string(), kind.label().into()))
         .collect();
-    page!(visit, "Pass to a coordinator", "pass.html", fields: Fields = passed_on(&visit).await?, kinds: Choices = kinds,
-        coordinators: Choices = crate::web::choices::neighbours(&visit.store, visit.signed_in()?.1, |other| other.kind != ProviderKind::Rcc).await?)
+    let coordinators = choices::neighbours(&user.store, &user.actor, |other| {
+        other.kind != ProviderKind::Rcc
+    })
+    .await?;
+    frame.show(&PassPage {
+        frame: &frame,
+        fields,
+        kinds,
+        coordinators,
+    })
 }
 
-async fn pass(visit: Visit) -> Reply {
-    let ((store, actor), mut fields) = (visit.signed_in()?, passed_on(&visit).await?);
-    ["kind", "text"]
-        .into_iter()
-        .for_each(|name| fields.set(name, visit.get(name)));
-    drafts::pass(
-        store,
-        actor,
-        visit.parse("to")?,
-        &fields,
-        visit.get("remark"),
-    )
-    .await?;
-    visit.done(
+#[derive(Deserialize, Validate)]
+struct PassForm {
+    #[serde(deserialize_with = "field::parsed")]
+    to: Uuid,
+    kind: String,
+    text: String,
+    remark: String,
+}
+
+async fn pass(
+    user: User<Send>,
+    ValidForm(original): ValidForm<Original>,
+    form: Reply<ValidForm<PassForm>>,
+) -> Reply<Done> {
+    let mut fields = original.fields(&user).await?;
+    let ValidForm(form) = form?;
+    fields.set("kind", form.kind);
+    fields.set("text", form.text);
+    drafts::pass(&user.store, &user.actor, form.to, &fields, &form.remark).await?;
+    Ok(Done::to(
         "/",
         "It is on their desk as a draft. If it is urgent, telephone them too.",
-    )
+    ))
 }

@@ -1,90 +1,153 @@
 //! Starting a message from a template.
 
+use accounts::Right;
 use desk::{Fields, templates};
-use msi::templates::{Template, fields};
+use egc::{Kind, Shape};
+use msi::templates::Template;
+use serde::Deserialize;
+use store::{Error, Result};
+use time::OffsetDateTime;
+use uuid::Uuid;
+use validator::Validate;
 
-use crate::prelude::*;
+use super::compose;
+use crate::web::right::Send;
+use crate::web::{Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, Viewer, field};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/templates", Right::Send, list);
-    routes.post("/templates", Right::Send, save).from(list);
-    routes.get("/templates/{key}", Right::Send, form);
-    routes.post("/templates/{key}", Right::Send, fill);
-    routes.post("/templates/{key}/remove", Right::Send, remove);
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/templates", list)
+        .post_form("/templates", save, list)
+        .get("/templates/{key}", form)
+        .post("/templates/{key}", fill)
+        .post("/templates/{key}/remove", remove)
 }
 
-async fn list(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let kinds = actor
-        .provider_for(Right::Send)?
-        .kinds(visit.now().date())
+#[derive(askama::Template)]
+#[template(path = "templates/list.html")]
+struct TemplatesPage<'a> {
+    frame: &'a Frame,
+    templates: Choices,
+    kinds: Choices,
+}
+
+async fn list(user: User<Send>, frame: Frame) -> Reply {
+    let provider = user.actor.provider_for(Right::Send)?;
+    let kinds = provider
+        .kinds(frame.now().date())
         .iter()
         .map(|kind| (kind.to_string(), kind.label().into()))
         .collect();
-    page!(visit, "Templates", "templates.html", templates: Vec<(String, Template)> = templates::list(store, actor).await?, kinds: Choices = kinds)
-}
-
-async fn chosen(visit: &Visit) -> Result<Template> {
-    let (store, actor) = visit.signed_in()?;
-    templates::list(store, actor)
+    let templates = templates::list(&user.store, &user.actor)
         .await?
         .into_iter()
-        .find(|(key, _)| key == visit.param("key"))
+        .map(|(key, template)| (key, template.name))
+        .collect();
+    frame.show(&TemplatesPage {
+        frame: &frame,
+        templates,
+        kinds,
+    })
+}
+
+async fn find(user: &User<Send>, wanted: &str) -> Result<Template> {
+    templates::list(&user.store, &user.actor)
+        .await?
+        .into_iter()
+        .find(|(key, _)| key == wanted)
         .map(|(_, template)| template)
         .ok_or(Error::NotFound("template"))
+}
+
+#[derive(askama::Template)]
+#[template(path = "templates/fill.html")]
+struct FillPage<'a> {
+    frame: &'a Frame,
+    template: &'a Template,
+    blanks: Vec<Blank>,
+    is_own: bool,
+}
+
+/// A name in braces, as a field of the form.
+struct Blank {
+    name: String,
+    label: String,
+    hint: String,
+}
+
+impl Blank {
+    fn new(name: &str, now: OffsetDateTime) -> Self {
+        let capitals = name.to_uppercase();
+        let hint = if capitals.contains("TIME") {
+            format!("Such as {}", msi::time_group(now))
+        } else if capitals.starts_with("POSITION") {
+            "Such as 43-10.00N 069-20.00W".into()
+        } else {
+            String::new()
+        };
+        let mut label: String = name.chars().take(1).collect();
+        label.extend(name.to_lowercase().chars().skip(1));
+        Self {
+            name: field_name(name),
+            label,
+            hint,
+        }
+    }
 }
 
 fn field_name(name: &str) -> String {
     name.replace(' ', "_")
 }
 
-async fn form(visit: Visit) -> Reply {
-    let template = chosen(&visit).await?;
-    let hint = |name: &str| match name {
-        _ if name.contains("TIME") => format!("Such as {}", msi::time_group(visit.now())),
-        _ if name.starts_with("POSITION") => "Such as 43-10.00N 069-20.00W".into(),
-        _ => String::new(),
-    };
-    let label = |name: &str| {
-        name.chars()
-            .take(1)
-            .chain(name.to_lowercase().chars().skip(1))
-            .collect()
-    };
-    let blanks = fields(&template.text)
+async fn form(user: User<Send>, Path(key): Path<String>, frame: Frame) -> Reply {
+    let template = find(&user, &key).await?;
+    let blanks = msi::templates::fields(&template.text)
         .into_iter()
-        .map(|name| (field_name(name), label(name), hint(&name.to_uppercase())))
+        .map(|name| Blank::new(name, frame.now()))
         .collect();
-    page!(visit, template.name, "template.html", blanks: Vec<(String, String, String)> = blanks, template: Template = template, is_own: bool = visit.id_of("key").is_ok())
+    frame.show(&FillPage {
+        frame: &frame,
+        template: &template,
+        blanks,
+        // Only a provider's own templates have an id for their key.
+        is_own: key.parse::<Uuid>().is_ok(),
+    })
 }
 
-async fn fill(visit: Visit) -> Reply {
-    let (template, mut form) = (chosen(&visit).await?, Fields::default());
-    form.set("kind", template.kind);
-    form.set("text", template.fill(|name| visit.get(&field_name(name))));
-    if template.kind.service(egc::Shape::Area).is_none() {
-        form.fit_area();
+/// The template names the fields of this form, so no struct can.
+async fn fill(user: User<Send>, Path(key): Path<String>, viewer: Viewer) -> Reply {
+    let template = find(&user, &key).await?;
+    let mut fields = Fields::default();
+    fields.set("kind", template.kind);
+    fields.set(
+        "text",
+        template.fill(|name| viewer.typed.get(&field_name(name))),
+    );
+    if template.kind.service(Shape::Area).is_none() {
+        fields.fit_area();
     }
-    super::compose::show(&visit, form).await
+    compose::show_form(&user, viewer, fields).await
 }
 
-async fn save(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    templates::save(
-        store,
-        actor,
-        &Template {
-            name: visit.get("name").into(),
-            kind: visit.parse("kind")?,
-            text: visit.get("text").into(),
-        },
-    )
-    .await?;
-    visit.done("/templates", "The template is saved.")
+#[derive(Deserialize, Validate)]
+struct TemplateForm {
+    name: String,
+    #[serde(deserialize_with = "field::parsed")]
+    kind: Kind,
+    text: String,
 }
 
-async fn remove(visit: Visit) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    templates::remove(store, actor, visit.id_of("key")?).await?;
-    visit.done("/templates", "The template is removed.")
+async fn save(user: User<Send>, ValidForm(form): ValidForm<TemplateForm>) -> Reply<Done> {
+    let template = Template {
+        name: form.name,
+        kind: form.kind,
+        text: form.text,
+    };
+    templates::save(&user.store, &user.actor, &template).await?;
+    Ok(Done::to("/templates", "The template is saved."))
+}
+
+async fn remove(user: User<Send>, Path(id): Path<Uuid>) -> Reply<Done> {
+    templates::remove(&user.store, &user.actor, id).await?;
+    Ok(Done::to("/templates", "The template is removed."))
 }

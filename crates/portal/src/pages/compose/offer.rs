@@ -1,12 +1,20 @@
-//! The choices that the form offers: what the allocation table and the provider's certificate leave.
+//! The choices that the form offers: what the allocation table and the certificate leave.
 
+use accounts::{Actor, Provider, Right};
 use desk::Fields;
+use desk::office::Office;
+use desk::series::Series;
 use egc::{Kind, Priority, Repetition, Shape, Traffic};
 use gateway::Network;
 use scheduler::Setup;
 use scheduler::named_areas::AreaKind;
+use store::{Error, Result, Store};
+use time::Date;
 
-use crate::prelude::*;
+use crate::web::{Choices, choices};
+
+/// What was chosen for one kind must not slip into another unseen.
+const CHOSEN_BY_KIND: [&str; 4] = ["priority", "series", "repetition", "subject"];
 
 #[derive(Default)]
 pub struct Offer {
@@ -25,6 +33,7 @@ pub struct Offer {
     pub standby: Option<scheduler::Standby>,
     pub publishes: bool,
     pub stations: Choices,
+    pub navtex_priorities: Choices,
     pub navtex_subjects: Choices,
 }
 
@@ -33,7 +42,12 @@ fn choice(value: impl ToString, label: impl ToString) -> (String, String) {
 }
 
 /// Leaves the field on one of the choices: the first, if it was on none.
-fn settle(fields: &mut Fields, name: &str, choices: Choices) -> Choices {
+fn settle(
+    fields: &mut Fields,
+    name: &str,
+    choices: impl IntoIterator<Item = (String, String)>,
+) -> Choices {
+    let choices: Choices = choices.into_iter().collect();
     if choices.iter().all(|(value, _)| value != fields.get(name)) {
         fields.set(name, choices.first().map_or("", |(value, _)| value));
     }
@@ -41,306 +55,268 @@ fn settle(fields: &mut Fields, name: &str, choices: Choices) -> Choices {
 }
 
 impl Offer {
-    pub async fn make(visit: &Visit, fields: &mut Fields) -> Result<Self> {
-        let (store, actor) = visit.signed_in()?;
-        let (provider, today) = (actor.provider_for(Right::Send)?, visit.now().date());
+    pub async fn make(store: &Store, actor: &Actor, fields: &mut Fields) -> Result<Self> {
+        let provider = actor.provider_for(Right::Send)?;
+        let today = store.clock.now().date();
+        let mut offer = Self::default();
+        let kind = offer.offer_kinds(provider, today, fields)?;
+
+        let setup = Setup::of(store, provider.id, actor.revision).await?;
+        let office = Office::of(store, provider.id, actor.revision).await?;
+        let series = desk::series::of(store, provider.id, actor.revision).await?;
+        offer.publishes = office.publishes;
+        offer.offer_areas(provider, today, kind, &setup, fields);
+        offer.offer_shapes(kind, &setup, fields);
+        offer.offer_series(&series, kind, fields);
+        offer.offer_timing(kind, &setup, fields);
+        offer.offer_networks(&setup, fields);
+        offer.offer_navtex(kind, &setup, fields);
+        Ok(offer)
+    }
+
+    /// Returns the chosen kind, on which the other choices depend.
+    fn offer_kinds(
+        &mut self,
+        provider: &Provider,
+        today: Date,
+        fields: &mut Fields,
+    ) -> Result<Kind> {
         let mut kinds = provider.kinds(today);
         kinds.sort_by_key(|kind| kind.allocation().traffic != Traffic::Rescue);
         let Some(first) = kinds.first() else {
-            return Err(Error::Forbidden(
-                provider
-                    .allows_kind(Kind::NavigationalWarning, today)
-                    .err()
-                    .map(|why| why.message)
-                    .unwrap_or_default(),
-            ));
+            let refusal = provider.allows_kind(Kind::NavigationalWarning, today).err();
+            let why = refusal.map(|why| why.message).unwrap_or_default();
+            return Err(Error::Forbidden(why));
         };
-        let kind = fields
-            .get("kind")
-            .parse()
-            .ok()
-            .filter(|kind| kinds.contains(kind))
-            .unwrap_or(*first);
+        let kind = match fields.get("kind").parse() {
+            Ok(kind) if kinds.contains(&kind) => kind,
+            _ => *first,
+        };
         if !["", kind.name()].contains(&fields.get("offered_for")) {
-            // What was chosen for one kind must not slip into another unseen.
-            fields.0.retain(|name, _| {
-                !["priority", "series", "repetition", "subject"].contains(&name.as_str())
-            });
+            fields
+                .0
+                .retain(|name, _| !CHOSEN_BY_KIND.contains(&name.as_str()));
         }
         fields.set("offered_for", kind);
-        let (setup, allocation) = (
-            Setup::of(store, provider.id, actor.revision).await?,
-            kind.allocation(),
-        );
-        let mut it = Self {
-            regions: settle(fields, "region", crate::pages::regions()),
-            ..Self::default()
-        };
-        it.kinds = settle(
-            fields,
-            "kind",
-            kinds
-                .iter()
-                .map(|kind| choice(kind, kind.label()))
-                .collect(),
-        );
-        it.priorities = settle(
-            fields,
-            "priority",
-            allocation
-                .priorities
-                .iter()
-                .map(|priority| choice(priority, priority.label()))
-                .collect(),
-        );
-        let area_word = if allocation.traffic == Traffic::Meteorological {
+
+        let kinds = kinds.iter().map(|kind| choice(kind, kind.label()));
+        self.kinds = settle(fields, "kind", kinds);
+        let priorities = kind.allocation().priorities.iter();
+        let priorities = priorities.map(|priority| choice(priority, priority.label()));
+        self.priorities = settle(fields, "priority", priorities);
+        Ok(kind)
+    }
+
+    fn offer_areas(
+        &mut self,
+        provider: &Provider,
+        today: Date,
+        kind: Kind,
+        setup: &Setup,
+        fields: &mut Fields,
+    ) {
+        let allocation = kind.allocation();
+        self.regions = settle(fields, "region", choices::regions());
+
+        let word = if allocation.traffic == Traffic::Meteorological {
             "METAREA"
         } else {
             "NAVAREA"
         };
-        it.areas = settle(
-            fields,
-            "number",
-            provider
-                .areas(kind, today)
-                .iter()
-                .map(|area| choice(area.number(), format!("{area_word} {area}")))
-                .collect(),
-        );
-        let coastal = provider
-            .coastal_areas(today)
+        let areas = provider
+            .areas(kind, today)
             .into_iter()
-            .map(|(area, letter)| {
-                let known = setup
-                    .named_areas
-                    .iter()
-                    .find(|named| named.navarea == area && named.letter == Some(letter));
-                choice(
-                    format!("{:02}{letter}", area.number()),
-                    format!("{area}-{letter} {}", known.map_or("", |named| &named.name)),
-                )
-            });
-        it.coastal = settle(fields, "coastal", coastal.collect());
-        it.subjects = settle(
-            fields,
-            "subject",
-            allocation
-                .subjects
+            .map(|area| choice(area.number(), format!("{word} {area}")));
+        self.areas = settle(fields, "number", areas);
+
+        let mut coastal = Choices::new();
+        for (area, letter) in provider.coastal_areas(today) {
+            let name = setup
+                .named_areas
                 .iter()
-                .map(|subject| choice(subject, subject))
-                .collect(),
-        );
-        it.publishes = desk::office::Office::of(store, provider.id, actor.revision)
-            .await?
-            .publishes;
-        it.offer_shapes(kind, &setup, fields);
-        it.offer_series(
-            &desk::series::of(store, provider.id, actor.revision).await?,
-            kind,
-            fields,
-        );
-        it.offer_timing(kind, &setup, fields);
-        it.offer_navtex(kind, &setup, fields);
-        Ok(it)
+                .find(|named| named.navarea == area && named.letter == Some(letter))
+                .map_or("", |named| &named.name);
+            let value = format!("{:02}{letter}", area.number());
+            coastal.push((value, format!("{area}-{letter} {name}")));
+        }
+        self.coastal = settle(fields, "coastal", coastal);
+
+        let subjects = allocation
+            .subjects
+            .iter()
+            .map(|subject| choice(subject, subject));
+        self.subjects = settle(fields, "subject", subjects);
     }
 
     fn offer_shapes(&mut self, kind: Kind, setup: &Setup, fields: &mut Fields) {
-        let named = |of: AreaKind| {
+        let is_rescue = kind.allocation().traffic == Traffic::Rescue;
+        let named = |of: AreaKind| -> Choices {
             setup
                 .named_areas
                 .iter()
-                .filter(move |area| area.kind == of && kind.allocation().traffic != Traffic::Rescue)
-        };
-        let shapes = [
-            ("area", "A whole area", Shape::Area, !self.areas.is_empty()),
-            (
-                "coastal",
-                "A coastal area",
-                Shape::Coastal,
-                !self.coastal.is_empty(),
-            ),
-            ("circle", "A circle", Shape::Circle, true),
-            ("rectangle", "A rectangle", Shape::Rectangle, true),
-            (
-                "sub-area",
-                "A sub-area",
-                Shape::Rectangle,
-                named(AreaKind::SubArea).next().is_some(),
-            ),
-            (
-                "fixed-area",
-                "A fixed area",
-                Shape::Rectangle,
-                named(AreaKind::FixedArea).next().is_some(),
-            ),
-            (
-                "all-ships",
-                "All ships in an ocean region",
-                Shape::AllShips,
-                true,
-            ),
-        ];
-        let open = shapes
-            .iter()
-            .filter(|(.., shape, has)| *has && kind.service(*shape).is_some());
-        self.shapes = settle(
-            fields,
-            "shape",
-            open.map(|(value, label, ..)| choice(value, label))
-                .collect(),
-        );
-        let of = if fields.get("shape") == "sub-area" {
-            AreaKind::SubArea
-        } else {
-            AreaKind::FixedArea
-        };
-        self.named = settle(
-            fields,
-            "named",
-            named(of)
+                .filter(|area| area.kind == of && !is_rescue)
                 .map(|area| choice(&area.name, &area.name))
-                .collect(),
-        );
+                .collect()
+        };
+        let sub_areas = named(AreaKind::SubArea);
+        let fixed_areas = named(AreaKind::FixedArea);
+
+        let mut shapes = Choices::new();
+        let mut offer = |shape: Shape, value: &str, label: &str| {
+            if kind.service(shape).is_some() {
+                shapes.push(choice(value, label));
+            }
+        };
+        if !self.areas.is_empty() {
+            offer(Shape::Area, "area", "A whole area");
+        }
+        if !self.coastal.is_empty() {
+            offer(Shape::Coastal, "coastal", "A coastal area");
+        }
+        offer(Shape::Circle, "circle", "A circle");
+        offer(Shape::Rectangle, "rectangle", "A rectangle");
+        if !sub_areas.is_empty() {
+            offer(Shape::Rectangle, "sub-area", "A sub-area");
+        }
+        if !fixed_areas.is_empty() {
+            offer(Shape::Rectangle, "fixed-area", "A fixed area");
+        }
+        offer(Shape::AllShips, "all-ships", "All ships in an ocean region");
+        self.shapes = settle(fields, "shape", shapes);
+
+        let names = if fields.get("shape") == "sub-area" {
+            sub_areas
+        } else {
+            fixed_areas
+        };
+        self.named = settle(fields, "named", names);
         if kind == Kind::DistressRelay && !fields.0.contains_key("radius_nm") {
             fields.set("radius_nm", 200);
         }
     }
 
-    fn offer_series(&mut self, series: &[desk::series::Series], kind: Kind, fields: &mut Fields) {
+    fn offer_series(&mut self, series: &[Series], kind: Kind, fields: &mut Fields) {
         // The series that is named after an area follows the choice of area.
         let area_of = |name: &str| {
             msi::Reference::new(name, 1, 2000)
                 .navarea()
                 .map(|area| area.number().to_string())
         };
-        let for_area = series
-            .iter()
-            .find(|series| area_of(&series.name).as_deref() == Some(fields.get("number")));
+        let area = fields.get("number").to_owned();
         let area_moved = fields.get("shape") == "area"
-            && !["", fields.get("number")].contains(&fields.get("offered_area"))
+            && !["", area.as_str()].contains(&fields.get("offered_area"))
             && area_of(fields.get("series")).is_some();
-        if area_moved
-            || (!fields.0.contains_key("series")
-                && matches!(kind, Kind::NavigationalWarning | Kind::PiracyAttack))
-        {
-            fields.set(
-                "series",
-                for_area
-                    .or(series.first())
-                    .map_or("", |series| &series.name),
-            );
+        let wants_a_series = !fields.0.contains_key("series")
+            && matches!(kind, Kind::NavigationalWarning | Kind::PiracyAttack);
+        if area_moved || wants_a_series {
+            let proposed = series
+                .iter()
+                .find(|series| area_of(&series.name).as_ref() == Some(&area))
+                .or(series.first());
+            fields.set("series", proposed.map_or("", |series| &series.name));
         }
-        fields.set("offered_area", fields.get("number").to_owned());
-        let choices = series
-            .iter()
-            .map(|series| choice(&series.name, &series.name));
-        self.series = settle(
-            fields,
-            "series",
-            std::iter::once(choice("", "No number"))
-                .chain(choices)
-                .collect(),
-        );
-    }
+        fields.set("offered_area", area);
 
-    fn offer_navtex(&mut self, kind: Kind, setup: &Setup, fields: &mut Fields) {
-        let stations = setup
-            .route
-            .iter()
-            .filter(|entry| entry.enabled)
-            .filter_map(|entry| Some((entry, entry.profile.navtex()?)));
-        self.stations = stations
-            .map(|(entry, station)| {
-                choice(
-                    entry.id,
-                    format!("{} ({}, {} kHz)", entry.name, station.b1, station.khz),
-                )
-            })
-            .collect();
-        let subjects = scheduler::navtex::SUBJECTS
-            .iter()
-            .filter(|(.., traffic)| traffic.contains(&kind.allocation().traffic));
-        let subjects =
-            subjects.map(|(letter, label, _)| choice(letter, format!("{letter}: {label}")));
-        self.navtex_subjects = settle(
-            fields,
-            "navtex_subject",
-            std::iter::once(choice("", "By the kind"))
-                .chain(subjects)
-                .collect(),
+        let mut choices = vec![choice("", "No number")];
+        choices.extend(
+            series
+                .iter()
+                .map(|series| choice(&series.name, &series.name)),
         );
-        if !fields.has_chosen_stations() && !self.stations.is_empty() {
-            let reading = msi::Reading::of(fields.get("text"), None);
-            let shapes: Vec<_> = reading
-                .shapes
-                .iter()
-                .map(|mark| mark.value.clone())
-                .collect();
-            let place = fields
-                .to_order()
-                .ok()
-                .and_then(|order| order.area.resolve(kind, setup).ok());
-            let proposed = place
-                .iter()
-                .flat_map(|place| {
-                    scheduler::navtex::proposed_for(setup, kind, place, &shapes, &reading)
-                })
-                .map(|entry| entry.id.to_string());
-            let proposed = proposed.collect::<Vec<_>>().join(" ");
-            ["navtex_stations", "navtex_proposed"]
-                .into_iter()
-                .for_each(|name| fields.set(name, &proposed));
-        }
+        self.series = settle(fields, "series", choices);
     }
 
     fn offer_timing(&mut self, kind: Kind, setup: &Setup, fields: &mut Fields) {
-        let codes = Repetition::all()
-            .filter(|code| kind.allows(*code))
-            .map(|code| choice(code, format!("{code}: {}", code.describe())));
         let usual = match kind {
             Kind::NavigationalWarning => "at once, then at the scheduled times".into(),
             _ => kind.allocation().usual_repetitions[0].describe(),
         };
-        self.repetitions = settle(
-            fields,
-            "repetition",
-            std::iter::once(choice("", format!("By the manual: {usual}")))
-                .chain(codes)
-                .collect(),
-        );
-        let can_wait =
-            fields.get("priority") == Priority::Safety.name() && !setup.schedules.is_empty();
-        let starts = [
-            Some(choice("now", "At once")),
-            can_wait.then(|| choice("slot", "At the next scheduled time")),
-            Some(choice("later", "Later")),
-        ];
-        self.starts = settle(fields, "start", starts.into_iter().flatten().collect());
-        let routed = Network::ALL.iter().filter(|network| {
+        let mut repetitions = vec![choice("", format!("By the manual: {usual}"))];
+        for code in Repetition::all().filter(|code| kind.allows(*code)) {
+            repetitions.push(choice(code, format!("{code}: {}", code.describe())));
+        }
+        self.repetitions = settle(fields, "repetition", repetitions);
+
+        let mut starts = vec![choice("now", "At once")];
+        if fields.get("priority") == Priority::Safety.name() && !setup.schedules.is_empty() {
+            starts.push(choice("slot", "At the next scheduled time"));
+        }
+        starts.push(choice("later", "Later"));
+        self.starts = settle(fields, "start", starts);
+    }
+
+    fn offer_networks(&mut self, setup: &Setup, fields: &mut Fields) {
+        let is_routed = |network: &&Network| {
             setup
                 .route
                 .iter()
                 .any(|entry| entry.enabled && entry.profile.network == **network)
-        });
-        self.networks = routed
+        };
+        self.networks = Network::ALL
+            .iter()
+            .filter(is_routed)
             .map(|network| choice(network, network.label()))
             .collect();
         self.standby = setup.inmarsat_pair().filter(|_| setup.standby);
-        if let Some(pair) = self
-            .standby
-            .filter(|_| fields.get("networks_offered").is_empty())
-        {
+
+        // Once the boxes have been shown, the ticks are the user's.
+        if !fields.get("networks_offered").is_empty() {
+            return;
+        }
+        if let Some(pair) = self.standby {
             fields.add_standby(pair);
         }
-        if fields.get("networks").is_empty() && fields.get("networks_offered").is_empty() {
-            fields.set(
-                "networks",
-                self.networks
-                    .iter()
-                    .map(|(name, _)| name.as_str())
-                    .collect::<Vec<_>>()
-                    .join(" "),
-            );
+        if fields.get("networks").is_empty() {
+            let all: Vec<_> = self
+                .networks
+                .iter()
+                .map(|(name, _)| name.as_str())
+                .collect();
+            fields.set("networks", all.join(" "));
         }
     }
+
+    fn offer_navtex(&mut self, kind: Kind, setup: &Setup, fields: &mut Fields) {
+        for entry in setup.route.iter().filter(|entry| entry.enabled) {
+            if let Some(station) = entry.profile.navtex() {
+                let label = format!("{} ({}, {} kHz)", entry.name, station.b1, station.khz);
+                self.stations.push(choice(entry.id, label));
+            }
+        }
+        self.navtex_priorities = gateway::navtex::Priority::labelled();
+
+        let mut subjects = vec![choice("", "By the kind")];
+        for (letter, label, traffic) in scheduler::navtex::SUBJECTS {
+            if traffic.contains(&kind.allocation().traffic) {
+                subjects.push(choice(letter, format!("{letter}: {label}")));
+            }
+        }
+        self.navtex_subjects = settle(fields, "navtex_subject", subjects);
+
+        if !fields.has_chosen_stations() && !self.stations.is_empty() {
+            let proposed = proposed_stations(kind, setup, fields).join(" ");
+            fields.set("navtex_stations", &proposed);
+            fields.set("navtex_proposed", &proposed);
+        }
+    }
+}
+
+/// The ids of the NAVTEX stations whose area the message touches.
+fn proposed_stations(kind: Kind, setup: &Setup, fields: &Fields) -> Vec<String> {
+    let Ok(order) = fields.to_order() else {
+        return Vec::new();
+    };
+    let Ok(place) = order.area.resolve(kind, setup) else {
+        return Vec::new();
+    };
+    let reading = msi::Reading::of(fields.get("text"), None);
+    let shapes: Vec<_> = reading
+        .shapes
+        .iter()
+        .map(|mark| mark.value.clone())
+        .collect();
+    scheduler::navtex::proposed_for(setup, kind, &place, &shapes, &reading)
+        .into_iter()
+        .map(|entry| entry.id.to_string())
+        .collect()
 }

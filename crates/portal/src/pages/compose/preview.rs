@@ -1,10 +1,13 @@
 //! What is shown beside the form, and again at the confirmation.
 
+use accounts::Actor;
 use desk::{Fields, Message};
-use egc::{Conversion, Converted, Explanation, Problem};
+use egc::{Conversion, Converted, Explanation, Priority, Problem, Severity};
+use scheduler::Broadcast;
+use store::{Result, Store};
 
 use crate::pages::chart::Drawing;
-use crate::prelude::*;
+use crate::pages::messages::airings;
 
 #[derive(Default)]
 pub struct Preview {
@@ -19,26 +22,22 @@ pub struct Preview {
     pub needs_approval: bool,
 }
 
-/// The problem is only that a field is still empty.
-pub fn is_unfilled(problem: &Problem, fields: &Fields) -> bool {
-    [
-        "text",
-        "centre",
-        "corner",
-        "radius_nm",
-        "height",
-        "width",
-        "start_at",
-    ]
-    .contains(&problem.field.as_str())
-        && problem.is_error()
-        && fields.get(&problem.field).trim().is_empty()
+/// A run of the typed text that one severity marks, or none.
+pub struct Stretch {
+    pub severity: Option<Severity>,
+    pub text: String,
+}
+
+/// A broadcast, with its first times on the air in words.
+pub struct Planned<'a> {
+    pub broadcast: &'a Broadcast,
+    pub times: String,
 }
 
 impl Preview {
-    pub async fn of(visit: &Visit, fields: &Fields) -> Result<Self> {
+    pub async fn of(store: &Store, actor: &Actor, fields: &Fields) -> Result<Self> {
         match fields.to_order() {
-            Ok(order) => Self::of_order(visit, &order).await,
+            Ok(order) => Self::of_order(store, actor, &order).await,
             Err(problems) => {
                 let converted = Converted::from_typed(fields.get("text"));
                 let drawing = Drawing::of(None, &msi::Reading::of(&converted.text, None));
@@ -53,8 +52,7 @@ impl Preview {
         }
     }
 
-    pub async fn of_order(visit: &Visit, order: &desk::Order) -> Result<Self> {
-        let (store, actor) = visit.signed_in()?;
+    pub async fn of_order(store: &Store, actor: &Actor, order: &desk::Order) -> Result<Self> {
         let prepared = desk::prepare(store, actor, order).await?;
         let message = prepared.preview(store, actor).await?;
         let header = prepared
@@ -81,29 +79,56 @@ impl Preview {
         self.text.len() + self.text.matches('\n').count()
     }
 
-    /// The typed text in stretches, each with the severity of the problem that marks it, if any.
-    pub fn stretches(&self, typed: &str) -> Vec<(&'static str, String)> {
-        let mut stretches: Vec<(&str, String)> = Vec::new();
-        let marks: Vec<_> = self
+    pub fn rings_alarm(&self) -> bool {
+        self.message
+            .as_ref()
+            .is_some_and(|message| message.priority != Priority::Safety)
+    }
+
+    pub fn timetable(&self) -> Vec<Planned<'_>> {
+        let Some(message) = &self.message else {
+            return Vec::new();
+        };
+        message
+            .broadcasts
+            .iter()
+            .map(|broadcast| Planned {
+                broadcast,
+                times: airings(broadcast, &message.issued_at),
+            })
+            .collect()
+    }
+
+    /// The typed text in stretches. There are none if no problem marks any of it.
+    pub fn stretches(&self, typed: &str) -> Vec<Stretch> {
+        let marking: Vec<&Problem> = self
             .problems
             .iter()
-            .filter(|problem| problem.field == "text")
-            .filter_map(|problem| Some((problem.span?, problem.severity.name())))
+            .filter(|problem| problem.field == "text" && problem.span.is_some())
             .collect();
-        for (at, c) in typed.chars().enumerate().take(if marks.is_empty() {
-            0
-        } else {
-            egc::Text::LIMIT
-        }) {
-            let severity = marks
+        if marking.is_empty() {
+            return Vec::new();
+        }
+        let mut stretches: Vec<Stretch> = Vec::new();
+        for (at, character) in typed.chars().enumerate().take(egc::Text::LIMIT) {
+            let severity = marking
                 .iter()
-                .find(|(span, _)| (span.start..span.end).contains(&at))
-                .map_or("", |(_, severity)| *severity);
+                .find(|problem| marks(problem, at))
+                .map(|problem| problem.severity);
             match stretches.last_mut() {
-                Some((last, text)) if *last == severity => text.push(c),
-                _ => stretches.push((severity, c.into())),
+                Some(last) if last.severity == severity => last.text.push(character),
+                _ => stretches.push(Stretch {
+                    severity,
+                    text: character.into(),
+                }),
             }
         }
         stretches
     }
+}
+
+fn marks(problem: &Problem, at: usize) -> bool {
+    problem
+        .span
+        .is_some_and(|span| (span.start..span.end).contains(&at))
 }

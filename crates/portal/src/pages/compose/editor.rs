@@ -1,0 +1,103 @@
+//! The form with its preview: as a page, and as the part that the script fetches while one types.
+
+use accounts::Actor;
+use askama::Template;
+use axum::response::Html;
+use desk::Fields;
+use egc::Problem;
+use store::{Result, Store};
+
+use super::offer::Offer;
+use super::preview::Preview;
+use crate::web::frame::fragment;
+use crate::web::{Frame, Reply, Viewer};
+
+/// What must be typed, and cannot be chosen for the user.
+const TYPED_FIELDS: [&str; 7] = [
+    "text",
+    "centre",
+    "corner",
+    "radius_nm",
+    "height",
+    "width",
+    "start_at",
+];
+
+pub struct Editor {
+    fields: Fields,
+    offer: Offer,
+    preview: Preview,
+}
+
+#[derive(Template)]
+#[template(path = "compose/form.html")]
+struct FormPage<'a> {
+    frame: &'a Frame,
+    fields: &'a Fields,
+    offer: &'a Offer,
+    preview: &'a Preview,
+}
+
+#[derive(Template)]
+#[template(path = "compose/editor.html")]
+struct FormFragment<'a> {
+    frame: &'a Viewer,
+    fields: &'a Fields,
+    offer: &'a Offer,
+    preview: &'a Preview,
+}
+
+impl Editor {
+    /// `refusal` says why the form is shown again, if it is.
+    pub async fn of(
+        store: &Store,
+        actor: &Actor,
+        mut fields: Fields,
+        refusal: &[Problem],
+    ) -> Result<Self> {
+        let offer = Offer::make(store, actor, &mut fields).await?;
+        let mut preview = Preview::of(store, actor, &fields).await?;
+        if refusal.is_empty() {
+            // An untouched form is not yet wrong.
+            preview
+                .problems
+                .retain(|problem| !is_unfilled(problem, &fields));
+        }
+        let unshown: Vec<Problem> = refusal
+            .iter()
+            .filter(|problem| !preview.problems.contains(problem))
+            .cloned()
+            .collect();
+        preview.problems.extend(unshown);
+        Ok(Self {
+            fields,
+            offer,
+            preview,
+        })
+    }
+
+    pub fn show(&self, frame: &Frame) -> Reply {
+        frame.show(&FormPage {
+            frame,
+            fields: &self.fields,
+            offer: &self.offer,
+            preview: &self.preview,
+        })
+    }
+
+    pub fn fragment(&self, viewer: &Viewer) -> Reply<Html<String>> {
+        fragment(&FormFragment {
+            frame: viewer,
+            fields: &self.fields,
+            offer: &self.offer,
+            preview: &self.preview,
+        })
+    }
+}
+
+/// The problem is only that a field is still empty.
+fn is_unfilled(problem: &Problem, fields: &Fields) -> bool {
+    TYPED_FIELDS.contains(&problem.field.as_str())
+        && problem.is_error()
+        && fields.get(&problem.field).trim().is_empty()
+}
