@@ -64,5 +64,5 @@ mod prelude {
     pub(crate) use crate::page::Shown;
     pub(crate) use crate::routes::{Gate, Reply, Routes};
     pub(crate) use crate::visit::Visit;
-    pub(crate) use crate::web::Choices;
+    pub(crate) use crate::web::{Choices, filters};
 }

@@ -272,3 +272,23 @@ pub fn download(name: &str, media: &str, content: Vec<u8>) -> Reply {
 pub fn exercise(visit: &Visit) -> Result<&training::Exercise> {
     visit.portal.exercise()
 }
+
+pub fn import_options(visit: &Visit) -> Result<desk::import::Options> {
+    let mut options = desk::import::Options::default();
+    options.series = visit.optional("series")?;
+    options.broadcast = visit.read("broadcast", sheet::read_flag)?;
+    options.commit = visit.read("commit", sheet::read_flag)?;
+    Ok(options)
+}
+
+pub async fn show_message_form(visit: &Visit, fields: desk::Fields) -> Reply {
+    let (store, actor) = visit.signed_in()?;
+    let editor = crate::pages::compose::Editor::of(store, actor, fields, &visit.problems).await?;
+    Ok(editor.show(&visit.viewer().framed().await).into_response())
+}
+
+pub async fn confirm_message(visit: &Visit, fields: desk::Fields) -> Reply {
+    let (store, actor) = visit.signed_in()?;
+    let page = crate::pages::compose::Confirmation::of(store, actor, fields).await?;
+    Ok(page.show(&visit.viewer().framed().await).into_response())
+}

@@ -6,7 +6,7 @@ mod alarms;
 mod audit;
 pub mod banner;
 mod chart;
-mod compose;
+pub mod compose;
 mod drafts;
 mod help;
 pub mod import;
@@ -39,7 +39,13 @@ pub fn routes(is_training: bool) -> crate::web::Routes {
     // .
 
     // the desk
-    let routes = routes;
+    let routes = routes
+        .merge(chart::routes())
+        .merge(compose::routes())
+        .merge(drafts::routes())
+        .merge(import::routes())
+        .merge(templates::routes())
+        .merge(help::routes());
     // .
 
     // messages
@@ -69,12 +75,6 @@ pub fn old_routes(routes: &mut Routes, _training: bool) {
     // .
 
     // the desk
-    chart::routes(routes);
-    compose::routes(routes);
-    drafts::routes(routes);
-    import::routes(routes);
-    templates::routes(routes);
-    help::routes(routes);
     // .
 
     // messages

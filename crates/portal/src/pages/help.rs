@@ -1,9 +1,27 @@
 //! The allocation table and the repetition codes, straight from the types that enforce them.
 
-use crate::prelude::*;
+use askama::Template;
+use egc::{Kind, Repetition};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/help", Right::Enter, async |visit: Visit| {
-        page!(visit, "Codes", "help.html")
-    });
+use crate::web::right::Enter;
+use crate::web::{Frame, Reply, Routes, User};
+
+pub fn routes() -> Routes {
+    Routes::signed_in().get("/help", show)
+}
+
+#[derive(Template)]
+#[template(path = "help/codes.html")]
+struct CodesPage<'a> {
+    frame: &'a Frame,
+    kinds: &'static [Kind],
+    repetitions: Vec<Repetition>,
+}
+
+async fn show(_: User<Enter>, frame: Frame) -> Reply {
+    frame.show(&CodesPage {
+        frame: &frame,
+        kinds: Kind::ALL,
+        repetitions: Repetition::all().collect(),
+    })
 }

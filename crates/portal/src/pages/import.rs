@@ -1,58 +1,130 @@
 //! Importing an office's warnings in force, with a preview.
 
+use accounts::Right;
+use askama::Template;
+use axum::body::Bytes;
+use axum::response::IntoResponse;
+use axum_typed_multipart::TryFromMultipart;
 use desk::import::{Options, Row, import};
+use msi::import::Incoming;
+use serde::{Deserialize, Deserializer};
+use store::Error;
+use validator::Validate;
 
-use crate::prelude::*;
+pub use crate::page::import_options as options;
+use crate::web::right::Manage;
+use crate::web::{
+    Choices, Done, Frame, Reply, Routes, Upload, User, ValidForm, Viewer, field, filters,
+};
 
-pub fn routes(routes: &mut Routes) {
-    routes.get("/import", Right::Manage, async |visit: Visit| {
-        show(&visit, vec![]).await
-    });
-    routes
-        .post("/import", Right::Manage, take)
-        .takes_files()
-        .from(async |visit: Visit| show(&visit, vec![]).await);
+const FILE_HINT: &str = "A text bulletin, CSV with the columns number and text, or NGA-style JSON. \
+                         Up to 2,000 warnings.";
+
+pub fn routes() -> Routes {
+    Routes::signed_in()
+        .get("/import", form)
+        .post_upload("/import", take, form)
 }
 
-pub fn options(visit: &Visit) -> Result<Options> {
-    let mut options = Options::default();
-    (options.series, options.broadcast, options.commit) = (
-        visit.optional("series")?,
-        visit.read("broadcast", sheet::read_flag)?,
-        visit.read("commit", sheet::read_flag)?,
-    );
-    Ok(options)
+#[derive(Template)]
+#[template(path = "import/show.html")]
+struct ImportPage<'a> {
+    frame: &'a Frame,
+    rows: &'a [Row],
+    /// How many of the rows can be imported.
+    count: usize,
+    /// Those warnings as JSON, so that the file need not be chosen again.
+    carried: String,
+    /// As it was posted for the preview.
+    broadcast: &'a str,
+    series: Choices,
+    file_hint: &'static str,
 }
 
-async fn show(visit: &Visit, rows: Vec<Row>) -> Reply {
-    let (store, actor) = visit.signed_in()?;
-    let series =
-        desk::series::of(store, actor.provider_for(Right::Manage)?.id, actor.revision).await?;
-    let taken: Vec<_> = rows
-        .iter()
+async fn form(user: User<Manage>, frame: Frame) -> Reply {
+    show(&user, &frame, &[]).await
+}
+
+async fn show(user: &User<Manage>, frame: &Frame, rows: &[Row]) -> Reply {
+    let provider = user.actor.provider_for(Right::Manage)?;
+    let series = desk::series::of(&user.store, provider.id, user.actor.revision).await?;
+    let taken = taken(rows);
+    frame.show(&ImportPage {
+        frame,
+        rows,
+        count: taken.len(),
+        carried: serde_json::json!(taken).to_string(),
+        broadcast: frame.typed.get("broadcast"),
+        series: series
+            .iter()
+            .map(|series| (series.name.clone(), series.name.clone()))
+            .collect(),
+        file_hint: FILE_HINT,
+    })
+}
+
+fn taken(rows: &[Row]) -> Vec<&Incoming> {
+    rows.iter()
         .filter(|row| row.skipped.is_none())
         .map(|row| &row.warning)
-        .collect();
-    page!(visit, "Import", "import.html", count: usize = taken.len(), carried: String = serde_json::json!(taken).to_string(), rows: &'a [Row] = &rows,
-        series: Choices = series.iter().map(|series| (series.name.clone(), series.name.clone())).collect())
+        .collect()
 }
 
-async fn take(visit: Visit) -> Reply {
-    let ((store, actor), options) = (visit.signed_in()?, options(&visit)?);
-    let warnings = if options.commit {
-        visit.read("warnings", |carried| serde_json::from_str(carried))?
-    } else {
-        msi::import::read(visit.file()?)?
-    };
-    let rows = import(store, actor, warnings, &options).await?;
+#[derive(Deserialize, Validate)]
+struct ImportForm {
+    #[serde(deserialize_with = "field::optional")]
+    series: Option<String>,
+    #[serde(deserialize_with = "yes_or_no")]
+    broadcast: bool,
+    #[serde(deserialize_with = "yes_or_no")]
+    commit: bool,
+}
+
+/// What a preview carries over in place of the file.
+#[derive(Deserialize, Validate)]
+struct Previewed {
+    #[serde(deserialize_with = "warnings_in_json")]
+    warnings: Vec<Incoming>,
+}
+
+#[derive(Default, TryFromMultipart)]
+struct Files {
+    #[form_data(limit = "unlimited")]
+    file: Option<Bytes>,
+}
+
+fn yes_or_no<'de, D: Deserializer<'de>>(typed: D) -> Result<bool, D::Error> {
+    field::read_with(typed, sheet::read_flag)
+}
+
+fn warnings_in_json<'de, D: Deserializer<'de>>(typed: D) -> Result<Vec<Incoming>, D::Error> {
+    field::read_with(typed, |json| serde_json::from_str(json))
+}
+
+async fn take(
+    user: User<Manage>,
+    viewer: Viewer,
+    ValidForm(form): ValidForm<ImportForm>,
+    previewed: Reply<ValidForm<Previewed>>,
+    Upload(files): Upload<Files>,
+) -> Reply {
+    let mut options = Options::default();
+    options.series = form.series;
+    options.broadcast = form.broadcast;
+    options.commit = form.commit;
+
     if options.commit {
-        return visit.done(
-            "/",
-            format!(
-                "Warnings imported: {}.",
-                rows.iter().filter(|row| row.skipped.is_none()).count()
-            ),
-        );
+        let ValidForm(previewed) = previewed?;
+        let rows = import(&user.store, &user.actor, previewed.warnings, &options).await?;
+        let notice = format!("Warnings imported: {}.", taken(&rows).len());
+        return Ok(Done::to("/", notice).into_response());
     }
-    show(&visit, rows).await
+
+    let file = files
+        .file
+        .filter(|file| !file.is_empty())
+        .ok_or_else(|| Error::refuse("missing", "file", "Choose a file that is not empty."))?;
+    let warnings = msi::import::read(&file)?;
+    let rows = import(&user.store, &user.actor, warnings, &options).await?;
+    show(&user, &viewer.framed().await, &rows).await
 }
