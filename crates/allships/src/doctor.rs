@@ -13,7 +13,10 @@ const NOTICE: Duration = Duration::days(30);
 fn report(what: &str, outcome: Result<String>) -> bool {
     match &outcome {
         Ok(found) => println!("ok     {what}: {found}"),
-        Err(fault) => println!("FAULT  {what}: {fault:#}"),
+        Err(fault) => println!(
+            "FAULT  {what}: {fault}",
+            fault = crate::causes::told(&fault)
+        ),
     }
     outcome.is_ok()
 }

@@ -53,7 +53,11 @@ pub async fn watch(
                     move_aside(path, "refused", &fault.to_string())?;
                 }
                 Err(fault) => {
-                    eprintln!("{}: {fault:#}. It will be tried again.", path.display());
+                    eprintln!(
+                        "{}: {fault}. It will be tried again.",
+                        path.display(),
+                        fault = crate::causes::told(&fault)
+                    );
                     failed = true;
                 }
             }

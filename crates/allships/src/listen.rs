@@ -182,7 +182,11 @@ async fn forward(
                 Ok(_) => {}
                 Err(fault) if fault.is::<Refusal>() => eprintln!("A batch was refused: {fault}"),
                 Err(fault) => {
-                    eprintln!("{fault:#}. Batches waiting: {}.", waiting.len());
+                    eprintln!(
+                        "{fault}. Batches waiting: {}.",
+                        waiting.len(),
+                        fault = crate::causes::told(&fault)
+                    );
                     tokio::time::sleep(Duration::from_secs(3)).await;
                     break;
                 }

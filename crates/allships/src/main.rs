@@ -4,6 +4,7 @@
 //! `settings.rs` reads what it is configured with.
 
 mod backup;
+mod causes;
 mod check;
 mod cli;
 mod client;
@@ -69,7 +70,7 @@ fn main() -> ExitCode {
             ExitCode::SUCCESS
         }
         Err(fault) => {
-            eprintln!("allships: {fault:#}");
+            eprintln!("allships: {fault}", fault = causes::told(&fault));
             ExitCode::from(if fault.is::<settings::Usage>() { 2 } else { 1 })
         }
     }

@@ -98,8 +98,8 @@ impl Message {
                         .any(|broadcast| broadcast.trouble.is_some()),
                     kind: read(&row.kind)?,
                     priority: read(&row.priority)?,
-                    area: serde_json::from_value(row.area).map_err(Error::internal)?,
-                    problems: serde_json::from_value(row.advice).map_err(Error::internal)?,
+                    area: serde_json::from_value(row.area).map_err(Error::caused_by)?,
+                    problems: serde_json::from_value(row.advice).map_err(Error::caused_by)?,
                     reference: row
                         .series
                         .as_ref()

@@ -83,7 +83,7 @@ impl Office {
             .await?;
             settings
                 .map_or(Ok(Self::default()), serde_json::from_value)
-                .map_err(Error::internal)
+                .map_err(Error::caused_by)
         };
         store.cached(provider, revision, load).await
     }

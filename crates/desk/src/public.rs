@@ -43,7 +43,7 @@ pub async fn in_force(store: &Store, provider: &Provider, url: &str) -> Result<V
     .await?;
     rows.into_iter()
         .map(|row| {
-            let area: Area = serde_json::from_value(row.area).map_err(Error::internal)?;
+            let area: Area = serde_json::from_value(row.area).map_err(Error::caused_by)?;
             let kind = read(&row.kind)?;
             Ok(Notice {
                 id: row.id.to_string(),

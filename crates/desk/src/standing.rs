@@ -152,7 +152,7 @@ impl StandingOrders {
         .await?;
         if let Some((order, note)) = order.zip(note).filter(|_| first.rows_affected() == 1) {
             let id = Uuid::from_slice(&digest(format!("{}{}", task.provider, task.name))[..16])
-                .map_err(Error::internal)?;
+                .map_err(Error::caused_by)?;
             drafts::deliver(
                 &mut tx,
                 id,

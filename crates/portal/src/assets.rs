@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use axum::body::Bytes;
 use store::Error;
 
-pub use crate::routes::cacheable;
 use crate::web::download::{Cacheable, KnownVersions};
 use crate::web::{Path, Reply, Routes};
 

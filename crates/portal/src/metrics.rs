@@ -31,9 +31,9 @@ async fn ready(State(portal): State<Arc<Portal>>) -> (StatusCode, &'static str) 
 
 async fn metrics(client: Client<right::Measure>, State(portal): State<Arc<Portal>>) -> Reply {
     let mut out = String::new();
-    portal.requests.write(&mut out).map_err(Error::internal)?;
+    portal.requests.write(&mut out).map_err(Error::caused_by)?;
     let gauges = vitals::gauges(&client.store).await?;
-    write_gauges(&mut out, &gauges).map_err(Error::internal)?;
+    write_gauges(&mut out, &gauges).map_err(Error::caused_by)?;
     Ok(([("content-type", "text/plain; version=0.0.4")], out).into_response())
 }
 

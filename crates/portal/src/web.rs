@@ -1,8 +1,11 @@
-//! What every feature shares: extractors, layers, and the frame round a page. Nothing here imports a feature.
+//! What every feature shares: extractors, layers, and the frame round a page. Nothing here imports
+//! a feature.
 //!
-//! A handler is an ordinary axum handler. Its first argument says who may call it (`User<right::Send>` on a page,
-//! `Client<right::Send>` in the API), and the others say what it takes (`Path`, `ValidForm`, `ValidQuery`).
+//! A handler is an ordinary axum handler. Its first argument says who may call it
+//! (`User<right::Send>` on a page, `Client<right::Send>` in the API), and the others say what it
+//! takes (`Path`, `ValidForm`, `ValidQuery`).
 
+pub mod airings;
 pub mod body;
 pub mod caller;
 pub mod choices;
@@ -18,6 +21,7 @@ pub mod form;
 pub mod frame;
 pub mod input;
 pub mod layers;
+pub mod notices;
 pub mod origin;
 pub mod posted;
 pub mod right;

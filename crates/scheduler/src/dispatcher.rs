@@ -159,7 +159,7 @@ impl Duty for Dispatcher {
             });
             futures_util::future::try_join_all(drains)
                 .await
-                .map_err(store::Error::internal)?
+                .map_err(store::Error::caused_by)?
                 .into_iter()
                 .collect::<Result<()>>()?;
         }

@@ -177,7 +177,7 @@ pub async fn save(
         credentials.is_none() && before.is_some_and(|before| before.address == entry.address);
     let sealed = store.vault.seal(
         entry.id.as_bytes(),
-        &serde_json::to_vec(&credentials.unwrap_or_default()).map_err(Error::internal)?,
+        &serde_json::to_vec(&credentials.unwrap_or_default()).map_err(Error::caused_by)?,
     );
     let regions: Vec<_> = entry.regions.iter().map(Region::to_string).collect();
     let mut tx = store.pool.begin().await?;
@@ -236,7 +236,7 @@ pub(crate) async fn connect(
     let open = || -> Result<_> {
         let credentials =
             serde_json::from_slice(&store.vault.unseal(id.as_bytes(), &row.credentials)?)
-                .map_err(Error::internal)?;
+                .map_err(Error::caused_by)?;
         Ok(gateway::open(
             &profiles::read(&row.profile)?,
             Access {

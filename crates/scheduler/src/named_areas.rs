@@ -47,7 +47,7 @@ pub(crate) async fn of(store: &Store, provider: Uuid) -> Result<Vec<NamedArea>> 
                     .figure
                     .map(serde_json::from_value)
                     .transpose()
-                    .map_err(Error::internal)?,
+                    .map_err(Error::caused_by)?,
                 id: row.id,
                 kind: row.kind,
                 name: row.name,

@@ -48,11 +48,11 @@ impl Exercise {
         let clock = store.clock.clone();
         let simulator =
             Simulator::new(move || clock.now(), Some(&data_dir.join("simulator.jsonl")))
-                .map_err(Error::internal)?;
+                .map_err(Error::caused_by)?;
         simulator
             .listen(Ipv4Addr::LOCALHOST.into(), 0)
             .await
-            .map_err(Error::internal)?;
+            .map_err(Error::caused_by)?;
         let sockets = STATIONS.iter().filter_map(|station| {
             Some((
                 cast::address_of(station.name),

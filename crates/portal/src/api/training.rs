@@ -80,7 +80,9 @@ async fn air(
     let after = query.after.unwrap_or(0) as usize;
     let limit = query.limit.unwrap_or(100).clamp(1, 1000) as usize;
     let page = portal.exercise()?.simulator.air_page(after, limit);
-    Ok(Json(serde_json::from_value(page).map_err(Error::internal)?))
+    Ok(Json(
+        serde_json::from_value(page).map_err(Error::caused_by)?,
+    ))
 }
 
 /// Move the exercise clock, and wait for all that falls due

@@ -4,13 +4,13 @@ mod row;
 
 use accounts::Right;
 use askama::Template;
-use desk::decisions::Resent;
 use monitor::alarms;
 use monitor::notify::{Settings, webhook_secret};
 use serde::Deserialize;
 use uuid::Uuid;
 use validator::Validate;
 
+use crate::web::notices::resent_notice;
 use crate::web::right::{self, Manage, Read};
 use crate::web::{Done, Frame, Path, Reply, Routes, User, ValidForm, field, filters};
 use row::AlarmRow;
@@ -78,30 +78,6 @@ async fn acknowledge(
 async fn resend(user: User<right::Send>, Path(id): Path<Uuid>) -> Reply<Done> {
     let resent = alarms::resend(&user.store, &user.actor, id).await?;
     Ok(Done::to("/alarms", resent_notice(&resent)))
-}
-
-pub fn resent_notice(resent: &Resent) -> String {
-    let queued = match resent.queued {
-        1 => "1 broadcast is queued again, under the same number.".into(),
-        count => format!("{count} broadcasts are queued again, under the same numbers."),
-    };
-    match resent.refused.first() {
-        Some(first) => format!("{queued} {} could not be. {first}", resent.refused.len()),
-        None => queued,
-    }
-}
-
-/// The address of a `tel:` link. The `(0)` in `+44 (0)20` is not dialled from abroad.
-pub fn dialled(number: &str) -> String {
-    let number = if number.starts_with('+') {
-        number.replace("(0)", "")
-    } else {
-        number.into()
-    };
-    number
-        .chars()
-        .filter(|c| c.is_ascii_digit() || *c == '+')
-        .collect()
 }
 
 async fn cancel_again(user: User<right::Send>, Path(id): Path<Uuid>) -> Reply<Done> {

@@ -13,7 +13,6 @@ use serde::Deserialize;
 use uuid::Uuid;
 use validator::Validate;
 
-pub use crate::page::{confirm_message as confirm, show_message_form as show};
 use crate::web::right::Send;
 use crate::web::{Done, Reply, Routes, User, ValidForm, Viewer, field};
 pub use buttons::Buttons;

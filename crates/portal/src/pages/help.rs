@@ -3,6 +3,7 @@
 use askama::Template;
 use egc::{Kind, Repetition};
 
+use crate::web::filters;
 use crate::web::right::Enter;
 use crate::web::{Frame, Reply, Routes, User};
 

@@ -11,7 +11,6 @@ use serde::{Deserialize, Deserializer};
 use store::Error;
 use validator::Validate;
 
-pub use crate::page::import_options as options;
 use crate::web::right::Manage;
 use crate::web::{
     Choices, Done, Frame, Reply, Routes, Upload, User, ValidForm, Viewer, field, filters,

@@ -1,8 +1,7 @@
 //! The list of messages, each one's page, and what can be done there.
 
-mod airings;
 mod cancel;
-pub mod copy;
+mod copy;
 mod decide;
 mod list;
 mod show;
@@ -10,15 +9,13 @@ mod timeline;
 
 use crate::web::Routes;
 
-pub use crate::page::filter;
-pub use airings::airings;
-
 /// A message's page and its decisions ask only for `Enter`, because the desk decides who may: an
 /// administrator too, for a provider that is suspended.
 pub fn routes() -> Routes {
     Routes::signed_in()
         .get("/messages", list::list)
         .get("/messages/{id}", show::show)
+        .get("/messages/{id}/copy", copy::copy)
         .post_form("/messages/{id}/cancel", cancel::cancel, show::show)
         .post("/messages/{id}/resend", decide::resend)
         .post_form(

@@ -196,6 +196,6 @@ impl Publication {
 
 /// Not `Frame::show`, which sets the form's cookie.
 fn html(page: &impl Template) -> Result<Document> {
-    let content = page.render().map_err(Error::internal)?;
+    let content = page.render().map_err(Error::caused_by)?;
     Ok(Document::new("text/html; charset=utf-8", content))
 }

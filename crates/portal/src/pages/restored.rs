@@ -3,7 +3,7 @@
 use askama::Template;
 use desk::{Message, restored};
 
-use crate::web::filters::{self, Shown};
+use crate::web::filters;
 use crate::web::right::{Read, Send};
 use crate::web::{Done, Frame, Reply, Routes, User};
 

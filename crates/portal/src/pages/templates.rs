@@ -11,6 +11,7 @@ use uuid::Uuid;
 use validator::Validate;
 
 use super::compose;
+use crate::web::filters;
 use crate::web::right::Send;
 use crate::web::{Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, Viewer, field};
 

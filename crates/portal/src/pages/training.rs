@@ -15,7 +15,6 @@ use time::Duration;
 use uuid::Uuid;
 use validator::Validate;
 
-pub use crate::page::exercise;
 use crate::state::Portal;
 use crate::web::right::Enter;
 use crate::web::{

@@ -7,7 +7,7 @@ use desk::watch::{Watch, watch};
 use msi::Reading;
 
 use super::chart::Drawing;
-use crate::web::filters::{self, Shown};
+use crate::web::filters;
 use crate::web::right::Enter;
 use crate::web::{Cookies, Done, Frame, Reply, Routes, User, Viewer};
 

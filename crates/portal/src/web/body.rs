@@ -51,7 +51,8 @@ impl BodyLimit {
         self.megabytes << 20
     }
 
-    /// The layer refuses a declared length in words of its own, which name neither the limit nor the remedy.
+    /// The layer refuses a declared length in words of its own, which name neither the limit nor
+    /// the remedy.
     fn explain(self, response: Response) -> Response {
         let is_bare = response.extensions().get::<Failure>().is_none();
         if response.status() == StatusCode::PAYLOAD_TOO_LARGE && is_bare {

@@ -30,7 +30,8 @@ pub struct User<R> {
     right: PhantomData<fn() -> R>,
 }
 
-/// A caller of the API that has the right `R`. The API takes only bearer tokens, so no cookie can be ridden there.
+/// A caller of the API that has the right `R`. The API takes only bearer tokens, so no cookie can
+/// be ridden there.
 pub struct Client<R> {
     pub store: Store,
     pub actor: Actor,
@@ -153,7 +154,8 @@ async fn by_cookie(portal: &Portal, cookies: &Cookies, source: Source) -> Result
     let Some(provider) = cookies.get("acting") else {
         return Ok(actor);
     };
-    // Once the contingency has ended, pages go back to the user's own provider. A form filled in for the other does not.
+    // Once the contingency has ended, pages go back to the user's own provider. A form filled in
+    // for the other does not.
     match contingency::act_for(&portal.store, &actor, provider).await {
         Err(Error::Forbidden(_)) => Ok(actor),
         acting => acting,

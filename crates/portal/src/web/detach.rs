@@ -14,5 +14,5 @@ pub async fn detach(request: Request, next: Next) -> Reply {
     }
     Ok(tokio::spawn(next.run(request).in_current_span())
         .await
-        .map_err(Error::internal)?)
+        .map_err(Error::caused_by)?)
 }

@@ -1,4 +1,5 @@
-//! Why a request was not done, as an RFC 9457 problem document. For a page, `failure_page` replaces that.
+//! Why a request was not done, as an RFC 9457 problem document. For a page, `failure_page` replaces
+//! that.
 
 use std::sync::Arc;
 

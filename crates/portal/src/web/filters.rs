@@ -51,3 +51,21 @@ pub fn span_of(minutes: i64) -> String {
         _ => format!("{} days", minutes / 1440),
     }
 }
+
+/// A telephone number as a `tel:` link takes it.
+#[askama::filter_fn]
+pub fn dialled(number: impl AsRef<str>, _: &dyn Values) -> askama::Result<String> {
+    Ok(digits_of(number.as_ref()))
+}
+
+fn digits_of(number: &str) -> String {
+    let number = if number.starts_with('+') {
+        number.replace("(0)", "")
+    } else {
+        number.into()
+    };
+    number
+        .chars()
+        .filter(|c| c.is_ascii_digit() || *c == '+')
+        .collect()
+}

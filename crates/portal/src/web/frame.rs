@@ -164,5 +164,5 @@ impl Frame {
 
 /// A part of a page, which a script puts in its place.
 pub fn fragment(part: &impl Template) -> Reply<Html<String>> {
-    Ok(Html(part.render().map_err(Error::internal)?))
+    Ok(Html(part.render().map_err(Error::caused_by)?))
 }

@@ -1,4 +1,5 @@
-//! Typed extractors for the path, the query, the form and its files. Each refuses in the portal's own words.
+//! Typed extractors for the path, the query, the form and its files. Each refuses in the portal's
+//! own words.
 
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
@@ -15,7 +16,8 @@ use super::posted::{Typed, cut_short, is_multipart};
 /// axum's own, but a path that cannot be read leads nowhere.
 pub struct Path<T>(pub T);
 
-/// A posted form, with the query beside it. A field that was not sent is empty. See `field` for its types.
+/// A posted form, with the query beside it. A field that was not sent is empty. See `field` for its
+/// types.
 pub struct ValidForm<T>(pub T);
 
 /// The query, read in the same way.
@@ -70,15 +72,27 @@ pub fn read<T: DeserializeOwned + Validate>(fields: &Fields) -> Result<T> {
         if fields.get(&field).trim().is_empty() {
             Error::refuse("missing", &field, store::field::MISSING)
         } else {
-            Error::refuse("bad-value", &field, fault.into_inner().to_string())
+            let why = in_plain_words(fault.inner(), fields.get(&field));
+            Error::refuse("bad-value", &field, why)
         }
     })?;
     store::field::validate(&form)?;
     Ok(form)
 }
 
-/// A browser leaves out a box that is not ticked, and a script leaves out what it has no value for. So a struct is
-/// given each of its fields, empty if need be.
+/// serde speaks of an enum's "variants". Every other complaint is in our own words.
+fn in_plain_words(fault: &ValueError, typed: &str) -> String {
+    let words = fault.to_string();
+    if words.starts_with("unknown variant") {
+        let typed = sheet::quoted(typed);
+        format!("{typed} is not one of this form's choices. Use one of its buttons.")
+    } else {
+        words
+    }
+}
+
+/// A browser leaves out a box that is not ticked, and a script leaves out what it has no value for.
+/// So a struct is given each of its fields, empty if need be.
 struct FormFields<'a>(&'a Fields);
 
 impl<'de> Deserializer<'de> for FormFields<'de> {

@@ -28,7 +28,8 @@ pub fn wrap(router: Router<Arc<Portal>>, portal: Arc<Portal>) -> Router {
     let only_https = portal
         .is_https()
         .then(|| unless_set("strict-transport-security", "max-age=31536000"));
-    // A page holds the form token beside text that a stranger can choose, so its compressed size would leak it.
+    // A page holds the form token beside text that a stranger can choose, so its compressed size
+    // would leak it.
     let is_compressed = DefaultPredicate::new().and(NotForContentType::const_new("text/html"));
     let layers = ServiceBuilder::new()
         .layer(map_request(forget_request_id))

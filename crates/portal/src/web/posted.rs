@@ -1,4 +1,5 @@
-//! Reads a posted form before its handler does, to guard against forgery and so that no failure loses what was typed.
+//! Reads a posted form before its handler does, to guard against forgery and so that no failure
+//! loses what was typed.
 
 use std::sync::Arc;
 
@@ -26,7 +27,8 @@ const TOKEN_LENGTH: usize = 43;
 /// Never sent back to the browser.
 const SECRETS: [&str; 5] = ["_token", "password", "current", "code", "_carry"];
 
-/// The fields of the query and the form, right or wrong. Several values under one name are joined with spaces.
+/// The fields of the query and the form, right or wrong. Several values under one name are joined
+/// with spaces.
 #[derive(Clone, Default)]
 pub struct Typed(Arc<Fields>);
 
@@ -189,7 +191,8 @@ pub(super) async fn read_form(
 }
 
 async fn read(parts: &Parts, body: Body, typed: &mut Typed) -> Result<Bytes> {
-    // A stranger's form is read too, so that signing in again loses nothing; but never a stranger's upload.
+    // A stranger's form is read too, so that signing in again loses nothing; but never a stranger's
+    // upload.
     let is_stranger = matches!(parts.extensions.get(), Some(Session(Err(_))));
     let limit = parts
         .extensions

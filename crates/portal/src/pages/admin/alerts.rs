@@ -5,8 +5,8 @@ use serde::Deserialize;
 use uuid::Uuid;
 use validator::Validate;
 
-use super::input::OneFile;
 use super::{page_of, provider};
+use crate::web::file::OneFile;
 use crate::web::right::Administer;
 use crate::web::{Done, Path, Reply, Routes, Upload, User, ValidForm, field};
 

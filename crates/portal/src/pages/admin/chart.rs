@@ -7,7 +7,8 @@ use serde::Deserialize;
 use uuid::Uuid;
 use validator::Validate;
 
-use super::input::{NamedFields, OneFile};
+use super::input::NamedFields;
+use crate::web::file::OneFile;
 use crate::web::right::Administer;
 use crate::web::{Done, Frame, Reply, Routes, Upload, User, ValidForm, filters};
 
@@ -67,7 +68,7 @@ async fn replace_limits(
 ) -> Reply<Done> {
     let notice = match form.limits {
         Limits::Uploaded => {
-            settings::replace_limits(&user.store, &user.actor, Some(file.needed()?)).await?;
+            settings::replace_limits(&user.store, &user.actor, Some(file.required()?)).await?;
             "The uploaded limits apply."
         }
         Limits::BuiltIn => {

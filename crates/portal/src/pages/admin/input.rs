@@ -4,8 +4,6 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::str::FromStr;
 
-use axum::body::Bytes;
-use axum_typed_multipart::TryFromMultipart;
 use serde::Deserialize;
 use serde::de::value::{Error as ValueError, StrDeserializer};
 use store::{Error, Result};
@@ -40,23 +38,5 @@ impl NamedFields {
         self.read(name, |typed| {
             field::optional_whole(StrDeserializer::<ValueError>::new(typed))
         })
-    }
-}
-
-#[derive(Default, TryFromMultipart)]
-pub struct OneFile {
-    #[form_data(limit = "unlimited")]
-    file: Option<Bytes>,
-}
-
-impl OneFile {
-    /// A browser sends an empty file when none was chosen.
-    pub fn optional(&self) -> Option<&[u8]> {
-        self.file.as_deref().filter(|file| !file.is_empty())
-    }
-
-    pub fn needed(&self) -> Result<&[u8]> {
-        self.optional()
-            .ok_or_else(|| Error::refuse("missing", "file", "Choose a file that is not empty."))
     }
 }

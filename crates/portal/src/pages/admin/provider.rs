@@ -14,7 +14,6 @@ use validator::Validate;
 
 use super::steps::{self, Step};
 use super::{page_of, routing};
-use crate::web::filters::Shown;
 use crate::web::right::Administer;
 use crate::web::{
     Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, choices, field, filters,

@@ -4,11 +4,11 @@ use accounts::{Certificate, Provider, ProviderKind, Standing, master_list, provi
 use askama::Template;
 use uuid::Uuid;
 
-use super::input::OneFile;
 use super::page_of;
 use super::provider::DetailsForm;
 use super::steps::{self, Step};
 use crate::web::download::Download;
+use crate::web::file::OneFile;
 use crate::web::right::Administer;
 use crate::web::{Choices, Done, Frame, Reply, Routes, Upload, User, ValidForm, filters};
 
@@ -66,7 +66,7 @@ async fn export(user: User<Administer>) -> Reply<Download> {
 }
 
 async fn import(user: User<Administer>, Upload(file): Upload<OneFile>) -> Reply<Done> {
-    let count = master_list::import(&user.store, &user.actor, file.needed()?).await?;
+    let count = master_list::import(&user.store, &user.actor, file.required()?).await?;
     Ok(Done::to(
         "/admin/providers",
         format!("Providers imported: {count}."),

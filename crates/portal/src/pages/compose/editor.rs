@@ -9,6 +9,7 @@ use store::{Result, Store};
 
 use super::offer::Offer;
 use super::preview::Preview;
+use crate::web::filters;
 use crate::web::frame::fragment;
 use crate::web::{Frame, Reply, Viewer};
 

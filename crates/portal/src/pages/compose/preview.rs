@@ -7,7 +7,7 @@ use scheduler::Broadcast;
 use store::{Result, Store};
 
 use crate::pages::chart::Drawing;
-use crate::pages::messages::airings;
+use crate::web::airings::airings;
 
 #[derive(Default)]
 pub struct Preview {

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use uuid::Uuid;
 use validator::Validate;
 
-use crate::pages::alarms::resent_notice;
+use crate::web::notices::resent_notice;
 use crate::web::right::{Enter, Send};
 use crate::web::{Done, Path, Reply, User, ValidForm};
 

@@ -6,7 +6,7 @@ use desk::{Fields, Message};
 use egc::{Kind, Priority};
 use uuid::Uuid;
 
-use crate::web::filters::{self, Shown};
+use crate::web::filters;
 use crate::web::right::Read;
 use crate::web::search::SearchQuery;
 use crate::web::{Choices, Frame, Reply, User, ValidQuery, Viewer};

@@ -8,9 +8,9 @@ use scheduler::{Broadcast, Event, Setup, State};
 use serde::Deserialize;
 use uuid::Uuid;
 
-use super::airings;
 use super::timeline::{Moment, timeline};
 use crate::pages::chart::Drawing;
+use crate::web::airings::airings;
 use crate::web::right::Enter;
 use crate::web::{Frame, Path, Reply, User, filters};
 

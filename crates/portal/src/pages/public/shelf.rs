@@ -77,7 +77,7 @@ impl<S: Send + Sync> FromRequestParts<S> for Shelved {
     type Rejection = Failure;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Reply<Self> {
-        let Extension(shelf) = parts.extract().await.map_err(Error::internal)?;
+        let Extension(shelf) = parts.extract().await.map_err(Error::caused_by)?;
         let Ok(known) = parts.extract::<KnownVersions>().await;
         Ok(Self {
             shelf,

@@ -67,5 +67,5 @@ pub async fn render(viewer: &Viewer) -> Result<String> {
     if actor.deputy.is_none() {
         banner.contingencies = contingency::open_to(store, actor).await?;
     }
-    banner.render().map_err(Error::internal)
+    banner.render().map_err(Error::caused_by)
 }

@@ -55,7 +55,7 @@ impl Offers {
 impl Relay {
     async fn of(store: &Store, actor: &Actor, order: Order) -> Result<Self> {
         let mut relay = Self {
-            area_as_json: serde_json::to_string(&order.area).map_err(Error::internal)?,
+            area_as_json: serde_json::to_string(&order.area).map_err(Error::caused_by)?,
             order,
             ways: String::new(),
             problems: vec![],
