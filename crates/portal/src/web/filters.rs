@@ -1,5 +1,7 @@
 //! How values are shown. A page's module brings these in with `use crate::web::filters;`.
 
+#![allow(clippy::unused_self, reason = "`filter_fn` makes each filter a method")]
+
 use askama::Values;
 use time::OffsetDateTime;
 

@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
+use axum::body::Body;
 use axum::extract::Request;
 use axum::handler::Handler;
 use axum::middleware::{Next, from_fn};
@@ -142,7 +143,7 @@ fn or_show<P: 'static>(action: Route, page: impl Handler<P, Arc<Portal>>) -> Rou
                     return response;
                 };
                 parts.extensions.insert(refusal);
-                page.call(Request::from_parts(parts, Default::default()), portal)
+                page.call(Request::from_parts(parts, Body::empty()), portal)
                     .await
                     .into_response()
             }

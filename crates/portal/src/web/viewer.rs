@@ -82,10 +82,6 @@ impl Viewer {
         self.uri.path()
     }
 
-    pub fn query(&self) -> &str {
-        self.uri.query().unwrap_or_default()
-    }
-
     pub fn path_and_query(&self) -> &str {
         self.uri.path_and_query().map_or("/", |path| path.as_str())
     }
