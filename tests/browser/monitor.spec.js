@@ -32,7 +32,10 @@ test("a garbled broadcast rings an alarm, and its differences are marked", async
   await inspect(page, "report");
   await page.goto("/alarms");
   await inspect(page, "alarms");
-  await page.getByRole("button", { name: /^Acknowledge all/ }).click();
+  await page
+    .getByRole("button", { name: /^Acknowledge/ })
+    .first()
+    .click();
   await expect(page.locator("#banner")).toBeEmpty();
 });
 

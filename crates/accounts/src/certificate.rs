@@ -71,12 +71,6 @@ impl Certificate {
         self
     }
 
-    #[must_use]
-    pub fn with_coastal_areas(mut self, areas: Vec<(Navarea, char)>) -> Self {
-        self.coastal_areas = areas;
-        self
-    }
-
     pub fn is_valid_on(&self, day: Date) -> bool {
         !self.revoked && self.issued_on <= day && self.ends_on.is_none_or(|last| day <= last)
     }

@@ -13,10 +13,7 @@ const NOTICE: Duration = Duration::days(30);
 fn report(what: &str, outcome: Result<String>) -> bool {
     match &outcome {
         Ok(found) => println!("ok     {what}: {found}"),
-        Err(fault) => println!(
-            "FAULT  {what}: {fault}",
-            fault = crate::causes::told(&fault)
-        ),
+        Err(fault) => println!("FAULT  {what}: {fault}", fault = crate::causes::told(fault)),
     }
     outcome.is_ok()
 }

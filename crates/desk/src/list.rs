@@ -51,48 +51,8 @@ pub struct Page {
 }
 
 impl Filter {
-    pub fn with_show(mut self, show: Option<Show>) -> Self {
-        self.show = show;
-        self
-    }
-
-    pub fn with_kind(mut self, kind: Option<Kind>) -> Self {
-        self.kind = kind;
-        self
-    }
-
     pub fn with_priority(mut self, priority: Option<Priority>) -> Self {
         self.priority = priority;
-        self
-    }
-
-    pub fn with_words(mut self, words: &str) -> Self {
-        self.words = words.into();
-        self
-    }
-
-    pub fn with_number(mut self, number: &str) -> Self {
-        self.number = number.into();
-        self
-    }
-
-    pub fn with_near(mut self, near: Option<(Position, f64)>) -> Self {
-        self.near = near;
-        self
-    }
-
-    pub fn with_from(mut self, from: Option<OffsetDateTime>) -> Self {
-        self.from = from;
-        self
-    }
-
-    pub fn with_before(mut self, before: Option<OffsetDateTime>) -> Self {
-        self.before = before;
-        self
-    }
-
-    pub fn with_after(mut self, after: Option<Uuid>) -> Self {
-        self.after = after;
         self
     }
 }

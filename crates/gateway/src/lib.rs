@@ -85,24 +85,6 @@ pub struct Detail {
     pub summary: Option<String>,
 }
 
-impl Detail {
-    #[must_use]
-    pub fn with_summary(self, summary: String) -> Self {
-        Self {
-            summary: Some(summary),
-            ..self
-        }
-    }
-
-    #[must_use]
-    pub fn with_carriage(self, carriage: navtex::Carriage) -> Self {
-        Self {
-            navtex: Some(carriage),
-            ..self
-        }
-    }
-}
-
 impl Submission {
     pub fn new(header: Header, text: impl Into<String>) -> Self {
         Self {

@@ -24,8 +24,8 @@ pub(crate) fn of(logged: &Logged) -> Option<String> {
         None,
     );
     let sar_wording = || {
-        let mut setting = msi::Setting::default();
-        setting.traffic = Some((egc::Kind::NavigationalWarning, Priority::Safety));
+        let setting =
+            msi::Setting::default().with_traffic(egc::Kind::NavigationalWarning, Priority::Safety);
         // C2 31 also carries rescue centres' urgency and safety traffic.
         let text = logged
             .text

@@ -25,22 +25,6 @@ pub struct Setting<'a> {
 
 impl<'a> Setting<'a> {
     #[must_use]
-    pub fn with_waters(self, name: &'a str, zone: &'a Zone) -> Self {
-        Self {
-            waters: Some((name, zone)),
-            ..self
-        }
-    }
-
-    #[must_use]
-    pub fn with_figure(self, figure: Figure) -> Self {
-        Self {
-            figure: Some(figure),
-            ..self
-        }
-    }
-
-    #[must_use]
     pub fn with_traffic(self, kind: Kind, priority: Priority) -> Self {
         Self {
             traffic: Some((kind, priority)),

@@ -92,23 +92,8 @@ impl Entry {
         self
     }
 
-    pub fn with_trusted_ca(mut self, trusted_ca: &str) -> Self {
-        self.trusted_ca = trusted_ca.into();
-        self
-    }
-
     pub fn with_station_id(mut self, station_id: &str) -> Self {
         self.station_id = station_id.into();
-        self
-    }
-
-    pub fn with_telephone(mut self, telephone: &str) -> Self {
-        self.telephone = telephone.into();
-        self
-    }
-
-    pub fn with_enabled(mut self, enabled: bool) -> Self {
-        self.enabled = enabled;
         self
     }
 }

@@ -179,12 +179,11 @@ impl Lane {
     }
 
     fn submission(&self, job: &Job) -> Submission {
-        let mut submission = Submission::new(job.header, job.text.clone());
-        submission.id = job.row.submitted_as.unwrap_or(job.row.id);
-        submission.at = self.store.clock.now();
-        submission.detail = job.detail.clone();
-        submission.reservation = job.row.life.reference.clone();
-        submission
+        Submission::new(job.header, job.text.clone())
+            .with_id(job.row.submitted_as.unwrap_or(job.row.id))
+            .with_time(self.store.clock.now())
+            .with_detail(job.detail.clone())
+            .with_reservation(job.row.life.reference.clone())
     }
 
     /// Waits out a database outage, because a reference that is forgotten cannot be cancelled.

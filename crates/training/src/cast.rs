@@ -62,9 +62,9 @@ pub(crate) async fn assemble(store: &Store, wiring: &Wiring) -> Result<()> {
             "two-stage" | SPARE_STATION => Region::ALL,
             _ => &[],
         };
-        let mut entry = Entry::new(station.label, profile, &address_of(station.name), regions)?;
-        entry.id = id_of(station.name);
-        entry.station_id = station.id.into();
+        let entry = Entry::new(station.label, profile, &address_of(station.name), regions)?
+            .with_id(id_of(station.name))
+            .with_station_id(station.id);
         let credentials = Credentials {
             username: simulator::USERNAME.into(),
             password: simulator::PASSWORD.into(),

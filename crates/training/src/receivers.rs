@@ -41,14 +41,14 @@ impl Receivers {
             let Some(ship) = ships.iter().find(|ship| ship.name == *aboard) else {
                 continue;
             };
-            let mut settings = Settings::new(
+            let settings = Settings::new(
                 store::read(ship.network)?,
                 ship.region.map(store::read).transpose()?,
                 Position::new(ship.lat, ship.lon),
-            );
-            settings.monitoring = true;
-            settings.coastal = ship.coastal_areas.into();
-            settings.quiet_minutes = 30;
+            )
+            .with_monitoring(true)
+            .with_coastal(ship.coastal_areas)
+            .with_quiet_minutes(30);
             // The trainee may have been disabled or suspended, in which case the exercise goes on
             // without them.
             if let Ok(actor) = Actor::named(store, "navarea", "simulator").await {

@@ -41,11 +41,10 @@ pub fn routes() -> ApiRouter {
 
 impl ImportQuery {
     fn into_options(self) -> Options {
-        let mut options = Options::default();
-        options.series = self.series;
-        options.broadcast = self.broadcast;
-        options.commit = self.commit;
-        options
+        Options::default()
+            .with_series(self.series)
+            .with_broadcast(self.broadcast)
+            .with_commit(self.commit)
     }
 }
 

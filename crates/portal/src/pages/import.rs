@@ -107,10 +107,10 @@ async fn take(
     previewed: Reply<ValidForm<Previewed>>,
     Upload(files): Upload<Files>,
 ) -> Reply {
-    let mut options = Options::default();
-    options.series = form.series;
-    options.broadcast = form.broadcast;
-    options.commit = form.commit;
+    let options = Options::default()
+        .with_series(form.series)
+        .with_broadcast(form.broadcast)
+        .with_commit(form.commit);
 
     if options.commit {
         let ValidForm(previewed) = previewed?;

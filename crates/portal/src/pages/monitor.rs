@@ -114,11 +114,11 @@ fn areas<'de, D: Deserializer<'de>>(typed: D) -> Result<Vec<Navarea>, D::Error> 
 }
 
 async fn save(user: User<Manage>, ValidForm(form): ValidForm<ReceiverForm>) -> Reply<Done> {
-    let mut settings = Settings::new(form.network, form.region, form.position);
-    settings.monitoring = form.monitoring;
-    settings.dates = form.dates;
-    settings.areas = form.areas;
-    settings.coastal = form.coastal.to_uppercase().replace([' ', ','], "");
+    let mut settings = Settings::new(form.network, form.region, form.position)
+        .with_monitoring(form.monitoring)
+        .with_dates(form.dates)
+        .with_areas(form.areas)
+        .with_coastal(&form.coastal.to_uppercase().replace([' ', ','], ""));
     if let Some(minutes) = form.quiet_minutes {
         settings.quiet_minutes = minutes;
     }

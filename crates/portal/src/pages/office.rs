@@ -77,13 +77,15 @@ struct DeskForm {
 }
 
 async fn save(user: User<Manage>, ValidForm(form): ValidForm<DeskForm>) -> Reply<Done> {
-    let mut office = Office::default();
-    office.approval = form.approval;
-    office.publishes = form.publishes;
-    office.bulletin = form.bulletin;
-    office.bulletin_day = form.bulletin_day.unwrap_or(0);
-    office.bulletin_hour = form.bulletin_hour.unwrap_or(0);
-    office.no_warnings = form.no_warnings;
+    let office = Office::default()
+        .with_approval(form.approval)
+        .with_publishes(form.publishes)
+        .with_bulletin(
+            form.bulletin,
+            form.bulletin_day.unwrap_or(0),
+            form.bulletin_hour.unwrap_or(0),
+        )
+        .with_no_warnings(form.no_warnings);
     office.save(&user.store, &user.actor).await?;
     Ok(Done::to("/office", "Saved."))
 }

@@ -64,10 +64,7 @@ async fn sign_in(
     frame: Frame,
     State(portal): State<Arc<Portal>>,
 ) -> Reply {
-    let mut credentials = Credentials::default();
-    credentials.username = form.username;
-    credentials.password = form.password;
-    credentials.code = form.code;
+    let credentials = Credentials::new(&form.username, &form.password).with_code(&form.code);
     let marks = cookies.get("device").unwrap_or_default().to_owned();
     let caller = Caller {
         source: &source,

@@ -62,7 +62,10 @@ impl Failure {
     }
 
     fn explain_error(error: &Error) -> Explanation {
-        let has = |code: &str| matches!(error, Error::Refused(all) if all.iter().any(|problem| problem.code == code));
+        let has = |code: &str| match error {
+            Error::Refused(problems) => problems.iter().any(|problem| problem.code == code),
+            _ => false,
+        };
         let own_words = |status, title| Explanation {
             status,
             title,
@@ -80,14 +83,15 @@ impl Failure {
             _ if error.is_outage() => Explanation {
                 status: StatusCode::SERVICE_UNAVAILABLE,
                 title: "The database is away",
-                detail: "The database does not answer, or its disk is full. Try again shortly; for distress, use \
-                         your standby route now."
+                detail: "The database does not answer, or its disk is full. Try again shortly; \
+                         for distress, use your standby route now."
                     .into(),
             },
             _ => Explanation {
                 status: StatusCode::INTERNAL_SERVER_ERROR,
                 title: "Something went wrong",
-                detail: "The portal met a fault of its own, and has logged it. Try again, and tell the administrator."
+                detail: "The portal met a fault of its own, and has logged it. Try again, and \
+                         tell the administrator."
                     .into(),
             },
         }

@@ -21,8 +21,9 @@ use super::caller::header;
 use crate::state::Portal;
 
 const REQUEST_ID: &str = "x-request-id";
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; \
-                      connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
+                      img-src 'self' data:; connect-src 'self'; form-action 'self'; \
+                      base-uri 'none'; frame-ancestors 'none'";
 
 pub fn wrap(router: Router<Arc<Portal>>, portal: Arc<Portal>) -> Router {
     let only_https = portal

@@ -232,8 +232,8 @@ fn admit(parts: &Parts, portal: &Portal, typed: &Typed, read: Result<Bytes>) -> 
     if let (Ok(meant), Some(acting_for)) = (typed.get("_for").parse::<Uuid>(), acting_for)
         && meant != acting_for
     {
-        let words = "This form was filled in for another provider than the one you act for now. Go back, and copy \
-                     what you typed.";
+        let words = "This form was filled in for another provider than the one you act for now. \
+                     Go back, and copy what you typed.";
         return Err(Error::Forbidden(words.into()).into());
     }
     Ok(bytes)

@@ -182,8 +182,7 @@ impl Transmitters {
         let (_, mut adapter) = gateways::connect(store, &self.wiring, entry.id).await?;
         // A transmitter takes frames, and has no use for a header.
         let header = Header::read("1:31:01:01:00", None).map_err(Error::Refused)?;
-        let mut submission = Submission::new(header, emission.text);
-        submission.at = now;
+        let submission = Submission::new(header, emission.text).with_time(now);
         let fault = adapter.submit(&submission).await.err();
         gateways::note_health(store, entry.id, fault.as_ref(), &adapter.exchange()).await?;
         let log = if matches!(fault, Some(Fault::Unreachable(_) | Fault::Refused(_))) {
