@@ -8,7 +8,7 @@ use time::OffsetDateTime;
 use time::serde::rfc3339;
 
 use crate::grammar::{plain, read_heading, read_time_line};
-use crate::{Reading, Reference, Setting, check};
+use crate::{LaterCancellation, Reading, Reference, Setting, check};
 
 /// A heading in any other series counts only at the top of a text.
 const SERIES_WORDS: [&str; 10] = [
@@ -32,6 +32,8 @@ pub struct Warning {
     pub positions: Vec<Position>,
     pub geometry: Option<Value>,
     pub cancels: Vec<Reference>,
+    /// Those of `cancels` that are to end at a time of their own.
+    pub cancels_later: Vec<LaterCancellation>,
     #[serde(with = "rfc3339::option")]
     pub cancel_at: Option<OffsetDateTime>,
     pub problems: Vec<Problem>,
@@ -197,6 +199,7 @@ impl Piece<'_> {
                 .iter()
                 .map(|mark| in_own_series(&mark.value))
                 .collect(),
+            cancels_later: reading.cancels_later.clone(),
             cancel_at: reading.cancel_at.as_ref().map(|mark| mark.value),
             problems: check(&reading, &setting),
             reference: self.reference,

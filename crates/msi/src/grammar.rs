@@ -4,8 +4,8 @@
 
 mod angle;
 mod cue;
-mod number;
-mod time_group;
+pub(crate) mod number;
+pub(crate) mod time_group;
 
 use std::ops::Range;
 
@@ -21,9 +21,7 @@ pub(crate) use cue::Cue;
 pub(crate) use number::read_heading;
 pub(crate) use time_group::{TimeGroup, read_time_line};
 
-use crate::Reference;
-
-type Parsed<T> = Result<T, EmptyError>;
+pub(crate) type Parsed<T> = Result<T, EmptyError>;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Phrase {
@@ -35,10 +33,6 @@ pub(crate) enum Phrase {
     /// Between two parallels and two meridians.
     Bounds([Angle; 4]),
     Cue(Cue),
-    Cancel(Vec<Reference>),
-    /// These, and the message itself at once.
-    CancelWithThis(Vec<Reference>),
-    CancelThis(Option<TimeGroup>),
     Time(TimeGroup),
     /// `A.` in a list.
     Item,
@@ -114,7 +108,6 @@ fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
             .verify(|_| stands_apart)
             .value(Phrase::Item),
         |input: &mut &str| angle::phrase(before, input),
-        number::cancellation,
         angle::bounds.map(Phrase::Bounds),
         cue::cue,
         letters.value(Phrase::Word),
@@ -122,16 +115,20 @@ fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
     .parse_next(input)
 }
 
-fn digits<'a>(count: std::ops::RangeInclusive<usize>) -> impl Parser<&'a str, &'a str, EmptyError> {
+pub(crate) fn digits<'a>(
+    count: std::ops::RangeInclusive<usize>,
+) -> impl Parser<&'a str, &'a str, EmptyError> {
     take_while(count, '0'..='9')
 }
 
-fn letters<'a>(input: &mut &'a str) -> Parsed<&'a str> {
+pub(crate) fn letters<'a>(input: &mut &'a str) -> Parsed<&'a str> {
     take_while(1.., 'A'..='Z').parse_next(input)
 }
 
 /// One of these whole words, and the space after it.
-fn word<'a>(choices: &'static [&'static str]) -> impl Parser<&'a str, &'a str, EmptyError> {
+pub(crate) fn word<'a>(
+    choices: &'static [&'static str],
+) -> impl Parser<&'a str, &'a str, EmptyError> {
     terminated(
         letters.verify(move |found: &str| choices.contains(&found)),
         multispace0,
@@ -139,7 +136,7 @@ fn word<'a>(choices: &'static [&'static str]) -> impl Parser<&'a str, &'a str, E
 }
 
 /// Space and light punctuation.
-fn gap(input: &mut &str) -> Parsed<()> {
+pub(crate) fn gap(input: &mut &str) -> Parsed<()> {
     take_while(0.., [' ', '\n', ',', ';', ':'])
         .void()
         .parse_next(input)

@@ -16,6 +16,7 @@
 //! ```
 
 mod bulletin;
+mod cancellation;
 mod checks;
 pub mod exchange;
 mod grammar;
@@ -29,6 +30,7 @@ mod shapes;
 pub mod templates;
 
 pub use bulletin::{Warning, read_bulletin};
+pub use cancellation::LaterCancellation;
 pub use checks::{Setting, check};
 pub use grammar::{read_position, time_group};
 pub use parts::parts;

@@ -7,9 +7,9 @@ use egc::Problem;
 use serde_json::{Value, json};
 use time::OffsetDateTime;
 
-use crate::Reference;
 use crate::grammar::{Angle, Phrase, plain, scan};
 use crate::shapes::Builder;
+use crate::{LaterCancellation, Reference};
 
 pub(crate) const MOST_PROBLEMS: usize = 30;
 /// After these, a latitude or a longitude may stand by itself.
@@ -46,6 +46,8 @@ pub struct Reading {
     pub cancel_at: Option<Mark<OffsetDateTime>>,
     /// It says "CANCEL THIS MSG" with no time: it is to be read once, and never be in force.
     pub cancels_itself: bool,
+    /// Those of `cancels` that are to end at a time of their own.
+    pub cancels_later: Vec<LaterCancellation>,
     /// What could not be read.
     pub problems: Vec<Problem>,
     pub(crate) plain: String,
@@ -82,33 +84,7 @@ impl Reading {
                     Ok(shape) => shapes.shape(shape, span),
                     Err(why) => reading.unreadable(span, why),
                 },
-                Phrase::Cancel(references) => {
-                    reading
-                        .cancels
-                        .extend(references.into_iter().map(|value| Mark {
-                            value,
-                            span: span.clone(),
-                        }));
-                }
-                Phrase::CancelWithThis(references) => {
-                    reading
-                        .cancels
-                        .extend(references.into_iter().map(|value| Mark {
-                            value,
-                            span: span.clone(),
-                        }));
-                    reading.note_bare_end(span);
-                }
-                Phrase::CancelThis(Some(time)) | Phrase::Time(time) if !time.is_possible() => {
-                    reading.advise(
-                        "impossible-time",
-                        span,
-                        "holds a time that does not exist. Write day, hour and minute: 251256 \
-                         UTC JUN 26.",
-                    );
-                }
-                Phrase::CancelThis(Some(time)) => reading.note_end(time.moment(near), span),
-                Phrase::CancelThis(None) => reading.note_bare_end(span),
+                Phrase::Time(time) if !time.is_possible() => reading.impossible_time(span),
                 Phrase::Cue(cue) => shapes.cue(cue),
                 Phrase::Item => shapes.item(),
                 Phrase::Paragraph => shapes.start(None),
@@ -116,10 +92,9 @@ impl Reading {
                 Phrase::Word | Phrase::Time(_) => shapes.word(),
             }
         }
-        Self {
-            shapes: shapes.finish(),
-            ..reading
-        }
+        reading.shapes = shapes.finish();
+        reading.read_cancellations(near);
+        reading
     }
 
     pub(crate) fn advice(&self, code: &str, span: Range<usize>, predicate: &str) -> Problem {
@@ -134,10 +109,18 @@ impl Reading {
         Problem::advice(code, "text", format!("\"{words}\" {predicate}")).at(span)
     }
 
-    fn advise(&mut self, code: &str, span: Range<usize>, predicate: &str) {
+    pub(crate) fn advise(&mut self, code: &str, span: Range<usize>, predicate: &str) {
         if self.problems.len() < MOST_PROBLEMS {
             self.problems.push(self.advice(code, span, predicate));
         }
+    }
+
+    pub(crate) fn impossible_time(&mut self, span: Range<usize>) {
+        self.advise(
+            "impossible-time",
+            span,
+            "holds a time that does not exist. Write day, hour and minute: 251256 UTC JUN 26.",
+        );
     }
 
     fn unreadable(&mut self, span: Range<usize>, why: &str) {
@@ -164,37 +147,6 @@ impl Reading {
                 self.unreadable(span, "its other half is missing or garbled");
             }
             Ok(_) => {}
-        }
-    }
-
-    fn note_end(&mut self, at: Option<OffsetDateTime>, span: Range<usize>) {
-        match (at, &self.cancel_at) {
-            (None, _) => self.advise(
-                "unreadable-time",
-                span,
-                "gives no month and year. Write it as 251256 UTC JUN 26.",
-            ),
-            (Some(at), Some(first)) if first.value != at => self.advise(
-                "two-cancel-times",
-                span,
-                "is a second time of cancellation. Keep one.",
-            ),
-            (Some(value), _) => self.cancel_at = Some(Mark { value, span }),
-        }
-    }
-
-    /// Only if the sentence ends there: "CANCEL THIS MSG ON COMPLETION" is no order to cancel now.
-    fn note_bare_end(&mut self, span: Range<usize>) {
-        let rest = self.plain[span.end..].trim_start();
-        if rest.is_empty() || rest.starts_with('.') {
-            self.cancels_itself = true;
-        } else if rest.bytes().take(12).any(|byte| byte.is_ascii_digit()) {
-            self.advise(
-                "unreadable-time",
-                span,
-                "is followed by no time that can be read, so it will not cancel itself. Write \
-                 it as 251256 UTC JUN 26.",
-            );
         }
     }
 

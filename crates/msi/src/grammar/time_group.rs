@@ -68,7 +68,7 @@ impl TimeGroup {
     }
 }
 
-pub(super) fn year(input: &mut &str) -> Parsed<i32> {
+pub(crate) fn year(input: &mut &str) -> Parsed<i32> {
     let known = |digits: &str| match (digits.len(), digits.parse::<i32>().ok()?) {
         (2, year) => Some(year + if year < 80 { 2000 } else { 1900 }),
         (4, year @ 1900..2200) => Some(year),
@@ -77,7 +77,7 @@ pub(super) fn year(input: &mut &str) -> Parsed<i32> {
     digits(1..=5).verify_map(known).parse_next(input)
 }
 
-pub(super) fn time_group(input: &mut &str) -> Parsed<TimeGroup> {
+pub(crate) fn time_group(input: &mut &str) -> Parsed<TimeGroup> {
     let group = terminated(digits(6..=6), not(digits(1..=1))).parse_next(input)?;
     let zone = opt(preceded(
         multispace0,
