@@ -53,10 +53,41 @@ pub(crate) fn plain(text: &str) -> String {
         '\n' => '\n',
         c if c.is_whitespace() => ' ',
         c if c.is_ascii() => c.to_ascii_uppercase(),
-        c if c.is_alphabetic() => 'X',
+        c if c.is_alphabetic() => base_letter(c).unwrap_or('X'),
         _ => '?',
     };
     text.chars().map(fold).collect()
+}
+
+/// The plain letter under an accent, or the one that a Cyrillic or Greek letter looks like.
+fn base_letter(letter: char) -> Option<char> {
+    const FAMILIES: [&str; 22] = [
+        "AÀÁÂÃÄÅĀĂĄÆªАΑ",
+        "BВΒ",
+        "CÇĆČС",
+        "DĎĐÐ",
+        "EÈÉÊËĒĖĘĚЕЁΕ",
+        "GĞĢ",
+        "HНΗ",
+        "IÌÍÎÏĪĮİІΙ",
+        "KĶКΚ",
+        "LĻĽŁ",
+        "MМΜ",
+        "NÑŃŅŇΝ",
+        "OÒÓÔÕÖØŌŐŒОΟ",
+        "PРΡ",
+        "RŘ",
+        "SŚŞŠȘЅ",
+        "TŢŤȚТΤ",
+        "UÙÚÛÜŪŮŰŲ",
+        "WŴ",
+        "XХΧ",
+        "YÝŸУΥ",
+        "ZŹŻŽΖ",
+    ];
+    let capital = letter.to_uppercase().next()?;
+    let family = FAMILIES.iter().find(|family| family.contains(capital))?;
+    family.chars().next()
 }
 
 pub(crate) fn scan(plain: &str) -> Vec<(Phrase, Range<usize>)> {
@@ -152,4 +183,15 @@ pub fn time_group(at: time::OffsetDateTime) -> String {
         at.minute(),
         at.year() % 100
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::plain;
+
+    #[test]
+    fn accents_and_look_alike_letters_fold_to_one_plain_letter_each() {
+        assert_eq!(plain("Février août Ñ ß"), "FEVRIER AOUT N S");
+        assert_eq!(plain("033-10Е ОСТ Ж"), "033-10E OCT X");
+    }
 }
