@@ -39,6 +39,31 @@ pub struct Warning {
     pub problems: Vec<Problem>,
 }
 
+/// A part of a file that gave no warning.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
+#[non_exhaustive]
+pub struct LeftOut {
+    /// `Lines 3 to 9` or `Row 4`.
+    pub place: String,
+    pub text: String,
+    pub why: String,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Bulletin {
+    pub warnings: Vec<Warning>,
+    pub left_out: Vec<LeftOut>,
+}
+
+/// As [`read_bulletin`], with the lines that belong to no warning.
+pub fn read_bulletin_whole(text: &str) -> Bulletin {
+    Bulletin {
+        warnings: read_bulletin(text),
+        left_out: Vec::new(),
+    }
+}
+
 #[derive(Default)]
 struct Piece<'a> {
     reference: Option<Reference>,

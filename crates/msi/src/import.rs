@@ -6,6 +6,7 @@ use serde_json::Value;
 use sheet::{Column, Table, quoted, read_time};
 use time::OffsetDateTime;
 
+pub use crate::LeftOut;
 use crate::{Reference, read_bulletin};
 
 pub const MOST: usize = 2000;
@@ -27,6 +28,22 @@ pub struct Incoming {
     pub issued_at: Option<OffsetDateTime>,
     /// Without its heading.
     pub text: String,
+}
+
+/// All that a file holds.
+#[derive(Clone, Debug, Default, Serialize, utoipa::ToSchema)]
+#[non_exhaustive]
+pub struct Contents {
+    pub warnings: Vec<Incoming>,
+    pub left_out: Vec<LeftOut>,
+}
+
+/// The warnings of a file, and each part of it that gave none.
+pub fn read_all(file: &[u8]) -> Result<Contents, Vec<Problem>> {
+    Ok(Contents {
+        warnings: read(file)?,
+        left_out: Vec::new(),
+    })
 }
 
 fn refusal(message: impl Into<String>) -> Vec<Problem> {

@@ -29,7 +29,7 @@ mod reference;
 mod shapes;
 pub mod templates;
 
-pub use bulletin::{Warning, read_bulletin};
+pub use bulletin::{Bulletin, LeftOut, Warning, read_bulletin, read_bulletin_whole};
 pub use cancellation::LaterCancellation;
 pub use checks::{Setting, check};
 pub use grammar::{read_position, time_group};
