@@ -1,18 +1,29 @@
 //! The sentences that cancel.
+//!
+//! A false cancellation takes a live warning off the air, so one takes effect only when its whole
+//! sentence is understood: `order.rs` reads its words and `list.rs` its numbers, and `sentence.rs`
+//! makes sure that nothing round them denies, limits or delays it. Any other word for cancelling
+//! changes nothing, and `doubt.rs` asks about it.
+
+mod doubt;
+mod list;
+mod order;
+mod sentence;
 
 use std::ops::Range;
 
+use egc::Problem;
 use serde::Serialize;
 use time::OffsetDateTime;
-use winnow::Parser;
-use winnow::ascii::multispace0;
-use winnow::combinator::{alt, opt, peek, preceded, repeat, terminated};
-use winnow::token::{one_of, take_while};
 
-use crate::grammar::number::{number_and_year, series};
-use crate::grammar::time_group::time_group;
-use crate::grammar::{Parsed, TimeGroup, digits, gap, word};
+use self::order::Order;
+use crate::grammar::TimeGroup;
+use crate::grammar::time_group::Clock;
+use crate::reading::MOST_PROBLEMS;
 use crate::{Mark, Reading, Reference};
+
+const MOST_CANCELLATIONS: usize = 200;
+const HOW_TO_WRITE_A_TIME: &str = "Write the time as 251256 UTC JUN 26.";
 
 /// `CANCEL NAVAREA IV 7/26 AT 251256 UTC JUN 26`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -23,189 +34,140 @@ pub struct LaterCancellation {
     pub at: OffsetDateTime,
 }
 
-#[derive(Clone)]
-enum Phrase {
-    Cancel(Vec<Reference>),
-    /// These, and the message itself at once.
-    CancelWithThis(Vec<Reference>),
-    CancelThis(Option<TimeGroup>),
-}
-
-const CANCEL: &[&str] = &["CANCEL", "CANCELS", "CANCELAR", "CANCELA", "ANNULER"];
-const CANCELLED: &[&str] = &["CANCELLED", "CANCELED"];
-const THIS: &[&str] = &["THIS", "ESTE", "CE"];
-const ITSELF: &[&str] = &[
-    "MSG",
-    "MESSAGE",
-    "WARNING",
-    "NAVWARN",
-    "NAVAREA",
-    "NAVTEX",
-    "BULLETIN",
-    "NOTICE",
-    "MENSAJE",
-    "AVISO",
-    "RADIOAVISO",
-];
-
-/// `NAVAREA IV 12/26, 14/26 AND HYDROLANT 3, 4 AND 7/26`.
-fn references(input: &mut &str) -> Parsed<Vec<Reference>> {
-    let and = || {
-        (
-            gap,
-            opt(alt((word(&["AND", "Y"]).void(), ('&', multispace0).void()))),
-        )
-    };
-    let mut found: Vec<Reference> = Vec::new();
-    let bare = || {
-        terminated(
-            digits(1..=5).parse_to::<i32>(),
-            (peek((multispace0, one_of([',', 'A', '&']))), and()),
-        )
-    };
-    while let Some((_, name, earlier, (number, year))) = opt((
-        and(),
-        series,
-        repeat::<_, _, Vec<_>, _, _>(0..=30, bare()),
-        number_and_year,
-    ))
-    .parse_next(input)?
-    {
-        // In "LOCAL S 1/25, S 2/25" the second leaves out what is already known.
-        let inherited = found
-            .last()
-            .map(|last| last.series.clone())
-            .filter(|last| name.is_empty() || last.ends_with(&format!(" {name}")));
-        let name = inherited.unwrap_or(name);
-        found.extend(
-            earlier
-                .into_iter()
-                .chain([number])
-                .map(|number| Reference::new(&name, number, year)),
-        );
-    }
-    if found.is_empty() {
-        Err(winnow::error::EmptyError)
-    } else {
-        Ok(found)
-    }
-}
-
-fn cancellation(input: &mut &str) -> Parsed<Phrase> {
-    let this = || (word(THIS), word(ITSELF), opt(word(ITSELF)));
-    let when = || {
-        preceded(
-            (
-                take_while(0.., [' ', '\n', ',', ':']),
-                opt(word(&["ON", "AT", "EL", "EM", "LE", "AFTER", "BY"])),
-            ),
-            time_group,
-        )
-    };
-    let is = || repeat(0..=3, word(&["IS", "ARE", "WILL", "BE", "HEREBY", "NOW"])).map(|()| ());
-    let named = || {
-        (
-            word(&["NAVAREA", "METAREA", "HYDROLANT", "HYDROPAC", "HYDROARC"]),
-            series,
-            number_and_year,
-        )
-            .take()
-    };
-    alt((
-        preceded((word(CANCEL), this(), word(&["AND"])), references).map(Phrase::CancelWithThis),
-        preceded((word(CANCEL), this()), opt(when())).map(Phrase::CancelThis),
-        preceded(
-            (word(&["AND"]), this()),
-            alt((
-                when().map(Some),
-                peek(alt((".", winnow::combinator::eof))).value(None),
-            )),
-        )
-        .map(Phrase::CancelThis),
-        preceded(
-            (
-                this(),
-                is(),
-                alt((word(CANCELLED), word(&["EXPIRES", "CANCELS"]))),
-            ),
-            when(),
-        )
-        .map(|at| Phrase::CancelThis(Some(at))),
-        (
-            "SELF",
-            one_of([' ', '-']),
-            word(&["CANCELLING", "CANCELING"]),
-        )
-            .value(Phrase::CancelThis(None)),
-        preceded(word(CANCEL), references).map(Phrase::Cancel),
-        terminated(
-            named().and_then(references),
-            (multispace0, is(), word(CANCELLED)),
-        )
-        .map(Phrase::Cancel),
-    ))
-    .parse_next(input)
+/// What is needed to turn a written time into a moment.
+#[derive(Clone, Copy)]
+struct Calendar {
+    near: Option<OffsetDateTime>,
+    /// The text speaks of local time, so an hour with no zone may not be UTC.
+    has_local_time: bool,
 }
 
 impl Reading {
     pub(crate) fn read_cancellations(&mut self, near: Option<OffsetDateTime>) {
-        let plain = self.plain.clone();
-        let mut input = plain.as_str();
-        while !input.is_empty() {
-            input = input.trim_start_matches(|c: char| !c.is_ascii_alphabetic());
-            let start = plain.len() - input.len();
-            let Ok(Some(phrase)) = opt(cancellation).parse_next(&mut input) else {
-                input = input.trim_start_matches(|c: char| c.is_ascii_alphabetic());
-                continue;
-            };
-            let span = start..plain[..plain.len() - input.len()].trim_end().len();
-            let marked = |value| Mark {
-                value,
-                span: span.clone(),
-            };
-            match phrase {
-                Phrase::Cancel(references) => {
-                    self.cancels.extend(references.into_iter().map(marked))
-                }
-                Phrase::CancelWithThis(references) => {
-                    self.cancels.extend(references.into_iter().map(marked));
-                    self.note_bare_end(span);
-                }
-                Phrase::CancelThis(Some(time)) if !time.is_possible() => {}
-                Phrase::CancelThis(Some(time)) => self.note_end(time.moment(near), span),
-                Phrase::CancelThis(None) => self.note_bare_end(span),
+        let text = sentence::tidy(&self.plain);
+        let orders = order::find(&text);
+        let calendar = Calendar {
+            near,
+            has_local_time: [
+                "LOCAL TIME",
+                "TIMES LOCAL",
+                "ARE LOCAL",
+                "HORA LOCAL",
+                "HEURE LOCALE",
+            ]
+            .iter()
+            .any(|words| text.contains(words)),
+        };
+        // Problems with cancellations go first, so that no other problem crowds them out.
+        let others = std::mem::take(&mut self.problems);
+        if let Some(order) = first_past_the_limit(&orders) {
+            let message = format!(
+                "This text cancels more than {MOST_CANCELLATIONS} warnings, which is the limit. \
+                 Check the numbers, or divide them between several messages."
+            );
+            let problem = Problem::error("too-many-cancellations", "text", message);
+            self.problems.push(problem.at(order.span.clone()));
+        } else {
+            for order in &orders {
+                self.obey(order, calendar, &others);
             }
+        }
+        self.ask_about_doubts(&text, &orders);
+        self.problems.extend(others);
+        self.problems.truncate(MOST_PROBLEMS);
+    }
+
+    fn obey(&mut self, order: &Order, calendar: Calendar, reported: &[Problem]) {
+        let mut at = None;
+        if let Some(time) = order.time {
+            at = self.moment_of(order, time, calendar, reported);
+            if at.is_none() {
+                return;
+            }
+        }
+        for reference in order.runs.iter().flat_map(list::Run::references) {
+            if let Some(at) = at {
+                let reference = reference.clone();
+                self.cancels_later.push(LaterCancellation { reference, at });
+            }
+            self.cancels.push(Mark {
+                value: reference,
+                span: order.cancelling_words.clone(),
+            });
+        }
+        match at {
+            Some(at) if order.itself => self.note_end(at, order.span.clone()),
+            Some(_) => {}
+            None => self.cancels_itself |= order.itself,
         }
     }
 
-    fn note_end(&mut self, at: Option<OffsetDateTime>, span: Range<usize>) {
-        match (at, &self.cancel_at) {
-            (None, _) => self.advise(
-                "unreadable-time",
-                span,
-                "gives no month and year. Write it as 251256 UTC JUN 26.",
-            ),
-            (Some(at), Some(first)) if first.value != at => self.advise(
+    /// Where there is none, advice says why.
+    fn moment_of(
+        &mut self,
+        order: &Order,
+        time: TimeGroup,
+        calendar: Calendar,
+        reported: &[Problem],
+    ) -> Option<OffsetDateTime> {
+        let span = order.span.clone();
+        if !time.is_possible() {
+            let is_reported = reported.iter().any(|problem| {
+                problem.code == "impossible-time"
+                    && problem
+                        .span
+                        .as_ref()
+                        .is_some_and(|at| span.contains(&at.start))
+            });
+            if !is_reported {
+                self.impossible_time(span);
+            }
+            return None;
+        }
+        let moment = time.moment(calendar.near);
+        // A guess that falls in the past would end another warning at once.
+        let is_unsafe_guess = !order.runs.is_empty()
+            && !time.has_year()
+            && (!time.has_month() || moment < calendar.near);
+        let fault = match moment {
+            _ if calendar.has_local_time && time.clock() == Clock::NoZone => "does not say UTC",
+            Some(at) if !is_unsafe_guess => {
+                if !time.has_month() {
+                    let taken = crate::grammar::time_group(at);
+                    let predicate =
+                        format!("gives no month, and is read as {taken}. Add the month and year.");
+                    self.advise("assumed-month", span, &predicate);
+                }
+                return Some(at);
+            }
+            _ if time.has_month() => "gives no year",
+            _ => "gives no month and year",
+        };
+        let predicate = format!("{fault}, so nothing will be cancelled. {HOW_TO_WRITE_A_TIME}");
+        self.advise("unreadable-time", span, &predicate);
+        None
+    }
+
+    fn note_end(&mut self, at: OffsetDateTime, span: Range<usize>) {
+        match &self.cancel_at {
+            Some(first) if first.value != at => self.advise(
                 "two-cancel-times",
                 span,
                 "is a second time of cancellation. Keep one.",
             ),
-            (Some(value), _) => self.cancel_at = Some(Mark { value, span }),
+            _ => self.cancel_at = Some(Mark { value: at, span }),
         }
     }
+}
 
-    /// Only if the sentence ends there: "CANCEL THIS MSG ON COMPLETION" is no order to cancel now.
-    fn note_bare_end(&mut self, span: Range<usize>) {
-        let rest = self.plain[span.end..].trim_start();
-        if rest.is_empty() || rest.starts_with('.') {
-            self.cancels_itself = true;
-        } else if rest.bytes().take(12).any(|byte| byte.is_ascii_digit()) {
-            self.advise(
-                "unreadable-time",
-                span,
-                "is followed by no time that can be read, so it will not cancel itself. Write \
-                 it as 251256 UTC JUN 26.",
-            );
-        }
-    }
+fn first_past_the_limit(orders: &[Order]) -> Option<&Order> {
+    let mut count = 0usize;
+    orders.iter().find(|order| {
+        count = order
+            .runs
+            .iter()
+            .map(list::Run::count)
+            .fold(count, usize::saturating_add);
+        count > MOST_CANCELLATIONS
+    })
 }

@@ -17,6 +17,7 @@ const LIST_TITLES: [&str; 7] = [
 ];
 /// What may stand round a cancellation without telling ships anything more.
 const FORMALITIES: &str = "AND THIS MSG MESSAGE CANCEL NAVAREA METAREA SECURITE CHART CHARTS INT \
+     WARNING PARA PARAGRAPH ET CE Y E ESTE AVISO MENSAJE \
      NR UTC JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC";
 const WATERS: &str = "GULF BAY SEA STRAIT CHANNEL OCEAN ATLANTIC PACIFIC COAST ISLANDS";
 
@@ -135,7 +136,7 @@ fn words(text: &str) -> Vec<String> {
         .collect()
 }
 
-fn is_among(list: &str, word: &str) -> bool {
+pub(crate) fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 

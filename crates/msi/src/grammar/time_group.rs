@@ -1,28 +1,37 @@
-//! Date-time groups: `251256 UTC JUN 17`, `251256Z JUN`.
+//! Date-time groups, `251256 UTC JUN 17`, and the other ways in which offices write a time.
 
 use time::{Date, Duration, Month, OffsetDateTime};
 use winnow::Parser;
-use winnow::ascii::multispace0;
-use winnow::combinator::{not, opt, preceded, terminated};
-use winnow::token::one_of;
+use winnow::ascii::{multispace0, space0};
+use winnow::combinator::{alt, not, opt, preceded, terminated};
+use winnow::token::{one_of, take_while};
 
-use super::{Parsed, digits, letters};
+use super::{Parsed, digits, letters, word};
 
 /// English first, then Spanish, Portuguese and French where they differ.
 const MONTHS: [&[&str]; 12] = [
-    &["JANUARY", "ENERO"],
-    &["FEBRUARY", "FEV"],
-    &["MARCH"],
+    &["JANUARY", "ENERO", "JANEIRO", "JANVIER"],
+    &["FEBRUARY", "FEBRERO", "FEVEREIRO", "FEVRIER"],
+    &["MARCH", "MARZO", "MARCO", "MARS"],
     &["APRIL", "ABRIL", "AVRIL"],
-    &["MAY", "MAIO"],
-    &["JUNE", "JUIN"],
-    &["JULY", "JUIL"],
+    &["MAY", "MAYO", "MAIO"],
+    &["JUNE", "JUNIO", "JUNHO", "JUIN"],
+    &["JULY", "JULIO", "JULHO", "JUILLET"],
     &["AUGUST", "AGOSTO", "AOUT"],
-    &["SEPTEMBER", "SET"],
-    &["OCTOBER", "OUT"],
-    &["NOVEMBER"],
-    &["DECEMBER", "DIC", "DEZ"],
+    &[
+        "SEPTEMBER",
+        "SEPTIEMBRE",
+        "SETIEMBRE",
+        "SETEMBRO",
+        "SEPTEMBRE",
+    ],
+    &["OCTOBER", "OCTUBRE", "OUTUBRO", "OCTOBRE"],
+    &["NOVEMBER", "NOVIEMBRE", "NOVEMBRO", "NOVEMBRE"],
+    &["DECEMBER", "DICIEMBRE", "DEZEMBRO", "DECEMBRE"],
 ];
+const UTC: [&str; 6] = ["Z", "UTC", "GMT", "UT", "TU", "ZULU"];
+/// A year that is left out is never taken to be further away than this.
+const HALF_A_YEAR: Duration = Duration::days(184);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TimeGroup {
@@ -31,9 +40,30 @@ pub(crate) struct TimeGroup {
     minute: u8,
     month: Option<Month>,
     year: Option<i32>,
+    clock: Clock,
+}
+
+/// What the text says of the hour.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Clock {
+    Utc,
+    NoZone,
+    DateAlone,
 }
 
 impl TimeGroup {
+    pub fn clock(self) -> Clock {
+        self.clock
+    }
+
+    pub fn has_month(self) -> bool {
+        self.month.is_some()
+    }
+
+    pub fn has_year(self) -> bool {
+        self.year.is_some()
+    }
+
     pub fn is_possible(self) -> bool {
         let longest = self
             .month
@@ -65,6 +95,7 @@ impl TimeGroup {
             .flat_map(|month| [-1, 0, 1].map(|years| on(near.year() + years, month)))
             .flatten()
             .min_by_key(|at| (*at - near).abs())
+            .filter(|at| (*at - near).abs() <= HALF_A_YEAR)
     }
 }
 
@@ -77,39 +108,227 @@ pub(crate) fn year(input: &mut &str) -> Parsed<i32> {
     digits(1..=5).verify_map(known).parse_next(input)
 }
 
-pub(crate) fn time_group(input: &mut &str) -> Parsed<TimeGroup> {
-    let group = terminated(digits(6..=6), not(digits(1..=1))).parse_next(input)?;
-    let zone = opt(preceded(
+fn two_digits(input: &mut &str) -> Parsed<u8> {
+    digits(2..=2).parse_to().parse_next(input)
+}
+
+fn zone(input: &mut &str) -> Parsed<Clock> {
+    let utc = || letters.verify(|zone: &str| UTC.contains(&zone));
+    opt(preceded(
         multispace0,
-        letters.verify(|zone: &str| ["Z", "UTC", "GMT", "UT"].contains(&zone)),
+        alt((utc().void(), ('(', utc(), ')').void())),
     ))
-    .parse_next(input)?;
+    .map(|zone| zone.map_or(Clock::NoZone, |()| Clock::Utc))
+    .parse_next(input)
+}
+
+fn month(input: &mut &str) -> Parsed<Month> {
     let named = |found: &str| {
-        MONTHS
-            .iter()
-            .position(|names| found.len() >= 3 && names.iter().any(|name| name.starts_with(found)))
+        let is_named = |names: &[&str]| names.iter().any(|name| name.starts_with(found));
+        let mut months = (0..12u8).filter(|n| is_named(MONTHS[usize::from(*n)]));
+        let first = months.next().filter(|_| found.len() >= 3)?;
+        // JUI may be June or July.
+        months
+            .next()
+            .is_none()
+            .then(|| Month::January.nth_next(first))
     };
-    let month = opt(preceded(multispace0, letters.verify_map(named)))
-        .verify(|month| month.is_some() || zone.is_some())
+    letters.verify_map(named).parse_next(input)
+}
+
+/// The number after a month may as well start a position, a range, an hour or a paragraph.
+fn year_after_month(input: &mut &str) -> Parsed<i32> {
+    let paragraph = (
+        space0,
+        '\n',
+        multispace0,
+        '1',
+        digits(1..=1),
+        ". ",
+        space0,
+        letters,
+    );
+    let lead = alt((
+        one_of(['/', '-']).void(),
+        (
+            opt(one_of([',', '.'])),
+            space0,
+            opt(word(&["DE"])),
+            not('\n'),
+        )
+            .void(),
+        multispace0.void(),
+    ));
+    let is_wrong_lead = (
+        one_of([',', '.']),
+        space0,
+        digits(2..=2),
+        not(digits(2..=2)),
+    );
+    let goes_on = (one_of(['-', ':', 'H', '/']), digits(1..=1));
+    preceded(
+        (not(paragraph), not(is_wrong_lead), lead),
+        terminated(year, not(goes_on)),
+    )
+    .parse_next(input)
+}
+
+pub(crate) fn time_group(input: &mut &str) -> Parsed<TimeGroup> {
+    let (day, hour, minute) =
+        terminated((two_digits, two_digits, two_digits), not(digits(1..=1))).parse_next(input)?;
+    let clock = zone(input)?;
+    let month = opt(preceded((multispace0, opt(word(&["DE"]))), month))
+        .verify(|month| month.is_some() || clock == Clock::Utc)
         .parse_next(input)?;
-    // The number after a month may as well start a position or a range.
-    let given_year = terminated(preceded(multispace0, year), not(('-', one_of('0'..='9'))));
-    let year = if month.is_some() {
-        opt(given_year).parse_next(input)?
-    } else {
-        None
+    let year = match month {
+        Some(_) => opt(year_after_month).parse_next(input)?,
+        None => None,
     };
-    let [day, hour, minute] = [0, 2, 4].map(|at| group[at..at + 2].parse().unwrap_or(0));
     Ok(TimeGroup {
         day,
         hour,
         minute,
-        month: month.map(|n| Month::January.nth_next(n as u8)),
+        month,
         year,
+        clock,
     })
 }
 
-/// A line that holds only a date-time group, as the time of issue stands above a warning.
+#[derive(Clone, Copy)]
+struct Hour {
+    hour: u8,
+    minute: u8,
+    clock: Clock,
+}
+
+impl Hour {
+    fn on(self, date: TimeGroup) -> TimeGroup {
+        TimeGroup {
+            hour: self.hour,
+            minute: self.minute,
+            clock: self.clock,
+            ..date
+        }
+    }
+}
+
+/// `1256 UTC`, `12:56` or `12H56`.
+fn hour(input: &mut &str) -> Parsed<Hour> {
+    let minute = preceded(opt(one_of([':', 'H'])), two_digits);
+    let unit = opt((
+        space0,
+        letters.verify(|unit: &str| ["H", "HRS", "HOURS"].contains(&unit)),
+    ));
+    (two_digits, minute, not(digits(1..=1)), unit, zone)
+        .map(|(hour, minute, (), _, clock)| Hour {
+            hour,
+            minute,
+            clock,
+        })
+        .parse_next(input)
+}
+
+fn day(input: &mut &str) -> Parsed<u8> {
+    let ordinal = opt(alt(("ST", "ND", "RD", "TH", "ER")));
+    terminated(digits(1..=2).parse_to(), (not(digits(1..=1)), ordinal)).parse_next(input)
+}
+
+/// `25 JUN 26`, `JUN 25, 2026` or `2026-06-25`. A date alone is the first minute of its day, as
+/// NGA's records have it. `05/06/26` is not read: offices differ on which is the month.
+fn date(input: &mut &str) -> Parsed<TimeGroup> {
+    // In `25 JUN 2000 UTC` and `25 JUN 2130` the number is an hour.
+    let given_year = || {
+        let is_hour = hour.verify(|hour| hour.clock == Clock::Utc);
+        opt(preceded(
+            not((multispace0, is_hour)),
+            year_after_month.verify(|year| *year < 2100),
+        ))
+    };
+    let before_month = (
+        multispace0,
+        opt(one_of(['-', '/'])),
+        opt(word(&["DE", "OF"])),
+    );
+    let month_number = two_digits.verify_map(|number| Month::try_from(number).ok());
+    alt((
+        (terminated(day, before_month), month, given_year()),
+        (
+            digits(4..=4).and_then(year),
+            '-',
+            month_number,
+            '-',
+            two_digits,
+        )
+            .map(|(year, _, month, _, day)| (day, month, Some(year))),
+        (month, multispace0, day, year_after_month)
+            .map(|(month, _, day, year)| (day, month, Some(year))),
+    ))
+    .map(|(day, month, year)| TimeGroup {
+        day,
+        hour: 0,
+        minute: 1,
+        month: Some(month),
+        year,
+        clock: Clock::DateAlone,
+    })
+    .parse_next(input)
+}
+
+/// A date-time group, a date with an hour before or after it, or a date alone.
+pub(crate) fn any_time(input: &mut &str) -> Parsed<TimeGroup> {
+    let between = || {
+        let joining = word(&["AT", "ON", "A", "AS", "LAS", "LE", "EL", "DEL", "DE"]);
+        (
+            take_while(0.., [' ', '\n', ',']),
+            opt(joining),
+            opt(word(&["LAS"])),
+        )
+    };
+    let group_then_zone = (time_group, zone).map(|(time, clock)| match clock {
+        Clock::Utc => TimeGroup { clock, ..time },
+        _ => time,
+    });
+    let spaced_group = (
+        two_digits,
+        ' ',
+        hour,
+        multispace0,
+        month,
+        opt(year_after_month),
+    )
+        .map(
+            |(
+                day,
+                _,
+                Hour {
+                    hour,
+                    minute,
+                    clock,
+                },
+                _,
+                month,
+                year,
+            )| TimeGroup {
+                day,
+                hour,
+                minute,
+                month: Some(month),
+                year,
+                clock,
+            },
+        );
+    alt((
+        group_then_zone,
+        spaced_group,
+        (date, opt(preceded((between(), opt('T')), hour)))
+            .map(|(date, hour)| hour.map_or(date, |hour| hour.on(date))),
+        (hour, between(), date).map(|(hour, _, date)| hour.on(date)),
+    ))
+    .parse_next(input)
+}
+
+/// A line that holds only a date and an hour, as the time of issue stands above a warning.
 pub(crate) fn read_time_line(plain: &str) -> Option<TimeGroup> {
-    time_group.parse(plain.trim().trim_end_matches('.')).ok()
+    let time = any_time.parse(plain.trim().trim_end_matches('.')).ok()?;
+    (time.clock != Clock::DateAlone).then_some(time)
 }
