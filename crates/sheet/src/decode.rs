@@ -8,7 +8,10 @@ use unicode_normalization::UnicodeNormalization;
 pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
     let foreign = [
         (&b"PK\x03\x04"[..], "an Office or ZIP file"),
-        (b"\xD0\xCF\x11\xE0", "an old Office file"),
+        (
+            b"\xD0\xCF\x11\xE0",
+            "an old Office file (.xls or .doc), or one with a password",
+        ),
         (b"%PDF", "a PDF"),
         (b"\x1F\x8B", "compressed"),
         (b"{\\rtf", "rich text"),
@@ -41,13 +44,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
             ),
         ));
     }
-    // DOS marks the end of a file with ^Z, and files joined together carry a byte-order mark each.
-    let text = text
-        .trim_end_matches(['\0', '\u{1a}'])
-        .replace('\u{feff}', "")
-        .nfc()
-        .map(narrow)
-        .collect::<String>();
+    // DOS marks the end of a file with ^Z.
+    let text = tidy(text.trim_end_matches(['\0', '\u{1a}']));
     if text.contains('\0') {
         return Err(Problem::error(
             "not-text",
@@ -55,10 +53,16 @@ pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
             "This file is not text. Save it as plain text or CSV.",
         ));
     }
-    Ok(text
+    Ok(text)
+}
+
+/// One spelling for each letter and line break. Files joined together carry a byte-order mark each.
+pub(crate) fn tidy(text: &str) -> String {
+    let letters: String = text.replace('\u{feff}', "").nfc().map(narrow).collect();
+    letters
         .replace("\r\r\n", "\n")
         .replace("\r\n", "\n")
-        .replace('\r', "\n"))
+        .replace('\r', "\n")
 }
 
 /// East Asian keyboards type full-width letters and digits. Their punctuation stays, or it could

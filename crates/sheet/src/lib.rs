@@ -1,15 +1,17 @@
 //! Files and times as people save and type them. No I/O and no clock.
 //!
 //! Start at [`Table`], which finds the columns of a saved spreadsheet. `decode.rs` works out the
-//! encoding, and `when.rs` reads dates and times.
+//! encoding, `workbook.rs` unpacks `.xlsx`, and `when.rs` reads dates and times.
 
 mod decode;
 mod table;
 mod when;
+mod workbook;
 
 pub use decode::decode;
-pub use table::{Column, Row, Table, write_csv};
+pub use table::{Column, Row, Table, Unread, write_csv};
 pub use when::{DateOrder, read_date, read_time, show_time};
+pub use workbook::is_workbook;
 
 /// A number with a point or a comma before its decimals.
 pub fn read_number(typed: &str) -> Result<f64, String> {
@@ -33,8 +35,9 @@ pub fn read_whole(typed: &str) -> Result<u64, String> {
         .trim()
         .split([',', '.', '\'', ' ', '\u{a0}', '\u{202f}'])
         .collect();
-    let grouped =
-        (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
+    let grouped = (1..=3).contains(&groups[0].len())
+        && !groups[0].starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3);
     let exact = if grouped {
         groups.concat().parse()
     } else {

@@ -1,6 +1,10 @@
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
 use egc::Problem;
 
-use crate::{DateOrder, decode};
+use crate::workbook::{Sheet, read_sheets};
+use crate::{DateOrder, decode, is_workbook, quoted};
 
 const TITLE_LINES: usize = 20;
 const MOST_PROBLEMS: usize = 20;
@@ -10,13 +14,25 @@ const FORMULA: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 /// The headings that a column may stand under. The first is its name.
 pub type Column = &'static [&'static str];
 
-/// The rows of a CSV file under its heading row, whatever its encoding, separator, case and order
-/// of columns.
+/// The rows of a CSV or `.xlsx` file under its heading row, whatever its encoding, separator, case
+/// and order of columns.
 #[derive(Debug)]
 pub struct Table {
     places: Vec<(&'static str, usize)>,
     width: usize,
     records: Vec<(u64, csv::StringRecord)>,
+    /// `Line` in a text file, `Row` in a workbook.
+    unit: &'static str,
+    unread: Vec<Unread>,
+}
+
+/// A part of the file that no row gives: a title, a column or a sheet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unread {
+    pub place: String,
+    pub text: String,
+    pub why: String,
 }
 
 #[derive(Clone, Copy)]
@@ -27,31 +43,80 @@ pub struct Row<'a> {
 }
 
 impl Table {
-    /// The first `needed` columns must be there.
+    /// The first `needed` columns must be there, and in one sheet only.
     pub fn read(bytes: &[u8], columns: &[Column], needed: usize) -> Result<Self, Problem> {
-        let text = decode(bytes)?;
-        let places_in = |record: &csv::StringRecord| -> Vec<(&'static str, usize)> {
-            let headings: Vec<String> = record.iter().map(letters).collect();
-            let place = |names: Column| {
-                names.iter().find_map(|name| {
-                    headings
-                        .iter()
-                        .position(|heading| *heading == letters(name))
-                })
-            };
-            columns
-                .iter()
-                .filter_map(|names| Some((names[0], place(names)?)))
-                .collect()
-        };
-        let candidates = b"|\t;,".iter().flat_map(|&separator| {
-            let opening = records(&text, separator).take(TITLE_LINES).enumerate();
-            opening.map(move |(index, (_, record))| (separator, index, record))
+        if !is_workbook(bytes) {
+            return Self::of_text(&decode(bytes)?, columns, needed);
+        }
+        let sheets = read_sheets(bytes)?;
+        let mut fitting = sheets
+            .iter()
+            .filter(|sheet| sheet_fits(sheet, columns, needed));
+        if let (Some(first), Some(second)) = (fitting.next(), fitting.next()) {
+            let message = format!(
+                "The sheets {} and {} both have the columns to import. Keep one sheet in a file.",
+                quoted(&first.name),
+                quoted(&second.name)
+            );
+            return Err(Problem::error("twin-sheet", "file", message));
+        }
+        Self::of_sheets(sheets, columns, needed)
+    }
+
+    /// As [`Self::read`], for a caller that shows [`Self::unread`]: of several sheets that have the
+    /// columns, it takes the first.
+    pub fn read_first(bytes: &[u8], columns: &[Column], needed: usize) -> Result<Self, Problem> {
+        if is_workbook(bytes) {
+            Self::of_sheets(read_sheets(bytes)?, columns, needed)
+        } else {
+            Self::read(bytes, columns, needed)
+        }
+    }
+
+    fn of_text(text: &str, columns: &[Column], needed: usize) -> Result<Self, Problem> {
+        let separator = b"|\t;,".iter().copied().max_by_key(|separator| {
+            let opening: Vec<_> = records(text, *separator).take(TITLE_LINES).collect();
+            let heading = find_heading(&opening, columns);
+            (heading.places.len(), Reverse(heading.index))
         });
-        let best = candidates
-            .max_by_key(|(_, index, record)| (places_in(record).len(), usize::MAX - index));
-        let (separator, index, heading) = best.unwrap_or_default();
-        let places = places_in(&heading);
+        let rows = records(text, separator.unwrap_or(b',')).collect();
+        Self::of_rows(rows, "Line", columns, needed)
+    }
+
+    fn of_sheets(
+        mut sheets: Vec<Sheet>,
+        columns: &[Column],
+        needed: usize,
+    ) -> Result<Self, Problem> {
+        let fitting = sheets
+            .iter()
+            .position(|sheet| sheet_fits(sheet, columns, needed));
+        let chosen = fitting.or_else(|| sheets.iter().position(|sheet| !sheet.is_hidden));
+        let rows = chosen.map(|at| sheets.remove(at).rows).unwrap_or_default();
+        let mut table = Self::of_rows(rows, "Row", columns, needed)?;
+        for sheet in sheets.iter().filter(|sheet| !sheet.rows.is_empty()) {
+            table.unread.push(Unread {
+                place: format!("Sheet {}", quoted(&sheet.name)),
+                text: joined(&sheet.rows[0].1),
+                why: format!(
+                    "Only one sheet is read. To import this one, which ends at row {}, save it as \
+                     a file of its own.",
+                    sheet.rows[sheet.rows.len() - 1].0
+                ),
+            });
+        }
+        Ok(table)
+    }
+
+    fn of_rows(
+        mut rows: Vec<(u64, csv::StringRecord)>,
+        unit: &'static str,
+        columns: &[Column],
+        needed: usize,
+    ) -> Result<Self, Problem> {
+        let Heading { index, places } = find_heading(&rows, columns);
+        let mut records = rows.split_off(rows.len().min(index + 1));
+        let (_, heading) = rows.pop().unwrap_or_default();
         let missing: Vec<_> = columns[..needed]
             .iter()
             .map(|names| names[0])
@@ -69,30 +134,59 @@ impl Table {
             );
             return Err(Problem::error("no-column", "file", message));
         }
-        if let Some((name, _)) = places.iter().find(|(_, at)| {
-            heading
-                .iter()
-                .filter(|cell| letters(cell) == letters(&heading[*at]))
-                .count()
-                > 1
-        }) {
+        let names: Vec<String> = heading.iter().map(letters).collect();
+        let has_twin = |at: usize| names.iter().filter(|name| **name == names[at]).count() > 1;
+        if let Some((name, _)) = places.iter().find(|(_, at)| has_twin(*at)) {
             return Err(Problem::error(
                 "twin-column",
                 "file",
                 format!("Two columns are headed {name}. Remove or rename one."),
             ));
         }
-        let is_data = |(_, record): &(u64, csv::StringRecord)| {
-            !record.iter().map(letters).eq(heading.iter().map(letters))
-        };
-        Ok(Self {
+        records.retain(|(_, record)| {
+            !record
+                .iter()
+                .map(letters)
+                .eq(names.iter().map(String::as_str))
+        });
+        let titles = rows.iter().map(|(line, record)| Unread {
+            place: format!("{unit} {line}"),
+            text: joined(record),
+            why: "It stands above the heading row.".into(),
+        });
+        let mut table = Self {
             places,
             width: heading.len(),
-            records: records(&text, separator)
-                .skip(index + 1)
-                .filter(is_data)
-                .collect(),
-        })
+            records,
+            unit,
+            unread: titles.collect(),
+        };
+        table.note_other_columns(&heading);
+        Ok(table)
+    }
+
+    fn note_other_columns(&mut self, heading: &csv::StringRecord) {
+        let filled: BTreeSet<usize> = self
+            .records
+            .iter()
+            .flat_map(|(_, record)| record.iter().enumerate())
+            .filter(|(_, cell)| !cell.trim().is_empty())
+            .map(|(at, _)| at)
+            .collect();
+        for at in filled {
+            let is_read = self.places.iter().any(|(_, place)| *place == at);
+            if let Some(name) = heading.get(at).filter(|_| !is_read) {
+                self.unread.push(Unread {
+                    place: format!("Column {}", at + 1),
+                    text: name.trim().into(),
+                    why: "This column is not one that is imported.".into(),
+                });
+            }
+        }
+    }
+
+    pub fn unread(&self) -> &[Unread] {
+        &self.unread
     }
 
     pub fn has(&self, column: &str) -> bool {
@@ -115,26 +209,12 @@ impl Table {
         let mut items = Vec::new();
         let mut problems = Vec::new();
         for row in self.rows() {
-            let spills = row
-                .record
-                .iter()
-                .skip(self.width)
-                .any(|cell| !cell.trim().is_empty());
-            let item = if spills {
-                Err(
-                    "it has more cells than the heading row. Put quotes round a cell that \
-                     holds the separator."
-                        .into(),
-                )
-            } else {
-                read(row)
-            };
-            match item {
+            match row.check_width().and_then(|()| read(row)) {
                 Ok(item) => items.push(item),
                 Err(why) if problems.len() < MOST_PROBLEMS => problems.push(Problem::error(
                     "bad-row",
                     "file",
-                    format!("Line {}: {why}", row.line),
+                    format!("{}: {why}", row.place()),
                 )),
                 Err(_) => break,
             }
@@ -156,6 +236,31 @@ impl Table {
 }
 
 impl<'a> Row<'a> {
+    /// `Line 4` or `Row 4`.
+    pub fn place(self) -> String {
+        format!("{} {}", self.table.unit, self.line)
+    }
+
+    /// All of its cells, to show to the user.
+    pub fn text(self) -> String {
+        joined(self.record)
+    }
+
+    pub fn check_width(self) -> Result<(), String> {
+        let mut beyond = self.record.iter().skip(self.table.width);
+        if beyond.all(|cell| cell.trim().is_empty()) {
+            Ok(())
+        } else if self.table.unit == "Row" {
+            Err("it has a cell in a column with no heading. Give that column a heading.".into())
+        } else {
+            Err(
+                "it has more cells than the heading row. Put quotes round a cell that holds the \
+                 separator."
+                    .into(),
+            )
+        }
+    }
+
     /// Empty if the file has no such column.
     pub fn get(self, column: &str) -> &'a str {
         let place = self.table.places.iter().find(|(name, _)| *name == column);
@@ -199,6 +304,49 @@ impl<'a> Row<'a> {
     }
 }
 
+#[derive(Default)]
+struct Heading {
+    index: usize,
+    places: Vec<(&'static str, usize)>,
+}
+
+/// The first of the opening rows that names the most columns.
+fn find_heading(rows: &[(u64, csv::StringRecord)], columns: &[Column]) -> Heading {
+    let read = |(index, (_, record)): (usize, &(u64, csv::StringRecord))| {
+        let cells: Vec<String> = record.iter().map(letters).collect();
+        let place = |name: &&str| {
+            let name = letters(name);
+            cells.iter().position(|cell| *cell == name)
+        };
+        let places = columns
+            .iter()
+            .filter_map(|names| Some((names[0], names.iter().find_map(place)?)))
+            .collect();
+        Heading { index, places }
+    };
+    rows.iter()
+        .take(TITLE_LINES)
+        .enumerate()
+        .map(read)
+        .min_by_key(|heading| Reverse(heading.places.len()))
+        .unwrap_or_default()
+}
+
+fn sheet_fits(sheet: &Sheet, columns: &[Column], needed: usize) -> bool {
+    let places = find_heading(&sheet.rows, columns).places;
+    let has = |names: &Column| places.iter().any(|(name, _)| *name == names[0]);
+    !sheet.is_hidden && columns[..needed].iter().all(has)
+}
+
+fn joined(record: &csv::StringRecord) -> String {
+    let cells: Vec<&str> = record
+        .iter()
+        .map(str::trim)
+        .filter(|cell| !cell.is_empty())
+        .collect();
+    cells.join(" | ")
+}
+
 fn records(text: &str, separator: u8) -> impl Iterator<Item = (u64, csv::StringRecord)> {
     let reader = csv::ReaderBuilder::new()
         .delimiter(separator)
@@ -209,7 +357,12 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = (u64, csv::StringR
         .into_records()
         .flatten()
         .filter(|record| record.iter().any(|cell| !cell.trim().is_empty()));
-    filled.map(|record| (record.position().map_or(0, csv::Position::line), record))
+    // The reader's position is above any empty lines that it skipped.
+    let line_of = |position: &csv::Position| {
+        let rest = text.bytes().skip(position.byte() as usize);
+        position.line() + rest.take_while(|byte| *byte == b'\n').count() as u64
+    };
+    filled.map(move |record| (record.position().map_or(0, line_of), record))
 }
 
 fn letters(heading: &str) -> String {

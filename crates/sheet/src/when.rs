@@ -53,6 +53,9 @@ pub fn read_time(typed: &str, order: Option<DateOrder>) -> Result<OffsetDateTime
             .filter(in_range)
             .ok_or_else(unreadable);
     }
+    if let Some(at) = read_day_count(&text) {
+        return Some(at).filter(in_range).ok_or_else(unreadable);
+    }
     let parts = Parts::of(&text).ok_or_else(unreadable)?;
     let read = |order| parts.moment(order).filter(in_range);
     match (
@@ -70,6 +73,20 @@ pub fn read_time(typed: &str, order: Option<DateOrder>) -> Result<OffsetDateTime
         )),
         (None, one, other) => one.or(other).ok_or_else(unreadable),
     }
+}
+
+/// A date that a spreadsheet saved as its count of days, with the time of day as a fraction.
+fn read_day_count(text: &str) -> Option<OffsetDateTime> {
+    let (days, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
+    let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    if days.len() != 5 || !is_digits(days) || !is_digits(fraction) {
+        return None;
+    }
+    // Five decimals cannot tell the seconds.
+    let step = if fraction.len() > 5 { 1.0 } else { 60.0 };
+    let seconds = format!("{days}.{fraction}").parse::<f64>().ok()? * 86_400.0;
+    let rounded = (seconds / step).round() * step;
+    Some(time::macros::datetime!(1899-12-30 0:00 UTC) + Duration::seconds(rounded as i64))
 }
 
 struct Parts<'a> {
@@ -127,13 +144,6 @@ impl<'a> Parts<'a> {
                 (*year, month, *day, rest.to_vec())
             }
             (Some(month), [day, year, rest @ ..]) => (*year, month, *day, rest.to_vec()),
-            (None, [serial]) if serial.len() == 5 => {
-                // A spreadsheet's count of days.
-                return Some(
-                    time::macros::datetime!(1899-12-30 0:00 UTC)
-                        + Duration::days(serial.parse().ok()?),
-                );
-            }
             (None, [packed, rest @ ..]) if packed.len() == 8 => (
                 &packed[..4],
                 month(&packed[4..6])?,
