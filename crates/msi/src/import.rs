@@ -1,24 +1,22 @@
-//! An office's warnings in force, from its bulletin, a CSV file or NGA-style JSON.
+//! An office's warnings in force, from its bulletin, a spreadsheet, or NGA-style JSON or XML.
+
+mod json;
+mod record;
+mod xml;
 
 use egc::Problem;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
-use sheet::{Column, Table, quoted, read_time};
+use sheet::Table;
 use time::OffsetDateTime;
 
+use self::record::{COLUMNS, Record};
 pub use crate::LeftOut;
-use crate::{Reference, read_bulletin};
+use crate::Reference;
+use crate::bulletin::split;
 
 pub const MOST: usize = 2000;
-
-const COLUMNS: [Column; 6] = [
-    &["text", "warning text", "message", "body", "warning"],
-    &["number", "msgNumber", "warning number", "no", "nr"],
-    &["reference", "ref", "id"],
-    &["series", "navArea"],
-    &["year", "msgYear"],
-    &["issued", "issueDate", "issued at", "date"],
-];
+const MOST_LEFT_OUT: usize = 10_000;
+const MOST_PROBLEMS: usize = 20;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
 pub struct Incoming {
@@ -40,175 +38,149 @@ pub struct Contents {
 
 /// The warnings of a file, and each part of it that gave none.
 pub fn read_all(file: &[u8]) -> Result<Contents, Vec<Problem>> {
-    Ok(Contents {
-        warnings: read(file)?,
-        left_out: Vec::new(),
-    })
+    Findings::of(file)?.finish()
+}
+
+/// The warnings alone. It cannot list a bad row as [`read_all`] does, so it refuses the file.
+pub fn read(file: &[u8]) -> Result<Vec<Incoming>, Vec<Problem>> {
+    let findings = Findings::of(file)?;
+    if !findings.faults.is_empty() {
+        return Err(findings.faults);
+    }
+    Ok(findings.finish()?.warnings)
 }
 
 fn refusal(message: impl Into<String>) -> Vec<Problem> {
     vec![Problem::error("bad-file", "file", message)]
 }
 
-pub fn read(file: &[u8]) -> Result<Vec<Incoming>, Vec<Problem>> {
-    let text = sheet::decode(file).map_err(|problem| vec![problem])?;
-    let found = if text.trim_start().starts_with(['{', '[']) {
-        from_json(&text)?
-    } else {
-        match Table::read(file, &COLUMNS, 1) {
-            Ok(table) if table.has("number") || table.has("reference") => {
-                let order = table.date_order(&["issued"]);
-                table.each(|row| from_record(|column| row.get(column).into(), order))?
-            }
-            Err(problem) if problem.code == "twin-column" => return Err(vec![problem]),
-            _ => from_bulletin(&text),
+#[derive(Default)]
+struct Findings {
+    contents: Contents,
+    /// The first of the records that could not be read.
+    faults: Vec<Problem>,
+}
+
+impl Findings {
+    fn of(file: &[u8]) -> Result<Self, Vec<Problem>> {
+        let mut findings = Self::default();
+        if sheet::is_workbook(file) {
+            let table = Table::read_first(file, &COLUMNS, 1).map_err(|problem| vec![problem])?;
+            findings.add_table(&table);
+            return Ok(findings);
         }
-    };
-    match found.len() {
-        0 => Err(refusal(
-            "No numbered warning was found. A bulletin heads each with a line such as NAVAREA \
-             IV 418/26; a CSV file has the columns number and text.",
-        )),
-        1..=MOST => Ok(found),
-        count => Err(refusal(format!(
-            "The file has {count} warnings, and the limit is {MOST}. Import it in parts."
-        ))),
+        let text = sheet::decode(file).map_err(|problem| vec![problem])?;
+        if text.trim_start().starts_with(['{', '[']) {
+            findings.add_records(&json::records(&text)?);
+        } else if text.trim_start().starts_with('<') {
+            findings.add_records(&xml::records(&text)?);
+        } else {
+            let is_list = |table: &Table| COLUMNS[1..].iter().any(|names| table.has(names[0]));
+            match Table::read(file, &COLUMNS, 1) {
+                Ok(table) if is_list(&table) => findings.add_table(&table),
+                Err(problem) if problem.code == "twin-column" => return Err(vec![problem]),
+                _ => findings.add_bulletin(&text),
+            }
+            let starts_json = |line: &str| line.trim_start().starts_with('{') || line == "[";
+            let json_line = text.lines().position(starts_json);
+            if let Some(above) = json_line.filter(|_| findings.contents.warnings.is_empty()) {
+                return Err(refusal(format!(
+                    "JSON starts at line {}, with other text above it. Keep only the JSON.",
+                    above + 1
+                )));
+            }
+        }
+        Ok(findings)
     }
-}
 
-fn from_bulletin(text: &str) -> Vec<Incoming> {
-    read_bulletin(text)
-        .into_iter()
-        .filter_map(|warning| {
-            Some(Incoming {
-                reference: warning.reference?,
-                issued_at: warning.issued_at,
-                text: warning.body,
-            })
-        })
-        .collect()
-}
+    fn add_bulletin(&mut self, text: &str) {
+        for piece in split(text) {
+            match piece.reference {
+                Some(reference) if !piece.body.is_empty() => {
+                    self.contents.warnings.push(Incoming {
+                        reference,
+                        issued_at: piece.issued_at,
+                        text: piece.body,
+                    })
+                }
+                _ => self.contents.left_out.push(piece.leave_out()),
+            }
+        }
+    }
 
-fn from_json(text: &str) -> Result<Vec<Incoming>, Vec<Problem>> {
-    let values = serde_json::Deserializer::from_str(text)
-        .into_iter()
-        .collect::<Result<Vec<Value>, _>>();
-    let values =
-        values.map_err(|fault| refusal(format!("This is not JSON: {fault}. Export it again.")))?;
-    let letters = |name: &str| name.to_lowercase().replace([' ', '_', '-'], "");
-    let records = values.iter().flat_map(|value| {
-        let wrapped = || {
-            value.as_object()?.values().find_map(|inner| {
-                inner
-                    .as_array()
-                    .filter(|list| list.iter().all(Value::is_object))
-            })
-        };
-        value
-            .as_array()
-            .or_else(wrapped)
-            .map_or(std::slice::from_ref(value), Vec::as_slice)
-    });
-    let cell = |record: &Value, names: &[&str]| {
-        let value = names.iter().find_map(|name| {
-            record
-                .as_object()?
-                .iter()
-                .find(|(key, value)| letters(key) == letters(name) && !value.is_null())
+    fn add_table(&mut self, table: &Table) {
+        for unread in table.unread() {
+            self.leave_out(&unread.place, &unread.text, &unread.why);
+        }
+        let order = table.date_order(&["issued"]);
+        for row in table.rows() {
+            let record = Record::new(|names| row.get(names[0]).into());
+            let warning = row.check_width().and_then(|()| record.read(order));
+            self.add(warning, &row.place(), "bad-row", || row.text());
+        }
+    }
+
+    fn add_records(&mut self, values: &[serde_json::Value]) {
+        let records: Vec<Record> = values.iter().map(json::record).collect();
+        let order = sheet::DateOrder::shown_by(records.iter().map(|record| record.get("issued")));
+        for (index, (record, value)) in records.iter().zip(values).enumerate() {
+            let place = format!("Record {}", index + 1);
+            self.add(record.read(order), &place, "bad-file", || json::show(value));
+        }
+    }
+
+    fn add(
+        &mut self,
+        warning: Result<Option<Incoming>, String>,
+        place: &str,
+        code: &'static str,
+        text: impl FnOnce() -> String,
+    ) {
+        match warning {
+            Ok(Some(warning)) => self.contents.warnings.push(warning),
+            Ok(None) => self.leave_out(place, &text(), "The file marks it as no longer in force."),
+            Err(why) => {
+                if self.faults.len() < MOST_PROBLEMS {
+                    self.faults
+                        .push(Problem::error(code, "file", format!("{place}: {why}")));
+                }
+                self.leave_out(place, &text(), &why);
+            }
+        }
+    }
+
+    fn leave_out(&mut self, place: &str, text: &str, why: &str) {
+        // A reason is written to follow its place, but here it stands alone.
+        let why = why
+            .strip_prefix("it ")
+            .map_or(why.into(), |rest| format!("It {rest}"));
+        self.contents.left_out.push(LeftOut {
+            place: place.into(),
+            text: text.into(),
+            why,
         });
-        value
-            .map(|(_, value)| {
-                value
-                    .as_str()
-                    .map_or_else(|| value.to_string(), |text| text.replace("\r\n", "\n"))
-            })
-            .unwrap_or_default()
-    };
-    // NGA marks a cancelled warning C, and an inactive one I.
-    let in_force = records.zip(1..).filter(|(record, _)| {
-        !["C", "I"].contains(&cell(record, &["status"]).trim().to_uppercase().as_str())
-    });
-    let read = |(record, place)| {
-        let column = |name: &str| {
-            cell(
-                record,
-                COLUMNS
-                    .iter()
-                    .find(|names| names[0] == name)
-                    .unwrap_or(&COLUMNS[0]),
-            )
-        };
-        from_record(column, None)
-            .map_err(|why| refusal(format!("Warning {place} in the file: {why}")))
-    };
-    in_force.map(read).collect()
-}
-
-fn from_record(
-    cell: impl Fn(&str) -> String,
-    order: Option<sheet::DateOrder>,
-) -> Result<Incoming, String> {
-    let filled = |name| {
-        Some(cell(name).trim().to_owned()).filter(|value| {
-            !["", "-", "n/a", "null", "none"].contains(&value.to_lowercase().as_str())
-        })
-    };
-    let whole = |typed: &str| {
-        sheet::read_whole(typed)
-            .ok()
-            .filter(|number| *number < 100_000)
-            .map(|number| number as i32)
-    };
-    let issued_at = filled("issued")
-        .map(|typed| read_time(&typed, order))
-        .transpose()?;
-    let year = filled("year")
-        .map(|typed| {
-            whole(&typed)
-                .map(|year| if year < 100 { 2000 + year } else { year })
-                .ok_or(format!("{} is no year.", quoted(&typed)))
-        })
-        .transpose()?;
-    let typed = filled("number").or(filled("reference")).unwrap_or_default();
-    let bare = || {
-        Some(Reference::new(
-            "",
-            whole(&typed)?,
-            year.or(issued_at.map(OffsetDateTime::year))?,
-        ))
-    };
-    let mut reference = Reference::read(&typed).or_else(bare).ok_or(format!(
-        "{} gives no number with a year. Write it as 418/26, or add a year column.",
-        quoted(&typed)
-    ))?;
-    if let Some(series) = filled("series")
-        .filter(|_| reference.series.is_empty())
-        .map(|series| series.to_uppercase())
-    {
-        reference.series = match (
-            chart::Navarea::read(series.trim_start_matches("NAVAREA")),
-            series.as_str(),
-        ) {
-            (Some(area), _) => format!("NAVAREA {area}"),
-            (_, "A") => "HYDROLANT".into(),
-            (_, "P") => "HYDROPAC".into(),
-            (_, "C") => "HYDROARC".into(),
-            _ => series.split_whitespace().collect::<Vec<_>>().join(" "),
-        };
     }
-    let text = filled("text").ok_or("it has no text.")?;
-    let is_own_heading = |line: &str| {
-        Reference::read(line)
-            .is_some_and(|found| (found.number, found.year) == (reference.number, reference.year))
-    };
-    let text = text
-        .split_once('\n')
-        .filter(|(first, _)| is_own_heading(first))
-        .map_or(text.as_str(), |(_, rest)| rest)
-        .into();
-    Ok(Incoming {
-        reference,
-        issued_at,
-        text,
-    })
+
+    fn finish(mut self) -> Result<Contents, Vec<Problem>> {
+        // Text copied from a web page has spaces that no network carries.
+        for warning in &mut self.contents.warnings {
+            warning.text = warning.text.replace(['\u{a0}', '\u{202f}'], " ");
+        }
+        let left_out = self.contents.left_out.len();
+        match self.contents.warnings.len() {
+            0 if !self.faults.is_empty() => Err(self.faults),
+            0 => Err(refusal(
+                "No numbered warning in force was found. A bulletin heads each with a line such as \
+                 NAVAREA IV 418/26; a spreadsheet has the columns number and text.",
+            )),
+            1..=MOST if left_out > MOST_LEFT_OUT => Err(refusal(format!(
+                "{left_out} parts of the file are not warnings in force, and the limit is \
+                 {MOST_LEFT_OUT}. Remove them, and import the file again."
+            ))),
+            1..=MOST => Ok(self.contents),
+            count => Err(refusal(format!(
+                "The file has {count} warnings, and the limit is {MOST}. Import it in parts."
+            ))),
+        }
+    }
 }

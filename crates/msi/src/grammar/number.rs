@@ -122,15 +122,18 @@ pub(crate) fn series(input: &mut &str) -> Parsed<String> {
     )
 }
 
+pub(crate) fn names_a_chart(series: &str) -> bool {
+    ["CHART", "DNC", "INT ", "CARTA", "CARTE"]
+        .iter()
+        .any(|word| series.starts_with(word))
+}
+
 /// A line that holds only a reference.
 pub(crate) fn read_heading(plain: &str, bare_too: bool) -> Option<Reference> {
     let (series, (number, year)) = (series, number_and_year)
         .parse(plain.trim().trim_end_matches(['.', ':', ' ']))
         .ok()?;
-    let is_chart = ["CHART", "DNC", "INT ", "CARTA"]
-        .iter()
-        .any(|word| series.starts_with(word));
-    (!is_chart && (bare_too || !series.is_empty())).then_some(Reference {
+    (!names_a_chart(&series) && (bare_too || !series.is_empty())).then_some(Reference {
         series,
         number,
         year,
