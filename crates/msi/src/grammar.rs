@@ -3,22 +3,27 @@
 //! linear.
 
 mod angle;
+mod bounds;
 mod cue;
 pub(crate) mod number;
+mod position;
+mod remnant;
 pub(crate) mod time_group;
 
 use std::ops::Range;
 
 use winnow::ascii::multispace0;
-use winnow::combinator::{alt, not, terminated};
+use winnow::combinator::{alt, not, opt, terminated};
 use winnow::error::EmptyError;
 use winnow::token::{one_of, take_while};
 use winnow::{Parser, Result};
 
-pub use angle::read_position;
-pub(crate) use angle::{Angle, Pair};
+pub(crate) use angle::Angle;
 pub(crate) use cue::Cue;
 pub(crate) use number::read_heading;
+pub use position::read_position;
+pub(crate) use position::{BAD_LATITUDE, BAD_LONGITUDE, FORM, Pair};
+pub(crate) use remnant::remnants;
 pub(crate) use time_group::{TimeGroup, read_time_line};
 
 pub(crate) type Parsed<T> = Result<T, EmptyError>;
@@ -35,9 +40,11 @@ pub(crate) enum Phrase {
     Cue(Cue),
     Time(TimeGroup),
     /// `A.` in a list.
-    Item,
-    /// `2.` before a paragraph.
-    Paragraph,
+    Item(char),
+    /// `2.` before a paragraph, or in a list.
+    Paragraph(u8),
+    /// A letter or a short number, which may be the name of a corner.
+    Label(Option<char>),
     Stop,
     Word,
 }
@@ -114,36 +121,51 @@ fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
         || lead.ends_with('\n')
         || (stands_apart && lead.ends_with(['.', ':', ';']));
     if input.starts_with(|c: char| c.is_ascii_digit()) {
+        let paragraph = (digits(1..=2), alt((".-", ".", ")")), not(digits(1..=1)));
+        let decimals = ('.', digits(1..=2), not(one_of(('-', '0'..='9'))));
+        let number = (digits(1..=usize::MAX), opt(decimals)).take();
         return alt((
-            |input: &mut &str| angle::phrase(before, input),
+            (|input: &mut &str| bounds::bounds(before, input)).map(Phrase::Bounds),
+            |input: &mut &str| position::phrase(before, input),
             time_group::time_group.map(Phrase::Time),
             cue::radius,
-            (digits(1..=2), alt((".-", ".", ")")), not(digits(1..=1)))
+            paragraph
                 .verify(|_| opens)
-                .value(Phrase::Paragraph),
-            (
-                digits(1..=usize::MAX),
-                winnow::combinator::opt(('.', digits(1..=2), not(one_of(('-', '0'..='9'))))),
-            )
-                .value(Phrase::Word),
+                .map(|(number, ..)| Phrase::Paragraph(number.parse().unwrap_or(0))),
+            number.map(label_or_word),
         ))
         .parse_next(input);
     }
+    let item = (
+        one_of('A'..='Z'),
+        one_of(['.', ')']),
+        not(one_of('A'..='Z')),
+    );
     alt((
         '.'.value(Phrase::Stop),
-        (
-            one_of('A'..='Z'),
-            one_of(['.', ')']),
-            not(one_of('A'..='Z')),
-        )
-            .verify(|_| stands_apart)
-            .value(Phrase::Item),
-        |input: &mut &str| angle::phrase(before, input),
-        angle::bounds.map(Phrase::Bounds),
+        item.verify(|_| stands_apart || before.ends_with(['.', ',']))
+            .map(|(letter, ..)| Phrase::Item(letter)),
+        |input: &mut &str| position::phrase(before, input),
         cue::cue,
-        letters.value(Phrase::Word),
+        letters.map(label_or_word),
     ))
     .parse_next(input)
+}
+
+fn label_or_word(found: &str) -> Phrase {
+    match found.as_bytes() {
+        [only] => Phrase::Label(Some(char::from(*only))),
+        [_, _] => Phrase::Label(None),
+        _ if ["III", "VII", "VIII"].contains(&found) => Phrase::Label(None),
+        _ => Phrase::Word,
+    }
+}
+
+fn is_angle(text: &str) -> bool {
+    let sides = [angle::NORTH_SOUTH, angle::EAST_WEST];
+    sides
+        .into_iter()
+        .any(|names| angle::angle(names).parse(text).is_ok())
 }
 
 pub(crate) fn digits<'a>(

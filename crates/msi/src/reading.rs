@@ -7,13 +7,20 @@ use egc::Problem;
 use serde_json::{Value, json};
 use time::OffsetDateTime;
 
-use crate::grammar::{Angle, Phrase, plain, scan};
+use crate::grammar::{Angle, BAD_LATITUDE, BAD_LONGITUDE, FORM, Phrase, plain, remnants, scan};
 use crate::shapes::Builder;
 use crate::{LaterCancellation, Reference};
 
 pub(crate) const MOST_PROBLEMS: usize = 30;
+const LONGEST_ANGLE: usize = 16;
 /// After these, a latitude or a longitude may stand by itself.
-const BOUNDING_WORDS: [&str; 14] = [
+const BOUNDING_WORDS: [&str; 20] = [
+    "DE",
+    "DU",
+    "ET",
+    "ENTRE",
+    "PARALELO",
+    "MERIDIANO",
     "OF",
     "AND",
     "TO",
@@ -50,6 +57,8 @@ pub struct Reading {
     pub cancels_later: Vec<LaterCancellation>,
     /// What could not be read.
     pub problems: Vec<Problem>,
+    /// `problems`, before they were shortened.
+    pub(crate) all_problems: Vec<Problem>,
     pub(crate) plain: String,
 }
 
@@ -60,41 +69,80 @@ impl Reading {
             plain: plain(text),
             ..Self::default()
         };
+        reading.read_places();
+        // Reading the cancellations keeps only the first problems, and the rest must be counted.
+        let of_places = reading.problems.clone();
+        reading.read_cancellations(near);
+        let first = &of_places[..of_places.len().min(MOST_PROBLEMS)];
+        reading.problems.retain(|problem| !first.contains(problem));
+        reading.problems.extend(of_places);
+        reading.all_problems = std::mem::take(&mut reading.problems);
+        reading.problems = shortened(reading.all_problems.clone());
+        reading
+    }
+
+    fn read_places(&mut self) {
         let mut shapes = Builder::default();
-        for (phrase, span) in scan(&reading.plain) {
+        let mut flaws = Vec::new();
+        // Where the last thing that was read whole ends.
+        let mut read_to = 0;
+        for (phrase, span) in scan(&self.plain) {
+            if matches!(phrase, Phrase::Position(_) | Phrase::Bounds(_)) {
+                self.ask_about(std::mem::take(&mut flaws), read_to..span.start);
+                read_to = span.end;
+            }
             match phrase {
                 Phrase::Position(pair) => {
                     if let Err(why) = pair.position() {
-                        reading.unreadable(span.clone(), why);
+                        self.unreadable(span.clone(), why);
+                    } else if let Some(why) = pair.doubt() {
+                        let predicate = format!("may be mistyped: {why}. Write it as {FORM}.");
+                        self.advise("unreadable-position", span.clone(), &predicate);
                     }
                     if let Ok(value) = pair.carried().position() {
-                        reading.positions.push(Mark {
-                            value,
-                            span: span.clone(),
-                        });
-                        shapes.position(Mark { value, span });
+                        let mark = Mark { value, span };
+                        self.positions.push(mark.clone());
+                        shapes.position(mark);
                     }
                 }
                 Phrase::Angle(angle) => {
-                    reading.lone_angle(angle, span);
+                    flaws.extend(self.lone_angle(angle, span));
                     shapes.word();
                 }
-                Phrase::Garbled(why) => reading.unreadable(span, why),
+                Phrase::Garbled(value) => flaws.push(Mark { value, span }),
                 Phrase::Bounds(angles) => match bounds(angles) {
                     Ok(shape) => shapes.shape(shape, span),
-                    Err(why) => reading.unreadable(span, why),
+                    Err(why) => self.unreadable(span, why),
                 },
-                Phrase::Time(time) if !time.is_possible() => reading.impossible_time(span),
+                Phrase::Time(time) if !time.is_possible() => self.impossible_time(span),
                 Phrase::Cue(cue) => shapes.cue(cue),
-                Phrase::Item => shapes.item(),
-                Phrase::Paragraph => shapes.start(None),
+                Phrase::Item(letter) => shapes.item(letter),
+                Phrase::Paragraph(number) => shapes.paragraph(number),
+                Phrase::Label(name) => shapes.label(name),
                 Phrase::Stop => shapes.stop(),
                 Phrase::Word | Phrase::Time(_) => shapes.word(),
             }
         }
-        reading.shapes = shapes.finish();
-        reading.read_cancellations(near);
-        reading
+        self.ask_about(flaws, read_to..self.plain.len());
+        self.shapes = shapes.finish();
+    }
+
+    /// Advises once on each group like a position, in a stretch where none was read.
+    fn ask_about(&mut self, mut flaws: Vec<Mark<&'static str>>, stretch: Range<usize>) {
+        flaws.extend(remnants(&self.plain, stretch));
+        flaws.sort_by_key(|flaw| flaw.span.start);
+        flaws.dedup_by(|next, kept| {
+            let overlaps = next.span.start < kept.span.end;
+            if overlaps && next.span.end > kept.span.end {
+                // The longer one has seen more of the group.
+                kept.span.end = next.span.end;
+                kept.value = next.value;
+            }
+            overlaps
+        });
+        for flaw in flaws {
+            self.unreadable(flaw.span, flaw.value);
+        }
     }
 
     pub(crate) fn advice(&self, code: &str, span: Range<usize>, predicate: &str) -> Problem {
@@ -110,9 +158,7 @@ impl Reading {
     }
 
     pub(crate) fn advise(&mut self, code: &str, span: Range<usize>, predicate: &str) {
-        if self.problems.len() < MOST_PROBLEMS {
-            self.problems.push(self.advice(code, span, predicate));
-        }
+        self.problems.push(self.advice(code, span, predicate));
     }
 
     pub(crate) fn impossible_time(&mut self, span: Range<usize>) {
@@ -127,11 +173,12 @@ impl Reading {
         self.advise(
             "unreadable-position",
             span,
-            &format!("cannot be read as a position: {why}. Write it as 32-18.65S 165-02.81E."),
+            &format!("cannot be read as a position: {why}. Write it as {FORM}."),
         );
     }
 
-    fn lone_angle(&mut self, angle: Angle, span: Range<usize>) {
+    /// What is wrong with it, unless it is a limit such as `NORTH OF 40-30N`.
+    fn lone_angle(&self, angle: Angle, mut span: Range<usize>) -> Option<Mark<&'static str>> {
         let before = self.plain[..span.start].trim_end_matches([' ', '\n', '.', ':']);
         let bounding = BOUNDING_WORDS.iter().any(|word| {
             before
@@ -141,13 +188,30 @@ impl Reading {
         let more = self.plain[span.end..]
             .trim_start()
             .starts_with(|c: char| c.is_ascii_digit());
-        match angle.degrees() {
-            Err(why) => self.unreadable(span, why),
-            Ok(_) if !bounding || more => {
-                self.unreadable(span, "its other half is missing or garbled");
+        let near = &before[before.len().saturating_sub(LONGEST_ANGLE)..];
+        let neighbour = near.rsplit([' ', '\n']).next().unwrap_or_default();
+        let follows_figures = neighbour.contains(|c: char| c.is_ascii_digit())
+            && !neighbour.trim_end_matches(',').ends_with(['E', 'W']);
+        let value = match angle.degrees() {
+            Err(why) => why,
+            Ok(_) if bounding && !more => return None,
+            Ok(_) if angle.is_latitude() && more => {
+                let next = self.plain[span.end..].trim_start();
+                let figures = next
+                    .bytes()
+                    .take(LONGEST_ANGLE)
+                    .take_while(u8::is_ascii_graphic);
+                span.end = self.plain.len() - next.len() + figures.count();
+                BAD_LONGITUDE
             }
-            Ok(_) => {}
-        }
+            Ok(_) if angle.is_latitude() => "the longitude is missing",
+            Ok(_) if follows_figures => {
+                span.start = before.len() - neighbour.len();
+                BAD_LATITUDE
+            }
+            Ok(_) => "the latitude is missing",
+        };
+        Some(Mark { value, span })
     }
 
     /// A GeoJSON `GeometryCollection`. Points that follow one another are one `MultiPoint`.
@@ -180,6 +244,17 @@ impl Reading {
             .flat_map(|shape| shape.value.outline())
             .collect()
     }
+}
+
+/// At most `MOST_PROBLEMS`. If there were more, the last one says how many are not shown.
+pub(crate) fn shortened(mut problems: Vec<Problem>) -> Vec<Problem> {
+    if problems.len() > MOST_PROBLEMS {
+        let more = problems.len() - (MOST_PROBLEMS - 1);
+        problems.truncate(MOST_PROBLEMS - 1);
+        let message = format!("There are {more} more problems. Correct these to see them.");
+        problems.push(Problem::advice("more-problems", "text", message));
+    }
+    problems
 }
 
 fn bounds(angles: [Angle; 4]) -> Result<Shape, &'static str> {

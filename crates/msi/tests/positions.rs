@@ -138,3 +138,59 @@ proptest! {
     }
 
 }
+
+#[test]
+fn advice_names_the_fault_and_offers_no_other_position() {
+    for (text, fault) in [
+        ("12-78.5N 045-02.5W", "minutes must be below 60"),
+        ("12-18.5N 045-02.5", "the longitude has no E or W"),
+        ("12-18.5N 045-02.5 WEST STAR", "the longitude has no E or W"),
+        ("12-18.5 045-02.5W", "the latitude has no N or S"),
+        ("12-18.5N 045.02.5W", "the longitude has a wrong"),
+        ("12-18.5N 045-02-5W", "only one half of it has seconds"),
+        ("12.18.5N 045.02.5W", "not divided by a hyphen"),
+        ("12.3083, -45.0417", "no N or S, and no E or W"),
+    ] {
+        let problems = Reading::of(&format!("RIG IN {text}."), None).problems;
+        assert_eq!(problems.len(), 1, "{text}: {problems:?}");
+        let message = &problems[0].message;
+        assert!(message.contains(fault), "{message}");
+        assert!(message.contains("DD-MM.mm"), "{message}");
+    }
+}
+
+#[test]
+fn of_two_positions_neither_is_moved_to_the_other_s_ocean() {
+    let reading = Reading::of("BUOYS IN 30-10N 020-10W, 30-12S 020-10W.", None);
+    let problems = check(&reading, &Setting::default());
+    assert_eq!(problems[0].code, "stray-position");
+    assert!(problems[0].fix.is_none());
+}
+
+#[test]
+fn what_is_said_to_be_inland_draws_no_advice() {
+    for text in [
+        "OUTLOOK 35.5N 88.0W...INLAND",
+        "REKA OB. BUOY 61-00N 069-00E.",
+    ] {
+        assert!(advice(text, &Setting::default()).is_empty(), "{text}");
+    }
+}
+
+#[test]
+fn a_distant_iceberg_is_no_stray() {
+    let list = "IN 50-10S 030-10W, 50-40S 031-20W, 51-20S 030-30W, 57-00S 012-00W.";
+    let setting = Setting::default();
+    assert!(advice(&format!("ICEBERGS {list}"), &setting).is_empty());
+    assert_eq!(
+        advice(&format!("BUOYS {list}"), &setting),
+        ["stray-position"]
+    );
+}
+
+#[test]
+fn the_last_problem_counts_those_not_shown() {
+    let problems = Reading::of(&"WRECK 10-70N 040-10W. ".repeat(40), None).problems;
+    assert_eq!(problems.len(), 30);
+    assert!(problems[29].message.contains("11 more"));
+}

@@ -1,24 +1,39 @@
 //! Positions that are probably slips.
 
-use chart::{Position, wrap_longitude};
+use chart::{Position, Shape, wrap_longitude};
 use egc::Problem;
 
 use super::Setting;
-use crate::reading::MOST_PROBLEMS;
 use crate::{Mark, Reading};
 
 /// Coordinators are asked to cover 700 NM beyond their own area (A.706).
 const OVERLAP_NM: f64 = 700.0;
 const INLAND_NM: f64 = 60.0;
 const STRAY_NM: f64 = 300.0;
-const INLAND_WORDS: [&str; 9] = [
-    "RIVER", "LAKE", "RIO ", "SEAWAY", "CANAL", "LAGOA", "VOLCAN", "STATION", "RADIO",
-];
+/// Inland waters, things that stand ashore, and storms that go there.
+const INLAND_WORDS: &str = "RIVER RIVERS REKA RIO FLEUVE RIVIERE ESTUARY WATERWAY SEAWAY CANAL \
+    KANAL LAKE LAKES LAC LAGO LAGOA LAGUNA OZERO RESERVOIR HIDROVIA VOLCANO VOLCANOES VOLCANIC \
+    VOLCAN STATION STATIONS RADIO TRANSMITTER ASHORE ONSHORE INLAND OVERLAND LANDFALL TIERRA TERRE";
+/// Things that are listed together though they lie far apart.
+const SCATTERED_WORDS: &str = "RIG RIGS RIGLIST MODU MODUS DRILLING DRILLSHIP DRILLSHIPS \
+    PLATFORMS PLATEFORMES PLATAFORMAS ICEBERG ICEBERGS TEMPANO TEMPANOS";
+
+fn mentions(reading: &Reading, words: &str) -> bool {
+    let known: Vec<_> = words.split(' ').collect();
+    let mut found = reading.plain.split(|c: char| !c.is_ascii_alphabetic());
+    found.any(|word| known.contains(&word))
+}
+
+/// Whether its positions are each the place of a rig, an iceberg or the like.
+fn is_scattered_list(reading: &Reading) -> bool {
+    let is_point = |shape: &Mark<Shape>| matches!(shape.value, Shape::Point(_));
+    reading.shapes.iter().all(is_point) && mentions(reading, SCATTERED_WORDS)
+}
 
 /// At most one piece of advice for each position.
 pub(super) fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
-    let stray = stray(&reading.positions);
-    let may_be_inland = INLAND_WORDS.iter().any(|word| reading.plain.contains(word));
+    let stray = stray(&reading.positions, is_scattered_list(reading));
+    let may_be_inland = mentions(reading, INLAND_WORDS) || reading.plain.contains("OVER LAND");
     let outside = |at: Position| match (setting.figure, setting.waters) {
         (Some(figure), _) => (!figure.contains(at)).then(|| {
             "is outside the addressed area, so ships there will not print this. Check it, or \
@@ -40,6 +55,13 @@ pub(super) fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
         && reading.positions.len() > 2
         && reading.positions.iter().any(in_waters);
     let inland = |at: Position| !may_be_inland && at.lat > -60.0 && at.is_inland_by(INLAND_NM);
+    let is_addressed = |at: Position| {
+        let in_figure = setting.figure.map(|figure| figure.contains(at));
+        in_figure.or(setting.waters.map(|(_, zone)| zone.contains(at)))
+    };
+    // Of two positions either may be the wrong one, so only the address can tell.
+    let is_safe =
+        |at: &Position| is_addressed(*at).unwrap_or(reading.positions.len() > 2) && !inland(*at);
     let judge = |(index, mark): (usize, &Mark<Position>)| {
         let (code, predicate, mended) =
             if let Some(stray) = stray.as_ref().filter(|stray| stray.index == index) {
@@ -49,7 +71,7 @@ pub(super) fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
                         "is {:.0} NM from the other positions. Check it.",
                         stray.miles
                     ),
-                    stray.mended,
+                    stray.mended.filter(is_safe),
                 )
             } else {
                 let found = outside(mark.value)
@@ -58,14 +80,7 @@ pub(super) fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
                 let (code, predicate) = found.or_else(|| {
                     inland(mark.value).then(|| ("inland", "is far inland. Check it.".into()))
                 })?;
-                let fits = |at: &Position| {
-                    setting
-                        .figure
-                        .map(|figure| figure.contains(*at))
-                        .or(setting.waters.map(|(_, zone)| zone.contains(*at)))
-                        == Some(true)
-                        && !inland(*at)
-                };
+                let fits = |at: &Position| is_addressed(*at) == Some(true) && !inland(*at);
                 (code, predicate, flipped(mark.value).into_iter().find(fits))
             };
         let problem = reading.advice(code, mark.span.clone(), &predicate);
@@ -78,7 +93,6 @@ pub(super) fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
         .iter()
         .enumerate()
         .filter_map(judge)
-        .take(MOST_PROBLEMS)
         .collect()
 }
 
@@ -89,7 +103,7 @@ struct Stray {
 }
 
 /// The one position that lies far from all the others, which lie together.
-fn stray(positions: &[Mark<Position>]) -> Option<Stray> {
+fn stray(positions: &[Mark<Position>], scattered: bool) -> Option<Stray> {
     let furthest_from = |from: Position, skip: Option<usize>| {
         let others = positions
             .iter()
@@ -115,14 +129,17 @@ fn stray(positions: &[Mark<Position>]) -> Option<Stray> {
                     .fold(f64::MAX, f64::min)
             };
             let miles = Some(nearest(at)).filter(|miles| *miles > STRAY_NM.max(3.0 * spread))?;
+            let clustered = positions.len() > 3 && spread < 60.0;
+            let digit_may_slip = positions.len() > 2 && (clustered || !scattered);
             let candidates = flipped(at)
                 .into_iter()
-                .chain(mistyped(at).filter(|_| positions.len() > 2));
+                .chain(mistyped(at).filter(|_| digit_may_slip));
             let mended = candidates
                 .filter(|at| nearest(*at) <= spread.max(60.0))
                 .min_by(|one, other| nearest(*one).total_cmp(&nearest(*other)));
             // Among few, or loosely scattered, positions it is a slip only if one slip explains it.
-            (mended.is_some() || (positions.len() > 3 && spread < 150.0)).then_some(Stray {
+            let stands_out = !scattered && positions.len() > 3 && spread < 150.0;
+            (mended.is_some() || stands_out).then_some(Stray {
                 index,
                 miles,
                 mended,

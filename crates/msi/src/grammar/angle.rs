@@ -1,68 +1,112 @@
-//! Latitudes, longitudes and positions, in every spelling in use.
+//! One latitude or one longitude, in every spelling in use.
 
-use chart::Position;
 use winnow::Parser;
 use winnow::ascii::{multispace0, multispace1};
-use winnow::combinator::{alt, delimited, not, opt, peek, preceded, terminated};
+use winnow::combinator::{alt, not, opt, peek, preceded, terminated};
 use winnow::error::EmptyError;
 use winnow::token::{one_of, take_while};
 
-use super::{Parsed, Phrase, digits, gap, letters, plain, word};
+use super::{Parsed, digits, letters, word};
 
-const NORTH_SOUTH: &[&str] = &["N", "S", "NORTH", "SOUTH"];
-const EAST_WEST: &[&str] = &["E", "W", "EAST", "WEST"];
+/// The two letters come first. A bare `O` is absent: it is west in French and east in German.
+pub(super) const NORTH_SOUTH: &[&str] = &[
+    "N", "S", "NORTH", "SOUTH", "NORD", "SUD", "NORTE", "SUR", "SUL",
+];
+pub(super) const EAST_WEST: &[&str] = &["E", "W", "EAST", "WEST", "EST", "OUEST", "ESTE", "OESTE"];
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Angle {
-    /// Degrees, minutes and seconds.
-    parts: [f64; 3],
-    count: usize,
-    hemisphere: char,
-    /// Only spaces part its numbers, so the first might be some other number.
-    spaced: bool,
-    /// Written in a way that nothing but an angle is.
-    pub unmistakable: bool,
+/// What parts two numbers of an angle.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Divider {
+    #[default]
+    None,
+    Degree,
+    Minute,
+    Dash,
+    SpacedDash,
+    Colon,
+    Space,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Pair(pub Angle, pub Angle);
+/// How the hemisphere is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Side {
+    #[default]
+    Attached,
+    Apart,
+    NextLine,
+    Word,
+    Before,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Angle {
+    /// Degrees, minutes and seconds.
+    pub(super) parts: [f64; 3],
+    pub(super) count: usize,
+    pub(super) hemisphere: char,
+    pub(super) side: Side,
+    /// The one after the degrees.
+    pub(super) divider: Divider,
+    pub(super) degree_digits: usize,
+    pub(super) has_fraction: bool,
+    /// One digit with no seconds mark, which may be meant as tenths of a minute.
+    pub(super) short_seconds: bool,
+}
 
 impl Angle {
-    fn is_latitude(self) -> bool {
+    pub fn is_latitude(self) -> bool {
         "NS".contains(self.hemisphere)
+    }
+
+    /// Its first number might be some other number, such as that of a buoy.
+    pub(super) fn is_loose(self) -> bool {
+        matches!(self.divider, Divider::Space | Divider::SpacedDash)
+    }
+
+    pub(super) fn is_packed(self) -> bool {
+        self.count > 1 && self.divider == Divider::None
+    }
+
+    /// Finer than a whole degree.
+    pub(super) fn is_exact(self) -> bool {
+        self.count > 1 || self.has_fraction
+    }
+
+    /// Written in a way that nothing but an angle is.
+    pub(super) fn is_unmistakable(self) -> bool {
+        match self.divider {
+            _ if self.count == 1 => false,
+            Divider::Degree => true,
+            Divider::Space => self.has_fraction,
+            Divider::None => self.has_fraction || self.side == Side::Attached,
+            _ => self.has_fraction || self.side == Side::Attached || self.count == 3,
+        }
+    }
+
+    /// Exactly 60 minutes is a converter's rounding, and means the next degree.
+    pub(super) fn carried(self) -> Self {
+        match self.parts {
+            [degrees, 60.0, 0.0] => Self {
+                parts: [degrees + 1.0, 0.0, 0.0],
+                ..self
+            },
+            _ => self,
+        }
     }
 
     pub fn degrees(self) -> Result<f64, &'static str> {
         let [degrees, minutes, seconds] = self.parts;
         let size = degrees + minutes / 60.0 + seconds / 3600.0;
         match size {
-            _ if minutes >= 60.0 => Err("its minutes are 60 or more"),
-            _ if seconds >= 60.0 => Err("its seconds are 60 or more"),
-            size if self.is_latitude() && size > 90.0 => Err("its latitude is over 90 degrees"),
-            size if size > 180.0 => Err("its longitude is over 180 degrees"),
-            size => Ok(if "SW".contains(self.hemisphere) {
-                -size
-            } else {
-                size
-            }),
+            _ if minutes >= 60.0 => Err("minutes must be below 60"),
+            _ if seconds >= 60.0 => Err("seconds must be below 60"),
+            size if self.is_latitude() && size > 90.0 => {
+                Err("the latitude must be 90 degrees or less")
+            }
+            size if size > 180.0 => Err("the longitude must be 180 degrees or less"),
+            size if "SW".contains(self.hemisphere) => Ok(-size),
+            size => Ok(size),
         }
-    }
-}
-
-impl Pair {
-    /// Exactly 60 minutes is a converter's rounding, and means the next degree.
-    pub fn carried(self) -> Self {
-        let carry = |angle: Angle| match angle.parts {
-            [degrees, 60.0, 0.0] => Angle {
-                parts: [degrees + 1.0, 0.0, 0.0],
-                ..angle
-            },
-            _ => angle,
-        };
-        Self(carry(self.0), carry(self.1))
-    }
-    pub fn position(self) -> Result<Position, &'static str> {
-        Ok(Position::new(self.0.degrees()?, self.1.degrees()?))
     }
 }
 
@@ -72,69 +116,75 @@ fn fraction(input: &mut &str) -> Parsed<f64> {
         .parse_next(input)
 }
 
-fn whole<'a>(most: usize) -> impl Parser<&'a str, f64, EmptyError> {
-    terminated(digits(1..=most), not(digits(1..=1))).parse_to()
+fn whole<'a>(most: usize) -> impl Parser<&'a str, &'a str, EmptyError> {
+    terminated(digits(1..=most), not(digits(1..=1)))
 }
 
 fn degree_mark(input: &mut &str) -> Parsed<()> {
-    preceded(
-        multispace0,
-        alt(("*".void(), word(&["DEG", "DEGS", "DEGREES"]).void())),
-    )
-    .parse_next(input)
+    let name = word(&["DEG", "DEGS", "DEGREES", "DEGRES", "GRADOS"]);
+    preceded(multispace0, alt(("*".void(), name.void()))).parse_next(input)
 }
 
 fn minute_mark(input: &mut &str) -> Parsed<()> {
-    preceded(
-        multispace0,
-        alt((
-            take_while(1..=2, ['\'', '"']).void(),
-            word(&["MIN", "SEC"]).void(),
-        )),
-    )
-    .parse_next(input)
+    let sign = take_while(1..=2, ['\'', '"']);
+    let name = word(&["MIN", "MINS", "MINUTES", "SEC", "SECONDS"]);
+    preceded(multispace0, alt((sign.void(), name.void()))).parse_next(input)
 }
 
-/// True if it is only space.
-fn divider(input: &mut &str) -> Parsed<bool> {
-    let sign = alt((
-        degree_mark,
-        minute_mark,
-        (multispace0, one_of(['-', ':'])).void(),
-    ));
+fn divider(input: &mut &str) -> Parsed<Divider> {
+    let dash = (multispace0, '-', multispace0)
+        .take()
+        .map(|dash| match dash {
+            "-" => Divider::Dash,
+            _ => Divider::SpacedDash,
+        });
     alt((
-        terminated(sign, multispace0).value(false),
-        multispace1.value(true),
+        (degree_mark, multispace0).value(Divider::Degree),
+        (minute_mark, multispace0).value(Divider::Minute),
+        dash,
+        // With a space after it, a colon ends a label.
+        ':'.value(Divider::Colon),
+        multispace1.value(Divider::Space),
     ))
     .parse_next(input)
 }
 
+/// Whether `next` can stand before the seconds, when `first` stood before the minutes.
+fn goes_with(first: Divider, next: Divider) -> bool {
+    match (first, next) {
+        (Divider::Colon | Divider::Space, _) => first == next,
+        (_, Divider::Colon | Divider::Degree) => false,
+        _ => true,
+    }
+}
+
 /// `32`, `39.5`, `32-18.65`, `32 18 39`, `32°18,65'` or `48°12',5`, as yet with no hemisphere.
 fn divided(input: &mut &str) -> Parsed<Angle> {
+    let degrees = whole(3).parse_next(input)?;
     let mut angle = Angle {
-        parts: [whole(3).parse_next(input)?, 0.0, 0.0],
+        parts: [degrees.parse().unwrap_or(0.0), 0.0, 0.0],
         count: 1,
-        hemisphere: ' ',
-        spaced: false,
-        unmistakable: false,
+        degree_digits: degrees.len(),
+        ..Angle::default()
     };
     loop {
-        if let Some(fraction) =
-            opt(preceded(opt(one_of(['\'', '"'])), fraction)).parse_next(input)?
-        {
+        let mut decimals = opt(preceded(opt(one_of(['\'', '"'])), fraction));
+        if let Some(fraction) = decimals.parse_next(input)? {
             angle.parts[angle.count - 1] += fraction;
-            angle.unmistakable = angle.count > 1;
+            angle.has_fraction = true;
             break;
         }
-        let fits = |(spaced, _): &(bool, f64)| {
-            angle.count == 1 || (angle.count == 2 && (*spaced || !angle.spaced))
+        let fits = |(next, _): &(Divider, &str)| {
+            angle.count == 1 || (angle.count == 2 && goes_with(angle.divider, *next))
         };
-        let Some((spaced, part)) = opt((divider, whole(2)).verify(fits)).parse_next(input)? else {
+        let Some((next, part)) = opt((divider, whole(2)).verify(fits)).parse_next(input)? else {
             break;
         };
-        angle.parts[angle.count] = part;
+        angle.parts[angle.count] = part.parse().unwrap_or(0.0);
         if angle.count == 1 {
-            angle.spaced = spaced;
+            angle.divider = next;
+        } else {
+            angle.short_seconds = part.len() == 1 && !input.starts_with(['"', '\'', '.', ',']);
         }
         angle.count += 1;
     }
@@ -144,8 +194,8 @@ fn divided(input: &mut &str) -> Parsed<Angle> {
 
 /// `5419`, `541930` and `10327.5`: the number of digits tells how they divide.
 fn packed(input: &mut &str) -> Parsed<Angle> {
-    let (run, fraction) =
-        (terminated(digits(4..=7), not(digits(1..=1))), opt(fraction)).parse_next(input)?;
+    let run = terminated(digits(4..=7), not(digits(1..=1))).parse_next(input)?;
+    let fraction = opt(fraction).parse_next(input)?;
     let (degrees, rest) = run.split_at(2 + run.len() % 2);
     let mut parts = [degrees, &rest[..2], &rest[2..]].map(|part| part.parse().unwrap_or(0.0));
     let count = run.len() / 2;
@@ -153,211 +203,54 @@ fn packed(input: &mut &str) -> Parsed<Angle> {
     Ok(Angle {
         parts,
         count,
-        hemisphere: ' ',
-        spaced: false,
-        unmistakable: false,
+        degree_digits: degrees.len(),
+        has_fraction: fraction.is_some(),
+        ..Angle::default()
     })
 }
 
-fn hemisphere<'a>(names: &'static [&'static str]) -> impl Parser<&'a str, char, EmptyError> {
-    letters.verify_map(move |found: &str| found.chars().next().filter(|_| names.contains(&found)))
+/// The numbers of an angle, without its hemisphere.
+pub(super) fn figures(input: &mut &str) -> Parsed<Angle> {
+    alt((packed, divided)).parse_next(input)
 }
 
-fn angle<'a>(names: &'static [&'static str]) -> impl Parser<&'a str, Angle, EmptyError> {
-    // In "BUOY 3 S32 18.5" the letter belongs to the number after it.
-    let belongs = |(_, space, _, digit): &(Angle, &str, char, Option<char>)| {
-        space.is_empty() || digit.is_none()
-    };
-    (
-        alt((packed, divided)),
-        multispace0,
-        hemisphere(names),
-        peek(opt(one_of('0'..='9'))),
-    )
-        .verify(belongs)
-        .map(|(angle, space, hemisphere, _)| {
-            let unmistakable =
-                angle.unmistakable || (angle.count > 1 && !angle.spaced && space.is_empty());
-            Angle {
-                hemisphere,
-                unmistakable,
+fn hemisphere(name: &str) -> char {
+    match name.chars().next() {
+        Some('O') | None => 'W',
+        Some(letter) => letter,
+    }
+}
+
+/// `32-18.65N`.
+pub(super) fn angle<'a>(names: &'static [&'static str]) -> impl Parser<&'a str, Angle, EmptyError> {
+    let name = letters.verify(move |found: &str| names.contains(&found));
+    (figures, multispace0, name, peek(opt(digits(1..=1)))).verify_map(
+        |(angle, space, name, digit): (Angle, &str, &str, Option<&str>)| {
+            let side = match space {
+                _ if name.len() > 1 => Side::Word,
+                "" => Side::Attached,
+                _ if space.contains('\n') => Side::NextLine,
+                _ => Side::Apart,
+            };
+            // In "BUOY 3 S32 18.5" the letter belongs to the number after it.
+            (space.is_empty() || digit.is_none()).then_some(Angle {
+                hemisphere: hemisphere(name),
+                side,
                 ..angle
-            }
-        })
+            })
+        },
+    )
 }
 
 /// `N32-18.65`.
-fn prefixed<'a>(names: &'static [&'static str]) -> impl Parser<&'a str, Angle, EmptyError> {
-    let exact = |angle: &Angle| angle.count > 1 || angle.parts[0].fract() > 0.0;
-    (
-        hemisphere(&names[..2]),
-        opt(' '),
-        alt((packed, divided)).verify(exact),
-    )
-        .map(|(hemisphere, _, angle)| Angle {
-            hemisphere,
-            ..angle
-        })
-}
-
-fn between(input: &mut &str) -> Parsed<()> {
-    let name = (
-        word(&["LON", "LONG", "LONGITUDE"]),
-        take_while(0.., ['.', ':', ' ']),
-    );
-    (
-        take_while(0.., [' ', '\n', ',', ';', '/', '-']),
-        opt(('.', multispace0)),
-        opt(name),
-    )
-        .void()
-        .parse_next(input)
-}
-
-fn pair(input: &mut &str) -> Parsed<Pair> {
-    let spelt = alt((
-        (angle(NORTH_SOUTH), between, angle(EAST_WEST)),
-        (prefixed(NORTH_SOUTH), between, prefixed(EAST_WEST)),
-    ));
-    // In "BUOY 3 39.5N 71W" the 3 is no part of the latitude.
-    spelt
-        .verify_map(|(lat, (), lon)| {
-            (!lat.spaced || lat.count <= lon.count).then_some(Pair(lat, lon))
-        })
-        .parse_next(input)
-}
-
-/// A position, or what looks like one. `before` is all the text ahead of it.
-pub(super) fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
-    let glued = before
-        .strip_suffix(['.', '-', ','])
-        .unwrap_or(before)
-        .ends_with(|c: char| c.is_ascii_alphanumeric());
-    let whole_pair = move |pair: Pair| {
-        if glued && pair.0.count == 1 && pair.1.count > 1 {
-            Phrase::Garbled("its latitude cannot be read")
-        } else {
-            Phrase::Position(pair)
-        }
-    };
-    let sure = |names| angle(names).verify(|angle: &Angle| angle.unmistakable && !angle.spaced);
-    let bare =
-        || divided.verify(|angle: &Angle| angle.count > 1 && angle.unmistakable && !angle.spaced);
-    let no_side = || {
-        not((
-            multispace0,
-            alt((hemisphere(NORTH_SOUTH), hemisphere(EAST_WEST))),
-        ))
-    };
-    let latitude = angle(NORTH_SOUTH)
-        .verify(|angle: &Angle| angle.count > 1 && (angle.unmistakable || angle.spaced));
-    alt((
-        pair.map(whole_pair),
-        (
-            sure(EAST_WEST),
-            between,
-            sure(NORTH_SOUTH),
-            not(peek((between, angle(EAST_WEST)))),
-        )
-            .value(Phrase::Garbled("the longitude stands before the latitude")),
-        (
-            latitude,
-            between,
-            alt((packed, divided)).verify(|angle: &Angle| angle.count > 1),
-            no_side(),
-        )
-            .value(Phrase::Garbled("its longitude has no E or W")),
-        (bare(), between, sure(EAST_WEST)).value(Phrase::Garbled("its latitude has no N or S")),
-        (bare(), multispace1, bare(), no_side())
-            .value(Phrase::Garbled("it has no N or S, and no E or W")),
-        alt((
-            terminated(angle(NORTH_SOUTH), not((between, angle(EAST_WEST)))),
-            angle(EAST_WEST),
-        ))
-        .verify(|angle: &Angle| angle.unmistakable && (!angle.spaced || angle.count == 2))
-        .map(Phrase::Angle),
-    ))
-    .parse_next(input)
-}
-
-/// `BETWEEN 30N AND 35N AND 060W AND 070W`, or `FROM 30N TO 35N BETWEEN 60W AND 70W`. Latitudes
-/// first.
-pub(super) fn bounds(input: &mut &str) -> Parsed<[Angle; 4]> {
-    let named = || {
-        opt(word(&[
-            "LAT",
-            "LATITUDE",
-            "LATITUDES",
-            "PARALLELS",
-            "LONG",
-            "LONGITUDE",
-            "LONGITUDES",
-            "MERIDIANS",
-        ]))
-    };
-    let span = |names| {
-        let to = delimited(
-            multispace0,
-            alt((word(&["AND", "TO"]).void(), ('-', multispace0).void())),
-            named(),
-        );
-        (
-            opt(word(&["BETWEEN", "FROM"])),
-            opt(word(&["THE"])),
-            named(),
-            angle(names),
-            to,
-            angle(names),
-        )
-            .map(|(.., from, _, to)| [from, to])
-    };
-    let and = || (gap, opt(word(&["AND"])));
-    // NGA's own order: BETWEEN 30-00N 35-00N AND 060-00W 070-00W.
-    let listed = |names| (angle(names), gap, angle(names)).map(|(from, (), to)| [from, to]);
-    preceded(
-        peek(word(&["BETWEEN", "FROM"])),
-        alt((
-            (span(NORTH_SOUTH), and(), span(EAST_WEST)).map(|([a, b], _, [c, d])| [a, b, c, d]),
-            (span(EAST_WEST), and(), span(NORTH_SOUTH)).map(|([c, d], _, [a, b])| [a, b, c, d]),
-            (
-                word(&["BETWEEN"]),
-                listed(NORTH_SOUTH),
-                and(),
-                listed(EAST_WEST),
-            )
-                .map(|(_, [a, b], _, [c, d])| [a, b, c, d]),
-        )),
-    )
-    .parse_next(input)
-}
-
-/// One position typed into a field: as in a warning, or as two decimal numbers with south and west
-/// negative.
-pub fn read_position(typed: &str) -> Result<Position, String> {
-    let text = plain(typed);
-    let text = text.trim().trim_end_matches('.');
-    let separator = if text.contains([' ', ';']) {
-        &[' ', ';'][..]
-    } else {
-        &[',']
-    };
-    let numbers: Option<Vec<f64>> = text
-        .split(separator)
-        .filter(|part| !part.is_empty())
-        .map(|part| sheet::read_number(part.trim_end_matches(',')).ok())
-        .collect();
-    let found = match (pair.parse(text), numbers.as_deref()) {
-        (Ok(pair), _) => pair.position(),
-        (_, Some(&[lat, lon])) if lat.abs() <= 90.0 && lon.abs() <= 180.0 => {
-            Ok(Position::new(lat, lon))
-        }
-        _ if text.is_empty() => return Err("Give the position, such as 39-24N 059-12W.".into()),
-        _ => Err("it is not a latitude and a longitude"),
-    };
-    found.map_err(|why| {
-        format!(
-            "{} cannot be used: {why}. Write it as 39-24N 059-12W, or as 39.4 -59.2.",
-            sheet::quoted(typed)
-        )
+pub(super) fn prefixed<'a>(
+    names: &'static [&'static str],
+) -> impl Parser<&'a str, Angle, EmptyError> {
+    let name = letters.verify(move |found: &str| names[..2].contains(&found));
+    let exact = figures.verify(|angle: &Angle| angle.is_exact());
+    (name, opt(' '), exact).map(|(name, _, angle)| Angle {
+        hemisphere: hemisphere(name),
+        side: Side::Before,
+        ..angle
     })
 }
