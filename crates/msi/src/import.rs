@@ -59,6 +59,7 @@ struct Findings {
     contents: Contents,
     /// The first of the records that could not be read.
     faults: Vec<Problem>,
+    has_ended_records: bool,
 }
 
 impl Findings {
@@ -101,7 +102,7 @@ impl Findings {
                         reference,
                         issued_at: piece.issued_at,
                         text: piece.body,
-                    })
+                    });
                 }
                 _ => self.contents.left_out.push(piece.leave_out()),
             }
@@ -138,7 +139,10 @@ impl Findings {
     ) {
         match warning {
             Ok(Some(warning)) => self.contents.warnings.push(warning),
-            Ok(None) => self.leave_out(place, &text(), "The file marks it as no longer in force."),
+            Ok(None) => {
+                self.has_ended_records = true;
+                self.leave_out(place, &text(), "The file marks it as no longer in force.");
+            }
             Err(why) => {
                 if self.faults.len() < MOST_PROBLEMS {
                     self.faults
@@ -169,6 +173,9 @@ impl Findings {
         let left_out = self.contents.left_out.len();
         match self.contents.warnings.len() {
             0 if !self.faults.is_empty() => Err(self.faults),
+            0 if self.has_ended_records => Err(refusal(
+                "The file marks every warning as no longer in force. Export those in force.",
+            )),
             0 => Err(refusal(
                 "No numbered warning in force was found. A bulletin heads each with a line such as \
                  NAVAREA IV 418/26; a spreadsheet has the columns number and text.",

@@ -168,9 +168,20 @@ fn warnings_with_nothing_between_them_are_apart() {
 }
 
 #[test]
+fn a_text_that_is_cut_short_does_not_take_in_the_next_warning() {
+    assert_eq!(
+        warnings("NAVAREA IV 8/26\n2. CANCEL NAVAREA IV\n\nNAVAREA IV 9/26\n1. WRECK"),
+        [
+            "NAVAREA IV 8/26: 2. CANCEL NAVAREA IV",
+            "NAVAREA IV 9/26: 1. WRECK"
+        ]
+    );
+}
+
+#[test]
 fn titles_footers_and_unnumbered_texts_are_listed() {
     let text = "HYDROGRAPHIC OFFICE\n\nNAVAREA IV 8/26\nLIGHT\nPage 1 of 2\nUNLIT.\n-----\n\
-                WRECK IN 10-00N 040-00W.\n-----\nNAVAREA IV 9/26\nSHOAL.\nNNNN\nSENT BY DUTY OFFICER";
+                WRECK IN 10-00N 040-00W.\n-----\nNAVAREA IV 9/26\nSHOAL.\nNNNN\nSENT BY OFFICER";
     assert_eq!(
         warnings(text),
         ["NAVAREA IV 8/26: LIGHT\nUNLIT.", "NAVAREA IV 9/26: SHOAL."]
@@ -181,7 +192,7 @@ fn titles_footers_and_unnumbered_texts_are_listed() {
             "Line 1: HYDROGRAPHIC OFFICE",
             "Line 5: Page 1 of 2",
             "Line 8: WRECK IN 10-00N 040-00W.",
-            "Line 13: SENT BY DUTY OFFICER"
+            "Line 13: SENT BY OFFICER"
         ]
     );
 }

@@ -148,6 +148,12 @@ fn a_record_marked_cancelled_is_listed() {
 }
 
 #[test]
+fn a_file_of_cancelled_warnings_is_refused_as_such() {
+    let file = "number,status,text\n7/26,Annulé,WRECK\n8/26,cancelled,SHOAL";
+    assert!(refusal(file.as_bytes()).contains("every warning as no longer in force"));
+}
+
+#[test]
 fn a_row_may_give_its_number_in_its_text() {
     let warnings = read(b"date,text\n2026-03-01,\"NAVAREA XIX 7/26\nWRECK\"").unwrap();
     assert_eq!(warnings[0].reference.to_string(), "NAVAREA XIX 7/26");

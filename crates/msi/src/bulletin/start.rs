@@ -41,6 +41,7 @@ struct Candidate<'a> {
     /// The last line above it that is not blank.
     above: Option<&'a Line<'a>>,
     has_body: bool,
+    is_over_first_paragraph: bool,
 }
 
 pub(super) fn find_starts<'a>(lines: &'a [Line<'a>], times_follow: bool) -> Vec<Start<'a>> {
@@ -146,6 +147,7 @@ impl<'a> Candidate<'a> {
                 .iter()
                 .any(|line| matches!(line.kind, Kind::Series(_))),
             above,
+            is_over_first_paragraph: below.is_some_and(|below| below.label() == Some("1")),
             has_body: has_body || heading.text_from.is_some(),
         }
     }
@@ -206,7 +208,10 @@ impl<'a> Candidate<'a> {
         let Some(above) = self.above.filter(|_| self.gap < Gap::Firm) else {
             return false;
         };
-        // Texts are often cut short at a comma, so only a word carries over a blank line.
+        // A text may be cut short in the middle of a sentence.
+        if self.gap == Gap::Blank && self.is_over_first_paragraph {
+            return false;
+        }
         let runs_on = above.runs_on() && (self.gap == Gap::None || !self.has_body);
         let introduces = passage.is_warning && self.gap == Gap::None && above.plain.ends_with(':');
         above.awaits_reference() || runs_on || introduces
