@@ -10,6 +10,24 @@ pub const PHASING: Duration = Duration::seconds(5);
 pub const END_OF_EMISSION: Duration = Duration::seconds(2);
 const FIGURES: &str = "0123456789-?:().,'=/+";
 
+/// The longer first. `$$` and `&&` close the parts of a US product, and say nothing to a ship.
+const SIGNS: [(&str, &str); 14] = [
+    ("$$", ""),
+    ("&&", ""),
+    ("->", "TO"),
+    ("<=", "AT MOST"),
+    (">=", "AT LEAST"),
+    ("<<", "'"),
+    (">>", "'"),
+    ("<", "LESS THAN"),
+    (">", "MORE THAN"),
+    ("~", "ABOUT"),
+    ("$", "DOLLARS"),
+    ("*", "-"),
+    ("|", "/"),
+    ("\\", "/"),
+];
+
 /// From the WMO's list for NAVTEX.
 const ABBREVIATIONS: &str = "NORTHEASTERLY NE,NORTHWESTERLY NW,SOUTHEASTERLY SE,SOUTHWESTERLY \
      SW,NORTHEAST NE,NORTHWEST NW,SOUTHEAST SE,SOUTHWEST SW,NORTHERLY N,SOUTHERLY S,EASTERLY \
@@ -32,6 +50,7 @@ pub fn to_ita2(text: &str) -> Result<String, Problem> {
         )
     };
     let mut converted = String::new();
+    let text = spell_out_signs(text);
     for c in text.chars() {
         match c {
             'A'..='Z' | ' ' | '\n' => converted.push(c),
@@ -56,6 +75,46 @@ pub fn to_ita2(text: &str) -> Result<String, Problem> {
     } else {
         Ok(converted)
     }
+}
+
+/// The signs that take their meaning from what stands beside them.
+fn spell_out_signs(text: &str) -> String {
+    let mut spelt = String::new();
+    let mut rest = text;
+    while let Some(first) = rest.chars().next() {
+        let known = SIGNS.iter().find(|(sign, _)| rest.starts_with(sign));
+        let Some((sign, words)) = known else {
+            spelt.push(first);
+            rest = &rest[first.len_utf8()..];
+            continue;
+        };
+        rest = &rest[sign.len()..];
+        if *sign == "*" && is_product(&spelt, rest) {
+            spelt.push('X');
+        } else if words.contains(char::is_alphabetic) {
+            if spelt.ends_with(|c: char| !c.is_whitespace()) {
+                spelt.push(' ');
+            }
+            spelt += words;
+            if rest.starts_with(char::is_alphanumeric) {
+                spelt.push(' ');
+            }
+        } else {
+            spelt += words;
+        }
+    }
+    spelt.trim_end().to_owned()
+}
+
+/// `20*5 M` is a size, and `41*30N` a latitude.
+fn is_product(before: &str, after: &str) -> bool {
+    let unit = after.trim_start_matches(|c: char| c.is_ascii_digit() || " .,'".contains(c));
+    let is_hemisphere = unit.starts_with(['N', 'S', 'E', 'W'])
+        && !unit[1..].starts_with(|c: char| c.is_ascii_alphabetic());
+    let is_digit = |c: char| c.is_ascii_digit();
+    before.trim_end_matches(' ').ends_with(is_digit)
+        && after.trim_start_matches(' ').starts_with(is_digit)
+        && !is_hemisphere
 }
 
 /// With the standard abbreviations, and no indentation.
@@ -119,9 +178,30 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_marks_that_close_a_us_product_are_left_out() {
+        assert_eq!(to_ita2("GALE.\n\n$$").unwrap(), "GALE.");
+    }
+
+    #[test]
+    fn a_sign_that_compares_is_spelt_out() {
+        assert_eq!(
+            to_ita2("VIS<1 NM, SEAS >= 4 M").unwrap(),
+            "VIS LESS THAN 1 NM, SEAS AT LEAST 4 M"
+        );
+    }
+
+    #[test]
+    fn a_star_is_a_product_only_between_sizes() {
+        assert_eq!(
+            to_ita2("* RAFT 20*5 M IN 41*30N").unwrap(),
+            "- RAFT 20X5 M IN 41-30N"
+        );
+    }
+
+    #[test]
     fn text_is_held_to_ita2_and_its_shifts_are_counted() {
         assert_eq!(to_ita2("\"ADA\"; 5%").unwrap(), "'ADA', 5 PCT");
-        assert!(to_ita2("A $").is_err() && to_ita2("ZCZC AA01").is_err());
+        assert!(to_ita2("A ^").is_err() && to_ita2("ZCZC AA01").is_err());
         assert_eq!(airtime("AB12 3C"), CHARACTER * (7 + 4));
         assert_eq!(
             shorten("  Southwesterly 5,  becoming variable.\n\nM/V NEXTDOOR"),

@@ -144,7 +144,11 @@ pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Pr
         .map_err(|mut problems| {
             Problem::error("bad-text", "navtex_text", problems.swap_remove(0).message)
         })?;
-    let text = msi::navtex::to_ita2(short.as_ref().unwrap_or(wish.text).as_str())?;
+    let typed = short.as_ref().unwrap_or(wish.text).as_str();
+    let text = msi::navtex::to_ita2(typed)?;
+    if text != typed {
+        plan.note("NAVTEX has fewer signs, so some are changed or spelt out there.".into());
+    }
     let with_heading = format!("{}{text}", "1".repeat(wish.heading_size));
     let airtime = msi::navtex::airtime(&msi::navtex::frame("AA00", &with_heading));
     for (entry, purpose) in stations {
