@@ -42,6 +42,21 @@ impl Figure {
         }
     }
 
+    pub fn middle(&self) -> Position {
+        match *self {
+            Self::Circle { lat, lon, .. } => Position::new(lat, lon),
+            Self::Rectangle {
+                south,
+                west,
+                height,
+                width,
+            } => Position::new(
+                south + height / 2.0,
+                crate::wrap_longitude(west + width / 2.0),
+            ),
+        }
+    }
+
     pub fn zone(&self) -> Zone {
         match *self {
             Self::Circle {

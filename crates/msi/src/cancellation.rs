@@ -19,7 +19,6 @@ use time::OffsetDateTime;
 use self::order::Order;
 use crate::grammar::TimeGroup;
 use crate::grammar::time_group::Clock;
-use crate::reading::MOST_PROBLEMS;
 use crate::{Mark, Reading, Reference};
 
 const MOST_CANCELLATIONS: usize = 200;
@@ -74,7 +73,6 @@ impl Reading {
         }
         self.ask_about_doubts(&text, &orders);
         self.problems.extend(others);
-        self.problems.truncate(MOST_PROBLEMS);
     }
 
     fn obey(&mut self, order: &Order, calendar: Calendar, reported: &[Problem]) {

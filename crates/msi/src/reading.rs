@@ -70,12 +70,7 @@ impl Reading {
             ..Self::default()
         };
         reading.read_places();
-        // Reading the cancellations keeps only the first problems, and the rest must be counted.
-        let of_places = reading.problems.clone();
         reading.read_cancellations(near);
-        let first = &of_places[..of_places.len().min(MOST_PROBLEMS)];
-        reading.problems.retain(|problem| !first.contains(problem));
-        reading.problems.extend(of_places);
         reading.all_problems = std::mem::take(&mut reading.problems);
         reading.problems = shortened(reading.all_problems.clone());
         reading

@@ -8,7 +8,6 @@ use super::order::{CANCEL, ITSELF, Order, THIS};
 use super::sentence::{around, numbers, words};
 use crate::Reading;
 use crate::purport::is_among;
-use crate::reading::MOST_PROBLEMS;
 
 const STEMS: [&str; 4] = ["CANCEL", "ANNUL", "ANUL", "CNL"];
 const SHORT_FORMS: &str = "CANX CANC CNX CXL CNCL CANCL";
@@ -69,9 +68,6 @@ impl Reading {
             }
             if word.is_empty() || span.start < settled_to {
                 continue;
-            }
-            if self.problems.len() >= MOST_PROBLEMS {
-                return;
             }
             let unsettled = settled_to..ahead.peek().map_or(text.len(), |order| order.span.start);
             if let Some(sentence) = doubtful_sentence(text, span.clone(), unsettled) {

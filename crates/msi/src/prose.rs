@@ -1,0 +1,110 @@
+//! A text as words and clauses, for the rules that look at what it says and not at its figures.
+
+use std::ops::Range;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Word<'a> {
+    pub text: &'a str,
+    pub span: Range<usize>,
+    /// Counts the stops, commas and empty lines before it.
+    pub clause: usize,
+}
+
+pub(crate) struct Prose<'a> {
+    pub words: Vec<Word<'a>>,
+}
+
+/// Where a phrase stands among the words.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Found {
+    pub first: usize,
+    pub last: usize,
+}
+
+impl<'a> Prose<'a> {
+    pub fn of(plain: &'a str) -> Self {
+        let mut words = Vec::new();
+        let mut clause = 0;
+        let mut end = 0;
+        while let Some(gap) = plain[end..].find(|c: char| c.is_ascii_alphanumeric()) {
+            let between = &plain[end..end + gap];
+            if between.contains(['.', ',', ';']) || between.matches('\n').count() > 1 {
+                clause += 1;
+            }
+            let start = end + gap;
+            let length = plain[start..].find(|c: char| !c.is_ascii_alphanumeric());
+            end = length.map_or(plain.len(), |length| start + length);
+            words.push(Word {
+                text: &plain[start..end],
+                span: start..end,
+                clause,
+            });
+        }
+        Self { words }
+    }
+
+    /// Each use of any of these phrases, in the order of the text.
+    pub fn uses<'b>(&'b self, phrases: &'b [&str]) -> impl Iterator<Item = Found> + 'b {
+        (0..self.words.len()).filter_map(move |first| {
+            let phrase = phrases.iter().find(|phrase| self.reads(first, phrase))?;
+            Some(Found {
+                first,
+                last: first + phrase.matches(' ').count(),
+            })
+        })
+    }
+
+    pub fn has(&self, phrases: &[&str]) -> bool {
+        self.uses(phrases).next().is_some()
+    }
+
+    fn reads(&self, first: usize, phrase: &str) -> bool {
+        phrase.starts_with(self.words[first].text)
+            && (first..)
+                .zip(phrase.split(' '))
+                .all(|(at, wanted)| self.word(at) == wanted)
+    }
+
+    /// Empty past the end.
+    pub fn word(&self, at: usize) -> &'a str {
+        self.words.get(at).map_or("", |word| word.text)
+    }
+
+    pub fn span(&self, found: Found) -> Range<usize> {
+        self.words[found.first].span.start..self.words[found.last].span.end
+    }
+
+    /// The words of its clause that stand before it, the nearest first.
+    pub fn before(&self, found: Found) -> impl Iterator<Item = &'a str> + '_ {
+        let clause = self.words[found.first].clause;
+        self.words[..found.first]
+            .iter()
+            .rev()
+            .take_while(move |word| word.clause == clause)
+            .map(|word| word.text)
+    }
+
+    /// The words of its clause that follow it.
+    pub fn after(&self, found: Found) -> impl Iterator<Item = &'a str> + '_ {
+        let clause = self.words[found.last].clause;
+        self.words[found.last + 1..]
+            .iter()
+            .take_while(move |word| word.clause == clause)
+            .map(|word| word.text)
+    }
+
+    /// As in "NO HURRICANE FORCE WINDS".
+    pub fn is_denied(&self, found: Found) -> bool {
+        let mut before = self.before(found);
+        match before.next() {
+            Some("NO" | "NIL" | "BELOW" | "WITHOUT") => true,
+            Some("THAN") => before.next() == Some("LESS"),
+            _ => false,
+        }
+    }
+
+    /// The first use that is not denied.
+    pub fn affirms(&self, phrases: &[&str]) -> Option<Found> {
+        self.uses(phrases).find(|found| !self.is_denied(*found))
+    }
+}
