@@ -24,6 +24,7 @@
 mod address;
 mod codes;
 mod cover;
+mod envelope;
 mod header;
 mod message;
 mod named;
@@ -35,8 +36,9 @@ mod text;
 
 pub use address::{Address, Circle, Coastal, Rectangle};
 pub use codes::{Priority, Region, Regions, Service, Shape};
+pub use envelope::is_wmo_heading;
 pub use header::{Explanation, Header};
-pub use message::{Checked, check_header, check_message};
+pub use message::{ABOVE_HEADER, Checked, NO_HEADER, check_header, check_message};
 pub use problem::{Fix, Problem, Severity, Span, has_error, or_list};
 pub use repetition::Repetition;
 pub use spelling::Spelt;

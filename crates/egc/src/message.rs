@@ -2,7 +2,13 @@
 
 use serde::Serialize;
 
+use crate::envelope::Envelope;
 use crate::{Conversion, Converted, Explanation, Header, Kind, Problem, Spelt, has_error};
+
+/// The code of the error that a message has no header. Its text is read all the same.
+pub const NO_HEADER: &str = "no-header";
+/// The code of the advice that lines above the header are not sent.
+pub const ABOVE_HEADER: &str = "above-header";
 
 /// The verdict on a header or a message.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -20,6 +26,9 @@ pub struct Checked {
     pub text: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub conversions: Vec<Conversion>,
+    /// The `CANCEL` lines after `NNNN`, which are for the station and not for ships.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub instructions: Vec<String>,
     #[serde(skip)]
     pub parsed: Option<Header>,
 }
@@ -65,54 +74,63 @@ fn check_spelt(spelt: &Spelt, kind: Option<Kind>) -> Checked {
     }
 }
 
-/// A header alone, or a header, the text and `NNNN`. Lines above the header, such as a WMO heading,
-/// are passed over.
+/// A header alone, or a header, the text and `NNNN`. A title above the header belongs to the text,
+/// and a WMO heading does not.
 pub fn check_message(typed: &str, kind: Option<Kind>) -> Checked {
-    let typed = typed.replace("\r\n", "\n").replace('\r', "\n");
-    let lines: Vec<&str> = typed.lines().collect();
-    let first = lines
-        .iter()
-        .position(|line| !line.trim().is_empty())
-        .unwrap_or(0);
-    let at = lines
-        .iter()
-        .position(|line| Spelt::resembles(line))
-        .unwrap_or(first);
-    let mut checked = match Spelt::read(lines.get(at).unwrap_or(&"")) {
+    let typed = typed
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
+    let envelope = Envelope::open(&typed);
+    let Some(line) = envelope.header else {
+        let message = "There is no header. Put the C codes on a line above the text, such as \
+                       1:31:04:11:00.";
+        let mut checked = Checked::from(Problem::error(NO_HEADER, "header", message));
+        checked.take_text(&envelope);
+        return checked;
+    };
+    let mut checked = match Spelt::read(line) {
         Err(problem) => problem.into(),
         Ok(mut spelt) => {
             // Under a heading, two digits in front are the station's number, as Hong Kong writes
             // it.
-            spelt.c0.take_if(|c0| at > first && c0.len() > 1);
+            spelt.c0.take_if(|c0| envelope.has_heading && c0.len() > 1);
             check_spelt(&spelt, kind)
         }
     };
-    let mut body = lines.get(at + 1..).unwrap_or_default();
-    if body.iter().all(|line| line.trim().is_empty()) {
+    if envelope.is_header_alone {
         return checked;
     }
-    let end = body
-        .iter()
-        .rposition(|line| line.trim().eq_ignore_ascii_case("NNNN"));
-    // One short line may follow NNNN: the end-of-transmission code of a two-stage station.
-    match end.filter(|end| body[end + 1..].concat().trim().len() <= 8) {
-        Some(end) => body = &body[..end],
-        None if end.is_some() => {}
-        None => {
-            let message = "The message does not end with NNNN. Add it on a line of its own before \
-                 it goes to a station.";
-            checked.problems.push(
-                Problem::advice("no-end-of-message", "text", message)
-                    .citing("annex 2, paragraph 4"),
-            );
-        }
+    if !envelope.has_end {
+        let message = "The message does not end with NNNN. Add it on a line of its own before it \
+                       goes to a station.";
+        let advice = Problem::advice("no-end-of-message", "text", message);
+        checked.problems.push(advice.citing("annex 2, paragraph 4"));
     }
-    let converted = Converted::from_typed(&body.join("\n"));
-    checked.problems.extend(converted.problems);
-    Checked {
-        ok: !has_error(&checked.problems),
-        text: Some(converted.text),
-        conversions: converted.conversions,
-        ..checked
+    checked.take_text(&envelope);
+    checked
+}
+
+impl Checked {
+    fn take_text(&mut self, envelope: &Envelope) {
+        if envelope.passed_over > 0 {
+            let message = format!(
+                "What stands above the header ({} lines) is not sent, since it may be a login. \
+                 If ships must read it, put it below the header.",
+                envelope.passed_over
+            );
+            self.problems
+                .push(Problem::advice(ABOVE_HEADER, "text", message));
+        }
+        let converted = Converted::from_typed(&envelope.text.join("\n"));
+        self.problems.extend(converted.problems);
+        self.ok = !has_error(&self.problems);
+        self.text = Some(converted.text);
+        self.conversions = converted.conversions;
+        self.instructions = envelope
+            .instructions
+            .iter()
+            .map(|line| line.trim().to_uppercase())
+            .collect();
     }
 }
