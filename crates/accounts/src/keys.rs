@@ -77,12 +77,13 @@ pub async fn make(
     let key = format!("{PREFIX}{}", new_secret());
     let scopes = scopes.iter().map(Scope::to_string).collect::<Vec<_>>();
     sqlx::query!(
-        "insert into service_keys (id, user_id, hash, scopes)
-         values ($1, $2, $3, $4)",
+        "insert into service_keys (id, user_id, hash, scopes, made_by)
+         values ($1, $2, $3, $4, (select id from users where id = $5))",
         Uuid::now_v7(),
         known.unwrap_or(account.id),
         digest(&key),
-        &scopes
+        &scopes,
+        actor.user
     )
     .execute(&mut *tx)
     .await?;
