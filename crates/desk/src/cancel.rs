@@ -44,7 +44,7 @@ pub async fn cancel(
     .await?;
     let signals = withdraw(store, &mut tx, actor, &message, at, now, "").await?;
     if !signals.is_empty()
-        && message.in_force
+        && !message.has_ended
         && message.is_numbered_warning()
         && (message.start_at <= now || message.start_at < at)
     {

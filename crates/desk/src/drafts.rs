@@ -11,7 +11,7 @@ use validator::Validate;
 
 use crate::{Fields, Order};
 
-const MOST: i64 = 1000;
+pub(crate) const MOST: i64 = 1000;
 
 #[derive(Debug)]
 #[non_exhaustive]
@@ -26,6 +26,8 @@ pub struct Draft {
     pub for_review: Option<Json<Order>>,
     pub(crate) author_id: Option<Uuid>,
     pub(crate) idempotency_key: Option<String>,
+    /// Who made the keys of its author, if that is a service account.
+    pub(crate) key_makers: Vec<Uuid>,
 }
 
 impl Draft {
@@ -45,7 +47,10 @@ async fn load(store: &Store, actor: &Actor, id: Option<Uuid>) -> Result<Vec<Draf
     let drafts = sqlx::query_as!(
         Draft,
         r#"select d.id, username as "author?", fields as "fields: Json<Fields>", saved_at,
-                  note, for_review as "for_review: Json<Order>", author_id, idempotency_key
+                  note, for_review as "for_review: Json<Order>", author_id, idempotency_key,
+                  array(select made_by
+                        from service_keys
+                        where user_id = author_id and made_by is not null) as "key_makers!"
            from drafts d
            left join users u on u.id = author_id
            where d.provider_id = $1 and ($2::uuid is null or d.id = $2)
@@ -86,10 +91,14 @@ pub async fn save(store: &Store, actor: &Actor, id: Uuid, fields: &Fields) -> Re
     .execute(&store.pool)
     .await?;
     if saved.rows_affected() != 1 {
-        let message = format!("The desk holds {MOST} drafts at most. Discard some.");
-        return Err(Error::refuse("too-many", "draft", message));
+        return Err(too_many());
     }
     Ok(())
+}
+
+pub(crate) fn too_many() -> Error {
+    let message = format!("The desk holds {MOST} drafts at most. Discard some.");
+    Error::refuse("too-many", "draft", message)
 }
 
 /// Puts a draft on a provider's desk, in place of any that has this id.

@@ -1,6 +1,7 @@
 //! The compose form as it was typed, right or wrong. A draft is stored like this.
 
 mod area;
+mod ticks;
 
 use std::collections::BTreeMap;
 
@@ -85,6 +86,12 @@ impl Fields {
         if networks.is_empty() && self.filled("networks_offered").is_some() {
             checks.refuse("networks", "Tick at least one network.");
         }
+        let regions = self
+            .get("regions")
+            .split_whitespace()
+            .filter_map(|name| checks.take("regions", name.parse()))
+            .collect();
+        let cancels = self.chosen_cancellations(&mut checks);
         let navtex = self.navtex(kind, &mut checks);
         let (Some(kind), Some(area)) = (kind, area) else {
             return Err(checks.problems);
@@ -100,6 +107,8 @@ impl Fields {
             cancel_at,
             received_at,
             networks,
+            regions,
+            cancels,
             series: self.filled("series").map(Into::into),
             repetition: self.filled("repetition").map(Into::into),
             wait_for_slot: self.get("start") == "slot",
@@ -169,6 +178,9 @@ impl From<&Order> for Fields {
             "navtex_stations",
             navtex.stations.map(|names| names.join(" ")),
         );
+        let regions: Vec<_> = order.regions.iter().map(|region| region.name()).collect();
+        fields.set_given("regions", (!regions.is_empty()).then(|| regions.join(" ")));
+        fields.set_cancellations(order);
         fields.tick("eight_bit", order.eight_bit);
         fields.tick("unlisted", order.unlisted);
         fields.tick(

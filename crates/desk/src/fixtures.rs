@@ -38,6 +38,7 @@ pub fn prepared(kind: Kind, text: &str, repetition: Repetition) -> Prepared {
         converted: Converted::from_typed(text),
         reading: Reading::of(text, Some(NOW)),
         ends: vec![],
+        proposals: vec![],
         office: Arc::default(),
         place: Some(place),
         header: Some(header),

@@ -45,7 +45,7 @@ impl Message {
     }
 
     /// A copy that cancels this one when it is issued, and says so to ships if this one has a
-    /// number.
+    /// number. It keeps this one's end.
     pub fn successor(&self) -> Order {
         let mut order = self.copy();
         if let Some(reference) = &self.reference {
@@ -57,9 +57,16 @@ impl Message {
             let label = paragraphs
                 .map(|last| format!("{}. ", u16::from(last) + 1))
                 .unwrap_or_default();
+            if !order.text.ends_with('.') {
+                order.text.push('.');
+            }
             order.text += &format!("\n{label}CANCEL {reference}.");
         }
+        // An end that the text gives is read from it again, and changes with it.
+        let in_text = Reading::of(&order.text, Some(self.issued_at)).cancel_at;
+        let is_in_text = self.cancel_at == in_text.map(|mark| mark.value);
         Order {
+            cancel_at: self.cancel_at.filter(|_| !self.has_ended && !is_in_text),
             replaces: Some(self.id),
             ..order
         }

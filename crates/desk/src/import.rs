@@ -1,17 +1,41 @@
 //! Moving in: an office's warnings in force, under the numbers that they have.
 
+pub mod waiting;
+
 use std::collections::HashSet;
 
-use accounts::{Actor, ProviderKind, Right};
+use accounts::{Actor, Provider, ProviderKind, Right, audit};
 use egc::Kind;
+use msi::Reference;
 use msi::import::Incoming;
 use scheduler::{Area, queue};
 use serde::Serialize;
+use sqlx::PgTransaction;
 use store::{Error, Result, Signal, Store};
+use time::{Date, OffsetDateTime};
 
 use crate::origin::{Imported, Origin};
+use crate::prepare::prepare_as_written;
 use crate::record::{self, Record};
-use crate::{Order, Prepared, prepare, series};
+use crate::{Order, Prepared, series};
+use waiting::Approved;
+
+/// An imported warning was announced long ago, and cancels nothing here.
+const FOR_NEW_MESSAGES: [&str; 6] = [
+    "not-in-force",
+    "short-notice",
+    "earlier-report",
+    "ships-not-told",
+    "last-years-number",
+    "only-cancels",
+];
+const FOR_THE_AIR: [&str; 5] = [
+    "no-route",
+    "no-schedule",
+    "cancelled-before-start",
+    "repetition-not-offered",
+    "unusual-repetition",
+];
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -49,6 +73,13 @@ pub struct Row {
     /// Why it is left out, if it is.
     pub skipped: Option<String>,
     pub advice: Vec<String>,
+    /// It is not stored until a second person approves the import.
+    pub needs_approval: bool,
+}
+
+struct Judged {
+    rows: Vec<Row>,
+    accepted: Vec<Accepted>,
 }
 
 struct Accepted {
@@ -56,7 +87,8 @@ struct Accepted {
     prepared: Prepared,
 }
 
-/// All that can be taken is stored together, or none of it.
+/// All that can be taken is stored together, or none of it. Where the provider wants a second
+/// person's approval, it waits for that.
 #[tracing::instrument(skip_all, fields(warnings = warnings.len()))]
 pub async fn import(
     store: &Store,
@@ -64,7 +96,28 @@ pub async fn import(
     warnings: Vec<Incoming>,
     options: &Options,
 ) -> Result<Vec<Row>> {
-    let provider = actor.provider_for(Right::Manage)?;
+    let Judged { rows, accepted } = judge_all(store, actor, warnings, options).await?;
+    if !options.commit || accepted.is_empty() {
+        return Ok(rows);
+    }
+    let mut tx = store.pool.begin().await?;
+    if rows.iter().any(|row| row.needs_approval) {
+        waiting::ask(&mut tx, actor, &rows, options, store.clock.now()).await?;
+        tx.commit().await?;
+        store.signal(Signal::Watch(actor.provider_for(Right::Manage)?.id));
+    } else {
+        commit(store, tx, actor, accepted, None).await?;
+    }
+    Ok(rows)
+}
+
+async fn judge_all(
+    store: &Store,
+    actor: &Actor,
+    warnings: Vec<Incoming>,
+    options: &Options,
+) -> Result<Judged> {
+    actor.need(Right::Manage)?;
     if warnings.len() > msi::import::MOST {
         return Err(Error::refuse(
             "too-many",
@@ -83,6 +136,7 @@ pub async fn import(
         store.progress(actor.user, rows.len(), count);
         let mut skipped = None;
         let mut advice = Vec::new();
+        let mut needs_approval = false;
         match judge(store, actor, &mut warning, options).await? {
             Err(why) => skipped = Some(why),
             Ok(_) if seen.contains(&warning.reference) => {
@@ -91,6 +145,7 @@ pub async fn import(
             Ok(prepared) => {
                 seen.insert(warning.reference.clone());
                 advice.extend(prepared.problems.iter().map(ToString::to_string));
+                needs_approval = prepared.needs_approval(actor);
                 let now = store.clock.now();
                 let imported = Imported {
                     number: warning.reference.number,
@@ -104,16 +159,19 @@ pub async fn import(
             warning,
             skipped,
             advice,
+            needs_approval,
         });
     }
-    if options.commit && !accepted.is_empty() {
-        commit(store, actor, accepted).await?;
-        store.signal(Signal::Watch(provider.id));
-    }
-    Ok(rows)
+    Ok(Judged { rows, accepted })
 }
 
-async fn commit(store: &Store, actor: &Actor, mut accepted: Vec<Accepted>) -> Result<()> {
+async fn commit(
+    store: &Store,
+    mut tx: PgTransaction<'_>,
+    actor: &Actor,
+    mut accepted: Vec<Accepted>,
+    approved: Option<Approved<'_>>,
+) -> Result<()> {
     // The oldest first, so that lists show the newest on top.
     accepted.sort_by_key(|warning| (warning.imported.year, warning.imported.number));
     let mut records = Vec::new();
@@ -129,9 +187,15 @@ async fn commit(store: &Store, actor: &Actor, mut accepted: Vec<Accepted>) -> Re
         "file",
         "One of these numbers has been taken meanwhile. Look at the preview again.",
     );
-    record::write_all(&store.pool, &Vec::from_iter(&records), None)
+    record::write_all(&mut *tx, &Vec::from_iter(&records), None)
         .await
         .map_err(taken)?;
+    // After the series, in the order in which issuing locks them.
+    if let Some(Approved { by, id }) = approved {
+        audit::record(&mut tx, by, "review.approve", "import", &id.to_string()).await?;
+    }
+    tx.commit().await?;
+    store.signal(Signal::Watch(actor.provider_for(Right::Manage)?.id));
     for warning in &accepted {
         queue::announce(store, &warning.prepared.plan.broadcasts);
     }
@@ -185,21 +249,7 @@ async fn judge(
     } else {
         Kind::NavigationalWarning
     };
-    let whole = reference
-        .navarea()
-        .or(provider.areas(kind, now.date()).first().copied())
-        .map(|area| Area::Navarea {
-            number: area.number().into(),
-        });
-    let coastal = provider
-        .coastal_areas(now.date())
-        .first()
-        .map(|(area, letter)| Area::Coastal {
-            number: area.number().into(),
-            area: (*letter).into(),
-            subject: None,
-        });
-    let Some(area) = whole.or(coastal) else {
+    let Some(area) = address(provider, kind, reference, now.date()) else {
         return Ok(Err(
             "Your certificate names no area to address it to.".into()
         ));
@@ -210,17 +260,10 @@ async fn judge(
         wait_for_slot: true,
         ..Order::new(kind, area, &warning.text)
     };
-    let mut prepared = prepare(store, actor, &order).await?;
-    let on_air_only = [
-        "no-route",
-        "no-schedule",
-        "cancelled-before-start",
-        "repetition-not-offered",
-        "unusual-repetition",
-    ];
+    let mut prepared = prepare_as_written(store, actor, &order, written_at(warning, now)).await?;
     prepared.problems.retain(|problem| {
-        problem.code != "not-in-force"
-            && (options.broadcast || !on_air_only.contains(&problem.code.as_str()))
+        let code = problem.code.as_str();
+        !FOR_NEW_MESSAGES.contains(&code) && (options.broadcast || !FOR_THE_AIR.contains(&code))
     });
     if !options.broadcast {
         prepared.plan.broadcasts.clear();
@@ -235,10 +278,33 @@ async fn judge(
     if prepared.reading.cancels_itself {
         return Ok(Err("It only cancels, and is not in force itself.".into()));
     }
-    if options.broadcast && prepared.needs_approval(actor) {
-        let why =
-            "Broadcasting needs a second person’s approval. Import it without, then reissue it.";
-        return Ok(Err(why.into()));
-    }
     Ok(prepared.checked().map_err(|why| why.to_string()))
+}
+
+/// The series' own area, or else the first that the certificate names.
+fn address(provider: &Provider, kind: Kind, reference: &Reference, today: Date) -> Option<Area> {
+    let whole = reference
+        .navarea()
+        .or(provider.areas(kind, today).first().copied())
+        .map(|area| Area::Navarea {
+            number: area.number().into(),
+        });
+    let coastal = provider
+        .coastal_areas(today)
+        .first()
+        .map(|(area, letter)| Area::Coastal {
+            number: area.number().into(),
+            area: (*letter).into(),
+            subject: None,
+        });
+    whole.or(coastal)
+}
+
+/// With no time of issue, the middle of its number's year.
+fn written_at(warning: &Incoming, now: OffsetDateTime) -> OffsetDateTime {
+    let mid_year = Date::from_ordinal_date(warning.reference.year, 183)
+        .ok()
+        .filter(|day| day.year() < now.year())
+        .map(|day| day.midnight().assume_utc());
+    warning.issued_at.or(mid_year).unwrap_or(now)
 }

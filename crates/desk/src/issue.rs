@@ -65,16 +65,20 @@ pub(crate) async fn issue_from(
                 Some(first) if first.order_hash.as_ref() == Some(order_hash) => {
                     Message::load(store, &[first.id]).await?.pop().ok_or(fault)
                 }
-                Some(_) => Err(Error::refuse(
-                    "key-reused",
-                    "Idempotency-Key",
-                    "This key was used for a different message. Use a new key for each.",
-                )),
+                Some(_) => Err(key_reused()),
                 None => Err(fault),
             }
         }
         (outcome, _) => outcome,
     }
+}
+
+pub(crate) fn key_reused() -> Error {
+    Error::refuse(
+        "key-reused",
+        "Idempotency-Key",
+        "This key was used for a different message. Use a new key for each.",
+    )
 }
 
 async fn insert_with_effects(
@@ -128,10 +132,12 @@ async fn insert_with_effects(
         )
         .await?;
     }
-    crate::replacement::record(&mut tx, message.id, &ids).await?;
+    crate::replacement::record(&mut tx, message.id, &prepared.ends).await?;
     let why = format!(" by {}", message.title());
-    let at = message.start_at;
-    for old in &ended {
+    for (old, planned) in ended.iter().zip(&prepared.ends) {
+        let at = planned
+            .at
+            .map_or(message.start_at, |at| at.max(message.start_at));
         if old.cancel_at.is_none_or(|end| end > at) {
             signals.extend(withdraw(store, &mut tx, actor, old, at, prepared.now, &why).await?);
         }

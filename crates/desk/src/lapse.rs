@@ -1,6 +1,6 @@
 //! When a message that nobody cancels stops being in force.
 
-use egc::Traffic;
+use egc::{Kind, Traffic};
 use gateway::navtex::Rhythm;
 use scheduler::Planned;
 use time::{Duration, OffsetDateTime};
@@ -8,10 +8,14 @@ use time::{Duration, OffsetDateTime};
 use crate::Prepared;
 
 /// A numbered warning, and whatever repeats without end, is in force until it is cancelled.
-/// Anything else runs out with its last repeat, but is listed for a day at least.
+/// So is anything that was given an end. The rest runs out with its last repeat, but is listed for
+/// a day at least, and a met warning for as long as it says that it is valid.
 pub(crate) fn lapses_at(prepared: &Prepared) -> Option<OffsetDateTime> {
     if prepared.reading.cancels_itself {
-        return Some(prepared.start_at);
+        return Some(prepared.first_broadcast());
+    }
+    if prepared.cancel_at.is_some() {
+        return None;
     }
     let traffic = prepared.order.kind.allocation().traffic;
     if prepared.series.is_some() && matches!(traffic, Traffic::Navigational | Traffic::Piracy) {
@@ -25,7 +29,9 @@ pub(crate) fn lapses_at(prepared: &Prepared) -> Option<OffsetDateTime> {
         let length = planned.header.repetition().length()?;
         last = last.max(Some(planned.start_at + length.max(Duration::DAY)));
     }
-    last
+    let is_met_warning = prepared.order.kind == Kind::MetWarning;
+    let valid_until = is_met_warning.then(|| prepared.reading.valid_until(prepared.start_at));
+    Some(last?).max(valid_until.flatten())
 }
 
 fn is_in_every_slot(planned: &Planned) -> bool {
@@ -38,7 +44,7 @@ fn is_in_every_slot(planned: &Planned) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use egc::{Kind, Repetition};
+    use egc::Repetition;
 
     use super::*;
     use crate::fixtures::{NOW, prepared};
@@ -76,6 +82,22 @@ mod tests {
     fn a_forecast_that_is_sent_once_is_listed_for_a_day() {
         let forecast = numbered(Kind::MetForecast, "WIND 5.");
         assert_eq!(lapses_at(&forecast), Some(NOW + Duration::DAY));
+    }
+
+    #[test]
+    fn a_met_warning_with_an_end_lasts_until_then() {
+        let gale = Prepared {
+            cancel_at: Some(NOW + Duration::days(3)),
+            ..prepared(Kind::MetWarning, "GALE.", Repetition::ECHOED)
+        };
+        assert_eq!(lapses_at(&gale), None);
+    }
+
+    #[test]
+    fn a_met_warning_lasts_as_long_as_it_says_that_it_is_valid() {
+        let text = "GALE. VALID UNTIL 040300 UTC MAR 26.";
+        let gale = prepared(Kind::MetWarning, text, Repetition::ECHOED);
+        assert_eq!(lapses_at(&gale), Some(NOW + Duration::days(3)));
     }
 
     #[test]

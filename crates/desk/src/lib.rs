@@ -35,10 +35,10 @@ mod timeline;
 pub mod watch;
 
 pub use cancel::{cancel, cancel_for_centre, leave_the_air};
-pub use effects::Ended;
+pub use effects::{Ended, Proposal};
 pub use fields::Fields;
 pub use issue::{issue, was_issued};
 pub use message::{Message, State};
-pub use order::Order;
+pub use order::{AlsoCancelled, Order};
 pub use prepare::{Prepared, prepare};
 pub use review::{Submitted, submit};

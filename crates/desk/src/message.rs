@@ -53,7 +53,10 @@ pub struct Message {
     pub start_at: OffsetDateTime,
     #[serde(with = "rfc3339::option")]
     pub cancel_at: Option<OffsetDateTime>,
+    /// It has started, and has not ended.
     pub in_force: bool,
+    #[serde(skip)]
+    pub has_ended: bool,
     /// Kept off the public pages.
     pub unlisted: bool,
     /// The advice that it was issued with.
@@ -113,7 +116,8 @@ impl Message {
                     issued_at: row.issued_at,
                     start_at: row.start_at,
                     cancel_at: row.cancel_at,
-                    in_force: row.in_force,
+                    in_force: row.start_at <= now && !row.has_ended,
+                    has_ended: row.has_ended,
                     unlisted: !row.published,
                     broadcasts,
                 })
@@ -183,7 +187,8 @@ impl Message {
 
     /// Whether cancelling would still change anything.
     pub fn can_be_cancelled(&self, now: OffsetDateTime) -> bool {
-        self.cancel_at.is_none_or(|at| at > now) && (self.in_force || self.state < State::Finished)
+        self.cancel_at.is_none_or(|at| at > now)
+            && (!self.has_ended || self.state < State::Finished)
     }
 
     pub fn next_on_air(&self, now: OffsetDateTime) -> Option<OffsetDateTime> {

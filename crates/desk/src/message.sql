@@ -1,7 +1,7 @@
 -- The messages $1, in that order, at the time $2.
 select m.id, m.provider_id, m.kind, priority, area, text, series, number, year, advice,
        issued_at, start_at, cancel_at, published,
-       in_force_until > $2 as "in_force!",
+       in_force_until <= $2 as "has_ended!",
        u.username || coalesce(' (' || deputy.name || ')', '') as "author!"
 from unnest($1::uuid[]) with ordinality wanted (id, place)
 join messages m using (id)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use accounts::{Actor, Right, Role, audit};
-use egc::named;
+use egc::{Problem, Text, named};
 use serde::{Deserialize, Serialize};
 use store::{Error, Result, Store};
 use uuid::Uuid;
@@ -41,6 +41,8 @@ pub struct Office {
     pub bulletin_day: u8,
     pub bulletin_hour: u8,
     pub no_warnings: Standing,
+    /// Where ships can get the warnings that are no longer broadcast, for the weekly list.
+    pub older_warnings: String,
 }
 
 impl Approval {
@@ -62,6 +64,11 @@ impl Office {
 
     pub fn with_no_warnings(mut self, no_warnings: Standing) -> Self {
         self.no_warnings = no_warnings;
+        self
+    }
+
+    pub fn with_older_warnings(mut self, place: &str) -> Self {
+        self.older_warnings = place.trim().into();
         self
     }
 
@@ -98,6 +105,13 @@ impl Office {
                 "bulletin_hour",
                 "The hour is from 0 to 23, in UTC.",
             ));
+        }
+        if !self.older_warnings.is_empty() {
+            let in_field = |problems: Vec<Problem>| {
+                let problems = problems.into_iter();
+                Error::Refused(problems.map(|one| one.in_field("older_warnings")).collect())
+            };
+            Text::new(&self.older_warnings).map_err(in_field)?;
         }
         let mut tx = store.pool.begin().await?;
         let settings = serde_json::json!(self);

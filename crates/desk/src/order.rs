@@ -1,6 +1,6 @@
 //! What a sender asks for.
 
-use egc::{Kind, Priority, Region};
+use egc::{Kind, Priority, Problem, Region};
 use gateway::Network;
 use scheduler::Area;
 use serde::{Deserialize, Serialize};
@@ -65,12 +65,34 @@ pub struct Order {
     /// A message that is cancelled when this one starts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub replaces: Option<uuid::Uuid>,
+    /// The messages that it cancels, in place of those that the reader finds. An empty list
+    /// cancels none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(max_items = 200)]
+    pub cancels: Option<Vec<uuid::Uuid>>,
+    /// More messages that it cancels, each at a time of its own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schema(max_items = 200)]
+    pub also_cancels: Vec<AlsoCancelled>,
     /// Keep the route's standby, although `networks` names both Inmarsat C and SafetyNET II.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub standby: bool,
     /// Relays that share it are about one distress, and only the first goes on NAVTEX.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub incident: Option<uuid::Uuid>,
+    /// About the file that it was read from.
+    #[serde(skip)]
+    pub(crate) advice: Vec<Problem>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct AlsoCancelled {
+    pub message: uuid::Uuid,
+    /// When this one starts, if left out.
+    #[serde(default, with = "rfc3339::option")]
+    pub at: Option<OffsetDateTime>,
 }
 
 impl Order {
@@ -93,6 +115,9 @@ impl Order {
             regions: vec![],
             unlisted: false,
             replaces: None,
+            cancels: None,
+            also_cancels: vec![],
+            advice: vec![],
             standby: false,
             incident: None,
             navtex: None,

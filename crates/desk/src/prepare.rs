@@ -5,7 +5,7 @@ mod times;
 use std::sync::Arc;
 
 use accounts::{Actor, Right};
-use egc::{Converted, Header, Priority, Problem, Repetition, Text, has_error, or_list};
+use egc::{Converted, Header, Priority, Problem, Region, Repetition, Text, has_error, or_list};
 use msi::{Reading, Reference, Setting};
 use scheduler::{Broadcast, Place, Plan, Setup, Wish};
 use store::{Error, Result, Store};
@@ -14,7 +14,7 @@ use uuid::Uuid;
 
 use crate::office::Office;
 use crate::series::{self, Series};
-use crate::{Ended, Message, Order, State};
+use crate::{Ended, Message, Order, Proposal, State};
 
 /// As much as could be worked out, errors or not.
 #[derive(Clone, Debug)]
@@ -26,6 +26,8 @@ pub struct Prepared {
     pub reading: Reading,
     /// What issuing it cancels.
     pub ends: Vec<Ended>,
+    /// What its text cancels, or may mean to.
+    pub proposals: Vec<Proposal>,
     pub office: Arc<Office>,
     pub place: Option<Place>,
     pub header: Option<Header>,
@@ -37,6 +39,16 @@ pub struct Prepared {
 }
 
 pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prepared> {
+    prepare_as_written(store, actor, order, store.clock.now()).await
+}
+
+/// `written_at` supplies the month or the year that a time in the text leaves out.
+pub(crate) async fn prepare_as_written(
+    store: &Store,
+    actor: &Actor,
+    order: &Order,
+    written_at: OffsetDateTime,
+) -> Result<Prepared> {
     let provider = actor.provider_for(Right::Send)?;
     let setup = Setup::of(store, provider.id, actor.revision).await?;
     let now = store.clock.now();
@@ -46,13 +58,14 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
     } else {
         &order.text
     };
-    let reading = Reading::of(readable, Some(now));
+    let reading = Reading::of(readable, Some(written_at));
     let mut prepared = Prepared {
         reading,
         ends: vec![],
+        proposals: vec![],
         office: Office::of(store, provider.id, actor.revision).await?,
         order: order.clone(),
-        problems: converted.problems.clone(),
+        problems: [converted.problems.as_slice(), &order.advice].concat(),
         converted,
         place: None,
         header: None,
@@ -76,12 +89,14 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
     };
     prepared.problems.extend(allowed.err());
     prepared.check_text();
+    prepared.find_effects(store, provider.id, &known).await?;
     let relayed_by = prepared.stations_that_relayed(store, &setup).await?;
     prepared.make_plan(&setup, &relayed_by);
+    prepared.problems.append(&mut prepared.plan.problems);
+    prepared.advise_on_year_of_number();
     prepared
         .problems
         .extend(scheduler::navtex::foresee(store, &setup, &prepared.plan).await?);
-    prepared.find_effects(store, provider.id, &known).await?;
     prepared.problems.sort_by_key(|problem| problem.severity);
     Ok(prepared)
 }
@@ -114,6 +129,7 @@ impl Prepared {
         let mut setting = Setting::default();
         setting.traffic = Some((self.order.kind, self.priority()));
         setting.now = Some(self.start_at);
+        setting.series = Some(self.order.series.as_deref().unwrap_or_default());
         if let Some(place) = &self.place {
             setting.figure = place.address.figure();
             setting.waters = Some((name.as_str(), &place.zone));
@@ -210,12 +226,38 @@ impl Prepared {
     }
 
     fn make_plan(&mut self, setup: &Setup, relayed_by: &[Uuid]) {
-        let (Some(header), Some(place)) = (self.header, &self.place) else {
+        self.plan = self.plan_over(&self.order.regions, setup, relayed_by);
+        // Ships that heard a message over a satellite must hear its cancellation there too.
+        let mut regions: Vec<_> = self
+            .plan
+            .broadcasts
+            .iter()
+            .filter_map(|one| one.region)
+            .collect();
+        let mut missed: Vec<_> = self.ends.iter().flat_map(|ended| &ended.regions).collect();
+        missed.retain(|region| !regions.contains(region));
+        if regions.is_empty() || missed.is_empty() || !self.order.regions.is_empty() {
             return;
+        }
+        missed.sort();
+        missed.dedup();
+        regions.extend(missed.iter().copied());
+        let mut wider = self.plan_over(&regions, setup, relayed_by);
+        if !has_error(&wider.problems) {
+            wider.notes.extend(missed.iter().map(|region| {
+                format!("It also goes over {region}, which carried a message that it cancels.")
+            }));
+            self.plan = wider;
+        }
+    }
+
+    fn plan_over(&self, regions: &[Region], setup: &Setup, relayed_by: &[Uuid]) -> Plan {
+        let (Some(header), Some(place)) = (self.header, &self.place) else {
+            return Plan::default();
         };
         // The times are worth showing before there is a text.
         let Some(text) = self.converted.to_text().or_else(|| Text::new("-").ok()) else {
-            return;
+            return Plan::default();
         };
         let heading_size = self
             .series
@@ -235,14 +277,13 @@ impl Prepared {
             .with_wait_for_slot(order.wait_for_slot)
             .with_networks(&order.networks)
             .with_keeps_standby(order.standby)
-            .with_regions(&order.regions)
+            .with_regions(regions)
             .with_shapes(&shapes)
             .with_navtex(order.navtex.as_ref())
             .with_eight_bit(order.eight_bit.then_some(&order.text))
             .with_reading(Some(&self.reading))
             .with_relayed_by(relayed_by);
-        self.plan = scheduler::plan(&wish, setup);
-        self.problems.append(&mut self.plan.problems);
+        scheduler::plan(&wish, setup)
     }
 
     pub fn checked(self) -> Result<Self> {
@@ -272,6 +313,8 @@ impl Prepared {
             .iter()
             .map(|planned| Broadcast::queued(planned, id, self.cancel_at))
             .collect();
+        let start_at = self.first_broadcast();
+        let has_ended = self.reading.cancels_itself && start_at <= self.now;
         Message {
             id,
             provider_id: actor.provider_id().unwrap_or_default(),
@@ -285,13 +328,10 @@ impl Prepared {
             reference: None,
             author: actor.signature(),
             issued_at: self.now,
-            start_at: broadcasts
-                .iter()
-                .map(|broadcast| broadcast.start_at)
-                .min()
-                .unwrap_or(self.start_at),
+            start_at,
             cancel_at: self.cancel_at,
-            in_force: true,
+            in_force: start_at <= self.now && !has_ended,
+            has_ended,
             unlisted: self.order.unlisted,
             problems: self.problems.clone(),
             broadcasts,

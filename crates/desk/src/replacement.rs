@@ -7,6 +7,8 @@ use store::Result;
 use time::OffsetDateTime;
 use uuid::Uuid;
 
+use crate::Ended;
+
 /// A replaced message whose end has moved.
 pub(crate) struct Moved {
     pub id: Uuid,
@@ -15,23 +17,23 @@ pub(crate) struct Moved {
     pub is_untold: bool,
 }
 
-pub(crate) async fn record(
-    tx: &mut PgConnection,
-    replacement: Uuid,
-    replaced: &[Uuid],
-) -> Result<()> {
+pub(crate) async fn record(tx: &mut PgConnection, replacement: Uuid, ends: &[Ended]) -> Result<()> {
+    let replaced: Vec<_> = ends.iter().map(|ended| ended.id).collect();
+    let own_times: Vec<_> = ends.iter().map(|ended| ended.at).collect();
     sqlx::query!(
-        "insert into replacements (replaced_id, replacement_id)
-         select unnest($2::uuid[]), $1",
+        "insert into replacements (replacement_id, replaced_id, ends_at)
+         select $1, *
+         from unnest($2::uuid[], $3::timestamptz[])",
         replacement,
-        replaced
+        &replaced,
+        &own_times as &[Option<OffsetDateTime>]
     )
     .execute(&mut *tx)
     .await?;
     sqlx::query!(
         "update messages set cancelled_by = $1 where id = any($2)",
         replacement,
-        replaced
+        &replaced
     )
     .execute(tx)
     .await?;

@@ -1,19 +1,19 @@
--- Gives message $1 the earliest of its own end and the starts of the replacements that will start.
+-- Gives message $1 the earliest of its own end and those set by the replacements that will start.
 -- An end that has come by $2 stays.
 with first_replacement as (
-    select r.id, r.start_at
+    select r.id, greatest(r.start_at, ends_at) as ends_at
     from replacements
     join messages r on r.id = replacement_id
     where replaced_id = $1
       and (r.cancel_at is null or r.cancel_at > r.start_at or r.start_at <= r.issued_at)
-    order by r.start_at, r.id
+    order by ends_at, r.id
     limit 1
 )
 update messages m
 set cancelled_by = (select id from first_replacement),
     cancel_at = case when m.cancel_at <= $2 then m.cancel_at
                      else least(m.expires_at, m.withdrawn_at,
-                                (select start_at from first_replacement))
+                                (select ends_at from first_replacement))
                 end
 from messages earlier
 where m.id = $1

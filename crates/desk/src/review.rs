@@ -2,6 +2,7 @@
 
 use accounts::{Actor, Right, audit};
 use serde_json::json;
+use sqlx::PgConnection;
 use store::field::{one_line, validate};
 use store::{Error, Result, Signal, Store, digest};
 use time::OffsetDateTime;
@@ -9,7 +10,7 @@ use uuid::Uuid;
 use validator::Validate;
 
 use crate::drafts::{self, Draft};
-use crate::issue::{NEEDS_APPROVAL, issue_from};
+use crate::issue::{NEEDS_APPROVAL, issue_from, key_reused};
 use crate::origin::{Origin, Reviewed};
 use crate::{Fields, Message, Order, issue};
 
@@ -40,10 +41,11 @@ pub async fn submit(
         .and_then(|key| Uuid::from_slice(&digest(format!("{provider}{key}"))[..16]).ok())
         .unwrap_or_else(Uuid::now_v7);
     let mut tx = store.pool.begin().await?;
-    sqlx::query!(
+    let stored = sqlx::query!(
         "insert into drafts
              (id, provider_id, author_id, fields, saved_at, for_review, idempotency_key)
-         values ($1, $2, $3, $4, $5, $6, $7)
+         select $1, $2, $3, $4, $5, $6, $7
+         where (select count(*) from drafts where provider_id = $2) < $8
          on conflict do nothing",
         id,
         provider,
@@ -51,10 +53,14 @@ pub async fn submit(
         json!(Fields::from(order)),
         store.clock.now(),
         json!(order),
-        key
+        key,
+        drafts::MOST
     )
     .execute(&mut *tx)
     .await?;
+    if stored.rows_affected() == 0 {
+        return asked_before(&mut tx, id, order).await;
+    }
     audit::record(
         &mut tx,
         actor,
@@ -66,6 +72,28 @@ pub async fn submit(
     tx.commit().await?;
     store.signal(Signal::Watch(provider));
     Ok(Submitted::Waiting(id))
+}
+
+/// The first answer stands, but only for the same order.
+async fn asked_before(tx: &mut PgConnection, id: Uuid, order: &Order) -> Result<Submitted> {
+    let is_same = sqlx::query_scalar!(
+        "select for_review = $2
+         from drafts
+         where id = $1",
+        id,
+        json!(order)
+    );
+    match is_same.fetch_optional(tx).await? {
+        None => Err(drafts::too_many()),
+        Some(Some(true)) => Ok(Submitted::Waiting(id)),
+        Some(Some(false)) => Err(key_reused()),
+        Some(None) => Err(Error::refuse(
+            "key-reused",
+            "Idempotency-Key",
+            "The message under this key was not approved, and is a draft again. Use a new key \
+             to ask once more.",
+        )),
+    }
 }
 
 impl Draft {
@@ -81,8 +109,9 @@ impl Draft {
         })
     }
 
+    /// The actor wrote it, or made a key of the account that did.
     pub fn is_by(&self, actor: &Actor) -> bool {
-        self.author_id == Some(actor.user)
+        self.author_id == Some(actor.user) || self.key_makers.contains(&actor.user)
     }
 }
 
@@ -98,7 +127,7 @@ pub async fn approve(
     let order = draft.order(store.clock.now())?;
     if draft.is_by(actor) {
         return Err(Error::Forbidden(
-            "A second person must approve it. Ask a colleague.".into(),
+            "You wrote it, or made the key that sent it. Ask a colleague to approve it.".into(),
         ));
     }
     let mut origin = Origin::keyed(

@@ -1,12 +1,12 @@
 //! Standing orders: the weekly list of warnings in force, and "no warnings" at a scheduled time
 //! that has none.
 
-use std::collections::BTreeMap;
+mod weekly_list;
 
 use accounts::{Actor, Provider, ProviderKind};
 use chart::Navarea;
 use egc::Kind;
-use msi::{Reference, time_group};
+use msi::time_group;
 use scheduler::navtex::NavtexWish;
 use scheduler::{Area, Setup};
 use store::{Duty, Error, Result, Signal, Store, digest};
@@ -17,6 +17,7 @@ use crate::issue::issue_from;
 use crate::office::{Office, Standing};
 use crate::origin::{Once, Origin};
 use crate::{Fields, Order, drafts, series};
+use weekly_list::WeeklyList;
 
 /// A draft is ready this long before its time.
 const NOTICE: Duration = Duration::minutes(30);
@@ -28,12 +29,18 @@ struct Task {
     manager: String,
     name: String,
     how: Standing,
-    /// The weekly list of this series; otherwise "no warnings".
-    series: Option<String>,
-    kind: Kind,
-    area: Navarea,
+    work: Work,
     /// When it is next to be done.
     at: OffsetDateTime,
+}
+
+enum Work {
+    WeeklyList(WeeklyList),
+    NoWarnings {
+        kind: Kind,
+        area: Navarea,
+        slot: OffsetDateTime,
+    },
 }
 
 impl StandingOrders {
@@ -48,8 +55,8 @@ impl StandingOrders {
             let revision = row.revision;
             let office = Office::of(store, id, revision).await?;
             let setup = Setup::of(store, id, revision).await?;
-            let is_met =
-                Provider::at_revision(store, id, revision).await?.kind == ProviderKind::Metarea;
+            let provider = Provider::at_revision(store, id, revision).await?;
+            let is_met = provider.kind == ProviderKind::Metarea;
             let kind = if is_met {
                 Kind::MetWarning
             } else {
@@ -64,38 +71,25 @@ impl StandingOrders {
                     .max(row.set_at)
                     .max(store.clock.now() - grace)
             };
-            let mut add = |name, how, series, area, at| {
+            let mut add = |name, how, work, at| {
                 tasks.push(Task {
                     provider: id,
                     manager: row.set_by.clone(),
                     name,
                     how,
-                    series,
-                    kind,
-                    area,
+                    work,
                     at,
                 });
             };
-            for series in series::of(store, id, revision)
-                .await?
-                .iter()
-                .filter(|_| office.bulletin != Standing::Off && !is_met)
-            {
-                let Some(area) = Reference::new(&series.name, 1, 2000)
-                    .navarea()
-                    .or(setup.schedules.first().map(|schedule| schedule.area))
-                else {
-                    continue;
-                };
-                let after = since(&series.name, Duration::DAY);
-                let at = next_bulletin(&office, after);
-                add(
-                    series.name.clone(),
-                    office.bulletin,
-                    Some(series.name.clone()),
-                    area,
-                    at,
-                );
+            if office.bulletin != Standing::Off && !is_met {
+                let today = store.clock.now().date();
+                for series in series::of(store, id, revision).await?.iter() {
+                    for list in WeeklyList::all(series, &provider, &office, &setup, today) {
+                        let name = list.name();
+                        let at = next_bulletin(&office, since(&name, Duration::DAY));
+                        add(name, office.bulletin, Work::WeeklyList(list), at);
+                    }
+                }
             }
             for schedule in setup
                 .schedules
@@ -110,7 +104,12 @@ impl StandingOrders {
                 };
                 let after = since(&name, Duration::minutes(10)) + lead;
                 if let Some(slot) = schedule.slots_after(after).first() {
-                    add(name, office.no_warnings, None, schedule.area, *slot - lead);
+                    let work = Work::NoWarnings {
+                        kind,
+                        area: schedule.area,
+                        slot: *slot,
+                    };
+                    add(name, office.no_warnings, work, *slot - lead);
                 }
             }
         }
@@ -120,9 +119,11 @@ impl StandingOrders {
     #[tracing::instrument(skip_all, fields(provider = %task.provider))]
     async fn carry_out(&self, task: &Task) -> Result<()> {
         let store = &self.0;
-        let order = match &task.series {
-            Some(series) => Some(self.bulletin(task, series).await?),
-            None => self.no_warnings(task).await?,
+        let order = match &task.work {
+            Work::WeeklyList(list) => list.order(store, task.provider, task.at).await?,
+            Work::NoWarnings { kind, area, slot } => {
+                self.no_warnings(task, *kind, *area, *slot).await?
+            }
         };
         let mut note = (task.how == Standing::Draft).then(|| "Prepared on schedule.".to_owned());
         if let Some(order) = order.as_ref().filter(|_| task.how == Standing::Send) {
@@ -183,64 +184,24 @@ impl StandingOrders {
         Ok(())
     }
 
-    async fn bulletin(&self, task: &Task, series: &str) -> Result<Order> {
-        let rows = sqlx::query!(
-            r#"select year as "year!", number as "number!"
-               from messages
-               where provider_id = $1 and series = $2 and in_force_until > $3
-               order by year, number"#,
-            task.provider,
-            series,
-            task.at
-        )
-        .fetch_all(&self.0.pool)
-        .await?;
-        let mut years = BTreeMap::<_, Vec<_>>::new();
-        for row in rows {
-            years
-                .entry(row.year)
-                .or_default()
-                .push(row.number.to_string());
-        }
-        let mut lines = Vec::new();
-        for (year, numbers) in years {
-            let rows: Vec<_> = numbers.chunks(8).map(|row| row.join(", ")).collect();
-            lines.push(format!("{year} SERIES: {}.", rows.join(",\n")));
-        }
-        let list = if lines.is_empty() {
-            "NONE.".into()
-        } else {
-            lines.join("\n")
-        };
-        let text = format!(
-            "1. {series} WARNINGS IN FORCE AT {}:\n{list}\n2. CANCEL THIS MSG {}.",
-            time_group(task.at),
-            time_group(task.at + Duration::WEEK)
-        );
-        Ok(Order {
-            series: Some(series.into()),
-            ..Order::new(
-                task.kind,
-                Area::Navarea {
-                    number: task.area.number().into(),
-                },
-                text,
-            )
-        })
-    }
-
     /// None if the scheduled broadcast has a warning to carry.
-    async fn no_warnings(&self, task: &Task) -> Result<Option<Order>> {
-        let number = i64::from(task.area.number());
+    async fn no_warnings(
+        &self,
+        task: &Task,
+        kind: Kind,
+        area: Navarea,
+        slot: OffsetDateTime,
+    ) -> Result<Option<Order>> {
+        let number = i64::from(area.number());
         let busy = sqlx::query_file_scalar!(
             "src/standing/busy.sql",
             task.provider,
-            self.0.clock.now(),
+            self.0.clock.now().max(slot),
             number
         )
         .fetch_one(&self.0.pool)
         .await?;
-        let is_met = task.kind == Kind::MetWarning;
+        let is_met = kind == Kind::MetWarning;
         let area = if is_met {
             Area::Metarea { number }
         } else {
@@ -250,7 +211,7 @@ impl StandingOrders {
         let text = format!(
             "NO {} WARNINGS {what} AT {}.\nCANCEL THIS MSG.",
             area.describe(),
-            time_group(task.at)
+            time_group(slot)
         );
         Ok((!busy).then(|| Order {
             repetition: Some("01".into()),
@@ -258,7 +219,7 @@ impl StandingOrders {
             unlisted: true,
             // A NAVTEX station says by itself when it has nothing.
             navtex: Some(NavtexWish::on_stations(vec![])),
-            ..Order::new(task.kind, area, text)
+            ..Order::new(kind, area, text)
         }))
     }
 }

@@ -7,6 +7,7 @@ use time::Duration;
 
 use crate::Message;
 use crate::drafts::{self, Draft};
+use crate::import::waiting::{self, WaitingImport};
 use crate::list::{self, Show};
 
 /// After this, a warning leaves the air for Notices to Mariners or is issued again under a new
@@ -28,6 +29,9 @@ pub struct Watch {
     /// The newest of them.
     pub in_force: Vec<Message>,
     pub in_force_count: i64,
+    /// Issued, and not yet in force.
+    pub starting: Vec<Message>,
+    pub imports: Vec<WaitingImport>,
 }
 
 pub async fn watch(store: &Store, actor: &Actor) -> Result<Watch> {
@@ -61,5 +65,7 @@ pub async fn watch(store: &Store, actor: &Actor) -> Result<Watch> {
             .collect(),
         in_force: Message::load(store, &ids.newest).await?,
         in_force_count: ids.count,
+        starting: Message::load(store, &ids.starting).await?,
+        imports: waiting::list(store, actor).await?,
     })
 }

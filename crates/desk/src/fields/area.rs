@@ -74,10 +74,10 @@ impl Fields {
             .get("kind")
             .parse()
             .unwrap_or(Kind::NavigationalWarning);
-        let margin = if kind == Kind::DistressRelay {
-            200.0
-        } else {
-            100.0
+        let margin = match kind {
+            Kind::DistressRelay => 200.0,
+            Kind::PiracySitrep => msi::PIRACY_MARGIN,
+            _ => 100.0,
         };
         let usable = |figure: &Figure| {
             egc::Address::covering(*figure)
@@ -87,8 +87,8 @@ impl Fields {
             Figure::circle_round(&outline, margin),
             Figure::rectangle_round(&outline, margin),
         ];
-        if self.get("shape") == "rectangle" || (self.get("shape") != "circle" && outline.len() > 1)
-        {
+        let is_spread = self.get("shape") != "circle" && outline.len() > 1;
+        if self.get("shape") == "rectangle" || is_spread || kind == Kind::PiracySitrep {
             figures.reverse();
         }
         if let Some(figure) = figures.into_iter().flatten().find(usable) {

@@ -127,7 +127,10 @@ fn wanted(
 
 fn shown(show: Show, provider: &str, now: OffsetDateTime, values: &mut Values) -> Result<String> {
     Ok(match show {
-        Show::InForce => format!("in_force_until > {}", values.bind(now)?),
+        Show::InForce => {
+            let now = values.bind(now)?;
+            format!("in_force_until > {now} and start_at <= {now}")
+        }
         Show::Ended => format!("in_force_until <= {}", values.bind(now)?),
         Show::OnAir => format!(
             "id in (select message_id

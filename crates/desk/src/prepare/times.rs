@@ -1,7 +1,7 @@
 //! When an order starts and ends.
 
 use egc::{Priority, Problem};
-use time::Duration;
+use time::{Duration, OffsetDateTime};
 
 use super::Prepared;
 
@@ -11,6 +11,26 @@ const FURTHEST_END: Duration = Duration::days(3660);
 const PAST_GRACE: Duration = Duration::minutes(10);
 
 impl Prepared {
+    /// Later than `start_at`, if it waits for a scheduled time.
+    pub(crate) fn first_broadcast(&self) -> OffsetDateTime {
+        let starts = self.plan.broadcasts.iter().map(|planned| planned.start_at);
+        starts.min().unwrap_or(self.start_at)
+    }
+
+    pub(super) fn advise_on_year_of_number(&mut self) {
+        let starts_in = self.first_broadcast().year();
+        let numbered_in = self.now.year();
+        if self.series.is_some() && starts_in > numbered_in {
+            let message = format!(
+                "It starts in {starts_in}, but it takes its number now, in the series of \
+                 {numbered_in}. Ships will get it out of order. Save it as a draft, and send it \
+                 in {starts_in}."
+            );
+            self.problems
+                .push(Problem::advice("last-years-number", "start_at", message));
+        }
+    }
+
     pub(super) fn settle_times(&mut self) {
         let now = self.now;
         let is_safety = self.priority() == Priority::Safety;

@@ -3,6 +3,7 @@ select exists(
     select
     from messages m
     where provider_id = $1
+      and start_at <= $2
       and in_force_until > $2
       and kind <> 'met-forecast'
       and coalesce((area->>'number')::bigint, $3) = $3

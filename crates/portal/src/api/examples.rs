@@ -110,7 +110,8 @@ pub fn imported() -> Value {
         "warning": {"reference": reference(), "issued_at": NOW, "text": WARNING},
         "skipped": null,
         "advice": [],
-    }]})
+        "needs_approval": false,
+    }], "left_out": []})
 }
 
 pub fn log_intake() -> Value {

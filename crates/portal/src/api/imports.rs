@@ -2,6 +2,7 @@
 
 use axum::Json;
 use desk::import::{Options, Row};
+use msi::import::LeftOut;
 use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -33,6 +34,8 @@ struct ImportQuery {
 #[derive(Serialize, ToSchema)]
 struct Imported {
     items: Vec<Row>,
+    /// What the file holds beside the warnings that were understood
+    left_out: Vec<LeftOut>,
 }
 
 pub fn routes() -> ApiRouter {
@@ -52,7 +55,7 @@ fn flag<'de, D: Deserializer<'de>>(typed: D) -> Result<bool, D::Error> {
     field::read_with(typed, sheet::read_flag)
 }
 
-/// Import warnings in force from a bulletin, CSV or NGA-style JSON
+/// Import warnings in force from a bulletin, CSV, .xlsx, or NGA's JSON or XML
 #[utoipa::path(
     post,
     path = "/imports",
@@ -68,8 +71,11 @@ async fn import(
     StrictQuery(query): StrictQuery<ImportQuery>,
     RawBody(file): RawBody,
 ) -> Reply<Json<Imported>> {
-    let warnings = msi::import::read(&file)?;
+    let contents = msi::import::read_all(&file)?;
     let options = query.into_options();
-    let items = desk::import::import(&client.store, &client.actor, warnings, &options).await?;
-    Ok(Json(Imported { items }))
+    let Client { store, actor, .. } = &client;
+    Ok(Json(Imported {
+        items: desk::import::import(store, actor, contents.warnings, &options).await?,
+        left_out: contents.left_out,
+    }))
 }

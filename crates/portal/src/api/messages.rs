@@ -6,7 +6,9 @@ use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::IntoResponse;
+use chart::Navarea;
 use desk::list::Page;
+use desk::met_file::Cover;
 use desk::{Message, Order, Submitted, met_file};
 use egc::Kind;
 use serde::{Deserialize, Serialize};
@@ -37,10 +39,14 @@ struct OrderBody {
 #[derive(Deserialize, Validate, IntoParams)]
 #[into_params(parameter_in = Query)]
 struct FileQuery {
-    /// For a text/plain file with a C-code header; otherwise the header decides
+    /// For a text/plain file; otherwise its words and its header decide
     #[serde(deserialize_with = "field::trimmed")]
     #[param(value_type = Kind, required = false, inline)]
     kind: String,
+    /// The NAVAREA or METAREA, for a text/plain file with no header: 12 or XII
+    #[serde(deserialize_with = "field::trimmed")]
+    #[param(value_type = String, required = false)]
+    area: String,
 }
 
 #[derive(Deserialize, Validate, IntoParams)]
@@ -88,9 +94,9 @@ impl<S: Send + Sync> FromRequest<S> for OrderBody {
 }
 
 impl OrderBody {
-    fn read(&self, client: &Client<right::Send>, query: &FileQuery) -> Result<Order> {
+    async fn read(&self, client: &Client<right::Send>, query: &FileQuery) -> Result<Order> {
         if self.is_file {
-            met_file::read(&client.store, &client.actor, &self.bytes, query.kind()?)
+            met_file::order(&client.store, &client.actor, &self.bytes, &query.cover()?).await
         } else {
             json::read(&self.bytes)
         }
@@ -98,7 +104,16 @@ impl OrderBody {
 }
 
 impl FileQuery {
-    /// Read only beside a file: an order in JSON names its own kind.
+    /// Read only beside a file: an order in JSON names its own kind and area.
+    fn cover(&self) -> Result<Cover> {
+        let area = Navarea::read(&self.area);
+        if area.is_none() && !self.area.is_empty() {
+            let why = "Give the area as a number from 1 to 21, or from I to XXI.";
+            return Err(Error::refuse("bad-value", "area", why));
+        }
+        Ok(Cover::new(self.kind()?, area))
+    }
+
     fn kind(&self) -> Result<Option<Kind>> {
         if self.kind.is_empty() {
             return Ok(None);
@@ -140,9 +155,10 @@ async fn issue(
     body: OrderBody,
 ) -> Reply {
     if key.is_none() && body.is_file {
-        key = Some(met_file::key(&client.store, &client.actor, &body.bytes).await?);
+        let cover = query.cover()?;
+        key = Some(met_file::key_under(&client.store, &client.actor, &body.bytes, &cover).await?);
     }
-    let order = body.read(&client, &query)?;
+    let order = body.read(&client, &query).await?;
     match desk::submit(&client.store, &client.actor, &order, key.as_deref()).await? {
         Submitted::Issued(message) => {
             let location = format!("{BASE}/messages/{}", message.id);
@@ -163,6 +179,7 @@ async fn issue(
     post,
     path = "/messages/preview",
     security(("bearer" = [])),
+    params(FileQuery),
     request_body(content(
         (Order = "application/json", example = json!(examples::order())),
         (String = "text/plain", example = json!(examples::MET_FILE)),
@@ -174,7 +191,7 @@ async fn preview(
     ValidQuery(query): ValidQuery<FileQuery>,
     body: OrderBody,
 ) -> Reply<Json<Message>> {
-    let order = body.read(&client, &query)?;
+    let order = body.read(&client, &query).await?;
     let prepared = desk::prepare(&client.store, &client.actor, &order).await?;
     let message = prepared
         .checked()?

@@ -5,6 +5,7 @@ use accounts::{Provider, Right, providers};
 use askama::Template;
 use desk::office::{Approval, Office, Standing};
 use serde::Deserialize;
+use store::field::one_line;
 use time::{OffsetDateTime, Weekday};
 use uuid::Uuid;
 use validator::Validate;
@@ -74,6 +75,8 @@ struct DeskForm {
     bulletin_hour: Option<u8>,
     #[serde(deserialize_with = "field::or_default")]
     no_warnings: Standing,
+    #[validate(length(max = 200), custom(function = "one_line"))]
+    older_warnings: String,
 }
 
 async fn save(user: User<Manage>, ValidForm(form): ValidForm<DeskForm>) -> Reply<Done> {
@@ -85,6 +88,7 @@ async fn save(user: User<Manage>, ValidForm(form): ValidForm<DeskForm>) -> Reply
             form.bulletin_day.unwrap_or(0),
             form.bulletin_hour.unwrap_or(0),
         )
+        .with_older_warnings(&form.older_warnings)
         .with_no_warnings(form.no_warnings);
     office.save(&user.store, &user.actor).await?;
     Ok(Done::to("/office", "Saved."))

@@ -67,6 +67,9 @@ fn apply_fix(fields: &mut Fields, fix: &str) -> Option<()> {
         None => value.into(),
     };
     fields.set(name, new);
+    if name == "start_at" {
+        fields.set("start", "later");
+    }
     Some(())
 }
 

@@ -31,8 +31,8 @@ struct ConfirmPage<'a> {
 
 impl Confirmation {
     /// Refuses a message that cannot be sent as it is.
-    pub async fn of(store: &Store, actor: &Actor, fields: Fields) -> Result<Self> {
-        let preview = Preview::of(store, actor, &fields).await?;
+    pub async fn of(store: &Store, actor: &Actor, mut fields: Fields) -> Result<Self> {
+        let preview = Preview::of(store, actor, &mut fields).await?;
         match preview.message.clone() {
             Some(message) if !egc::has_error(&preview.problems) => Ok(Self {
                 fields,

@@ -57,7 +57,7 @@ impl Editor {
         refusal: &[Problem],
     ) -> Result<Self> {
         let offer = Offer::make(store, actor, &mut fields).await?;
-        let mut preview = Preview::of(store, actor, &fields).await?;
+        let mut preview = Preview::of(store, actor, &mut fields).await?;
         if refusal.is_empty() {
             // An untouched form is not yet wrong.
             preview

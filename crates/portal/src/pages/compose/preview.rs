@@ -1,12 +1,13 @@
 //! What is shown beside the form, and again at the confirmation.
 
 use accounts::Actor;
-use desk::{Fields, Message};
+use desk::{Ended, Fields, Message};
 use egc::{Conversion, Converted, Explanation, Priority, Problem, Severity};
 use scheduler::Broadcast;
 use store::{Result, Store};
 
 use crate::pages::chart::Drawing;
+use crate::web::Choices;
 use crate::web::airings::airings;
 
 #[derive(Default)]
@@ -17,7 +18,8 @@ pub struct Preview {
     pub text: String,
     pub conversions: Vec<Conversion>,
     pub notes: Vec<String>,
-    pub ends: Vec<desk::Ended>,
+    pub ends: Vec<Ended>,
+    proposals: Vec<desk::Proposal>,
     pub drawing: Drawing,
     pub needs_approval: bool,
 }
@@ -35,9 +37,16 @@ pub struct Planned<'a> {
 }
 
 impl Preview {
-    pub async fn of(store: &Store, actor: &Actor, fields: &Fields) -> Result<Self> {
+    /// Also brings the form's ticks up to date with its text.
+    pub async fn of(store: &Store, actor: &Actor, fields: &mut Fields) -> Result<Self> {
         match fields.to_order() {
-            Ok(order) => Self::of_order(store, actor, &order).await,
+            Ok(order) => {
+                let preview = Self::of_order(store, actor, &order).await?;
+                if fields.follow_cancellations(&preview.proposals) {
+                    return Self::of_order(store, actor, &fields.to_order()?).await;
+                }
+                Ok(preview)
+            }
             Err(problems) => {
                 let converted = Converted::from_typed(fields.get("text"));
                 let drawing = Drawing::of(None, &msi::Reading::of(&converted.text, None));
@@ -68,10 +77,25 @@ impl Preview {
             drawing: Drawing::of(prepared.place.as_ref(), &prepared.reading),
             needs_approval: prepared.needs_approval(actor),
             ends: prepared.ends,
+            proposals: prepared.proposals,
             problems: prepared.problems,
             conversions: prepared.converted.conversions,
             notes: prepared.plan.notes,
         })
+    }
+
+    /// What the text cancels or may cancel, and whatever else the sender has ticked.
+    pub fn cancellable(&self, fields: &Fields) -> Choices {
+        let proposed = self.proposals.iter().map(|proposal| &proposal.message);
+        let is_ticked = |ended: &&Ended| fields.get("cancels").contains(&ended.id.to_string());
+        let mut choices = Choices::new();
+        for message in proposed.chain(self.ends.iter().filter(is_ticked)) {
+            let choice = (message.id.to_string(), message.describe());
+            if choices.iter().all(|(id, _)| *id != choice.0) {
+                choices.push(choice);
+            }
+        }
+        choices
     }
 
     /// Bytes on the air, where a line ends in CR LF.
