@@ -2,7 +2,9 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use egc::{Checked, Kind, Problem, check_header, check_message};
+use egc::{Address, Checked, Kind, Problem, check_header, check_message};
+use msi::{Reading, Setting};
+use time::OffsetDateTime;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,7 +27,7 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
             .lines()
             .map(|line| check_line(line, arguments.kind))
             .collect(),
-        Ok(text) => vec![check_message(&text, arguments.kind)],
+        Ok(text) => vec![check_whole(&text, arguments.kind)],
         Err(problem) => vec![problem.into()],
     };
     let mut out = BufWriter::new(std::io::stdout().lock());
@@ -38,6 +40,30 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
     }
     out.flush()?;
     Ok(results.iter().all(|checked| checked.ok))
+}
+
+/// The header, and then the text as the portal would, less what needs its list in force.
+fn check_whole(typed: &str, kind: Option<Kind>) -> Checked {
+    let mut checked = check_message(typed, kind);
+    let (Some(header), Some(text)) = (checked.parsed, &checked.text) else {
+        return checked;
+    };
+    let now = OffsetDateTime::now_utc();
+    let reading = Reading::of(text, Some(now));
+    let kind = reading.likely_kind(&checked.kinds).unwrap_or(header.kind());
+    let mut setting = Setting::default()
+        .with_traffic(kind, header.priority())
+        .with_time(now)
+        .with_figure(header.address().figure())
+        .with_series("");
+    let name;
+    if let Address::Area(area) = header.address() {
+        name = format!("area {area}");
+        setting.waters = Some((&name, chart::Limits::built_in().of(area)));
+    }
+    checked.problems.extend(msi::check(&reading, &setting));
+    checked.ok = !egc::has_error(&checked.problems);
+    checked
 }
 
 fn check_line(line: &str, kind: Option<Kind>) -> Checked {
@@ -73,6 +99,9 @@ fn explain(out: &mut impl Write, checked: &Checked) -> std::io::Result<()> {
             "  Suits {}.",
             egc::or_list(checked.kinds.iter().map(|kind| kind.noun()))
         )?;
+    }
+    for instruction in &checked.instructions {
+        writeln!(out, "  For the station, and not for ships: {instruction}")?;
     }
     for one in &checked.conversions {
         writeln!(

@@ -8,9 +8,12 @@ use crate::client::{Client, Remote};
 pub struct Arguments {
     #[command(flatten)]
     remote: Remote,
-    /// Such as met-forecast. Without it, the header decides
+    /// Such as met-forecast. Without it, the words and the header decide
     #[arg(long)]
     kind: Option<egc::Kind>,
+    /// The NAVAREA or METAREA, for a file with no header: 12 or XII
+    #[arg(long, value_parser = read_area)]
+    area: Option<chart::Navarea>,
     /// Write the message as JSON
     #[arg(long)]
     json: bool,
@@ -21,11 +24,16 @@ pub struct Arguments {
     file: PathBuf,
 }
 
+fn read_area(typed: &str) -> Result<chart::Navarea, &'static str> {
+    chart::Navarea::read(typed).ok_or("give a number from 1 to 21, or from I to XXI")
+}
+
 pub async fn run(arguments: Arguments) -> Result<bool> {
     let client = Client::new(arguments.remote)?;
-    let path = arguments
-        .kind
-        .map_or("/messages".into(), |kind| format!("/messages?kind={kind}"));
+    let kind = arguments.kind.map(|kind| format!("kind={kind}"));
+    let area = arguments.area.map(|area| format!("area={area}"));
+    let query: Vec<_> = kind.into_iter().chain(area).collect();
+    let path = format!("/messages?{}", query.join("&"));
     let send = async |file| {
         let answer = client.post(&path, "text/plain", file).await?;
         let each = |list: &str, field: &str| {
