@@ -48,6 +48,12 @@ async fn insert_row(portal: &Portal, name: &str) -> Option<String> {
             "drafts (id, provider_id, fields, saved_at)",
             format!("{provider}, '{{}}', now()"),
         ),
+        "import" => (
+            "waiting_imports",
+            format!(
+                "{provider}, (select id from users where username = 'navarea'), '[]', false, now()"
+            ),
+        ),
         "person" => (
             "users (id, provider_id, username, name, role)",
             format!("{provider}, gen_random_uuid(), 'Someone', 'viewer'"),

@@ -3,12 +3,16 @@
 mod access;
 mod accounts;
 mod alarms;
+mod approval;
+mod cancelling;
 mod commands;
 mod desk;
 mod dispatch;
 mod faults;
 mod http;
+mod in_force;
 mod issuing;
+mod met_files;
 mod monitor;
 mod networks;
 mod operations;

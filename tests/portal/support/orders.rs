@@ -65,3 +65,8 @@ pub fn met_warning(text: &str) -> Value {
 pub fn message_page(message: &Value) -> String {
     format!("/messages/{}", text(&message["id"]))
 }
+
+/// The first line, which is a numbered message's reference.
+pub fn title(message: &Value) -> &str {
+    text(&message["text"]).lines().next().unwrap()
+}

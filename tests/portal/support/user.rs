@@ -131,6 +131,17 @@ impl User {
         Answer::to(request.body(file.to_owned())).await
     }
 
+    /// A met office's file.
+    pub async fn post_text(&self, path: &str, file: &str) -> Answer {
+        let request = self.request(Method::POST, &format!("/api/v1{path}"));
+        let request = request.header("content-type", "text/plain");
+        Answer::to(request.body(file.to_owned())).await
+    }
+
+    pub async fn is_in_force(&self, message: &Value) -> bool {
+        self.reload(message).await["in_force"] == true
+    }
+
     /// Orders a message, with one more header.
     pub async fn order_with(&self, header: &str, value: &str, order: &Value) -> Answer {
         let request = self.request(Method::POST, "/api/v1/messages");
