@@ -8,6 +8,7 @@ mod casualty;
 pub mod centres;
 pub mod chat;
 pub mod fixes;
+pub mod forms;
 mod incident;
 mod log;
 pub mod priority;
