@@ -79,6 +79,28 @@ pub async fn enter(
     .await
 }
 
+/// From a beacon in an AIS feed. The caller has checked who supplies the feed.
+pub(crate) async fn from_beacon(
+    store: &Store,
+    actor: &Actor,
+    report: &crate::forms::Report,
+) -> Result<()> {
+    if report.is_test {
+        return Ok(());
+    }
+    let heard_at = report.position_at.unwrap_or(store.clock.now());
+    let casualty = Casualty {
+        mmsi: report.mmsi.clone(),
+        nature: report.nature.clone(),
+        position: report.position,
+        position_at: report.position.map(|_| heard_at),
+        ..Casualty::default()
+    };
+    let whole = &report.whole;
+    take(store, actor, whole, whole, casualty, Phase::Distress).await?;
+    Ok(())
+}
+
 async fn take(
     store: &Store,
     actor: &Actor,
