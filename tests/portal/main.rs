@@ -17,6 +17,7 @@ mod monitor;
 mod networks;
 mod operations;
 mod plan;
+mod priority;
 mod providers;
 mod rescue;
 mod sites;

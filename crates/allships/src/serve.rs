@@ -11,6 +11,7 @@ use anyhow::{Context, Result};
 use desk::standing::StandingOrders;
 use monitor::notify::Notifier;
 use portal::Portal;
+use rescue::priority::Courier;
 use scheduler::navtex::Transmitters;
 use scheduler::{Dispatcher, Reconciler};
 use store::{Duty, Store};
@@ -80,6 +81,7 @@ async fn run_node(
         );
     }
     let dispatcher = Dispatcher::new(&store, portal.wiring.clone(), stopping.clone());
+    let courier = Courier::new(&store, portal.wiring.clone(), stopping.clone());
     let background = store.apart(3);
     let mut duties: Vec<(Arc<dyn Duty>, u64)> = vec![
         (Arc::new(StandingOrders(background.clone())), 10),
@@ -137,10 +139,12 @@ async fn run_node(
     let url = portal.mailer.url("");
     let serving = listener::serve(settings, socket, portal.router(), stopping.clone()).await?;
     let dispatching = tokio::spawn(dispatcher.run());
+    let carrying = tokio::spawn(courier.run());
     println!("Allships ({}) is ready at {url}", store.mode);
     let served = serving.await;
     stopping.cancel();
     dispatching.await?;
+    carrying.await?;
     Ok(served?)
 }
 

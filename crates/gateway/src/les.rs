@@ -5,6 +5,7 @@ mod echo;
 mod enquiry;
 mod scan;
 mod session;
+mod ship;
 mod station;
 mod syntax;
 mod telnet;

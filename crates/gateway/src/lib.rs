@@ -13,6 +13,7 @@ mod out_of_order;
 mod profile;
 mod satellite;
 mod section;
+mod ship;
 mod smtp;
 mod terms;
 mod transcript;
@@ -28,6 +29,7 @@ pub use out_of_order::out_of_order;
 pub use profile::{Profile, SHIPPED, Way};
 pub use satellite::Programme;
 pub use section::Pattern;
+pub use ship::{Handover, Mobile, Progress, Search, ShipCall, Trace};
 
 named! {
     pub enum Network {
@@ -222,6 +224,20 @@ pub trait Gateway: Send + Sync {
     }
 
     async fn find(&mut self, submission: &Submission) -> Result<Finding, Fault>;
+
+    /// Only where the profile [reaches ships](Profile::reaches_ships).
+    async fn send_to_ship(&mut self, _: &ShipCall) -> Result<Handover, Fault> {
+        Err(ship::not_offered())
+    }
+
+    /// None if the gateway lists no such message to this ship.
+    async fn progress(&mut self, _: &Mobile, _reference: &str) -> Result<Option<Progress>, Fault> {
+        Err(ship::not_offered())
+    }
+
+    async fn find_for_ship(&mut self, _: &ShipCall, _: &Search) -> Result<Trace, Fault> {
+        Err(ship::not_offered())
+    }
 
     /// Gets in, and sends nothing.
     async fn test(&mut self) -> Result<(), Fault>;

@@ -1,4 +1,7 @@
-use crate::{Fault, Finding, Gateway, Receipt, Submission};
+use crate::{
+    Fault, Finding, Gateway, Handover, Mobile, Progress, Receipt, Search, ShipCall, Submission,
+    Trace,
+};
 
 struct OutOfOrder(Fault);
 
@@ -18,6 +21,18 @@ impl Gateway for OutOfOrder {
     }
 
     async fn find(&mut self, _: &Submission) -> Result<Finding, Fault> {
+        Err(self.0.clone())
+    }
+
+    async fn send_to_ship(&mut self, _: &ShipCall) -> Result<Handover, Fault> {
+        Err(self.0.clone())
+    }
+
+    async fn progress(&mut self, _: &Mobile, _: &str) -> Result<Option<Progress>, Fault> {
+        Err(self.0.clone())
+    }
+
+    async fn find_for_ship(&mut self, _: &ShipCall, _: &Search) -> Result<Trace, Fault> {
         Err(self.0.clone())
     }
 

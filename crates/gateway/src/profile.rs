@@ -164,6 +164,11 @@ impl Profile {
         }
     }
 
+    /// It can send a message to one ship, by its mobile number.
+    pub fn reaches_ships(&self) -> bool {
+        matches!(&self.way, Way::Les(syntax) if syntax.reaches_ships())
+    }
+
     /// It takes echoes and, on SafetyNET II, named areas and 8-bit text.
     pub fn has_extensions(&self) -> bool {
         matches!(&self.way, Way::Http(settings) if settings.extensions)

@@ -48,18 +48,7 @@ impl Terms {
         header: Header,
         text: &str,
     ) -> Result<Header, Fault> {
-        let refusal = |why: String| Fault::Refused(format!("Not sent: {why}"));
-        if let Some(line) = framing.command_in(text) {
-            return Err(refusal(format!(
-                "this gateway would take the line \"{line}\" for a command."
-            )));
-        }
-        if !framing.has_room_for(text, self.size_limit) {
-            return Err(refusal(format!(
-                "this gateway takes {} bytes at most.",
-                self.size_limit
-            )));
-        }
+        admit_text(framing, text, self.size_limit)?;
         self.fit(header).ok_or_else(|| {
             refusal(format!(
                 "this gateway does not offer C4 {}.",
@@ -67,4 +56,26 @@ impl Terms {
             ))
         })
     }
+}
+
+pub(crate) fn admit_text(
+    framing: &impl Framing,
+    text: &str,
+    size_limit: usize,
+) -> Result<(), Fault> {
+    if let Some(line) = framing.command_in(text) {
+        return Err(refusal(format!(
+            "this gateway would take the line \"{line}\" for a command."
+        )));
+    }
+    if !framing.has_room_for(text, size_limit) {
+        return Err(refusal(format!(
+            "this gateway takes {size_limit} bytes at most."
+        )));
+    }
+    Ok(())
+}
+
+fn refusal(why: String) -> Fault {
+    Fault::Refused(format!("Not sent: {why}"))
 }

@@ -145,6 +145,19 @@ pub(crate) async fn route_of(store: &Store, provider: Uuid) -> Result<Vec<Entry>
     load(store, None, Some(provider)).await
 }
 
+/// The stations of a provider's route that are in use and can send to one ship, in its order.
+pub async fn reaching_ships(store: &Store, provider: Uuid) -> Result<Vec<Entry>> {
+    let mut route = route_of(store, provider).await?;
+    route.retain(|entry| entry.enabled && entry.profile.reaches_ships());
+    Ok(route)
+}
+
+/// An adapter of its own, for traffic that must not share a line with broadcasts.
+pub async fn adapter(store: &Store, wiring: &Wiring, id: Uuid) -> Result<Box<dyn Gateway>> {
+    let (_, adapter) = connect(store, wiring, id).await?;
+    Ok(adapter)
+}
+
 /// Adds or changes a gateway. Without credentials it keeps those that it has, unless its address
 /// changes: they must never be sent to a host that they were not meant for.
 #[tracing::instrument(skip_all, fields(gateway = %entry.id))]

@@ -1,8 +1,6 @@
 //! One connection to one gateway, working through its jobs one at a time. It reports what the
 //! gateway said, and `life` decides what follows.
 
-use std::pin::pin;
-use std::task::Poll;
 use std::time::Duration;
 
 use gateway::{Fate, Fault, Finding, Gateway, Submission};
@@ -11,8 +9,9 @@ use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
+use crate::lease::while_held;
 use crate::life::{Answer, Task};
-use crate::queue::{self, Changed, Job, LEASE};
+use crate::queue::{self, Changed, Job};
 use crate::{Wiring, gateways};
 
 const OUTAGE_PAUSE: Duration = Duration::from_millis(250);
@@ -74,11 +73,12 @@ impl Lane {
         let store = self.store.clone();
         let mut line = self.open_line(job.revision).await?;
         loop {
-            let held = job.clone();
+            let id = job.row.id;
+            let claim = job.claim;
+            let renew = || queue::renew(&store, id, claim);
             // If the job is lost, the line is dropped with it: nobody knows what state the dialogue
             // is in.
-            let Some(reply) =
-                while_held(&store, &held, claimed_at, self.speak(&mut line, &mut job)).await
+            let Some(reply) = while_held(claimed_at, renew, self.speak(&mut line, &mut job)).await
             else {
                 return Ok(());
             };
@@ -252,39 +252,6 @@ impl Lane {
                 .await
                 .ok();
         }
-    }
-}
-
-/// Runs the work while renewing the lease, and drops it if the job is lost. The time is looked at
-/// before every step, so that a node woken from a freeze says nothing more to the station until it
-/// knows that the job is still its own.
-async fn while_held<T>(
-    store: &Store,
-    job: &Job,
-    mut renewed_at: Instant,
-    work: impl Future<Output = T>,
-) -> Option<T> {
-    let mut work = pin!(work);
-    let mut check_at = renewed_at + LEASE / 4;
-    loop {
-        let step = std::future::poll_fn(|context| {
-            if Instant::now() < check_at {
-                work.as_mut().poll(context).map(Some)
-            } else {
-                Poll::Ready(None)
-            }
-        });
-        if let Ok(Some(done)) = tokio::time::timeout_at(check_at, step).await {
-            return Some(done);
-        }
-        let asked_at = Instant::now();
-        match tokio::time::timeout(LEASE / 6, queue::renew(store, job.row.id, job.claim)).await {
-            Ok(Ok(true)) => renewed_at = asked_at,
-            Ok(Ok(false)) => return None,
-            _ if renewed_at.elapsed() > LEASE * 3 / 4 => return None,
-            _ => {}
-        }
-        check_at = Instant::now() + LEASE / 4;
     }
 }
 

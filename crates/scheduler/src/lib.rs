@@ -10,6 +10,7 @@ mod coming;
 mod dispatcher;
 pub mod gateways;
 mod lane;
+pub mod lease;
 mod life;
 pub mod named_areas;
 pub mod navtex;

@@ -9,7 +9,7 @@ mod rows;
 mod settle;
 mod sweep;
 
-pub(crate) use claim::{Job, LEASE, claim, due_gateways, next_due, renew};
+pub(crate) use claim::{Job, claim, due_gateways, next_due, renew};
 pub use decide::{adopt, cancel, cancel_again, confirm, give_up, reroute, send_again, uncancel};
 pub use enqueue::{announce, reserve_rows, rows};
 pub use restore::{pause_all, resume};

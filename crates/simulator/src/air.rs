@@ -130,7 +130,7 @@ impl Air {
     fn end(&mut self, sequence: u32, status: Status) {
         self.held.remove(&sequence);
         if let Some(record) = self.ledger.get_mut(&sequence) {
-            record.status = status;
+            record.end(status);
         }
     }
 

@@ -9,11 +9,18 @@ use crate::call::{Call, Reach, Rhythm};
 const TO_MOBILE: &str = "mobile";
 const DISTRESS: u8 = 3;
 
+/// For exercises, a mobile number with this ending gets its message late.
+const SLOW_ENDING: &str = "97";
+/// One with this ending never answers, and the station gives up.
+const SILENT_ENDING: &str = "96";
+const MINUTES_OF_TRYING: i64 = 10;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Status {
     InProgress,
     Delivered,
     Deleted,
+    Aborted,
 }
 
 pub(crate) struct Record {
@@ -47,11 +54,21 @@ impl Record {
             to_ship,
         }
     }
+
+    pub fn end(&mut self, status: Status) {
+        let is_silent = |message: &ShipMessage| message.mobile.ends_with(SILENT_ENDING);
+        self.status = match status {
+            Status::Delivered if self.to_ship.as_ref().is_some_and(is_silent) => Status::Aborted,
+            _ => status,
+        };
+    }
 }
 
 impl ShipMessage {
     /// It takes a reference as a broadcast does, and no other ship hears it.
     pub(crate) fn into_call(self, station: &str) -> Call {
+        let is_late = self.mobile.ends_with(SLOW_ENDING) || self.mobile.ends_with(SILENT_ENDING);
+        let minutes = if is_late { MINUTES_OF_TRYING } else { 0 };
         Call {
             station: station.into(),
             network: "inmarsat-c".into(),
@@ -61,7 +78,7 @@ impl ShipMessage {
             service: TO_MOBILE.into(),
             reach: Reach::Everyone,
             rhythm: Rhythm {
-                minutes: vec![0],
+                minutes: vec![minutes],
                 cycle: None,
             },
             text: self.text,
@@ -78,6 +95,7 @@ impl Simulator {
         self.air()
             .ledger
             .values()
+            .filter(|record| record.status == Status::Delivered)
             .filter_map(|record| record.to_ship.clone())
             .collect()
     }

@@ -6,10 +6,11 @@ use egc::Header;
 
 use super::Syntax;
 use super::echo::Echo;
+use super::ship::Ship;
 use super::syntax::quoted;
 use super::view::Viewing;
 use crate::transcript::printable;
-use crate::{Credentials, Fault, Pattern};
+use crate::{Credentials, Fault, Pattern, ShipCall};
 
 /// More than this without a prompt is a station gone wrong.
 pub(super) const MOST_HEARD: usize = 4 << 20;
@@ -45,6 +46,7 @@ pub struct Held {
 enum Goal<'a> {
     Prompt,
     Submit,
+    SendToShip(&'a Ship),
     /// Of a reference that the station did not give us, "unknown" proves nothing.
     Cancel {
         is_hearsay: bool,
@@ -122,11 +124,7 @@ impl<'a> Dialogue<'a> {
 
     pub fn submit(syntax: &'a Syntax, header: Header, text: &str) -> Self {
         let header = header.spell(&syntax.header);
-        let text = syntax.stored_text(text);
-        let body = match &syntax.terminator {
-            Some(terminator) => format!("{text}\n{terminator}"),
-            None => text,
-        };
+        let body = syntax.terminated_text(text);
         match &syntax.text_prompt {
             Some(text_prompt) => Self::new(
                 syntax,
@@ -135,6 +133,27 @@ impl<'a> Dialogue<'a> {
             ),
             None => Self::command(syntax, Goal::Submit, format!("{header}\n{body}")),
         }
+    }
+
+    /// An answer with no reference means that the ship cannot be reached. The reason is in `said`.
+    pub(super) fn send_to_ship(
+        syntax: &'a Syntax,
+        ship: &'a Ship,
+        text_prompt: &'a Pattern,
+        call: &ShipCall,
+    ) -> Self {
+        let command = if call.is_distress {
+            &ship.distress_command
+        } else {
+            &ship.command
+        };
+        let body = syntax.terminated_text(call.text.as_str());
+        let steps = [
+            (Some(command.clone()), &ship.address_prompt),
+            (Some(call.mobile.to_string()), text_prompt),
+            (Some(body), &syntax.prompt),
+        ];
+        Self::new(syntax, Goal::SendToShip(ship), steps)
     }
 
     pub fn cancel(syntax: &'a Syntax, reference: &str) -> Self {
@@ -249,6 +268,9 @@ impl<'a> Dialogue<'a> {
         if let Some(answer) = self.answer().filter(|_| all_sent) {
             return Ok(answer);
         }
+        if matches!(self.goal, Goal::SendToShip(ship) if self.find(&ship.declined).is_some()) {
+            return Ok(Answer::Ready);
+        }
         if let Some(complaint) = self.complaint() {
             return Err(complaint);
         }
@@ -256,7 +278,7 @@ impl<'a> Dialogue<'a> {
             Some(last) => format!("{why}. It last said: {}", printable(last, 300)),
             None => format!("{why}."),
         };
-        let may_be_taken = all_sent && matches!(self.goal, Goal::Submit);
+        let may_be_taken = all_sent && matches!(self.goal, Goal::Submit | Goal::SendToShip(_));
         Err(if may_be_taken {
             Fault::Unknown(words)
         } else {
@@ -321,7 +343,7 @@ impl<'a> Dialogue<'a> {
         match self.goal {
             Goal::Prompt | Goal::Ask => None,
             Goal::View(_) => self.end_of_view().map(|_| Answer::Ready),
-            Goal::Submit => {
+            Goal::Submit | Goal::SendToShip(_) => {
                 let found = self
                     .lines()
                     .find_map(|line| syntax.reference.0.captures(line)?.name("reference"));

@@ -77,7 +77,7 @@ impl Station {
         Ok(fates.collect())
     }
 
-    async fn scan(&mut self, scan: &Scan, command: &str) -> Result<Table, Fault> {
+    pub(super) async fn scan(&mut self, scan: &Scan, command: &str) -> Result<Table, Fault> {
         let syntax = self.syntax.clone();
         let (_, dialogue) = self.converse(|| Dialogue::ask(&syntax, command)).await?;
         let table = scan.table(&dialogue.said());
@@ -187,7 +187,7 @@ impl Station {
         }
     }
 
-    async fn view(&mut self, viewing: &Viewing<'_>) -> Result<Shown, Fault> {
+    pub(super) async fn view(&mut self, viewing: &Viewing<'_>) -> Result<Shown, Fault> {
         let (_, dialogue) = self.converse(|| Dialogue::view(viewing)).await?;
         let shown = viewing.read(&dialogue.said())?;
         if shown != Shown::Gone {
@@ -210,11 +210,7 @@ impl Station {
         at: OffsetDateTime,
         others: &[String],
     ) -> Result<Finding, Fault> {
-        let command = scan
-            .days
-            .replace("{from}", &day(at - CLOCK_ERROR))
-            .replace("{to}", &day(at + CLOCK_ERROR));
-        let table = self.scan(scan, &command).await?;
+        let table = self.scan(scan, &days_around(scan, at)).await?;
         if table
             .rows
             .iter()
@@ -240,10 +236,17 @@ fn candidates(mut rows: Vec<Row>, known: &[String]) -> Vec<String> {
     references
 }
 
-fn is_among(reference: &str, references: &[String]) -> bool {
+pub(super) fn is_among(reference: &str, references: &[String]) -> bool {
     references
         .iter()
         .any(|other| is_same_reference(reference, other))
+}
+
+/// The command that lists all that the station may have taken at this time.
+pub(super) fn days_around(scan: &Scan, at: OffsetDateTime) -> String {
+    scan.days
+        .replace("{from}", &day(at - CLOCK_ERROR))
+        .replace("{to}", &day(at + CLOCK_ERROR))
 }
 
 /// As `yymmdd`.

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use crate::section::needs_places;
 use crate::transcript::printable;
-use crate::{Fate, Fault, Pattern};
+use crate::{Fate, Fault, Mobile, Pattern};
 
 const MONTHS: [&str; 12] = [
     "JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC",
@@ -32,6 +32,9 @@ pub(super) struct Row {
     /// None for a status that the profile does not define.
     pub fate: Option<Fate>,
     pub stamp: Option<Stamp>,
+    /// In the station's words, with the attempts and any reason.
+    pub status: String,
+    pub line: String,
 }
 
 /// By the station's clock, so good only for putting its rows in order.
@@ -79,6 +82,8 @@ impl Scan {
             stamp: found
                 .name("stamp")
                 .and_then(|stamp| Stamp::read(stamp.as_str())),
+            status: single_spaced(status),
+            line: single_spaced(line),
         })
     }
 
@@ -101,6 +106,14 @@ impl Scan {
             )),
             _ => Ok(table),
         }
+    }
+}
+
+impl Row {
+    /// A station may put an ocean region's code before the number.
+    pub fn is_to(&self, mobile: &Mobile) -> bool {
+        let mut words = self.line.split(' ');
+        !self.is_broadcast && words.any(|word| word.ends_with(mobile.as_str()))
     }
 }
 
@@ -143,6 +156,11 @@ impl Stamp {
             minute: minute.parse().ok()?,
         })
     }
+}
+
+fn single_spaced(words: &str) -> String {
+    let words: Vec<&str> = words.split_whitespace().collect();
+    printable(&words.join(" "), 300)
 }
 
 /// People and receivers leave out the leading zeros.

@@ -13,7 +13,10 @@ use super::{Action, Answer, Dialogue, Syntax};
 use crate::line::Endpoint;
 use crate::terms::Terms;
 use crate::transcript::{Transcript, masked};
-use crate::{Access, Credentials, Fate, Fault, Finding, Gateway, Receipt, Submission};
+use crate::{
+    Access, Credentials, Fate, Fault, Finding, Gateway, Handover, Mobile, Progress, Receipt,
+    Search, ShipCall, Submission, Trace,
+};
 
 /// After this long a connection may have died unseen, and a text sent into it would have an unknown
 /// outcome.
@@ -285,6 +288,28 @@ impl Gateway for Station {
                 .await?
                 .remove(reference)),
         }
+    }
+
+    async fn send_to_ship(&mut self, call: &ShipCall) -> Result<Handover, Fault> {
+        self.transcript.clear();
+        self.hand_over(call).await
+    }
+
+    async fn progress(
+        &mut self,
+        mobile: &Mobile,
+        reference: &str,
+    ) -> Result<Option<Progress>, Fault> {
+        self.transcript.clear();
+        self.follow(mobile, reference).await
+    }
+
+    async fn find_for_ship(&mut self, call: &ShipCall, search: &Search) -> Result<Trace, Fault> {
+        self.transcript.clear();
+        let trace = self.trace(call, search).await;
+        // As after `find`.
+        self.hang_up();
+        trace
     }
 
     async fn test(&mut self) -> Result<(), Fault> {

@@ -2,6 +2,7 @@ use regex::Regex;
 use serde::Deserialize;
 
 use super::scan::Scan;
+use super::ship::Ship;
 use super::view::View;
 use crate::section::needs_places;
 use crate::terms::{Framing, is_within};
@@ -45,6 +46,7 @@ pub struct Syntax {
     pub(super) list: Option<List>,
     pub(super) scan: Option<Scan>,
     pub(super) view: Option<View>,
+    pub(super) ship: Option<Ship>,
     #[serde(default)]
     allow_commands_in_text: bool,
     /// Further lines that the station would obey inside a text.
@@ -153,6 +155,7 @@ impl Syntax {
         {
             return Err("capacity must be from 1000 to 10000000 bytes.".into());
         }
+        self.settle_ship()?;
         // A station that has refused a header reads the text that follows as commands.
         if !self.allow_commands_in_text {
             self.reserved.push(whole_line(&self.header)?);

@@ -19,6 +19,15 @@ impl Syntax {
         lines.join("\n")
     }
 
+    /// What is sent, so that the station stores the text and then answers.
+    pub(super) fn terminated_text(&self, text: &str) -> String {
+        let text = self.stored_text(text);
+        match &self.terminator {
+            Some(terminator) => format!("{text}\n{terminator}"),
+            None => text,
+        }
+    }
+
     /// A station looks only at the first column, so a space makes a line harmless.
     pub(super) fn escaped<'a>(&self, line: &'a str) -> Cow<'a, str> {
         let Some(terminator) = self.terminator.as_deref().filter(|line| !line.is_empty()) else {

@@ -3,6 +3,7 @@
 mod casualty;
 mod incident;
 mod look_up;
+mod send_again;
 
 use askama::Template;
 use egc::Priority;
@@ -24,6 +25,7 @@ pub fn routes() -> Routes {
         .post_form("/rescue/alerts", enter, show)
         .post_form("/rescue/messages", send, show)
         .post("/rescue/messages/{id}/read", mark_read)
+        .post("/rescue/messages/{id}/again", send_again::send_again)
         .merge(incident::routes())
         .merge(look_up::routes())
 }

@@ -1,21 +1,37 @@
 select
     m.id,
     p.name as centre,
-    incident_id as incident,
-    ship,
+    m.incident_id as incident,
+    m.ship,
     v.name as "ship_name?",
-    from_ship,
-    priority,
-    text,
-    sent_at,
+    m.from_ship,
+    m.priority,
+    m.text,
+    m.sent_at,
     case
-        when read_at is not null then 'read'
-        when delivered_at is not null then 'delivered'
+        when m.read_at is not null then 'read'
+        when m.delivered_at is not null then 'delivered'
         else 'sent'
-    end as "state!"
+    end as "state!",
+    d.stage as "stage?: Stage",
+    d.mobile as "mobile?",
+    d.text as "sent_as?",
+    d.reference as "reference?",
+    d.words as "words?",
+    g.name as "station?"
 from priority_messages m
-join providers p on p.id = centre_id
-left join vessels v using (ship)
-where m.id = $1 or ship = $2 or centre_id = $3 or incident_id = $4
-order by read_at is not null, m.id desc
+join providers p on p.id = m.centre_id
+left join vessels v on v.ship = m.ship
+left join priority_deliveries d on d.message_id = m.id
+left join gateways g on g.id = d.gateway_id
+where (m.id = $1 or m.ship = $2 or m.centre_id = $3 or m.incident_id = $4)
+    -- A network is offered a queued message only once every station has failed to take it.
+    and (
+        $2 is null
+            or m.delivered_at is not null
+            or d.stage is null
+            or d.stage not in ('queued', 'sending', 'asking', 'pending')
+            or d.stage = 'queued' and d.rounds > 0
+    )
+order by m.read_at is not null, m.id desc
 limit 100

@@ -1,7 +1,5 @@
 //! Taking work, and keeping it.
 
-use std::time::Duration;
-
 use egc::{Header, Kind};
 use gateway::Detail;
 use sqlx::types::Json;
@@ -11,10 +9,8 @@ use uuid::Uuid;
 
 use super::rows::{self, Row};
 use super::settle::follow_up;
+use crate::lease::LEASE;
 use crate::life::{Event, Task};
-
-/// Real time, by the database's clock. The holder renews it while the dialogue lasts.
-pub(crate) const LEASE: Duration = Duration::from_secs(12);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Job {

@@ -9,7 +9,7 @@ use store::{Result, Signal, Store};
 use time::OffsetDateTime;
 use uuid::Uuid;
 
-use super::LEASE;
+use crate::lease::LEASE;
 use crate::life::{self, Action, Event, Life, Role, Task, Unfit};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -22,6 +22,7 @@ enum Selection {
 struct Undelivered {
     reference: u32,
     at: OffsetDateTime,
+    address: String,
     text: String,
 }
 
@@ -55,8 +56,9 @@ impl Session {
         }
         let shown = match self.undelivered(arguments) {
             Ok(message) if self.is_xantic() => format!(
-                "Called Number   : group/area\nFirst Try Time  : {}\nCancel Time     : \n\
+                "Called Number   : {}\nFirst Try Time  : {}\nCancel Time     : \n\
                  Notification    : Not Requested\n\n{}",
+                message.address,
                 stamp(message.at),
                 message.text
             ),
@@ -97,9 +99,14 @@ impl Session {
             Some((_, call)) => Ok(Undelivered {
                 reference,
                 at: record.at,
+                address: match &record.to_ship {
+                    Some(message) => message.mobile.clone(),
+                    None => "group/area".into(),
+                },
                 text: call.text.clone(),
             }),
             None if record.status == Status::Deleted => Err("Failed: Message has been deleted."),
+            None if record.status == Status::Aborted => Err("Failed: Message has been aborted."),
             None => Err("Failed: Message has been delivered."),
         }
     }
@@ -127,6 +134,9 @@ impl Session {
             "1 attempts used"
         };
         let status = match record.status {
+            Status::InProgress if record.to_ship.is_some() => format!("pending     {attempts}"),
+            // The manuals give a place for a reason. These words are our own.
+            Status::Aborted => format!("aborted     {attempts} No answer from mobile"),
             Status::InProgress => format!("in progress {attempts}"),
             Status::Delivered => format!("delivered   {attempts}"),
             Status::Deleted if self.is_xantic() => "deleted by user".into(),
