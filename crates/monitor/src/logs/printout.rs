@@ -6,126 +6,229 @@ use regex::Regex;
 use sheet::DateOrder;
 use time::OffsetDateTime;
 
-use super::{Logged, number, service_of, stamp};
+use super::marks::{self, NOISE};
+use super::{HEARD_AT, Log, Logged, heading, stamp};
 
-/// `LES 102 - MSG 16095 - NAV/METAREA Safety Call to Area: 11 - PosOk`.
-static OPENING: LazyLock<Regex> = LazyLock::new(|| {
-    let pattern = concat!(
-        r"(?i)^\s*(?:LES\s+(\d+)\W+)?MSG\s+(\d+)\s*[-:]\s*(.*?)\s*",
-        r"(safety|urgency|distress)\s+call\b(?:\s+to\s+area:?\s*([\w ]*))?",
-    );
-    Regex::new(pattern).expect("a fixed pattern")
-});
-static FRAME: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?i)^\s*[Z*][C*][Z*][C*] ?([A-Z*]{2}[0-9*]{2})\s*$").expect("a fixed pattern")
-});
+const END: &str = "NNNN";
+
 static TIME: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(concat!(
         r"(?-u)\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3})[-/. ]\d{2,4}",
-        r"[ T]+\d{1,2}:\d\d(?::\d\d)?",
+        r"[ T\t]+\d{1,2}:\d\d(?::\d\d)?",
     ))
     .expect("a fixed pattern")
 });
 
-fn time_in(line: &str, order: Option<DateOrder>) -> Option<OffsetDateTime> {
-    super::table::moment(
-        TIME.find(line).filter(|_| line.len() < 100)?.as_str(),
-        order,
-        None,
-    )
-    .ok()
+fn printed_time(line: &str) -> Option<&str> {
+    let could_have_one = line.len() < 100 && line.contains(':');
+    could_have_one
+        .then(|| TIME.find(line))?
+        .map(|time| time.as_str())
 }
 
-/// A line with a time, outside a message or first in it, dates it and those that follow.
-pub(super) fn read(text: &str, order: Option<DateOrder>) -> Vec<Logged> {
-    let mut messages = Vec::<(Logged, Vec<&str>)>::new();
-    let mut open = false;
-    let mut at = None;
-    let mut lines = text.lines().peekable();
-    while let Some(line) = lines.next() {
-        let plain = line.replace(['–', '—'], "-");
-        let next_opens = lines
-            .peek()
-            .is_some_and(|next| FRAME.is_match(next) || OPENING.is_match(next));
-        if let Some(found) = FRAME.captures(&plain) {
-            let identity = found[1].to_uppercase();
-            messages.push((
-                Logged {
-                    at,
-                    damaged: identity.contains('*'),
-                    sequence: Some(identity).filter(|identity| !identity.contains('*')),
-                    ..Logged::default()
-                },
-                vec![],
-            ));
-            open = true;
-        } else if let Some(found) = OPENING.captures(&plain) {
-            let part = |n| found.get(n).map_or("", |part| part.as_str());
-            let area = number(part(5)).map(|area| format!("{area:0>2}"));
-            let logged = Logged {
-                at,
-                station: number(part(1)),
-                sequence: number(part(2)),
-                priority: part(4).parse().ok(),
-                service: service_of(part(3)),
-                address: area.filter(|_| service_of(part(3)).as_deref() == Some("31")),
+pub(super) fn has_time(line: &str) -> bool {
+    printed_time(line).is_some() && stamp::reference_in(line).is_none()
+}
+
+pub(super) fn time_in(line: &str, order: Option<DateOrder>) -> Option<OffsetDateTime> {
+    // Our own line is in our own form, whatever the receiver is set to.
+    let order = order.filter(|_| !line.starts_with(HEARD_AT));
+    super::table::moment(printed_time(line)?, order, None).ok()
+}
+
+enum Piece<'a> {
+    Opening(Box<Logged>),
+    /// `ZCZC` and nothing else.
+    BareStart,
+    End,
+    Line(&'a str),
+}
+
+/// A line holds several pieces where files were joined, or a line break was lost.
+fn cut<'a>(line: &'a str, pieces: &mut Vec<Piece<'a>>) {
+    if let Some(heading) = heading::find(line) {
+        cut_before_opening(&line[..heading.start], pieces);
+        pieces.push(Piece::Opening(Box::new(heading.logged)));
+        return;
+    }
+    if line.trim().eq_ignore_ascii_case("ZCZC") {
+        pieces.push(Piece::BareStart);
+        return;
+    }
+    let mut rest = line;
+    while let Some(start) = marks::navtex_start(rest) {
+        cut_before_opening(&rest[..start.span.start], pieces);
+        pieces.push(Piece::Opening(Box::new(Logged {
+            damaged: start.identity.is_none(),
+            sequence: start.identity.clone(),
+            ..Logged::default()
+        })));
+        rest = &rest[start.span.end..];
+        let lost_identity = if start.identity.is_none() { 2 } else { 0 };
+        if rest.trim().chars().count() <= NOISE + lost_identity {
+            return;
+        }
+    }
+    cut_at_ends(rest, pieces);
+}
+
+fn cut_before_opening<'a>(before: &'a str, pieces: &mut Vec<Piece<'a>>) {
+    if before.trim().chars().count() > NOISE || marks::is_end(before) {
+        cut_at_ends(before, pieces);
+    }
+}
+
+fn cut_at_ends<'a>(line: &'a str, pieces: &mut Vec<Piece<'a>>) {
+    let mut rest = line;
+    loop {
+        if marks::is_end(rest) {
+            pieces.push(Piece::End);
+            return;
+        }
+        let Some((before, after)) = rest.split_once(END) else {
+            pieces.push(Piece::Line(rest));
+            return;
+        };
+        pieces.extend([Piece::Line(before), Piece::End]);
+        rest = after.trim_start_matches('N');
+    }
+}
+
+struct Reader<'a, 'log> {
+    log: &'log mut Log,
+    order: Option<DateOrder>,
+    /// Of the last line with a time outside a message.
+    at: Option<OffsetDateTime>,
+    /// The message that `lines` belong to. Without one they are noise, or a message whose opening
+    /// was lost.
+    open: Option<Logged>,
+    lines: Vec<&'a str>,
+}
+
+impl<'a> Reader<'a, '_> {
+    fn untitled(&self) -> Logged {
+        Logged {
+            at: self.at,
+            ..Logged::default()
+        }
+    }
+
+    fn close(&mut self) {
+        let lines = std::mem::take(&mut self.lines);
+        let Some(logged) = self.open.take() else {
+            for line in lines {
+                self.log.leave_out(line);
+            }
+            return;
+        };
+        let text = lines.join("\n").trim().to_owned();
+        let is_navtex = logged.priority.is_none() && logged.sequence.is_some();
+        self.log.messages.push(Logged {
+            damaged: logged.damaged || (is_navtex && text.contains(['*', '_'])),
+            text: Some(text),
+            ..logged
+        });
+    }
+
+    /// Keeps even a text that has no opening. It can be matched only by its words.
+    fn close_as_message(&mut self) {
+        let has_words =
+            |line: &&str| line.trim().len() > NOISE && line.contains(char::is_alphanumeric);
+        if self.open.is_none() && self.lines.iter().any(has_words) {
+            self.open = Some(self.untitled());
+        }
+        self.close();
+    }
+
+    fn start(&mut self, logged: Logged) {
+        self.close();
+        self.open = Some(Logged {
+            at: self.at,
+            ..logged
+        });
+    }
+
+    fn take_stamp(&mut self, reference: String) {
+        let is_first = |open: &&mut Logged| self.lines.is_empty() && open.reference.is_none();
+        match self.open.as_mut().filter(is_first) {
+            Some(open) => open.reference = Some(reference),
+            None => self.start(Logged {
+                reference: Some(reference),
                 ..Logged::default()
-            };
-            messages.push((logged, vec![]));
-            open = true;
-        } else if line.trim().len() == 4
-            && line.trim().chars().all(|c| "Nn*".contains(c))
-            && line.contains(['N', 'n'])
-        {
-            open = false;
-        } else if let Some(reference) = stamp::reference_in(line)
-            && let Some((logged, _)) = messages
-                .last_mut()
-                .filter(|(_, body)| open && body.is_empty())
-        {
-            logged.reference = Some(reference);
-        } else {
-            match (time_in(line, order), messages.last_mut().filter(|_| open)) {
-                (Some(time), Some((logged, body)))
-                    if body.is_empty() && logged.priority.is_some() =>
-                {
-                    logged.at = Some(time);
+            }),
+        }
+    }
+
+    /// A line with a time, outside a message or first in it, dates it and those that follow.
+    fn take_line(&mut self, line: &'a str, next_opens: bool) {
+        if self.lines.is_empty() && line.trim().is_empty() {
+            return;
+        }
+        // Further down in a message with a heading, it is a quotation.
+        let has_heading = self
+            .open
+            .as_ref()
+            .is_some_and(|open| open.sequence.is_some());
+        let may_be_stamp = line.contains(':') && (self.lines.is_empty() || !has_heading);
+        if let Some(reference) = may_be_stamp.then(|| stamp::reference_in(line)).flatten() {
+            return self.take_stamp(reference);
+        }
+        let is_ours = line.starts_with(HEARD_AT);
+        match (time_in(line, self.order), &mut self.open) {
+            (Some(time), _) if is_ours => self.at = Some(time),
+            (Some(time), Some(open)) if self.lines.is_empty() && open.priority.is_some() => {
+                open.at = Some(time);
+            }
+            (Some(time), _) if next_opens => self.at = Some(time),
+            (Some(time), None) => {
+                self.at = Some(time);
+                // In a saved file it may be part of the text.
+                let words = line.split_whitespace().count();
+                if !self.lines.is_empty() || words > 5 {
+                    self.lines.push(line);
                 }
-                (Some(time), current)
-                    if current.is_none() || next_opens || line.starts_with(super::HEARD_AT) =>
-                {
-                    at = Some(time);
-                }
-                (_, Some((_, body))) if !(body.is_empty() && line.trim().is_empty()) => {
-                    body.push(line);
-                }
-                _ => {}
+            }
+            _ => self.lines.push(line),
+        }
+    }
+}
+
+/// Adds the messages in these lines to the log. With `is_alone`, the file has nothing else, so a
+/// text with no mark at all is a message that a terminal saved.
+pub(super) fn read(lines: &[&str], order: Option<DateOrder>, is_alone: bool, log: &mut Log) {
+    let mut pieces = Vec::new();
+    for line in lines {
+        cut(line, &mut pieces);
+    }
+    let mut reader = Reader {
+        log,
+        order,
+        at: None,
+        open: None,
+        lines: Vec::new(),
+    };
+    let mut pieces = pieces.into_iter().peekable();
+    while let Some(piece) = pieces.next() {
+        let is_printout = reader
+            .open
+            .as_ref()
+            .is_some_and(|open| open.priority.is_some());
+        match piece {
+            Piece::Opening(logged) => reader.start(*logged),
+            Piece::BareStart if is_printout => reader.lines.push("ZCZC"),
+            Piece::BareStart => reader.start(Logged {
+                damaged: true,
+                ..Logged::default()
+            }),
+            Piece::End => reader.close_as_message(),
+            Piece::Line(line) => {
+                reader.take_line(line, matches!(pieces.peek(), Some(Piece::Opening(_))));
             }
         }
     }
-    let finish = |(logged, body): (Logged, Vec<&str>)| {
-        let text = body.join("\n").trim().to_owned();
-        Logged {
-            damaged: logged.damaged || (logged.priority.is_none() && text.contains('*')),
-            text: Some(text),
-            ..logged
-        }
-    };
-    messages.into_iter().map(finish).collect()
-}
-
-/// A message that a terminal saved with no heading of its own. It can be matched only by its text.
-pub(super) fn saved_file(text: &str) -> Option<Logged> {
-    let (stamp, body) = text
-        .split_once('\n')
-        .filter(|(first, _)| first.starts_with(super::HEARD_AT))
-        .unwrap_or(("", text));
-    let body = body.trim().trim_end_matches("NNNN").trim();
-    // Other sentences of the receiver's, such as its position, are no message.
-    let is_text = body.contains(char::is_alphanumeric) && !body.starts_with(['$', '!', '\\']);
-    is_text.then(|| Logged {
-        at: time_in(stamp, None),
-        text: Some(body.chars().take(egc::Text::LIMIT).collect()),
-        ..Logged::default()
-    })
+    if is_alone && reader.log.messages.is_empty() {
+        reader.close_as_message();
+    } else {
+        reader.close();
+    }
 }

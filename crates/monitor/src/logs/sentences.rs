@@ -24,6 +24,61 @@ pub(super) fn is_one(line: &str) -> bool {
     sentence_in(line).is_some()
 }
 
+/// Whether it is a sentence of any type, such as the receiver's own position.
+pub fn is_nmea(line: &str) -> bool {
+    let line = line.trim_start();
+    let tagged = line
+        .strip_prefix('\\')
+        .and_then(|rest| rest.split_once('\\'));
+    let sentence = tagged.map_or(line, |(_, sentence)| sentence);
+    let address = sentence
+        .strip_prefix(['$', '!'])
+        .and_then(|body| body.split_once(','));
+    address.is_some_and(|(address, _)| {
+        (4..=8).contains(&address.len())
+            && address.starts_with(|c: char| c.is_ascii_uppercase())
+            && address.bytes().all(|byte| byte.is_ascii_alphanumeric())
+    })
+}
+
+/// A sentence's place among those of its message.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Share {
+    /// The same for all of them.
+    pub key: String,
+    pub is_first: bool,
+    /// In all, not counting an `SM1` to `SM4`.
+    pub total: Option<u32>,
+    pub this: Option<u32>,
+}
+
+/// None if it is no sentence of a message. The checksum is left to the reader.
+pub fn share_of(line: &str) -> Option<Share> {
+    let fields: Vec<&str> = sentence_in(line)?.get(2..)?.split(',').collect();
+    let field = |place: usize| fields.get(place).copied().unwrap_or_default();
+    let share = |key, total: &str, this: &str| Share {
+        key,
+        is_first: field(0) == "NRX" && is_first(this),
+        total: Some(total.parse().unwrap_or(1)),
+        this: this.parse().ok(),
+    };
+    let message = |place| number(field(place)).unwrap_or_default();
+    Some(match field(0) {
+        "SMB" => share(message(4), field(1), field(2)),
+        "NRX" if field(1).starts_with(char::is_alphabetic) => {
+            share(format!("F{}", field(1)), field(3), field(2))
+        }
+        "NRX" => share(format!("N{}", field(3)), field(1), field(2)),
+        _ => Share {
+            key: message(if number(field(1)).is_some() { 1 } else { 2 }),
+            is_first: true,
+            total: None,
+            this: Some(0),
+        },
+    })
+}
+
 /// Its type and fields, if its checksum is right or it has none.
 fn fields(sentence: &str) -> Option<Vec<&str>> {
     let summed = sentence.rsplit_once('*').and_then(|(body, sum)| {
@@ -314,17 +369,14 @@ impl Messages {
     }
 }
 
-pub(super) fn read(text: &str) -> Log {
+pub(super) fn read(lines: &[&str], log: &mut Log) {
     let mut messages = Messages::default();
-    let mut unreadable = 0;
-    for sentence in text.lines().filter_map(sentence_in) {
+    for sentence in lines.iter().copied().filter_map(sentence_in) {
         let fields = fields(sentence).unwrap_or_default();
         if messages.take(&fields).is_none() {
-            unreadable += 1;
+            log.unreadable += 1;
         }
     }
-    Log {
-        messages: messages.all.into_iter().map(Gathering::finish).collect(),
-        unreadable,
-    }
+    let finished = messages.all.into_iter().map(Gathering::finish);
+    log.messages.extend(finished);
 }

@@ -12,7 +12,7 @@ use super::Logged;
 static STAMP: LazyLock<Regex> = LazyLock::new(|| {
     let pattern = r"(?ix-u)
         (?: \bCSAT (?:\s+\w+)? | \d{5} ) \s+  # the service or the sender's account
-        \w{1,2}-[A-Z]{3}-\d{2,4} \s+ \d{1,2}:\d\d(?::\d\d)? \s+
+        \w{1,2}-[A-Z]{3}-\w{2,4} \s+ \d{1,2}:\d\d(?::\d\d)? \s+
         (\d{1,12}) \s* $";
     Regex::new(pattern).expect("a fixed pattern")
 });

@@ -4,7 +4,7 @@ use egc::Problem;
 use sheet::{Column, DateOrder, Row, Table, quoted, read_time};
 use time::OffsetDateTime;
 
-use super::{Logged, number, service_of};
+use super::{Logged, number, priority_of, service_of};
 
 const COLUMNS: [Column; 7] = [
     &[
@@ -14,8 +14,18 @@ const COLUMNS: [Column; 7] = [
         "received",
         "time",
         "rec date & time",
+        "date/time",
     ],
-    &["sequence number", "sequence", "seq no", "seq"],
+    &[
+        "sequence number",
+        "sequence",
+        "seq no",
+        "seq",
+        "ref no",
+        "ref",
+        "reference",
+        "reference number",
+    ],
     &["les", "les or network", "station", "les id"],
     &["service"],
     &["priority", "pri"],
@@ -23,19 +33,61 @@ const COLUMNS: [Column; 7] = [
     &["date"],
 ];
 
-pub(super) fn is_one(text: &str) -> bool {
-    let headings = |line: &str| {
-        ["SEQ", "LES", "PRIORITY", "SERVICE", "SIZE", "ROUT"]
-            .iter()
-            .filter(|word| line.to_uppercase().contains(**word))
-            .count()
-    };
-    text.lines().take(25).any(|line| {
-        headings(line) >= 3 && (line.contains([',', ';', '\t', '|']) || line.contains("  "))
-    })
+const SEPARATORS: [&str; 5] = ["\t", "|", ";", ",", "  "];
+
+fn is_like_a_heading(line: &str) -> bool {
+    if !SEPARATORS.iter().any(|separator| line.contains(separator)) {
+        return false;
+    }
+    let line = line.to_uppercase();
+    let words = ["SEQ", "REF", "LES", "PRIORITY", "SERVICE", "SIZE", "ROUT"];
+    words.iter().filter(|word| line.contains(**word)).count() >= 3
 }
 
-pub(super) fn read(text: &str, order: Option<DateOrder>) -> Result<Vec<Logged>, Vec<Problem>> {
+pub(super) fn is_one(text: &str) -> bool {
+    text.lines().take(25).any(is_like_a_heading)
+}
+
+/// One table in a log.
+pub(super) struct Rows {
+    /// The heading's line in the file.
+    place: usize,
+    separator: &'static str,
+    text: String,
+}
+
+impl Rows {
+    /// None unless the line is a heading row.
+    pub fn under(line: &str, place: usize) -> Option<Self> {
+        if !is_like_a_heading(line) || open(line).is_err() {
+            return None;
+        }
+        Some(Self {
+            place,
+            separator: SEPARATORS.into_iter().find(|one| line.contains(one))?,
+            text: format!("{line}\n"),
+        })
+    }
+
+    /// False for a line that is no row, such as a caption.
+    pub fn take(&mut self, line: &str) -> bool {
+        let cells = line.split(self.separator);
+        let is_row = cells.filter(|cell| !cell.trim().is_empty()).count() > 2;
+        if is_row {
+            self.text.push_str(line);
+        }
+        self.text.push('\n');
+        is_row
+    }
+
+    pub fn read(&self, order: Option<DateOrder>) -> Result<Vec<Logged>, Vec<Problem>> {
+        // A complaint must name the line as it stands in the file.
+        let in_place = || "\n".repeat(self.place - 1) + &self.text;
+        read(&self.text, order).or_else(|_| read(&in_place(), order))
+    }
+}
+
+fn open(text: &str) -> Result<Table, Vec<Problem>> {
     // Printed, its columns are set apart by runs of spaces.
     let tabbed = || {
         text.lines()
@@ -49,9 +101,12 @@ pub(super) fn read(text: &str, order: Option<DateOrder>) -> Result<Vec<Logged>, 
             })
             .collect::<String>()
     };
-    let table = Table::read(text.as_bytes(), &COLUMNS, 2).or_else(|problem| {
-        Table::read(tabbed().as_bytes(), &COLUMNS, 2).map_err(|_| vec![problem])
-    })?;
+    Table::read(text.as_bytes(), &COLUMNS, 2)
+        .or_else(|problem| Table::read(tabbed().as_bytes(), &COLUMNS, 2).map_err(|_| vec![problem]))
+}
+
+pub(super) fn read(text: &str, order: Option<DateOrder>) -> Result<Vec<Logged>, Vec<Problem>> {
+    let table = open(text)?;
     let shown = table.date_order(&[COLUMNS[0][0], "date"]);
     let is_rule = |row: Row| {
         !row.get("sequence number").contains(char::is_alphanumeric)
@@ -105,7 +160,7 @@ fn read_row(row: Row, set: Option<DateOrder>, shown: Option<DateOrder>) -> Resul
         station: row.optional("les", |typed| {
             Ok::<_, String>(number(typed).unwrap_or_else(|| typed.chars().take(40).collect()))
         })?,
-        priority: row.get("priority").parse().ok(),
+        priority: priority_of(row.get("priority")),
         service: service_of(row.get("service")),
         size: number(row.get("size")).and_then(|size| size.parse().ok()),
         ..Logged::default()
