@@ -51,6 +51,7 @@ pub struct Reception {
     pub logged: Json<Logged>,
     /// Set if it is one of ours.
     pub message_id: Option<Uuid>,
+    /// How another provider's message is miscoded, or that it was submitted again.
     pub misuse: Option<String>,
 }
 
@@ -82,7 +83,7 @@ pub async fn of_message(store: &Store, message: &desk::Message) -> Result<Vec<He
 }
 
 /// The latest hundred, or only other providers' messages of the last 90 days that break the
-/// allocation table.
+/// allocation table or were submitted again.
 pub async fn receptions(store: &Store, actor: &Actor, only_misuse: bool) -> Result<Vec<Reception>> {
     let receptions = sqlx::query_file_as!(
         Reception,

@@ -1,6 +1,9 @@
 //! Takes a receiver's log in, and sets each message in it against what was sent.
 
+mod alarming;
 mod reception;
+mod resubmitted;
+mod settling;
 
 use accounts::{Actor, Right};
 use serde::Serialize;
@@ -8,12 +11,14 @@ use store::{Error, Result, Signal, Store};
 use time::{Duration, OffsetDateTime};
 
 use crate::logs;
-use crate::matching;
 use crate::receivers::{self, Receiver};
 use crate::sent::Sent;
+use reception::Reception;
 
 /// How long after its end a broadcast is still known when it is heard.
 const MEMORY: Duration = Duration::days(7);
+/// Receptions in one transaction, for which their broadcasts stay locked.
+const AT_ONCE: usize = 1000;
 
 #[derive(Debug, Default, Serialize, utoipa::ToSchema)]
 #[schema(as = LogIntake)]
@@ -25,7 +30,14 @@ pub struct Intake {
     pub new: usize,
     /// Of the new ones, those that this provider sent.
     pub ours: usize,
+    /// Of the new ones, other providers' that are miscoded or were submitted again.
+    pub flagged: usize,
+    /// Sentences with a wrong checksum or a form that is not known, and broken JSON.
     pub unreadable: usize,
+    /// Lines that belong to no message.
+    pub left_out: usize,
+    /// The beginnings of the first five of those.
+    pub first_left_out: Vec<String>,
 }
 
 /// What a log shows of the time in which its receiver was listening.
@@ -81,9 +93,11 @@ pub async fn take_for(
     let mut intake = Intake {
         messages: log.messages.len(),
         unreadable: log.unreadable,
+        left_out: log.left_out,
+        first_left_out: log.first_left_out,
         ..Intake::default()
     };
-    let sent = if log.messages.is_empty() {
+    let mut sent = if log.messages.is_empty() {
         vec![]
     } else {
         Sent::since(
@@ -93,15 +107,17 @@ pub async fn take_for(
         )
         .await?
     };
-    let candidates: Vec<_> = sent
-        .iter()
-        .filter(|sent| sent.is_on(&receiver.settings))
-        .collect();
-    for logged in &log.messages {
-        let found = matching::find(logged, logged.at.unwrap_or(now), &candidates);
-        if reception::record(store, receiver, logged, found, &candidates).await? {
+    sent.retain(|sent| sent.is_on(&receiver.settings));
+    let judge = move || Reception::judge_all(log.messages, sent, now);
+    let mut receptions = tokio::task::spawn_blocking(judge)
+        .await
+        .map_err(Error::caused_by)?;
+    resubmitted::flag(store, receiver, &mut receptions).await?;
+    for some in receptions.chunks(AT_ONCE) {
+        for new in reception::record(store, receiver, some).await? {
             intake.new += 1;
-            intake.ours += usize::from(found.is_some());
+            intake.ours += usize::from(new.ours.is_some());
+            intake.flagged += usize::from(new.misuse.is_some());
         }
     }
     if listening != Listening::AsLogged || (times.is_empty() && intake.new > 0) {
@@ -123,16 +139,20 @@ async fn note_life(
     times.retain(|at| *at > receiver.alive_at);
     times.push(receiver.alive_at);
     times.sort();
-    for gap in times.windows(2).filter(|pair| {
+    let is_gap = |pair: &&[OffsetDateTime]| {
         listening != Listening::Throughout && pair[1] - pair[0] > receiver.settings.quiet_after()
-    }) {
+    };
+    let gaps = times.windows(2).filter(is_gap);
+    let (starts, ends): (Vec<_>, Vec<_>) = gaps.map(|gap| (gap[0], gap[1])).unzip();
+    if !starts.is_empty() {
         sqlx::query!(
             "insert into receiver_gaps (receiver_id, starts_at, ends_at)
-             values ($1, $2, $3)
+             select $1, starts_at, ends_at
+             from unnest($2::timestamptz[], $3::timestamptz[]) gap (starts_at, ends_at)
              on conflict do nothing",
             receiver.id,
-            gap[0],
-            gap[1]
+            &starts,
+            &ends
         )
         .execute(&store.pool)
         .await?;

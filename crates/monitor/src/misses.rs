@@ -22,6 +22,29 @@ pub(crate) async fn note(
     Ok(())
 }
 
+pub(crate) struct Corruption {
+    pub broadcast: Uuid,
+    pub at: OffsetDateTime,
+    pub words: String,
+}
+
+/// As [`note`] for each, in one statement.
+pub(crate) async fn note_corrupted(
+    connection: &mut PgConnection,
+    heard: &[Corruption],
+) -> Result<()> {
+    if heard.is_empty() {
+        return Ok(());
+    }
+    let broadcasts: Vec<_> = heard.iter().map(|one| one.broadcast).collect();
+    let times: Vec<_> = heard.iter().map(|one| one.at).collect();
+    let words: Vec<_> = heard.iter().map(|one| one.words.clone()).collect();
+    sqlx::query_file!("src/misses/note_corrupted.sql", &broadcasts, &times, &words)
+        .execute(connection)
+        .await?;
+    Ok(())
+}
+
 /// Once they have rung. One that has been missed again meanwhile stays.
 pub(crate) async fn forget(store: &Store, over: &[Trouble]) -> Result<()> {
     if over.is_empty() {

@@ -52,6 +52,22 @@ pub struct Receiver {
     pub(crate) planned_until: OffsetDateTime,
 }
 
+impl Receiver {
+    /// Taking a log in and judging it both change many of its expectations, so they take turns.
+    pub(crate) async fn lock(&self, tx: &mut sqlx::PgConnection) -> Result<()> {
+        sqlx::query!(
+            "select id
+             from receivers
+             where id = $1
+             for no key update",
+            self.id
+        )
+        .fetch_optional(tx)
+        .await?;
+        Ok(())
+    }
+}
+
 #[derive(Validate)]
 struct Shape<'a> {
     #[validate(length(min = 1, max = 60), custom(function = "one_line"))]

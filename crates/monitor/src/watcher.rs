@@ -103,6 +103,7 @@ impl Watcher {
     /// afterwards.
     async fn judge(&self, receiver: &Receiver) -> Result<()> {
         let mut tx = self.0.pool.begin().await?;
+        receiver.lock(&mut tx).await?;
         let missed = sqlx::query_file!(
             "src/watcher/judge.sql",
             receiver.id,

@@ -9,5 +9,5 @@ from receivers,
     ) r
 left join broadcasts b on b.id = r.broadcast_id
 where receivers.provider_id = $1
-order by r.at desc
+order by r.at desc, r.id desc
 limit 100

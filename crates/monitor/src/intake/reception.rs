@@ -1,217 +1,147 @@
-//! Stores one reception, and acts on what it shows.
+//! Judges a log's messages, and stores them many at a time.
 
-use gateway::Way;
-use scheduler::trouble::Cause;
-use scheduler::{State, gateways, queue};
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use scheduler::State;
 use sqlx::PgConnection;
-use store::{Error, Result, Store, digest};
-use time::{Duration, OffsetDateTime};
+use store::{Result, Store, digest};
+use time::OffsetDateTime;
 use uuid::Uuid;
 
-use crate::alarms::{Kind, Trouble};
+use super::{alarming, resubmitted, settling};
 use crate::logs::Logged;
+use crate::matching::{self, Index};
+use crate::misuse::Survey;
 use crate::receivers::Receiver;
 use crate::sent::Sent;
-use crate::{matching, misses, misuse, reference};
 
-/// A transmission can be under way, or queued at the station, when the cancellation comes.
-const AFTERGLOW: Duration = Duration::minutes(5);
+pub(super) struct Reception {
+    id: Uuid,
+    json: String,
+    fingerprint: Vec<u8>,
+    pub at: OffsetDateTime,
+    pub logged: Logged,
+    pub ours: Option<Ours>,
+    pub misuse: Option<String>,
+    /// The same for another provider's message that is submitted again.
+    pub wording: Option<Vec<u8>>,
+    /// The series and number at the top of a text that is not ours.
+    pub heading: Option<msi::Reference>,
+}
 
-/// False if it was known already.
-pub(super) async fn record(
+pub(super) struct Ours {
+    pub sent: Arc<Sent>,
+    differs: bool,
+    pub is_corrupted: bool,
+    /// Worked out only for a broadcast that is unconfirmed.
+    pub is_certain: bool,
+}
+
+impl Ours {
+    fn judge(logged: &Logged, sent: &Arc<Sent>, candidates: &[Arc<Sent>]) -> Self {
+        let differs = matching::differs(&sent.text, logged);
+        Self {
+            sent: sent.clone(),
+            differs,
+            is_corrupted: differs && matching::is_corrupted(&sent.text, logged),
+            is_certain: sent.state == State::Unconfirmed
+                && matching::is_certain(logged, sent, candidates),
+        }
+    }
+}
+
+impl Reception {
+    /// No I/O. It takes long enough to need a thread of its own.
+    pub fn judge_all(messages: Vec<Logged>, sent: Vec<Sent>, now: OffsetDateTime) -> Vec<Self> {
+        let candidates: Vec<_> = sent.into_iter().map(Arc::new).collect();
+        let index = Index::of(&candidates);
+        let mut survey = Survey::default();
+        let judge = |logged: Logged| {
+            let at = logged.at.unwrap_or(now);
+            let found = index.find(&logged, at);
+            let foreign = found.is_none().then_some(&logged);
+            let json = serde_json::json!(logged).to_string();
+            Self {
+                id: Uuid::now_v7(),
+                fingerprint: digest(&json),
+                json,
+                at,
+                ours: found.map(|sent| Ours::judge(&logged, sent, &candidates)),
+                misuse: foreign.and_then(|logged| survey.misuse(logged)),
+                wording: foreign.and_then(resubmitted::wording),
+                heading: foreign.and_then(|logged| matching::heading_of(logged.text.as_ref()?)),
+                logged,
+            }
+        };
+        messages.into_iter().map(judge).collect()
+    }
+
+    fn broadcast(&self) -> Option<Uuid> {
+        self.ours.as_ref().map(|ours| ours.sent.id)
+    }
+}
+
+/// Stores them and acts on what they show. Gives those that were not known already.
+pub(super) async fn record<'a>(
     store: &Store,
     receiver: &Receiver,
-    logged: &Logged,
-    sent: Option<&Sent>,
-    candidates: &[&Sent],
-) -> Result<bool> {
+    receptions: &'a [Reception],
+) -> Result<Vec<&'a Reception>> {
     let now = store.clock.now();
-    let json = serde_json::json!(logged);
-    let is_les = match sent.filter(|sent| sent.state == State::Unconfirmed) {
-        Some(sent) => matches!(
-            gateways::get(store, sent.gateway).await?.profile.way,
-            Way::Les(_)
-        ),
-        None => false,
-    };
-    let at = logged.at.unwrap_or(now);
+    let stations = settling::stations(store, receptions).await?;
     let mut tx = store.pool.begin().await?;
-    let is_corrupted = sent.is_some_and(|sent| matching::is_corrupted(&sent.text, logged));
-    let stored = sqlx::query!(
-        "insert into receptions (
-             id, receiver_id, fingerprint, at, dated, logged, broadcast_id, differs, misuse,
-             corrupted
-         )
-         values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
-         on conflict do nothing",
-        Uuid::now_v7(),
-        receiver.id,
-        digest(json.to_string()),
-        at,
-        logged.at.is_some(),
-        json,
-        sent.map(|sent| sent.id),
-        sent.is_some_and(|sent| matching::differs(&sent.text, logged)),
-        misuse::of(logged).filter(|_| sent.is_none()),
-        is_corrupted
+    receiver.lock(&mut tx).await?;
+    let stored = insert(&mut tx, receiver, receptions).await?;
+    let new: Vec<_> = receptions
+        .iter()
+        .filter(|reception| stored.contains(&reception.id))
+        .collect();
+    let heard: Vec<_> = new.iter().filter_map(|new| new.broadcast()).collect();
+    // An expectation that was given up on is looked at again.
+    sqlx::query!(
+        "update expectations
+         set state = 'awaited'
+         where broadcast_id = any($1)
+             and receiver_id = $2
+             and reception_id is null
+             and state <> 'awaited'",
+        &heard,
+        receiver.id
     )
     .execute(&mut *tx)
     .await?;
-    if stored.rows_affected() == 0 {
-        return Ok(false);
-    }
-    let heard = format!("{} heard", receiver.name);
-    if let Some(sent) = sent {
-        // An expectation that was given up on is looked at again.
-        sqlx::query!(
-            "update expectations
-             set state = 'awaited'
-             where broadcast_id = $1 and receiver_id = $2 and reception_id is null",
-            sent.id,
-            receiver.id
-        )
-        .execute(&mut *tx)
-        .await?;
-        if sent.state == State::Unconfirmed {
-            let is_certain = matching::is_certain(logged, sent, candidates);
-            let is_settled = if is_les {
-                is_certain && adopt(&mut tx, sent, logged).await?
-            } else {
-                was_taken(queue::confirm(&mut tx, sent.id).await)?
-            };
-            note_hearing(
-                &mut tx,
-                sent,
-                &describe_hearing(receiver, logged, is_settled),
-                now,
-            )
-            .await?;
-        }
-        if is_corrupted {
-            let words = format!(
-                "{heard} a text at {} UTC that is not what was sent.",
-                sheet::show_time(at)
-            );
-            misses::note(&mut tx, sent.id, Cause::Corrupted, at, &words).await?;
-        }
-        if let Some(stopped) = sent.cancelled_at.filter(|stopped| {
-            sent.state == State::Cancelled && logged.at > Some(*stopped + AFTERGLOW)
-        }) {
-            let detail = format!(
-                "{heard} {} at {} UTC, though it was cancelled at {}.",
-                sent.title,
-                sheet::show_time(at),
-                sheet::show_time(stopped)
-            );
-            let trouble = Trouble {
-                provider: receiver.provider_id,
-                kind: Kind::StillOnAir,
-                subject: format!("{} {}", sent.id, at.date()),
-                message: Some(sent.message),
-                broadcast: Some(sent.id),
-                detail,
-            };
-            trouble.raise(&mut tx, now).await?;
-        }
-    } else if at > receiver.added_at {
-        ring_if_in_our_name(&mut tx, receiver, logged, now).await?;
-    }
+    settling::settle(&mut tx, receiver, &new, &stations, now).await?;
+    alarming::ring(&mut tx, receiver, &new, now).await?;
     tx.commit().await?;
-    Ok(true)
+    Ok(new)
 }
 
-/// For a text that is none of our broadcasts.
-async fn ring_if_in_our_name(
+async fn insert(
     tx: &mut PgConnection,
     receiver: &Receiver,
-    logged: &Logged,
-    now: OffsetDateTime,
-) -> Result<()> {
-    let Some(reference) = logged.text.as_deref().and_then(matching::heading_of) else {
-        return Ok(());
-    };
-    let found = sqlx::query_file!(
-        "src/intake/reception/ring_if_in_our_name.sql",
-        receiver.provider_id,
-        reference.series,
-        reference.year,
-        reference.number
+    all: &[Reception],
+) -> Result<HashSet<Uuid>> {
+    fn column<'a, T>(all: &'a [Reception], cell: impl Fn(&'a Reception) -> T) -> Vec<T> {
+        all.iter().map(cell).collect()
+    }
+    let differs = |one: &Reception| one.ours.as_ref().is_some_and(|ours| ours.differs);
+    let corrupted = |one: &Reception| one.ours.as_ref().is_some_and(|ours| ours.is_corrupted);
+    let stored = sqlx::query_file_scalar!(
+        "src/intake/reception/insert.sql",
+        receiver.id,
+        &column(all, |one| one.id),
+        &column(all, |one| one.fingerprint.clone()),
+        &column(all, |one| one.at),
+        &column(all, |one| one.logged.at.is_some()),
+        &column(all, |one| one.json.clone()),
+        &column(all, Reception::broadcast) as &[Option<Uuid>],
+        &column(all, differs),
+        &column(all, corrupted),
+        &column(all, |one| one.misuse.clone()) as &[Option<String>],
+        &column(all, |one| one.wording.clone()) as &[Option<Vec<u8>>]
     )
-    .fetch_one(&mut *tx)
+    .fetch_all(tx)
     .await?;
-    // NAVTEX stations of other authorities relay NAVAREA warnings, as they should.
-    if found.is_our_name && !found.imported && receiver.settings.network != gateway::Network::Navtex
-    {
-        let detail = format!(
-            "{} heard {reference} at {} UTC over {}, in a form that this portal did not send.",
-            receiver.name,
-            sheet::show_time(logged.at.unwrap_or(now)),
-            receiver.settings.way()
-        );
-        let trouble = Trouble {
-            provider: receiver.provider_id,
-            kind: Kind::NotOurs,
-            subject: reference.to_string(),
-            message: None,
-            broadcast: None,
-            detail,
-        };
-        trouble.raise(tx, now).await?;
-    }
-    Ok(())
-}
-
-/// False if the reception shows no reference that can be used.
-async fn adopt(tx: &mut PgConnection, sent: &Sent, logged: &Logged) -> Result<bool> {
-    match reference::heard_under(tx, sent.id, sent.gateway, logged).await? {
-        Some(reference) => was_taken(queue::adopt(tx, sent.id, &reference).await),
-        None => Ok(false),
-    }
-}
-
-/// The broadcast may have moved on meanwhile, which is no fault of the log's.
-fn was_taken(decision: Result<()>) -> Result<bool> {
-    match decision {
-        Err(fault @ Error::Database(_)) => Err(fault),
-        decision => Ok(decision.is_ok()),
-    }
-}
-
-fn describe_hearing(receiver: &Receiver, logged: &Logged, is_settled: bool) -> String {
-    let number = match (&logged.reference, &logged.sequence) {
-        (Some(reference), _) => format!(" with the reference {reference}"),
-        (None, Some(sequence)) => format!(" as message {sequence}"),
-        (None, None) => String::new(),
-    };
-    let advice = if is_settled {
-        ""
-    } else {
-        " To stop it, the station's own reference is needed. Ask the station."
-    };
-    format!("{} heard it{number}.{advice}", receiver.name)
-}
-
-/// In the message's timeline, and not again for each repeat.
-async fn note_hearing(
-    tx: &mut PgConnection,
-    sent: &Sent,
-    detail: &str,
-    now: OffsetDateTime,
-) -> Result<()> {
-    sqlx::query!(
-        "insert into events (message_id, broadcast_id, at, kind, detail)
-         select $1, $2, $3, 'heard', $4
-         where not exists (
-             select
-             from events
-             where message_id = $1 and broadcast_id = $2 and detail = $4
-         )",
-        sent.message,
-        sent.id,
-        now,
-        detail
-    )
-    .execute(tx)
-    .await?;
-    Ok(())
+    Ok(stored.into_iter().collect())
 }

@@ -115,7 +115,8 @@ pub fn imported() -> Value {
 }
 
 pub fn log_intake() -> Value {
-    json!({"messages": 1, "new": 1, "ours": 1, "unreadable": 0})
+    json!({"messages": 1, "new": 1, "ours": 1, "flagged": 0, "unreadable": 0,
+        "left_out": 0, "first_left_out": []})
 }
 
 pub fn receptions() -> Value {

@@ -27,6 +27,15 @@ struct AlarmQuery {
     acknowledged: bool,
 }
 
+#[derive(Deserialize, Validate, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct ReceptionQuery {
+    /// Only other providers' messages of the last 90 days that are miscoded or were submitted again
+    #[serde(deserialize_with = "field::or_default")]
+    #[param(required = false)]
+    flagged: bool,
+}
+
 #[derive(Serialize, ToSchema)]
 struct Alarms {
     items: Vec<Alarm>,
@@ -76,10 +85,14 @@ async fn take_log(
     get,
     path = "/receptions",
     security(("bearer" = [])),
+    params(ReceptionQuery),
     responses((status = 200, body = Receptions, example = json!(examples::receptions()))),
 )]
-async fn list_receptions(client: Client<right::Read>) -> Reply<Json<Receptions>> {
-    let items = hearing::receptions(&client.store, &client.actor, false).await?;
+async fn list_receptions(
+    client: Client<right::Read>,
+    ValidQuery(query): ValidQuery<ReceptionQuery>,
+) -> Reply<Json<Receptions>> {
+    let items = hearing::receptions(&client.store, &client.actor, query.flagged).await?;
     Ok(Json(Receptions { items }))
 }
 

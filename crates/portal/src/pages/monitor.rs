@@ -144,9 +144,17 @@ async fn upload(
     Upload(log): Upload<OneFile>,
 ) -> Reply<Done> {
     let intake = monitor::take(&user.store, &user.actor, &form.receiver, log.required()?).await?;
-    let notice = format!(
-        "Messages in the log: {}. New: {}, of which ours: {}. Unreadable sentences: {}.",
-        intake.messages, intake.new, intake.ours, intake.unreadable
+    let mut notice = format!(
+        "Messages in the log: {}. New: {}, of which ours: {}, and flagged: {}. Unreadable \
+         sentences: {}.",
+        intake.messages, intake.new, intake.ours, intake.flagged, intake.unreadable
     );
+    if let Some(first) = intake.first_left_out.first() {
+        notice += &format!(
+            " Lines that belong to no message: {}. The first is {}.",
+            intake.left_out,
+            sheet::quoted(first)
+        );
+    }
     Ok(Done::to("/monitor", notice))
 }
