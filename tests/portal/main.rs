@@ -19,6 +19,7 @@ mod operations;
 mod plan;
 mod priority;
 mod providers;
+mod receivers;
 mod rescue;
 mod sites;
 mod support;

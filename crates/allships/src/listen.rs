@@ -1,24 +1,32 @@
 //! Forwards what a distant receiver hears, and keeps it on disk while the portal cannot be reached.
 
+mod ais;
+mod framer;
+mod json;
 mod source;
+mod spool;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
+use time::OffsetDateTime;
 use tokio::sync::mpsc;
 
 use crate::client::{Client, Refusal, Remote};
+use framer::{Feed, Frame, Framer};
+use spool::Spool;
 
-/// A batch ends at a pause, so that a message is not cut in two; a feed that never pauses is cut by
-/// age or size.
-const PAUSE: Duration = Duration::from_millis(700);
-const OLDEST_BATCH: Duration = Duration::from_secs(20);
+/// How often the framer is asked for frames whose time is up.
+const TICK: Duration = Duration::from_millis(100);
+/// AIS messages are many, and go together: at a pause, or else by age or size.
+const AIS_PAUSE: Duration = Duration::from_millis(700);
+const OLDEST_AIS: Duration = Duration::from_secs(5);
 const LARGEST_BATCH: usize = 400_000;
+const AIS_MESSAGES_AT_ONCE: usize = 4000;
 const HEARTBEAT: Duration = Duration::from_secs(60);
-const MOST_BATCHES: usize = 50_000;
+const RETRY: Duration = Duration::from_secs(3);
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("what").required(true))]
@@ -28,171 +36,258 @@ pub struct Arguments {
     /// The source is an AIS feed
     #[arg(long, group = "what")]
     ais: bool,
+    /// The source gives distress alerts: SIT 185 messages, DSC sentences or JSON
+    #[arg(long, group = "what")]
+    alerts: bool,
     /// The source is the receiver of this name
     #[arg(long, group = "what")]
     receiver: Option<String>,
-    /// Where a stream waits while the portal cannot be reached
+    /// Where a stream waits while the portal cannot be reached. Give each listener its own
     #[arg(long, default_value = "allships-spool")]
     spool: PathBuf,
     /// tcp://host:port, udp://address:port, a serial device, a folder to watch, a file, or `-`
     source: String,
 }
 
+struct Outlet {
+    client: Client,
+    feed: Feed,
+    path: String,
+}
+
+impl Outlet {
+    async fn deliver(&self, batch: Vec<u8>) -> Result<String> {
+        let answer = self.client.post(&self.path, "text/plain", batch).await?;
+        if let Some(first) = answer["first_left_out"].get(0) {
+            let count = &answer["left_out"];
+            eprintln!("Lines that belong to no message: {count}. The first is {first}.");
+        }
+        Ok(answer.to_string())
+    }
+
+    /// A part that is refused does not keep back the others. The first refusal is the outcome.
+    async fn deliver_file(&self, file: Vec<u8>) -> Result<String> {
+        let parts = self.parts_of(file);
+        let count = parts.len();
+        let mut answers = Vec::new();
+        let mut refusal = None;
+        for (part, place) in parts.into_iter().zip(1..) {
+            match self.deliver(part).await {
+                Ok(answer) => answers.push(format!("{place} of {count}: {answer}")),
+                Err(fault) if fault.is::<Refusal>() && count > 1 => {
+                    eprintln!("{place} of {count} was refused: {fault}");
+                    refusal.get_or_insert(fault);
+                }
+                Err(fault) => return Err(fault),
+            }
+        }
+        refusal.map_or_else(|| Ok(answers.join("\n")), Err)
+    }
+
+    fn parts_of(&self, file: Vec<u8>) -> Vec<Vec<u8>> {
+        // The framer does not know UTF-16. What is no text at all is for the portal to refuse.
+        let text = sheet::decode(&file).ok();
+        let bytes = text.as_ref().map_or(&file[..], |text| text.as_bytes());
+        let is_nmea = || bytes.windows(4).any(|part| part == b"VDM,");
+        let at_once = match self.feed {
+            Feed::Alerts => 1,
+            Feed::Ais if is_nmea() => AIS_MESSAGES_AT_ONCE,
+            // A table's rows need their heading.
+            Feed::Ais | Feed::Receiver => return vec![file],
+        };
+        let join = |frames: &[Frame]| frames.iter().flat_map(|one| &one.bytes).copied().collect();
+        let frames = Framer::all(self.feed, bytes);
+        frames.chunks(at_once).map(join).collect()
+    }
+}
+
 pub async fn run(arguments: Arguments) -> Result<bool> {
-    let client = Client::new(arguments.remote)?;
-    let name = |receiver: &String| {
-        receiver
-            .bytes()
-            .map(|byte| format!("%{byte:02X}"))
-            .collect::<String>()
+    let (feed, path) = match &arguments.receiver {
+        Some(name) => {
+            let escaped: Vec<_> = name.bytes().map(|byte| format!("%{byte:02X}")).collect();
+            (
+                Feed::Receiver,
+                format!("/receivers/{}/log", escaped.concat()),
+            )
+        }
+        None if arguments.alerts => (Feed::Alerts, "/alerts".into()),
+        None => (Feed::Ais, "/ais".into()),
     };
-    let path = arguments
-        .receiver
-        .as_ref()
-        .map_or("/ais".into(), |receiver| {
-            format!("/receivers/{}/log", name(receiver))
-        });
-    let deliver = async |batch| Ok(client.post(&path, "text/plain", batch).await?.to_string());
+    let outlet = Outlet {
+        client: Client::new(arguments.remote)?,
+        feed,
+        path,
+    };
     let source = Path::new(&arguments.source);
     if source.is_dir() {
-        return crate::folder::watch(source, deliver).await;
-    } else if source.is_file() || arguments.source == "-" {
-        let file = crate::input::bytes(source)?;
-        let lines: Vec<&[u8]> = file.split_inclusive(|byte| *byte == b'\n').collect();
-        let batches = lines.chunks(if arguments.ais { 4000 } else { usize::MAX });
-        for (batch, n) in batches.clone().zip(1..) {
-            println!(
-                "{n} of {}: {}",
-                batches.len(),
-                deliver(batch.concat()).await?
-            );
-        }
+        return crate::folder::watch(source, async |file| outlet.deliver_file(file).await).await;
+    }
+    // An alert in a pipe cannot wait for the pipe's end.
+    if source.is_file() || (arguments.source == "-" && feed != Feed::Alerts) {
+        println!(
+            "{}",
+            outlet.deliver_file(crate::input::bytes(source)?).await?
+        );
         return Ok(true);
     }
-    std::fs::create_dir_all(&arguments.spool).with_context(|| {
-        format!(
-            "{} cannot be made. Name another --spool",
-            arguments.spool.display()
-        )
-    })?;
+    follow(
+        &arguments.source,
+        &Spool::open(&arguments.spool, feed)?,
+        &outlet,
+    )
+    .await
+}
+
+async fn follow(source: &str, spool: &Spool, outlet: &Outlet) -> Result<bool> {
     let stop = crate::asked_to_stop()?;
-    let (sender, mut lines) = mpsc::channel(1000);
-    let mut batch = Vec::new();
+    let (sender, mut pieces) = mpsc::channel(100);
+    let mut gatherer = Gatherer::new(outlet.feed, spool);
     let connected = AtomicBool::new(false);
-    println!("Listening to {}", arguments.source);
-    let heartbeat = (!arguments.ais).then_some(&connected);
-    tokio::select! {
-        failed = source::read(&arguments.source, sender, &connected) => failed?,
-        failed = gather(&mut lines, &mut batch, &arguments.spool, arguments.ais) => failed?,
-        failed = forward(&arguments.spool, deliver, heartbeat) => failed?,
-        () = stop => {}
+    let is_over = AtomicBool::new(false);
+    println!("Listening to {source}");
+    let take_in = async {
+        let reading = source::read(source, sender, &connected);
+        tokio::try_join!(reading, gatherer.gather(&mut pieces))?;
+        is_over.store(true, Ordering::Relaxed);
+        anyhow::Ok(())
+    };
+    let send_on = forward(spool, outlet, &connected, &is_over);
+    let outcome = tokio::select! {
+        both = async { tokio::try_join!(take_in, send_on) } => both.map(|((), taken)| taken),
+        () = stop => Ok(true),
+    };
+    while let Ok(piece) = pieces.try_recv() {
+        gatherer.take(&piece)?;
     }
-    spool(&mut batch, &arguments.spool).map(|()| true)
+    gatherer.finish()?;
+    outcome
 }
 
-async fn gather(
-    lines: &mut mpsc::Receiver<Vec<u8>>,
-    batch: &mut Vec<u8>,
-    folder: &Path,
-    stamp: bool,
-) -> Result<()> {
-    let mut started = std::time::Instant::now();
-    loop {
-        let line = tokio::time::timeout(PAUSE, lines.recv())
-            .await
-            .ok()
-            .flatten();
-        if batch.is_empty() {
-            started = std::time::Instant::now();
+/// Puts whole messages in the spool.
+struct Gatherer<'a> {
+    feed: Feed,
+    spool: &'a Spool,
+    framer: Framer,
+    /// AIS messages that will go together.
+    batch: Vec<u8>,
+    first_at: Instant,
+    last_at: Instant,
+}
+
+impl<'a> Gatherer<'a> {
+    fn new(feed: Feed, spool: &'a Spool) -> Self {
+        Self {
+            feed,
+            spool,
+            framer: Framer::new(feed),
+            batch: Vec::new(),
+            first_at: Instant::now(),
+            last_at: Instant::now(),
         }
-        if !stamp && batch.is_empty() && line.is_some() {
-            writeln!(
-                batch,
-                "{}{}",
-                monitor::logs::HEARD_AT,
-                sheet::show_time(time::OffsetDateTime::now_utc())
-            )?;
+    }
+
+    /// Until the source has ended.
+    async fn gather(&mut self, pieces: &mut mpsc::Receiver<Vec<u8>>) -> Result<()> {
+        loop {
+            match tokio::time::timeout(TICK, pieces.recv()).await {
+                Ok(Some(piece)) => self.take(&piece)?,
+                Ok(None) => return self.finish(),
+                Err(_) => self.take(&[])?,
+            }
         }
-        // A position that has waited in the spool must not arrive looking fresh.
-        if line
-            .as_ref()
-            .is_some_and(|line| stamp && line.starts_with(b"!"))
-        {
-            let tag = format!("c:{}", time::OffsetDateTime::now_utc().unix_timestamp());
-            write!(
-                batch,
-                "\\{tag}*{:02X}\\",
-                tag.bytes().fold(0, |sum, byte| sum ^ byte)
-            )?;
+    }
+
+    fn take(&mut self, piece: &[u8]) -> Result<()> {
+        for frame in self.framer.push(piece, OffsetDateTime::now_utc()) {
+            self.keep(&frame)?;
         }
-        batch.extend(line.iter().flatten());
-        if line.is_none()
-            || batch.len() > LARGEST_BATCH
-            || (stamp && started.elapsed() > OLDEST_BATCH)
-        {
-            spool(batch, folder)?;
+        let is_due = self.last_at.elapsed() > AIS_PAUSE
+            || self.first_at.elapsed() > OLDEST_AIS
+            || self.batch.len() > LARGEST_BATCH;
+        if is_due { self.end_batch() } else { Ok(()) }
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        for frame in self.framer.finish() {
+            self.keep(&frame)?;
         }
+        self.end_batch()
+    }
+
+    fn keep(&mut self, frame: &Frame) -> Result<()> {
+        match self.feed {
+            Feed::Alerts => self.spool.add(&frame.bytes),
+            Feed::Receiver => {
+                let time = sheet::show_time(frame.began);
+                let heard_at = format!("{}{time}\n", monitor::logs::HEARD_AT);
+                self.spool
+                    .add(&[heard_at.as_bytes(), &frame.bytes].concat())
+            }
+            Feed::Ais => {
+                self.last_at = Instant::now();
+                if self.batch.is_empty() {
+                    self.first_at = self.last_at;
+                }
+                let message = ais::dated(&String::from_utf8_lossy(&frame.bytes), frame.began);
+                self.batch.extend(message.as_bytes());
+                Ok(())
+            }
+        }
+    }
+
+    fn end_batch(&mut self) -> Result<()> {
+        if self.batch.is_empty() {
+            return Ok(());
+        }
+        self.spool.add(&std::mem::take(&mut self.batch))
     }
 }
 
-fn spool(batch: &mut Vec<u8>, folder: &Path) -> Result<()> {
-    if !batch.is_empty() {
-        let unfinished = folder.join(".unfinished");
-        let mut file = std::fs::File::create(&unfinished)?;
-        file.write_all(&std::mem::take(batch))
-            .and_then(|()| file.sync_all())?;
-        std::fs::rename(
-            unfinished,
-            folder.join(format!(
-                "{}.batch",
-                time::OffsetDateTime::now_utc().unix_timestamp_nanos()
-            )),
-        )?;
-    }
-    Ok(())
-}
-
-/// The oldest first. Past the spool's limit, the oldest are let go. While a receiver is connected
-/// and nothing waits, an empty log each minute says that it is listening.
+/// The oldest first, until the source is over and nothing waits. False if any was refused.
+///
+/// While a receiver is connected and nothing waits, an empty log each minute says that it is
+/// listening.
 async fn forward(
-    folder: &Path,
-    deliver: impl AsyncFn(Vec<u8>) -> Result<String>,
-    connected: Option<&AtomicBool>,
-) -> Result<()> {
-    let mut beat_at = std::time::Instant::now();
+    spool: &Spool,
+    outlet: &Outlet,
+    connected: &AtomicBool,
+    is_over: &AtomicBool,
+) -> Result<bool> {
+    let mut beat_at = Instant::now();
+    let mut all_taken = true;
     loop {
-        let mut waiting: Vec<_> = std::fs::read_dir(folder)?
-            .flatten()
-            .map(|entry| entry.path())
-            .filter(|path| path.extension().is_some_and(|end| end == "batch"))
-            .collect();
-        waiting.sort();
-        waiting
-            .drain(..waiting.len().saturating_sub(MOST_BATCHES))
-            .try_for_each(std::fs::remove_file)?;
-        if waiting.is_empty()
-            && beat_at.elapsed() > HEARTBEAT
-            && connected.is_some_and(|connected| connected.load(Ordering::Relaxed))
-        {
-            beat_at = std::time::Instant::now();
-            deliver(vec![]).await.ok();
+        let waiting = spool.waiting()?;
+        if waiting.is_empty() {
+            if is_over.load(Ordering::Relaxed) {
+                return Ok(all_taken);
+            }
+            let is_listening = outlet.feed == Feed::Receiver && connected.load(Ordering::Relaxed);
+            if is_listening && beat_at.elapsed() > HEARTBEAT {
+                beat_at = Instant::now();
+                outlet.deliver(Vec::new()).await.ok();
+            }
+            tokio::time::timeout(5 * TICK, spool.added.notified())
+                .await
+                .ok();
         }
         for path in &waiting {
-            match deliver(std::fs::read(path)?).await {
-                Ok(_) => {}
-                Err(fault) if fault.is::<Refusal>() => eprintln!("A batch was refused: {fault}"),
-                Err(fault) => {
+            match outlet.deliver(std::fs::read(path)?).await {
+                Ok(_) => std::fs::remove_file(path)?,
+                Err(fault) if fault.is::<Refusal>() => {
+                    all_taken = false;
+                    let kept = spool.set_aside(path, &fault.to_string())?;
                     eprintln!(
-                        "{fault}. Batches waiting: {}.",
-                        waiting.len(),
-                        fault = crate::causes::told(&fault)
+                        "A batch was refused, and is kept as {}: {fault}",
+                        kept.display()
                     );
-                    tokio::time::sleep(Duration::from_secs(3)).await;
+                }
+                Err(fault) => {
+                    let fault = crate::causes::told(&fault);
+                    eprintln!("{fault}. Batches waiting: {}.", waiting.len());
+                    tokio::time::sleep(RETRY).await;
                     break;
                 }
             }
-            std::fs::remove_file(path)?;
         }
-        tokio::time::sleep(Duration::from_millis(200)).await;
     }
 }
