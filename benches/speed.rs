@@ -4,6 +4,7 @@
 #[path = "../tests/portal/support/mod.rs"]
 mod support;
 
+mod log;
 mod rig;
 
 use std::process::Command;
@@ -40,6 +41,10 @@ async fn main() {
         .portal
         .enrol(&rig.admin, "archive", "navarea", &["Station"])
         .await;
+    let listener = rig
+        .portal
+        .enrol(&rig.admin, "listener", "navarea", &["Station"])
+        .await;
     let floor = [1, 16].map(|clients| rig.floor(clients));
     println!(
         "floor: {:.0} commits/s from 1 client, {:.0} from 16",
@@ -60,6 +65,9 @@ async fn main() {
     println!("memory, peak so far: {} MB", rig.memory("VmHWM"));
     if wanted("rescue") {
         rescue(&rig).await;
+    }
+    if wanted("log") {
+        log::log(&rig, &listener).await;
     }
     if wanted("archive") {
         archive(&rig, &archivist).await;
