@@ -1,12 +1,36 @@
 //! Who is in distress, and where. It is read from whatever came, and nothing in it is ever a reason
 //! to refuse.
 
+mod marks;
+mod merging;
+
+use std::collections::BTreeSet;
+
 use chart::Position;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use time::{Duration, OffsetDateTime};
 
+use crate::forms::{Possible, Report};
+pub(crate) use marks::Marks;
+pub(crate) use merging::Detail;
+
+/// Of a detail. The alert itself is kept whole.
 const LONGEST_FIELD: usize = 200;
+/// What people and terminals write where they know nothing, without spaces and signs.
+const NOT_KNOWN: [&str; 9] = [
+    "UNKNOWN",
+    "UNK",
+    "NOTKNOWN",
+    "NOTAVAILABLE",
+    "NA",
+    "NIL",
+    "NONE",
+    "NULL",
+    "",
+];
+/// Before a position. The longer first.
+const ROUGHLY: [&str; 6] = ["APPROXIMATELY", "APPROX.", "APPROX", "ABOUT", "NEAR", "~"];
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -17,13 +41,27 @@ pub struct Casualty {
     pub imo: Option<String>,
     pub call_sign: Option<String>,
     pub mobile: Option<String>,
+    /// The hex ID of a 406 MHz beacon.
+    pub beacon: Option<String>,
     pub nature: Option<String>,
     pub persons: Option<String>,
     pub position: Option<Position>,
     #[serde(with = "time::serde::rfc3339::option")]
     pub position_at: Option<OffsetDateTime>,
+    pub is_approximate: bool,
+    /// Every place where it may be, `position` first. Empty if there is only one.
+    pub possible: Vec<Possible>,
     /// What stood in place of a position that cannot be used.
     pub doubtful_position: Option<String>,
+    /// The caller's own words, uncut. They are not broadcast.
+    pub words: Option<String>,
+    /// It sent a ship security alert.
+    pub is_covert: bool,
+    /// What later alerts say against the details that an officer has set.
+    pub disputed: Option<Box<Casualty>>,
+    pub(crate) set_by_officer: BTreeSet<Detail>,
+    /// Other senders that an officer has joined to it, such as its life raft's beacon.
+    pub(crate) aliases: Vec<Marks>,
 }
 
 /// Digits alone, with the leading zeros that a number loses.
@@ -55,94 +93,135 @@ pub(crate) fn ship_name(typed: &str) -> Option<String> {
     })
 }
 
-/// Any JSON value as one short line.
+/// Any JSON value as text.
 fn text_of(value: &Value) -> Option<String> {
     let text = match value {
         Value::Null => return None,
-        Value::String(text) => text.clone(),
+        Value::String(text) => text.replace('\0', " "),
         other => other.to_string(),
     };
+    Some(text.trim().to_owned()).filter(|text| !text.is_empty())
+}
+
+/// Three dots show where it was cut.
+pub(crate) fn shortened(text: &str, longest: usize) -> String {
+    match text.char_indices().nth(longest) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.into(),
+    }
+}
+
+/// As one short line, unless it says nothing.
+fn detail(text: &str) -> Option<String> {
+    let letters = text.replace(|c: char| !c.is_alphanumeric(), "");
     let line = text.replace(char::is_control, " ");
-    let line: String = line.trim().chars().take(LONGEST_FIELD).collect();
-    (!line.is_empty()).then_some(line)
+    let says_nothing = NOT_KNOWN.contains(&letters.to_uppercase().as_str());
+    (!says_nothing).then(|| shortened(line.trim(), LONGEST_FIELD))
+}
+
+fn position_as_given(alert: &Value) -> Option<String> {
+    let holder = if alert["position"].is_object() {
+        &alert["position"]
+    } else {
+        alert
+    };
+    let given = match (text_of(&holder["lat"]), text_of(&holder["lon"])) {
+        (None, None) => text_of(&alert["position"])?,
+        (lat, lon) => format!("{} {}", lat.unwrap_or_default(), lon.unwrap_or_default()),
+    };
+    Some(shortened(
+        &given.replace(char::is_control, " "),
+        LONGEST_FIELD,
+    ))
+}
+
+/// What follows a word such as "about".
+fn after_roughly(given: &str) -> Option<&str> {
+    ROUGHLY.iter().find_map(|word| {
+        let (start, rest) = given.split_at_checked(word.len())?;
+        start.eq_ignore_ascii_case(word).then(|| rest.trim())
+    })
+}
+
+/// A sender whose clock is ahead must not outrank every later position.
+fn believable(at: Option<OffsetDateTime>, now: OffsetDateTime) -> OffsetDateTime {
+    at.filter(|at| *at < now + Duration::minutes(10))
+        .unwrap_or(now)
 }
 
 impl Casualty {
     pub fn read(alert: &Value, now: OffsetDateTime) -> Self {
-        let field = |name: &str| text_of(&alert[name]);
-        let holder = if alert["position"].is_object() {
-            &alert["position"]
-        } else {
-            alert
-        };
-        let given = match (text_of(&holder["lat"]), text_of(&holder["lon"])) {
-            (None, None) => field("position"),
-            (lat, lon) => Some(format!(
-                "{} {}",
-                lat.unwrap_or_default(),
-                lon.unwrap_or_default()
-            )),
-        };
+        let field = |name: &str| detail(&text_of(&alert[name])?);
+        let given = position_as_given(alert);
+        let rough = given.as_deref().and_then(after_roughly);
+        let is_ticked =
+            field("approximate").is_some_and(|flag| sheet::read_flag(&flag) == Ok(true));
         // A terminal that has no fix reports 0 0.
-        let position = given
-            .as_deref()
+        let position = rough
+            .or(given.as_deref())
             .and_then(|given| msi::read_position(given).ok())
             .filter(|at| (at.lat, at.lon) != (0.0, 0.0));
-        let at = field("position_at")
-            .and_then(|at| sheet::read_time(&at, None).ok())
-            .filter(|at| *at < now + Duration::minutes(10));
+        let at = field("position_at").and_then(|at| sheet::read_time(&at, None).ok());
         Self {
             name: field("name"),
             mmsi: field("mmsi").map(|typed| mmsi(&typed).unwrap_or(typed)),
             imo: field("imo"),
             call_sign: field("call_sign"),
             mobile: field("mobile"),
+            beacon: field("beacon"),
             nature: field("nature"),
             persons: field("persons"),
-            position_at: position.map(|_| at.unwrap_or(now)),
-            doubtful_position: given.filter(|_| position.is_none()),
             position,
+            position_at: position.map(|_| believable(at, now)),
+            is_approximate: is_ticked || rough.is_some(),
+            doubtful_position: given.clone().filter(|_| position.is_none()),
+            words: text_of(&alert["words"]),
+            ..Self::default()
         }
     }
 
-    /// With whatever the later report adds. A position gives way only to a newer one.
-    pub fn updated(&self, later: &Self) -> Self {
-        let or =
-            |later: &Option<String>, earlier: &Option<String>| later.clone().or(earlier.clone());
-        let located = if later.position_at >= self.position_at {
-            later
-        } else {
-            self
-        };
+    pub(crate) fn of_report(report: &Report, now: OffsetDateTime) -> Self {
+        let field = |text: &Option<String>| detail(text.as_ref()?);
         Self {
-            name: or(&later.name, &self.name),
-            mmsi: or(&later.mmsi, &self.mmsi),
-            imo: or(&later.imo, &self.imo),
-            call_sign: or(&later.call_sign, &self.call_sign),
-            mobile: or(&later.mobile, &self.mobile),
-            nature: or(&later.nature, &self.nature),
-            persons: or(&later.persons, &self.persons),
-            position: located.position,
-            position_at: located.position_at,
-            doubtful_position: located.doubtful_position.clone(),
+            name: field(&report.name),
+            mmsi: field(&report.mmsi),
+            imo: field(&report.imo),
+            call_sign: field(&report.call_sign),
+            beacon: field(&report.beacon),
+            nature: field(&report.nature),
+            persons: field(&report.persons),
+            position: report.position,
+            position_at: report.position.map(|_| believable(report.position_at, now)),
+            is_approximate: report.is_approximate,
+            possible: if report.is_confirmed {
+                vec![]
+            } else {
+                report.possible.clone()
+            },
+            is_covert: report.is_covert,
+            ..Self::default()
         }
     }
 
+    /// The numbers at which it can be called.
     pub(crate) fn ships(&self) -> Vec<String> {
-        self.mmsi
-            .as_deref()
-            .and_then(mmsi)
-            .into_iter()
-            .chain(self.mobile.as_deref().and_then(ship_name))
-            .collect()
+        let mobile = self.mobile.as_deref().and_then(ship_name);
+        let mobile = mobile.filter(|number| !marks::is_filler(number));
+        self.marks().mmsi.into_iter().chain(mobile).collect()
     }
 
     pub fn title(&self) -> String {
-        [&self.name, &self.call_sign, &self.mmsi, &self.mobile]
-            .into_iter()
-            .flatten()
-            .next()
-            .map_or("Unidentified vessel".into(), Clone::clone)
+        [
+            &self.name,
+            &self.call_sign,
+            &self.mmsi,
+            &self.mobile,
+            &self.beacon,
+        ]
+        .into_iter()
+        .flatten()
+        .next()
+        .map_or("Unidentified vessel".into(), Clone::clone)
     }
 
     pub fn identity(&self) -> String {
@@ -150,6 +229,7 @@ impl Casualty {
             ("CALL SIGN", &self.call_sign),
             ("MMSI", &self.mmsi),
             ("IMO", &self.imo),
+            ("BEACON", &self.beacon),
         ]
         .into_iter()
         .filter_map(|(label, value)| Some(format!("{label} {}", value.as_ref()?)));
@@ -165,12 +245,34 @@ impl Casualty {
             .join(", ")
     }
 
+    /// Everywhere that it may be.
+    pub fn positions(&self) -> Vec<Position> {
+        if self.possible.is_empty() {
+            return self.position.into_iter().collect();
+        }
+        self.possible.iter().map(|one| one.position).collect()
+    }
+
+    /// Where it is, without the time. When this changes, a relay needs correcting.
+    pub fn place(&self) -> String {
+        let positions: Vec<_> = self.positions().iter().map(Position::to_string).collect();
+        match positions.join(" OR ") {
+            none if none.is_empty() => "POSITION UNKNOWN".into(),
+            place if self.is_approximate => format!("APPROXIMATE POSITION {place}"),
+            place => format!("POSITION {place}"),
+        }
+    }
+
     pub fn whereabouts(&self) -> String {
-        self.position
-            .zip(self.position_at)
-            .map_or("POSITION UNKNOWN".into(), |(position, at)| {
-                format!("POSITION {position} AT {}", msi::time_group(at))
-            })
+        let Some(at) = self.position.and(self.position_at) else {
+            return self.place();
+        };
+        let doubt = if self.possible.is_empty() {
+            ""
+        } else {
+            ", NOT CONFIRMED"
+        };
+        format!("{} AT {}{doubt}", self.place(), msi::time_group(at))
     }
 
     pub fn summary(&self) -> String {
@@ -190,31 +292,8 @@ impl Casualty {
     }
 }
 
-/// A text that passes every check, whatever a ship has put into it: a relay cannot wait for a name
-/// to be respelt.
-pub(crate) fn sendable(text: &str) -> String {
-    let mut text = egc::Converted::from_typed(text)
-        .text
-        .replace("ZCZC", "ZC ZC");
-    while text.contains("NNNN") {
-        text = text.replace("NNNN", "NN NN");
-    }
-    text.lines()
-        .map(|line| {
-            if egc::Text::new(line).is_ok() {
-                line.into()
-            } else {
-                format!("REPORTED: {line}")
-            }
-        })
-        .collect::<Vec<_>>()
-        .join("\n")
-}
-
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
     use serde_json::json;
 
     use super::*;
@@ -252,20 +331,25 @@ mod tests {
         );
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..Default::default()
-        })]
+    #[test]
+    fn a_position_after_the_word_about_is_approximate() {
+        let casualty = read(json!({"position": "about 39-30N 059-15W"}));
+        assert_eq!(
+            casualty.place(),
+            "APPROXIMATE POSITION 39-30.00N 059-15.00W"
+        );
+    }
 
-        #[test]
-        fn any_alert_makes_a_text_that_can_be_sent(
-            name in "(N|CANCEL 12|\\.S|1:31:04:11:00|\\PC|\n){0,9}",
-            nature in "(N|CANCEL 12|\\PC){0,9}",
-        ) {
-            let text = sendable(&read(json!({"name": name, "nature": nature})).summary());
-            prop_assert!(egc::Text::new(&text).is_ok(), "{}", text);
-        }
+    #[test]
+    fn a_detail_that_says_unknown_is_no_detail() {
+        let casualty = read(json!({"name": "n/a", "mobile": "Unknown", "nature": "-"}));
+        assert_eq!(casualty, Casualty::default());
+    }
+
+    #[test]
+    fn a_casualty_stored_with_fewer_fields_opens() {
+        let stored = json!({"name": "ADA", "position": null, "position_at": null});
+        let casualty: Casualty = serde_json::from_value(stored).unwrap();
+        assert_eq!(casualty.title(), "ADA");
     }
 }

@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use crate::log::{Change, checked_text};
 use crate::vessels::Identity;
-use crate::{Entry, Incident, vessels};
+use crate::{Casualty, Entry, Incident, vessels};
 
 /// A ship that has to do with an incident.
 #[derive(Debug)]
@@ -57,6 +57,14 @@ pub(crate) async fn seat(change: &mut Change<'_>, ship: &str, in_chat: bool) -> 
     .execute(&mut *change.tx)
     .await?;
     Ok(())
+}
+
+/// Not after a security alert: a chat would show on the ship's terminal.
+pub(crate) async fn seat_casualty(change: &mut Change<'_>, casualty: &Casualty) -> Result<()> {
+    match casualty.ships().first() {
+        Some(ship) if !casualty.is_covert => seat(change, ship, true).await,
+        _ => Ok(()),
+    }
 }
 
 pub(crate) async fn mark_answered(change: &mut Change<'_>, ship: &str) -> Result<()> {

@@ -9,6 +9,7 @@ use uuid::Uuid;
 
 use crate::Casualty;
 use crate::log::Change;
+use crate::traffic::Outcome;
 
 named! {
     pub enum Phase {
@@ -34,6 +35,16 @@ pub struct Incident {
     pub escalated: bool,
     pub handover_to: Option<Uuid>,
     pub closed_at: Option<OffsetDateTime>,
+    /// The incident under which it goes on.
+    pub joined_to: Option<Uuid>,
+    pub outcome: Option<Outcome>,
+    pub persons_rescued: Option<i32>,
+    pub assisted_by: Option<String>,
+    pub landed_at: Option<String>,
+    /// Those that were removed, and are not called again.
+    pub(crate) former_centres: Vec<Uuid>,
+    /// As the last relay gave it.
+    pub(crate) relayed_place: Option<String>,
 }
 
 impl Phase {
@@ -121,17 +132,31 @@ impl Incident {
             ));
         }
         let before = change.incident.clone();
-        // An officer's correction stands, whatever its time.
-        let mut base = before.casualty.0.clone();
-        base.position_at = base.position_at.filter(|_| report.position.is_none());
-        let casualty = base.updated(report);
+        let casualty = before.casualty.corrected(report);
         change.save(phase, &casualty).await?;
         if phase != before.phase {
             change
                 .log("phase", &format!("The phase is now {phase}."))
                 .await?;
         }
-        if casualty != *before.casualty {
+        if casualty.summary() != before.casualty.summary() {
+            change.log("details", &casualty.summary()).await?;
+        }
+        if let Some(words) = &report.words {
+            let words = format!("The caller said: {words}");
+            change.log("details", &words).await?;
+        }
+        change.commit().await
+    }
+
+    /// Takes what later alerts say, in place of what an officer had set.
+    #[tracing::instrument(skip_all, fields(%id))]
+    pub async fn accept_disputed(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
+        let mut change = Change::by_centre(store, actor, id).await?;
+        let before = change.incident.clone();
+        if before.casualty.disputed.is_some() {
+            let casualty = before.casualty.conceded();
+            change.save(before.phase, &casualty).await?;
             change.log("details", &casualty.summary()).await?;
         }
         change.commit().await

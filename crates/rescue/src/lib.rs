@@ -20,4 +20,4 @@ pub use casualty::Casualty;
 pub use incident::{Incident, Phase};
 pub use log::Entry;
 
-store::column!(Phase);
+store::column!(Phase, traffic::Outcome);

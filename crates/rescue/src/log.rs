@@ -10,6 +10,7 @@ use time::OffsetDateTime;
 use uuid::Uuid;
 use validator::Validate;
 
+use crate::traffic::Outcome;
 use crate::{Casualty, Incident, Phase};
 
 const LONGEST_TEXT: u64 = 4000;
@@ -108,6 +109,70 @@ impl<'a> Change<'a> {
         Ok(change)
     }
 
+    /// Passes if it is open, and the actor's centre is in charge.
+    pub fn led_by(&self, actor: &Actor) -> Result<&Self> {
+        if !self.incident.is_open_to(actor) {
+            return Err(Error::NotFound("incident"));
+        }
+        self.incident.need_open()?;
+        self.incident.need_leader(actor)?;
+        Ok(self)
+    }
+
+    /// Goes on with another incident, in the same transaction.
+    pub async fn turn_to(self, id: Uuid) -> Result<Self> {
+        Self::within(self.store, self.tx, id, self.author).await
+    }
+
+    pub async fn reload(&mut self) -> Result<()> {
+        let mut loaded = Incident::load(&mut *self.tx, &[self.incident.id]).await?;
+        self.incident = loaded.pop().ok_or(Error::NotFound("incident"))?;
+        Ok(())
+    }
+
+    /// One that still rings keeps its time, so that further alerts do not put escalation off.
+    pub async fn ring(&mut self, since: OffsetDateTime) -> Result<()> {
+        sqlx::query!(
+            "update incidents
+             set
+                 ringing_since = coalesce(ringing_since, $2),
+                 escalated = escalated and ringing_since is not null
+             where id = $1",
+            self.incident.id,
+            since
+        )
+        .execute(&mut *self.tx)
+        .await?;
+        Ok(())
+    }
+
+    pub async fn note_relayed(&mut self, place: &str) -> Result<()> {
+        sqlx::query!(
+            "update incidents
+             set relayed_place = $2
+             where id = $1",
+            self.incident.id,
+            place
+        )
+        .execute(&mut *self.tx)
+        .await?;
+        Ok(())
+    }
+
+    pub async fn close(&mut self, outcome: Option<Outcome>) -> Result<()> {
+        sqlx::query!(
+            "update incidents
+             set closed_at = $2, outcome = $3, ringing_since = null, handover_to = null
+             where id = $1",
+            self.incident.id,
+            self.store.clock.now(),
+            outcome.map(Outcome::name)
+        )
+        .execute(&mut *self.tx)
+        .await?;
+        Ok(())
+    }
+
     pub async fn log(&mut self, kind: &str, text: &str) -> Result<()> {
         self.log_once(kind, text, None).await
     }
@@ -135,12 +200,13 @@ impl<'a> Change<'a> {
     pub async fn save(&mut self, phase: Phase, casualty: &Casualty) -> Result<()> {
         sqlx::query!(
             "update incidents
-             set phase = $2, casualty = $3, ships = $4
+             set phase = $2, casualty = $3, ships = $4, marks = $5
              where id = $1",
             self.incident.id,
             phase.name(),
             serde_json::json!(casualty),
-            &casualty.ships()
+            &casualty.ships(),
+            &casualty.numbers()
         )
         .execute(&mut *self.tx)
         .await?;
@@ -151,7 +217,11 @@ impl<'a> Change<'a> {
     pub async fn bring_in(&mut self, centre: Uuid) -> Result<bool> {
         self.incident.centres.push(centre);
         let added = sqlx::query!(
-            "insert into incident_centres (centre_id, incident_id)
+            "with returned as (
+                 delete from incident_former_centres
+                 where centre_id = $1 and incident_id = $2
+             )
+             insert into incident_centres (centre_id, incident_id)
              values ($1, $2)
              on conflict do nothing",
             centre,

@@ -85,3 +85,24 @@ pub async fn answer_handover(store: &Store, actor: &Actor, id: Uuid, accept: boo
         .await?;
     change.commit().await
 }
+
+/// The centre no longer sees the incident or its chat, and is not rung for it.
+#[tracing::instrument(skip_all, fields(%id))]
+pub async fn remove(store: &Store, actor: &Actor, id: Uuid, centre: Uuid) -> Result<()> {
+    let centres = centres::all(store, actor.revision).await?;
+    let mut change = Change::by_leader(store, actor, id).await?;
+    let shares = change.incident.centres.contains(&centre) && Some(centre) != actor.provider_id();
+    let Some(removed) = centres
+        .iter()
+        .find(|one| shares && one.provider.id == centre)
+    else {
+        let message = "Choose another centre that shares this incident.";
+        return Err(Error::refuse("bad-value", "centre", message));
+    };
+    sqlx::query_file!("src/sharing/remove.sql", id, centre)
+        .execute(&mut *change.tx)
+        .await?;
+    let words = format!("Removed {} from the incident.", removed.provider.name);
+    change.log("shared", &words).await?;
+    change.commit().await
+}

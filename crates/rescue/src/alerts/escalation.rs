@@ -41,6 +41,7 @@ impl Duty for Escalation {
             let others: Vec<_> = centres
                 .iter()
                 .filter(|centre| centre.is_on_watch() && Some(centre.provider.id) != leader)
+                .filter(|centre| !change.incident.former_centres.contains(&centre.provider.id))
                 .collect();
             // With no backup on watch, every other centre hears it.
             let called: Vec<_> = others

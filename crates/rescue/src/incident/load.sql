@@ -10,6 +10,17 @@ select
     escalated,
     handover_to,
     closed_at,
+    relayed_place,
+    joined_to,
+    outcome as "outcome: Outcome",
+    persons_rescued,
+    assisted_by,
+    landed_at,
+    array(
+        select centre_id
+        from incident_former_centres
+        where incident_id = i.id
+    ) as "former_centres!",
     array(
         select centre_id
         from incident_centres
