@@ -36,6 +36,17 @@ pub struct Outage {
 pub struct Report {
     pub lines: Vec<Line>,
     pub outages: Vec<Outage>,
+    /// None if the provider was in charge of no incident.
+    pub incidents: Option<Incidents>,
+}
+
+/// Those opened in the period, without tests and those that were joined to another.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Incidents {
+    pub opened: i64,
+    pub false_alerts: i64,
+    pub persons_rescued: i64,
 }
 
 impl Line {
@@ -112,14 +123,24 @@ pub async fn report(
         })
     });
     let outages = sqlx::query_file_as!(Outage, "src/report/outages.sql", provider, from, before);
+    let incidents = sqlx::query_file_as!(
+        Incidents,
+        "src/report/incidents.sql",
+        provider,
+        from,
+        before
+    )
+    .fetch_one(&store.pool)
+    .await?;
     Ok(Report {
+        incidents: Some(incidents).filter(|incidents| incidents.opened > 0),
         lines: lines.collect::<Result<_>>()?,
         outages: outages.fetch_all(&store.pool).await?,
     })
 }
 
 impl Report {
-    /// The figures, and under them the outages.
+    /// The figures, and under them the outages and the incidents.
     pub fn to_csv(&self) -> Vec<u8> {
         let row = |cells: [String; 4]| {
             std::array::from_fn(|column| cells.get(column).cloned().unwrap_or_default())
@@ -136,13 +157,26 @@ impl Report {
                 one.fault.clone(),
             ])
         });
+        let incidents = self.incidents.iter().flat_map(|counted| {
+            [
+                row(Default::default()),
+                row(["Incidents", "False alerts", "Persons rescued", ""].map(String::from)),
+                row([
+                    counted.opened.to_string(),
+                    counted.false_alerts.to_string(),
+                    counted.persons_rescued.to_string(),
+                    String::new(),
+                ]),
+            ]
+        });
         sheet::write_csv(
             Line::HEADINGS,
             self.lines
                 .iter()
                 .map(Line::cells)
                 .chain(heading)
-                .chain(outages),
+                .chain(outages)
+                .chain(incidents),
         )
     }
 }
