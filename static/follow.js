@@ -14,6 +14,7 @@ const fetching = new Map();
 
 /** @param {Element} region */
 function isBeingTypedIn(region) {
+  if (region.matches("[data-hold-while-open]:has(details[open])")) return true;
   return [...region.querySelectorAll("input[type=text], textarea")].some(
     (field) => {
       const { value, defaultValue } = /** @type {HTMLInputElement} */ (field);

@@ -3,6 +3,7 @@ import { openChart } from "./chart.js";
 import { drawAddress } from "./draw-address.js";
 import { compose } from "./compose.js";
 import { follow } from "./follow.js";
+import { placePosition } from "./place-position.js";
 import { watchUploads } from "./progress.js";
 import { ring } from "./ring.js";
 
@@ -28,9 +29,11 @@ const form = document.querySelector("form.compose");
 if (form instanceof HTMLFormElement) compose(form);
 const box = document.querySelector(".chart");
 if (box instanceof HTMLElement)
-  openChart(box).then(
-    (chart) => form instanceof HTMLFormElement && drawAddress(form, chart),
-  );
+  openChart(box).then((chart) => {
+    if (form instanceof HTMLFormElement) drawAddress(form, chart);
+    const placing = document.querySelector("form.placing");
+    if (placing instanceof HTMLFormElement) placePosition(placing, chart);
+  });
 const summary = document.querySelector(".summary");
 if (summary instanceof HTMLElement) summary.focus();
 

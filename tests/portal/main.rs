@@ -11,6 +11,7 @@ mod dispatch;
 mod faults;
 mod http;
 mod in_force;
+mod incidents;
 mod issuing;
 mod met_files;
 mod monitor;

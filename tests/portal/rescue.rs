@@ -39,7 +39,7 @@ async fn further_alerts_from_a_ship_join_its_incident() {
     let network = network(&portal).await;
     let pacific = alert(&network, in_the_pacific()).await;
     for again in [
-        json!({"id": "1"}),
+        in_the_pacific(),
         json!({"id": "2", "mmsi": 999000003, "lat": 30.5, "lon": -179.9, "nature": "FIRE"}),
     ] {
         assert_eq!(

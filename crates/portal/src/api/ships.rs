@@ -33,7 +33,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(25);
 #[derive(ToSchema)]
 #[allow(dead_code, reason = "it only describes a body that is read leniently")]
 struct Alert {
-    /// The network's own name for it. The same one counts once.
+    /// The network's own name for it. The same one with the same body counts once.
     id: Option<String>,
     mmsi: Option<String>,
     mobile: Option<String>,
@@ -45,6 +45,12 @@ struct Alert {
     position_at: Option<String>,
     nature: Option<String>,
     persons: Option<u32>,
+    /// The hex ID of a 406 MHz beacon.
+    beacon: Option<String>,
+    /// The position is only approximate.
+    approximate: Option<bool>,
+    /// The caller's own words, which are not broadcast.
+    words: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -130,6 +136,9 @@ impl Inbox {
 }
 
 /// Pass on a ship's distress alert
+///
+/// As JSON, or as the text of a SIT 185, of DSC sentences or of an AIS beacon's sentences. It needs
+/// a network's key, or a rescue centre's key with the listen scope.
 #[utoipa::path(
     post,
     path = "/alerts",
@@ -139,16 +148,17 @@ impl Inbox {
             "Idempotency-Key" = Option<String>,
             Header,
             nullable = false,
-            description = "The same key counts once"
+            description = "The same key with the same body counts once"
         ),
     ),
     request_body(content(
         (inline(AnyAlert) = "application/json", example = json!(examples::alert())),
+        (String = "text/plain", example = json!("MAYDAY, THIS IS EXERCISE ALPHA")),
     )),
     responses((status = 201, body = Receipt, example = json!(examples::alert_receipt()))),
 )]
 async fn alert(
-    client: Client<right::Network>,
+    client: Client<right::Enter>,
     IdempotencyKey(key): IdempotencyKey,
     RawBody(body): RawBody,
 ) -> Reply<(StatusCode, Json<Receipt>)> {

@@ -77,6 +77,12 @@ impl Drawing {
         }));
     }
 
+    pub fn keep_in_view(&mut self, positions: Vec<Position>) {
+        if !self.outline.is_empty() {
+            self.outline.extend(positions);
+        }
+    }
+
     pub fn of(place: Option<&scheduler::Place>, reading: &Reading) -> Self {
         let mut drawing = Self::default();
         // What ships' receivers go by is C3, which is a little larger than what was drawn.

@@ -23,6 +23,7 @@ pub fn routes() -> Routes {
     Routes::signed_in()
         .get("/rescue", show)
         .post_form("/rescue/alerts", enter, show)
+        .post_form("/rescue/alerts/pasted", paste, show)
         .post_form("/rescue/messages", send, show)
         .post("/rescue/messages/{id}/read", mark_read)
         .post("/rescue/messages/{id}/again", send_again::send_again)
@@ -67,8 +68,18 @@ async fn enter(
 ) -> Reply<Done> {
     let phase = form.phase.unwrap_or(Phase::Distress);
     let report = casualty.report();
-    let key = format!("{} {report}", form.once);
-    let receipt = alerts::enter(&user.store, &user.actor, &report, phase, &key).await?;
+    let receipt = alerts::enter(&user.store, &user.actor, &report, phase, &form.once).await?;
+    Ok(Done::quietly(incident::page_of(receipt.incident)))
+}
+
+#[derive(Deserialize, Validate)]
+struct PasteForm {
+    text: String,
+    once: String,
+}
+
+async fn paste(user: User<Rescue>, ValidForm(form): ValidForm<PasteForm>) -> Reply<Done> {
+    let receipt = alerts::paste(&user.store, &user.actor, &form.text, &form.once).await?;
     Ok(Done::quietly(incident::page_of(receipt.incident)))
 }
 

@@ -16,6 +16,8 @@ pub struct CasualtyForm {
     persons: String,
     position: String,
     position_at: String,
+    approximate: String,
+    words: String,
 }
 
 impl CasualtyForm {

@@ -8,6 +8,7 @@ mod charge;
 mod offers;
 mod page;
 mod record;
+mod regroup;
 mod ships;
 
 use uuid::Uuid;
@@ -20,6 +21,7 @@ pub fn routes() -> Routes {
         .get("/rescue/incidents/{id}", show)
         .get("/rescue/incidents/{id}/sitrep", sitrep)
         .post_form("/rescue/incidents/{id}/relay", broadcast::relay, show)
+        .post_form("/rescue/incidents/{id}/correction", broadcast::relay, show)
         .post_form(
             "/rescue/incidents/{id}/coordination",
             broadcast::coordination,
@@ -40,6 +42,15 @@ pub fn routes() -> Routes {
         .post_form("/rescue/incidents/{id}/decline", charge::decline, show)
         .post_form("/rescue/incidents/{id}/close", charge::close, show)
         .post_form("/rescue/incidents/{id}/details", record::correct, show)
+        .post_form("/rescue/incidents/{id}/position", record::place, show)
+        .post_form(
+            "/rescue/incidents/{id}/disputed",
+            record::accept_disputed,
+            show,
+        )
+        .post_form("/rescue/incidents/{id}/join", regroup::join, show)
+        .post_form("/rescue/incidents/{id}/part", regroup::part, show)
+        .post_form("/rescue/incidents/{id}/unshare", charge::unshare, show)
         .post_form("/rescue/incidents/{id}/note", record::add_note, show)
         .post_form("/rescue/incidents/{id}/chat", ships::say, show)
         .post_form("/rescue/incidents/{id}/ships", ships::add, show)

@@ -17,6 +17,9 @@ pub struct RelayForm {
     /// The circle that the officer saw.
     #[serde(deserialize_with = "area_from_json")]
     area: Area,
+    /// The position that the officer saw.
+    #[serde(deserialize_with = "field::optional")]
+    place: Option<String>,
     text: String,
     once: String,
 }
@@ -33,7 +36,17 @@ pub async fn relay(
     let incident = Incident::get(&user.store, &user.actor, id).await?;
     let ValidForm(form) = form?;
     let order = Order::new(Kind::DistressRelay, form.area, &form.text);
-    send(&user, &incident, &order, &format!("relay{}", form.once)).await
+    let once = format!("relay{}", form.once);
+    let place = form.place.as_deref();
+    let relayed = traffic::relay(&user.store, &user.actor, id, &order, place, &once).await?;
+    let mut notice = vec![notice_of(&order, &relayed.submitted)];
+    if relayed.is_correction {
+        notice.push("The earlier relay is stopped.".into());
+    }
+    let also = relayed.also.iter();
+    notice.extend(also.map(|area| format!("It also went to {}.", area.describe())));
+    notice.extend(relayed.failures);
+    Ok(Done::to(page_of(incident.id), notice.join(" ")))
 }
 
 /// Beside these, it has the fields of a circle or a rectangle, which the desk reads.
@@ -79,7 +92,12 @@ pub async fn general_call(
 
 /// The forms of one page share their `once`, so each `key` starts with its action's name.
 async fn send(user: &User<Rescue>, incident: &Incident, order: &Order, key: &str) -> Reply<Done> {
-    let notice = match traffic::send(&user.store, &user.actor, incident.id, order, key).await? {
+    let submitted = traffic::send(&user.store, &user.actor, incident.id, order, key).await?;
+    Ok(Done::to(page_of(incident.id), notice_of(order, &submitted)))
+}
+
+fn notice_of(order: &Order, submitted: &Submitted) -> String {
+    match submitted {
         Submitted::Issued(_) => {
             format!(
                 "{} issued, to {}.",
@@ -88,6 +106,5 @@ async fn send(user: &User<Rescue>, incident: &Incident, order: &Order, key: &str
             )
         }
         Submitted::Waiting(_) => "It waits for a colleague’s approval, under Watch.".into(),
-    };
-    Ok(Done::to(page_of(incident.id), notice))
+    }
 }

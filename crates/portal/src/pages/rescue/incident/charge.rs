@@ -1,6 +1,7 @@
 //! Being in charge of an incident: taking it, sharing it, handing it over and closing it.
 
-use rescue::{Incident, alerts, sharing, traffic};
+use rescue::traffic::{self, Closing, Outcome};
+use rescue::{Incident, alerts, sharing};
 use serde::Deserialize;
 use uuid::Uuid;
 use validator::Validate;
@@ -53,6 +54,24 @@ pub async fn share(
     ))
 }
 
+#[derive(Deserialize, Validate)]
+pub struct UnshareForm {
+    #[serde(deserialize_with = "field::parsed")]
+    centre: Uuid,
+}
+
+pub async fn unshare(
+    user: User<Rescue>,
+    Path(id): Path<Uuid>,
+    form: Reply<ValidForm<UnshareForm>>,
+) -> Reply<Done> {
+    let incident = Incident::get(&user.store, &user.actor, id).await?;
+    let ValidForm(form) = form?;
+    sharing::remove(&user.store, &user.actor, incident.id, form.centre).await?;
+    let notice = "They no longer see this incident or its chat.";
+    Ok(Done::to(page_of(incident.id), notice))
+}
+
 pub async fn accept(user: User<Rescue>, Path(id): Path<Uuid>) -> Reply<Done> {
     let incident = Incident::get(&user.store, &user.actor, id).await?;
     sharing::answer_handover(&user.store, &user.actor, incident.id, true).await?;
@@ -67,17 +86,32 @@ pub async fn decline(user: User<Rescue>, Path(id): Path<Uuid>) -> Reply<Done> {
 
 #[derive(Deserialize, Validate)]
 pub struct CloseForm {
-    #[serde(rename = "text")]
-    outcome: String,
+    #[serde(deserialize_with = "field::optional")]
+    outcome: Option<Outcome>,
+    text: String,
+    #[serde(deserialize_with = "field::optional_whole")]
+    persons_rescued: Option<i32>,
+    assisted_by: String,
+    landed_at: String,
+    #[serde(deserialize_with = "field::optional_whole")]
+    alerts_seen: Option<i64>,
 }
 
 pub async fn close(
     user: User<Rescue>,
     Path(id): Path<Uuid>,
-    ValidForm(form): ValidForm<CloseForm>,
+    form: Reply<ValidForm<CloseForm>>,
 ) -> Reply<Done> {
     let incident = Incident::get(&user.store, &user.actor, id).await?;
-    traffic::close(&user.store, &user.actor, incident.id, &form.outcome).await?;
+    let ValidForm(form) = form?;
+    let mut closing = Closing::default();
+    closing.outcome = form.outcome;
+    closing.text = form.text;
+    closing.persons_rescued = form.persons_rescued;
+    closing.assisted_by = form.assisted_by;
+    closing.landed_at = form.landed_at;
+    closing.alerts_seen = form.alerts_seen;
+    traffic::close_with(&user.store, &user.actor, incident.id, &closing).await?;
     let notice = "The incident is closed, and its distress traffic is ended.";
     Ok(Done::to(page_of(incident.id), notice))
 }

@@ -3,9 +3,10 @@
 use accounts::{Actor, Right};
 use chart::Figure;
 use desk::{Fields, Message, Order};
-use egc::{Kind, Problem};
+use egc::{Kind, Priority, Problem};
 use rescue::Incident;
-use scheduler::Broadcast;
+use rescue::traffic::{self, Outcome};
+use scheduler::{Area, Broadcast};
 use store::{Error, Result, Store};
 
 const RECTANGLE_MARGIN_NM: f64 = 100.0;
@@ -14,7 +15,10 @@ const CIRCLE_RADIUS_NM: f64 = 200.0;
 pub struct Offers {
     /// None without a position.
     pub relay: Option<Relay>,
+    /// While ships have another position than the incident's.
+    pub correction: Option<Relay>,
     pub has_relayed: bool,
+    pub endings: Vec<Ending>,
     pub appeal: String,
     /// A circle and a rectangle round the position.
     pub areas: Fields,
@@ -26,7 +30,15 @@ pub struct Relay {
     pub area_as_json: String,
     /// The satellites and networks that it would take.
     pub ways: String,
+    /// The other circles that it would go to.
+    pub beside: Vec<Area>,
     pub problems: Vec<Problem>,
+}
+
+/// What ships would get at closing. There is none if they had no distress traffic.
+pub struct Ending {
+    pub outcome: Outcome,
+    pub text: String,
 }
 
 impl Offers {
@@ -37,24 +49,43 @@ impl Offers {
         sent: &[Message],
     ) -> Result<Self> {
         let centre = actor.provider_for(Right::RescueRead)?;
-        let relay = match incident.relay(centre, sent) {
-            Some(order) => Some(Relay::of(store, actor, order).await?),
-            None => None,
-        };
+        let relay = incident.relay(centre, sent);
+        let correction = incident.correction(centre, sent);
+        let mut endings = Vec::new();
+        if sent.iter().any(|one| one.priority == Priority::Distress) {
+            for outcome in Outcome::OFFERED {
+                let text = incident.ending(centre, outcome, store.clock.now());
+                let text = traffic::for_route(store, actor, &text).await?;
+                endings.push(Ending { outcome, text });
+            }
+        }
         Ok(Self {
-            relay,
+            relay: Relay::of(store, actor, incident, sent, relay).await?,
+            correction: Relay::of(store, actor, incident, sent, correction).await?,
+            endings,
             has_relayed: sent
                 .iter()
                 .any(|message| message.kind == Kind::DistressRelay),
-            appeal: incident.appeal(centre),
+            appeal: traffic::for_route(store, actor, &incident.appeal(centre)).await?,
             areas: areas_round(incident),
         })
     }
 }
 
 impl Relay {
-    async fn of(store: &Store, actor: &Actor, order: Order) -> Result<Self> {
+    async fn of(
+        store: &Store,
+        actor: &Actor,
+        incident: &Incident,
+        sent: &[Message],
+        order: Option<Order>,
+    ) -> Result<Option<Self>> {
+        let Some(mut order) = order else {
+            return Ok(None);
+        };
+        order.text = traffic::for_route(store, actor, &order.text).await?;
         let mut relay = Self {
+            beside: incident.circles_beside(&order, sent),
             area_as_json: serde_json::to_string(&order.area).map_err(Error::caused_by)?,
             order,
             ways: String::new(),
@@ -67,7 +98,7 @@ impl Relay {
             relay.ways = ways.join(", ");
             relay.problems = prepared.problems;
         }
-        Ok(relay)
+        Ok(Some(relay))
     }
 }
 

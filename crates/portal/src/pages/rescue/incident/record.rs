@@ -2,6 +2,7 @@
 
 use rescue::{Casualty, Incident, Phase};
 use serde::Deserialize;
+use serde_json::json;
 use time::OffsetDateTime;
 use uuid::Uuid;
 use validator::Validate;
@@ -32,6 +33,49 @@ pub async fn correct(
     Incident::update(&user.store, &user.actor, incident.id, form.phase, &casualty).await?;
     let notice = "Saved. A relay from now on uses these details.";
     Ok(Done::to(page_of(incident.id), notice))
+}
+
+#[derive(Deserialize, Validate)]
+pub struct PositionForm {
+    #[serde(deserialize_with = "field::trimmed")]
+    #[validate(length(min = 1, message = "Type the position, or place it on the chart."))]
+    position: String,
+    #[serde(deserialize_with = "field::ticked")]
+    approximate: bool,
+    #[serde(deserialize_with = "field::optional_time")]
+    position_at: Option<OffsetDateTime>,
+}
+
+pub async fn place(
+    user: User<Rescue>,
+    Path(id): Path<Uuid>,
+    form: Reply<ValidForm<PositionForm>>,
+) -> Reply<Done> {
+    let incident = Incident::get(&user.store, &user.actor, id).await?;
+    let ValidForm(form) = form?;
+    let report = json!({
+        "position": form.position,
+        "approximate": form.approximate,
+        "position_at": form.position_at.map(sheet::show_time),
+    });
+    let casualty = Casualty::read(&report, user.store.clock.now());
+    Incident::update(
+        &user.store,
+        &user.actor,
+        incident.id,
+        incident.phase,
+        &casualty,
+    )
+    .await?;
+    Ok(Done::to(page_of(incident.id), "The position is saved."))
+}
+
+pub async fn accept_disputed(user: User<Rescue>, Path(id): Path<Uuid>) -> Reply<Done> {
+    Incident::accept_disputed(&user.store, &user.actor, id).await?;
+    Ok(Done::to(
+        page_of(id),
+        "The later alert’s details are saved.",
+    ))
 }
 
 #[derive(Deserialize, Validate)]
