@@ -47,7 +47,10 @@ async fn a_refused_batch_is_kept_and_the_feed_goes_on() {
         .arg("--spool")
         .arg(spool.path())
         .arg(format!("tcp://{}", receiver.local_addr().unwrap()))
-        .env("ALLSHIPS_TOKEN", navarea.machine("roof", "listen").await.token)
+        .env(
+            "ALLSHIPS_TOKEN",
+            navarea.machine("roof", "listen").await.token,
+        )
         .env("NO_PROXY", "127.0.0.1");
     let (listener, _) = launch(&mut command, "Listening");
     let stream = b"2099-01-01 00:00\nZCZC GA10\nFROM THE FUTURE\nNNNN\nZCZC GA11\nKEPT\nNNNN";
@@ -72,9 +75,12 @@ async fn alerts_in_a_pipe_are_posted_one_by_one() {
         .args(["listen", "--alerts", "--url", &portal.url, "--spool"])
         .arg(spool.path())
         .arg("-")
-        .env("ALLSHIPS_TOKEN", admin.machine("feed", "network").await.token)
+        .env(
+            "ALLSHIPS_TOKEN",
+            admin.machine("feed", "network").await.token,
+        )
         .env("NO_PROXY", "127.0.0.1");
-    let alerts = r#"{"mmsi": "999123450", "nature": "FIRE"}{"mmsi": "999123451", "nature": "FLOOD"}"#;
+    let alerts = r#"{"mmsi": "999123450", "nature": "FIRE"}{"mmsi": "999123451", "nature": "ICE"}"#;
     let (status, output) = finish(&mut command, alerts);
     assert_eq!(status, 0, "{output}");
     assert_eq!(portal.sql("select count(*) from incidents").await, "2");
