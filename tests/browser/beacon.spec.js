@@ -47,7 +47,7 @@ test("a beacon alert goes through a corrected position to a false alert", async 
 
   await centre.getByText("Correct the position").click();
   await press(centre, "Place it on the chart");
-  await centre.locator(".chart").click();
+  await centre.locator(".chart").click({ position: { x: 360, y: 180 } });
   await expect(centre.getByLabel("New position")).toHaveValue(
     /^4\d-\d\dN 06\d-\d\dW$/,
   );

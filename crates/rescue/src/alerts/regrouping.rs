@@ -97,6 +97,11 @@ pub async fn part(store: &Store, actor: &Actor, id: Uuid, alert: Uuid) -> Result
     .execute(&mut *change.tx)
     .await?;
     change.save(before.phase, &left).await?;
+    if let Some(ship) = before.casualty.ships().first()
+        && !left.ships().contains(ship)
+    {
+        chat::seat(&mut change, ship, false).await?;
+    }
     let words = format!(
         "The alert of {} has its own incident now. This one is: {}",
         casualty.title(),

@@ -202,7 +202,8 @@ impl Casualty {
         conceded
     }
 
-    /// With another that an officer says is the same. It fills gaps, and may have a better position.
+    /// With another that an officer says is the same. It fills gaps, and may have a newer
+    /// position.
     pub(crate) fn joined_with(&self, other: &Self) -> Self {
         let mut joined = self.clone();
         let is_another_sender = self.marks().differs_from(&other.marks());

@@ -196,9 +196,9 @@ fn vital() -> NavtexWish {
     NavtexWish::default().with_priority(Some(Priority::Vital))
 }
 
-/// Sends a relay that gives `place`, which is the casualty's own if left out. If the last relay gave
-/// another, this is its correction: it stops the earlier relays, and goes wherever they went. After
-/// a failure it can be done again with the same `once`.
+/// Sends a relay that gives `place`, which is the casualty's own if left out. If the last relay
+/// gave another, this is its correction: it stops the earlier relays, and goes wherever they went.
+/// After a failure it can be done again with the same `once`.
 #[tracing::instrument(skip_all, fields(%id))]
 pub async fn relay(
     store: &Store,
