@@ -97,6 +97,12 @@ impl Relay {
             let ways: Vec<_> = preview.broadcasts.iter().map(Broadcast::way).collect();
             relay.ways = ways.join(", ");
             relay.problems = prepared.problems;
+            // The other possible position has a circle of its own.
+            if !relay.beside.is_empty() {
+                relay
+                    .problems
+                    .retain(|problem| problem.code != "outside-area");
+            }
         }
         Ok(Some(relay))
     }
