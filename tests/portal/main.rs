@@ -2,6 +2,7 @@
 
 mod access;
 mod accounts;
+mod ais;
 mod alarms;
 mod approval;
 mod cancelling;

@@ -1,5 +1,6 @@
 //! Where ships are, and which can be at a scene soonest.
 
+mod archive;
 mod feed;
 
 use std::collections::BTreeMap;
@@ -11,7 +12,7 @@ use store::{Error, Result, Store};
 use time::{Duration, OffsetDateTime};
 
 use crate::vessels;
-pub use feed::{Intake, take_ais};
+pub use feed::{Intake, check_ais, take_ais};
 
 /// A ship that is stopped or slow can get under way, and a speed above the other is taken for a
 /// fault.

@@ -13,7 +13,8 @@ use time::OffsetDateTime;
 
 use crate::Casualty;
 use crate::casualty::ship_name;
-pub use spreadsheet::import;
+pub use spreadsheet::{Imported, import, import_and_report};
+pub(crate) use spreadsheet::{left_out, read_mmsi};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]

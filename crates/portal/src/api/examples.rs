@@ -225,7 +225,16 @@ pub fn fix() -> Value {
 }
 
 pub fn ais_intake() -> Value {
-    json!({"positions": 1, "names": 0, "unreadable": 0})
+    json!({
+        "positions": 1,
+        "names": 0,
+        "unreadable": 0,
+        "reasons": [],
+        "alerts": 0,
+        "tests": 0,
+        "future_times": 0,
+        "left_out": [],
+    })
 }
 
 pub fn nearby_vessels() -> Value {

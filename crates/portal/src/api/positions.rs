@@ -10,7 +10,7 @@ use validator::Validate;
 
 use super::examples;
 use super::json::JsonBody;
-use super::routing::{ApiRouter, action};
+use super::routing::{ApiRouter, action, upload};
 use crate::web::body::RawBody;
 use crate::web::{Client, Path, Reply, ValidQuery, field, right};
 
@@ -31,7 +31,7 @@ struct NearbyVessels {
 pub fn routes() -> ApiRouter {
     ApiRouter::default()
         .routes(action(routes!(report)))
-        .routes(action(routes!(take_ais)))
+        .routes(upload(routes!(take_ais)))
         .routes(routes!(nearby))
 }
 
@@ -57,7 +57,9 @@ async fn report(
     Ok(Json(fix))
 }
 
-/// AIS sentences, from a rescue centre or a network
+/// AIS sentences or an AIS table, from a rescue centre or a network
+///
+/// Up to 40 MB. Active beacons ring. A file from which nothing can be read is refused.
 #[utoipa::path(
     post,
     path = "/ais",
