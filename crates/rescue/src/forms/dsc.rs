@@ -340,7 +340,8 @@ mod tests {
         ) {
             let field = format!("{quadrant}{lat:02}{minutes:02}{lon:03}{minutes:02}");
             let (north, east) = ["NE", "NW", "SE", "SW"][quadrant].split_at(1);
-            let expected = format!("{lat:02}-{minutes:02}.12{north} {lon:03}-{minutes:02}.34{east}");
+            let expected =
+                format!("{lat:02}-{minutes:02}.12{north} {lon:03}-{minutes:02}.34{east}");
             prop_assert_eq!(position(&field, "12003400").unwrap().to_string(), expected);
         }
 
