@@ -1,5 +1,10 @@
 //! Single steps. `search.rs` tries their combinations.
 
+mod decisions;
+mod doubt;
+mod standby;
+mod timing;
+
 use gateway::Network;
 
 use super::*;
@@ -35,6 +40,13 @@ fn echoed() -> Terms {
     }
 }
 
+fn distress(terms: Terms) -> Terms {
+    Terms {
+        priority: Priority::Distress,
+        ..terms
+    }
+}
+
 fn two_gateways(terms: Terms) -> Terms {
     Terms {
         route: vec![FIRST, SECOND],
@@ -57,6 +69,31 @@ fn issued(terms: Terms) -> Story {
 
 fn accepted(terms: Terms) -> Story {
     issued(terms).answered(Answer::Taken(Some("7".into())))
+}
+
+fn in_doubt(terms: Terms) -> Story {
+    issued(terms).claimed().then(Event::LeaseLost)
+}
+
+fn failed(terms: Terms) -> Story {
+    issued(terms).answered_often(4, &Answer::Refused(words()))
+}
+
+fn held() -> Story {
+    issued(endless()).then(Event::Claimed {
+        claim: CLAIM,
+        provider_is_active: false,
+        gateway_is_enabled: true,
+    })
+}
+
+/// An earlier copy whose answer was lost.
+fn surplus(terms: Terms) -> Story {
+    let mut story = in_doubt(terms);
+    story.life.role = Role::Surplus;
+    story.life.owed_since = None;
+    story.actions.clear();
+    story
 }
 
 fn on_navtex() -> Story {
