@@ -22,7 +22,10 @@ pub fn routes() -> Routes {
     Routes::open()
         .get("/public", publishers)
         .get("/public/{id}", warnings)
-        .get("/public/{id}/{name}", feed_or_warning)
+        .get_plain("/public/{id}/warnings.txt", text_feed)
+        .get_plain("/public/{id}/warnings.geojson", geojson_feed)
+        .get_plain("/public/{id}/warnings.atom", atom_feed)
+        .get("/public/{id}/{name}", warning)
         .get("/public/{id}/{name}/{document}", warning_document)
         .sharing(Shelf::default())
 }
@@ -93,7 +96,37 @@ async fn warnings(
     shelved.answer(make).await
 }
 
-async fn feed_or_warning(
+async fn text_feed(
+    Path(id): Path<String>,
+    shelved: Shelved,
+    State(portal): State<Arc<Portal>>,
+) -> Reply {
+    shelved.answer(feed(&portal, &id, Feed::Text)).await
+}
+
+async fn geojson_feed(
+    Path(id): Path<String>,
+    shelved: Shelved,
+    State(portal): State<Arc<Portal>>,
+) -> Reply {
+    shelved.answer(feed(&portal, &id, Feed::GeoJson)).await
+}
+
+async fn atom_feed(
+    Path(id): Path<String>,
+    shelved: Shelved,
+    State(portal): State<Arc<Portal>>,
+) -> Reply {
+    shelved.answer(feed(&portal, &id, Feed::Atom)).await
+}
+
+async fn feed(portal: &Portal, provider: &str, feed: Feed) -> Result<Document> {
+    // Boxed, so that the many requests that are answered from the shelf do not carry its size.
+    let publication = Box::pin(Publication::of(portal, provider)).await?;
+    Ok(publication.feed(feed))
+}
+
+async fn warning(
     Path(path): Path<NamePath>,
     shelved: Shelved,
     viewer: Viewer,
@@ -101,9 +134,6 @@ async fn feed_or_warning(
 ) -> Reply {
     let make = async {
         let publication = Publication::of(&portal, &path.id).await?;
-        if let Some(feed) = Feed::named(&path.name) {
-            return Ok(publication.feed(feed));
-        }
         let notice = publication.notice(&path.name)?;
         publication.page(viewer, std::slice::from_ref(notice))
     };
@@ -127,17 +157,6 @@ async fn warning_document(
         Ok(Document::new(media, content))
     };
     shelved.answer(make).await
-}
-
-impl Feed {
-    fn named(name: &str) -> Option<Self> {
-        match name {
-            "warnings.txt" => Some(Self::Text),
-            "warnings.geojson" => Some(Self::GeoJson),
-            "warnings.atom" => Some(Self::Atom),
-            _ => None,
-        }
-    }
 }
 
 impl Publication {

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use axum::extract::{MatchedPath, Request};
+use axum::extract::{MatchedPath, Request, State};
 use axum::http::{HeaderName, HeaderValue, Method, StatusCode};
-use axum::middleware::{Next, from_fn, map_request};
+use axum::middleware::{Next, from_fn_with_state};
 use axum::response::Response;
 use axum::{Extension, Router};
 use tower::ServiceBuilder;
@@ -33,7 +33,7 @@ pub fn wrap(router: Router<Arc<Portal>>, portal: Arc<Portal>) -> Router {
     // would leak it.
     let is_compressed = DefaultPredicate::new().and(NotForContentType::const_new("text/html"));
     let layers = ServiceBuilder::new()
-        .layer(map_request(forget_request_id))
+        .map_request(forget_request_id)
         .layer(SetRequestIdLayer::x_request_id(MakeRequestUuid))
         .layer(PropagateRequestIdLayer::x_request_id())
         .layer(
@@ -51,14 +51,12 @@ pub fn wrap(router: Router<Arc<Portal>>, portal: Arc<Portal>) -> Router {
             CompressionLayer::new()
                 .quality(CompressionLevel::Fastest)
                 .compress_when(is_compressed),
-        );
-    let measured = ServiceBuilder::new()
+        )
         .layer(Extension(portal.clone()))
-        .layer(from_fn(measure));
-    let router = router
-        .layer(CatchPanicLayer::new())
-        .layer(measured)
-        .layer(layers);
+        .layer(from_fn_with_state(portal.clone(), measure))
+        .layer(CatchPanicLayer::new());
+    // In one call, since each boxes every route again, and every request clones the boxes.
+    let router = router.layer(layers);
     only_https
         .into_iter()
         .fold(router, Router::layer)
@@ -73,7 +71,7 @@ fn unless_set(name: &'static str, value: &'static str) -> SetResponseHeaderLayer
 }
 
 /// The id goes into the log, so a caller may not choose it.
-async fn forget_request_id(mut request: Request) -> Request {
+fn forget_request_id(mut request: Request) -> Request {
     request.headers_mut().remove(REQUEST_ID);
     request
 }
@@ -87,15 +85,15 @@ fn route_of(request: &Request) -> &str {
 }
 
 fn span(request: &Request) -> Span {
+    // Anyone can ask for these at any rate. They are answered from memory.
+    if route_of(request).starts_with("/public/{id}/warnings.") {
+        return Span::none();
+    }
     let id = header(request.headers(), REQUEST_ID);
     tracing::info_span!("request", id, method = %request.method(), route = route_of(request))
 }
 
-async fn measure(
-    Extension(portal): Extension<Arc<Portal>>,
-    request: Request,
-    next: Next,
-) -> Response {
+async fn measure(State(portal): State<Arc<Portal>>, request: Request, next: Next) -> Response {
     let is_action = request.method() == Method::POST && !route_of(&request).ends_with("/preview");
     let started = Instant::now();
     let response = next.run(request).await;
