@@ -13,8 +13,6 @@ use crate::web::right::Oversee;
 use crate::web::{Choices, Frame, Reply, Routes, User, ValidQuery, Viewer, field, filters};
 
 const MOST_SHOWN: i64 = 200;
-/// In characters.
-const LONGEST_SEARCH: usize = 200;
 
 pub fn routes() -> Routes {
     Routes::signed_in()
@@ -24,6 +22,7 @@ pub fn routes() -> Routes {
 
 #[derive(Deserialize, Validate)]
 struct AuditQuery {
+    #[validate(length(max = 200))]
     words: String,
     #[serde(deserialize_with = "field::optional")]
     provider: Option<Uuid>,
@@ -36,7 +35,7 @@ struct AuditQuery {
 impl AuditQuery {
     fn search(&self) -> Search {
         let mut search = Search::default();
-        search.words = self.words.chars().take(LONGEST_SEARCH).collect();
+        search.words.clone_from(&self.words);
         search.provider = self.provider;
         search.from = self.from;
         search.before = self.to;

@@ -174,6 +174,13 @@ async fn set_faults(
 ) -> Reply<Done> {
     let simulator = &portal.exercise()?.simulator;
     for station in STATIONS {
+        let name = viewer.typed.get(station.name);
+        if !name.is_empty() && Trouble::named(name).is_none() {
+            let why = "Choose a fault from the list.";
+            return Err(store::Error::refuse("bad-value", station.name, why).into());
+        }
+    }
+    for station in STATIONS {
         let trouble = Trouble::named(viewer.typed.get(station.name));
         simulator.set_fault(station.name, trouble.map(Trouble::fault));
     }
