@@ -6,10 +6,10 @@ use crate::Spelt;
 const END_CODE: usize = 8;
 /// A WMO heading stands within so many lines of the top.
 const HEADING_LINES: usize = 5;
-/// A line that starts with one of these is for a station or a mail server.
+/// A line whose first word is one of these is for a station or a mail server.
 const LOGIN_WORDS: [&str; 12] = [
-    "USER", "PASS", "PIN", "LOGIN", "ACCOUNT", "BASIC", "TO:", "FROM:", "SUBJECT:", "DATE:", "ID ",
-    "ID:",
+    "USER", "USERID", "USERNAME", "PASS", "PASSWORD", "PIN", "LOGIN", "ACCOUNT", "BASIC", "ID",
+    "SUBJECT", "PWD",
 ];
 
 #[derive(Default)]
@@ -134,8 +134,10 @@ fn is_garbled_header(line: &str) -> bool {
 
 fn is_login(line: &str) -> bool {
     let line = line.trim().to_uppercase();
-    let is_short = line.split_whitespace().count() <= 3 || line.contains('@');
-    is_short && LOGIN_WORDS.iter().any(|word| line.starts_with(word))
+    let first = line.split(|c: char| !c.is_alphanumeric()).next();
+    let is_short = line.split_whitespace().count() <= 3;
+    let is_mail_header = matches!(first, Some("TO" | "FROM")) && line.contains('@');
+    is_mail_header || (is_short && first.is_some_and(|word| LOGIN_WORDS.contains(&word)))
 }
 
 /// A user name or a PIN stands alone on its line.

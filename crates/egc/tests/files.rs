@@ -21,8 +21,8 @@ fn the_title_above_the_header_is_kept_and_the_wmo_heading_is_not() {
 #[test]
 fn a_title_needs_no_wmo_heading() {
     assert_eq!(
-        text("SECURITE\nSEA FORECAST\n1:31:04:01:00\nWEST 4.\nNNNN"),
-        "SECURITE\nSEA FORECAST\nWEST 4."
+        text("SECURITE\nPASSAGE FORECAST\n1:31:04:01:00\nWEST 4.\nNNNN"),
+        "SECURITE\nPASSAGE FORECAST\nWEST 4."
     );
 }
 

@@ -54,6 +54,18 @@ fn no_text_acts_as_a_command() {
 }
 
 #[test]
+fn a_time_or_a_list_of_warnings_after_cancel_is_no_station_command() {
+    for line in [
+        "CANCEL 181500 UTC JUN",
+        "CANCEL 2, 4 AND 6/26.",
+        "CANCEL 34 OF 2026",
+        "CANCEL 2,\n4/26.",
+    ] {
+        assert!(Text::new(line).is_ok(), "{line}");
+    }
+}
+
+#[test]
 fn an_empty_text_is_refused() {
     assert_eq!(refusal(" \n\u{feff}"), "text-empty");
 }

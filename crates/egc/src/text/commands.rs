@@ -45,12 +45,15 @@ pub(super) fn find(text: &str) -> impl Iterator<Item = Problem> {
     })
 }
 
-/// `CANCEL` and a bare number. `CANCEL 414/23` has a year, so it names a warning.
+/// `CANCEL` and a bare number, alone or with `AT` and a time. A year, a list or a zone after the
+/// number shows that it names warnings or a time: `CANCEL 2, 4/26`, `CANCEL 181500 UTC JUN`.
 fn is_cancel_command(line: &str) -> bool {
     let mut words = line.split_whitespace();
-    let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    let is_number = |word: &str| {
+        let digits = word.trim_end_matches(['.', ';']);
+        !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+    };
     words.next() == Some("CANCEL")
-        && words
-            .next()
-            .is_some_and(|word| is_number(word.trim_end_matches(['.', ',', ';'])))
+        && words.next().is_some_and(is_number)
+        && matches!(words.next(), None | Some("AT"))
 }
