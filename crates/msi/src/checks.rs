@@ -122,6 +122,9 @@ fn check_against_manuals(reading: &Reading, setting: &Setting) -> Vec<Problem> {
         (Kind::NavigationalWarning, Some(now), _) => {
             problems.extend(notice::check(reading, &prose, now));
         }
+        (Kind::MetWarning, Some(now), _) if reading.cancel_at.is_none() => {
+            problems.extend(reading.unread_validity(&prose, now));
+        }
         (Kind::PiracySitrep, Some(start), Some(figure)) => {
             problems.extend(sitrep::check(figure, start));
         }

@@ -3,11 +3,9 @@
 use std::ops::Range;
 
 use egc::Kind;
-use time::OffsetDateTime;
 use winnow::Parser;
 
 use crate::grammar::number::{number_and_year, series};
-use crate::grammar::time_group::time_group;
 use crate::prose::{Found, Prose};
 use crate::{Reading, Reference};
 
@@ -57,9 +55,26 @@ const ICE_REPORT: &[&str] = &[
     "ICEBERG REPORT",
     "ICE EDGE",
 ];
-const VALIDITY: &[&str] = &["VALID UNTIL", "VALID TILL", "VALID TO", "IN FORCE UNTIL"];
+/// After FORECAST or STORM, these make it the name of an office.
+const OFFICES: &[&str] = &[
+    "CENTRE",
+    "CENTER",
+    "OFFICE",
+    "BRANCH",
+    "SERVICE",
+    "SERVICES",
+    "DIVISION",
+    "UNIT",
+    "PREDICTION",
+    "DEPARTMENT",
+    "AGENCY",
+];
 /// A report names itself within so many words.
 const TITLE: usize = 30;
+/// So many words after that may name its waters.
+const WATERS: usize = 4;
+const DATE_WORDS: &str = "AT AS OF ON FOR NR NO NUMBER ISSUED UTC JAN FEB MAR APR MAY JUN JUL AUG \
+    SEP OCT NOV DEC";
 
 impl Reading {
     /// Which of these kinds its words suit, if they tell.
@@ -87,22 +102,19 @@ impl Reading {
     pub fn ice_report_title(&self) -> Option<String> {
         let prose = Prose::of(&self.plain);
         let found = prose.affirms(ICE_REPORT).filter(|at| at.first < TITLE)?;
-        let words: Vec<_> = prose.words[..=found.last]
-            .iter()
-            .map(|word| word.text)
-            .filter(|word| !word.contains(|c: char| c.is_ascii_digit()))
+        // The waters may be named after the title, so it runs to the first figure after that.
+        let has_figures = |word: &str| word.contains(|c: char| c.is_ascii_digit());
+        let title = prose.words[..=found.last].iter().map(|word| word.text);
+        let rest = (found.last + 1..found.last + TITLE).map(|at| prose.word(at));
+        let waters = rest
+            .skip_while(|word| has_figures(word) || DATE_WORDS.split(' ').any(|one| one == *word))
+            .take_while(|word| !word.is_empty() && !has_figures(word))
+            .take(WATERS);
+        let words: Vec<_> = title
+            .filter(|word| !has_figures(word))
+            .chain(waters)
             .collect();
         Some(words.join(" "))
-    }
-
-    /// The last time up to which it says that it is valid.
-    pub fn valid_until(&self, near: OffsetDateTime) -> Option<OffsetDateTime> {
-        let prose = Prose::of(&self.plain);
-        let time_after = |found: Found| {
-            let mut rest = self.plain[prose.span(found).end..].trim_start();
-            time_group.parse_next(&mut rest).ok()?.moment(Some(near))
-        };
-        prose.uses(VALIDITY).filter_map(time_after).max()
     }
 
     /// It is the message that fills a scheduled time for which there is no warning.
@@ -145,12 +157,19 @@ fn weather_kind(prose: &Prose) -> Option<Kind> {
         let is_empty = matches!(prose.word(found.last + 1), "NIL" | "NONE");
         !is_empty && !prose.before(*found).take(4).any(|word| word == "NO")
     };
+    let is_no_office = |found: &Found| {
+        let mut next = prose.after(*found).take(2);
+        !next.any(|word| OFFICES.contains(&word))
+    };
     let warns = [SEVERE_WEATHER, WARNING]
         .iter()
-        .filter_map(|phrases| prose.uses(phrases).find(is_raised))
+        .filter_map(|phrases| prose.uses(phrases).filter(is_no_office).find(is_raised))
         .map(|found| found.first)
         .min();
-    let forecasts = prose.uses(FORECAST).next().map(|found| found.first);
+    let forecasts = prose
+        .uses(FORECAST)
+        .find(is_no_office)
+        .map(|found| found.first);
     match (warns, forecasts) {
         (Some(warns), Some(forecasts)) if forecasts < warns => Some(Kind::MetForecast),
         (Some(_), _) => Some(Kind::MetWarning),
@@ -161,8 +180,6 @@ fn weather_kind(prose: &Prose) -> Option<Kind> {
 
 #[cfg(test)]
 mod tests {
-    use time::macros::datetime;
-
     use super::*;
 
     fn weather(text: &str) -> Option<Kind> {
@@ -173,6 +190,7 @@ mod tests {
     fn a_forecast_may_hold_warnings() {
         for text in [
             "HIGH SEAS FORECAST.\n...GALE WARNING...",
+            "NATIONAL HURRICANE CENTER\nOFFSHORE FORECAST.",
             "PART 1. STORM WARNING 41.\nPART 2. SYNOPSIS.",
             "NO GALE WARNINGS.\nFORECAST: WEST 4.",
         ] {
@@ -184,6 +202,7 @@ mod tests {
     fn a_warning_may_hold_a_forecast() {
         for text in [
             "GALE WARNING. FORECAST POSITION 41N 069W.",
+            "NATIONAL FORECAST CENTRE\nSTORM WARNING.",
             "HURRICANE ADA FORECAST/ADVISORY NUMBER 4",
         ] {
             assert_eq!(weather(text), Some(Kind::MetWarning), "{text}");
@@ -206,12 +225,9 @@ mod tests {
     }
 
     #[test]
-    fn a_warning_is_valid_until_the_last_time_that_it_gives() {
-        let text = "GALE VALID UNTIL 021200 UTC. STORM VALID UNTIL 031800 UTC MAR 26.";
-        assert_eq!(
-            Reading::of(text, None).valid_until(datetime!(2026-03-01 3:00 UTC)),
-            Some(datetime!(2026-03-03 18:00 UTC))
-        );
+    fn waters_that_are_named_after_the_title_belong_to_it() {
+        let title = Reading::of("ICE REPORT NR 4.\nLABRADOR COAST.", None).ice_report_title();
+        assert_eq!(title.as_deref(), Some("ICE REPORT LABRADOR COAST"));
     }
 
     #[test]

@@ -30,6 +30,7 @@ mod reading;
 mod reference;
 mod shapes;
 pub mod templates;
+mod validity;
 
 pub use bulletin::{Bulletin, LeftOut, Warning, read_bulletin, read_bulletin_whole};
 pub use cancellation::LaterCancellation;
