@@ -131,3 +131,25 @@ async fn an_ice_report_replaces_the_last_with_its_title_alone() {
     assert!(!navarea.is_in_force(&banks).await);
     assert!(navarea.is_in_force(&strait).await);
 }
+
+#[tokio::test]
+async fn an_import_leaves_out_what_the_same_file_cancels() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let file = "NAVAREA IV 1/26\nWRECK.\n\nNAVAREA IV 2/26\nBUOY LAID.\nCANCEL NAVAREA IV 1/26.";
+    let rows = navarea.post_file("/imports", file).await.expect(200);
+    assert_eq!(
+        each(&rows["items"], "skipped"),
+        ["NAVAREA IV 2/26, in the same file, cancels it.", ""]
+    );
+}
+
+#[tokio::test]
+async fn a_bare_time_after_cancel_ends_the_message_on_every_network() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    let order = warning("WRECK IN 42-10N 069-20W.\nCANCEL 181500 UTC MAR.");
+    let message = navarea.issue(with(order, json!({"networks": []}))).await;
+    assert!(text(&message["cancel_at"]).ends_with("03-18T15:00:00Z"));
+    assert_eq!(message["problems"], json!([]));
+}

@@ -188,12 +188,12 @@ async fn navtex_refuses_a_sign_that_it_cannot_send() {
         .post(
             "/messages",
             with(
-                coastal("COSTS $5"),
+                coastal("DEPTH 10^2"),
                 json!({"navtex": {"stations": ["Simulated NAVTEX Foxtrot"]}}),
             ),
         )
         .await
-        .says("the sign $")
+        .says("the sign ^")
         .expect(422);
 }
 

@@ -1,5 +1,6 @@
 //! Moving in: an office's warnings in force, under the numbers that they have.
 
+mod cancellations;
 pub mod waiting;
 
 use std::collections::HashSet;
@@ -18,6 +19,7 @@ use crate::origin::{Imported, Origin};
 use crate::prepare::prepare_as_written;
 use crate::record::{self, Record};
 use crate::{Order, Prepared, series};
+use cancellations::Cancellations;
 use waiting::Approved;
 
 /// An imported warning was announced long ago, and cancels nothing here.
@@ -132,6 +134,7 @@ async fn judge_all(
     let mut accepted = Vec::new();
     let mut seen = HashSet::new();
     let count = warnings.len();
+    let cancellations = Cancellations::among(&warnings, store.clock.now());
     for mut warning in warnings {
         store.progress(actor.user, rows.len(), count);
         let mut skipped = None;
@@ -139,12 +142,25 @@ async fn judge_all(
         let mut needs_approval = false;
         match judge(store, actor, &mut warning, options).await? {
             Err(why) => skipped = Some(why),
+            Ok(_) if let Some(by) = cancellations.of(&warning.reference) => {
+                skipped = Some(format!("{by}, in the same file, cancels it."));
+            }
             Ok(_) if seen.contains(&warning.reference) => {
                 skipped = Some("It stands twice in the file; the first is taken.".into());
             }
             Ok(prepared) => {
                 seen.insert(warning.reference.clone());
                 advice.extend(prepared.problems.iter().map(ToString::to_string));
+                let named = prepared
+                    .ends
+                    .iter()
+                    .filter(|ended| ended.is_numbered && !prepared.reading.cancels.is_empty());
+                advice.extend(named.map(|ended| {
+                    format!(
+                        "It cancels {}, which stays in force here. Cancel that by hand.",
+                        ended.title
+                    )
+                }));
                 needs_approval = prepared.needs_approval(actor);
                 let now = store.clock.now();
                 let imported = Imported {
