@@ -58,9 +58,9 @@ pub async fn import_vessels(file: &std::path::Path, settings: Settings) -> Resul
     let settings = settings.complete()?;
     let database = Database::visit(&settings).await?;
     let progress = |done, all| eprint!("\r{done} of {all} vessels");
-    let count = async {
+    let imported = async {
         anyhow::Ok(
-            rescue::vessels::import(
+            rescue::vessels::import_and_report(
                 &database.open(&settings).await?,
                 &Actor::console(),
                 &file,
@@ -71,6 +71,6 @@ pub async fn import_vessels(file: &std::path::Path, settings: Settings) -> Resul
     }
     .await;
     database.leave().await?;
-    println!("\nVessels imported: {}.", count?);
+    println!("\n{}", imported?);
     Ok(true)
 }

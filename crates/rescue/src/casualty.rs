@@ -210,6 +210,11 @@ impl Casualty {
         self.marks().mmsi.into_iter().chain(mobile).collect()
     }
 
+    /// Its MMSI or else its Inmarsat mobile number, for a message to it. Empty if it has neither.
+    pub fn number_to_call(&self) -> String {
+        self.ships().into_iter().next().unwrap_or_default()
+    }
+
     pub fn title(&self) -> String {
         [
             &self.name,

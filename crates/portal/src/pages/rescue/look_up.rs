@@ -108,15 +108,12 @@ async fn show(user: &User<RescueRead>, viewer: Viewer, found: Found) -> Reply {
 }
 
 async fn import(user: User<Rescue>, Upload(register): Upload<OneFile>) -> Reply<Done> {
-    let count = vessels::import(&user.store, &user.actor, register.required()?, |_, _| ()).await?;
-    Ok(Done::to("/look-up", format!("Vessels imported: {count}.")))
+    let file = register.required()?;
+    let imported = vessels::import_and_report(&user.store, &user.actor, file, |_, _| ()).await?;
+    Ok(Done::to("/look-up", imported.to_string()))
 }
 
 async fn take_ais(user: User<Rescue>, Upload(capture): Upload<OneFile>) -> Reply<Done> {
     let intake = fixes::take_ais(&user.store, &user.actor, capture.required()?).await?;
-    let notice = format!(
-        "Positions: {}. Names: {}. Lines that are no AIS sentence: {}.",
-        intake.positions, intake.names, intake.unreadable
-    );
-    Ok(Done::to("/look-up", notice))
+    Ok(Done::to("/look-up", intake.to_string()))
 }
