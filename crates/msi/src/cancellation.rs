@@ -2,10 +2,13 @@
 //!
 //! A false cancellation takes a live warning off the air, so one takes effect only when its whole
 //! sentence is understood: `order.rs` reads its words and `list.rs` its numbers, and `sentence.rs`
-//! makes sure that nothing round them denies, limits or delays it. Any other word for cancelling
-//! changes nothing, and `doubt.rs` asks about it.
+//! makes sure that nothing round them denies, limits or delays it. `lead_in.rs` and `fragment.rs`
+//! do the same for the sentences round it. Any other word for cancelling changes nothing, and
+//! `doubt.rs` asks about it.
 
 mod doubt;
+mod fragment;
+mod lead_in;
 mod list;
 mod order;
 mod sentence;
@@ -14,7 +17,7 @@ use std::ops::Range;
 
 use egc::Problem;
 use serde::Serialize;
-use time::OffsetDateTime;
+use time::{Duration, OffsetDateTime, Time};
 
 use self::order::Order;
 use crate::grammar::TimeGroup;
@@ -22,6 +25,10 @@ use crate::grammar::time_group::Clock;
 use crate::{Mark, Reading, Reference};
 
 const MOST_CANCELLATIONS: usize = 200;
+/// A warning may be sent this long after the time at which it cancels another.
+const LATEST_SENDING: Duration = Duration::days(2);
+/// The day of the year at whose midnight `near` stands when only the year is known.
+const MID_YEAR: u16 = 183;
 const HOW_TO_WRITE_A_TIME: &str = "Write the time as 251256 UTC JUN 26.";
 
 /// `CANCEL NAVAREA IV 7/26 AT 251256 UTC JUN 26`.
@@ -39,6 +46,17 @@ struct Calendar {
     near: Option<OffsetDateTime>,
     /// The text speaks of local time, so an hour with no zone may not be UTC.
     has_local_time: bool,
+}
+
+impl Calendar {
+    /// So long before the text was written that its month or its year must be a slip.
+    fn is_long_past(self, at: OffsetDateTime) -> bool {
+        self.near.is_some_and(|near| {
+            let is_year_alone = near.ordinal() == MID_YEAR && near.time() == Time::MIDNIGHT;
+            let days_unknown = if is_year_alone { MID_YEAR } else { 0 };
+            near - at > LATEST_SENDING + Duration::days(days_unknown.into())
+        })
+    }
 }
 
 impl Reading {
@@ -68,7 +86,14 @@ impl Reading {
             self.problems.push(problem.at(order.span.clone()));
         } else {
             for order in &orders {
+                if order.is_qualified {
+                    self.ask(order.span.clone(), false);
+                    continue;
+                }
                 self.obey(order, calendar, &others);
+                if let Some(sentence) = fragment::addition(&text, order) {
+                    self.ask_about_addition(sentence);
+                }
             }
         }
         self.ask_about_doubts(&text, &orders);
@@ -127,6 +152,16 @@ impl Reading {
         let is_unsafe_guess = !order.runs.is_empty()
             && !time.has_year()
             && (!time.has_month() || moment < calendar.near);
+        // The message's own end in the past ends nothing, and `check` says so.
+        if !order.runs.is_empty()
+            && !is_unsafe_guess
+            && moment.is_some_and(|at| calendar.is_long_past(at))
+        {
+            let predicate = "gives a time in the past, so nothing will be cancelled by it. Check \
+                             the month and the year. To cancel now, give no time.";
+            self.advise("unsure-cancellation", span, predicate);
+            return None;
+        }
         let fault = match moment {
             _ if calendar.has_local_time && time.clock() == Clock::NoZone => "does not say UTC",
             Some(at) if !is_unsafe_guess => {

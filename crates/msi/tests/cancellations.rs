@@ -253,6 +253,149 @@ fn a_time_that_is_not_sure_gets_one_piece_of_advice() {
     }
 }
 
+fn read_in_december(text: &str) -> Reading {
+    Reading::of(text, Some(datetime!(2026-12-24 10:00 UTC)))
+}
+
+/// `#` stands for a warning, and then for the message itself.
+fn assert_only_asked_about(wordings: &[&str]) {
+    for wording in wordings {
+        for name in ["NAVAREA IV 1/26", "THIS MSG"] {
+            let text = wording.replace('#', name);
+            let reading = read_in_december(&text);
+            assert!(changes_nothing(&reading), "{text}");
+            assert_eq!(codes(&reading), ["unsure-cancellation"], "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_lead_in_governs_all_its_items() {
+    assert_only_asked_about(&[
+        "ON COMPLETION OF SALVAGE:\nA. RESUME NORMAL ROUTE.\nB. CANCEL #.",
+        "ON COMPLETION OF SALVAGE\nA. RESUME NORMAL ROUTE.\nB. CANCEL #.",
+        "ON COMPLETION: A. RESUME NORMAL ROUTE. B. CANCEL #.",
+        "1. IF THE LIGHT IS RESTORED:\n(1) RESUME ROUTE.\n(2) # IS CANCELLED.",
+        "WHEN THE TOW ENDS:\n- RESUME ROUTE\n- CANCEL #",
+        "WHEN THE TOW ENDS:\nRESUME ROUTE.\nCANCEL #.",
+        "AT 291200 UTC DEC 26:\nA. RESUME ROUTE.\nB. CANCEL #.",
+        "DISREGARD THE FOLLOWING:\n1. CANCEL #.",
+        "DISREGARD THE FOLLOWING.\n1. CANCEL # 291200 UTC DEC 26.",
+        "THE FOLLOWING DOES NOT APPLY:\n1. KEEP CLEAR.\n2. CANCEL #.",
+        "THE LAST BROADCAST SAID:\n1. WRECK REMOVED.\n2. CANCEL #.",
+    ]);
+}
+
+#[test]
+fn a_quoted_order_is_not_obeyed() {
+    assert_only_asked_about(&[
+        "QUOTE\n1. WRECK REMOVED.\n2. CANCEL #.\nUNQUOTE",
+        "THE OWNER WROTE \"WRECK REMOVED. CANCEL #. THANK YOU\".",
+    ]);
+}
+
+#[test]
+fn a_fragment_after_an_order_qualifies_it() {
+    assert_only_asked_about(&[
+        "CANCEL #. EFFECTIVE 291200 UTC DEC 26.",
+        "CANCEL #.\nWITH EFFECT FROM 29 DEC.",
+        "1. CANCEL #.\n2. EFFECTIVE 291200 UTC DEC 26.",
+        "CANCEL #. AT 1800 UTC.",
+        "CANCEL #. WHEN THE WRECK IS REMOVED.",
+        "CANCEL #. SUBJECT TO SURVEY.",
+        "CANCEL #. NOT YET.",
+        "CANCEL #. PARA 2 ONLY.",
+        "CANCEL #. PARA. 2.",
+        "CANCEL #. FOR SMALL CRAFT ONLY.",
+        "CANCEL #.A.",
+        "CANCEL #. (B)",
+    ]);
+}
+
+#[test]
+fn a_fragment_before_an_order_qualifies_it() {
+    assert_only_asked_about(&[
+        "PARA. 2. # IS CANCELLED.",
+        "PARA 2. # IS CANCELLED.",
+        "WRECK. ITEM B. # IS CANCELLED.",
+        "PARA. 2. A. # IS CANCELLED.",
+        "ON COMPLETION OF SALVAGE. CANCEL #.",
+        "EFFECTIVE 291200 UTC DEC 26. CANCEL #.",
+        "DO NOT. CANCEL #.",
+    ]);
+}
+
+#[test]
+fn an_hour_that_is_cut_off_from_its_date_is_asked_about() {
+    assert_only_asked_about(&[
+        "CANCEL # 29 DEC 26. 1800 UTC.",
+        "CANCEL # 29 DEC 26.\nAT 18:00.",
+        "CANCEL # 29 DEC 26. 1800Z\nNNNN",
+        "CANCEL # 29 DEC 26. AT NOON.",
+        "CANCEL # 291800 UTC. JAN 27.",
+    ]);
+}
+
+#[test]
+fn neighbours_that_stand_alone_do_not_stop_an_order() {
+    for wording in [
+        "1. ON COMPLETION:\nA. RESUME ROUTE.\n2. CANCEL #.",
+        "1. IF SIGHTED REPORT TO:\nMRCC NORTH.\n2. CANCEL #.",
+        "MARINERS ARE TO:\nA. KEEP CLEAR.\n2. CANCEL #.",
+        "QUOTE\nKEEP CLEAR.\nUNQUOTE.\nCANCEL #.",
+        "IF SIGHTED REPORT TO MRCC. CANCEL #.",
+        "241000 UTC DEC 26. CANCEL #.",
+        "CANCEL #. IF SIGHTED REPORT TO MRCC.",
+        "CANCEL #. EFFECTIVE IMMEDIATELY.",
+        "6. CANCEL #\n7. UNTIL FURTHER NOTICE",
+        "CANCEL #. SEE NAVAREA IV 9/26.",
+        "CANCEL #. A NEW BUOY IS LAID.",
+    ] {
+        let reading = read_in_december(&wording.replace('#', "NAVAREA IV 1/26"));
+        assert_eq!(numbers(&reading), [1], "{wording}");
+        assert!(reading.problems.is_empty(), "{wording}");
+    }
+}
+
+#[test]
+fn a_warning_that_is_added_after_the_full_stop_is_asked_about() {
+    for added in [
+        "ALSO 49/26.",
+        "AND 49/26.",
+        "49/26.",
+        "SAME FOR 49/26",
+        "HYDROLANT 49/26 TOO.",
+        "ALSO 49.",
+        "\n2. LIKEWISE NAVAREA IV 49/26.",
+        "AND THIS MSG.",
+    ] {
+        let reading = read_in_december(&format!("CANCEL NAVAREA IV 48/26. {added}"));
+        assert_eq!(numbers(&reading), [48], "{added}");
+        assert_eq!(codes(&reading), ["unsure-cancellation"], "{added}");
+    }
+}
+
+#[test]
+fn a_time_long_past_cancels_no_other_warning() {
+    for time in ["291200 UTC DEC 25", "291200 UTC NOV 26", "2 JAN 26"] {
+        let reading = read_in_december(&format!("CANCEL NAVAREA IV 1/26 AT {time}."));
+        assert!(changes_nothing(&reading), "{time}");
+        assert_eq!(codes(&reading), ["unsure-cancellation"], "{time}");
+    }
+}
+
+#[test]
+fn a_time_just_past_still_cancels() {
+    let reading = read_in_december("CANCEL NAVAREA IV 1/26 AT 231200 UTC DEC 26.");
+    assert_eq!(numbers(&reading), [1]);
+}
+
+#[test]
+fn a_bulletin_with_no_time_of_issue_may_cancel_early_in_its_year() {
+    let text = "NAVAREA IV 9/26\nCANCEL NAVAREA IV 1/26 AT 051200 UTC JAN 26.";
+    assert_eq!(msi::read_bulletin(text)[0].cancels_later.len(), 1);
+}
+
 /// The sentence among others, with its lines wrapped anywhere.
 fn in_a_warning(sentence: impl Strategy<Value = String>) -> impl Strategy<Value = String> {
     let before = select(

@@ -78,7 +78,16 @@ impl Reading {
         }
     }
 
-    fn ask(&mut self, sentence: Range<usize>, is_bad_time: bool) {
+    pub(super) fn ask_about_addition(&mut self, sentence: Range<usize>) {
+        self.advise(
+            "unsure-cancellation",
+            sentence,
+            "stands outside the sentence that cancels, so nothing will be cancelled by it. To \
+             cancel, name every warning in one sentence: CANCEL NAVAREA IV 7/26 AND 8/26.",
+        );
+    }
+
+    pub(super) fn ask(&mut self, sentence: Range<usize>, is_bad_time: bool) {
         if is_bad_time {
             let predicate = format!(
                 "gives no time that is sure, so this message will not cancel itself. \
@@ -185,7 +194,7 @@ fn is_close_to_a_warning(before: &str, after: &str) -> bool {
 }
 
 /// By its number, with or without a year, or as "this message".
-fn names_a_warning(text: &str) -> bool {
+pub(super) fn names_a_warning(text: &str) -> bool {
     let is_filler =
         |word: &&str| is_among("NO NR NUMBER", word) || word.chars().all(|c| "IVX".contains(c));
     let all: Vec<&str> = words(text).filter(|word| !is_filler(word)).collect();

@@ -1,5 +1,6 @@
 //! The wordings that surely cancel.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use winnow::Parser;
@@ -10,6 +11,7 @@ use winnow::token::one_of;
 
 use super::list::{Layout, Run, Style, list};
 use super::sentence::{self, label, one_among};
+use super::{fragment, lead_in};
 use crate::grammar::time_group::{Clock, any_time};
 use crate::grammar::{Parsed, TimeGroup, gap};
 use crate::purport::is_among;
@@ -41,11 +43,14 @@ pub(super) struct Order {
     pub has_items: bool,
     /// Where its sentence ends, after any reason that it gives.
     pub end: usize,
+    /// Words outside its sentence deny, limit or delay it, so it is only asked about.
+    pub is_qualified: bool,
 }
 
 pub(super) fn find(text: &str) -> Vec<Order> {
     let mut orders = Vec::new();
     let mut input = text;
+    let governed = LazyCell::new(|| lead_in::governed(text));
     loop {
         input = input.trim_start_matches(|c: char| !c.is_ascii_alphanumeric());
         if input.is_empty() {
@@ -53,14 +58,19 @@ pub(super) fn find(text: &str) -> Vec<Order> {
         }
         let start = input;
         if let Ok(mut found) = chain(text, &mut input)
-            && found
-                .first()
-                .is_some_and(|first| sentence::opens(text, first))
+            && let Some(first) = found.first().cloned()
             && let Some(last) = found.last_mut()
-            && let Some(reason) = sentence::close(input, last)
         {
-            last.end += reason.len();
-            orders.extend(found);
+            let is_governed = governed[first.span.start];
+            let reason = sentence::close(input, last).filter(|_| sentence::opens(text, &first));
+            if is_governed || reason.is_some() {
+                last.end += reason.map_or(0, str::len);
+                let is_qualified = is_governed || fragment::qualifies(text, &first, last);
+                orders.extend(found.into_iter().map(|order| Order {
+                    is_qualified,
+                    ..order
+                }));
+            }
         }
         // What was read and refused is not read again: its end alone would be a false reading.
         if input.len() == start.len() {

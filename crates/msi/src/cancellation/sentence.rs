@@ -29,7 +29,7 @@ const UNFINISHED: &str = "NOT NEVER DONT T CANNOT NO NE PAS JAMAIS NAO NUNCA TO 
     EXAMPLE REQUEST IGNORE DISREGARD DELETE DE DU DEL PARA POUR";
 /// Nor before the name of a warning, with one of these.
 const PREPOSITIONS: &str = "IN BY FROM FOR WITH ON AT UNDER PER SEE REF DANS PAR EN EM POR DO DA";
-const PARTS: &str = "PARA PARAS PARAGRAPH PARAGRAPHS PARAGRAPHE PARRAFO PARAGRAFO PART PARTS \
+pub(super) const PARTS: &str = "PARA PARAS PARAGRAPH PARAGRAPHS PARAGRAPHE PARRAFO PARAGRAFO PART PARTS \
     PARTLY PARTIALLY ITEM ITEMS SUBPARA SECTION ONLY EXCEPT EXCLUDING SAUF SALVO EXCEPTO EXCETO";
 /// A sentence does not start with one of these.
 const CONTINUING: &str = "ON AT IN FOR AS BY OF TO THRU THROUGH FROM WITH WITHIN UNTIL AND OR BUT \
@@ -94,7 +94,7 @@ fn starts_with_label(text: &str) -> bool {
     label.parse_peek(text).is_ok()
 }
 
-fn is_stop(text: &str, at: usize) -> bool {
+pub(super) fn is_stop(text: &str, at: usize) -> bool {
     let (before, rest) = text.split_at(at);
     let after = &rest[1..];
     let is_digit = |c: char| c.is_ascii_digit();
@@ -113,14 +113,14 @@ fn is_stop(text: &str, at: usize) -> bool {
 }
 
 /// The words of the same sentence that come before.
-fn lead(before: &str) -> &str {
+pub(super) fn lead(before: &str) -> &str {
     let limit = before.len().saturating_sub(REACH);
     let start = (limit..before.len()).rfind(|at| is_stop(before, *at));
     &before[start.map_or(limit, |stop| stop + 1)..]
 }
 
 /// The words of the same sentence that follow.
-fn tail(after: &str) -> &str {
+pub(super) fn tail(after: &str) -> &str {
     let after = &after[..after.len().min(REACH)];
     let ends = |at: &usize| {
         is_stop(after, *at)

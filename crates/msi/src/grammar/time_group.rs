@@ -136,6 +136,10 @@ fn month(input: &mut &str) -> Parsed<Month> {
     letters.verify_map(named).parse_next(input)
 }
 
+pub(crate) fn is_month(word: &str) -> bool {
+    month.parse(word).is_ok()
+}
+
 /// The number after a month may as well start a position, a range, an hour or a paragraph.
 fn year_after_month(input: &mut &str) -> Parsed<i32> {
     let paragraph = (
