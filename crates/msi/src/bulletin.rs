@@ -6,6 +6,7 @@
 mod heading;
 mod issue;
 mod line;
+mod slip;
 mod split;
 mod start;
 
@@ -69,7 +70,7 @@ pub fn read_bulletin_whole(text: &str) -> Bulletin {
     let mut bulletin = Bulletin::default();
     for piece in pieces {
         let is_warning = match piece.role {
-            Role::Headed | Role::Framed => true,
+            Role::Headed | Role::Mistyped | Role::Framed => true,
             Role::Loose if is_plain_text && bulletin.warnings.is_empty() => true,
             Role::Loose => !Reading::of(&piece.text, None).positions.is_empty(),
             Role::PageNumber => false,
@@ -90,6 +91,11 @@ impl Piece {
                 "Its number has no year. Write the number as 418/26."
             }
             Role::Headed => "This heading has no text under it.",
+            Role::Mistyped => {
+                "It seems to be another warning, but its series or number is not clear. Write its \
+                 heading as NAVAREA IV 418/26. If it is part of the warning above, join it to that \
+                 warning's last line."
+            }
             Role::Framed | Role::Loose => {
                 "It belongs to no numbered warning. If it is a warning, put a line such as \
                  NAVAREA IV 418/26 above it."

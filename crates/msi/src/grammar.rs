@@ -5,6 +5,8 @@
 mod angle;
 mod bounds;
 mod cue;
+mod distance;
+mod lookalike;
 pub(crate) mod number;
 mod position;
 mod remnant;
@@ -13,13 +15,14 @@ pub(crate) mod time_group;
 use std::ops::Range;
 
 use winnow::ascii::multispace0;
-use winnow::combinator::{alt, not, opt, terminated};
+use winnow::combinator::{alt, not, opt, peek, preceded, terminated};
 use winnow::error::EmptyError;
 use winnow::token::{one_of, take_while};
 use winnow::{Parser, Result};
 
 pub(crate) use angle::Angle;
 pub(crate) use cue::Cue;
+pub(crate) use lookalike::lookalikes;
 pub(crate) use number::read_heading;
 pub use position::read_position;
 pub(crate) use position::{BAD_LATITUDE, BAD_LONGITUDE, FORM, Pair};
@@ -38,6 +41,8 @@ pub(crate) enum Phrase {
     /// Between two parallels and two meridians.
     Bounds([Angle; 4]),
     Cue(Cue),
+    /// A circle is meant, but its size could only be guessed.
+    UnclearRadius,
     Time(TimeGroup),
     /// `A.` in a list.
     Item(char),
@@ -49,19 +54,51 @@ pub(crate) enum Phrase {
     Word,
 }
 
+/// A sign such as `½`, and the control character that stands for it in plain text.
+#[derive(Clone, Copy)]
+pub(crate) struct Fraction {
+    pub typed: char,
+    pub plain: char,
+    value: f64,
+}
+
+pub(crate) const FRACTIONS: [Fraction; 3] = [
+    Fraction {
+        typed: '¼',
+        plain: '\u{11}',
+        value: 0.25,
+    },
+    Fraction {
+        typed: '½',
+        plain: '\u{12}',
+        value: 0.5,
+    },
+    Fraction {
+        typed: '¾',
+        plain: '\u{13}',
+        value: 0.75,
+    },
+];
+
 /// Upper case, with one ASCII byte for each character, so that a byte offset in it is a character
 /// offset in the text.
 pub(crate) fn plain(text: &str) -> String {
     let fold = |c: char| match c {
         '°' | 'º' | '˚' => '*',
-        '′' | '’' | '‘' | '´' | '`' => '\'',
+        '′' | '’' | '‘' | '´' | '`' | 'ʼ' | 'ʻ' => '\'',
         '″' | '”' | '“' => '"',
         '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
+        '·' => '.',
+        '⁄' => '/',
+        '\u{11}'..='\u{13}' => '?',
         '\n' => '\n',
         c if c.is_whitespace() => ' ',
         c if c.is_ascii() => c.to_ascii_uppercase(),
         c if c.is_alphabetic() => base_letter(c).unwrap_or('X'),
-        _ => '?',
+        _ => {
+            let fraction = FRACTIONS.iter().find(|sign| sign.typed == c);
+            fraction.map_or('?', |sign| sign.plain)
+        }
     };
     text.chars().map(fold).collect()
 }
@@ -101,7 +138,7 @@ pub(crate) fn scan(plain: &str) -> Vec<(Phrase, Range<usize>)> {
     let mut input = plain;
     let mut phrases = Vec::new();
     loop {
-        input = input.trim_start_matches(|c: char| !c.is_ascii_alphanumeric() && c != '.');
+        input = input.trim_start_matches(|c: char| !starts_phrase(c));
         let (before, _) = plain.split_at(plain.len() - input.len());
         let Ok(phrase) = phrase(before, &mut input) else {
             return phrases;
@@ -114,12 +151,17 @@ pub(crate) fn scan(plain: &str) -> Vec<(Phrase, Range<usize>)> {
     }
 }
 
+fn starts_phrase(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '.' || FRACTIONS.iter().any(|sign| sign.plain == c)
+}
+
 fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
     let stands_apart = before.is_empty() || before.ends_with([' ', '\n', '(', ':']);
     let lead = before.trim_end_matches(' ');
     let opens = lead.is_empty()
         || lead.ends_with('\n')
         || (stands_apart && lead.ends_with(['.', ':', ';']));
+    let radius = |input: &mut &str| cue::radius(before, input);
     if input.starts_with(|c: char| c.is_ascii_digit()) {
         let paragraph = (digits(1..=2), alt((".-", ".", ")")), not(digits(1..=1)));
         let decimals = ('.', digits(1..=2), not(one_of(('-', '0'..='9'))));
@@ -128,7 +170,7 @@ fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
             (|input: &mut &str| bounds::bounds(before, input)).map(Phrase::Bounds),
             |input: &mut &str| position::phrase(before, input),
             time_group::time_group.map(Phrase::Time),
-            cue::radius,
+            radius,
             paragraph
                 .verify(|_| opens)
                 .map(|(number, ..)| Phrase::Paragraph(number.parse().unwrap_or(0))),
@@ -142,11 +184,14 @@ fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
         not(one_of('A'..='Z')),
     );
     alt((
+        // ".5 NM RADIUS".
+        preceded(peek('.').verify(|_| stands_apart), radius),
         '.'.value(Phrase::Stop),
         item.verify(|_| stands_apart || before.ends_with(['.', ',']))
             .map(|(letter, ..)| Phrase::Item(letter)),
         |input: &mut &str| position::phrase(before, input),
-        cue::cue,
+        |input: &mut &str| cue::cue(before, input),
+        one_of(FRACTIONS.map(|sign| sign.plain)).value(Phrase::Word),
         letters.map(label_or_word),
     ))
     .parse_next(input)

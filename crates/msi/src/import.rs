@@ -2,6 +2,7 @@
 
 mod json;
 mod record;
+mod status;
 mod xml;
 
 use egc::Problem;
@@ -79,7 +80,9 @@ impl Findings {
             let is_list = |table: &Table| COLUMNS[1..].iter().any(|names| table.has(names[0]));
             match Table::read(file, &COLUMNS, 1) {
                 Ok(table) if is_list(&table) => findings.add_table(&table),
-                Err(problem) if problem.code == "twin-column" => return Err(vec![problem]),
+                Err(problem) if ["twin-column", "open-quote"].contains(&&*problem.code) => {
+                    return Err(vec![problem]);
+                }
                 _ => findings.add_bulletin(&text),
             }
             let starts_json = |line: &str| line.trim_start().starts_with('{') || line == "[";

@@ -7,7 +7,10 @@ use egc::Problem;
 use serde_json::{Value, json};
 use time::OffsetDateTime;
 
-use crate::grammar::{Angle, BAD_LATITUDE, BAD_LONGITUDE, FORM, Phrase, plain, remnants, scan};
+use crate::grammar::{
+    Angle, BAD_LATITUDE, BAD_LONGITUDE, Cue, FORM, FRACTIONS, Phrase, lookalikes, plain, remnants,
+    scan,
+};
 use crate::shapes::Builder;
 use crate::{LaterCancellation, Reference};
 
@@ -111,6 +114,12 @@ impl Reading {
                 },
                 Phrase::Time(time) if !time.is_possible() => self.impossible_time(span),
                 Phrase::Cue(cue) => shapes.cue(cue),
+                Phrase::UnclearRadius => {
+                    let predicate = "gives no clear radius, so no circle is drawn. Write one \
+                                     number, such as 1.5 MILES or 1500 METRES.";
+                    self.advise("unreadable-radius", span, predicate);
+                    shapes.cue(Cue::Centre);
+                }
                 Phrase::Item(letter) => shapes.item(letter),
                 Phrase::Paragraph(number) => shapes.paragraph(number),
                 Phrase::Label(name) => shapes.label(name),
@@ -124,7 +133,8 @@ impl Reading {
 
     /// Advises once on each group like a position, in a stretch where none was read.
     fn ask_about(&mut self, mut flaws: Vec<Mark<&'static str>>, stretch: Range<usize>) {
-        flaws.extend(remnants(&self.plain, stretch));
+        flaws.extend(remnants(&self.plain, stretch.clone()));
+        flaws.extend(lookalikes(&self.plain, stretch));
         flaws.sort_by_key(|flaw| flaw.span.start);
         flaws.dedup_by(|next, kept| {
             let overlaps = next.span.start < kept.span.end;
@@ -141,7 +151,10 @@ impl Reading {
     }
 
     pub(crate) fn advice(&self, code: &str, span: Range<usize>, predicate: &str) -> Problem {
-        let words = self.plain[span.start..span.end.min(span.start + 200)].replace('*', "°");
+        let mut words = self.plain[span.start..span.end.min(span.start + 200)].replace('*', "°");
+        for sign in FRACTIONS {
+            words = words.replace(sign.plain, &sign.typed.to_string());
+        }
         let words: String = words
             .split_whitespace()
             .collect::<Vec<_>>()

@@ -4,6 +4,7 @@
 //! encoding, `workbook.rs` unpacks `.xlsx`, and `when.rs` reads dates and times.
 
 mod decode;
+mod quote;
 mod table;
 mod when;
 mod workbook;

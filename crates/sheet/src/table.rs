@@ -3,11 +3,14 @@ use std::collections::BTreeSet;
 
 use egc::Problem;
 
+use crate::quote::is_left_open;
 use crate::workbook::{Sheet, read_sheets};
 use crate::{DateOrder, decode, is_workbook, quoted};
 
 const TITLE_LINES: usize = 20;
 const MOST_PROBLEMS: usize = 20;
+const OPEN_QUOTE: &str = "it has a quote (\") that is not closed, so the lines below it may be \
+    taken for part of it. Close the quote, and write a quote inside a cell twice.";
 /// What a spreadsheet takes for the start of a formula.
 const FORMULA: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
@@ -24,6 +27,8 @@ pub struct Table {
     /// `Line` in a text file, `Row` in a workbook.
     unit: &'static str,
     unread: Vec<Unread>,
+    /// The lines of the records in which a quote is not closed.
+    open_quotes: BTreeSet<u64>,
 }
 
 /// A part of the file that no row gives: a title, a column or a sheet.
@@ -79,8 +84,28 @@ impl Table {
             let heading = find_heading(&opening, columns);
             (heading.places.len(), Reverse(heading.index))
         });
-        let rows = records(text, separator.unwrap_or(b',')).collect();
-        Self::of_rows(rows, "Line", columns, needed)
+        let separator = separator.unwrap_or(b',');
+        let rows: Vec<_> = records(text, separator).collect();
+        let is_open = |record: &csv::StringRecord| {
+            let start = record.position().map_or(0, csv::Position::byte) as usize;
+            is_left_open(&text.as_bytes()[start..], separator)
+        };
+        let open_quotes: BTreeSet<u64> = rows
+            .iter()
+            .filter(|(_, record)| is_open(record))
+            .map(|(line, _)| *line)
+            .collect();
+        let heading = rows.get(find_heading(&rows, columns).index);
+        let heading_line = heading.map(|(line, _)| *line);
+        let table = Self::of_rows(rows, "Line", columns, needed)?;
+        if let Some(line) = heading_line.filter(|line| open_quotes.contains(line)) {
+            let message = format!("Line {line}: {OPEN_QUOTE}");
+            return Err(Problem::error("open-quote", "file", message));
+        }
+        Ok(Self {
+            open_quotes,
+            ..table
+        })
     }
 
     fn of_sheets(
@@ -160,6 +185,7 @@ impl Table {
             records,
             unit,
             unread: titles.collect(),
+            open_quotes: BTreeSet::new(),
         };
         table.note_other_columns(&heading);
         Ok(table)
@@ -246,9 +272,12 @@ impl<'a> Row<'a> {
         joined(self.record)
     }
 
+    /// Whether its cells are those that the heading row names: no more, and none left open.
     pub fn check_width(self) -> Result<(), String> {
         let mut beyond = self.record.iter().skip(self.table.width);
-        if beyond.all(|cell| cell.trim().is_empty()) {
+        if self.table.open_quotes.contains(&self.line) {
+            Err(OPEN_QUOTE.into())
+        } else if beyond.all(|cell| cell.trim().is_empty()) {
             Ok(())
         } else if self.table.unit == "Row" {
             Err("it has a cell in a column with no heading. Give that column a heading.".into())

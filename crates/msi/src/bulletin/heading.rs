@@ -4,6 +4,7 @@ use winnow::Parser;
 use winnow::combinator::alt;
 
 use super::issue::Issue;
+use super::slip::mended;
 use crate::grammar::digits;
 use crate::grammar::number::{names_a_chart, number_and_year, series};
 
@@ -63,6 +64,8 @@ pub(super) struct Heading {
     pub text_from: Option<usize>,
     /// Not even `NO.` stands before the number.
     pub is_bare: bool,
+    /// False if its series or number could only be guessed.
+    pub is_sure: bool,
 }
 
 impl Heading {
@@ -70,6 +73,7 @@ impl Heading {
         let mut rest = plain.trim_start();
         let is_bare = rest.starts_with(|c: char| c.is_ascii_digit());
         let series = series(&mut rest).ok().filter(|name| may_be_series(name))?;
+        let series = mended(series);
         let with_year = number_and_year.map(|(number, year)| (number, Some(year)));
         let alone = digits(1..=5).parse_to().map(|number| (number, None));
         let from_number = rest;
@@ -97,7 +101,20 @@ impl Heading {
             issue,
             text_from: has_text.then_some(plain.len() - text.len()),
             is_bare,
+            is_sure: true,
         })
+    }
+
+    pub fn unsure() -> Self {
+        Self {
+            series: String::new(),
+            number: 0,
+            year: None,
+            issue: None,
+            text_from: None,
+            is_bare: false,
+            is_sure: false,
+        }
     }
 
     pub fn is_of_known_series(&self) -> bool {

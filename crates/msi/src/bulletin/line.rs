@@ -2,6 +2,7 @@
 
 use super::heading::{Heading, WORLDWIDE, points_elsewhere, read_series};
 use super::issue::Issue;
+use super::slip::read_meant;
 use crate::grammar::plain;
 
 /// No sentence ends with one of these.
@@ -175,6 +176,36 @@ impl<'a> Line<'a> {
         ["IN FORCE", "INFORCE", "IN-FORCE", "EN VIG"]
             .iter()
             .any(|words| self.plain.contains(words))
+    }
+
+    /// Whether it brings in a list of warnings, unlike `EXCLUSION ZONE IN FORCE`.
+    pub fn speaks_of_warnings_in_force(&self) -> bool {
+        let names = [
+            "WARN", "MESSAGES", "NAV", "HYDRO", "AVIS", "BULLETIN", "LIST", "SERIES",
+        ];
+        let is_about_itself = ITSELF
+            .iter()
+            .any(|name| self.plain.contains(&format!("THIS {name}")));
+        self.speaks_of_force()
+            && !is_about_itself
+            && names.iter().any(|name| self.plain.contains(name))
+    }
+
+    /// Its heading, or the one that it may have been meant as.
+    pub fn likely_heading(&self) -> Option<Heading> {
+        match &self.kind {
+            Kind::Heading(heading) => Some(heading.clone()),
+            Kind::Text => read_meant(&self.plain),
+            _ => None,
+        }
+    }
+
+    /// Whether it ends with a full stop or a longitude.
+    pub fn ends_a_statement(&self) -> bool {
+        let is_short_form = matches!(self.words().next_back(), Some("NO" | "NR" | "NOS"));
+        let figures = self.plain.strip_suffix(['E', 'W']).unwrap_or_default();
+        (self.plain.ends_with('.') && !is_short_form)
+            || figures.ends_with(|c: char| c.is_ascii_digit() || c == '\'')
     }
 
     /// The `2` of `2. TEXT`, or the `B` of `B) TEXT`.

@@ -14,6 +14,8 @@ use crate::Reference;
 pub(crate) enum Role {
     /// It has a heading, though that may lack its year.
     Headed,
+    /// Its first line was meant as a heading, but gives no sure number.
+    Mistyped,
     /// All that stands between `ZCZC` and `NNNN`, with no heading.
     Framed,
     Loose,
@@ -199,7 +201,7 @@ impl<'a> Context<'a> {
 
     /// `lines` ends with the warning.
     fn read_warning(&mut self, lines: &'a [Line], start: &Start, layout: &Layout) -> Piece {
-        let heading = start.heading;
+        let heading = &start.heading;
         let lacks_series = ["", "NAVAREA", "METAREA"].contains(&heading.series.as_str());
         let last_echo = *start.echoes.last().unwrap_or(&start.at);
         let mut issue: Option<&Issue> = None;
@@ -208,13 +210,18 @@ impl<'a> Context<'a> {
         for (at, line) in lines.iter().enumerate().skip(start.top) {
             let is_above = at <= last_echo;
             let is_signature = layout.times_follow && at + 1 == lines.len();
+            let text_from = |from: Option<usize>| {
+                let (from, _) = line.text.char_indices().nth(from?)?;
+                Some(&line.text[from..])
+            };
             let in_head = match &line.kind {
                 Kind::PageNumber => continue,
-                Kind::Heading(own) if at == start.at || start.echoes.binary_search(&at).is_ok() => {
-                    let text = own
-                        .text_from
-                        .and_then(|from| line.text.char_indices().nth(from));
-                    body.extend(text.map(|(from, _)| &line.text[from..]));
+                _ if at == start.at => {
+                    body.extend(text_from(heading.text_from));
+                    heading.is_sure
+                }
+                Kind::Heading(own) if start.echoes.binary_search(&at).is_ok() => {
+                    body.extend(text_from(own.text_from));
                     true
                 }
                 Kind::Series(name) if is_above || (lacks_series && body.is_empty()) => {
@@ -246,16 +253,22 @@ impl<'a> Context<'a> {
             .filter(|name| lacks_series && name.starts_with(&heading.series));
         let reference = year
             .or(issued_at.map(OffsetDateTime::year))
+            .filter(|_| heading.is_sure)
             .map(|year| Reference::new(named.unwrap_or(&heading.series), heading.number, year));
         let filled = body
             .iter()
             .rposition(|line| !Line::new(0, line).is_divider());
         body.truncate(filled.map_or(0, |last| last + 1));
+        let role = if heading.is_sure {
+            Role::Headed
+        } else {
+            Role::Mistyped
+        };
         Piece {
             reference,
             issued_at,
             body: body.join("\n"),
-            ..Piece::of(Role::Headed, &whole).expect("a heading is no divider")
+            ..Piece::of(role, &whole).expect("a heading is no divider")
         }
     }
 }

@@ -5,15 +5,17 @@ use super::line::{Kind, Line};
 
 /// The most lines of time, call and series that stand above one heading.
 const MOST_PREAMBLE: usize = 6;
+/// A bare number that is this near to the last one is of the same series.
+const NEAR_NUMBER: u32 = 50;
 
 /// Each field is an index into the lines.
-pub(super) struct Start<'a> {
+pub(super) struct Start {
     /// The first line of the preamble, or else the heading.
     pub top: usize,
     pub at: usize,
     /// Where the heading is given again.
     pub echoes: Vec<usize>,
-    pub heading: &'a Heading,
+    pub heading: Heading,
 }
 
 /// What has been read since the last heading or frame mark.
@@ -23,6 +25,9 @@ struct Passage {
     text_lines: usize,
     /// It is about warnings in force, so a line may start with the number of one.
     lists_warnings: bool,
+    /// As `lists_warnings`, and it says so in as many words.
+    is_plainly_a_list: bool,
+    has_paragraphs: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -42,44 +47,67 @@ struct Candidate<'a> {
     above: Option<&'a Line<'a>>,
     has_body: bool,
     is_over_first_paragraph: bool,
+    is_over_heading: bool,
 }
 
-pub(super) fn find_starts<'a>(lines: &'a [Line<'a>], times_follow: bool) -> Vec<Start<'a>> {
+impl Passage {
+    fn add(&mut self, line: &Line) {
+        match line.kind {
+            Kind::Opening | Kind::Closing => *self = Self::default(),
+            Kind::Heading(_) => self.text_lines += 1,
+            Kind::Text => {
+                self.text_lines += 1;
+                self.lists_warnings |= line.speaks_of_force();
+                self.has_paragraphs |= line.label().is_some();
+            }
+            _ => {}
+        }
+        self.is_plainly_a_list |= line.speaks_of_warnings_in_force();
+    }
+}
+
+pub(super) fn find_starts(lines: &[Line], times_follow: bool) -> Vec<Start> {
     let mut starts: Vec<Start> = Vec::new();
     let mut passage = Passage::default();
     let mut is_dated = false;
     for (at, line) in lines.iter().enumerate() {
-        match &line.kind {
-            Kind::Opening | Kind::Closing => passage = Passage::default(),
-            Kind::Heading(heading) => {
-                let last = starts.last_mut();
-                let top = top_of(lines, at, times_follow, is_dated);
-                let candidate = Candidate::new(lines, top, at, heading);
-                match last {
-                    Some(last) if candidate.echoes(last.heading, &passage) => last.echoes.push(at),
-                    _ if candidate.starts(last.as_deref(), lines, &passage) => {
-                        is_dated = lines[top..at].iter().any(|line| line.issue().is_some());
-                        starts.push(Start {
-                            top,
-                            at,
-                            echoes: Vec::new(),
-                            heading,
-                        });
-                        passage = Passage {
-                            is_warning: true,
-                            text_lines: usize::from(heading.text_from.is_some()),
-                            lists_warnings: line.speaks_of_force(),
-                        };
-                    }
-                    _ => passage.text_lines += 1,
-                }
-            }
-            Kind::Text => {
-                passage.text_lines += 1;
-                passage.lists_warnings |= line.speaks_of_force();
-            }
-            _ => {}
+        let Some(heading) = line.likely_heading() else {
+            passage.add(line);
+            continue;
+        };
+        let is_well_formed = matches!(line.kind, Kind::Heading(_));
+        let top = top_of(lines, at, times_follow, is_dated);
+        let candidate = Candidate::new(lines, top, at, &heading);
+        if let Some(last) = starts.last_mut()
+            && is_well_formed
+            && candidate.echoes(&last.heading, &passage)
+        {
+            last.echoes.push(at);
+            continue;
         }
+        let started = if is_well_formed && candidate.starts(starts.last(), lines, &passage) {
+            Some(heading.clone())
+        } else {
+            candidate.starts_oddly(starts.last(), &passage)
+        };
+        let Some(heading) = started else {
+            passage.add(line);
+            continue;
+        };
+        is_dated = lines[top..at].iter().any(|line| line.issue().is_some());
+        passage = Passage {
+            is_warning: true,
+            text_lines: usize::from(heading.text_from.is_some() || !heading.is_sure),
+            lists_warnings: line.speaks_of_force(),
+            is_plainly_a_list: line.speaks_of_warnings_in_force(),
+            has_paragraphs: false,
+        };
+        starts.push(Start {
+            top,
+            at,
+            echoes: Vec::new(),
+            heading,
+        });
     }
     starts
 }
@@ -148,6 +176,7 @@ impl<'a> Candidate<'a> {
                 .any(|line| matches!(line.kind, Kind::Series(_))),
             above,
             is_over_first_paragraph: below.is_some_and(|below| below.label() == Some("1")),
+            is_over_heading: below.is_some_and(|below| below.likely_heading().is_some()),
             has_body: has_body || heading.text_from.is_some(),
         }
     }
@@ -202,6 +231,65 @@ impl<'a> Candidate<'a> {
         let is_indented = self.line.plain.starts_with(' ');
         let is_listed = self.is_under_list() || (passage.lists_warnings && !above_ends('.'));
         ends_alike && self.has_body && !is_indented && !is_listed
+    }
+
+    /// The heading of a line that is not written as the others are, yet belongs to no sentence or
+    /// list. Without this its warning would vanish into the one above.
+    fn starts_oddly(&self, last: Option<&Start>, passage: &Passage) -> Option<Heading> {
+        let heading = self.heading;
+        let has_text = heading.text_from.is_some();
+        let is_marked = matches!(self.line.kind, Kind::Text);
+        let is_listed = passage.is_plainly_a_list
+            || self.is_under_list()
+            || self.above.is_some_and(|above| {
+                let listed = above.likely_heading();
+                listed.is_some_and(|listed| listed.text_from.is_none())
+            })
+            || (self.is_over_heading && !has_text);
+        let is_paragraph = has_text && self.line.label().is_some() && passage.has_paragraphs;
+        let is_first_line = passage.is_warning && passage.text_lines == 0;
+        if is_listed || is_paragraph || is_first_line || !self.has_body {
+            return None;
+        }
+        // A series above it that is no preamble is the middle of a sentence.
+        let ends_a_reference = self
+            .above
+            .is_some_and(|above| matches!(above.kind, Kind::Series(_)));
+        if self.is_in_sentence(passage) || ends_a_reference {
+            return None;
+        }
+        let Some(last) = last
+            .map(|last| &last.heading)
+            .filter(|_| passage.is_warning)
+        else {
+            return (is_marked && self.gap > Gap::None).then(|| heading.clone());
+        };
+        let is_named = heading.is_of_known_series() || !heading.is_sure;
+        let is_near =
+            heading.year == last.year && heading.number.abs_diff(last.number) <= NEAR_NUMBER;
+        let is_same_series = heading.series == last.series;
+        // No warning refers to a later one.
+        let is_later = (heading.year, heading.number) > (last.year, last.number);
+        let follows_statement = self.above.is_some_and(Line::ends_a_statement);
+        let is_set_off = match self.gap {
+            Gap::None if self.line.plain.starts_with(' ') => false,
+            Gap::None if is_named && is_same_series => {
+                is_later || (follows_statement && (is_near || last.text_from.is_some()))
+            }
+            Gap::None => follows_statement && !has_text && (is_named || is_near),
+            _ => is_named || !has_text || is_near,
+        };
+        if !is_set_off || (heading.is_sure && heading.repeats(last)) {
+            return None;
+        }
+        Some(match heading.series.as_str() {
+            _ if is_named => heading.clone(),
+            "" if is_near && last.is_sure => Heading {
+                series: last.series.clone(),
+                ..heading.clone()
+            },
+            _ => Heading::unsure(),
+        })
     }
 
     fn is_in_sentence(&self, passage: &Passage) -> bool {

@@ -139,6 +139,8 @@ fn divider(input: &mut &str) -> Parsed<Divider> {
             _ => Divider::SpacedDash,
         });
     alt((
+        // Ships get a hyphen for this degree sign, and both texts must read the same.
+        ('*', peek(digits(1..=1))).value(Divider::Dash),
         (degree_mark, multispace0).value(Divider::Degree),
         (minute_mark, multispace0).value(Divider::Minute),
         dash,
@@ -160,6 +162,7 @@ fn goes_with(first: Divider, next: Divider) -> bool {
 
 /// `32`, `39.5`, `32-18.65`, `32 18 39`, `32°18,65'` or `48°12',5`, as yet with no hemisphere.
 fn divided(input: &mut &str) -> Parsed<Angle> {
+    let start = *input;
     let degrees = whole(3).parse_next(input)?;
     let mut angle = Angle {
         parts: [degrees.parse().unwrap_or(0.0), 0.0, 0.0],
@@ -189,6 +192,10 @@ fn divided(input: &mut &str) -> Parsed<Angle> {
         angle.count += 1;
     }
     opt(alt((degree_mark, minute_mark))).parse_next(input)?;
+    let has_minute_mark = start[..start.len() - input.len()].contains('\'');
+    if angle.divider == Divider::Dash && has_minute_mark {
+        angle.divider = Divider::Degree;
+    }
     Ok(angle)
 }
 

@@ -4,10 +4,10 @@ use winnow::Parser;
 use winnow::ascii::multispace0;
 use winnow::combinator::{alt, opt, peek, repeat, terminated};
 use winnow::error::EmptyError;
-use winnow::token::one_of;
 
+use super::distance::{any_distance, distance, is_tail};
 use super::position::pair;
-use super::{Parsed, Phrase, digits, gap, letters, word};
+use super::{Parsed, Phrase, gap, letters};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cue {
@@ -80,86 +80,11 @@ const MOVED: &str = "MOVED RELOCATED SHIFTED CHANGED REPOSITIONED DRIFTED DEPLAC
 const ROUND: &str = "OF FROM AROUND ROUND ABOUT DE DU AUTOUR ALREDEDOR CENTRED CENTERED CENTRE \
     CENTREE CENTRADO CENTRADA";
 
-const UNITS: [&str; 19] = [
-    "ONE",
-    "TWO",
-    "THREE",
-    "FOUR",
-    "FIVE",
-    "SIX",
-    "SEVEN",
-    "EIGHT",
-    "NINE",
-    "TEN",
-    "ELEVEN",
-    "TWELVE",
-    "THIRTEEN",
-    "FOURTEEN",
-    "FIFTEEN",
-    "SIXTEEN",
-    "SEVENTEEN",
-    "EIGHTEEN",
-    "NINETEEN",
-];
-const TENS: [&str; 8] = [
-    "TWENTY", "THIRTY", "FORTY", "FIFTY", "SIXTY", "SEVENTY", "EIGHTY", "NINETY",
-];
-
-fn amount(input: &mut &str) -> Parsed<f64> {
-    let place = |names: &'static [&'static str]| {
-        terminated(
-            letters.verify_map(move |found| names.iter().position(|name| *name == found)),
-            (opt('-'), multispace0),
-        )
-    };
-    let thousands = (digits(1..=3), ',', digits(3..=3))
-        .take()
-        .verify_map(|number: &str| {
-            number
-                .replace(',', "")
-                .parse()
-                .ok()
-                .filter(|_| !number.starts_with('0'))
-        });
-    let decimal = (digits(1..=6), opt((one_of(['.', ',']), digits(1..=3))))
-        .take()
-        .verify_map(|number| sheet::read_number(number).ok());
-    alt((
-        terminated(alt((thousands, decimal)), (opt('-'), multispace0)),
-        (opt(place(&UNITS[..1])), word(&["HALF"]), opt(word(&["A"]))).value(0.5),
-        (place(&TENS), opt(place(&UNITS[..9])))
-            .map(|(tens, units)| (20 + 10 * tens + units.map_or(0, |units| units + 1)) as f64),
-        (place(&UNITS), opt(word(&["HUNDRED"])))
-            .map(|(units, hundred)| (units + 1) as f64 * hundred.map_or(1.0, |_| 100.0)),
-    ))
-    .parse_next(input)
-}
-
-/// In nautical miles, which is what a mile is at sea.
-fn distance(input: &mut &str) -> Parsed<f64> {
-    let metres = alt((
-        (
-            opt(any_of("NAUTICAL")),
-            any_of("MILE MILES NM NMS MN MILLE MILLES NAUTIQUE NAUTIQUES MILLA MILLAS MILHAS"),
-            opt(any_of("NAUTIQUE NAUTIQUES MARINS NAUTICA NAUTICAS")),
-        )
-            .value(1852.0),
-        word(&["KM", "KILOMETERS", "KILOMETRES", "KILOMETER", "KILOMETRE"]).value(1000.0),
-        word(&["METER", "METERS", "METRE", "METRES", "METROS", "MTRS"]).value(1.0),
-        word(&["YARD", "YARDS"]).value(0.9144),
-        word(&["CABLE", "CABLES"]).value(185.2),
-    ));
-    (amount, metres)
-        .map(|(amount, metres)| amount * metres / 1852.0)
-        .verify(|miles| *miles > 0.0 && *miles < 5000.0)
-        .parse_next(input)
-}
-
-fn is_among(words: &str, found: &str) -> bool {
+pub(super) fn is_among(words: &str, found: &str) -> bool {
     words.split(' ').any(|word| word == found)
 }
 
-fn any_of<'a>(words: &'static str) -> impl Parser<&'a str, (), EmptyError> {
+pub(super) fn any_of<'a>(words: &'static str) -> impl Parser<&'a str, (), EmptyError> {
     let known = letters.verify(move |found: &str| is_among(words, found));
     (known, multispace0).void()
 }
@@ -175,8 +100,9 @@ fn circle(miles: f64, input: &mut &str) -> Parsed<Phrase> {
 }
 
 /// `5 NM RADIUS`, `120 NM AROUND`, and `12 MILES OF` just before a position.
-pub(super) fn radius(input: &mut &str) -> Parsed<Phrase> {
-    let miles = distance(input)?;
+pub(super) fn radius(before: &str, input: &mut &str) -> Parsed<Phrase> {
+    let is_whole = !is_tail(before, input);
+    let miles = alt((distance.map(Some), single_distance.value(None))).parse_next(input)?;
     let centre = (any_of("OF"), opt(any_of("POSITION PSN")), gap, pair);
     alt((
         (opt(any_of("IN DE")), any_of("RADIUS RAYON RADIO")).void(),
@@ -184,7 +110,40 @@ pub(super) fn radius(input: &mut &str) -> Parsed<Phrase> {
         peek(centre).void(),
     ))
     .parse_next(input)?;
-    circle(miles, input)
+    match miles.filter(|_| is_whole) {
+        Some(miles) => circle(miles, input),
+        None => Ok(Phrase::UnclearRadius),
+    }
+}
+
+/// One number before a unit, whether or not its value is clear.
+fn single_distance(input: &mut &str) -> Parsed<()> {
+    let is_single = |written: &str| {
+        written.starts_with(|c: char| c.is_ascii_digit()) && written.split_whitespace().count() <= 2
+    };
+    any_distance
+        .take()
+        .verify(is_single)
+        .void()
+        .parse_next(input)
+}
+
+/// `WITHIN 2-3 MILES OF`, where a circle is meant.
+fn unclear(input: &mut &str) -> Parsed<Phrase> {
+    let names = repeat(0..=2, any_of("THE POSITION PSN POS POINT")).map(|()| ());
+    let centre = (any_of(ROUND), names, gap, pair);
+    let end = alt((any_of("RADIUS"), peek(centre).void()));
+    alt((
+        (any_of("WITHIN"), any_distance, end).void(),
+        (
+            any_of("RADIUS RAIO RAYON"),
+            opt(any_of("DE IS")),
+            any_distance,
+        )
+            .void(),
+    ))
+    .value(Phrase::UnclearRadius)
+    .parse_next(input)
 }
 
 /// `WITHIN 5 MILES`, `RADIUS OF 500 METRES`.
@@ -195,7 +154,7 @@ fn within(input: &mut &str) -> Parsed<Phrase> {
     circle(miles, input)
 }
 
-pub(super) fn cue(input: &mut &str) -> Parsed<Phrase> {
+pub(super) fn cue(before: &str, input: &mut &str) -> Parsed<Phrase> {
     let area = any_of("AREA AREAS ZONE ZONA");
     let single = letters.verify_map(|found| {
         let (cue, _) = WORDS.iter().find(|(_, words)| is_among(words, found))?;
@@ -207,5 +166,6 @@ pub(super) fn cue(input: &mut &str) -> Parsed<Phrase> {
         (any_of(MOVED), opt(any_of("FROM DE"))).value(Cue::Points),
         single,
     ));
-    alt((radius, within, cue.map(Phrase::Cue))).parse_next(input)
+    let radius = |input: &mut &str| radius(before, input);
+    alt((within, unclear, radius, cue.map(Phrase::Cue))).parse_next(input)
 }

@@ -6,6 +6,7 @@ use sheet::{Column, DateOrder, quoted, read_time};
 use time::OffsetDateTime;
 
 use super::Incoming;
+use super::status::is_in_force;
 use crate::Reference;
 use crate::bulletin::{Piece, Role, split};
 
@@ -24,12 +25,6 @@ pub(super) const COLUMNS: [Column; 7] = [
     &["year", "msgYear"],
     &["issued", "issueDate", "issued at", "date of issue", "date"],
     &["status"],
-];
-/// NGA marks a cancelled warning C, and an inactive one I.
-const ENDED: [&str; 2] = ["C", "I"];
-/// How other words for that start, in the offices' languages.
-const ENDED_STEMS: [&str; 7] = [
-    "CANCEL", "KANSEL", "ANNUL", "ANUL", "INACTI", "EXPIR", "WITHDRAW",
 ];
 /// A spreadsheet's count of days from 1982 to 2064. No series runs so high in a year.
 const DAY_COUNTS: Range<i32> = 30_000..60_000;
@@ -58,9 +53,7 @@ impl Record {
 
     /// `None` if it is marked as no longer in force.
     pub fn read(&self, order: Option<DateOrder>) -> Result<Option<Incoming>, String> {
-        let status = self.get("status").to_uppercase();
-        let says_ended = ENDED_STEMS.iter().any(|stem| status.starts_with(stem));
-        if says_ended || ENDED.contains(&status.as_str()) {
+        if !self.filled("status").map_or(Ok(true), is_in_force)? {
             return Ok(None);
         }
         let text = self.filled("text").ok_or("it has no text.")?;
