@@ -124,6 +124,7 @@ fn a_loss_is_forgiven_only_after_the_probation() {
 #[test]
 fn a_cancelled_broadcast_that_the_gateway_has_lost_is_not_sent_again() {
     let story = accepted(endless()).cancelled().compared(Fate::Lost);
+    assert!(!story.life.possible_duplicate);
     assert_eq!(story.life.state, State::Cancelled);
     assert_eq!(story.life.cancelled_at, Some(NOW));
 }

@@ -126,3 +126,15 @@ fn a_remedy_at_the_published_time_needs_no_extra_broadcast() {
     });
     assert!(story.decided(Decision::SendAgain).added().is_empty());
 }
+
+#[test]
+fn a_later_published_time_that_has_only_just_passed_is_still_taken() {
+    let story = issued(Terms {
+        keeps_slot: true,
+        ..endless()
+    });
+    let story = story
+        .after(Duration::hours(12) + Duration::MINUTE)
+        .claimed();
+    assert_eq!(story.life.due_at, Some(NOW + Duration::hours(12)));
+}
