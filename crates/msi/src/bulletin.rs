@@ -18,7 +18,8 @@ use time::OffsetDateTime;
 use time::serde::rfc3339;
 
 pub(crate) use self::split::{Piece, Role, split};
-use crate::{LaterCancellation, Reading, Reference, Setting, check};
+use crate::elements::Near;
+use crate::{Detail, LaterCancellation, Period, Reading, Reference, Setting, Subject, check};
 
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -38,6 +39,13 @@ pub struct Warning {
     #[serde(with = "rfc3339::option")]
     pub cancel_at: Option<OffsetDateTime>,
     pub problems: Vec<Problem>,
+    pub subject: Option<Subject>,
+    pub detail: Option<Detail>,
+    pub general_area: Option<String>,
+    pub locality: Option<String>,
+    pub charts: Vec<String>,
+    /// Without those whose year cannot be known.
+    pub periods: Vec<Period>,
 }
 
 /// A part of a file that gave no warning.
@@ -130,6 +138,12 @@ impl Piece {
             )
         };
         let reading = Reading::of(&text, issued_at.or_else(mid_year));
+        let end = reading.cancel_at.as_ref().map(|mark| mark.value);
+        let near = match issued_at {
+            Some(at) => Near::Issue(at),
+            None => end.or_else(mid_year).map_or(Near::Unknown, Near::Roughly),
+        };
+        let elements = reading.elements_near(near);
         let area = self
             .reference
             .as_ref()
@@ -160,7 +174,13 @@ impl Piece {
                 .map(|mark| in_own_series(&mark.value))
                 .collect(),
             cancels_later: reading.cancels_later.clone(),
-            cancel_at: reading.cancel_at.as_ref().map(|mark| mark.value),
+            cancel_at: end,
+            subject: elements.subject,
+            detail: elements.detail,
+            general_area: elements.general_area,
+            locality: elements.locality,
+            charts: elements.charts,
+            periods: elements.periods,
             problems: check(&reading, &setting),
             reference: self.reference,
             text,

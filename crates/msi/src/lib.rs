@@ -18,6 +18,7 @@
 mod bulletin;
 mod cancellation;
 mod checks;
+mod elements;
 pub mod exchange;
 mod gist;
 mod grammar;
@@ -35,6 +36,7 @@ mod validity;
 pub use bulletin::{Bulletin, LeftOut, Warning, read_bulletin, read_bulletin_whole};
 pub use cancellation::LaterCancellation;
 pub use checks::{PIRACY_MARGIN, Setting, check};
+pub use elements::{Detail, Elements, Part, Period, Subject};
 pub use grammar::{read_position, time_group};
 pub use parts::parts;
 pub use reading::{Mark, Reading};

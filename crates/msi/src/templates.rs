@@ -2,8 +2,11 @@
 
 use std::sync::LazyLock;
 
-use egc::Kind;
+use egc::{Kind, Priority};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::Subject;
 
 #[derive(Clone, Debug, Deserialize)]
 pub struct Template {
@@ -12,16 +15,32 @@ pub struct Template {
     pub text: String,
 }
 
-#[derive(Deserialize)]
-struct File {
-    template: Vec<Template>,
+/// What a template sets beside its text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[non_exhaustive]
+pub struct Presets {
+    pub subject: Option<Subject>,
+    pub priority: Option<Priority>,
 }
 
-pub static BUILT_IN: LazyLock<Vec<Template>> = LazyLock::new(|| {
-    toml::from_str::<File>(include_str!("../data/templates.toml"))
+#[derive(Deserialize)]
+struct File<T> {
+    template: Vec<T>,
+}
+
+pub static BUILT_IN: LazyLock<Vec<Template>> = LazyLock::new(read_file);
+static PRESETS: LazyLock<Vec<Presets>> = LazyLock::new(read_file);
+
+fn read_file<T: DeserializeOwned>() -> Vec<T> {
+    toml::from_str::<File<T>>(include_str!("../data/templates.toml"))
         .expect("a test reads this file")
         .template
-});
+}
+
+/// Those of the template at this place in [`BUILT_IN`]. Past its end, nothing is set.
+pub fn presets(place: usize) -> Presets {
+    PRESETS.get(place).copied().unwrap_or_default()
+}
 
 /// Each field's name once, in order.
 pub fn fields(text: &str) -> Vec<&str> {

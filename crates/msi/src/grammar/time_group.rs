@@ -122,7 +122,7 @@ fn zone(input: &mut &str) -> Parsed<Clock> {
     .parse_next(input)
 }
 
-fn month(input: &mut &str) -> Parsed<Month> {
+pub(crate) fn month(input: &mut &str) -> Parsed<Month> {
     let named = |found: &str| {
         let is_named = |names: &[&str]| names.iter().any(|name| name.starts_with(found));
         let mut months = (0..12u8).filter(|n| is_named(MONTHS[usize::from(*n)]));
