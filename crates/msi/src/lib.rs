@@ -32,6 +32,7 @@ mod reference;
 mod shapes;
 pub mod templates;
 mod validity;
+mod translation;
 
 pub use bulletin::{Bulletin, LeftOut, Warning, read_bulletin, read_bulletin_whole};
 pub use cancellation::LaterCancellation;
@@ -41,3 +42,4 @@ pub use grammar::{read_position, time_group};
 pub use parts::parts;
 pub use reading::{Mark, Reading};
 pub use reference::Reference;
+pub use translation::Translation;
