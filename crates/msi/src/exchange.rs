@@ -1,9 +1,11 @@
 //! Warnings in the formats that other systems read: text, GeoJSON, Atom, CAP 1.2 and IHO S-124.
 
-mod s124;
+pub mod cap;
+mod geometry;
+pub mod s124;
+pub mod set;
 
 use askama::Template;
-use chart::Shape;
 use egc::{Kind, Priority, Traffic};
 use serde_json::{Value, json};
 use time::OffsetDateTime;
@@ -36,62 +38,22 @@ struct Atom<'a> {
     url: &'a str,
     updated: OffsetDateTime,
     notices: &'a [Notice],
+    cancellations: &'a [Cancellation<'a>],
 }
 
-#[derive(Template)]
-#[template(path = "cap.xml")]
-struct Cap<'a> {
-    notice: &'a Notice,
-    polygons: Vec<String>,
+/// A met warning that was cancelled before its end. Its CAP `Cancel` is `cancel.xml` under its URL.
+pub struct Cancellation<'a> {
+    pub notice: &'a Notice,
+    pub at: OffsetDateTime,
 }
 
 /// To the second, with no zone.
 fn stamp(at: &OffsetDateTime) -> String {
-    format!(
-        "{}T{:02}:{:02}:{:02}",
-        at.date(),
-        at.hour(),
-        at.minute(),
-        at.second()
-    )
+    format!("{}T{}", at.date(), clock(at))
 }
 
-/// Each single part of a geometry, with the latitude and longitude of its points or its outer ring.
-fn figures(geometry: &Value) -> Vec<(String, Vec<[f64; 2]>)> {
-    let kind = geometry["type"].as_str().unwrap_or_default();
-    let coordinates = &geometry["coordinates"];
-    if let Some(single) = kind.strip_prefix("Multi") {
-        return coordinates
-            .as_array()
-            .into_iter()
-            .flatten()
-            .flat_map(|part| figures(&json!({"type": single, "coordinates": part})))
-            .collect();
-    }
-    let points = if kind == "Point" {
-        &json!([coordinates])
-    } else if kind == "Polygon" {
-        &coordinates[0]
-    } else {
-        coordinates
-    };
-    vec![(
-        kind.into(),
-        points
-            .as_array()
-            .into_iter()
-            .flatten()
-            .filter_map(|at| Some([at[1].as_f64()?, at[0].as_f64()?]))
-            .collect(),
-    )]
-}
-
-fn spelt(points: &[[f64; 2]], between: &str) -> String {
-    points
-        .iter()
-        .map(|[lat, lon]| format!("{lat}{between}{lon}"))
-        .collect::<Vec<_>>()
-        .join(" ")
+fn clock(at: &OffsetDateTime) -> String {
+    format!("{:02}:{:02}:{:02}", at.hour(), at.minute(), at.second())
 }
 
 impl Notice {
@@ -100,14 +62,6 @@ impl Notice {
             || format!("{}, {}", self.kind.label(), self.area),
             Reference::to_string,
         )
-    }
-
-    fn shapes(&self) -> Vec<Shape> {
-        Reading::of(&self.text, None)
-            .shapes
-            .into_iter()
-            .map(|shape| shape.value)
-            .collect()
     }
 
     /// The file name and media type of its CAP or S-124 document, if it has one.
@@ -123,38 +77,22 @@ impl Notice {
         }
     }
 
+    /// From the text alone. [`cap::alert`] and [`s124::dataset`] take what else is known.
     pub fn document(&self) -> Option<String> {
         self.document_name()?;
         if self.kind == Kind::MetWarning {
-            self.cap()
-        } else {
-            s124::dataset(self)
+            return Some(cap::alert(self, &[], None));
         }
+        let particulars = s124::Particulars::read_from(self);
+        s124::dataset(self, &particulars).map(|file| file.content)
     }
 
-    /// The areas that the text marks out, or else the addressed one.
-    fn cap(&self) -> Option<String> {
-        let drawn: Vec<_> = self
-            .shapes()
-            .iter()
-            .flat_map(|shape| figures(&shape.to_geojson()))
-            .filter(|(kind, _)| kind == "Polygon")
-            .collect();
-        let rings = if drawn.is_empty() {
-            figures(&self.addressed)
-        } else {
-            drawn
-        };
-        Cap {
-            notice: self,
-            polygons: rings
-                .iter()
-                .filter(|(_, ring)| ring.len() > 3)
-                .map(|(_, ring)| spelt(ring, ","))
-                .collect(),
+    /// The text without the number that heads it.
+    pub fn body(&self) -> &str {
+        match self.text.split_once('\n') {
+            Some((_, body)) if self.reference.is_some() => body,
+            _ => &self.text,
         }
-        .render()
-        .ok()
     }
 }
 
@@ -205,12 +143,23 @@ pub fn atom(issuer: &str, url: &str, notices: &[Notice]) -> String {
         .map(|notice| notice.issued_at)
         .max()
         .unwrap_or(OffsetDateTime::UNIX_EPOCH);
-    Atom {
+    atom_with_cancellations(issuer, url, updated, notices, &[])
+}
+
+/// `updated` is when the list last changed, also by a warning's end.
+pub fn atom_with_cancellations(
+    issuer: &str,
+    url: &str,
+    updated: OffsetDateTime,
+    notices: &[Notice],
+    cancellations: &[Cancellation],
+) -> String {
+    let feed = Atom {
         issuer,
         url,
         updated,
         notices,
-    }
-    .render()
-    .unwrap_or_default()
+        cancellations,
+    };
+    feed.to_string()
 }

@@ -127,6 +127,16 @@ impl Reading {
         denies && self.positions.is_empty()
     }
 
+    /// It says that there is no warning, and gives none.
+    pub fn denies_warnings(&self) -> bool {
+        let prose = Prose::of(&self.plain);
+        let denies = prose.uses(WARNING).any(|found| !is_raised(&prose, found));
+        let warns = prose
+            .uses(SEVERE_WEATHER)
+            .any(|found| is_raised(&prose, found));
+        denies && !warns && self.positions.is_empty()
+    }
+
     /// The warnings whose numbers stand in a stretch of the text, whatever is said of them.
     pub fn references_in(&self, span: Range<usize>) -> Vec<Reference> {
         let Some(stretch) = self.plain.get(span) else {
@@ -151,19 +161,27 @@ impl Reading {
     }
 }
 
+/// Not as in "NO GALE WARNINGS" or "GALE WARNINGS: NIL".
+fn is_raised(prose: &Prose, found: Found) -> bool {
+    let next = found.last + 1 + usize::from(WARNING.contains(&prose.word(found.last + 1)));
+    let is_empty = matches!(prose.word(next), "NIL" | "NONE");
+    !is_empty
+        && !prose
+            .before(found)
+            .take(4)
+            .any(|word| matches!(word, "NO" | "NIL"))
+}
+
 /// A forecast has its warnings inside it, and a warning its forecast, so the first word decides.
 fn weather_kind(prose: &Prose) -> Option<Kind> {
-    let is_raised = |found: &Found| {
-        let is_empty = matches!(prose.word(found.last + 1), "NIL" | "NONE");
-        !is_empty && !prose.before(*found).take(4).any(|word| word == "NO")
-    };
     let is_no_office = |found: &Found| {
         let mut next = prose.after(*found).take(2);
         !next.any(|word| OFFICES.contains(&word))
     };
+    let is_warning = |found: &Found| is_no_office(found) && is_raised(prose, *found);
     let warns = [SEVERE_WEATHER, WARNING]
         .iter()
-        .filter_map(|phrases| prose.uses(phrases).filter(is_no_office).find(is_raised))
+        .filter_map(|phrases| prose.uses(phrases).find(is_warning))
         .map(|found| found.first)
         .min();
     let forecasts = prose

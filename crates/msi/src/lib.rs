@@ -31,8 +31,8 @@ mod reading;
 mod reference;
 mod shapes;
 pub mod templates;
-mod validity;
 mod translation;
+mod validity;
 
 pub use bulletin::{Bulletin, LeftOut, Warning, read_bulletin, read_bulletin_whole};
 pub use cancellation::LaterCancellation;

@@ -6,6 +6,15 @@
   <author><name>{{ issuer }}</name></author>
   <link href="{{ url }}"/>
   <link rel="self" href="{{ url }}/warnings.atom"/>
+  {%- for cancellation in cancellations %}
+  <entry>
+    <id>{{ cancellation.notice.url }}/cancel.xml</id>
+    <title>Cancelled: {{ cancellation.notice.title() }}</title>
+    <updated>{{ self::stamp(cancellation.at) }}Z</updated>
+    <link type="application/cap+xml" href="{{ cancellation.notice.url }}/cancel.xml"/>
+    <content type="text">This warning is no longer in force.</content>
+  </entry>
+  {%- endfor %}
   {%- for notice in notices %}
   <entry>
     <id>urn:uuid:{{ notice.id }}</id>
