@@ -71,6 +71,11 @@ pub struct Station {
 }
 
 impl Station {
+    /// 518 kHz is in English. The other frequencies may be in a national language.
+    pub fn is_international(&self) -> bool {
+        self.khz == 518.0
+    }
+
     /// A frame as this station wants it: under its priority word, if it takes one.
     pub fn marked(&self, priority: Priority, frame: &str) -> String {
         if self.priority_line {

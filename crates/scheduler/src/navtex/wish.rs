@@ -136,25 +136,15 @@ pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Pr
         }
         return Ok(());
     }
-    let short = own
-        .text
-        .as_deref()
-        .map(Text::new)
-        .transpose()
-        .map_err(|mut problems| {
-            Problem::error("bad-text", "navtex_text", problems.swap_remove(0).message)
-        })?;
-    let typed = short.as_ref().unwrap_or(wish.text).as_str();
-    let text = msi::navtex::to_ita2(typed)?;
-    if text != typed {
-        plan.note("NAVTEX has fewer signs, so some are changed or spelt out there.".into());
-    }
-    let with_heading = format!("{}{text}", "1".repeat(wish.heading_size));
-    let airtime = msi::navtex::airtime(&msi::navtex::frame("AA00", &with_heading));
+    let english = english(plan, wish, &own)?;
     for (entry, purpose) in stations {
         let Some(station) = entry.profile.navtex() else {
             continue;
         };
+        let translated = (!station.is_international()).then(|| translated(plan, wish, entry));
+        let translated = translated.flatten();
+        let text = translated.as_ref().unwrap_or(&english);
+        let airtime = airtime(wish, text);
         if airtime > LONGEST_FRAME || text.len() + wish.heading_size > entry.profile.size_limit {
             let message = format!(
                 "It is too long for {}: {} s of airtime, in a slot of 600. Give NAVTEX a \
@@ -199,4 +189,47 @@ pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Pr
         });
     }
     Ok(())
+}
+
+fn english(plan: &mut Plan, wish: &Wish, own: &NavtexWish) -> Result<String, Problem> {
+    let short = own.text.as_deref().map(Text::new).transpose();
+    let short = short.map_err(|mut problems| {
+        Problem::error("bad-text", "navtex_text", problems.swap_remove(0).message)
+    })?;
+    let typed = short.as_ref().unwrap_or(wish.text).as_str();
+    let text = msi::navtex::to_ita2(typed)?;
+    if text != typed {
+        plan.note("NAVTEX has fewer signs, so some are changed or spelt out there.".into());
+    }
+    Ok(text)
+}
+
+/// None if there is no translation, or the station cannot send it. It then gets the English.
+fn translated(plan: &mut Plan, wish: &Wish, entry: &Entry) -> Option<String> {
+    let converted = Text::new(wish.translation?)
+        .map_err(|mut problems| problems.swap_remove(0))
+        .and_then(|text| msi::navtex::to_ita2(text.as_str()));
+    let fits = |text: &str| {
+        airtime(wish, text) <= LONGEST_FRAME
+            && text.len() + wish.heading_size <= entry.profile.size_limit
+    };
+    let why = match converted {
+        Ok(text) if fits(&text) => {
+            plan.note(format!("{} sends the translation.", entry.name));
+            return Some(text);
+        }
+        Ok(_) => "It is too long for a slot.".into(),
+        Err(problem) => problem.message,
+    };
+    let message = format!(
+        "{} will send the English, and not the translation. {why}",
+        entry.name
+    );
+    plan.advise("translation-not-sent", "translation", message);
+    None
+}
+
+fn airtime(wish: &Wish, text: &str) -> time::Duration {
+    let with_heading = format!("{}{text}", "1".repeat(wish.heading_size));
+    msi::navtex::airtime(&msi::navtex::frame("AA00", &with_heading))
 }

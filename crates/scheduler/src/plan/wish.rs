@@ -30,6 +30,8 @@ pub struct Wish<'a> {
     pub navtex: Option<&'a NavtexWish>,
     /// The text as typed, for SafetyNET II to carry in 8 bits.
     pub eight_bit: Option<&'a str>,
+    /// For NAVTEX stations on 490 or 4209.5 kHz, as it was typed.
+    pub translation: Option<&'a str>,
     /// What the text says, if it has been read already.
     pub reading: Option<&'a msi::Reading>,
     /// The NAVTEX stations that have carried the initial message of this relay's distress.
@@ -54,6 +56,7 @@ impl<'a> Wish<'a> {
             shapes: &[],
             navtex: None,
             eight_bit: None,
+            translation: None,
             reading: None,
             relayed_by: &[],
             keeps_standby: false,
@@ -97,6 +100,11 @@ impl<'a> Wish<'a> {
 
     pub fn with_navtex(mut self, navtex: Option<&'a NavtexWish>) -> Self {
         self.navtex = navtex;
+        self
+    }
+
+    pub fn with_translation(mut self, translation: Option<&'a str>) -> Self {
+        self.translation = translation;
         self
     }
 
