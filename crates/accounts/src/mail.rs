@@ -73,6 +73,11 @@ impl Mailer {
             .from(from.clone())
             .to(to)
             .subject(subject)
+            .message_id(Some(format!(
+                "<{}@{}>",
+                uuid::Uuid::now_v7(),
+                from.email.domain()
+            )))
             .header(ContentType::TEXT_PLAIN)
             .body(body.to_owned());
         patiently(transport.send(mail.map_err(|fault| fault.to_string())?))
