@@ -14,10 +14,10 @@ limit 1;
 
 insert into messages (id, provider_id, author_id, kind, priority, area, text,
                       series, number, year, advice, issued_at, start_at,
-                      cancel_at, bounds, body_hash)
+                      cancel_at, bounds, body_hash, elements)
 select c.id, provider_id, author_id, kind, priority, area, text || ' W' || n % 50000,
        'OLD {count}', n % 10000, n / 10000, advice, at, at,
-       case when {over} then at + interval '1 hour' end, box(place), uuid_send(c.id)
+       case when {over} then at + interval '1 hour' end, box(place), uuid_send(c.id), elements
 from model, copies c;
 
 insert into broadcasts (id, message_id, provider_id, network, region, priority, header,

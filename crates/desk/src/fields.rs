@@ -1,6 +1,7 @@
 //! The compose form as it was typed, right or wrong. A draft is stored like this.
 
 mod area;
+mod elements;
 mod ticks;
 
 use std::collections::BTreeMap;
@@ -96,9 +97,6 @@ impl Fields {
         let (Some(kind), Some(area)) = (kind, area) else {
             return Err(checks.problems);
         };
-        if !checks.problems.is_empty() {
-            return Err(checks.problems);
-        }
         let mut order = Order {
             navtex: Some(navtex).filter(|navtex| *navtex != NavtexWish::default()),
             eight_bit: self.filled("eight_bit").is_some(),
@@ -117,6 +115,10 @@ impl Fields {
             ..Order::new(kind, area, self.get("text"))
         };
         order.standby = order.names_both_inmarsat_networks() && self.filled("no_standby").is_none();
+        self.correct_elements(&mut order, &mut checks);
+        if !checks.problems.is_empty() {
+            return Err(checks.problems);
+        }
         Ok(order)
     }
 
@@ -181,6 +183,7 @@ impl From<&Order> for Fields {
         let regions: Vec<_> = order.regions.iter().map(|region| region.name()).collect();
         fields.set_given("regions", (!regions.is_empty()).then(|| regions.join(" ")));
         fields.set_cancellations(order);
+        fields.set_elements(order);
         fields.tick("eight_bit", order.eight_bit);
         fields.tick("unlisted", order.unlisted);
         fields.tick(

@@ -39,6 +39,7 @@ pub fn prepared(kind: Kind, text: &str, repetition: Repetition) -> Prepared {
         reading: Reading::of(text, Some(NOW)),
         ends: vec![],
         proposals: vec![],
+        elements: msi::Elements::default(),
         office: Arc::default(),
         place: Some(place),
         header: Some(header),

@@ -1,6 +1,6 @@
 //! New messages that start from an issued one.
 
-use msi::Reading;
+use msi::{Reading, Translation};
 use scheduler::Area;
 use sqlx::PgConnection;
 use store::Result;
@@ -11,22 +11,11 @@ use crate::{Fields, Message, Order, drafts};
 impl Message {
     /// The same message again, without the lines by which it cancelled others.
     pub fn copy(&self) -> Order {
-        let only_cancels = |line: &&str| {
-            let sentence = line
-                .trim()
-                .trim_start_matches(|c: char| c.is_ascii_digit() || ". ".contains(c))
-                .trim_end_matches('.');
-            Reading::of(sentence, None)
-                .cancels
-                .first()
-                .is_some_and(|mark| mark.span == (0..sentence.len()))
-        };
-        let text = self
-            .body()
-            .lines()
-            .filter(|line| !only_cancels(line))
-            .collect::<Vec<_>>()
-            .join("\n");
+        let text = without_cancellations(self.body());
+        let translation = self
+            .translation
+            .as_ref()
+            .map(|other| Translation::new(&other.language, without_cancellations(&other.text)));
         let mut networks: Vec<_> = self
             .broadcasts
             .iter()
@@ -34,7 +23,20 @@ impl Message {
             .collect();
         networks.sort();
         networks.dedup();
+        // Only what the sender corrected is kept, since the rest must follow the new text.
+        let read = crate::elements::of_old(self.kind, self.body(), self.issued_at);
+        let own = &self.elements;
+        let name =
+            |own: &Option<String>, read| (own != read).then(|| own.clone().unwrap_or_default());
+        let ends = |periods: &[msi::Period]| Vec::from_iter(periods.iter().map(|one| one.end));
         Order {
+            subject: own.subject.filter(|_| own.subject != read.subject),
+            detail: own.detail.filter(|_| own.detail != read.detail),
+            general_area: name(&own.general_area, &read.general_area),
+            locality: name(&own.locality, &read.locality),
+            charts: (own.charts != read.charts).then(|| own.charts.clone()),
+            periods: (ends(&own.periods) != ends(&read.periods)).then(|| own.periods.clone()),
+            translation,
             priority: Some(self.priority),
             series: self.series.clone(),
             networks,
@@ -61,6 +63,15 @@ impl Message {
                 order.text.push('.');
             }
             order.text += &format!("\n{label}CANCEL {reference}.");
+            if let Some(other) = &mut order.translation {
+                let verb = match other.language.as_str() {
+                    "fra" | "fre" => "ANNULER",
+                    "spa" | "por" => "CANCELAR",
+                    _ => "CANCEL",
+                };
+                let words = other.text.trim_end().trim_end_matches('.');
+                other.text = format!("{words}.\n{label}{verb} {reference}.");
+            }
         }
         // An end that the text gives is read from it again, and changes with it.
         let in_text = Reading::of(&order.text, Some(self.issued_at)).cancel_at;
@@ -85,6 +96,21 @@ impl Message {
     }
 }
 
+fn without_cancellations(text: &str) -> String {
+    let only_cancels = |line: &&str| {
+        let sentence = line
+            .trim()
+            .trim_start_matches(|c: char| c.is_ascii_digit() || ". ".contains(c))
+            .trim_end_matches('.');
+        let cancels = Reading::of(sentence, None).cancels;
+        cancels
+            .first()
+            .is_some_and(|mark| mark.span == (0..sentence.chars().count()))
+    };
+    let kept: Vec<_> = text.lines().filter(|line| !only_cancels(line)).collect();
+    kept.join("\n")
+}
+
 /// Stopping the repeats does not tell ships that a warning is cancelled. The draft takes the
 /// warning's own id.
 pub(crate) async fn draft_cancellation(
@@ -99,6 +125,8 @@ pub(crate) async fn draft_cancellation(
         text,
         priority: None,
         start_at,
+        translation: None,
+        periods: None,
         ..message.copy()
     };
     drafts::deliver(

@@ -54,6 +54,7 @@ mod tests {
         let series = Series {
             id: uuid::Uuid::nil(),
             name: "NAVAREA IV".into(),
+            scope: None,
         };
         Prepared {
             series: Some(series),

@@ -8,6 +8,7 @@ mod cancel;
 pub mod decisions;
 pub mod drafts;
 mod effects;
+pub mod elements;
 mod fields;
 #[cfg(test)]
 mod fixtures;

@@ -30,6 +30,9 @@ pub struct Filter {
     pub show: Option<Show>,
     pub kind: Option<Kind>,
     pub priority: Option<Priority>,
+    pub subject: Option<msi::Subject>,
+    /// In force, and now within one of its periods if it has any.
+    pub active_now: bool,
     /// All of them must be in the text.
     pub words: String,
     /// `418`, `418/26` or `NAVAREA IV 418/26`.

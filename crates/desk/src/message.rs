@@ -2,10 +2,11 @@
 
 use accounts::{Actor, Right};
 use egc::{Kind, Priority, Problem, named};
-use msi::Reference;
+use msi::{Elements, Reference, Translation};
 use scheduler::trouble::{self, Cause, Trouble};
 use scheduler::{Area, Broadcast};
 use serde::Serialize;
+use sqlx::types::Json;
 use store::{Error, Result, Store, read};
 use time::OffsetDateTime;
 use time::serde::rfc3339;
@@ -44,6 +45,9 @@ pub struct Message {
     pub area: Area,
     /// As ships print it, with the reference on its first line.
     pub text: String,
+    pub translation: Option<Translation>,
+    #[serde(flatten)]
+    pub elements: Elements,
     pub series: Option<String>,
     pub reference: Option<Reference>,
     pub author: String,
@@ -94,12 +98,16 @@ impl Message {
                 let broadcasts: Vec<_> = all
                     .extract_if(.., |broadcast| broadcast.message_id == row.id)
                     .collect();
+                let kind = read(&row.kind)?;
+                let unread = || crate::elements::of_old(kind, &row.text, row.issued_at);
                 Ok(Self {
+                    elements: row.elements.map_or_else(unread, |stored| stored.0),
+                    translation: row.translation.map(|stored| stored.0),
                     state: state_of(&broadcasts, row.cancel_at, now),
                     in_trouble: broadcasts
                         .iter()
                         .any(|broadcast| broadcast.trouble.is_some()),
-                    kind: read(&row.kind)?,
+                    kind,
                     priority: read(&row.priority)?,
                     area: serde_json::from_value(row.area).map_err(Error::caused_by)?,
                     problems: serde_json::from_value(row.advice).map_err(Error::caused_by)?,

@@ -43,6 +43,8 @@ pub struct Office {
     pub no_warnings: Standing,
     /// Where ships can get the warnings that are no longer broadcast, for the weekly list.
     pub older_warnings: String,
+    /// The IHO's four characters for the office, in the names of its S-124 files.
+    pub producer_code: String,
 }
 
 impl Approval {
@@ -64,6 +66,11 @@ impl Office {
 
     pub fn with_no_warnings(mut self, no_warnings: Standing) -> Self {
         self.no_warnings = no_warnings;
+        self
+    }
+
+    pub fn with_producer_code(mut self, code: &str) -> Self {
+        self.producer_code = code.trim().to_uppercase();
         self
     }
 
@@ -105,6 +112,11 @@ impl Office {
                 "bulletin_hour",
                 "The hour is from 0 to 23, in UTC.",
             ));
+        }
+        let code = &self.producer_code;
+        if ![0, 4].contains(&code.len()) || !code.bytes().all(|one| one.is_ascii_alphanumeric()) {
+            let why = "A producer code has four letters or digits. The IHO gives it.";
+            return Err(Error::refuse("bad-value", "producer_code", why));
         }
         if !self.older_warnings.is_empty() {
             let in_field = |problems: Vec<Problem>| {

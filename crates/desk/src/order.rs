@@ -2,6 +2,7 @@
 
 use egc::{Kind, Priority, Problem, Region};
 use gateway::Network;
+use msi::{Detail, Period, Subject, Translation};
 use scheduler::Area;
 use serde::{Deserialize, Serialize};
 use time::OffsetDateTime;
@@ -65,6 +66,28 @@ pub struct Order {
     /// A message that is cancelled when this one starts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub replaces: Option<uuid::Uuid>,
+    /// S-124's `navwarnTypeGeneral`. This and the next five are read from the text if left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub subject: Option<Subject>,
+    /// S-124's `navwarnTypeDetails`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub detail: Option<Detail>,
+    /// Empty for none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(max_length = 200)]
+    pub general_area: Option<String>,
+    /// Empty for none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(max_length = 200)]
+    pub locality: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(max_items = 50)]
+    pub charts: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(max_items = 200)]
+    pub periods: Option<Vec<Period>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub translation: Option<Translation>,
     /// The messages that it cancels, in place of those that the reader finds. An empty list
     /// cancels none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -115,6 +138,13 @@ impl Order {
             regions: vec![],
             unlisted: false,
             replaces: None,
+            subject: None,
+            detail: None,
+            general_area: None,
+            locality: None,
+            charts: None,
+            periods: None,
+            translation: None,
             cancels: None,
             also_cancels: vec![],
             advice: vec![],

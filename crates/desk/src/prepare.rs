@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use accounts::{Actor, Right};
 use egc::{Converted, Header, Priority, Problem, Region, Repetition, Text, has_error, or_list};
-use msi::{Reading, Reference, Setting};
+use msi::{Elements, Reading, Reference, Setting};
 use scheduler::{Broadcast, Place, Plan, Setup, Wish};
 use store::{Error, Result, Store};
 use time::OffsetDateTime;
@@ -24,6 +24,7 @@ pub struct Prepared {
     pub problems: Vec<Problem>,
     pub converted: Converted,
     pub reading: Reading,
+    pub elements: Elements,
     /// What issuing it cancels.
     pub ends: Vec<Ended>,
     /// What its text cancels, or may mean to.
@@ -63,6 +64,7 @@ pub(crate) async fn prepare_as_written(
         reading,
         ends: vec![],
         proposals: vec![],
+        elements: Elements::default(),
         office: Office::of(store, provider.id, actor.revision).await?,
         order: order.clone(),
         problems: [converted.problems.as_slice(), &order.advice].concat(),
@@ -89,11 +91,15 @@ pub(crate) async fn prepare_as_written(
     };
     prepared.problems.extend(allowed.err());
     prepared.check_text();
+    prepared.settle_elements(written_at);
     prepared.find_effects(store, provider.id, &known).await?;
     let relayed_by = prepared.stations_that_relayed(store, &setup).await?;
     prepared.make_plan(&setup, &relayed_by);
     prepared.problems.append(&mut prepared.plan.problems);
     prepared.advise_on_year_of_number();
+    if prepared.is_for_national_navtex_alone(&setup) {
+        prepared.problems.retain(|one| one.code != "not-english");
+    }
     prepared
         .problems
         .extend(scheduler::navtex::foresee(store, &setup, &prepared.plan).await?);
@@ -281,9 +287,22 @@ impl Prepared {
             .with_shapes(&shapes)
             .with_navtex(order.navtex.as_ref())
             .with_eight_bit(order.eight_bit.then_some(&order.text))
+            .with_translation(order.translation.as_ref().map(|other| other.text.as_str()))
             .with_reading(Some(&self.reading))
             .with_relayed_by(relayed_by);
         scheduler::plan(&wish, setup)
+    }
+
+    fn is_for_national_navtex_alone(&self, setup: &Setup) -> bool {
+        let is_national = |planned: &scheduler::Planned| {
+            let entry = setup
+                .route
+                .iter()
+                .find(|entry| planned.gateways.contains(&entry.id));
+            let station = entry.and_then(|entry| entry.profile.navtex());
+            station.is_some_and(|station| !station.is_international())
+        };
+        !self.plan.broadcasts.is_empty() && self.plan.broadcasts.iter().all(is_national)
     }
 
     pub fn checked(self) -> Result<Self> {
@@ -332,6 +351,8 @@ impl Prepared {
             cancel_at: self.cancel_at,
             in_force: start_at <= self.now && !has_ended,
             has_ended,
+            elements: self.elements.clone(),
+            translation: self.order.translation.clone(),
             unlisted: self.order.unlisted,
             problems: self.problems.clone(),
             broadcasts,

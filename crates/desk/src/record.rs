@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use accounts::{Actor, audit};
 use egc::{Kind, Priority, Problem, Traffic};
+use msi::{Elements, Translation};
 use scheduler::{Area, queue};
 use serde::Serialize;
 use serde_json::Value;
@@ -31,6 +32,8 @@ pub(crate) struct Record {
     priority: Priority,
     area: Area,
     text: String,
+    translation: Option<Translation>,
+    elements: Elements,
     series_id: Option<Uuid>,
     series: Option<String>,
     /// Only for an imported one.
@@ -84,6 +87,8 @@ impl Record {
             priority: message.priority,
             area: message.area.clone(),
             text: message.text.clone(),
+            translation: message.translation.clone(),
+            elements: message.elements.clone(),
             series_id: prepared.series.as_ref().map(|series| series.id),
             series: message.series.clone(),
             own_number: origin.imported.map(|imported| imported.number),

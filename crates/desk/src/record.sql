@@ -9,6 +9,7 @@ with given as materialized (
         issued_at timestamptz, start_at timestamptz, cancel_at timestamptz,
         lapses_at timestamptz, received_at timestamptz,
         idempotency_key text, order_hash text, body_hash text, published boolean, bounds box,
+        translation jsonb, elements jsonb,
         incident uuid, chains uuid[], actor text, source text, detail text
     )) with ordinality
     where $4::text is null or set_config('lock_timeout', $4, true) is not null
@@ -37,14 +38,14 @@ with given as materialized (
         year, advice,
         issued_at, start_at, expires_at, cancel_at, lapses_at, received_at,
         idempotency_key, order_hash, body_hash,
-        published, imported, bounds, incident
+        published, imported, bounds, incident, translation, elements
     )
     select id, provider_id, author_id, kind, priority, area,
            concat(heading || E'\n', text), series, number,
            case when number is not null then year end, advice,
            issued_at, start_at, cancel_at, cancel_at, lapses_at, received_at,
            idempotency_key, decode(order_hash, 'hex'), decode(body_hash, 'hex'),
-           published, $3, bounds, incident
+           published, $3, bounds, incident, translation, elements
     from numbered
     returning id
 ), queued as materialized (

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use accounts::{Actor, Right, audit, providers};
+use msi::exchange::s124::Scope;
 use store::field::{Checks, one_line};
 use store::{Error, Result, Store};
 use uuid::Uuid;
@@ -13,12 +14,21 @@ use validator::Validate;
 pub struct Series {
     pub id: Uuid,
     pub name: String,
+    /// None where its name tells it.
+    pub(crate) scope: Option<String>,
+}
+
+impl Series {
+    pub fn scope(&self) -> Scope {
+        let set = self.scope.as_ref().and_then(|scope| scope.parse().ok());
+        set.unwrap_or_else(|| Scope::of_name(&self.name))
+    }
 }
 
 pub async fn of(store: &Store, provider: Uuid, revision: i64) -> Result<Arc<Vec<Series>>> {
     let load = sqlx::query_as!(
         Series,
-        "select id, name
+        "select id, name, scope
          from series
          where provider_id = $1
          order by name",
@@ -67,11 +77,7 @@ pub async fn set(
         name: name.trim(),
         next,
     });
-    let name = name
-        .split_whitespace()
-        .collect::<Vec<_>>()
-        .join(" ")
-        .to_uppercase();
+    let name = spelt(name);
     let plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name
             .chars()
@@ -140,4 +146,36 @@ pub async fn set(
     )
     .await?;
     Ok(tx.commit().await?)
+}
+
+/// Sets whether S-124 calls its warnings NAVAREA, sub-area, coastal or local ones.
+#[tracing::instrument(skip_all, fields(%provider))]
+pub async fn set_scope(
+    store: &Store,
+    actor: &Actor,
+    provider: Uuid,
+    name: &str,
+    scope: Scope,
+) -> Result<()> {
+    actor.need(Right::Administer)?;
+    let name = spelt(name);
+    let mut tx = store.pool.begin().await?;
+    sqlx::query!(
+        "update series
+         set scope = $3
+         where provider_id = $1 and name = $2",
+        provider,
+        name,
+        scope.name()
+    )
+    .execute(&mut *tx)
+    .await?;
+    let provider = Some(provider);
+    audit::record_for(&mut tx, actor, provider, "series.set", &name, scope.name()).await?;
+    Ok(tx.commit().await?)
+}
+
+fn spelt(typed: &str) -> String {
+    let words: Vec<_> = typed.split_whitespace().collect();
+    words.join(" ").to_uppercase()
 }

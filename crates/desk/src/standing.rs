@@ -216,7 +216,6 @@ impl StandingOrders {
         Ok((!busy).then(|| Order {
             repetition: Some("01".into()),
             wait_for_slot: task.how == Standing::Draft,
-            unlisted: true,
             // A NAVTEX station says by itself when it has nothing.
             navtex: Some(NavtexWish::on_stations(vec![])),
             ..Order::new(kind, area, text)

@@ -106,6 +106,16 @@ fn wanted(
     if let Some(priority) = filter.priority {
         conditions.push(format!("priority = {}", values.bind(priority.name())?));
     }
+    if let Some(subject) = filter.subject {
+        let code = values.bind(i32::from(subject.code()))?;
+        conditions.push(format!(
+            "elements->>'subject' is not null and (elements->>'subject')::int = {code}"
+        ));
+    }
+    if filter.active_now {
+        conditions.push(shown(Show::InForce, provider, now, values)?);
+        conditions.push(format!("is_active(elements, {})", values.bind(now)?));
+    }
     if filter.words.len() > 200 {
         return Err(Error::refuse(
             "bad-value",
