@@ -54,6 +54,10 @@ async fn insert_row(portal: &Portal, name: &str) -> Option<String> {
                 "{provider}, (select id from users where username = 'navarea'), '[]', false, now()"
             ),
         ),
+        "list" => (
+            "mailing_lists",
+            format!("{provider}, gen_random_uuid(), '{{}}', '{{}}', '{{}}', now()"),
+        ),
         "person" => (
             "users (id, provider_id, username, name, role)",
             format!("{provider}, gen_random_uuid(), 'Someone', 'viewer'"),

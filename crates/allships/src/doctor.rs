@@ -2,6 +2,7 @@
 
 use accounts::{Actor, providers};
 use anyhow::{Result, ensure};
+use publisher::signers::{self, Installed};
 use scheduler::{Setup, Wiring, gateways};
 use store::{Mode, Store};
 use time::{Duration, OffsetDateTime};
@@ -68,6 +69,12 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
             Ok("it may send, and has a route".into())
         };
         well &= report(&format!("provider {}", provider.name), check.await);
+        if let Some(signer) = signers::installed(store, provider.id).await? {
+            well &= report(
+                &format!("S-124 signing of {}", provider.name),
+                signing(&signer),
+            );
+        }
         let setup = Setup::of(store, provider.id, revision).await?;
         if setup.inmarsat_pair().is_some() && !setup.standby {
             println!(
@@ -146,6 +153,16 @@ async fn mail(settings: &Settings) -> Result<String> {
         .await
         .map(|()| "the server lets us in".into())
         .map_err(anyhow::Error::msg)
+}
+
+fn signing(signer: &Installed) -> Result<String> {
+    let ends = signer.ends_at.date();
+    ensure!(
+        signer.ends_at - OffsetDateTime::now_utc() > NOTICE,
+        "its certificate ends on {ends}, and ships will then refuse its exchange sets. Install \
+         the next, on the provider's page."
+    );
+    Ok(format!("its certificate lasts until {ends}"))
 }
 
 async fn tls(settings: &Settings) -> Result<String> {

@@ -86,6 +86,17 @@ async fn run_node(
     let mut duties: Vec<(Arc<dyn Duty>, u64)> = vec![
         (Arc::new(StandingOrders(background.clone())), 10),
         (
+            Arc::new(desk::elements::OlderMessages(background.clone())),
+            5,
+        ),
+        (
+            Arc::new(publisher::letters::Postman {
+                store: background.clone(),
+                mailer: portal.mailer.clone(),
+            }),
+            3,
+        ),
+        (
             Arc::new(Transmitters {
                 store: background.clone(),
                 wiring: portal.wiring.clone(),

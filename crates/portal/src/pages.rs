@@ -10,6 +10,7 @@ mod compose;
 mod drafts;
 mod help;
 mod import;
+mod mailing_lists;
 mod messages;
 mod monitor;
 mod networks;
@@ -36,6 +37,7 @@ pub fn routes(is_training: bool) -> Routes {
         .merge(drafts::routes())
         .merge(help::routes())
         .merge(import::routes())
+        .merge(mailing_lists::routes())
         .merge(messages::routes())
         .merge(monitor::routes())
         .merge(networks::routes())

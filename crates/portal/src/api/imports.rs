@@ -3,7 +3,7 @@
 use axum::Json;
 use desk::import::{Options, Row};
 use msi::import::LeftOut;
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use validator::Validate;
@@ -18,11 +18,11 @@ use crate::web::{Client, Reply, field, right};
 #[into_params(parameter_in = Query)]
 struct ImportQuery {
     /// Without it, this is a preview
-    #[serde(deserialize_with = "flag")]
+    #[serde(deserialize_with = "field::flag")]
     #[param(required = false)]
     commit: bool,
     /// Put them on the air from the next scheduled time
-    #[serde(deserialize_with = "flag")]
+    #[serde(deserialize_with = "field::flag")]
     #[param(required = false)]
     broadcast: bool,
     /// For warnings whose series the file does not name
@@ -49,10 +49,6 @@ impl ImportQuery {
             .with_broadcast(self.broadcast)
             .with_commit(self.commit)
     }
-}
-
-fn flag<'de, D: Deserializer<'de>>(typed: D) -> Result<bool, D::Error> {
-    field::read_with(typed, sheet::read_flag)
 }
 
 /// Import warnings in force from a bulletin, CSV, .xlsx, or NGA's JSON or XML

@@ -8,6 +8,7 @@ mod input;
 mod provider;
 mod register;
 mod routing;
+mod signer;
 mod steps;
 
 use uuid::Uuid;
@@ -18,6 +19,7 @@ pub fn routes() -> Routes {
     register::routes()
         .merge(provider::routes())
         .merge(certificates::routes())
+        .merge(signer::routes())
         .merge(alerts::routes())
         .merge(routing::routes())
         .merge(gateways::routes())

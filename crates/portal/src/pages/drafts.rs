@@ -1,7 +1,10 @@
 //! Drafts, their approval, and passing one to another desk.
 
+use std::sync::Arc;
+
 use accounts::ProviderKind;
 use askama::Template;
+use axum::extract::State;
 use desk::drafts::{self, Draft};
 use desk::{Fields, Message, review};
 use egc::{Kind, Traffic};
@@ -12,6 +15,7 @@ use uuid::Uuid;
 use validator::Validate;
 
 use super::compose::{self, Buttons, Preview};
+use crate::state::Portal;
 use crate::web::right::{Read, Send};
 use crate::web::{
     Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, Viewer, choices, field, filters,
@@ -27,6 +31,7 @@ pub fn routes() -> Routes {
         .post_form("/drafts/{id}/return", send_back, open)
         .get("/pass", pass_form)
         .post_form("/pass", pass, pass_form)
+        .post_form("/pass/mail", pass_by_mail, pass_form)
 }
 
 #[derive(Template)]
@@ -201,5 +206,32 @@ async fn pass(
     Ok(Done::to(
         "/",
         "It is on their desk as a draft. If it is urgent, telephone them too.",
+    ))
+}
+
+#[derive(Deserialize, Validate)]
+struct MailForm {
+    #[serde(deserialize_with = "field::parsed")]
+    message: Uuid,
+    #[serde(deserialize_with = "field::trimmed")]
+    address: String,
+    remark: String,
+}
+
+async fn pass_by_mail(
+    user: User<Send>,
+    State(portal): State<Arc<Portal>>,
+    ValidForm(form): ValidForm<MailForm>,
+) -> Reply<Done> {
+    let User { store, actor, .. } = &user;
+    let MailForm {
+        message,
+        address,
+        remark,
+    } = form;
+    publisher::letters::pass(store, actor, &portal.mailer, message, &address, &remark).await?;
+    Ok(Done::to(
+        format!("/messages/{message}"),
+        "The e-mail is queued. If it is urgent, telephone them too.",
     ))
 }

@@ -82,9 +82,9 @@ fn taken(rows: &[Row]) -> Vec<&Incoming> {
 struct ImportForm {
     #[serde(deserialize_with = "field::optional")]
     series: Option<String>,
-    #[serde(deserialize_with = "yes_or_no")]
+    #[serde(deserialize_with = "field::flag")]
     broadcast: bool,
-    #[serde(deserialize_with = "yes_or_no")]
+    #[serde(deserialize_with = "field::flag")]
     commit: bool,
 }
 
@@ -99,10 +99,6 @@ struct Previewed {
 struct Files {
     #[form_data(limit = "unlimited")]
     file: Option<Bytes>,
-}
-
-fn yes_or_no<'de, D: Deserializer<'de>>(typed: D) -> Result<bool, D::Error> {
-    field::read_with(typed, sheet::read_flag)
 }
 
 fn warnings_in_json<'de, D: Deserializer<'de>>(typed: D) -> Result<Vec<Incoming>, D::Error> {

@@ -77,6 +77,7 @@ struct DeskForm {
     no_warnings: Standing,
     #[validate(length(max = 200), custom(function = "one_line"))]
     older_warnings: String,
+    producer_code: String,
 }
 
 async fn save(user: User<Manage>, ValidForm(form): ValidForm<DeskForm>) -> Reply<Done> {
@@ -88,6 +89,7 @@ async fn save(user: User<Manage>, ValidForm(form): ValidForm<DeskForm>) -> Reply
             form.bulletin_day.unwrap_or(0),
             form.bulletin_hour.unwrap_or(0),
         )
+        .with_producer_code(&form.producer_code)
         .with_older_warnings(&form.older_warnings)
         .with_no_warnings(form.no_warnings);
     office.save(&user.store, &user.actor).await?;

@@ -1,5 +1,6 @@
 //! The pages and feeds that need no sign-in. Everyone is given the same, and no cookie.
 
+mod documents;
 mod shelf;
 
 use std::sync::Arc;
@@ -7,26 +8,27 @@ use std::sync::Arc;
 use accounts::Provider;
 use askama::Template;
 use axum::extract::State;
-use desk::public;
-use msi::Reading;
-use msi::exchange::{self, Notice};
+use desk::public::{self, Published, Selection};
+use msi::{Reading, Subject};
+use publisher::Publisher;
 use serde::Deserialize;
 use store::{Error, Result};
+use uuid::Uuid;
+use validator::Validate;
 
 use super::chart::Drawing;
 use crate::state::Portal;
-use crate::web::{Frame, Path, Reply, Routes, Viewer, filters};
+use crate::web::{
+    Choices, Frame, Path, Reply, Routes, ValidQuery, Viewer, choices, field, filters,
+};
 use shelf::{Document, Shelf, Shelved};
 
 pub fn routes() -> Routes {
     Routes::open()
         .get("/public", publishers)
         .get("/public/{id}", warnings)
-        .get_plain("/public/{id}/warnings.txt", text_feed)
-        .get_plain("/public/{id}/warnings.geojson", geojson_feed)
-        .get_plain("/public/{id}/warnings.atom", atom_feed)
         .get("/public/{id}/{name}", warning)
-        .get("/public/{id}/{name}/{document}", warning_document)
+        .merge(documents::routes())
         .sharing(Shelf::default())
 }
 
@@ -42,8 +44,11 @@ struct PublishersPage<'a> {
 struct WarningsPage<'a> {
     frame: &'a Frame,
     provider: &'a Provider,
-    notices: &'a [Notice],
+    messages: &'a [Published],
     drawing: Drawing,
+    /// Empty where the provider's messages have none.
+    subjects: Choices,
+    has_exchange_set: bool,
 }
 
 #[derive(Deserialize)]
@@ -52,24 +57,21 @@ struct NamePath {
     name: String,
 }
 
-#[derive(Deserialize)]
-struct DocumentPath {
-    id: String,
-    name: String,
-    document: String,
+#[derive(Deserialize, Validate)]
+struct SelectionQuery {
+    #[serde(deserialize_with = "field::optional")]
+    subject: Option<Subject>,
+    #[serde(deserialize_with = "field::flag")]
+    active: bool,
 }
 
-enum Feed {
-    Text,
-    GeoJson,
-    Atom,
-}
-
-/// What one provider has in force.
-struct Publication {
-    provider: Provider,
-    url: String,
-    notices: Vec<Notice>,
+impl From<SelectionQuery> for Selection {
+    fn from(query: SelectionQuery) -> Self {
+        let mut selection = Self::default();
+        selection.subject = query.subject;
+        selection.active_now = query.active;
+        selection
+    }
 }
 
 async fn publishers(shelved: Shelved, viewer: Viewer, State(portal): State<Arc<Portal>>) -> Reply {
@@ -85,45 +87,17 @@ async fn publishers(shelved: Shelved, viewer: Viewer, State(portal): State<Arc<P
 
 async fn warnings(
     Path(id): Path<String>,
+    ValidQuery(query): ValidQuery<SelectionQuery>,
     shelved: Shelved,
     viewer: Viewer,
     State(portal): State<Arc<Portal>>,
 ) -> Reply {
     let make = async {
-        let publication = Publication::of(&portal, &id).await?;
-        publication.page(viewer, &publication.notices)
+        let publisher = publisher(&portal, &id).await?;
+        let messages = publisher.in_force(query.into()).await?;
+        page(&portal, &publisher.provider, viewer, &messages).await
     };
     shelved.answer(make).await
-}
-
-async fn text_feed(
-    Path(id): Path<String>,
-    shelved: Shelved,
-    State(portal): State<Arc<Portal>>,
-) -> Reply {
-    shelved.answer(feed(&portal, &id, Feed::Text)).await
-}
-
-async fn geojson_feed(
-    Path(id): Path<String>,
-    shelved: Shelved,
-    State(portal): State<Arc<Portal>>,
-) -> Reply {
-    shelved.answer(feed(&portal, &id, Feed::GeoJson)).await
-}
-
-async fn atom_feed(
-    Path(id): Path<String>,
-    shelved: Shelved,
-    State(portal): State<Arc<Portal>>,
-) -> Reply {
-    shelved.answer(feed(&portal, &id, Feed::Atom)).await
-}
-
-async fn feed(portal: &Portal, provider: &str, feed: Feed) -> Result<Document> {
-    // Boxed, so that the many requests that are answered from the shelf do not carry its size.
-    let publication = Box::pin(Publication::of(portal, provider)).await?;
-    Ok(publication.feed(feed))
 }
 
 async fn warning(
@@ -133,84 +107,51 @@ async fn warning(
     State(portal): State<Arc<Portal>>,
 ) -> Reply {
     let make = async {
-        let publication = Publication::of(&portal, &path.id).await?;
-        let notice = publication.notice(&path.name)?;
-        publication.page(viewer, std::slice::from_ref(notice))
+        let publisher = publisher(&portal, &path.id).await?;
+        let message = publisher.message(id_in(&path.name)?).await?;
+        if !message.in_force {
+            return Err(Error::NotFound("warning"));
+        }
+        page(&portal, &publisher.provider, viewer, &[message]).await
     };
     shelved.answer(make).await
 }
 
-/// A warning as CAP or S-124.
-async fn warning_document(
-    Path(path): Path<DocumentPath>,
-    shelved: Shelved,
-    State(portal): State<Arc<Portal>>,
-) -> Reply {
-    let make = async {
-        let publication = Publication::of(&portal, &path.id).await?;
-        let notice = publication.notice(&path.name)?;
-        let (_, media) = notice
-            .document_name()
-            .filter(|(name, _)| *name == path.document)
-            .ok_or(Error::NotFound("document"))?;
-        let content = notice.document().ok_or(Error::NotFound("document"))?;
-        Ok(Document::new(media, content))
-    };
-    shelved.answer(make).await
+fn id_in(segment: &str) -> Result<Uuid> {
+    segment.parse().map_err(|_| Error::NotFound("public list"))
 }
 
-impl Publication {
-    async fn of(portal: &Portal, provider: &str) -> Result<Self> {
-        let id = provider
-            .parse()
-            .map_err(|_| Error::NotFound("public list"))?;
-        let provider = public::publisher(&portal.door, id).await?;
-        let url = portal.mailer.url(&format!("/public/{id}"));
-        let notices = public::in_force(&portal.door, &provider, &url).await?;
-        Ok(Self {
-            provider,
-            url,
-            notices,
-        })
-    }
+async fn publisher(portal: &Portal, provider: &str) -> Result<Publisher> {
+    let id = id_in(provider)?;
+    let url = portal.mailer.url(&format!("/public/{id}"));
+    Publisher::of(&portal.door, id, url).await
+}
 
-    fn notice(&self, id: &str) -> Result<&Notice> {
-        self.notices
-            .iter()
-            .find(|notice| notice.id == id)
-            .ok_or(Error::NotFound("warning"))
+async fn page(
+    portal: &Portal,
+    provider: &Provider,
+    viewer: Viewer,
+    messages: &[Published],
+) -> Result<Document> {
+    let mut drawing = Drawing::default();
+    for Published { notice, .. } in messages {
+        drawing.text(&Reading::of(&notice.text, None), &notice.title());
     }
-
-    fn feed(&self, feed: Feed) -> Document {
-        let name = &self.provider.name;
-        match feed {
-            Feed::Text => Document::new(
-                "text/plain; charset=utf-8",
-                exchange::text(name, &self.notices),
-            ),
-            Feed::GeoJson => Document::new(
-                "application/geo+json",
-                exchange::geojson(&self.notices).to_string(),
-            ),
-            Feed::Atom => Document::new(
-                "application/atom+xml",
-                exchange::atom(name, &self.url, &self.notices),
-            ),
-        }
-    }
-
-    fn page(&self, viewer: Viewer, notices: &[Notice]) -> Result<Document> {
-        let mut drawing = Drawing::default();
-        for notice in notices {
-            drawing.text(&Reading::of(&notice.text, None), &notice.title());
-        }
-        html(&WarningsPage {
-            frame: &Frame::without_banner(viewer),
-            provider: &self.provider,
-            notices,
-            drawing,
-        })
-    }
+    let kinds = provider.kinds(viewer.now().date());
+    let has_subjects = kinds.into_iter().any(desk::elements::applies_to);
+    let signer = publisher::signers::installed(&portal.door, provider.id).await?;
+    html(&WarningsPage {
+        has_exchange_set: has_subjects && (signer.is_some() || portal.exercise.is_some()),
+        frame: &Frame::without_banner(viewer),
+        provider,
+        messages,
+        drawing,
+        subjects: if has_subjects {
+            choices::subjects()
+        } else {
+            Choices::new()
+        },
+    })
 }
 
 /// Not `Frame::show`, which sets the form's cookie.

@@ -124,6 +124,15 @@ async fn fill(user: User<Send>, Path(key): Path<String>, viewer: Viewer) -> Repl
         "text",
         template.fill(|name| viewer.typed.get(&field_name(name))),
     );
+    if let Ok(place) = key.parse() {
+        let presets = msi::templates::presets(place);
+        if let Some(subject) = presets.subject {
+            fields.set("warning_subject", subject);
+        }
+        if let Some(priority) = presets.priority {
+            fields.set("priority", priority);
+        }
+    }
     if template.kind.service(Shape::Area).is_none() {
         fields.fit_area();
     }

@@ -40,3 +40,12 @@ pub async fn neighbours(
         .map(|other| (other.id.to_string(), other.name.clone()))
         .collect())
 }
+
+/// S-124's, by their names.
+pub fn subjects() -> Choices {
+    let mut subjects: Choices = msi::Subject::all()
+        .map(|subject| (subject.to_string(), subject.label().into()))
+        .collect();
+    subjects.sort_by(|one, other| one.1.cmp(&other.1));
+    subjects
+}

@@ -37,6 +37,11 @@ pub fn ticked<'de, D: Deserializer<'de>>(field: D) -> Result<bool, D::Error> {
     Ok(!String::deserialize(field)?.is_empty())
 }
 
+/// Yes or no, however it is spelt. Empty is no.
+pub fn flag<'de, D: Deserializer<'de>>(field: D) -> Result<bool, D::Error> {
+    read_with(field, sheet::read_flag)
+}
+
 pub fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     field: D,
 ) -> Result<T, D::Error> {

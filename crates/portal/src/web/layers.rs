@@ -31,7 +31,9 @@ pub fn wrap(router: Router<Arc<Portal>>, portal: Arc<Portal>) -> Router {
         .then(|| unless_set("strict-transport-security", "max-age=31536000"));
     // A page holds the form token beside text that a stranger can choose, so its compressed size
     // would leak it.
-    let is_compressed = DefaultPredicate::new().and(NotForContentType::const_new("text/html"));
+    let is_compressed = DefaultPredicate::new()
+        .and(NotForContentType::const_new("text/html"))
+        .and(NotForContentType::const_new("application/zip"));
     let layers = ServiceBuilder::new()
         .map_request(forget_request_id)
         .layer(SetRequestIdLayer::x_request_id(MakeRequestUuid))

@@ -32,6 +32,14 @@ pub struct SearchQuery {
     #[serde(deserialize_with = "field::optional")]
     #[param(value_type = Priority, required = false, inline)]
     priority: Option<Priority>,
+    /// Only this S-124 subject, from 1 to 20
+    #[serde(deserialize_with = "field::optional")]
+    #[param(value_type = u16, required = false)]
+    subject: Option<msi::Subject>,
+    /// Only what is in force, and now within one of its periods if it has any
+    #[serde(deserialize_with = "field::flag")]
+    #[param(required = false)]
+    active: bool,
     /// All of them must be in the text
     #[param(required = false)]
     words: String,
@@ -67,6 +75,8 @@ impl SearchQuery {
         filter.show = self.show;
         filter.kind = self.kind;
         filter.priority = self.priority;
+        filter.subject = self.subject;
+        filter.active_now = self.active;
         filter.words = self.words;
         filter.number = self.number;
         filter.from = self.from;

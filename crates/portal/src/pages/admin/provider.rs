@@ -3,6 +3,8 @@
 use accounts::{Provider, ProviderKind, Standing, providers};
 use askama::Template;
 use desk::Message;
+use msi::exchange::s124::Scope;
+use publisher::signers::{self, Installed};
 use rescue::centres;
 use scheduler::Setup;
 use scheduler::gateways::{self, Entry};
@@ -43,6 +45,8 @@ struct ProviderPage<'a> {
     alerts: Option<AlertRouting>,
     gateways: Vec<RankedGateway>,
     series: Vec<NextNumber>,
+    scopes: Choices,
+    signer: Option<Installed>,
     /// The number of the area that a new schedule is most likely for.
     usual_area: u8,
     kinds: Choices,
@@ -75,6 +79,7 @@ struct RankedGateway {
 
 struct NextNumber {
     series: String,
+    scope: Scope,
     number: i32,
 }
 
@@ -102,6 +107,8 @@ pub async fn show(user: User<Administer>, Path(id): Path<Uuid>, frame: Frame) ->
         alerts: alert_routing(&user, id).await?,
         gateways: ranked_gateways(&user.store, &setup.route).await?,
         series: next_numbers(&user, id).await?,
+        scopes: Scope::labelled(),
+        signer: signers::installed(&user.store, id).await?,
         usual_area: certified.first().map_or(1, |area| area.number()),
         kinds: ProviderKind::labelled(),
         standings: Standing::labelled(),
@@ -145,6 +152,7 @@ async fn next_numbers(user: &User<Administer>, provider: Uuid) -> Result<Vec<Nex
     for series in all.iter() {
         numbers.push(NextNumber {
             series: series.name.clone(),
+            scope: series.scope(),
             number: desk::series::next_number(&user.store, series).await?,
         });
     }

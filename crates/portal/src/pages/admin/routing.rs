@@ -2,6 +2,7 @@
 
 use chart::{Figure, Navarea, Position};
 use egc::Region;
+use msi::exchange::s124::Scope;
 use scheduler::named_areas::{self, AreaKind, NamedArea};
 use scheduler::{gateways, settings};
 use serde::{Deserialize, Deserializer};
@@ -108,6 +109,8 @@ struct SeriesForm {
     name: String,
     #[serde(deserialize_with = "field::optional_whole")]
     next: Option<i32>,
+    #[serde(deserialize_with = "field::optional")]
+    scope: Option<Scope>,
 }
 
 async fn set_series(
@@ -117,6 +120,9 @@ async fn set_series(
 ) -> Reply<Done> {
     let next = form.next.unwrap_or(1);
     desk::series::set(&user.store, &user.actor, provider, &form.name, next).await?;
+    if let Some(scope) = form.scope {
+        desk::series::set_scope(&user.store, &user.actor, provider, &form.name, scope).await?;
+    }
     Ok(Done::to(page_of(provider), "The series is saved."))
 }
 

@@ -24,6 +24,7 @@ pub struct Offer {
     pub areas: Choices,
     pub coastal: Choices,
     pub subjects: Choices,
+    pub warning_subjects: Choices,
     pub named: Choices,
     pub regions: Choices,
     pub series: Choices,
@@ -65,6 +66,7 @@ impl Offer {
         let office = Office::of(store, provider.id, actor.revision).await?;
         let series = desk::series::of(store, provider.id, actor.revision).await?;
         offer.publishes = office.publishes;
+        offer.warning_subjects = choices::subjects();
         offer.offer_areas(provider, today, kind, &setup, fields);
         offer.offer_shapes(kind, &setup, fields);
         offer.offer_series(&series, kind, fields);

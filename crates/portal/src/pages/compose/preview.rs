@@ -98,6 +98,27 @@ impl Preview {
         choices
     }
 
+    pub fn translation(&self) -> Option<&msi::Translation> {
+        self.message.as_ref()?.translation.as_ref()
+    }
+
+    /// Those that suit the subject, and any other that is chosen.
+    pub fn details(&self, fields: &Fields) -> Choices {
+        let subject = self
+            .message
+            .as_ref()
+            .and_then(|message| message.elements.subject);
+        let mut details: Vec<_> = subject
+            .into_iter()
+            .flat_map(msi::Subject::details)
+            .collect();
+        let chosen = fields.get("detail").parse().ok();
+        details.extend(chosen.filter(|chosen| !details.contains(chosen)));
+        details.sort_by_key(|detail| detail.label());
+        let choice = |detail: msi::Detail| (detail.to_string(), detail.label().into());
+        details.into_iter().map(choice).collect()
+    }
+
     /// Bytes on the air, where a line ends in CR LF.
     pub fn size(&self) -> usize {
         self.text.len() + self.text.matches('\n').count()

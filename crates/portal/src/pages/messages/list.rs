@@ -23,6 +23,7 @@ struct ListPage<'a> {
     states: Choices,
     kinds: Choices,
     priorities: Choices,
+    subjects: Choices,
 }
 
 /// A search that is refused is shown with its problems, above the newest messages.
@@ -49,6 +50,7 @@ pub async fn list(
         states: Show::labelled(),
         kinds: Kind::labelled(),
         priorities: Priority::labelled(),
+        subjects: crate::web::choices::subjects(),
     })
 }
 

@@ -35,6 +35,7 @@ type Slot = tokio::sync::Mutex<Option<Kept>>;
 
 struct Kept {
     made_at: Instant,
+    query: Option<String>,
     /// None for a path that leads nowhere.
     document: Option<Document>,
 }
@@ -47,18 +48,25 @@ pub struct Shelved {
 }
 
 impl Document {
-    pub fn new(media: &'static str, content: String) -> Self {
+    pub fn new(media: &'static str, content: impl Into<Vec<u8>>) -> Self {
+        let content = content.into();
+        Self::versioned(media, hex::encode(&store::digest(&content)[..12]), content)
+    }
+
+    pub fn versioned(media: &'static str, version: String, content: Vec<u8>) -> Self {
         Self {
             media,
-            version: hex::encode(&store::digest(&content)[..12]),
+            version,
             content: content.into(),
         }
     }
 }
 
 impl Shelf {
-    fn slot(&self, path: &str) -> Arc<Slot> {
-        let path = path.chars().take(LONGEST_PATH).collect();
+    /// All queries of a path share one, so that a flood of different ones makes one at a time.
+    fn slot(&self, uri: &Uri) -> Arc<Slot> {
+        let mark = uri.query().map(|_| '?');
+        let path = uri.path().chars().take(LONGEST_PATH).chain(mark).collect();
         let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if slots.len() > MOST_KEPT {
             slots.clear();
@@ -68,8 +76,8 @@ impl Shelf {
 }
 
 impl Kept {
-    fn is_stale(&self) -> bool {
-        self.made_at.elapsed() > FRESH_FOR
+    fn answers(&self, uri: &Uri) -> bool {
+        self.made_at.elapsed() <= FRESH_FOR && self.query.as_deref() == uri.query()
     }
 }
 
@@ -90,9 +98,9 @@ impl<S: Send + Sync> FromRequestParts<S> for Shelved {
 impl Shelved {
     /// `make` is run only if nothing fresh is kept for this path.
     pub async fn answer(self, make: impl Future<Output = Result<Document>>) -> Reply {
-        let slot = self.shelf.slot(self.uri.path());
+        let slot = self.shelf.slot(&self.uri);
         let mut kept = slot.lock().await;
-        if kept.as_ref().is_none_or(Kept::is_stale) {
+        if !kept.as_ref().is_some_and(|kept| kept.answers(&self.uri)) {
             let document = match make.await {
                 Ok(document) => Some(document),
                 Err(Error::NotFound(_)) => None,
@@ -100,6 +108,7 @@ impl Shelved {
             };
             *kept = Some(Kept {
                 made_at: Instant::now(),
+                query: self.uri.query().map(Into::into),
                 document,
             });
         }
