@@ -4,6 +4,7 @@
 #[path = "../tests/portal/support/mod.rs"]
 mod support;
 
+mod exchange;
 mod log;
 mod rig;
 
@@ -61,6 +62,9 @@ async fn main() {
     }
     if wanted("public") {
         public(&rig).await;
+    }
+    if wanted("exchange") {
+        exchange::run(&rig).await;
     }
     println!("memory, peak so far: {} MB", rig.memory("VmHWM"));
     if wanted("rescue") {

@@ -3,7 +3,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use hmac::{KeyInit, Mac};
 use nix::sys::signal::Signal;
 use rand::{RngExt, SeedableRng};
-use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
@@ -477,29 +476,4 @@ async fn listen_keeps_what_it_hears_until_the_portal_is_back() {
     })
     .await;
     end(listener);
-}
-
-/// Its URL, and each mail that it takes.
-async fn mail_server() -> (String, UnboundedReceiver<String>) {
-    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-    let url = format!("smtp://{}", listener.local_addr().unwrap());
-    let (sender, mails) = unbounded_channel();
-    tokio::spawn(async move {
-        let (reader, mut writer) = listener.accept().await?.0.into_split();
-        let mut lines = BufReader::new(reader).lines();
-        writer.write_all(b"220 ready\r\n").await?;
-        while let Some(command) = lines.next_line().await? {
-            if command == "DATA" {
-                writer.write_all(b"354 go on\r\n").await?;
-                let mut mail = String::new();
-                while let Some(line) = lines.next_line().await?.filter(|line| line != ".") {
-                    mail.extend([&line, "\n"]);
-                }
-                sender.send(mail).ok();
-            }
-            writer.write_all(b"250 ok\r\n").await?;
-        }
-        std::io::Result::Ok(())
-    });
-    (url, mails)
 }

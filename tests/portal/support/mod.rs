@@ -2,6 +2,7 @@
 
 mod exercise;
 mod going_live;
+mod mail;
 mod orders;
 mod portal;
 mod processes;
@@ -11,6 +12,7 @@ use std::time::Duration;
 
 pub use serde_json::{Value, json};
 
+pub use self::mail::mail_server;
 pub use self::orders::*;
 pub use self::portal::Portal;
 pub use self::processes::*;

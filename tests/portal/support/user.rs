@@ -203,6 +203,22 @@ impl User {
         Answer::to(self.request(Method::POST, path).multipart(form)).await
     }
 
+    /// A new certificate and key for S-124. Returns the public key.
+    pub async fn install_signer(&self, page: &str, ends_in: time::Duration) -> Vec<u8> {
+        let pair = rcgen::KeyPair::generate_for(&rcgen::PKCS_ECDSA_P384_SHA384).unwrap();
+        let mut wish = rcgen::CertificateParams::default();
+        wish.not_after = time::OffsetDateTime::now_utc() + ends_in;
+        let file = |content: String| Part::text(content).file_name("file.pem");
+        let form = Form::new()
+            .text("_token", self.form_token().await)
+            .part("certificate", file(wish.self_signed(&pair).unwrap().pem()))
+            .part("key", file(pair.serialize_pem()));
+        Answer::to(self.request(Method::POST, page).multipart(form))
+            .await
+            .expect(303);
+        pair.public_key_raw().into()
+    }
+
     pub async fn sign_in(&self, username: &str, password: &str, code: &str) -> Answer {
         self.submit(
             "/sign-in",
