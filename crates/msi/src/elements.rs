@@ -7,6 +7,7 @@ mod areas;
 mod calendar;
 mod charts;
 mod codes;
+mod lasting;
 mod lexicon;
 mod period;
 mod places;
@@ -82,11 +83,19 @@ impl Reading {
     fn understand(&self, prose: &Prose, near: Near) -> (Elements, Vec<Schedule>) {
         let terms = lexicon::terms(&self.plain, prose);
         let top = places::read(&self.plain, prose, &terms);
-        let topic = topic::read(prose, &terms, top.body);
+        // A list of warnings gives no position.
+        let topic = topic::read(prose, &terms, top.body).filter(|topic| {
+            topic.subject != Subject::IN_FORCE_BULLETIN || self.positions.is_empty()
+        });
         let subject = topic.map(|topic| topic.subject);
         let body = prose.words.get(top.body);
         let body = body.map_or(self.plain.len(), |word| word.span.start);
-        let schedules = schedule::read(self, body, near, subject);
+        let mut schedules = schedule::read(self, body, near, subject);
+        if lasting::is_lasting(prose, subject, &schedules, near) {
+            for schedule in &mut schedules {
+                schedule.periods.clear();
+            }
+        }
         let mut places = top.places.into_iter();
         let elements = Elements {
             general_area: places.next(),

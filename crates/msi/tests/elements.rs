@@ -288,3 +288,30 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_danger_that_lasts_has_no_period_whatever_days_it_names() {
+    for text in [
+        "MAN OVERBOARD ON 10 MAR. KEEP A SHARP LOOKOUT.",
+        "CONTAINERS LOST BETWEEN 081000Z AND 081400Z MAR 26.",
+        "DANGEROUS WRECK IN 43-01N 069-00W. SALVAGE 15 THRU 18 MAR.",
+    ] {
+        assert_eq!(elements(text).periods, [], "{text}");
+    }
+}
+
+#[test]
+fn lists_of_days_share_the_month_after_them_where_the_month_before_is_past() {
+    assert_periods(&[(
+        "1500Z TO 2100Z DAILY 02 AND 23, AND 0500Z TO 1500Z DAILY 07 APR",
+        "04-02 15:00 to 04-02 21:00; 04-07 05:00 to 04-07 15:00; 04-23 15:00 to 04-23 21:00",
+    )]);
+}
+
+#[test]
+fn an_excepted_day_is_left_out() {
+    assert_periods(&[(
+        "0700Z TO 1030Z DAILY 10 THRU 26 MAR, EXCEPT 14 MAR",
+        "03-10 07:00 to 03-13 10:30 daily; 03-15 07:00 to 03-26 10:30 daily",
+    )]);
+}

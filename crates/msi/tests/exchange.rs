@@ -83,6 +83,31 @@ fn each_area_with_its_own_period_is_a_part() {
 }
 
 #[test]
+fn a_corrected_period_stays_with_its_area() {
+    let firing = warning(
+        "GUNNERY:\nA. 200800Z TO 201600Z MAR WITHIN 5 MILES OF 43-10N 069-20W.\n\
+         B. 220800Z TO 221600Z MAR WITHIN 5 MILES OF 41-10N 068-20W.",
+    );
+    let mut particulars = Particulars::read_from(&firing);
+    particulars.elements.periods[0].end += time::Duration::HOUR;
+    let dataset = s124::dataset(&firing, &particulars).unwrap().content;
+    let parts = dataset.split("<NavwarnPart ").skip(2);
+    let corrected: Vec<_> = parts.map(|part| part.contains("17:00:00Z")).collect();
+    assert_eq!(corrected, [true, false]);
+}
+
+#[test]
+fn the_end_of_a_gale_is_not_severe_unless_another_follows() {
+    assert_holds(&alert("GALE WARNING CANCELLED."), "<severity>Minor<");
+    for more in ["STORM WARNING.", "SOUTHWEST 10 EXPECTED."] {
+        assert_holds(
+            &alert(&format!("GALE WARNING CANCELLED. {more}")),
+            "<severity>Severe<",
+        );
+    }
+}
+
+#[test]
 fn a_bulletin_refers_to_what_it_lists() {
     let dataset = dataset("NAVAREA IV WARNINGS IN FORCE:\n2026 SERIES: 3, 5.");
     assert_holds(&dataset, "NAVAREA In-Force Bulletin");

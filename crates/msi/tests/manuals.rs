@@ -159,3 +159,13 @@ fn a_piracy_report_is_proposed_for_0800_local_time() {
     let advice = check(&Reading::of("PIRACY REPORT.", None), &off_somalia);
     assert_eq!(advice[0].fix.as_ref().unwrap().value, "2026-03-10 05:00");
 }
+
+#[test]
+fn the_start_of_a_firing_is_read_in_any_form() {
+    assert_advises(
+        "short-notice",
+        warning(),
+        &["FIRING 2026-03-11 1200 UTC.", "FIRING 13/03/2026 1200 UTC."],
+        &["FIRING 130700Z TO 130900Z AND 131200Z TO 131400Z APR."],
+    );
+}

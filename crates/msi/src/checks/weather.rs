@@ -39,6 +39,32 @@ impl Reading {
     pub fn warns_of_force_12(&self) -> bool {
         force_12(&Prose::of(&self.plain)).is_some()
     }
+
+    /// It says that a warning of weather is over, and gives no other.
+    pub fn only_ends_warnings(&self) -> bool {
+        let prose = Prose::of(&self.plain);
+        let named = [
+            "GALE",
+            "STORM",
+            "HURRICANE",
+            "TYPHOON",
+            "CYCLONE",
+            "WARNING",
+            "WARNINGS",
+        ];
+        let goes_on = [
+            "EXPECTED",
+            "IMMINENT",
+            "INCREASING",
+            "CONTINUES",
+            "KT",
+            "KNOTS",
+        ];
+        prose.has(&named)
+            && prose.uses(&named).all(|found| is_over(&prose, found))
+            && !prose.has(&goes_on)
+            && self.positions.is_empty()
+    }
 }
 
 pub(super) fn check(

@@ -15,6 +15,9 @@ const LAST_MINUTE: Clock = 24 * 60 - 1;
 const MOST_HOURS: usize = 8;
 /// Hours that stand apart from their days are joined to at most so many ranges of days in a text.
 const MOST_LENT: usize = 200;
+/// Past these, an excepted day is left in its period.
+const MOST_EXCEPTIONS: usize = 10;
+const MOST_DAYS: usize = 366;
 
 #[derive(Clone, Copy)]
 struct Hours {
@@ -73,11 +76,12 @@ pub(super) fn read(
         cancel_at: reading.cancel_at.as_ref().map(|mark| mark.value),
         is_activity: subject.is_some_and(Subject::is_activity),
     };
-    let mut schedules: Vec<Schedule> = runs(reading, body, near.time().map(OffsetDateTime::year))
-        .iter()
-        .filter(|run| !run.is_cancellation)
-        .filter_map(|run| context.schedule(run))
-        .collect();
+    let (excepted, mut schedules): (Vec<_>, Vec<_>) =
+        runs(reading, body, near.time().map(OffsetDateTime::year))
+            .iter()
+            .filter(|run| !run.is_cancellation)
+            .filter_map(|run| context.schedule(run))
+            .partition(|schedule| is_exception(&reading.plain[..schedule.span.start]));
     // Hours with no days belong to the days above them, or else to the first below.
     let mut lender = schedules.iter().position(|each| !each.days.is_empty());
     let mut lent = 0;
@@ -93,7 +97,47 @@ pub(super) fn read(
             }
         }
     }
+    for exception in excepted.iter().take(MOST_EXCEPTIONS) {
+        let place = schedules.partition_point(|each| each.span.start < exception.span.start);
+        let above = place.checked_sub(1).map(|above| &mut schedules[above]);
+        // With hours of its own, the day is only partly free.
+        if let Some(above) = above.filter(|_| exception.hours.is_empty()) {
+            let kept = above
+                .periods
+                .iter()
+                .flat_map(|period| without(*period, &exception.days));
+            above.periods = kept.collect();
+        }
+    }
     schedules
+}
+
+fn is_exception(before: &str) -> bool {
+    let mut words = before
+        .rsplit([' ', '\n', '(', ','])
+        .filter(|word| !word.is_empty());
+    let word = words.find(|word| !["ON", "FOR", "THE", "FROM", "LE", "EL"].contains(word));
+    matches!(
+        word,
+        Some("EXCEPT" | "EXCEPTING" | "EXCLUDING" | "SAUF" | "EXCEPTO")
+    )
+}
+
+/// Daily hours, less those that start on these days.
+fn without(period: Period, days: &[Days]) -> Vec<Period> {
+    if !period.daily || period.stretches().nth(MOST_DAYS).is_some() {
+        return vec![period];
+    }
+    let is_free = |stretch: &Range<OffsetDateTime>| {
+        let date = stretch.start.date();
+        days.iter()
+            .any(|days| (days.first..=days.last).contains(&date))
+    };
+    let stretches: Vec<_> = period.stretches().collect();
+    let whole = |run: &[Range<OffsetDateTime>]| {
+        Period::new(run.first()?.start, run.last()?.end, run.len() > 1).ok()
+    };
+    stretches.split(is_free).filter_map(whole).collect()
 }
 
 fn at(date: Date, clock: Clock) -> OffsetDateTime {
@@ -101,22 +145,51 @@ fn at(date: Date, clock: Clock) -> OffsetDateTime {
     midnight.saturating_add(Duration::minutes(clock.into()))
 }
 
-/// Joins each hour to another hour or to its day.
-fn pieces(run: &Run, context: Context) -> Option<Vec<Piece>> {
-    // Local time cannot be turned into UTC, so only its days are kept.
-    let is_local = run.words.iter().any(|word| word.token == Token::Local);
-    let tokens: Vec<Token> = run.words.iter().map(|word| word.token).collect();
+/// A date for each day among the tokens.
+fn dates_in(tokens: &[Token], context: Context) -> Option<Vec<Date>> {
     let as_day = |token: &Token| match token {
         Token::Day(day) => Some(*day),
         _ => None,
     };
     let days: Vec<_> = tokens.iter().filter_map(as_day).collect();
-    let mut dates = if days.is_empty() {
-        Vec::new()
-    } else {
-        dates(&days, context.near, context.cancel_at)?
+    if days.is_empty() {
+        return Some(Vec::new());
     }
-    .into_iter();
+    let in_one_line = dates(&days, context.near, context.cancel_at)?;
+    let today = context.near.issue().map(OffsetDateTime::date);
+    if today.is_none_or(|today| in_one_line[0] >= today) {
+        return Some(in_one_line);
+    }
+    // In `1500 TO 2100 02 AND 23, 0500 TO 1500 07 AND 21 SEP`, each list of days is in September.
+    let mut shared = days.clone();
+    let mut later = None;
+    let mut place = days.len();
+    let mut ends_list = false;
+    for token in tokens.iter().rev() {
+        match token {
+            Token::Day(day) => {
+                place -= 1;
+                if ends_list && day.month.is_none() {
+                    shared[place].month = later;
+                }
+                later = shared[place].month.or(later);
+                ends_list = false;
+            }
+            Token::Clock(_) => ends_list = true,
+            _ => {}
+        }
+    }
+    let in_one_month = dates(&shared, context.near, context.cancel_at);
+    let is_ahead = |dates: &Vec<Date>| dates.iter().all(|date| Some(*date) >= today);
+    Some(in_one_month.filter(is_ahead).unwrap_or(in_one_line))
+}
+
+/// Joins each hour to another hour or to its day.
+fn pieces(run: &Run, context: Context) -> Option<Vec<Piece>> {
+    // Local time cannot be turned into UTC, so only its days are kept.
+    let is_local = run.words.iter().any(|word| word.token == Token::Local);
+    let tokens: Vec<Token> = run.words.iter().map(|word| word.token).collect();
+    let mut dates = dates_in(&tokens, context)?.into_iter();
     let mut pieces = Vec::new();
     let mut rest = tokens.as_slice();
     let mut early_clock = None;

@@ -70,7 +70,8 @@ const ALL_CLEAR: Rating = Rating {
 /// An `Update` of the earlier alerts, if there are any, or their `Cancel` if it says nothing more.
 pub fn alert(notice: &Notice, earlier: &[Earlier], translation: Option<&Translation>) -> String {
     let reading = Reading::of(notice.body(), Some(notice.issued_at));
-    let is_all_clear = reading.only_cancels() || reading.denies_warnings();
+    let is_all_clear =
+        reading.only_cancels() || reading.only_ends_warnings() || reading.denies_warnings();
     let is_extreme = notice.priority > Priority::Safety || reading.warns_of_force_12();
     let mut alert = Alert::about(notice, &reading);
     alert.earlier = earlier;

@@ -8,7 +8,7 @@ use time::OffsetDateTime;
 use super::Particulars;
 use crate::exchange::Notice;
 use crate::exchange::geometry::{Piece, pieces};
-use crate::{Detail, Period, Reading, Translation};
+use crate::{Detail, Part as Area, Period, Reading, Translation};
 
 /// More days than this would not fit a dataset.
 const MOST_DAYS: usize = 200;
@@ -46,9 +46,7 @@ pub(super) fn all<'a>(
         ..Part::default()
     };
     let areas = reading.parts(notice.issued_at);
-    let ends = |periods: &[Period]| periods.iter().map(|period| period.end).collect::<Vec<_>>();
-    let is_as_read = ends(&reading.elements(notice.issued_at).periods) == ends(&confirmed.periods);
-    if areas.len() < 2 || !is_as_read {
+    if areas.len() < 2 {
         whole.pieces = geometry(reading.shapes.iter().map(|shape| &shape.value));
         whole.ranges = ranges(&confirmed.periods, days);
         return vec![whole];
@@ -59,9 +57,26 @@ pub(super) fn all<'a>(
         translation: None,
         detail: confirmed.detail,
         pieces: geometry(area.shapes.iter()),
-        ranges: ranges(&area.periods, days),
+        ranges: ranges(&share(&confirmed.periods, area, &areas), days),
     });
     std::iter::once(whole).chain(own).collect()
+}
+
+/// Of the confirmed periods, an area has those that were read for it, the corrected ones that
+/// overlap them, and any that is new.
+fn share(confirmed: &[Period], area: &Area, all: &[Area]) -> Vec<Period> {
+    let has = |area: &Area, period: &Period| area.periods.contains(period);
+    let had = |area: &Area, period: &Period| {
+        let mut corrected = area.periods.iter().filter(|read| !confirmed.contains(read));
+        corrected.any(|read| read.start < period.end && period.start < read.end)
+    };
+    let belongs = |period: &Period| {
+        let mut owners = all.iter();
+        has(area, period)
+            || had(area, period)
+            || !owners.any(|one| has(one, period) || had(one, period))
+    };
+    confirmed.iter().copied().filter(belongs).collect()
 }
 
 fn geometry<'a>(shapes: impl Iterator<Item = &'a Shape>) -> Vec<Piece> {
