@@ -85,3 +85,5 @@ create table letters (
 );
 create index letters_due on letters (due_at) where due_at is not null;
 create index letters_unsent on letters (provider_id) where sent_at is null;
+create index letters_passed on letters (message_id) where news = 'passed';
+create unique index letters_cancelled on letters (message_id, address) where news = 'cancelled';

@@ -45,7 +45,7 @@ async fn a_list_is_told_of_a_cancellation_by_hand() {
 }
 
 #[tokio::test]
-async fn a_warning_is_passed_to_a_neighbour_by_mail() {
+async fn a_neighbour_gets_a_passed_warning_and_its_cancellation() {
     let (smtp, mut mails) = mail_server().await;
     let (_portal, office) = office_with_a_list(&smtp, "7").await;
     let wreck = office.issue(warning("DANGEROUS WRECK.")).await;
@@ -56,6 +56,12 @@ async fn a_warning_is_passed_to_a_neighbour_by_mail() {
     office.save("/pass/mail", &form).await;
     let mail = mails.recv().await.unwrap();
     assert!(mail.contains("To: next@example.org"), "{mail}");
+    office.cancel(&wreck, json!({})).await.expect(200);
+    let mail = mails.recv().await.unwrap();
+    assert!(
+        mail.contains("To: next@example.org\nSubject: Cancelled"),
+        "{mail}"
+    );
 }
 
 #[tokio::test]
@@ -79,4 +85,16 @@ async fn a_letter_that_does_not_go_is_shown_to_the_manager() {
         page.body.contains("The mail server failed")
     })
     .await;
+}
+
+#[tokio::test]
+async fn a_list_is_told_of_a_cancellation_by_an_unlisted_message() {
+    let (smtp, mut mails) = mail_server().await;
+    let (_portal, office) = office_with_a_list(&smtp, "").await;
+    let wreck = office.issue(warning("DANGEROUS WRECK.")).await;
+    mails.recv().await.unwrap();
+    let order = warning(&format!("CANCEL {} AND THIS MSG.", title(&wreck)));
+    office.issue(with(order, json!({"unlisted": true}))).await;
+    let mail = mails.recv().await.unwrap();
+    assert!(mail.contains("Subject: Cancelled: NAVAREA IV 1/"), "{mail}");
 }

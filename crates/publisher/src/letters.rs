@@ -53,6 +53,9 @@ impl Duty for Postman {
         sqlx::query_file!("src/letters/queue.sql", now, now - NEWS_FOR, bulletin)
             .execute(&self.store.pool)
             .await?;
+        sqlx::query_file!("src/letters/neighbours.sql", now, now - NEWS_FOR)
+            .execute(&self.store.pool)
+            .await?;
         while let Some(letter) = self.claim().await? {
             let fault = self.send(&letter).await?.err();
             sqlx::query!(

@@ -5,8 +5,11 @@ with happened as (
     from messages m
     cross join lateral (
         values ('issued', case when not imported then start_at end),
-               -- Where another message cancels it, that message is the news.
-               ('cancelled', case when cancelled_by is null
+               -- Where a published message cancels it, that message is the news.
+               ('cancelled', case when not exists(select
+                                                  from messages successor
+                                                  where successor.id = m.cancelled_by
+                                                    and successor.published)
                                        and cancel_at = in_force_until
                                        and cancel_at is distinct from expires_at
                                   then cancel_at end)
@@ -47,3 +50,4 @@ with happened as (
 insert into letters (id, provider_id, message_id, news, address)
 select gen_random_uuid(), provider_id, id, news, address
 from wanted
+on conflict do nothing
