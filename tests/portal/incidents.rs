@@ -1,5 +1,7 @@
 //! Alerts that join and ring, and an incident worked from its relay to its outcome.
 
+mod mixed;
+
 use crate::support::*;
 
 const RINGS: &str = "DISTRESS ALERT";

@@ -85,3 +85,15 @@ async fn alerts_in_a_pipe_are_posted_one_by_one() {
     assert_eq!(status, 0, "{output}");
     assert_eq!(portal.sql("select count(*) from incidents").await, "2");
 }
+
+#[tokio::test]
+async fn a_time_that_ends_a_printouts_text_is_stored_with_it() {
+    let portal = Portal::training().await;
+    let log = "MSG 5202 - NAV Safety Call to Area: 4\n2026-03-02 10:00\n\
+        FIRING UNTIL\n2026-03-09 18:00\n\
+        MSG 5203 - NAV Safety Call to Area: 4\n2026-03-03 10:00\nCALM.\n";
+    let path = "/receivers/Simulated%20AOR-W%20receiver/log";
+    portal.user("navarea").await.post_file(path, log).await;
+    let stored = "select logged->>'text' from receptions where logged::text like '%FIRING%'";
+    assert_eq!(portal.sql(stored).await, "FIRING UNTIL\n2026-03-09 18:00");
+}

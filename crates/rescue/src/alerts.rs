@@ -3,6 +3,7 @@
 
 mod arrival;
 mod escalation;
+mod expansions;
 mod joining;
 mod kept;
 mod regrouping;
@@ -14,9 +15,9 @@ use serde_json::Value;
 use store::{Error, Result, Store};
 use uuid::Uuid;
 
-use crate::Phase;
 use crate::forms::Report;
 use crate::log::Change;
+use crate::{Casualty, Phase};
 use arrival::Arrival;
 pub use escalation::Escalation;
 pub use kept::Alert;
@@ -46,7 +47,8 @@ pub async fn receive(
         actor.need(Right::Network)?;
     }
     let text = sheet::decode(body).unwrap_or_else(|_| String::from_utf8_lossy(body).into());
-    take_all(store, actor, Arrival::all_in(&text, key, store.clock.now())).await
+    let arrivals = expansions::arrivals_in(store, &text, key).await?;
+    take_all(store, actor, arrivals).await
 }
 
 fn is_centres_receiver(actor: &Actor) -> bool {
@@ -80,7 +82,7 @@ pub async fn paste(store: &Store, actor: &Actor, text: &str, key: &str) -> Resul
         return Err(Error::refuse("bad-value", "text", message));
     }
     let key = Some(key).filter(|key| !key.is_empty());
-    let mut arrivals = Arrival::all_in(text, key, store.clock.now());
+    let mut arrivals = expansions::arrivals_in(store, text, key).await?;
     // The officer is shown one incident, so the others must ring.
     if let Some(first) = arrivals.first_mut() {
         first.is_attended = true;
@@ -96,6 +98,18 @@ pub(crate) async fn from_beacon(store: &Store, actor: &Actor, report: &Report) -
         take(store, actor, arrival).await?;
     }
     Ok(())
+}
+
+/// From a ship's message with distress priority. The caller has checked who passes it on.
+pub(crate) async fn from_message(
+    store: &Store,
+    actor: &Actor,
+    body: &str,
+    reported: Casualty,
+    key: Option<&str>,
+) -> Result<Receipt> {
+    let arrival = Arrival::of_message(body, reported, key, store.clock.now());
+    take(store, actor, arrival).await
 }
 
 async fn take_all(store: &Store, actor: &Actor, arrivals: Vec<Arrival>) -> Result<Receipt> {

@@ -3,6 +3,7 @@
 
 mod marks;
 mod merging;
+mod nature;
 
 use std::collections::BTreeSet;
 
@@ -57,8 +58,10 @@ pub struct Casualty {
     pub words: Option<String>,
     /// It sent a ship security alert.
     pub is_covert: bool,
-    /// What later alerts say against the details that an officer has set.
+    /// What later alerts say against the details in use.
     pub disputed: Option<Box<Casualty>>,
+    /// Its position is from a call with a wrong checksum.
+    pub(crate) is_damaged: bool,
     pub(crate) set_by_officer: BTreeSet<Detail>,
     /// Other senders that an officer has joined to it, such as its life raft's beacon.
     pub(crate) aliases: Vec<Marks>,
@@ -199,6 +202,7 @@ impl Casualty {
                 report.possible.clone()
             },
             is_covert: report.is_covert,
+            is_damaged: report.is_damaged,
             ..Self::default()
         }
     }

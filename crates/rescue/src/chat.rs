@@ -148,14 +148,15 @@ pub async fn say_as_ship(
     key: Option<&str>,
 ) -> Result<()> {
     actor.need(Right::Network)?;
-    let Identity { key: ship, label } = vessels::identify(store, ship).await?;
+    let label = vessels::identify(store, ship).await?.label;
+    let numbers = vessels::numbers_of(store, ship).await?;
     let mut change = Change::within(store, store.pool.begin().await?, id, label).await?;
     let seated = sqlx::query_scalar!(
         "select in_chat
          from incident_ships
-         where incident_id = $1 and ship = $2 and in_chat",
+         where incident_id = $1 and ship = any($2) and in_chat",
         id,
-        ship
+        &numbers
     );
     seated
         .fetch_optional(&mut *change.tx)
@@ -169,13 +170,13 @@ pub async fn say_as_ship(
 /// The open chats that a ship is in, each with its latest 500 lines.
 pub async fn of_ship(store: &Store, actor: &Actor, ship: &str) -> Result<Vec<Chat>> {
     actor.need(Right::Network)?;
-    let ship = vessels::identify(store, ship).await?.key;
+    let numbers = vessels::numbers_of(store, ship).await?;
     let ids = sqlx::query_scalar!(
         "select id
          from incident_ships
          join incidents on id = incident_id
-         where ship = $1 and in_chat and closed_at is null",
-        ship
+         where ship = any($1) and in_chat and closed_at is null",
+        &numbers
     );
     let mut chats = Vec::new();
     for incident in Incident::load(&store.pool, &ids.fetch_all(&store.pool).await?).await? {

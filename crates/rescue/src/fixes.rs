@@ -90,15 +90,23 @@ pub async fn report(store: &Store, actor: &Actor, ship: &str, fix: Fix) -> Resul
     write(store, &BTreeMap::from([(ship.key, fix)]), "ship").await
 }
 
-pub(crate) async fn latest(store: &Store, ship: &str) -> Result<Option<Position>> {
-    let found = sqlx::query_as!(
-        Position,
-        r#"select place[1] as "lat!", place[0] as "lon!"
+pub(crate) struct Latest {
+    pub position: Position,
+    pub at: OffsetDateTime,
+}
+
+pub(crate) async fn latest(store: &Store, ship: &str) -> Result<Option<Latest>> {
+    let found = sqlx::query!(
+        r#"select place[1] as "lat!", place[0] as "lon!", at
            from fixes
            where ship = $1"#,
         ship
     );
-    Ok(found.fetch_optional(&store.pool).await?)
+    let found = found.fetch_optional(&store.pool).await?;
+    Ok(found.map(|fix| Latest {
+        position: Position::new(fix.lat, fix.lon),
+        at: fix.at,
+    }))
 }
 
 /// Boxes that between them hold a circle: two across the 180th meridian, and all the way round near

@@ -1,9 +1,17 @@
 //! Alerts in the forms in which they reach a rescue centre: SIT 185, DSC and AIS beacons.
 //! No I/O and no clock.
 
+macro_rules! pattern {
+    ($name:ident, $($part:literal),+) => {
+        static $name: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(concat!($($part),+)).expect("the pattern is sound"));
+    };
+}
+
 pub(crate) mod ais;
 pub(crate) mod beacons;
-mod dsc;
+pub(crate) mod beside;
+pub(crate) mod dsc;
 #[cfg(test)]
 pub(crate) mod examples;
 mod fragments;
@@ -52,6 +60,8 @@ pub struct Report {
     pub is_test: bool,
     /// A ship security alert: a relay, or a call to the ship, can put its crew in danger.
     pub is_covert: bool,
+    /// Its checksum is wrong or missing, so any detail may be wrong.
+    pub is_damaged: bool,
     /// What the officer should know and ships need not, such as that it arrived damaged.
     pub remarks: Vec<String>,
 }

@@ -7,6 +7,7 @@
 mod address;
 mod courier;
 mod delivery;
+mod distress;
 mod from_ship;
 mod lane;
 mod life;

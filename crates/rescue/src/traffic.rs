@@ -2,6 +2,7 @@
 //! end of it all.
 
 mod closing;
+pub(crate) mod parting;
 mod relay;
 mod wording;
 
@@ -34,12 +35,27 @@ fn prefix(id: Uuid) -> String {
     format!("incident:{}:", id.simple())
 }
 
+/// A broadcast, and the incident that it was sent for.
+struct Held {
+    id: Uuid,
+    incident: Uuid,
+    text: String,
+    is_relay: bool,
+    is_stopped: bool,
+}
+
+impl Held {
+    async fn by(executor: impl sqlx::PgExecutor<'_>, incident: Uuid) -> Result<Vec<Self>> {
+        let held = sqlx::query_file_as!(Self, "src/traffic/broadcasts.sql", incident);
+        Ok(held.fetch_all(executor).await?)
+    }
+}
+
 impl Incident {
     /// By any of its centres, the oldest first.
     pub async fn broadcasts(&self, store: &Store) -> Result<Vec<Message>> {
-        let ids = sqlx::query_file_scalar!("src/traffic/broadcasts.sql", self.id)
-            .fetch_all(&store.pool)
-            .await?;
+        let held = Held::by(&store.pool, self.id).await?;
+        let ids: Vec<_> = held.iter().map(|one| one.id).collect();
         Message::load(store, &ids).await
     }
 

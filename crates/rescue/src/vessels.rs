@@ -105,6 +105,18 @@ pub(crate) async fn identify(store: &Store, typed: &str) -> Result<Identity> {
     })
 }
 
+/// The ship's key, and the other number that an incident knows it by. A message sent just before
+/// closing must still reach it, so a closed incident counts for a day.
+pub(crate) async fn numbers_of(store: &Store, typed: &str) -> Result<Vec<String>> {
+    let key = identify(store, typed).await?.key;
+    let since = store.clock.now() - time::Duration::DAY;
+    let mut numbers = sqlx::query_file_scalar!("src/vessels/numbers.sql", key, since)
+        .fetch_all(&store.pool)
+        .await?;
+    numbers.push(key);
+    Ok(numbers)
+}
+
 /// What the register knows of a casualty.
 pub(crate) async fn known_of(store: &Store, reported: &Casualty) -> Result<Casualty> {
     let found = sqlx::query!(

@@ -345,6 +345,7 @@ impl Framer {
             .rposition(|byte| *byte == b'\n');
         let last_line = last_break.map_or(text.len(), |place| place + 1);
         let is_time = marks::is_time(&String::from_utf8_lossy(&text[last_line..]));
+        let is_time = is_time && !is_dated_below(&text[..last_line]);
         let carried = text.split_off(if is_time { last_line } else { text.len() });
         self.close(&Key::Text);
         carried
@@ -398,6 +399,16 @@ impl Framer {
         let over = self.open.extract_if(.., |open| is_over(open));
         self.done.extend(over.map(|open| open.frame));
     }
+}
+
+/// A printout that begins with its heading, and has its time under that.
+fn is_dated_below(printout: &[u8]) -> bool {
+    let printout = String::from_utf8_lossy(printout);
+    let mut lines = printout
+        .split(['\r', '\n'])
+        .filter(|line| !line.trim().is_empty());
+    let is_heading = |line: &str| marks::opening_at(line).is_some() && !line.contains("ZCZC");
+    lines.next().is_some_and(is_heading) && lines.next().is_some_and(marks::is_time)
 }
 
 /// Of a line that ends with `*` and two hexadecimal digits.

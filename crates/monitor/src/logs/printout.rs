@@ -103,6 +103,42 @@ struct Reader<'a, 'log> {
     /// was lost.
     open: Option<Logged>,
     lines: Vec<&'a str>,
+    /// A time has stood outside any text since the last opening.
+    has_time_above: bool,
+    dated: Dated,
+}
+
+/// Where the open message has its time.
+#[derive(Clone, Copy, PartialEq)]
+enum Dated {
+    Above,
+    Below,
+    Nowhere,
+}
+
+/// What follows a line.
+#[derive(Clone, Copy, PartialEq)]
+enum Next {
+    Text,
+    Opening,
+    /// A heading with its time below it.
+    DatedOpening,
+}
+
+impl Next {
+    fn of(pieces: &[Piece]) -> Self {
+        let [Piece::Opening(logged), rest @ ..] = pieces else {
+            return Self::Text;
+        };
+        let is_blank =
+            |piece: &&Piece| matches!(piece, Piece::Line(line) if line.trim().is_empty());
+        match rest.iter().find(|piece| !is_blank(piece)) {
+            Some(Piece::Line(line)) if logged.priority.is_some() && has_time(line) => {
+                Self::DatedOpening
+            }
+            _ => Self::Opening,
+        }
+    }
 }
 
 impl<'a> Reader<'a, '_> {
@@ -142,6 +178,11 @@ impl<'a> Reader<'a, '_> {
 
     fn start(&mut self, logged: Logged) {
         self.close();
+        self.dated = if std::mem::take(&mut self.has_time_above) {
+            Dated::Above
+        } else {
+            Dated::Nowhere
+        };
         self.open = Some(Logged {
             at: self.at,
             ..logged
@@ -159,8 +200,25 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
+    /// A time just before an opening ends the text, in a log that is dated below its headings.
+    fn take_last_line(&mut self, line: &'a str, time: OffsetDateTime, next: Next) {
+        let is_text = self.open.is_some()
+            && match self.dated {
+                Dated::Above => false,
+                Dated::Below => true,
+                Dated::Nowhere => next == Next::DatedOpening,
+            };
+        if is_text {
+            self.lines.push(line);
+        }
+        if !is_text || next == Next::Opening {
+            self.at = Some(time);
+            self.has_time_above = true;
+        }
+    }
+
     /// A line with a time, outside a message or first in it, dates it and those that follow.
-    fn take_line(&mut self, line: &'a str, next_opens: bool) {
+    fn take_line(&mut self, line: &'a str, next: Next) {
         if self.lines.is_empty() && line.trim().is_empty() {
             return;
         }
@@ -178,9 +236,13 @@ impl<'a> Reader<'a, '_> {
             (Some(time), _) if is_ours => self.at = Some(time),
             (Some(time), Some(open)) if self.lines.is_empty() && open.priority.is_some() => {
                 open.at = Some(time);
+                if self.dated == Dated::Nowhere {
+                    self.dated = Dated::Below;
+                }
             }
-            (Some(time), _) if next_opens => self.at = Some(time),
+            (Some(time), _) if next != Next::Text => self.take_last_line(line, time, next),
             (Some(time), None) => {
+                self.has_time_above = true;
                 self.at = Some(time);
                 // In a saved file it may be part of the text.
                 let words = line.split_whitespace().count();
@@ -206,8 +268,10 @@ pub(super) fn read(lines: &[&str], order: Option<DateOrder>, is_alone: bool, log
         at: None,
         open: None,
         lines: Vec::new(),
+        has_time_above: false,
+        dated: Dated::Nowhere,
     };
-    let mut pieces = pieces.into_iter().peekable();
+    let mut pieces = pieces.into_iter();
     while let Some(piece) = pieces.next() {
         let is_printout = reader
             .open
@@ -222,7 +286,7 @@ pub(super) fn read(lines: &[&str], order: Option<DateOrder>, is_alone: bool, log
             }),
             Piece::End => reader.close_as_message(),
             Piece::Line(line) => {
-                reader.take_line(line, matches!(pieces.peek(), Some(Piece::Opening(_))));
+                reader.take_line(line, Next::of(pieces.as_slice()));
             }
         }
     }

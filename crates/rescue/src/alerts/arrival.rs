@@ -5,8 +5,9 @@ use std::collections::HashSet;
 use serde_json::{Value, json};
 use store::digest;
 use time::OffsetDateTime;
+use uuid::Uuid;
 
-use crate::forms::{self, Report};
+use crate::forms::{self, Report, beside};
 use crate::{Casualty, Phase};
 
 /// A longer JSON list rings as one alert that could not be read.
@@ -26,6 +27,8 @@ pub(super) struct Arrival {
     pub is_harmless: bool,
     /// An officer entered it, and is shown its incident at once.
     pub is_attended: bool,
+    /// The open incident of the DSC call that this only adds an expansion to.
+    pub expands: Option<Uuid>,
 }
 
 /// With no name of its own, the same body is the same alert only within the minute: a ship may well
@@ -47,6 +50,7 @@ impl Arrival {
             phase: Phase::Distress,
             is_harmless: false,
             is_attended: false,
+            expands: None,
         }
     }
 
@@ -78,6 +82,15 @@ impl Arrival {
         }
     }
 
+    pub fn of_message(
+        body: &str,
+        reported: Casualty,
+        name: Option<&str>,
+        now: OffsetDateTime,
+    ) -> Self {
+        Self::new(key_of(name, body, now), body, reported)
+    }
+
     pub fn of_report(report: &Report, name: Option<&str>, now: OffsetDateTime) -> Self {
         let key = key_of(name, &report.whole, now);
         Self {
@@ -97,23 +110,28 @@ impl Arrival {
     }
 
     fn in_text(text: &str, name: Option<&str>, now: OffsetDateTime) -> Vec<Self> {
-        let reports = forms::read(text, now);
-        let rest = lines_outside(text, &reports);
+        let beside::Lifted { objects, rest } = beside::lift_json(text);
+        let reports = forms::read(&rest, now);
         let of_report = |report| Self::of_report(report, name, now);
         let mut arrivals: Vec<_> = reports.iter().map(of_report).collect();
+        for object in &objects {
+            arrivals.push(Self::of_json(&object.alert, object.whole, name, now));
+        }
         if arrivals.is_empty() {
             return vec![Self::unread(text, name, now)];
         }
-        if rest.is_empty() {
-            return arrivals;
+        // What stands round an alert stays with it.
+        let round = lines_outside(&rest, &reports);
+        let real = arrivals.iter_mut().find(|arrival| !arrival.is_harmless);
+        let has_real = real.is_some();
+        if let Some(real) = real.filter(|_| !round.is_empty()) {
+            real.body = format!("{}\n\n{round}", real.body);
+            real.key = key_of(name, &real.body, now);
         }
-        // What stands round an alert stays with it. Beside a test, it may be the real alert.
-        match arrivals.iter_mut().find(|arrival| !arrival.is_harmless) {
-            Some(real) => {
-                real.body = format!("{}\n\n{rest}", real.body);
-                real.key = key_of(name, &real.body, now);
-            }
-            None => arrivals.push(Self::unread(&rest, name, now)),
+        let stray = stray_lines(&rest, &reports, has_real);
+        let has_test = reports.iter().any(|report| report.is_test);
+        if !stray.is_empty() && (has_test || beside::is_call(&stray)) {
+            arrivals.push(Self::unread(&stray, name, now));
         }
         arrivals
     }
@@ -133,6 +151,17 @@ impl Arrival {
     }
 }
 
+/// What may be an alert of its own. Beside tests alone, so may a sentence that is no part of them.
+fn stray_lines(text: &str, reports: &[Report], has_real: bool) -> String {
+    let of_sentences = reports.iter().filter(|report| report.form != "SIT 185");
+    let read: HashSet<&str> = of_sentences
+        .flat_map(|report| report.whole.lines().map(str::trim))
+        .collect();
+    let mut lines = beside::lines(text);
+    lines.retain(|line| !(beside::is_sentence(line) && (has_real || read.contains(line))));
+    lines.join("\n")
+}
+
 fn lines_outside(text: &str, reports: &[Report]) -> String {
     let lines = |text| str::split(text, ['\r', '\n']).map(str::trim);
     let read: HashSet<&str> = reports
@@ -150,6 +179,7 @@ mod tests {
     use time::Duration;
 
     use super::*;
+    use crate::forms::examples::*;
 
     fn key(body: &str, name: Option<&str>, minutes: i64) -> String {
         let now = OffsetDateTime::UNIX_EPOCH + Duration::minutes(minutes);
@@ -175,5 +205,62 @@ mod tests {
         let arrivals = Arrival::all_in(list, None, OffsetDateTime::UNIX_EPOCH);
         let titles: Vec<_> = arrivals.iter().map(|one| one.reported.title()).collect();
         assert_eq!(titles, ["ADA", "BEA"]);
+    }
+
+    const OTHER_SHIP: &str = r#"{"mmsi":"235100999","name":"BEA","position":{"lat":20,"lon":-60}}"#;
+    const MAYDAY: &str = "MAYDAY YACHT BEA SINKING 41-30N 069-12W";
+
+    fn test_beacon() -> String {
+        SIT_185.replace("EPIRB MMSI LAST 6 DIGITS 000001", "TEST")
+    }
+
+    fn ringing(text: &str) -> Vec<String> {
+        let arrivals = Arrival::all_in(text, None, NOW).into_iter();
+        let real = arrivals.filter(|arrival| !arrival.is_harmless);
+        real.map(|arrival| arrival.reported.summary()).collect()
+    }
+
+    #[test]
+    fn whatever_stands_beside_a_test_rings() {
+        let unended = test_beacon().replace("END OF MESSAGE", "");
+        for other in [
+            OTHER_SHIP,
+            MAYDAY,
+            "BEA has lost her mast",
+            "Subject: BEA sinking",
+        ] {
+            for test in [&test_beacon(), &unended] {
+                for text in [format!("{test}\n{other}"), format!("{other}\n{test}")] {
+                    let rung = ringing(&text).concat().replace("BEACON", "");
+                    assert!(rung.contains("BEA"), "{text}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn an_envelope_is_no_alert() {
+        let head =
+            "From: mcc@example.org\nSubject: Distress alert\n\n/00102 00000/9990/26 069 1131";
+        let wrapped = |alert: &str| format!("{head}\n/185/9990\n{alert}\n/LASSIT\n/ENDMSG\nNNNN");
+        assert_eq!(ringing(&wrapped(&test_beacon())).len(), 0);
+        assert_eq!(ringing(&wrapped(SIT_185)).len(), 1);
+    }
+
+    #[test]
+    fn another_ships_alert_beside_any_form_is_a_second_alert() {
+        let json = r#"{"name":"ADA"}"#;
+        for first in [
+            SIT_185,
+            &sentence(DISTRESS_CALL),
+            &located(970_990_001, 14),
+            json,
+        ] {
+            for other in [OTHER_SHIP, MAYDAY] {
+                for text in [format!("{first}\n{other}"), format!("{other}\r\n{first}")] {
+                    assert_eq!(ringing(&text).len(), 2, "{text}");
+                }
+            }
+        }
     }
 }

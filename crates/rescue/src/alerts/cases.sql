@@ -1,7 +1,8 @@
--- The incidents that know one of the numbers $1, and are open or were heard of since $2.
+-- The incidents that know one of the numbers $1, and are open or were heard of since $2. Also
+-- incident $3.
 select id
 from incidents i
-where marks && $1
+where (marks && $1 or id = $3)
     and joined_to is null
     and (
         closed_at is null

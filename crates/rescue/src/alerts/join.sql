@@ -2,7 +2,7 @@
 with
     moved_alerts as (
         update alerts
-        set incident_id = $1
+        set incident_id = $1, came_from = coalesce(came_from, $2)
         where incident_id = $2
     ),
     moved_messages as (

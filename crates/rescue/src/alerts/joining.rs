@@ -47,6 +47,18 @@ pub(super) fn judge(
     cases: &[Case],
     now: OffsetDateTime,
 ) -> Verdict {
+    let is_expanded = |case: &&Case| Some(case.id) == arrival.expands && case.closed_at.is_none();
+    if let Some(case) = cases
+        .iter()
+        .find(is_expanded)
+        .filter(|_| !arrival.is_harmless)
+    {
+        // The call has rung, and the fractions of its minutes are no news.
+        return match arrival.reported.persons {
+            Some(_) => Verdict::Further(case.id),
+            None => Verdict::Repeat(case.id),
+        };
+    }
     let marks = arrival.reported.marks();
     let is_its_own = |case: &&Case| {
         let senders = case.casualty.senders();

@@ -8,6 +8,7 @@ use super::Alert;
 use super::taking::{begin, open_incident};
 use crate::log::{Change, signature};
 use crate::traffic::Outcome;
+use crate::traffic::parting::{self, Side};
 use crate::{Casualty, chat};
 
 /// Closes `other`, and carries its alerts, ships, centres and broadcasts on under `id`. The actor's
@@ -86,16 +87,23 @@ pub async fn part(store: &Store, actor: &Actor, id: Uuid, alert: Uuid) -> Result
         .without(&reports(&parted), &reports(&remaining));
     let now = store.clock.now();
     let new = open_incident(&mut change.tx, before.centre_id, before.phase, now).await?;
+    let staying = Side {
+        id,
+        casualty: &left,
+        origins: origins(&mut change, &remaining).await?,
+    };
+    let leaving = Side {
+        id: new,
+        casualty: &casualty,
+        origins: origins(&mut change, &parted).await?,
+    };
+    let broadcasts = parting::divide(&mut change, &staying, &leaving).await?;
     let moved: Vec<_> = parted.iter().map(|one| one.id).collect();
-    sqlx::query!(
-        "update alerts
-         set incident_id = $1
-         where id = any($2)",
-        new,
-        &moved
-    )
-    .execute(&mut *change.tx)
-    .await?;
+    let mut ships = casualty.ships();
+    ships.retain(|ship| !left.ships().contains(ship));
+    sqlx::query_file!("src/alerts/part.sql", id, new, &moved, &ships)
+        .execute(&mut *change.tx)
+        .await?;
     change.save(before.phase, &left).await?;
     if let Some(ship) = before.casualty.ships().first()
         && !left.ships().contains(ship)
@@ -121,8 +129,24 @@ pub async fn part(store: &Store, actor: &Actor, id: Uuid, alert: Uuid) -> Result
         casualty.summary()
     );
     change.log("alert", &words).await?;
+    if broadcasts > 0 {
+        let words = format!("Broadcasts that were sent for it, and are now here: {broadcasts}.");
+        change.log("parted", &words).await?;
+    }
     change.commit().await?;
     Ok(new)
+}
+
+/// The incidents that the alerts rang in.
+async fn origins(change: &mut Change<'_>, alerts: &[&Alert]) -> Result<Vec<Uuid>> {
+    let ids: Vec<_> = alerts.iter().map(|alert| alert.id).collect();
+    let origins = sqlx::query_scalar!(
+        r#"select distinct coalesce(came_from, incident_id) as "origin!"
+           from alerts
+           where id = any($1) and is_news"#,
+        &ids
+    );
+    Ok(origins.fetch_all(&mut *change.tx).await?)
 }
 
 fn reports<'a>(alerts: &[&'a Alert]) -> Vec<&'a Casualty> {

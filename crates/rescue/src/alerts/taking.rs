@@ -55,7 +55,7 @@ pub(super) async fn take(store: &Store, actor: &Actor, arrival: Arrival) -> Resu
     if let Some(receipt) = earlier_receipt(&mut tx, actor, &arrival).await? {
         return Ok(receipt);
     }
-    let cases = cases(&mut tx, &known, now).await?;
+    let cases = cases(&mut tx, &known, arrival.expands, now).await?;
     let verdict = judge(&arrival, &known.marks(), &cases, now);
     let id = match verdict {
         Verdict::Further(id) | Verdict::Repeat(id) | Verdict::Harmless(Some(id)) => id,
@@ -110,10 +110,20 @@ async fn earlier_receipt(
 }
 
 /// They are locked, so that none closes between the verdict and the ring.
-async fn cases(tx: &mut PgConnection, known: &Casualty, now: OffsetDateTime) -> Result<Vec<Case>> {
-    let ids = sqlx::query_file_scalar!("src/alerts/cases.sql", &known.numbers(), now - SILENCE)
-        .fetch_all(&mut *tx)
-        .await?;
+async fn cases(
+    tx: &mut PgConnection,
+    known: &Casualty,
+    also: Option<Uuid>,
+    now: OffsetDateTime,
+) -> Result<Vec<Case>> {
+    let ids = sqlx::query_file_scalar!(
+        "src/alerts/cases.sql",
+        &known.numbers(),
+        now - SILENCE,
+        also
+    )
+    .fetch_all(&mut *tx)
+    .await?;
     let mut cases = Vec::new();
     for incident in Incident::load(&mut *tx, &ids).await? {
         let alerts = if known.marks().is_beacon() {

@@ -3,9 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::Casualty;
+use super::nature::Tells;
 
 /// Cospas-Sarsat takes two positions within 20 km for the same.
 const MATCHING_NM: f64 = 11.0;
+/// A position in whole minutes may be this far from the same one with its fractions.
+const ROUNDING_NM: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -67,6 +70,7 @@ impl Detail {
                 to.position = from.position;
                 to.position_at = from.position_at;
                 to.is_approximate = from.is_approximate;
+                to.is_damaged = from.is_damaged;
                 to.possible.clone_from(&from.possible);
                 to.doubtful_position.clone_from(&from.doubtful_position);
             }
@@ -104,13 +108,34 @@ impl Casualty {
         if detail == Detail::Position {
             return self.position_gives_way(later);
         }
+        let is_vaguer = detail == Detail::Nature && later.tells() < self.tells();
+        if is_vaguer || (self.is_sounder_than(later) && detail.of(self).is_some()) {
+            return false;
+        }
         let is_worse = detail.is_valid_mark_of(self) && !detail.is_valid_mark_of(later);
         detail.of(later).is_some() && !is_worse
+    }
+
+    fn tells(&self) -> Tells {
+        Tells::of(self.nature.as_deref())
+    }
+
+    fn is_sounder_than(&self, other: &Self) -> bool {
+        other.is_damaged && !self.is_damaged
+    }
+
+    /// Whether the alert puts it somewhere else.
+    fn is_elsewhere_in(&self, alert: &Self) -> bool {
+        let both = self.position.zip(alert.position);
+        !self.settles(alert) && both.is_some_and(|(own, other)| own.miles_to(other) > ROUNDING_NM)
     }
 
     fn position_gives_way(&self, later: &Self) -> bool {
         if self.position.is_none() {
             return later.position.is_some() || later.doubtful_position.is_some();
+        }
+        if later.position.is_some() && self.is_damaged != later.is_damaged {
+            return self.is_damaged;
         }
         // One position that matches one of two settles the doubt, whichever came first.
         if later.settles(self) {
@@ -127,8 +152,8 @@ impl Casualty {
         possible.any(|one| one.position.miles_to(sure) <= MATCHING_NM)
     }
 
-    /// After a further alert. What an officer has set stands, and what the alert says against it
-    /// is kept beside it.
+    /// After a further alert. What an officer has set stands, and so does a newer or sounder
+    /// position. What the alert says against them is kept beside them.
     pub(crate) fn alerted(&self, alert: &Self) -> Self {
         let mut alerted = self.updated(alert);
         let marks = alert.marks();
@@ -137,6 +162,14 @@ impl Casualty {
             alerted.keep_identity_of(self);
         }
         let mut disputed = self.disputed.as_deref().cloned().unwrap_or_default();
+        if alerted.is_elsewhere_in(alert) {
+            Detail::Position.copy(alert, &mut disputed);
+        } else if alert.position.is_some() && !self.set_by_officer.contains(&Detail::Position) {
+            Detail::Position.copy(&Self::default(), &mut disputed);
+        }
+        if alert.is_damaged && alert.tells() >= alerted.tells() && alert.nature != alerted.nature {
+            Detail::Nature.copy(alert, &mut disputed);
+        }
         for detail in &self.set_by_officer {
             if detail.of(&alerted) != detail.of(self) {
                 detail.copy(alert, &mut disputed);
@@ -189,7 +222,7 @@ impl Casualty {
         corrected
     }
 
-    /// With what the later alerts said, in place of what an officer had set.
+    /// With what the later alerts said, in place of the details in use.
     pub(crate) fn conceded(&self) -> Self {
         let mut conceded = self.clone();
         let disputed = conceded.disputed.take().unwrap_or_default();
@@ -210,6 +243,7 @@ impl Casualty {
         for detail in Detail::ALL {
             let is_taken = match detail {
                 Detail::Position => self.position_gives_way(other),
+                Detail::Nature => other.tells() > self.tells(),
                 _ if is_another_sender && Detail::MARKS.contains(&detail) => false,
                 _ => detail.of(self).is_none(),
             };
@@ -341,5 +375,32 @@ mod tests {
         let ship = read(json!({"mmsi": "232001111", "name": "ADA"}));
         let joined = ship.joined_with(&beacon).alerted(&beacon);
         assert_eq!(joined.identity(), "ADA, MMSI 232001111");
+    }
+
+    #[test]
+    fn vaguer_words_do_not_erase_the_nature() {
+        let fire = read(json!({"nature": "FIRE"}));
+        for words in [
+            "UNDESIGNATED DISTRESS",
+            "AIS-SART ACTIVATED",
+            "406 MHZ EPIRB ACTIVATED",
+            "URGENCY CALL",
+            "Mayday",
+        ] {
+            let vague = read(json!({"nature": words}));
+            assert_eq!(fire.alerted(&vague), fire);
+            assert_eq!(vague.alerted(&fire), fire);
+            assert_eq!(vague.joined_with(&fire), fire);
+        }
+    }
+
+    #[test]
+    fn a_position_that_seems_older_is_offered() {
+        let known = read(json!({"lat": 40, "lon": -50}));
+        let mut alert = read(json!({"lat": 41, "lon": -50}));
+        alert.position_at = Some(OffsetDateTime::UNIX_EPOCH - time::Duration::HOUR);
+        let alerted = known.alerted(&alert);
+        assert_eq!(alerted.position, known.position);
+        assert_eq!(alerted.conceded().position, alert.position);
     }
 }

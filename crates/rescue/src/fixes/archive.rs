@@ -4,6 +4,7 @@ use egc::Problem;
 use sheet::{Column, DateOrder, Row, Table, quoted};
 use time::OffsetDateTime;
 
+use crate::casualty::shortened;
 use crate::forms::ais::{Heard, Status};
 use crate::forms::beacons::is_beacon;
 use crate::forms::nmea::unix_time;
@@ -150,10 +151,12 @@ fn status(cell: &str) -> Status {
     }
 }
 
+/// As one line. Three dots show where a long one was cut.
 fn words(cell: &str) -> Option<String> {
-    let is_blank = ["", "-", "unknown", "n/a", "#n/a", "null"].contains(&&*cell.to_lowercase());
-    let is_name = cell.len() <= LONGEST_NAME && !cell.contains(char::is_control);
-    (is_name && !is_blank).then(|| cell.into())
+    let line = cell.replace(char::is_control, " ");
+    let line = line.trim();
+    let is_blank = ["", "-", "unknown", "n/a", "#n/a", "null"].contains(&&*line.to_lowercase());
+    (!is_blank).then(|| shortened(line, LONGEST_NAME))
 }
 
 #[cfg(test)]
@@ -192,6 +195,12 @@ mod tests {
             "04/03/2026 05:06:07,Class A,999000001,55,11,Unknown",
         );
         assert_eq!(heard[0].at, Some(datetime!(2026-03-04 05:06:07 UTC)));
+    }
+
+    #[test]
+    fn a_name_with_a_control_character_or_too_many_letters_is_cleaned() {
+        assert_eq!(words("SEA\u{7}BIRD").unwrap(), "SEA BIRD");
+        assert_eq!(words(&"Ø".repeat(300)).unwrap(), "Ø".repeat(200) + "...");
     }
 
     #[test]

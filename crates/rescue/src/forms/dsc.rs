@@ -1,11 +1,11 @@
 //! Digital selective calls, as a radio writes them: `$--DSC`, and `$--DSE` after it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use chart::Position;
 use time::{Duration, OffsetDateTime, Time};
 
-use super::nmea::Sentence;
+use super::nmea::{self, Sentence};
 use super::{Report, is_believable, usable_position};
 
 // The fields of `DSC`.
@@ -30,6 +30,61 @@ const ACKNOWLEDGEMENT: u8 = 10;
 const POSITION_REPORT: u8 = 21;
 const FINER_POSITION: u8 = 0;
 const PERSONS_ON_BOARD: u8 = 6;
+
+/// A time so little ahead is from a fast clock, and not from yesterday.
+const FAST_CLOCK: Duration = Duration::minutes(30);
+
+/// The expansions of one sender that no call of its own stands before.
+pub struct Lone<'a> {
+    pub sender: &'a str,
+    pub sentences: Vec<&'a str>,
+}
+
+fn sentences_in(text: &str) -> impl Iterator<Item = Sentence<'_>> {
+    text.split(['\r', '\n']).flat_map(nmea::sentences)
+}
+
+pub fn lone_expansions(text: &str) -> Vec<Lone<'_>> {
+    let mut callers = HashSet::new();
+    let mut lone: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    for sentence in sentences_in(text) {
+        let sender = sentence.field(EXPANDED_SENDER);
+        if sentence.kind() == "DSC" {
+            callers.insert(sentence.field(SENDER));
+        } else if sentence.kind() == "DSE"
+            && !sentence.has_other_words
+            && !callers.contains(sender)
+            && mmsi(sender).is_some()
+        {
+            lone.entry(sender).or_default().push(sentence.whole);
+        }
+    }
+    lone.into_iter()
+        .map(|(sender, sentences)| Lone { sender, sentences })
+        .collect()
+}
+
+impl Lone<'_> {
+    /// The sender's last call in an earlier text, with all its expansions.
+    pub fn after_call_in(&self, earlier: &str) -> Option<String> {
+        let mut lines = Vec::new();
+        for sentence in sentences_in(earlier) {
+            let is_own =
+                |kind, field| sentence.kind() == kind && sentence.field(field) == self.sender;
+            if is_own("DSC", SENDER) {
+                lines = vec![sentence.whole];
+            } else if is_own("DSE", EXPANDED_SENDER) && !lines.is_empty() {
+                lines.push(sentence.whole);
+            }
+        }
+        if lines.is_empty() {
+            return None;
+        }
+        lines.retain(|line| !self.sentences.contains(line));
+        lines.extend(&self.sentences);
+        Some(lines.join("\n"))
+    }
+}
 
 struct Call<'a> {
     sentence: Sentence<'a>,
@@ -109,6 +164,7 @@ impl Call<'_> {
             .and_then(|_| last_time_of_day(self.sentence.field(TIME), heard.unwrap_or(now)))
             .filter(|at| is_believable(*at, now));
         if !self.sentence.is_sound {
+            report.is_damaged = true;
             report.is_approximate = report.position.is_some();
             report.remarks.push(
                 "The call is damaged: its checksum is wrong or missing. Check the MMSI and the \
@@ -235,7 +291,8 @@ fn last_time_of_day(field: &str, heard: OffsetDateTime) -> Option<OffsetDateTime
     [1, 0, -1]
         .into_iter()
         .filter_map(|days| today.checked_add(Duration::days(days)))
-        .find(|at| is_believable(*at, heard))
+        .find(|at| *at - heard <= FAST_CLOCK)
+        .filter(|at| is_believable(*at, heard))
 }
 
 #[cfg(test)]
@@ -319,6 +376,14 @@ mod tests {
     fn a_time_later_in_the_day_is_yesterdays() {
         let at = last_time_of_day("2358", datetime!(2026-03-10 00:03 UTC));
         assert_eq!(at, Some(datetime!(2026-03-09 23:58 UTC)));
+    }
+
+    #[test]
+    fn a_time_from_a_fast_clock_is_not_yesterdays() {
+        assert_eq!(
+            last_time_of_day("1351", datetime!(2026-03-10 13:39 UTC)),
+            None
+        );
     }
 
     #[test]

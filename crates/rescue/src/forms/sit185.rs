@@ -1,25 +1,24 @@
 //! Cospas-Sarsat's alert to a rescue centre. Its editions number their paragraphs differently, so
 //! it is read by its labels.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use regex::Regex;
 use time::OffsetDateTime;
 
-use super::{Possible, Report, is_believable, usable_position};
-
-macro_rules! pattern {
-    ($name:ident, $($part:literal),+) => {
-        static $name: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(concat!($($part),+)).expect("the pattern is sound"));
-    };
-}
+use super::{Possible, Report, beside, is_believable, usable_position};
 
 // Found in the text as it came.
 pattern!(
     BOUNDARY,
     r"(?i)(?<end>END\s+OF\s+MESSAGE)",
     r"|(?:1\.?\s+)?(?:DISTRESS|SHIP\s+SECURITY)(?:\s+TRACKING)?\s+COSPAS.{1,3}SARSAT"
+);
+
+pattern!(
+    PARAGRAPH,
+    r"(?i)^[>\s]*[0-9]{1,2}\.\s|COSPAS.{1,3}SARSAT|END\s+OF\s+MESSAGE"
 );
 
 // Found in its plain form.
@@ -91,6 +90,7 @@ pub fn read(text: &str, now: OffsetDateTime) -> Vec<Report> {
         let plain = plain(part);
         if is_message(&plain) {
             let mut report = read_message(&plain, now);
+            report.is_test &= !asks_for_help(part);
             report.whole = std::mem::take(&mut between).trim().into();
             reports.push(report);
         }
@@ -99,6 +99,31 @@ pub fn read(text: &str, now: OffsetDateTime) -> Vec<Report> {
         last.whole.push_str(between.trim_end());
     }
     reports
+}
+
+pub fn lines_outside(text: &str) -> Vec<&str> {
+    let mut outside = Vec::new();
+    for part in parts(text) {
+        let mut lines: Vec<_> = part.split(['\r', '\n']).collect();
+        if is_message(&plain(part)) {
+            lines.drain(paragraphs(&lines));
+        }
+        outside.extend(lines);
+    }
+    outside
+}
+
+/// Where a message lacks its title or its ending, it is taken to be its numbered paragraphs.
+fn paragraphs(lines: &[&str]) -> Range<usize> {
+    let is_paragraph = |line: &&str| PARAGRAPH.is_match(line);
+    let first = lines.iter().position(is_paragraph).unwrap_or(0);
+    let last = lines.iter().rposition(is_paragraph);
+    first..last.map_or(lines.len(), |last| last + 1)
+}
+
+fn asks_for_help(message: &str) -> bool {
+    let lines: Vec<_> = message.split(['\r', '\n']).collect();
+    beside::asks_for_help(&lines[paragraphs(&lines)].join(" "))
 }
 
 /// Cut before each title and after each ending, because either may be missing.

@@ -1,10 +1,13 @@
 //! A message from a ship, and the centre and incident that it is for.
 
 use accounts::{Actor, Right};
+use egc::Priority;
 use store::{Error, Result, Store};
 
 use super::record::{Origin, insert};
-use super::{PriorityMessage, ShipMessage};
+use super::{PriorityMessage, ShipMessage, distress};
+use crate::forms::beside::asks_for_help;
+use crate::log::checked_text;
 use crate::{Incident, centres, fixes, vessels};
 
 /// An answer that names no incident is tied to an open one this near.
@@ -19,11 +22,14 @@ pub async fn send_from_ship(
     key: Option<&str>,
 ) -> Result<PriorityMessage> {
     actor.need(Right::Network)?;
+    let text = checked_text(&message.text)?;
+    let numbers = vessels::numbers_of(store, ship).await?;
     let ship = vessels::identify(store, ship).await?;
     let position = fixes::latest(store, &ship.key).await?;
+    let position = position.map(|fix| fix.position);
     let open = sqlx::query_file!(
         "src/priority/send_from_ship.sql",
-        ship.key,
+        &numbers,
         message.incident
     )
     .fetch_all(&store.pool)
@@ -45,6 +51,20 @@ pub async fn send_from_ship(
         .iter()
         .filter(|incident| remoteness(incident).is_some())
         .min_by_key(|incident| remoteness(incident));
+    let is_own = |incident: &&Incident| {
+        incident.closed_at.is_none() && incident.casualty.ships().contains(&ship.key)
+    };
+    let own = incidents.iter().find(is_own).map(|own| &own.casualty.0);
+    // A ship that assists answers with distress priority too. That rings in the same incident.
+    let takes_part = |incident: &Incident| {
+        incident.closed_at.is_none() && remoteness(incident).is_some_and(i32::is_negative)
+    };
+    let is_answer = own.is_none() && incident.is_some_and(takes_part) && !asks_for_help(&text);
+    let mut raised = None;
+    if message.priority == Some(Priority::Distress) && !is_answer {
+        raised = distress::raise(store, actor, &ship, own, &text, key).await?;
+    }
+    let incident = raised.as_ref().or(incident);
     let last = sqlx::query_scalar!(
         "select centre_id
          from priority_messages

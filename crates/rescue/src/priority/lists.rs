@@ -12,7 +12,7 @@ use crate::{Incident, vessels};
 #[derive(Default)]
 struct Among<'a> {
     id: Option<Uuid>,
-    ship: Option<&'a str>,
+    ship: Option<&'a [String]>,
     centre: Option<Uuid>,
     incident: Option<Uuid>,
 }
@@ -98,7 +98,7 @@ pub async fn of_ship(store: &Store, actor: &Actor, ship: &str) -> Result<Vec<Pri
     load(
         store,
         Among {
-            ship: Some(&vessels::identify(store, ship).await?.key),
+            ship: Some(&vessels::numbers_of(store, ship).await?),
             ..Among::default()
         },
     )

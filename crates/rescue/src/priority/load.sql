@@ -24,7 +24,7 @@ join providers p on p.id = m.centre_id
 left join vessels v on v.ship = m.ship
 left join priority_deliveries d on d.message_id = m.id
 left join gateways g on g.id = d.gateway_id
-where (m.id = $1 or m.ship = $2 or m.centre_id = $3 or m.incident_id = $4)
+where (m.id = $1 or m.ship = any($2) or m.centre_id = $3 or m.incident_id = $4)
     -- A network is offered a queued message only once every station has failed to take it.
     and (
         $2 is null

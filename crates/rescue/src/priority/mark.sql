@@ -4,7 +4,7 @@ set
     read_at = coalesce(read_at, case when $5 then $4 end)
 where id = $1
     and (
-        not from_ship and ship = $2
+        not from_ship and ship = any($2)
             or from_ship
                 and (
                     centre_id = $3

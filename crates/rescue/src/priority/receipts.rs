@@ -21,7 +21,7 @@ pub async fn receipt_from_ship(
     mark(
         store,
         id,
-        Some(&vessels::identify(store, ship).await?.key),
+        Some(&vessels::numbers_of(store, ship).await?),
         None,
         read,
     )
@@ -43,7 +43,7 @@ pub async fn mark_read(store: &Store, actor: &Actor, id: Uuid) -> Result<Priorit
 async fn mark(
     store: &Store,
     id: Uuid,
-    ship: Option<&str>,
+    ship: Option<&[String]>,
     centre: Option<Uuid>,
     read: bool,
 ) -> Result<PriorityMessage> {

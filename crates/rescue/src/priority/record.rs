@@ -58,6 +58,9 @@ pub(super) async fn insert(
             if from_ship && !change.incident.casualty.ships().contains(ship) {
                 chat::mark_answered(&mut change, ship).await?;
             }
+            if from_ship && priority == Priority::Distress && change.incident.closed_at.is_none() {
+                change.ring(store.clock.now()).await?;
+            }
             change
                 .log(
                     "message",

@@ -110,6 +110,13 @@ fn a_printout_with_no_end_mark_leaves_the_next_one_its_time() {
 }
 
 #[test]
+fn a_printout_dated_below_its_heading_keeps_a_time_that_ends_its_text() {
+    let printout = "MSG 7 - NAV Safety Call to Area: 4\n2026-03-04 05:06\nUNTIL\n2026-03-09 18:00";
+    let stream = format!("{printout}\n{printout}\nNNNN");
+    assert_eq!(framed(Feed::Receiver, &stream)[0], printout);
+}
+
+#[test]
 fn the_objects_of_an_array_are_sent_one_by_one() {
     let frames = framed(Feed::Receiver, "[\n{\"a\": 1},\n{\"a\": 2}\n]\n");
     assert_eq!(frames, ["{\"a\": 1}", "{\"a\": 2}"]);
