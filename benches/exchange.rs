@@ -6,7 +6,6 @@ use reqwest::Method;
 
 use crate::once;
 use crate::rig::{Rig, percentile};
-use crate::support::*;
 
 const WARNINGS: usize = 500;
 

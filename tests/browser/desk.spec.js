@@ -54,13 +54,11 @@ test("an office moves in, publishes, and has its warnings approved", async ({
   await open(page, "Import your warnings");
   const bulletin =
     "NAVAREA IV 40/25\nSURVEY IN AREA BOUND BY 40N 68W, 41N 66W, 39N 65W.\n\nNAVAREA IV 41/25\nWRECK IN 36-00N 074-00W.\n\nHYDROLANT 9/25\nBUOY ADRIFT.";
-  await page
-    .getByLabel("File", { exact: true })
-    .setInputFiles({
-      name: "bulletin.txt",
-      mimeType: "text/plain",
-      buffer: Buffer.from(bulletin),
-    });
+  await page.getByLabel("File", { exact: true }).setInputFiles({
+    name: "bulletin.txt",
+    mimeType: "text/plain",
+    buffer: Buffer.from(bulletin),
+  });
   await press(page, "Preview");
   await inspect(page, "import");
   await press(page, "Import 2, and broadcast nothing");
