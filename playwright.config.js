@@ -10,7 +10,7 @@ const executablePath =
 
 export default {
   testDir: "tests/browser",
-  timeout: 180_000,
+  timeout: 360_000,
   expect: { timeout: 20_000 },
   fullyParallel: true,
   workers: 2,

@@ -258,6 +258,7 @@ async fn while_the_database_is_away_pages_say_so_and_keep_what_was_typed() {
     let form = [
         ("kind", "navigational-warning"),
         ("number", "4"),
+        ("series", "NAVAREA IV"),
         ("text", "NOT TO BE LOST"),
         ("once", "click"),
     ];

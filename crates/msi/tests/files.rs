@@ -109,13 +109,13 @@ fn s124_names_a_listed_subject_and_what_is_cancelled() {
         plain.contains("code=\"5\">Other Hazards<") && !plain.contains("References"),
         "{plain}"
     );
-    let cancelling = dataset("BUOY ADRIFT. CANCEL NAVAREA IV 7/26.");
+    let cancelling = dataset("CONTAINER ADRIFT. CANCEL NAVAREA IV 7/26.");
     assert!(cancelling.contains("code=\"3\">Drifting Hazards<"));
     assert!(
         cancelling
-            .split("<S124:References")
+            .split("<References")
             .nth(1)
             .unwrap()
-            .contains("<S124:warningNumber>7<")
+            .contains("<warningNumber>7<")
     );
 }

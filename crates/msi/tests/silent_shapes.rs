@@ -24,7 +24,7 @@ fn circles(distance: &str) -> [String; 3] {
 
 fn codes(reading: &Reading) -> Vec<String> {
     let problems = reading.problems.iter();
-    problems.map(|problem| problem.code.to_string()).collect()
+    problems.map(|problem| problem.code.clone()).collect()
 }
 
 #[test]

@@ -60,8 +60,12 @@ pub(super) fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
         in_figure.or(setting.waters.map(|(_, zone)| zone.contains(at)))
     };
     // Of two positions either may be the wrong one, so only the address can tell.
-    let is_safe =
-        |at: &Position| is_addressed(*at).unwrap_or(reading.positions.len() > 2) && !inland(*at);
+    let is_safe = |at: &Position| {
+        let mut all = reading.positions.iter();
+        let is_address_no_guide = all.all(|mark| is_addressed(mark.value) != Some(true));
+        let joins_the_others = is_address_no_guide && reading.positions.len() > 2;
+        (is_addressed(*at) == Some(true) || joins_the_others) && !inland(*at)
+    };
     let judge = |(index, mark): (usize, &Mark<Position>)| {
         let (code, predicate, mended) =
             if let Some(stray) = stray.as_ref().filter(|stray| stray.index == index) {

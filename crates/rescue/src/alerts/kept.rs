@@ -35,12 +35,11 @@ impl Alert {
             .fetch_all(executor)
             .await?;
         let alerts = rows.into_iter().map(|row| Self {
-            reported: match row.reported {
-                Some(Json(reported)) => reported,
-                None => {
-                    let alert: Value = serde_json::from_str(&row.body).unwrap_or_default();
-                    Casualty::read(&alert, row.received_at)
-                }
+            reported: if let Some(Json(reported)) = row.reported {
+                reported
+            } else {
+                let alert: Value = serde_json::from_str(&row.body).unwrap_or_default();
+                Casualty::read(&alert, row.received_at)
             },
             id: row.id,
             received_at: row.received_at,

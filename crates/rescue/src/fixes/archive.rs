@@ -174,7 +174,7 @@ mod tests {
     fn heard_in(heading: &str, rows: &str) -> Vec<Heard> {
         let mut all = Vec::new();
         read(format!("{heading}{rows}").as_bytes(), |heard| {
-            all.push(heard)
+            all.push(heard);
         })
         .unwrap();
         all
