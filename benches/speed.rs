@@ -60,11 +60,12 @@ async fn main() {
     if wanted("issue") {
         issue(&rig, floor[1]).await;
     }
-    if wanted("public") {
-        public(&rig).await;
-    }
+    // Before the flood on sign-in, since it signs in.
     if wanted("exchange") {
         exchange::run(&rig).await;
+    }
+    if wanted("public") {
+        public(&rig).await;
     }
     println!("memory, peak so far: {} MB", rig.memory("VmHWM"));
     if wanted("rescue") {
