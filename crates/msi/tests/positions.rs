@@ -1,14 +1,10 @@
+mod support;
+
 use chart::Position;
 use msi::{Reading, Setting, check, read_position};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-
-fn advice(text: &str, setting: &Setting) -> Vec<String> {
-    check(&Reading::of(text, None), setting)
-        .into_iter()
-        .map(|problem| problem.code)
-        .collect()
-}
+use support::advice;
 
 #[test]
 fn every_spelling_is_the_same_position() {

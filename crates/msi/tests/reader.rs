@@ -1,15 +1,11 @@
+mod support;
+
 use egc::{Kind, Priority};
-use msi::{Reading, Setting, check, read_bulletin};
+use msi::{Reading, Setting, read_bulletin};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use support::advice;
 use time::macros::datetime;
-
-fn advice(text: &str, setting: &Setting) -> Vec<String> {
-    check(&Reading::of(text, None), setting)
-        .into_iter()
-        .map(|problem| problem.code)
-        .collect()
-}
 
 #[test]
 fn a_bulletin_is_split_and_its_cancellations_are_read() {
