@@ -3,8 +3,8 @@
 import { crsOf, partsOf, poleOf } from "./projection.js";
 
 /**
- * @typedef {{name: string, geometry: GeoJSON.Geometry, kind?: string}} Named
- * @typedef {{addressed: GeoJSON.Geometry | null, shapes: Named[], extent: number[] | null}} Drawing
+ * @typedef {{name: string, geometry: GeoJSON.Geometry, kind?: string, href?: string}} Named
+ * @typedef {{addressed: GeoJSON.Geometry | null, shapes: Named[], nearby?: Named[], extent: number[] | null}} Drawing
  */
 
 /** The world is drawn three times over, so that nothing ends at the 180th meridian. */
@@ -158,12 +158,15 @@ export class Chart {
     this.top = L.layerGroup().addTo(map);
     this.map = map;
     this.shown = "";
+    this.box.dispatchEvent(
+      new CustomEvent("chart-built", { bubbles: true, detail: this }),
+    );
     return map;
   }
 
   draw() {
     /** @type {Drawing} */
-    const { addressed, shapes, extent } = JSON.parse(
+    const { addressed, shapes, nearby, extent } = JSON.parse(
       document.querySelector("#drawing data")?.getAttribute("value") ?? "",
     );
     const pole = poleOf(extent);
@@ -172,6 +175,12 @@ export class Chart {
         ? this.map
         : ((this.pole = pole), this.build());
     this.top.clearLayers();
+    for (const { geometry, name } of nearby ?? [])
+      this.layer(
+        geometry,
+        { color: colour("edge"), weight: 1.5, fillOpacity: 0.08 },
+        name,
+      ).addTo(this.top);
     if (addressed)
       this.layer(addressed, {
         color: colour("accent"),
