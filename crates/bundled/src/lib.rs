@@ -29,5 +29,20 @@ pub static FILES: &[(&str, &str, &[u8])] = &[
         "text/plain",
         fetched!("node_modules/leaflet/LICENSE"),
     ),
+    (
+        "geoman.js",
+        "text/javascript",
+        fetched!("node_modules/@geoman-io/leaflet-geoman-free/dist/leaflet-geoman.min.js"),
+    ),
+    (
+        "geoman.css",
+        "text/css",
+        fetched!("node_modules/@geoman-io/leaflet-geoman-free/dist/leaflet-geoman.css"),
+    ),
+    (
+        "geoman-licence.txt",
+        "text/plain",
+        fetched!("node_modules/@geoman-io/leaflet-geoman-free/LICENSE"),
+    ),
     ("land.json", "application/json", fetched!("land-50m.json")),
 ];
