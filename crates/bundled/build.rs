@@ -3,7 +3,7 @@ use std::process::Command;
 
 fn main() {
     let out = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
-    for file in ["package.json", "package-lock.json", "land.js"] {
+    for file in ["package.json", "package-lock.json", "land.js", "coast.js"] {
         println!("cargo::rerun-if-changed={file}");
         std::fs::copy(file, out.join(file)).expect("the crate's own files can be copied");
     }
@@ -13,6 +13,7 @@ fn main() {
             &["ci", "--ignore-scripts", "--no-audit", "--no-fund"][..],
         ),
         ("node", &["land.js"]),
+        ("node", &["coast.js"]),
     ] {
         let ran = Command::new(program)
             .args(arguments)
