@@ -104,9 +104,33 @@ export const press = (scope, name) =>
 export const open = (scope, name) =>
   scope.getByRole("link", { name, exact: true }).first().click();
 
+const SCREENS = [
+  { width: 390, height: 844 },
+  { width: 1440, height: 900 },
+  { width: 2560, height: 1440 },
+];
+
+/** Saves NAME-WIDTH-THEME.png for a telephone, a desk and a wall screen, in both themes. */
+async function photograph(page, name, folder) {
+  for (const screen of SCREENS) {
+    await page.setViewportSize(screen);
+    for (const colorScheme of ["light", "dark"]) {
+      await page.emulateMedia({ colorScheme });
+      await page.evaluate(() => globalThis.scrollTo(0, 0));
+      await page.waitForTimeout(300); // The chart draws again after a change of size or theme.
+      await page.screenshot({
+        path: join(folder, `${name}-${screen.width}-${colorScheme}.png`),
+        fullPage: true,
+      });
+    }
+  }
+}
+
 /** axe-core finds nothing and nothing spills sideways, in both themes and at telephone width. SCREENSHOTS names a folder for pictures. */
 export async function inspect(page, name) {
   const size = page.viewportSize();
+  if (process.env.SCREENSHOTS)
+    await photograph(page, name, process.env.SCREENSHOTS);
   for (const [colorScheme, viewport] of [
     ["dark", { width: 375, height: 750 }],
     ["light", size],
@@ -125,11 +149,6 @@ export async function inspect(page, name) {
         "best-practice",
       ])
       .analyze();
-    if (process.env.SCREENSHOTS)
-      await page.screenshot({
-        path: join(process.env.SCREENSHOTS, `${name}-${colorScheme}.png`),
-        fullPage: true,
-      });
     expect
       .soft(
         violations.map(

@@ -5,6 +5,7 @@ mod accounts;
 mod ais;
 mod alarms;
 mod approval;
+mod assets;
 mod cancelling;
 mod commands;
 mod desk;
