@@ -19,6 +19,7 @@ mod bulletin;
 mod cancellation;
 mod checks;
 mod elements;
+mod excerpt;
 pub mod exchange;
 mod gist;
 mod grammar;
