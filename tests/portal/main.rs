@@ -25,6 +25,7 @@ mod priority;
 mod providers;
 mod publishing;
 mod receivers;
+mod refused_bodies;
 mod rescue;
 mod sites;
 mod support;

@@ -28,6 +28,7 @@ pub mod right;
 pub mod routes;
 pub mod search;
 pub mod shown_once;
+mod unread;
 pub mod viewer;
 
 pub use caller::{Client, Source, User};

@@ -18,6 +18,7 @@ use tower_http::trace::TraceLayer;
 use tracing::Span;
 
 use super::caller::header;
+use super::unread::read_to_its_end;
 use crate::state::Portal;
 
 const REQUEST_ID: &str = "x-request-id";
@@ -36,6 +37,7 @@ pub fn wrap(router: Router<Arc<Portal>>, portal: Arc<Portal>) -> Router {
         .and(NotForContentType::const_new("application/zip"));
     let layers = ServiceBuilder::new()
         .map_request(forget_request_id)
+        .map_request(read_to_its_end)
         .layer(SetRequestIdLayer::x_request_id(MakeRequestUuid))
         .layer(PropagateRequestIdLayer::x_request_id())
         .layer(
