@@ -149,7 +149,7 @@ impl Record {
             .cached(Uuid::nil(), 0, async {
                 Ok(Together {
                     batch: Batch::default(),
-                    store: store.apart(1),
+                    store: store.apart_by_index(1),
                 })
             })
             .await?;

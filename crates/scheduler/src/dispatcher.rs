@@ -43,8 +43,8 @@ pub struct Dispatcher {
 impl Dispatcher {
     pub fn new(store: &Store, wiring: Wiring, stopping: CancellationToken) -> Self {
         Self {
-            store: store.apart(6),
-            express: store.apart(4),
+            store: store.apart_by_index(6),
+            express: store.apart_by_index(4),
             wiring,
             workers: Arc::default(),
             tasks: TaskTracker::new(),

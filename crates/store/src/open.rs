@@ -3,13 +3,23 @@ use std::time::Duration;
 
 use sqlx::migrate::Migrator;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{Connection, PgConnection, PgPool};
+use sqlx::{AssertSqlSafe, Connection, Executor, PgConnection, PgPool};
 
 use crate::cache::Cache;
 use crate::signal::Signals;
 use crate::{Clock, Error, Result, Vault, new_secret};
 
 pub static MIGRATOR: Migrator = sqlx::migrate!("../../migrations");
+
+/// Sent after connecting, since PgBouncer refuses them as startup options. The timeout keeps a
+/// frozen node from holding a series or a chain locked for the others.
+const EVERY_SESSION: &str = "set idle_in_transaction_session_timeout = '10s'; set jit = off;";
+const USUAL: &str = "";
+/// Postgres keeps a plan that it made while a table was small, and that plan reads the whole table.
+const BY_INDEX: &str = "set plan_cache_mode = force_generic_plan;
+                        set enable_seqscan = off;
+                        set enable_hashjoin = off;
+                        set enable_mergejoin = off;";
 
 egc::named! {
     pub enum Mode {
@@ -96,7 +106,7 @@ impl Store {
         clock.advance_to(time::Duration::microseconds(installed.clock_offset_us));
         let vault = live_vault.unwrap_or_else(|| Vault::new(&installed.key_mark));
         Ok(Self {
-            pool: pool(options, 16),
+            pool: pool(options, 16, USUAL),
             clock,
             vault,
             mode,
@@ -109,7 +119,19 @@ impl Store {
     /// another.
     pub fn apart(&self, connections: u32) -> Self {
         Self {
-            pool: pool((*self.pool.connect_options()).clone(), connections),
+            pool: pool((*self.pool.connect_options()).clone(), connections, USUAL),
+            ..self.clone()
+        }
+    }
+
+    /// The same, for statements that run very often and find each row by its key.
+    pub fn apart_by_index(&self, connections: u32) -> Self {
+        Self {
+            pool: pool(
+                (*self.pool.connect_options()).clone(),
+                connections,
+                BY_INDEX,
+            ),
             ..self.clone()
         }
     }
@@ -138,7 +160,7 @@ impl Store {
     }
 }
 
-fn pool(options: PgConnectOptions, connections: u32) -> PgPool {
+fn pool(options: PgConnectOptions, connections: u32, planning: &'static str) -> PgPool {
     PgPoolOptions::new()
         .max_connections(connections)
         .acquire_timeout(Duration::from_secs(5))
@@ -149,9 +171,9 @@ fn pool(options: PgConnectOptions, connections: u32) -> PgPool {
                 Ok(pooled.idle_for < Duration::from_secs(1) || connection.ping().await.is_ok())
             })
         })
-        // A frozen node must not hold a series or a chain locked for the others.
-        .connect_lazy_with(options.options([
-            ("idle_in_transaction_session_timeout", "10s"),
-            ("jit", "off"),
-        ]))
+        .after_connect(move |connection, _| {
+            let settings = AssertSqlSafe(format!("{EVERY_SESSION} {planning}"));
+            Box::pin(async move { connection.execute(settings).await.map(drop) })
+        })
+        .connect_lazy_with(options)
 }
