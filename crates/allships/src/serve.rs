@@ -132,6 +132,7 @@ async fn run_node(
             exercise.attend(duty.clone()).await;
         }
         tokio::spawn(stopping.clone().run_until_cancelled_owned(keep_up(
+            store.clone(),
             duty,
             Duration::from_secs(seconds),
             portal.exercise.clone(),
@@ -183,9 +184,11 @@ async fn start_exercise(settings: &Settings, store: &Store) -> Result<Exercise> 
     Ok(exercise)
 }
 
-async fn keep_up(duty: Arc<dyn Duty>, pause: Duration, exercise: Option<Exercise>) {
+async fn keep_up(store: Store, duty: Arc<dyn Duty>, pause: Duration, exercise: Option<Exercise>) {
+    let mut woken = store.next_signal(duty.woken_by());
     loop {
-        tokio::time::sleep(pause).await;
+        tokio::time::timeout(pause, woken).await.ok();
+        woken = store.next_signal(duty.woken_by());
         let outcome = match &exercise {
             Some(exercise) => exercise.while_still(duty.catch_up()).await,
             None => duty.catch_up().await,

@@ -3,7 +3,7 @@ use std::sync::atomic::{AtomicI64, Ordering};
 
 use time::{Duration, OffsetDateTime};
 
-use crate::Result;
+use crate::{Result, Signal};
 
 /// The one clock that is handed down: UTC, plus however far an exercise has been advanced.
 #[derive(Clone, Debug, Default)]
@@ -44,6 +44,11 @@ pub trait Duty: Send + Sync {
     /// It sends nothing to ships, and looks back over whatever time has passed.
     fn only_observes(&self) -> bool {
         false
+    }
+
+    /// The signal on which it does not wait for its next turn.
+    fn woken_by(&self) -> Option<Signal> {
+        None
     }
 }
 

@@ -20,6 +20,8 @@ pub enum Signal {
     Due(Uuid),
     /// This gateway has distress traffic.
     Distress(Uuid),
+    /// A NAVTEX station has a message that waits for no slot.
+    Vital,
     /// This provider's open pages are out of date.
     Watch(Uuid),
     /// There is news for some ship.
@@ -68,6 +70,22 @@ impl Store {
 
     pub fn signals(&self) -> broadcast::Receiver<Signal> {
         self.signals.local.subscribe()
+    }
+
+    /// Resolves when this signal comes, at any time from the call on. With None it never does.
+    pub fn next_signal(&self, wanted: Option<Signal>) -> impl Future<Output = ()> + use<> {
+        let signals = wanted.map(|_| self.signals());
+        async move {
+            let Some(mut signals) = signals else {
+                return std::future::pending().await;
+            };
+            // After an overflow, it may have been among those that were lost.
+            while signals
+                .recv()
+                .await
+                .is_ok_and(|signal| Some(signal) != wanted)
+            {}
+        }
     }
 
     /// Carries signals to and from the other nodes, for ever.

@@ -8,7 +8,7 @@ use gateway::navtex::{Priority, SLOT, Station, slots_from};
 use gateway::{Fault, Submission};
 use msi::navtex::frame;
 use sqlx::types::Json;
-use store::{Duty, Error, Result, Store};
+use store::{Duty, Error, Result, Signal, Store};
 use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
@@ -320,6 +320,10 @@ impl Duty for Transmitters {
             .await
             .into_iter()
             .collect()
+    }
+
+    fn woken_by(&self) -> Option<Signal> {
+        Some(Signal::Vital)
     }
 
     async fn next_due(&self, closely: bool) -> Result<Option<OffsetDateTime>> {

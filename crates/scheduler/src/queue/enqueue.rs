@@ -102,16 +102,14 @@ fn first_owed(planned: &Planned) -> OffsetDateTime {
 /// After the commit: tells the dispatchers of what is due at once.
 pub fn announce(store: &Store, planned: &[Planned]) {
     let now = store.clock.now();
-    for planned in planned
-        .iter()
-        .filter(|planned| planned.start_at <= now && planned.network != Network::Navtex)
-    {
+    for planned in planned.iter().filter(|planned| planned.start_at <= now) {
         let gateway = planned.gateways[0];
-        let is_distress = planned.header.priority() == Priority::Distress;
-        store.signal(if is_distress {
-            Signal::Distress(gateway)
-        } else {
-            Signal::Due(gateway)
-        });
+        let priority = planned.header.priority();
+        match (planned.network, priority) {
+            (Network::Navtex, Priority::Safety) => {}
+            (Network::Navtex, _) => store.signal(Signal::Vital),
+            (_, Priority::Distress) => store.signal(Signal::Distress(gateway)),
+            _ => store.signal(Signal::Due(gateway)),
+        }
     }
 }
