@@ -6,6 +6,7 @@ mod ais;
 mod alarms;
 mod approval;
 mod assets;
+mod bursts;
 mod cancelling;
 mod commands;
 mod desk;

@@ -1,7 +1,8 @@
 //! One connection to one gateway, working through its jobs one at a time. It reports what the
 //! gateway said, and `life` decides what follows.
 
-use std::time::Duration;
+mod clerk;
+mod round;
 
 use gateway::{Fate, Fault, Finding, Gateway, Submission};
 use store::{Result, Store};
@@ -9,12 +10,12 @@ use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
+use self::clerk::{Clerk, Heard, Reply};
+use self::round::Round;
 use crate::lease::while_held;
 use crate::life::{Answer, Task};
-use crate::queue::{self, Changed, Job};
+use crate::queue::{self, Job};
 use crate::{Wiring, gateways};
-
-const OUTAGE_PAUSE: Duration = Duration::from_millis(250);
 
 pub(crate) struct Lane {
     store: Store,
@@ -30,12 +31,6 @@ struct Line {
     name: String,
     revision: i64,
     adapter: Box<dyn Gateway>,
-}
-
-enum Reply {
-    Answer(Answer),
-    /// It has yet to be set against what other broadcasts answer for.
-    Finding(Finding),
 }
 
 impl Lane {
@@ -54,12 +49,28 @@ impl Lane {
 
     /// Until nothing is due. A dialogue under way is finished even when the node is stopping.
     pub async fn drain(&mut self, stopping: &CancellationToken) -> Result<()> {
+        let store = self.store.clone();
+        let clerk = Clerk {
+            store: &store,
+            stopping,
+        };
+        let mut most = 1;
         while !stopping.is_cancelled() {
             let claimed_at = Instant::now();
-            let Some(job) = queue::claim(&self.store, self.gateway, self.is_express).await? else {
+            let jobs = queue::claim(&store, self.gateway, self.is_express, most).await?;
+            if jobs.is_empty() {
                 break;
-            };
-            self.work(job, claimed_at, stopping).await?;
+            }
+            let mut round = Round::new(clerk, jobs);
+            let mut outcome = Ok(());
+            while outcome.is_ok()
+                && let Some(job) = round.next_job()
+            {
+                outcome = self.work(job, claimed_at, &mut round, clerk).await;
+            }
+            most = round.next_size();
+            round.close().await;
+            outcome?;
         }
         Ok(())
     }
@@ -68,24 +79,42 @@ impl Lane {
         &mut self,
         mut job: Job,
         mut claimed_at: Instant,
-        stopping: &CancellationToken,
+        round: &mut Round<'_>,
+        clerk: Clerk<'_>,
     ) -> Result<()> {
-        let store = self.store.clone();
         let mut line = self.open_line(job.revision).await?;
         loop {
             let id = job.row.id;
             let claim = job.claim;
-            let renew = || queue::renew(&store, id, claim);
+            let renew = || queue::renew(clerk.store, id, claim);
+            let dialogue = while_held(claimed_at, renew, self.speak(&mut line, &mut job));
             // If the job is lost, the line is dropped with it: nobody knows what state the dialogue
             // is in.
-            let Some(reply) = while_held(claimed_at, renew, self.speak(&mut line, &mut job)).await
-            else {
+            let Some(reply) = round.during(dialogue).await else {
                 return Ok(());
             };
             claimed_at = Instant::now();
-            let changed = self.record(&line, &job, &reply?, stopping).await?;
+            let heard = Heard {
+                job,
+                from: line.name.clone(),
+                reply: reply?,
+                at: self.store.clock.now(),
+            };
+            if round.has_several() && matches!(heard.reply, Reply::Answer(Answer::Taken(_))) {
+                round.keep(heard);
+                break;
+            }
+            // What follows from any other reply depends on the rest of the round.
+            round.close().await;
+            let changed = clerk.record(&heard).await?;
             match changed.and_then(|changed| Some((changed.task()?, changed.row))) {
-                Some((task, row)) => job = Job { task, row, ..job },
+                Some((task, row)) => {
+                    job = Job {
+                        task,
+                        row,
+                        ..heard.job
+                    };
+                }
                 None => break,
             }
         }
@@ -152,7 +181,10 @@ impl Lane {
             self.report(line, finding.as_ref().err()).await;
         }
         Ok(match finding {
-            Ok(finding) => Reply::Finding(finding),
+            Ok(finding) => Reply::Finding {
+                finding,
+                shows_headers: line.adapter.shows_headers(),
+            },
             Err(fault) => Reply::Answer(Answer::EnquiryFailed(fault.to_string())),
         })
     }
@@ -184,60 +216,6 @@ impl Lane {
             .with_time(self.store.clock.now())
             .with_detail(job.detail.clone())
             .with_reservation(job.row.life.reference.clone())
-    }
-
-    /// Waits out a database outage, because a reference that is forgotten cannot be cancelled.
-    async fn record(
-        &self,
-        line: &Line,
-        job: &Job,
-        reply: &Reply,
-        stopping: &CancellationToken,
-    ) -> Result<Option<Changed>> {
-        let answered_at = self.store.clock.now();
-        loop {
-            match self.try_to_record(line, job, reply, answered_at).await {
-                Err(fault) if fault.is_outage() && !stopping.is_cancelled() => {
-                    tokio::time::sleep(OUTAGE_PAUSE).await;
-                }
-                recorded => return recorded,
-            }
-        }
-    }
-
-    async fn try_to_record(
-        &self,
-        line: &Line,
-        job: &Job,
-        reply: &Reply,
-        answered_at: time::OffsetDateTime,
-    ) -> Result<Option<Changed>> {
-        let store = &self.store;
-        let answer = match reply {
-            Reply::Answer(answer) => answer,
-            Reply::Finding(finding) => {
-                return queue::settle_enquiry(
-                    store,
-                    job,
-                    &line.name,
-                    finding,
-                    line.adapter.shows_headers(),
-                )
-                .await;
-            }
-        };
-        let changed = queue::settle(store, job, &line.name, answer).await?;
-        match (answer, &changed) {
-            (Answer::Taken(Some(reference)), None) => {
-                queue::late_receipt(store, job, reference, answered_at).await?;
-            }
-            (Answer::NotTaken(why), Some(changed)) => {
-                let until = changed.row.life.due_at.unwrap_or(answered_at);
-                queue::postpone_others(store, job, format!("{}: {why}", line.name), until).await?;
-            }
-            _ => {}
-        }
-        Ok(changed)
     }
 
     /// At most once a second while all is well, so that it costs nothing under load.

@@ -162,6 +162,11 @@ impl Change {
                 require(self.life.claim == Some(*claim))?;
                 self.answered(*claim, gateway, answer);
             }
+            Event::HandedBack { claim, due_at } => {
+                require(self.life.claim == Some(*claim) && self.life.state == State::Sending)?;
+                self.life.claim = None;
+                self.queue(*due_at);
+            }
             Event::LeaseLost => {
                 require(self.life.claim.is_some())?;
                 self.interrupt();

@@ -9,12 +9,13 @@ mod rows;
 mod settle;
 mod sweep;
 
-pub(crate) use claim::{Job, claim, due_gateways, next_due, renew};
+pub(crate) use claim::{Job, claim, due_gateways, hand_back, next_due, renew};
 pub use decide::{adopt, cancel, cancel_again, confirm, give_up, reroute, send_again, uncancel};
 pub use enqueue::{announce, reserve_rows, rows};
 pub use restore::{pause_all, resume};
 pub(crate) use rows::{Changed, apply};
 pub(crate) use settle::{
     follow_up, known_references, late_receipt, postpone_others, settle, settle_enquiry,
+    settle_unchanged,
 };
 pub(crate) use sweep::sweep;

@@ -26,6 +26,11 @@ pub(crate) enum Event {
         gateway: String,
         answer: Answer,
     },
+    /// The lane claimed it with others, and has said nothing of it to the gateway.
+    HandedBack {
+        claim: Uuid,
+        due_at: OffsetDateTime,
+    },
     /// The node that held the claim has stopped, or is frozen.
     LeaseLost,
     /// A reference that a lane got after it had lost its claim, and that no broadcast answers for.

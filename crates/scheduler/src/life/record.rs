@@ -148,6 +148,15 @@ impl Life {
         matches!(self.state, State::Queued | State::Held | State::Failed)
     }
 
+    /// A crash leaves all that a lane has claimed in doubt. So it claims several at once only of
+    /// those that can simply go again, and that can wait a moment.
+    pub fn may_share_a_claim(&self) -> bool {
+        self.state == State::Queued
+            && self.role == Role::Main
+            && self.terms.priority == Priority::Safety
+            && !self.terms.is_endless()
+    }
+
     pub fn is_cancelled_by(&self, now: OffsetDateTime) -> bool {
         self.cancel_at.is_some_and(|at| at <= now)
     }

@@ -2,6 +2,7 @@
 
 mod decisions;
 mod doubt;
+mod sharing;
 mod standby;
 mod timing;
 

@@ -7,16 +7,18 @@ use store::{Error, Result, Store, read};
 use time::OffsetDateTime;
 use uuid::Uuid;
 
-use super::rows::{self, Row};
+use super::rows::{self, Changed, Row};
 use super::settle::follow_up;
 use crate::lease::LEASE;
-use crate::life::{Event, Task};
+use crate::life::{Answer, Event, Task};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Job {
     pub row: Row,
     pub claim: Uuid,
     pub task: Task,
+    /// Its place in the queue.
+    pub was_due_at: OffsetDateTime,
     pub header: Header,
     pub text: String,
     pub detail: Detail,
@@ -27,50 +29,124 @@ pub(crate) struct Job {
     pub revision: i64,
 }
 
-/// The most pressing job of a gateway. "Sending" is committed here, before the first byte goes out.
-pub(crate) async fn claim(store: &Store, gateway: Uuid, is_express: bool) -> Result<Option<Job>> {
+impl Job {
+    pub fn answered(&self, gateway: &str, answer: &Answer) -> Event {
+        Event::Answered {
+            claim: self.claim,
+            gateway: gateway.into(),
+            answer: answer.clone(),
+        }
+    }
+}
+
+struct Due {
+    row: Json<Row>,
+    detail: Option<Json<Detail>>,
+    text: String,
+    kind: String,
+    is_reused: bool,
+    provider_is_active: bool,
+    gateway_is_enabled: bool,
+    revision: i64,
+}
+
+impl Due {
+    fn claimed(&self, now: OffsetDateTime) -> Option<Changed> {
+        let claimed = Event::Claimed {
+            claim: Uuid::new_v4(),
+            provider_is_active: self.provider_is_active,
+            gateway_is_enabled: self.gateway_is_enabled,
+        };
+        self.row.after(&claimed, now).ok()
+    }
+
+    /// None if the claim left nothing to say to the gateway.
+    fn into_job(self, changed: &Changed) -> Result<Option<Job>> {
+        let (Some(task), Some(claim), Some(was_due_at)) =
+            (changed.task(), changed.row.life.claim, self.row.life.due_at)
+        else {
+            return Ok(None);
+        };
+        let kind = read::<Kind>(&self.kind)?;
+        Ok(Some(Job {
+            header: Header::read(&changed.row.header, Some(kind)).map_err(Error::Refused)?,
+            row: changed.row.clone(),
+            claim,
+            task,
+            was_due_at,
+            text: self.text,
+            detail: self.detail.map(|detail| detail.0).unwrap_or_default(),
+            is_reused: self.is_reused,
+            revision: self.revision,
+        }))
+    }
+}
+
+/// Up to `most` of a gateway's jobs, the most pressing first. "Sending" is committed here, before
+/// the first byte goes out.
+pub(crate) async fn claim(
+    store: &Store,
+    gateway: Uuid,
+    is_express: bool,
+    most: usize,
+) -> Result<Vec<Job>> {
     let priorities: &[i16] = if is_express { &[3] } else { &[3, 2, 1] };
     let mut taken_by_others = Vec::new();
-    loop {
+    let mut jobs = Vec::new();
+    while jobs.is_empty() {
         let now = store.clock.now();
-        let next = sqlx::query_file!(
+        let next = sqlx::query_file_as!(
+            Due,
             "src/queue/next.sql",
             gateway,
             priorities,
             now,
             &taken_by_others,
-            is_express
+            is_express,
+            most as i64
         );
-        let Some(next) = next.fetch_optional(&store.pool).await? else {
-            return Ok(None);
-        };
-        let claim = Uuid::new_v4();
-        let claimed = Event::Claimed {
-            claim,
-            provider_is_active: next.provider_is_active,
-            gateway_is_enabled: next.gateway_is_enabled,
-        };
-        let changes = next.row.after(&claimed, now).into_iter().collect();
-        let Some(changed) = rows::save(&store.pool, changes, now).await?.pop() else {
-            taken_by_others.push(next.row.id);
-            continue;
-        };
-        let Some(task) = changed.task() else {
-            follow_up(store, &[changed]).await?;
-            continue;
-        };
-        return Ok(Some(Job {
-            header: Header::read(&changed.row.header, Some(read::<Kind>(&next.kind)?))
-                .map_err(Error::Refused)?,
-            row: changed.row,
-            claim,
-            task,
-            text: next.text,
-            detail: next.detail.map(|detail| detail.0).unwrap_or_default(),
-            is_reused: next.is_reused,
-            revision: next.revision,
-        }));
+        let mut next = next.fetch_all(&store.pool).await?;
+        if next.is_empty() {
+            break;
+        }
+        let together = next
+            .iter()
+            .take_while(|due| due.row.life.may_share_a_claim());
+        next.truncate(together.count().max(1));
+        let changes = next.iter().filter_map(|due| due.claimed(now)).collect();
+        let mut changes = rows::save(&store.pool, changes, now).await?;
+        for due in next {
+            match changes.iter().find(|changed| changed.row.id == due.row.id) {
+                Some(changed) => jobs.extend(due.into_job(changed)?),
+                None => taken_by_others.push(due.row.id),
+            }
+        }
+        changes.retain(|changed| changed.task().is_none());
+        follow_up(store, &changes).await?;
     }
+    Ok(jobs)
+}
+
+/// Puts jobs that were claimed and not begun back in their places.
+pub(crate) async fn hand_back(store: &Store, jobs: &[Job]) -> Result<()> {
+    if jobs.is_empty() {
+        return Ok(());
+    }
+    let now = store.clock.now();
+    let ids: Vec<_> = jobs.iter().map(|job| job.row.id).collect();
+    let mut tx = store.pool.begin().await?;
+    let locked = rows::lock(&mut tx, &ids).await?;
+    let changes = jobs.iter().filter_map(|job| {
+        let handed_back = Event::HandedBack {
+            claim: job.claim,
+            due_at: job.was_due_at,
+        };
+        let row = locked.iter().find(|row| row.id == job.row.id)?;
+        row.after(&handed_back, now).ok()
+    });
+    let changes = rows::save(&mut *tx, changes.collect(), now).await?;
+    tx.commit().await?;
+    follow_up(store, &changes).await
 }
 
 /// False if the job has been taken back.

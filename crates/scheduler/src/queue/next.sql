@@ -1,5 +1,5 @@
--- The most pressing broadcast that is due at gateway $1 at the time $3, among the priorities $2 and
--- other than $4. With $5, earlier copies are left to the other lane.
+-- The $6 most pressing broadcasts that are due at gateway $1 at the time $3, among the priorities $2
+-- and other than $4. With $5, earlier copies are left to the other lane.
 with next as (
     select due.id
     from unnest($2::smallint[]) wanted
@@ -12,9 +12,9 @@ with next as (
           and id <> all($4)
           and (not $5 or role = 'main')
         order by due_at, start_at, message_id desc, id
-        limit 1
+        limit $6
     ) due
-    limit 1
+    limit $6
 )
 select life_of(b) as "row!: Json<Row>",
        b.detail as "detail: Json<Detail>",
@@ -30,3 +30,4 @@ join messages m on m.id = b.message_id
 join providers p on p.id = b.provider_id
 join gateways g on g.id = b.gateway_id
 cross join installation
+order by b.priority desc, b.due_at, b.start_at, b.message_id desc, b.id

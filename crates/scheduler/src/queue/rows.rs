@@ -1,5 +1,7 @@
 //! Loading broadcasts, and storing what `life::step` makes of them.
 
+use std::collections::{BTreeSet, HashSet};
+
 use egc::{Repetition, Spelt};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -155,8 +157,7 @@ pub(super) async fn save(
         now,
         LEASE.as_secs_f64()
     );
-    let saved: std::collections::HashSet<Uuid> =
-        statement.fetch_all(connection).await?.into_iter().collect();
+    let saved: HashSet<Uuid> = statement.fetch_all(connection).await?.into_iter().collect();
     changes.retain(|changed| saved.contains(&changed.row.id));
     for changed in &mut changes {
         changed.row.version += 1;
@@ -212,17 +213,21 @@ pub(super) async fn call_standby(
 /// After the commit: wakes the lanes that have work, and the pages that are out of date.
 pub(crate) fn signal(store: &Store, changes: &[Changed]) {
     let now = store.clock.now();
+    let mut signals = BTreeSet::new();
     for changed in changes {
-        store.signal(Signal::Watch(changed.row.provider_id));
+        signals.insert(Signal::Watch(changed.row.provider_id));
         for life in changed.added().chain([&changed.row.life]) {
             if life.due_at.is_some_and(|at| at <= now) {
                 let is_express = life.terms.is_distress() && life.role == Role::Main;
-                store.signal(if is_express {
+                signals.insert(if is_express {
                     Signal::Distress(life.gateway)
                 } else {
                     Signal::Due(life.gateway)
                 });
             }
         }
+    }
+    for signal in signals {
+        store.signal(signal);
     }
 }

@@ -23,11 +23,7 @@ pub(crate) async fn settle(
     answer: &Answer,
 ) -> Result<Option<Changed>> {
     let now = store.clock.now();
-    let event = Event::Answered {
-        claim: job.claim,
-        gateway: gateway.into(),
-        answer: answer.clone(),
-    };
+    let event = job.answered(gateway, answer);
     // As a rule nothing has changed since the claim, and one statement will do.
     let mut changes = rows::save(
         &store.pool,
@@ -42,6 +38,13 @@ pub(crate) async fn settle(
     }
     follow_up(store, &changes).await?;
     Ok(changes.pop())
+}
+
+/// Stores the changes whose rows nothing else has touched, and returns their ids.
+pub(crate) async fn settle_unchanged(store: &Store, changes: Vec<Changed>) -> Result<Vec<Uuid>> {
+    let changes = rows::save(&store.pool, changes, store.clock.now()).await?;
+    follow_up(store, &changes).await?;
+    Ok(changes.iter().map(|changed| changed.row.id).collect())
 }
 
 /// After the commit.
@@ -71,11 +74,7 @@ pub(crate) async fn settle_enquiry(
         Finding::CannotSay => Answer::CannotBeAsked,
         Finding::Holds(found) => whose(&mut tx, job, found, shows_headers, now).await?,
     };
-    let event = Event::Answered {
-        claim: job.claim,
-        gateway: gateway.into(),
-        answer,
-    };
+    let event = job.answered(gateway, &answer);
     let mut changes = rows::apply(&mut tx, &[job.row.id], &event, now).await?;
     tx.commit().await?;
     follow_up(store, &changes).await?;

@@ -101,6 +101,7 @@ pub enum Move {
     Claim(usize),
     ClaimWhileSuspended(usize),
     ClaimWhileSwitchedOff(usize),
+    HandBack(usize),
     Speak(usize, Option<Mishap>),
     Settle(usize),
     LoseLease(usize),
@@ -250,6 +251,10 @@ impl World {
                             .map(|mishap| Move::Speak(place, Some(*mishap))),
                     );
                     moves.push(Move::LoseLease(place));
+                    let life = &self.rows[place].life;
+                    if life.state == State::Sending && !life.terms.is_endless() {
+                        moves.push(Move::HandBack(place));
+                    }
                 }
                 Move::Settle(place) => moves.push(Move::LoseLease(place)),
                 Move::Help(place) if self.rows[place].life.state == State::Unconfirmed => {
@@ -309,6 +314,11 @@ impl World {
             }
             Move::ClaimWhileSwitchedOff(place) => {
                 self.tell(scenario, place, claimed(place, true, false));
+            }
+            Move::HandBack(place) => {
+                let claim = self.rows[place].life.claim.unwrap();
+                let due_at = self.now;
+                self.tell(scenario, place, Event::HandedBack { claim, due_at });
             }
             Move::Speak(place, mishap) => {
                 self.rows[place].talk = Some(self.speak(scenario, place, mishap));
