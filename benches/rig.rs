@@ -195,24 +195,23 @@ impl Rig {
     pub async fn drained(&self) {
         while self
             .portal
-            .sql("select count(*) from broadcasts where due_at <= now()")
+            .sql("select count(*) from broadcasts where due_at <= now() or lease_until is not null")
             .await
             != "0"
         {
             tokio::time::sleep(Duration::from_millis(200)).await;
         }
     }
+}
 
-    /// Stores copies of the latest message with a broadcast each, issued at the time that `at`
-    /// gives for copy `n`: either long over, or due now.
-    pub async fn copy_latest(&self, count: i64, at: &str, over: bool) {
-        self.portal
-            .sql(&format!(
-                include_str!("copy_latest.sql"),
-                count = count,
-                at = at,
-                over = over
-            ))
-            .await;
-    }
+/// Stores copies of the latest message with a broadcast each, issued at the time that `at` gives for
+/// copy `n`: either long over, or due now.
+pub async fn copy_latest(portal: &Portal, count: i64, at: &str, over: bool) {
+    let statements = format!(
+        include_str!("copy_latest.sql"),
+        count = count,
+        at = at,
+        over = over
+    );
+    portal.sql(&statements).await;
 }

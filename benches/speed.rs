@@ -6,14 +6,17 @@ mod support;
 
 mod exchange;
 mod log;
+mod relay;
 mod rig;
 
 use std::process::Command;
 use std::time::{Duration, Instant};
 
 use nix::sys::signal::Signal;
-use rig::{Rig, percentile, timed};
+use rig::{Rig, copy_latest, percentile, timed};
 use support::*;
+
+const ISSUING_SECONDS: u32 = 8;
 
 fn once(text: &str) -> Value {
     with(warning(text), json!({"repetition": "01"}))
@@ -77,6 +80,10 @@ async fn main() {
     if wanted("archive") {
         archive(&rig, &archivist).await;
     }
+    drop(rig);
+    if wanted("relay") {
+        relay::run().await;
+    }
 }
 
 async fn issue(rig: &Rig, floor: f64) {
@@ -93,18 +100,15 @@ async fn issue(rig: &Rig, floor: f64) {
         ("16 providers", offices.clone()),
         ("one provider and series", vec![offices[0].clone(); 16]),
     ] {
-        let rate = rig.issue_for(&tokens, 8);
         let started = Instant::now();
-        let waiting = rig
-            .portal
-            .sql("select count(*) from broadcasts where due_at is not null")
-            .await;
+        let rate = rig.issue_for(&tokens, ISSUING_SECONDS);
         rig.drained().await;
+        let delivered = rate * f64::from(ISSUING_SECONDS) / started.elapsed().as_secs_f64();
         println!(
-            "issued, 16 clients, {who}: {rate:.0}/s, {:.2} of the floor; {waiting} still \
-             queued, sent in {:.1} s more",
+            "16 clients, {who}: issued {rate:.0}/s, {:.2} of the floor; issued and delivered \
+             {delivered:.0}/s, {:.2} of the floor",
             rate / floor,
-            started.elapsed().as_secs_f64()
+            delivered / floor
         );
     }
 }
@@ -129,8 +133,7 @@ async fn latency(rig: &Rig, commit_ms: f64) {
         json!({"start_at": iso(time::OffsetDateTime::now_utc() + time::Duration::HOUR)}),
     );
     rig.office.issue(later).await;
-    rig.copy_latest(14_000, "now() - interval '1 minute'", false)
-        .await;
+    copy_latest(&rig.portal, 14_000, "now() - interval '1 minute'", false).await;
     let mut times = Vec::new();
     let queued = "select count(*) from broadcasts where due_at <= now()";
     for n in 0..200 {
@@ -307,7 +310,8 @@ async fn archive(rig: &Rig, office: &User) {
             .await
             .parse()
             .unwrap();
-        rig.copy_latest(
+        copy_latest(
+            &rig.portal,
             (total - have).max(1),
             "now() - interval '1 day' - n * interval '5 minutes'",
             true,
