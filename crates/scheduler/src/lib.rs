@@ -5,6 +5,7 @@
 //! hands them to the gateways, except on [`navtex`], which is driven slot by slot.
 
 mod area;
+pub mod backdrop;
 mod broadcast;
 mod coming;
 mod dispatcher;
