@@ -8,6 +8,7 @@ mod approval;
 mod assets;
 mod bursts;
 mod cancelling;
+mod chart;
 mod commands;
 mod desk;
 mod dispatch;
