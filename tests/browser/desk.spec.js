@@ -64,7 +64,7 @@ test("an office moves in, publishes, and has its warnings approved", async ({
   await press(page, "Import 2, and broadcast nothing");
   await open(page, "Office");
   await fill(page, {
-    "For what people write": true,
+    "For messages that people write": true,
     "Publish our warnings in force, for anyone to read": true,
   });
   await press(page, "Save the desk’s settings");

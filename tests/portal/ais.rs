@@ -50,5 +50,5 @@ async fn a_file_that_is_not_ais_is_refused_with_the_reason() {
     let portal = Portal::training().await;
     let answer = portal.user("rcc").await.post_file("/ais", "Hello").await;
     answer.expect(422);
-    answer.says("Line 1: it is no NMEA sentence.");
+    answer.says("Line 1: it is not an NMEA sentence.");
 }

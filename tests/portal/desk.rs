@@ -211,7 +211,7 @@ async fn a_second_import_skips_what_is_already_here() {
     let navarea = portal.user("navarea").await;
     import(&portal, &navarea, "?commit=true").await;
     let again = import(&portal, &navarea, "?commit=true").await;
-    assert_eq!(again["items"][0]["skipped"], "It is already here.");
+    assert_eq!(again["items"][0]["skipped"], "It is already in the portal.");
 }
 
 #[tokio::test]

@@ -299,7 +299,7 @@ async fn closing_does_not_pass_over_an_alert_that_nobody_has_seen() {
     desk.alert(ada("SINKING")).await;
     let stale = [("outcome", "safe"), ("alerts_seen", "1")];
     let answer = desk.rcc.submit(&format!("{page}/close"), &stale).await;
-    answer.says("A further alert has come").says(RINGS);
+    answer.says("A further alert has arrived").says(RINGS);
 }
 
 #[tokio::test]

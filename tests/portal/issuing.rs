@@ -48,7 +48,7 @@ async fn a_start_and_a_cancellation_can_wait() {
     navarea
         .cancel(&hourly, json!({"at": after(700)}))
         .await
-        .says("cannot run longer")
+        .says("cannot be extended")
         .expect(422);
     navarea
         .cancel(&hourly, json!({"at": after(200)}))

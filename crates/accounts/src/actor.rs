@@ -23,8 +23,8 @@ named! {
     pub enum Scope {
         Read = "read", "Read messages";
         Send = "send", "Issue and cancel messages";
-        Listen = "listen", "Report receptions and ships' positions";
-        Network = "network", "Pass on ships' alerts and messages";
+        Listen = "listen", "Report received messages and ships' positions";
+        Network = "network", "Forward ships' alerts and messages";
         Metrics = "metrics", "Read the metrics";
     }
 }
@@ -185,7 +185,7 @@ impl Actor {
             ),
             Right::Read => (
                 reads || scoped(Scope::Read) || scoped(Scope::Send),
-                "Only a provider's own people can see its traffic.",
+                "Only the provider's own staff can see its messages.",
             ),
             Right::Send if self.role == Administrator => (
                 false,
@@ -193,27 +193,27 @@ impl Actor {
             ),
             Right::Send => (
                 works || scoped(Scope::Send),
-                "This account may not send or change traffic. Ask your manager.",
+                "This account may not send or change messages. Ask your manager.",
             ),
             Right::Listen => (
                 works || scoped(Scope::Listen),
-                "This account may not report receptions. Ask your manager.",
+                "This account may not report received messages. Ask your manager.",
             ),
             Right::RescueRead => (
                 rescues && reads,
-                "This is for the people of a registered rescue centre.",
+                "Only the staff of a registered rescue centre can do this.",
             ),
             Right::Rescue => (
                 rescues && works,
-                "This is for the duty officers of a registered rescue centre.",
+                "Only the duty officers of a registered rescue centre can do this.",
             ),
             Right::Measure => (
                 scoped(Scope::Metrics) || self.role == Administrator,
-                "This needs a key with the metrics scope, which the administrator makes.",
+                "This needs a key with the metrics scope. Ask the administrator for one.",
             ),
             Right::Network => (
                 scoped(Scope::Network),
-                "This needs a network's key, which the administrator makes.",
+                "This needs a key with the network scope. Ask the administrator for one.",
             ),
         };
         let mut providers = self.provider.iter().chain(&self.deputy);

@@ -150,7 +150,7 @@ pub async fn export(store: &Store, actor: &Actor, filter: &Search) -> Result<Vec
         return Err(store::Error::refuse(
             "too-many",
             "from",
-            format!("An export holds {EXPORT_LIMIT} entries at most. Narrow the dates."),
+            format!("An export can have {EXPORT_LIMIT} entries at most. Choose a shorter period."),
         ));
     }
     record(

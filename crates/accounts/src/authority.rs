@@ -128,7 +128,7 @@ impl Provider {
                 .map(|(area, letter)| format!("coastal area {area}-{letter}")),
         );
         let message = format!(
-            "{}'s certificate does not cover {what}. Keep to {}, or pass the message to \
+            "{}'s certificate does not cover {what}. Send it only to {}, or pass the message to \
              that area's coordinator.",
             self.name,
             or_list(certified)

@@ -64,7 +64,8 @@ pub async fn act_for(store: &Store, actor: &Actor, provider: &str) -> Result<Act
     });
     let found = found.ok_or_else(|| {
         Error::Forbidden(
-            "That provider has not asked yours to act for it now. Ask its manager.".into(),
+            "That provider has not asked your office to act for it at this time. Ask its manager."
+                .into(),
         )
     })?;
     Actor {
@@ -97,7 +98,7 @@ pub async fn grant(
         return Err(Error::refuse(
             "bad-value",
             "ends_at",
-            "Give an end in the future, after the start and within a year of it.",
+            "The end must be in the future, and no more than one year after the start. Change it.",
         ));
     }
     let mut tx = store.pool.begin().await?;

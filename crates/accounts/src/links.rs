@@ -21,7 +21,7 @@ const INVITATION: Letter = Letter {
 const RESET: Letter = Letter {
     hours: 1,
     subject: "Set a new Allships password",
-    why: "A new password was asked for. If that was not your wish, tell your manager.",
+    why: "Someone asked for a new password for your account. If it was not you, tell your manager.",
 };
 
 #[derive(Debug)]

@@ -29,12 +29,13 @@ impl Mailer {
     }
 
     pub fn through(self, smtp_url: &str, from: &str) -> Result<Self, String> {
-        let transport = AsyncSmtpTransport::<Tokio1Executor>::from_url(smtp_url).map_err(
-            |_| "smtp-url is written smtps://user:password@host, or smtp://host:587?tls=required",
-        )?;
+        let transport = AsyncSmtpTransport::<Tokio1Executor>::from_url(smtp_url).map_err(|_| {
+            "smtp-url must have the form smtps://user:password@host, or \
+                 smtp://host:587?tls=required"
+        })?;
         let from = from
             .parse()
-            .map_err(|_| "mail-from is written allships@example.org")?;
+            .map_err(|_| "mail-from must have the form allships@example.org")?;
         Ok(Self {
             smtp: Some(Smtp {
                 transport: transport.timeout(Some(PATIENCE)).build(),
@@ -62,7 +63,7 @@ impl Mailer {
         let to = Mailbox::new(
             None,
             to.parse()
-                .map_err(|_| format!("{to} is no e-mail address."))?,
+                .map_err(|_| format!("{to} is not an e-mail address."))?,
         );
         let subject: String = subject
             .chars()

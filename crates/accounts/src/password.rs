@@ -46,8 +46,7 @@ pub(crate) fn check(password: &str, username: &str) -> Result<()> {
             "bad-password",
             "password",
             format!(
-                "A password has {SHORTEST} to {LONGEST} characters. A few unrelated words \
-                 make a good one."
+                "A password has {SHORTEST} to {LONGEST} characters. Use a few unrelated words."
             ),
         ))
     } else if variety < 5 || rest.chars().count() < 6 {
@@ -126,7 +125,7 @@ pub(crate) async fn confirm(store: &Store, actor: &Actor, password: &str) -> Res
         return Err(Error::refuse(
             "wrong-password",
             "current",
-            "This is not your present password. Type it again.",
+            "This is not your current password. Type it again.",
         ));
     }
     attempt.succeeded(store).await

@@ -35,7 +35,7 @@ pub async fn invite(
         return Err(Error::refuse(
             "bad-value",
             "role",
-            "A machine gets a key, not an invitation. Make one under Keys.",
+            "A service account needs a key, not an invitation. Make one under Keys for machines.",
         ));
     }
     let mut tx = store.pool.begin().await?;
@@ -117,7 +117,7 @@ pub async fn change(
         return Err(Error::refuse(
             "bad-value",
             "role",
-            "A provider's people are managers, operators or viewers.",
+            "The role must be manager, operator or viewer.",
         ));
     }
     let mut tx = store.pool.begin().await?;

@@ -56,7 +56,7 @@ impl Person {
         {
             checks.refuse(
                 "username",
-                "A sign-in name has letters, digits and . _ - @ alone.",
+                "A sign-in name can contain only letters, digits and the signs . _ - @",
             );
         }
         let email = Some(email).filter(|email| !email.is_empty());
@@ -72,7 +72,7 @@ impl Person {
         if role != Role::Service && provider_id.is_none() != (role == Role::Administrator) {
             checks.refuse(
                 "role",
-                "A provider's people are managers, operators or viewers. Choose one of those.",
+                "The role must be manager, operator or viewer. Choose one of these.",
             );
         }
         checks.finish_with(Some(Self {

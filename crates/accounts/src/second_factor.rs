@@ -74,8 +74,8 @@ pub async fn enrol(store: &Store, actor: &Actor, current: &str, code: &str) -> R
         Error::refuse(
             "wrong-code",
             "code",
-            "This is not the code of the moment. Check the telephone's clock, and type \
-             the next one.",
+            "This code is wrong or has expired. Check the telephone's clock, and type the next \
+             code.",
         )
     })?;
     let groups = |_| {

@@ -68,7 +68,7 @@ pub(crate) async fn open_to_decision(store: &Store, actor: &Actor, id: Uuid) -> 
         && providers::get(store, message.provider_id).await?.standing == Standing::Active
     {
         return Err(Error::Forbidden(
-            "An active provider decides on its own messages.".into(),
+            "This provider is active, so only its own staff can cancel its messages.".into(),
         ));
     }
     Ok(message)
@@ -97,7 +97,7 @@ pub(crate) async fn withdraw(
     }
     if let Some(end) = before.expires_at.filter(|end| *end < at) {
         let message = format!(
-            "It was issued to end at {} UTC, and cannot run longer. Give an earlier time, or \
+            "It was issued to end at {} UTC, and cannot be extended. Give an earlier time, or \
              issue it again.",
             sheet::show_time(end)
         );

@@ -72,7 +72,7 @@ pub async fn resend_all(store: &Store, actor: &Actor, troubles: &[Trouble]) -> R
     }
     match (resent.queued, resent.refused.is_empty()) {
         (0, true) => Err(Error::Conflict(
-            "Nothing here can be sent again now. Look at its state again.".into(),
+            "Nothing here can be sent again now. Reload the page to see the current state.".into(),
         )),
         (0, false) => Err(Error::Conflict(resent.refused.join(" "))),
         _ => Ok(resent),
@@ -118,7 +118,10 @@ pub async fn decide(
         }
         Decision::Adopt(reference) => {
             queue::adopt(&mut tx, broadcast, reference.trim()).await?;
-            format!("the station holds it as {}", reference.trim())
+            format!(
+                "the station has it under the reference {}",
+                reference.trim()
+            )
         }
         Decision::CancelAgain(reference) => {
             queue::cancel_again(&mut tx, broadcast, reference, now).await?;

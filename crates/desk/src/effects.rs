@@ -131,7 +131,7 @@ impl Prepared {
             .iter()
             .find(|id| found.iter().all(|one| one.id != **id))
         {
-            let message = format!("You have no message {id}. Check the id, or leave it out.");
+            let message = format!("You have no message {id}. Check the id, or remove it.");
             self.problems
                 .push(Problem::error("unknown-message", "cancels", message));
         }
@@ -186,8 +186,9 @@ impl Prepared {
             ended.is_numbered && !is_told(ended.id) && Some(ended.id) != self.order.replaces
         });
         for Ended { title, .. } in untold {
-            let message =
-                format!("The text does not tell ships that {title} is cancelled. Say so in it.");
+            let message = format!(
+                "The text does not tell ships that {title} is cancelled. Add that to the text."
+            );
             let words = self.order.text.trim_end().trim_end_matches('.');
             let text = format!("{words}.\nCANCEL {title}.");
             let untold = Problem::advice("ships-not-told", "text", message);

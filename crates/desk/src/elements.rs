@@ -73,7 +73,7 @@ impl Prepared {
             && subject.details().all(|suits| suits != detail)
         {
             let message = format!(
-                "{} is no usual detail of {}. Choose another detail or subject.",
+                "{} is not a usual detail of {}. Choose another detail or subject.",
                 detail.label(),
                 subject.label()
             );
@@ -128,7 +128,7 @@ fn check(order: &Order) -> Vec<Problem> {
         );
     }
     if order.subject.is_some() && !applies_to(order.kind) {
-        let why = "Only a navigational or piracy warning has an S-124 subject. Leave it out.";
+        let why = "Only a navigational or piracy warning has an S-124 subject. Remove the subject.";
         refuse("subject", why.into());
     }
     problems

@@ -146,7 +146,7 @@ async fn judge_all(
                 skipped = Some(format!("{by}, in the same file, cancels it."));
             }
             Ok(_) if seen.contains(&warning.reference) => {
-                skipped = Some("It stands twice in the file; the first is taken.".into());
+                skipped = Some("It appears twice in the file. The first one is used.".into());
             }
             Ok(prepared) => {
                 seen.insert(warning.reference.clone());
@@ -157,7 +157,8 @@ async fn judge_all(
                     .filter(|ended| ended.is_numbered && !prepared.reading.cancels.is_empty());
                 advice.extend(named.map(|ended| {
                     format!(
-                        "It cancels {}, which stays in force here. Cancel that by hand.",
+                        "It cancels {}, which stays in force here. Cancel that warning on its \
+                         page.",
                         ended.title
                     )
                 }));
@@ -201,7 +202,7 @@ async fn commit(
     }
     let taken = Error::if_taken(
         "file",
-        "One of these numbers has been taken meanwhile. Look at the preview again.",
+        "One of these numbers was used after the preview was made. Check the preview again.",
     );
     record::write_all(&mut *tx, &Vec::from_iter(&records), None)
         .await
@@ -240,7 +241,7 @@ async fn judge(
         let why = if reference.series.is_empty() {
             "The file names no series. Choose one."
         } else {
-            "You have no such series. The administrator sets them up."
+            "You do not have this series. Ask the administrator to add it."
         };
         return Ok(Err(why.into()));
     };
@@ -255,10 +256,10 @@ async fn judge(
         reference.number
     );
     if !(1..=99_999).contains(&reference.number) || !(1980..=now.year()).contains(&reference.year) {
-        return Ok(Err("Its number or its year is impossible.".into()));
+        return Ok(Err("Its number or its year is not valid.".into()));
     }
     if taken.fetch_optional(&store.pool).await?.is_some() {
-        return Ok(Err("It is already here.".into()));
+        return Ok(Err("It is already in the portal.".into()));
     }
     let kind = if provider.kind == ProviderKind::Metarea {
         Kind::MetWarning
@@ -267,7 +268,8 @@ async fn judge(
     };
     let Some(area) = address(provider, kind, reference, now.date()) else {
         return Ok(Err(
-            "Your certificate names no area to address it to.".into()
+            "It cannot be addressed, because your certificate has no area. Ask the administrator."
+                .into(),
         ));
     };
     let order = Order {
@@ -292,7 +294,9 @@ async fn judge(
         return Ok(Err(format!("It cancelled itself at {end} UTC.")));
     }
     if prepared.reading.cancels_itself {
-        return Ok(Err("It only cancels, and is not in force itself.".into()));
+        return Ok(Err(
+            "It only cancels other warnings, and is not in force itself.".into(),
+        ));
     }
     Ok(prepared.checked().map_err(|why| why.to_string()))
 }

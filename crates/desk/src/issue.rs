@@ -112,7 +112,8 @@ async fn insert_with_effects(
         .await?;
         if taken.rows_affected() == 0 {
             return Err(Error::Conflict(
-                "The draft has been changed, returned or approved meanwhile. Look at it again."
+                "Someone has changed, returned or approved this draft since you opened it. Open it \
+                 again."
                     .into(),
             ));
         }

@@ -159,7 +159,10 @@ impl Message {
             .collect::<Vec<_>>()
             .join(" ");
         if words.chars().count() > 110 {
-            words = words.chars().take(109).chain(['…']).collect();
+            words = words.chars().take(109).collect();
+            // Between words, so that no position is shown in part.
+            words.truncate(words.rfind(' ').unwrap_or(words.len()));
+            words.push('…');
         }
         words
     }

@@ -51,7 +51,7 @@ pub async fn order(store: &Store, actor: &Actor, file: &[u8], cover: &Cover) -> 
 pub fn read(store: &Store, actor: &Actor, file: &[u8], kind: Option<Kind>) -> Result<Order> {
     let opened = open(store, actor, file, &Cover::new(kind, None))?;
     if !opened.instructions.is_empty() {
-        let message = "A CANCEL line follows NNNN. Remove it, and cancel that message by itself.";
+        let message = "A CANCEL line follows NNNN. Remove it, and cancel that message separately.";
         return Err(Error::refuse("end-of-message", "text", message));
     }
     Ok(opened.order)

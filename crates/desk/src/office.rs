@@ -14,8 +14,8 @@ named! {
     pub enum Approval {
         #[default]
         None = "none", "Not needed";
-        People = "people", "For what people write";
-        All = "all", "For machines’ messages too";
+        People = "people", "For messages that people write";
+        All = "all", "Also for messages from service accounts";
     }
 }
 
@@ -25,7 +25,7 @@ named! {
         #[default]
         Off = "off", "Not prepared";
         Draft = "draft", "Prepared as a draft";
-        Send = "send", "Sent by itself";
+        Send = "send", "Sent automatically";
     }
 }
 
@@ -115,7 +115,7 @@ impl Office {
         }
         let code = &self.producer_code;
         if ![0, 4].contains(&code.len()) || !code.bytes().all(|one| one.is_ascii_alphanumeric()) {
-            let why = "A producer code has four letters or digits. The IHO gives it.";
+            let why = "A producer code has four letters or digits. The IHO assigns it.";
             return Err(Error::refuse("bad-value", "producer_code", why));
         }
         if !self.older_warnings.is_empty() {

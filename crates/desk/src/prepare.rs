@@ -150,8 +150,8 @@ impl Prepared {
         if has_end || !self.reading.only_cancels() {
             return None;
         }
-        let message =
-            "This only cancels, but it will itself stay in force. End it with AND THIS MSG.";
+        let message = "This message only cancels others, but it will itself stay in force. End it \
+                       with AND THIS MSG.";
         let advice = Problem::advice("only-cancels", "text", message).at(last.span.clone());
         let words: String = self
             .order
@@ -177,7 +177,7 @@ impl Prepared {
             .cloned();
         if self.series.is_none() {
             let remedy = if known.is_empty() {
-                "The administrator sets them up".into()
+                "Ask the administrator to add it".into()
             } else {
                 format!("Use {}", or_list(known.iter().map(|series| &series.name)))
             };
@@ -202,9 +202,9 @@ impl Prepared {
         if must_end {
             if self.order.repetition.is_some() {
                 let message = format!(
-                    "The text cancels itself at once, so it goes with C4 11 and not C4 \
-                     {repetition}, which repeats without end. To repeat it, give a time after \
-                     CANCEL THIS MSG."
+                    "The text cancels itself at once, so it is sent with C4 11. C4 {repetition} \
+                     would repeat until cancelled. To repeat it, give a time after CANCEL THIS \
+                     MSG."
                 );
                 self.problems
                     .push(Problem::advice("ends-at-once", "repetition", message));
@@ -251,7 +251,9 @@ impl Prepared {
         let mut wider = self.plan_over(&regions, setup, relayed_by);
         if !has_error(&wider.problems) {
             wider.notes.extend(missed.iter().map(|region| {
-                format!("It also goes over {region}, which carried a message that it cancels.")
+                format!(
+                    "It also goes over {region}, because a message that it cancels was sent there."
+                )
             }));
             self.plan = wider;
         }

@@ -90,8 +90,8 @@ async fn asked_before(tx: &mut PgConnection, id: Uuid, order: &Order) -> Result<
         Some(None) => Err(Error::refuse(
             "key-reused",
             "Idempotency-Key",
-            "The message under this key was not approved, and is a draft again. Use a new key \
-             to ask once more.",
+            "The message under this key was not approved, and is a draft again. Use a new key to \
+             submit it again.",
         )),
     }
 }

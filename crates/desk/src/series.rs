@@ -86,7 +86,8 @@ pub async fn set(
     {
         checks.refuse(
             "name",
-            "A series is named in plain letters, digits and hyphens, such as NAVAREA IV.",
+            "Use only Latin letters, digits and hyphens in the name of a series, such as NAVAREA \
+             IV.",
         );
     }
 

@@ -132,7 +132,7 @@ impl StandingOrders {
                 Err(fault @ Error::Database(_)) => return Err(fault),
                 Err(fault) => {
                     note = Some(format!(
-                        "It could not be sent by itself, in the name of {}: {fault}",
+                        "It could not be sent automatically, in the name of {}: {fault}",
                         task.manager
                     ));
                 }

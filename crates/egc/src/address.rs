@@ -50,12 +50,12 @@ pub(crate) fn refuse(shape: Shape, code: &str, message: String) -> Problem {
 pub(crate) fn on_the_globe(shape: Shape, lat: f64, lon: f64) -> Result<(), Problem> {
     let message = if !(-90.0..=90.0).contains(&lat) {
         format!(
-            "Latitude {} is off the globe. Give 90 degrees or less, north or south.",
+            "Latitude {} does not exist. Give 90 degrees or less, north or south.",
             lat.abs()
         )
     } else if !(-180.0..=180.0).contains(&lon) {
         format!(
-            "Longitude {} is off the globe. Give 180 degrees or less, east or west.",
+            "Longitude {} does not exist. Give 180 degrees or less, east or west.",
             lon.abs()
         )
     } else {
@@ -122,8 +122,8 @@ impl Rectangle {
     pub fn new(south: i32, west: i32, height: i32, width: i32) -> Result<Self, Problem> {
         on_the_globe(Shape::Rectangle, south.into(), west.into())?;
         let message = if height <= 0 || width <= 0 {
-            "A rectangle with no height or no width addresses nobody. Extend it north and east \
-             of its corner."
+            "A rectangle with no height or no width reaches no ship. Extend it north and east of \
+             its corner."
                 .into()
         } else if height > 90 - south {
             format!(
@@ -136,9 +136,7 @@ impl Rectangle {
                  messages."
             )
         } else if width > 360 {
-            format!(
-                "A width of {width} degrees goes more than once round the globe. Use 360 at most."
-            )
+            format!("A width of {width} degrees is too large. Use 360 at most.")
         } else {
             return Ok(Self {
                 south,

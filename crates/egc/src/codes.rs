@@ -34,7 +34,7 @@ impl Regions {
                 Problem::error(
                     "unknown-region",
                     "C0",
-                    format!("C0 \"{code}\" is no ocean region. {remedy}"),
+                    format!("C0 \"{code}\" is not an ocean region. {remedy}"),
                 )
                 .citing("8.1")
             })
@@ -71,7 +71,7 @@ impl Priority {
             .find(|priority| priority.code().to_string() == code)
             .ok_or_else(|| {
                 let message = format!(
-                    "C1 \"{code}\" is no priority. Use 1 (safety), 2 (urgency) or 3 (distress)."
+                    "C1 \"{code}\" is not a priority. Use 1 (safety), 2 (urgency) or 3 (distress)."
                 );
                 Problem::error("unknown-priority", "C1", message).citing("8.1")
             })
@@ -123,7 +123,7 @@ impl Service {
                 let fault = if matches!(code, "21" | "73") {
                     "was never put into service"
                 } else {
-                    "is no service code"
+                    "is not a service code"
                 };
                 let message = format!("C2 \"{code}\" {fault}. Use {}.", or_list(Self::ALL));
                 Problem::error("unknown-service", "C2", message).citing("8.1")

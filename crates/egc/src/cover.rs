@@ -30,7 +30,7 @@ impl Address {
 fn circle(centre: Position, radius_nm: f64) -> Result<Circle, Problem> {
     on_the_globe(Shape::Circle, centre.lat, centre.lon)?;
     if radius_nm.is_nan() || radius_nm <= 0.0 {
-        let message = format!("A radius of {radius_nm} NM addresses nobody. Give 1 to 999 NM.");
+        let message = format!("A radius of {radius_nm} NM reaches no ship. Give 1 to 999 NM.");
         return Err(refuse(Shape::Circle, "bad-radius", message));
     }
     // Meridians close in towards the pole, so the nearest parallel is not always the rounded one.
@@ -46,8 +46,8 @@ fn circle(centre: Position, radius_nm: f64) -> Result<Circle, Problem> {
     if grown > 999.0 {
         let most = (999.0 - shift + NOISE).floor();
         let message = format!(
-            "Centred on a whole degree, this circle needs a radius over 999 NM, the most that \
-             C3 holds. Give {most} NM or less, or use a rectangle."
+            "The centre must be on a whole degree. This circle then needs a radius over 999 NM, \
+             which is the limit of C3. Give {most} NM or less, or use a rectangle."
         );
         return Err(refuse(Shape::Circle, "bad-radius", message));
     }

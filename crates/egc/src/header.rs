@@ -167,7 +167,8 @@ impl Header {
         match (kind, self.address) {
             (Kind::GeneralCall, _) => {
                 let message = "A general call rings the alarm on every ship in the ocean region. \
-                     If the position is known even roughly, address a circle or a rectangle.";
+                               If you know an approximate position, address a circle or a \
+                               rectangle.";
                 advise("general-call", "C2", message, kind.section(2));
             }
             (Kind::DistressRelay, Address::Circle(circle)) if circle.radius_nm() < 200 => {
@@ -191,14 +192,14 @@ impl Header {
             _ => {}
         }
         if kind == Kind::NavigationalWarning && self.priority == Priority::Urgency {
-            let message = "Urgency rings the alarm on every bridge, and is exceptional for a \
-                 navigational warning. Use safety unless the danger is immediate.";
+            let message = "Urgency rings the alarm on every ship in the area, and is rarely used \
+                           for a navigational warning. Use safety unless the danger is immediate.";
             advise("urgent-warning", "C1", message, kind.section(1));
         }
         if !kind.is_usual(self.repetition) {
             let usual = or_list(kind.allocation().usual_repetitions);
             let message = format!(
-                "C4 {} is unusual for {}. The manual gives {usual}.",
+                "C4 {} is unusual for {}. The SafetyNET manual recommends {usual}.",
                 self.repetition,
                 kind.noun()
             );
@@ -329,7 +330,7 @@ impl fmt::Display for Header {
 fn presentation(code: &str) -> Result<(), Problem> {
     let message = || {
         format!(
-            "C5 \"{code}\" is not plain text (IA5). Use 00, or 0 where the station wants one digit."
+            "C5 \"{code}\" is not plain text (IA5). Use 00, or 0 if the station needs one digit."
         )
     };
     matches!(code, "0" | "00")

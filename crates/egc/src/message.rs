@@ -102,7 +102,7 @@ pub fn check_message(typed: &str, kind: Option<Kind>) -> Checked {
         return checked;
     }
     if !envelope.has_end {
-        let message = "The message does not end with NNNN. Add it on a line of its own before it \
+        let message = "The message does not end with NNNN. Add it on a separate line before it \
                        goes to a station.";
         let advice = Problem::advice("no-end-of-message", "text", message);
         checked.problems.push(advice.citing("annex 2, paragraph 4"));
@@ -115,8 +115,8 @@ impl Checked {
     fn take_text(&mut self, envelope: &Envelope) {
         if envelope.passed_over > 0 {
             let message = format!(
-                "What stands above the header ({} lines) is not sent, since it may be a login. \
-                 If ships must read it, put it below the header.",
+                "The text above the header ({} lines) is not sent, because it may be a login. If \
+                 ships must read it, put it below the header.",
                 envelope.passed_over
             );
             self.problems

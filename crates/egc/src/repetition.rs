@@ -53,8 +53,9 @@ impl Repetition {
             .ok_or_else(|| {
                 let code: String = code.chars().take(20).collect();
                 let message = format!(
-                    "C4 \"{code}\" is no repetition code. Use 01, 11, 61-64, 66, 67, 70 or 71 to \
-                 end by itself, or a digit 1-5 and a digit 2-9 to repeat until cancelled."
+                    "C4 \"{code}\" is not a repetition code. Use 01, 11, 61-64, 66, 67, 70 or 71 \
+                     for a fixed number of broadcasts, or a digit 1-5 and a digit 2-9 to repeat \
+                     until cancelled."
                 );
                 Problem::error("unknown-repetition", "C4", message).citing("annex 2, part E")
             })

@@ -29,7 +29,7 @@ impl Spelt {
         };
         if typed.trim().len() > LONGEST {
             return Err(unreadable(format!(
-                "This line has over {LONGEST} characters, so it is no header."
+                "This line has over {LONGEST} characters, so it is not a header."
             )));
         }
         let upper = typed
@@ -67,7 +67,7 @@ impl Spelt {
             .collect();
         if fields.len() > 1 && fields.contains(&"") {
             return Err(unreadable(
-                "A code is missing beside one of the delimiters.".into(),
+                "A code is missing next to one of the separators.".into(),
             ));
         }
         let mut codes: Vec<String> = fields

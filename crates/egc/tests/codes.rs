@@ -193,7 +193,7 @@ fn an_empty_rectangle_is_refused() {
     assert!(
         rectangle(10.5, 0.0, 0.0, 5.0)
             .unwrap_err()
-            .contains("addresses nobody")
+            .contains("reaches no ship")
     );
 }
 

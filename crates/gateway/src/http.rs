@@ -115,7 +115,7 @@ impl Service {
             (_, Ok(Some(Status::Cancelled | Status::Finished))) => Ok(Stopped::OffTheAir),
             (_, Ok(None)) => Ok(Stopped::UnknownId),
             (Ok(()), Ok(Some(Status::Live | Status::Created))) => Err(Fault::Unknown(
-                "The gateway took the cancellation, but still holds the message.".into(),
+                "The gateway accepted the cancellation, but still has the message.".into(),
             )),
             (Ok(()), Err(_)) => Ok(Stopped::OffTheAir),
             (Err(Failure::BadRequest(_)), Err(failure)) => Err(failure.of_question()),

@@ -32,7 +32,7 @@ pub(crate) fn bad_address(example: &str) -> Problem {
     Problem::error(
         "bad-address",
         "address",
-        format!("This gateway's address is written {example}."),
+        format!("This gateway's address must have the form {example}."),
     )
 }
 
@@ -46,7 +46,7 @@ pub(crate) fn trusted_certificates(pem: &str) -> Result<Vec<CertificateDer<'stat
             Problem::error(
                 "bad-certificate",
                 "trusted_ca",
-                "This is no PEM certificate. Paste it from BEGIN to END CERTIFICATE.",
+                "This is not a PEM certificate. Paste it from BEGIN to END CERTIFICATE.",
             )
         })
 }

@@ -110,7 +110,7 @@ impl Gateway for MailDrop {
 
     async fn cancel(&mut self, _: &str) -> Result<(), Fault> {
         Err(Fault::Refused(
-            "An e-mail drop cannot cancel by the station's reference. Telephone the station."
+            "An e-mail gateway cannot cancel by the station's reference. Telephone the station."
                 .into(),
         ))
     }

@@ -62,7 +62,7 @@ impl Programme {
                 lon,
                 radius_nm,
             }) => {
-                format!("{:.1} km round {lat:.4} {lon:.4}", radius_nm * KM_PER_NM)
+                format!("{:.1} km around {lat:.4} {lon:.4}", radius_nm * KM_PER_NM)
             }
             Some(Figure::Rectangle {
                 south,

@@ -354,9 +354,9 @@ impl Relay {
             Err(fault) => fault,
         };
         let Some(code) = fault.status() else {
-            return Err(broken(
-                self.shown(&format!("The line to the mail server failed: {fault}.")),
-            ));
+            return Err(broken(self.shown(&format!(
+                "The connection to the mail server failed: {fault}."
+            ))));
         };
         let reason = std::error::Error::source(&fault)
             .map(ToString::to_string)

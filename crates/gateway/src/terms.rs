@@ -65,7 +65,7 @@ pub(crate) fn admit_text(
 ) -> Result<(), Fault> {
     if let Some(line) = framing.command_in(text) {
         return Err(refusal(format!(
-            "this gateway would take the line \"{line}\" for a command."
+            "this gateway would read the line \"{line}\" as a command."
         )));
     }
     if !framing.has_room_for(text, size_limit) {

@@ -102,14 +102,15 @@ impl Kind {
             Self::StillOnAir => "Cancel it again. If it is heard once more, telephone the station.",
             Self::NotOurs => "Ask the station who sent it, and warn ships if it is false.",
             Self::ReceiverQuiet => {
-                "Check its power, antenna and link. Until then nobody is watching these broadcasts."
+                "Check its power, antenna and link. Until it works again, these broadcasts are not \
+                 monitored."
             }
             Self::GatewayDown => {
-                "Its traffic takes the next gateway of the route, if there is one. Tell \
-                 the administrator."
+                "Messages use the next gateway of the route, if there is one. Tell the \
+                 administrator."
             }
             Self::Failed => {
-                "Read the gateway’s words on the message’s page, and send it again from there."
+                "Read the gateway’s answer on the message’s page, and send it again from there."
             }
             Self::Unconfirmed => Cause::NotConfirmed.advice(),
             Self::ForecastMissing => "Send the forecast now.",

@@ -84,8 +84,8 @@ pub async fn take_for(
     let mut times: Vec<_> = log.messages.iter().filter_map(|logged| logged.at).collect();
     if let Some(at) = times.iter().find(|at| **at > now + Duration::minutes(30)) {
         let message = format!(
-            "The log has a message at {} UTC, which is in the future. Set the receiver's \
-             clock to UTC, and check its order of dates.",
+            "The log has a message at {} UTC, which is in the future. Set the receiver's clock to \
+             UTC, and check its date format.",
             sheet::show_time(*at)
         );
         return Err(Error::refuse("bad-time", "file", message));

@@ -116,7 +116,7 @@ pub fn read(file: &[u8], order: Option<DateOrder>) -> Result<Log, Vec<Problem>> 
         return Err(vec![Problem::error(
             "too-many",
             "file",
-            format!("A log holds {MOST} messages at most. Send it in parts."),
+            format!("A log can have {MOST} messages at most. Send it in parts."),
         )]);
     }
     for logged in &mut log.messages {

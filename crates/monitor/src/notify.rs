@@ -53,7 +53,7 @@ fn web_address_or_empty(typed: &str) -> Result<(), ValidationError> {
     if is_web || typed.is_empty() {
         return Ok(());
     }
-    let words = "A webhook's address is written https://host/path.";
+    let words = "A webhook's address must have the form https://host/path.";
     Err(ValidationError::new("url").with_message(words.into()))
 }
 

@@ -54,11 +54,11 @@ impl Line {
         "Kind",
         "Priority",
         "Messages",
-        "To go at once",
+        "To be sent at once",
         "Median minutes to broadcast",
         "Longest minutes",
         "Within 30 minutes (%)",
-        "Airings watched",
+        "Broadcasts monitored",
         "Heard (%)",
     ];
 

@@ -35,7 +35,7 @@ fn a_printed_table_reads_as_one_with_tabs() {
 fn a_date_that_hides_its_year_is_refused() {
     let table = TABLE.replace("26-03-04", "04/03/26");
     let problems = read(table.as_bytes(), None).unwrap_err();
-    assert!(problems[0].message.contains("order of dates"));
+    assert!(problems[0].message.contains("date format"));
 }
 
 #[test]

@@ -186,7 +186,7 @@ impl Reading {
             Some(first) if first.value != at => self.advise(
                 "two-cancel-times",
                 span,
-                "is a second time of cancellation. Keep one.",
+                "is a second time of cancellation. Keep only one.",
             ),
             _ => self.cancel_at = Some(Mark { value: at, span }),
         }

@@ -78,7 +78,7 @@ pub fn check(reading: &Reading, setting: &Setting) -> Vec<Problem> {
         problems.push(reading.advice(
             "boundary-crosses",
             shape.span.clone(),
-            "starts a boundary that crosses itself. Put the corners in order round the area.",
+            "starts a boundary that crosses itself. Put the corners in order around the area.",
         ));
     }
     if let Some(end) = reading
@@ -134,7 +134,7 @@ fn check_against_manuals(reading: &Reading, setting: &Setting) -> Vec<Problem> {
         problems.push(Problem::advice(
             "no-series",
             "series",
-            "This navigational warning has no number. Without one, ships cannot tell if they \
+            "This navigational warning has no number. Without one, ships cannot know if they \
              missed it, and no later message can cancel it. Send it in a series.",
         ));
     }

@@ -180,8 +180,9 @@ impl Findings {
                 "The file marks every warning as no longer in force. Export those in force.",
             )),
             0 => Err(refusal(
-                "No numbered warning in force was found. A bulletin heads each with a line such as \
-                 NAVAREA IV 418/26; a spreadsheet has the columns number and text.",
+                "No numbered warning in force was found. In a bulletin, each warning needs a \
+                 heading such as NAVAREA IV 418/26. A spreadsheet needs the columns number and \
+                 text.",
             )),
             1..=MOST if left_out > MOST_LEFT_OUT => Err(refusal(format!(
                 "{left_out} parts of the file are not warnings in force, and the limit is \

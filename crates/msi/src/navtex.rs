@@ -46,7 +46,9 @@ pub fn to_ita2(text: &str) -> Result<String, Problem> {
         Problem::error(
             "not-ita2",
             "navtex_text",
-            format!("NAVTEX cannot send {what}. Reword it, or give NAVTEX a text of its own."),
+            format!(
+                "NAVTEX cannot send {what}. Change the text, or write a separate text for NAVTEX."
+            ),
         )
     };
     let mut converted = String::new();

@@ -173,7 +173,7 @@ impl Reading {
         self.advise(
             "impossible-time",
             span,
-            "holds a time that does not exist. Write day, hour and minute: 251256 UTC JUN 26.",
+            "contains a time that does not exist. Write day, hour and minute: 251256 UTC JUN 26.",
         );
     }
 
@@ -259,7 +259,8 @@ pub(crate) fn shortened(mut problems: Vec<Problem>) -> Vec<Problem> {
     if problems.len() > MOST_PROBLEMS {
         let more = problems.len() - (MOST_PROBLEMS - 1);
         problems.truncate(MOST_PROBLEMS - 1);
-        let message = format!("There are {more} more problems. Correct these to see them.");
+        let message =
+            format!("There are {more} more problems. Correct the problems above to see them.");
         problems.push(Problem::advice("more-problems", "text", message));
     }
     problems

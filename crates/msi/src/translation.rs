@@ -71,7 +71,8 @@ impl Translation {
             "The message itself is in English. Choose the language of the translation.".into()
         } else if language.len() != 3 || !language.bytes().all(|byte| byte.is_ascii_lowercase()) {
             format!(
-                "{} is not the code of a language. Write three small letters, such as fra or spa.",
+                "{} is not the code of a language. Write three lower-case letters, such as fra or \
+                 spa.",
                 sheet::quoted(language)
             )
         } else {

@@ -221,7 +221,7 @@ fn other_formats_are_refused_with_the_remedy() {
 
 #[test]
 fn xml_that_is_cut_short_or_defines_entities_is_refused() {
-    assert!(refusal(b"<all><w><no>7/26</no><text>A</text></w>").contains("cut short"));
+    assert!(refusal(b"<all><w><no>7/26</no><text>A</text></w>").contains("not complete"));
     let defined = b"<!DOCTYPE a [<!ENTITY b \"c\">]><a><text>&b;</text></a>";
     assert!(refusal(defined).contains("entity"));
 }

@@ -144,7 +144,7 @@ fn advice_names_the_fault_and_offers_no_other_position() {
         ("12-18.5 045-02.5W", "the latitude has no N or S"),
         ("12-18.5N 045.02.5W", "the longitude has a wrong"),
         ("12-18.5N 045-02-5W", "only one half of it has seconds"),
-        ("12.18.5N 045.02.5W", "not divided by a hyphen"),
+        ("12.18.5N 045.02.5W", "not separated by a hyphen"),
         ("12.3083, -45.0417", "no N or S, and no E or W"),
     ] {
         let problems = Reading::of(&format!("RIG IN {text}."), None).problems;

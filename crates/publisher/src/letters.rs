@@ -166,7 +166,7 @@ pub async fn pass(
     } else if !mailer.is_set_up() || store.mode == Mode::Training {
         checks.refuse(
             "address",
-            "This portal sends no mail. Copy the text into your own.",
+            "This portal sends no mail. Copy the text into your own e-mail program.",
         );
     }
     checks.finish()?;

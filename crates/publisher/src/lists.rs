@@ -43,7 +43,7 @@ pub fn read_addresses(typed: &str) -> Result<Vec<String>, String> {
             .or(meant.is_empty().then_some(line))
         {
             return Err(format!(
-                "{} is no e-mail address. Write one such as name@example.org on each line.",
+                "{} is not an e-mail address. Write one such as name@example.org on each line.",
                 sheet::quoted(wrong.trim())
             ));
         }

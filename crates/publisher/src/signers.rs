@@ -58,7 +58,8 @@ pub async fn install(
     .execute(&mut *tx)
     .await?;
     if !insert(store, &mut tx, provider, &credentials).await? {
-        let why = "Another certificate has been installed meanwhile. Look at it first.";
+        let why = "Someone has installed another certificate since you opened this page. Check \
+                   that one first.";
         return Err(Error::Conflict(why.into()));
     }
     let installed = Installed::from(credentials.facts);

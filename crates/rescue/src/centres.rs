@@ -110,7 +110,13 @@ pub async fn set(
         .as_ref()
         .map(Zone::from_geojson)
         .transpose()
-        .map_err(|why| Error::refuse("bad-region", "file", format!("This is no region: {why}")))?;
+        .map_err(|why| {
+            Error::refuse(
+                "bad-region",
+                "file",
+                format!("This file is not a valid region: {why}"),
+            )
+        })?;
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
         "update rescue_centres

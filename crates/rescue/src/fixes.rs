@@ -82,8 +82,8 @@ pub async fn report(store: &Store, actor: &Actor, ship: &str, fix: Fix) -> Resul
         return Err(Error::refuse(
             "bad-value",
             "lat",
-            "A latitude is from -90 to 90, a longitude from -180 to 180, and the time is \
-             a real one.",
+            "A latitude is from -90 to 90, a longitude from -180 to 180, and the time must be a \
+             valid time.",
         ));
     }
     let ship = vessels::identify(store, ship).await?;

@@ -126,9 +126,11 @@ impl Incident {
             return Err(Error::refuse(
                 "bad-value",
                 "position",
-                msi::read_position(typed)
-                    .err()
-                    .unwrap_or("0 0 is no position. Leave it empty.".into()),
+                msi::read_position(typed).err().unwrap_or(
+                    "0 0 is not a real position. If the position is not known, leave this \
+                         empty."
+                        .into(),
+                ),
             ));
         }
         let before = change.incident.clone();

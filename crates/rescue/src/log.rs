@@ -46,7 +46,7 @@ pub(crate) fn checked_text(text: &str) -> Result<String> {
     let text = tidied(text);
     let mut checks = Checks::of(&Written { text: &text });
     if text.is_empty() {
-        checks.refuse("text", "The text is empty. Write something.");
+        checks.refuse("text", "The text is empty. Type it first.");
     }
     checks.finish_with(Some(text))
 }

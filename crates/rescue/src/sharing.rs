@@ -60,7 +60,7 @@ pub async fn answer_handover(store: &Store, actor: &Actor, id: Uuid, accept: boo
     let mut change = Change::by_centre(store, actor, id).await?;
     if change.incident.handover_to != Some(centre) {
         return Err(Error::Conflict(
-            "Your centre is not being asked to take this incident over.".into(),
+            "Nobody is asking your centre to take charge of this incident.".into(),
         ));
     }
     sqlx::query!(

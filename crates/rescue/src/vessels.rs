@@ -57,7 +57,7 @@ pub fn read_imo(typed: &str) -> Result<String, String> {
             }
         }
         _ => Err(format!(
-            "{} is no IMO number, which has seven digits.",
+            "{} is not an IMO number. An IMO number has seven digits.",
             quoted(typed)
         )),
     }
@@ -76,7 +76,7 @@ pub(crate) async fn identify(store: &Store, typed: &str) -> Result<Identity> {
         Error::refuse(
             "bad-value",
             "ship",
-            "Name the ship by its MMSI or its mobile number.",
+            "Name the ship by its MMSI or its Inmarsat mobile number.",
         )
     })?;
     let found = sqlx::query!(

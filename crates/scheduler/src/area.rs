@@ -134,7 +134,7 @@ impl Area {
             });
             let unknown = || {
                 format!(
-                    "You have no {} named {}. The administrator sets them up.",
+                    "You have no {} named {}. Ask the administrator to add it.",
                     kind.label().to_lowercase(),
                     sheet::quoted(name)
                 )

@@ -205,7 +205,7 @@ impl Broadcast {
         if unanswered {
             "Handed over"
         } else if self.navtex.is_some() && self.state == State::Accepted {
-            "In its slots"
+            "Scheduled on NAVTEX"
         } else {
             self.state.label()
         }

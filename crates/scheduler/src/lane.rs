@@ -194,7 +194,7 @@ impl Lane {
         let answer = match &life.reference {
             Some(_) if job.is_reused && !life.hearsay => return Answer::Stopped,
             Some(_) if job.is_reused => {
-                return Answer::StopRefused("It is another broadcast's.".into());
+                return Answer::StopRefused("The reference belongs to another broadcast.".into());
             }
             Some(reference) => stop_and_look(line.adapter.as_mut(), reference, life.hearsay).await,
             None => match line.adapter.recall(&self.submission(job)).await {
@@ -246,9 +246,9 @@ async fn stop_and_look(
         adapter.cancel(reference).await?;
     }
     Ok(match adapter.fate(reference).await {
-        Ok(Some(Fate::Live)) => {
-            Answer::StopFailed(format!("It said so, but it still lists {reference}."))
-        }
+        Ok(Some(Fate::Live)) => Answer::StopFailed(format!(
+            "It confirmed the cancellation, but still lists {reference}."
+        )),
         // Its word stands. The next comparison finds the reference if it is still there.
         _ => Answer::Stopped,
     })

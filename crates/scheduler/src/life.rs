@@ -172,7 +172,7 @@ impl Change {
                 self.interrupt();
                 self.note(
                     "interrupted",
-                    "The node that was speaking to the gateway stopped.",
+                    "The node that was connected to the gateway stopped.",
                 );
             }
             Event::LateReceipt {
@@ -212,7 +212,7 @@ impl Change {
                 self.called(caller);
             }
             Event::Relieved => {
-                self.note("standby", "Its standby network takes it over.");
+                self.note("standby", "The standby network sends it instead.");
                 self.end(State::Finished);
                 self.life.role = Role::Reserve;
             }
@@ -248,7 +248,7 @@ impl Change {
         } else if life.has_ended_by(self.now) && !life.is_unsent() && !is_still_owed {
             self.end(State::Finished);
         } else if is_cancelled && life.terms.is_navtex() {
-            self.note("cancelled", "It is left out of the coming slots.");
+            self.note("cancelled", "It is removed from the next slots.");
             self.end(State::Cancelled);
         }
     }
@@ -324,7 +324,8 @@ impl Change {
 
     fn wait_for_slot(&mut self, next: OffsetDateTime) {
         let when = sheet::show_time(next);
-        let detail = format!("Its scheduled time has passed. It goes at the next: {when} UTC.");
+        let detail =
+            format!("Its scheduled time has passed. It will be sent at the next one, {when} UTC.");
         self.note("queued", detail);
         self.life.start_at = next;
         self.life.due_at = Some(next);
@@ -345,7 +346,7 @@ impl Change {
     fn renew(&mut self) {
         self.note(
             "queued",
-            "Its repeats are used up, so it is submitted again.",
+            "All its repeats have been sent, so it is submitted again.",
         );
         self.leave_behind(Some(self.now), self.now);
         self.life.start_at = self.life.renew_at.unwrap_or(self.now);
@@ -376,7 +377,7 @@ impl Change {
             Answer::Found(reference) => {
                 self.note(
                     "accepted",
-                    format!("Asked again, {gateway} holds it as {reference}."),
+                    format!("The portal asked again: {gateway} has it as {reference}."),
                 );
                 self.life.reference = Some(reference.clone());
                 self.accept(self.life.sent_at.unwrap_or(self.now));
@@ -596,7 +597,7 @@ impl Change {
         self.life.possible_duplicate = true;
         let is_first_doubt = self.life.attempts == 0;
         self.try_again(format!(
-            "{why} It goes again, and ships may print it twice."
+            "{why} It is sent again, and ships may print it twice."
         ));
         if is_first_doubt {
             self.life.due_at = Some(self.now);
@@ -619,11 +620,11 @@ impl Change {
         self.life.possible_duplicate |= may_have_gone;
         self.try_again(if may_have_gone {
             format!(
-                "Asked again, {gateway} does not hold it. \
-                 It may have gone out, so ships may print it twice."
+                "The portal asked again: {gateway} does not have it. It may have been broadcast, \
+                 so ships may print it twice."
             )
         } else {
-            format!("Asked again, {gateway} never took it.")
+            format!("The portal asked again: {gateway} never accepted it.")
         });
     }
 
@@ -644,7 +645,8 @@ impl Change {
         }
         self.life.possible_duplicate = true;
         self.ask_again(format!(
-            "{gateway} cannot tell it from another broadcast of the same text, so both go again."
+            "{gateway} has another broadcast with the same text, and cannot show which is which. \
+             Both are sent again."
         ));
     }
 
@@ -711,7 +713,7 @@ impl Change {
     fn add_stray(&mut self, gateway: Uuid, reference: &str, sent_at: OffsetDateTime) {
         self.note(
             "stray",
-            format!("The gateway has a further copy as {reference}, which is to be stopped."),
+            format!("The gateway has another copy as {reference}, which will be stopped."),
         );
         let cancel_at = earliest([self.life.cancel_at, Some(self.now)]);
         let mut copy = Life::new(self.life.terms.clone(), self.life.start_at, cancel_at);
@@ -799,7 +801,7 @@ impl Change {
             State::Cancelled if !is_gone => {
                 self.note(
                     "cancelling",
-                    format!("{gateway} still holds {reference}, so it is cancelled again."),
+                    format!("{gateway} still has {reference}, so it is cancelled again."),
                 );
                 self.stop_again();
             }
@@ -812,7 +814,7 @@ impl Change {
             }
             State::Accepted if life.hearsay => {
                 self.doubt_hearsay(format!(
-                    "{gateway} does not hold {reference}. The reference may be wrong."
+                    "{gateway} does not have {reference}. The reference may be wrong."
                 ));
             }
             State::Accepted if !self.is_wanted() => self.stopped(gateway),
@@ -831,7 +833,7 @@ impl Change {
             State::Accepted if !has_run_its_course => {
                 self.note(
                     "lost",
-                    format!("{gateway} no longer holds {reference}, so it is sent again."),
+                    format!("{gateway} no longer has {reference}, so it is sent again."),
                 );
                 self.life.losses += 1;
                 self.life.possible_duplicate = true;

@@ -81,7 +81,8 @@ pub async fn add(store: &Store, actor: &Actor, provider: Uuid, area: &NamedArea)
     } else if !coastal && area.figure.is_none() {
         checks.refuse(
             "corner",
-            "Give the rectangle that holds it. Inmarsat C and Iridium are addressed by that.",
+            "Give a rectangle that contains the area. Inmarsat C and Iridium use it as the \
+             address.",
         );
     }
     if let Some(figure) = area.figure

@@ -66,7 +66,7 @@ pub fn plan(wish: &Wish, setup: &Setup) -> Plan {
         .filter(|network| !setup.reaches(**network))
     {
         let message = format!(
-            "You have no gateway to {}. Leave it out, or ask the administrator for a route.",
+            "You have no gateway to {}. Remove that network, or ask the administrator for a route.",
             network.label()
         );
         plan.problems
@@ -161,14 +161,14 @@ impl Plan {
             self.advise(
                 "beyond-inmarsat",
                 "area",
-                "No Inmarsat satellite covers this area; they reach about 76N to 76S. Only \
-                 Iridium can carry it."
+                "No Inmarsat satellite covers this area. They cover about 76N to 76S. Only Iridium \
+                 can carry it."
                     .into(),
             );
         } else if polar && wish.place.zone.boundary().any(is_unreached) {
             self.note(
-                "Part of this area is beyond Inmarsat’s reach. Ships there hear it only \
-                 by Iridium."
+                "Part of this area is outside Inmarsat’s coverage. Ships there hear it only by \
+                 Iridium."
                     .into(),
             );
         }
@@ -203,8 +203,8 @@ impl Plan {
             .find(|planned| wish.cancel_at.is_some_and(|end| end <= planned.start_at))
         {
             let message = format!(
-                "It would be cancelled before its first broadcast, at {} UTC. Move the \
-                 cancellation later.",
+                "It would be cancelled before its first broadcast, at {} UTC. Give a later time \
+                 for the cancellation.",
                 sheet::show_time(late.start_at)
             );
             self.problems.push(Problem::error(

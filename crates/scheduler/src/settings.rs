@@ -83,14 +83,14 @@ pub fn read_times(typed: &str) -> Result<Vec<Time>, String> {
     let times = words.map(|word| {
         read(word).ok_or_else(|| {
             format!(
-                "{} is no time of day. Write times in UTC as 1000 2200.",
+                "{} is not a time of day. Write times in UTC as 1000 2200.",
                 sheet::quoted(word)
             )
         })
     });
     let times: std::collections::BTreeSet<_> = times.collect::<Result<_, _>>()?;
     if times.len() > 24 {
-        Err("An area has 24 times a day at most.".into())
+        Err("An area can have 24 scheduled times a day at most.".into())
     } else {
         Ok(times.into_iter().collect())
     }

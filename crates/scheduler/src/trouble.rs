@@ -95,7 +95,7 @@ impl Cause {
                 "Telephone the station, and ask for its reference. Enter that on the message's \
                  page."
             }
-            Self::NotHeard => "Telephone the station, and ask whether the message went out.",
+            Self::NotHeard => "Telephone the station, and ask whether the message was broadcast.",
             Self::Corrupted => {
                 "Compare the texts on the message's page. If the receiver is not the cause, \
                  telephone the station."

@@ -50,7 +50,7 @@ pub fn read_whole(typed: &str) -> Result<u64, String> {
     let number = read_number(typed)
         .ok()
         .filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
-    let number = number.ok_or_else(|| format!("{} is no whole number.", quoted(typed)))? as u64;
+    let number = number.ok_or_else(|| format!("{} is not a whole number.", quoted(typed)))? as u64;
     let shown = typed
         .chars()
         .take_while(|c| !matches!(c, 'E' | 'e'))

@@ -10,7 +10,8 @@ use crate::{DateOrder, decode, is_workbook, quoted};
 const TITLE_LINES: usize = 20;
 const MOST_PROBLEMS: usize = 20;
 const OPEN_QUOTE: &str = "it has a quote (\") that is not closed, so the lines below it may be \
-    taken for part of it. Close the quote, and write a quote inside a cell twice.";
+                          read as part of it. Close the quote, and write a quote inside a cell \
+                          twice.";
 /// What a spreadsheet takes for the start of a formula.
 const FORMULA: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
@@ -125,7 +126,7 @@ impl Table {
                 text: joined(&sheet.rows[0].1),
                 why: format!(
                     "Only one sheet is read. To import this one, which ends at row {}, save it as \
-                     a file of its own.",
+                     a separate file.",
                     sheet.rows[sheet.rows.len() - 1].0
                 ),
             });
@@ -154,7 +155,7 @@ impl Table {
                 .collect::<Vec<_>>()
                 .join(", ");
             let message = format!(
-                "The file has no column headed {}. Its heading row should name: {all}.",
+                "The file has no column with the heading {}. Its heading row should name: {all}.",
                 egc::or_list(missing)
             );
             return Err(Problem::error("no-column", "file", message));
@@ -165,7 +166,7 @@ impl Table {
             return Err(Problem::error(
                 "twin-column",
                 "file",
-                format!("Two columns are headed {name}. Remove or rename one."),
+                format!("Two columns have the heading {name}. Remove or rename one."),
             ));
         }
         records.retain(|(_, record)| {
@@ -177,7 +178,7 @@ impl Table {
         let titles = rows.iter().map(|(line, record)| Unread {
             place: format!("{unit} {line}"),
             text: joined(record),
-            why: "It stands above the heading row.".into(),
+            why: "It is above the heading row.".into(),
         });
         let mut table = Self {
             places,
@@ -205,7 +206,7 @@ impl Table {
                 self.unread.push(Unread {
                     place: format!("Column {}", at + 1),
                     text: name.trim().into(),
-                    why: "This column is not one that is imported.".into(),
+                    why: "This column is not imported.".into(),
                 });
             }
         }
@@ -283,8 +284,8 @@ impl<'a> Row<'a> {
             Err("it has a cell in a column with no heading. Give that column a heading.".into())
         } else {
             Err(
-                "it has more cells than the heading row. Put quotes round a cell that holds the \
-                 separator."
+                "it has more cells than the heading row. Put quotes around a cell that contains \
+                 the separator."
                     .into(),
             )
         }

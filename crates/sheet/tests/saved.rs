@@ -34,7 +34,7 @@ fn a_missing_column_is_named() {
         Table::read(b"name,flag\nA,B", COLUMNS, 2)
             .unwrap_err()
             .message
-            .contains("no column headed call sign")
+            .contains("no column with the heading call sign")
     );
 }
 

@@ -98,7 +98,7 @@ impl From<sqlx::Error> for Error {
             Some("22021" | "22P05") => Self::refuse(
                 "control-character",
                 "request",
-                "The input holds a NUL character. Remove it.",
+                "The input contains a NUL character. Remove it.",
             ),
             _ => Self::Database(error),
         }

@@ -34,9 +34,9 @@ pub fn tidied(value: &str) -> String {
     value.trim().replace("\r\n", "\n")
 }
 
-const ONE_LINE: &str = "This takes one line. Remove the line break.";
+const ONE_LINE: &str = "This must be one line. Remove the line break.";
 const CONTROL_CHARACTER: &str =
-    "This holds a hidden control character. Type it again rather than pasting.";
+    "This contains a hidden control character. Type it again, and do not paste it.";
 
 fn too_long(length: usize, most: impl std::fmt::Display) -> String {
     format!("This has {length} characters, and the limit is {most}. Shorten it.")
@@ -64,8 +64,8 @@ fn problem_of(field: &str, fault: &ValidationError) -> Problem {
         (_, "length", _, Some(most)) => format!("Give {most} at most."),
         (_, "range", Some(least), Some(most)) => format!("Give a number from {least} to {most}."),
         (_, "range", None, Some(most)) => format!("Give a number up to {most}."),
-        (_, "email", ..) => "This is no e-mail address. Write it as watch@example.org.".into(),
-        (_, "url", ..) => "This is no web address. Write it as https://host/path.".into(),
+        (_, "email", ..) => "This is not an e-mail address. Write it as watch@example.org.".into(),
+        (_, "url", ..) => "This is not a web address. Write it as https://host/path.".into(),
         _ => "This cannot be used. Check it.".into(),
     };
     Problem::error("bad-value", field, words)

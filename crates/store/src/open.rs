@@ -71,8 +71,8 @@ impl Store {
                 "Leave out --training"
             };
             return Err(Error::Conflict(format!(
-                "This is a {other} database, and stays one for life. {remedy}, or name \
-                 another --data-dir or DATABASE_URL."
+                "This is a {other} database, and that cannot be changed. {remedy}, or name another \
+                 --data-dir or DATABASE_URL."
             )));
         }
         let live_vault = (mode == Mode::Live)

@@ -54,7 +54,7 @@ pub(super) async fn ask(
     .execute(&mut *tx)
     .await?;
     if stored.rows_affected() == 0 {
-        let message = format!("{MOST} imports wait for approval already. Discard some.");
+        let message = format!("{MOST} imports are already waiting for approval. Discard some.");
         return Err(Error::refuse("too-many", "file", message));
     }
     audit::record(tx, actor, "review.ask", "import", &id.to_string()).await
@@ -130,7 +130,7 @@ pub async fn discard(store: &Store, actor: &Actor, id: Uuid) -> Result<()> {
 async fn remove(tx: &mut PgConnection, id: Uuid) -> Result<()> {
     let removed = sqlx::query!("delete from waiting_imports where id = $1", id);
     if removed.execute(tx).await?.rows_affected() == 0 {
-        let why = "The import has been approved or discarded meanwhile.";
+        let why = "Someone has already approved or discarded this import.";
         return Err(Error::Conflict(why.into()));
     }
     Ok(())

@@ -23,8 +23,8 @@ impl Prepared {
         if self.series.is_some() && starts_in > numbered_in {
             let message = format!(
                 "It starts in {starts_in}, but it takes its number now, in the series of \
-                 {numbered_in}. Ships will get it out of order. Save it as a draft, and send it \
-                 in {starts_in}."
+                 {numbered_in}. Ships will receive the numbers in the wrong order. Save it as a \
+                 draft, and send it in {starts_in}."
             );
             self.problems
                 .push(Problem::advice("last-years-number", "start_at", message));
@@ -45,7 +45,7 @@ impl Prepared {
             ),
             Some(at) if now - at > PAST_GRACE => refuse(
                 "start_at",
-                "The start is in the past. Leave it out to send at once. Times are in UTC.",
+                "The start is in the past. To send at once, give no start time. Times are in UTC.",
             ),
             Some(at) => self.start_at = at.max(now).to_offset(time::UtcOffset::UTC),
             None => {}
@@ -68,8 +68,8 @@ impl Prepared {
         {
             refuse(
                 "received_at",
-                "It was received in the future, or over a year ago. Check the time, which is in \
-                 UTC.",
+                "The time of receipt is in the future, or more than a year ago. Check the time, \
+                 which is in UTC.",
             );
         }
         let in_text = self

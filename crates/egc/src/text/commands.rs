@@ -24,14 +24,14 @@ pub(super) fn find(text: &str) -> impl Iterator<Item = Problem> {
                 .fix("Remove NNNN", "")
         } else if TERMINATORS.contains(&line.trim()) || line.contains("+++") {
             let message = format!(
-                "Line {number} looks like a station's end-of-transmission code. Reword or \
-                     remove it."
+                "Line {number} looks like a station's end-of-transmission code. Change or remove \
+                 it."
             );
             Problem::error("terminator", "text", message).at(whole)
         } else if is_cancel_command(line) {
             let message = format!(
-                "Line {number} reads as a station's CANCEL command. \
-                 Name the series and the year, as in CANCEL NAVAREA IV 414/23."
+                "Line {number} looks like a station's CANCEL command. Name the series and the \
+                 year, as in CANCEL NAVAREA IV 414/23."
             );
             return Some(
                 Problem::error("station-command", "text", message)

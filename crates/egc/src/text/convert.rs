@@ -82,7 +82,7 @@ impl Converted {
             let problem = Problem::error(
                 "text-empty",
                 "text",
-                "The text is empty. Write what ships are to read.",
+                "The text is empty. Write the message for the ships.",
             );
             this.problems.push(problem.citing("annex 2, paragraph 4"));
         }
@@ -249,12 +249,15 @@ fn refusal(c: char, at: usize, typed: &[char]) -> Problem {
     let line = typed[..at].iter().filter(|c| **c == '\n').count() + 1;
     let named = format!("{} (U+{:04X})", name_of(c), u32::from(c));
     let problem = if c.is_control() {
-        let message =
-            format!("Line {line} holds a hidden {named}, which a station could obey. Delete it.");
+        let message = format!(
+            "Line {line} contains a hidden {named}, which a station could read as a command. \
+                 Delete it."
+        );
         Problem::error("control-character", "text", message).fix("Delete it", "")
     } else {
         let message = format!(
-            "Line {line} holds {named}, which ships cannot print. Write it in plain Latin letters."
+            "Line {line} contains {named}, which ships cannot print. Write it in plain Latin \
+             letters."
         );
         Problem::error("not-ia5", "text", message)
     };

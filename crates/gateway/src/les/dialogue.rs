@@ -220,7 +220,7 @@ impl<'a> Dialogue<'a> {
             return self.send(lines);
         }
         if self.heard.len() > MOST_HEARD {
-            return Action::Done(self.cut("The station went on without a prompt"));
+            return Action::Done(self.cut("The station continued without a prompt"));
         }
         let is_at_prompt = self.ends_with(&self.syntax.prompt);
         match self.goal {

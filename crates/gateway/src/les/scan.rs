@@ -102,7 +102,7 @@ impl Scan {
         match table.doubt {
             Some(doubt) if table.rows.is_empty() => Err(doubt),
             _ if lines.is_empty() => Err(Fault::Unreachable(
-                "The station answered with nothing but its prompt.".into(),
+                "The station answered only with its prompt.".into(),
             )),
             _ => Ok(table),
         }

@@ -85,7 +85,7 @@ impl Station {
         let delete = || Dialogue::cancel(&syntax, &reference);
         self.converse(delete).await.ok();
         Err(Fault::Refused(format!(
-            "The station cut the text short, and the ship may get a part of it as message \
+            "The station truncated the text, and the ship may get a part of it as message \
              {reference}. Write a shorter text."
         )))
     }

@@ -85,8 +85,8 @@ impl Station {
             .await
         {
             return Err(Fault::Unknown(format!(
-                "The station cut the text short, and its message {reference} could not be \
-                 deleted. {fault}"
+                "The station truncated the text, and its message {reference} could not be deleted. \
+                 {fault}"
             )));
         }
         self.truncated.remove(&submission);
@@ -125,7 +125,7 @@ impl Station {
         }
         self.session
             .take()
-            .ok_or_else(|| Fault::Unreachable("The line dropped after the login.".into()))
+            .ok_or_else(|| Fault::Unreachable("The connection was lost after the login.".into()))
     }
 
     /// Keeps the session only if the dialogue ended well at the prompt; otherwise nobody knows what
@@ -162,7 +162,9 @@ impl Station {
             };
             match step {
                 Ok(Ok(())) if Instant::now() < deadline + limit => {}
-                Ok(Err(fault)) => break dialogue.cut(&format!("The line dropped ({fault})")),
+                Ok(Err(fault)) => {
+                    break dialogue.cut(&format!("The connection was lost ({fault})"));
+                }
                 _ => {
                     break dialogue.cut(&format!(
                         "The station did not answer within {seconds} seconds"

@@ -64,8 +64,8 @@ pub(super) async fn flag(
         let first = &all[all.partition_point(|airing| airing.at < reception.at - REMEMBERED)];
         if Some(&first.number) != number_of(&reception.logged) {
             let words = format!(
-                "Resubmitted: the same text came as message {}. Every ship prints it again. A \
-                 repetition code keeps the number.",
+                "Resubmitted: the same text came as message {}. Every ship prints it again. With a \
+                 repetition code, the number would stay the same.",
                 first.number
             );
             reception.misuse = Some(match reception.misuse.take() {

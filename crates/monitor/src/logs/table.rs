@@ -141,7 +141,7 @@ pub(super) fn moment(
     match set {
         None if short && date.contains('-') => read_time(typed, Some(DateOrder::YearFirst)),
         None if short => Err(format!(
-            "{} does not show which number is the year. Set the receiver's order of dates.",
+            "{} does not show which number is the year. Set the receiver's date format.",
             quoted(typed)
         )),
         Some(DateOrder::YearFirst) if !short => read_time(typed, shown),

@@ -82,15 +82,15 @@ impl Reading {
         self.advise(
             "unsure-cancellation",
             sentence,
-            "stands outside the sentence that cancels, so nothing will be cancelled by it. To \
-             cancel, name every warning in one sentence: CANCEL NAVAREA IV 7/26 AND 8/26.",
+            "is outside the sentence that cancels, so nothing will be cancelled by it. To cancel, \
+             name every warning in one sentence: CANCEL NAVAREA IV 7/26 AND 8/26.",
         );
     }
 
     pub(super) fn ask(&mut self, sentence: Range<usize>, is_bad_time: bool) {
         if is_bad_time {
             let predicate = format!(
-                "gives no time that is sure, so this message will not cancel itself. \
+                "gives no clear time, so this message will not cancel itself. \
                  {HOW_TO_WRITE_A_TIME} Then end the sentence."
             );
             self.advise("unreadable-time", sentence, &predicate);
@@ -99,8 +99,8 @@ impl Reading {
                 "unsure-cancellation",
                 sentence,
                 "is not a clear cancellation, so nothing will be cancelled by it. To cancel, write \
-                 a sentence of its own: CANCEL NAVAREA IV 7/26. Or: CANCEL THIS MSG 251256 UTC \
-                 JUN 26.",
+                 a separate sentence: CANCEL NAVAREA IV 7/26. Or: CANCEL THIS MSG 251256 UTC JUN \
+                 26.",
             );
         }
     }

@@ -67,7 +67,8 @@ fn too_wide(outline: &[Position], figure: Figure, is_coastal: bool) -> Option<Pr
     let is_too_wide = (is_coastal && spare > TOO_WIDE) || (spare > FAR_TOO_WIDE && is_inshore());
     let message = format!(
         "This warning is about coastal waters, and its address is {across:.0} NM across. Every \
-         ship in there must print it. Send it to a coastal area, or fit the address to the text."
+         ship in that area must print it. Send it to a coastal area, or fit the address to the \
+         text."
     );
     is_too_wide.then(|| Problem::advice("address-too-wide", "area", message))
 }

@@ -43,7 +43,7 @@ pub(super) fn check(reading: &Reading, prose: &Prose, now: OffsetDateTime) -> Op
     Some(reading.advice(
         "short-notice",
         start.span,
-        "is less than five days away. Firings and launches are announced five days ahead, where \
-         that is possible. Check the date.",
+        "is less than five days away. Firings and launches should be announced five days before \
+         they start. Check the date.",
     ))
 }

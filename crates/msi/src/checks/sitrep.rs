@@ -22,5 +22,5 @@ pub(super) fn check(figure: Figure, start: OffsetDateTime) -> Option<Problem> {
          address, that is next at {shown} UTC."
     );
     let advice = Problem::advice("report-time", "start_at", message).citing("annex 2, part D, 3");
-    Some(advice.fix("Start it then", shown))
+    Some(advice.fix("Start it at that time", shown))
 }

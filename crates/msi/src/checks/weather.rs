@@ -93,7 +93,8 @@ pub(super) fn check(
             let problem = Problem::advice(
                 "not-force-12",
                 "priority",
-                "Urgency is for force 12 and above alone, and the text speaks of no such wind.",
+                "Urgency is only for force 12 and above, and the text does not mention such a \
+                 wind.",
             );
             let problem = problem.citing("annex 2, part B, 3.1");
             (!speaks_of_it).then(|| problem.fix("Use safety", "safety"))

@@ -51,7 +51,7 @@ impl Period {
         let in_utc = |at: OffsetDateTime| {
             at.checked_to_offset(UtcOffset::UTC)
                 .filter(|at| YEARS.contains(&at.year()))
-                .ok_or("A period must lie in the years 1900 to 2199. Check the year.")
+                .ok_or("A period must be in the years 1900 to 2199. Check the year.")
         };
         let start = in_utc(start)?;
         let end = in_utc(end)?;

@@ -37,9 +37,9 @@ pub(crate) fn lookalikes(plain: &str, within: Range<usize>) -> Vec<Mark<&'static
         let mut rest = &plain[start..within.end];
         let group = alt((
             named.value("it is not in degrees and minutes with N or S, and E or W"),
-            oddly_divided.value("the degrees and the minutes are not divided by a hyphen"),
+            oddly_divided.value("the degrees and the minutes are not separated by a hyphen"),
             (|input: &mut &str| whole_degrees(is_expected, input))
-                .value("its letters stand before whole degrees"),
+                .value("its letters come before whole degrees"),
             (|input: &mut &str| sideless(is_expected, input)).value(NO_SIDES),
         ))
         .parse_next(&mut rest);

@@ -87,7 +87,7 @@ pub(crate) fn remnants(plain: &str, within: Range<usize>) -> Vec<Mark<&'static s
                 _ if readable(half) && readable(next) => UNLIKE_HALVES,
                 _ if readable(half) => BAD_LONGITUDE,
                 _ if readable(next) => BAD_LATITUDE,
-                _ => "the degrees and the minutes are not divided by a hyphen",
+                _ => "the degrees and the minutes are not separated by a hyphen",
             };
             let span = half.span.start..next.span.end;
             found.push(Mark { value, span });

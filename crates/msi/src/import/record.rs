@@ -95,8 +95,8 @@ impl Record {
         let year_of_issue = issued_at.map(OffsetDateTime::year);
         let became_a_date = || {
             format!(
-                "{} looks like a date. A spreadsheet turns a number such as 3/26 into one. Format \
-                 the column as text, and type the number again.",
+                "{} looks like a date. A spreadsheet changes a number such as 3/26 into a date. \
+                 Format the column as text, and type the number again.",
                 quoted(typed)
             )
         };
@@ -153,7 +153,10 @@ fn read_year(typed: &str) -> Result<i32, String> {
     match whole(typed) {
         Some(year @ 0..100) => Ok(2000 + year),
         Some(year @ 1900..2200) => Ok(year),
-        _ => Err(format!("{} is no year. Write it as 2026.", quoted(typed))),
+        _ => Err(format!(
+            "{} is not a year. Write it as 2026.",
+            quoted(typed)
+        )),
     }
 }
 

@@ -54,7 +54,7 @@ fn read(reader: &mut Reader<&[u8]>) -> Result<Vec<Value>, String> {
             Event::CData(text) => open.text.push_str(&text),
             Event::GeneralRef(entity) => open.text.push_str(&resolve(&entity)?),
             Event::Eof if parents.is_empty() => return Ok(records),
-            Event::Eof => return Err("the file is cut short".into()),
+            Event::Eof => return Err("the file is not complete".into()),
             _ => {}
         }
     }

@@ -9,8 +9,8 @@ use super::routing::BASE;
 use crate::web::failure::ProblemDocument;
 
 const ABOUT: &str = "Times are RFC 3339, in UTC. Degrees are decimal, with south and west \
-                     negative. To act for a provider that has asked yours to stand in, send its \
-                     name or id in an `Acting-For` header.";
+                     negative. To act for a provider that has asked yours to do so, send its name \
+                     or id in an `Acting-For` header.";
 const FAILURE: &str = "Failure";
 const FAILURE_STATUSES: [u16; 9] = [400, 401, 403, 404, 409, 413, 422, 429, 503];
 

@@ -88,8 +88,8 @@ async fn enrol_totp(
     frame.show(&ShownOncePage {
         frame: &frame,
         title: "Your recovery codes",
-        words: "The second factor is on. If you lose the authenticator, each of these works once \
-                in its place. Print them.",
+        words: "The second factor is on. If you lose the authenticator, you can use each of these \
+                codes once. Print them.",
         secret: &codes.join("\n"),
         back: "/",
     })

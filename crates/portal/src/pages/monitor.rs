@@ -123,13 +123,14 @@ async fn save(user: User<Manage>, ValidForm(form): ValidForm<ReceiverForm>) -> R
         settings.quiet_minutes = minutes;
     }
     receivers::save(&user.store, &user.actor, &form.name, &settings).await?;
-    let notice = "The receiver is saved. From now on, what it should hear is checked.";
+    let notice =
+        "The receiver is saved. From now on, the portal checks that it hears your broadcasts.";
     Ok(Done::to("/monitor", notice))
 }
 
 async fn retire(user: User<Manage>, Path(id): Path<Uuid>) -> Reply<Done> {
     receivers::retire(&user.store, &user.actor, id).await?;
-    let notice = "The receiver is removed. What it heard stays on record.";
+    let notice = "The receiver is removed. Its records are kept.";
     Ok(Done::to("/monitor", notice))
 }
 

@@ -170,14 +170,14 @@ async fn pass_on(link: Link, person: &Person, viewer: Viewer) -> Reply {
     let back = page_of(person.provider_id);
     let Link::ByHand { url, why } = link else {
         let address = person.email.as_deref().unwrap_or_default();
-        let notice = format!("A link is on its way to {address}.");
+        let notice = format!("A link is being sent to {address}.");
         return Ok(Done::to(back, notice).into_response());
     };
     let frame = viewer.framed().await;
     frame.show(&ShownOncePage {
         frame: &frame,
         title: &format!("A link for {}", person.name),
-        words: &format!("{why} Pass this link on yourself. It works once."),
+        words: &format!("{why} Give this link to the person yourself. It works once."),
         secret: &url,
         back: &back,
     })

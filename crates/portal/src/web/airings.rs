@@ -21,8 +21,8 @@ pub fn airings(broadcast: &Broadcast, from: &OffsetDateTime) -> String {
         return listed;
     }
     match broadcast.cancel_at {
-        Some(end) => format!("{listed}; and on until {}", short_time(end, day)),
-        None => format!("{listed}; and on until cancelled"),
+        Some(end) => format!("{listed}; repeated until {}", short_time(end, day)),
+        None => format!("{listed}; repeated until cancelled"),
     }
 }
 

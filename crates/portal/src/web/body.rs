@@ -65,7 +65,8 @@ impl BodyLimit {
     fn exceeded(self) -> Error {
         let limit = self.megabytes;
         let words = format!(
-            "The request is over the limit of {limit} MB, or came too slowly. Send less at a time."
+            "The request is over the limit of {limit} MB, or came too slowly. Send a smaller part, \
+             or try again."
         );
         Error::refuse("too-large", "request", words)
     }

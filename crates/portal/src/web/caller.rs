@@ -19,7 +19,7 @@ use super::failure::Failure;
 use super::right::Required;
 use crate::state::Portal;
 
-const SIGN_IN: &str = "Sign in to go on.";
+const SIGN_IN: &str = "Sign in to continue.";
 const SEND_A_TOKEN: &str =
     "Send Authorization: Bearer, with a token from POST /api/v1/token or a key.";
 

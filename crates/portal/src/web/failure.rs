@@ -82,16 +82,16 @@ impl Failure {
             Error::TooMany { .. } => own_words(StatusCode::TOO_MANY_REQUESTS, "Too many attempts"),
             _ if error.is_outage() => Explanation {
                 status: StatusCode::SERVICE_UNAVAILABLE,
-                title: "The database is away",
-                detail: "The database does not answer, or its disk is full. Try again shortly; \
-                         for distress, use your standby route now."
+                title: "The database is not available",
+                detail: "The database does not answer, or its disk is full. Try again soon. For \
+                         distress, use your standby route now."
                     .into(),
             },
             _ => Explanation {
                 status: StatusCode::INTERNAL_SERVER_ERROR,
                 title: "Something went wrong",
-                detail: "The portal met a fault of its own, and has logged it. Try again, and \
-                         tell the administrator."
+                detail: "The portal had an internal error, and has logged it. Try again, and tell \
+                         the administrator."
                     .into(),
             },
         }
@@ -143,7 +143,7 @@ pub async fn wrong_method() -> Response {
     let explanation = Explanation {
         status: StatusCode::METHOD_NOT_ALLOWED,
         title: "Wrong method",
-        detail: "This address does not take that method. Start again from the first page.".into(),
+        detail: "This address does not accept that method. Start again from the home page.".into(),
     };
     explanation.into_document(vec![])
 }

@@ -8,7 +8,10 @@ pub fn resent_notice(resent: &Resent) -> String {
         count => format!("{count} broadcasts are queued again, under the same numbers."),
     };
     match resent.refused.first() {
-        Some(first) => format!("{queued} {} could not be. {first}", resent.refused.len()),
+        Some(first) => format!(
+            "{queued} {} could not be queued. {first}",
+            resent.refused.len()
+        ),
         None => queued,
     }
 }

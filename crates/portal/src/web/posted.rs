@@ -167,7 +167,11 @@ pub(super) fn is_multipart(headers: &HeaderMap) -> bool {
 }
 
 pub(super) fn cut_short() -> Error {
-    Error::refuse("bad-upload", "file", "The upload was cut short. Try again.")
+    Error::refuse(
+        "bad-upload",
+        "file",
+        "The upload was interrupted. Try again.",
+    )
 }
 
 /// The layer round every page's action. It leaves `Typed` on the request and on the response.
@@ -232,8 +236,8 @@ fn admit(parts: &Parts, portal: &Portal, typed: &Typed, read: Result<Bytes>) -> 
     if let (Ok(meant), Some(acting_for)) = (typed.get("_for").parse::<Uuid>(), acting_for)
         && meant != acting_for
     {
-        let words = "This form was filled in for another provider than the one you act for now. \
-                     Go back, and copy what you typed.";
+        let words = "You filled in this form for one provider, but you now act for a different \
+                     one. Go back, and copy what you typed.";
         return Err(Error::Forbidden(words.into()).into());
     }
     Ok(bytes)

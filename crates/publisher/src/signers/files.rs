@@ -68,7 +68,7 @@ impl Credentials {
         let pair = key_pair(&key).map_err(|_| {
             refusal(
                 "key",
-                "S-100 needs an ECDSA key on the curve P-384. This is another.",
+                "S-100 needs an ECDSA key on the curve P-384. This key is of a different type.",
             )
         })?;
         let is_own = |facts: &Facts| facts.public_key == pair.public_key().as_ref();
@@ -78,7 +78,7 @@ impl Credentials {
         else {
             return Err(refusal(
                 "key",
-                "This is not the certificate's key. Choose its own.",
+                "This key does not belong to the certificate. Choose the certificate's key.",
             ));
         };
         certificates.swap(0, place);
@@ -123,7 +123,7 @@ fn read_certificates(file: &[u8]) -> Result<Vec<Vec<u8>>> {
             .collect()
     };
     if all.is_empty() || all.iter().any(|der| Facts::of(der).is_none()) {
-        let why = "This is no X.509 certificate. Save it as PEM or DER, and not as PKCS #12.";
+        let why = "This is not an X.509 certificate. Save it as PEM or DER, and not as PKCS #12.";
         return Err(refusal("certificate", why));
     }
     Ok(all)
@@ -142,7 +142,7 @@ fn read_key(file: &[u8]) -> Result<Vec<u8>> {
         Ok(key) => Ok(key.secret_der().into()),
         Err(_) => Err(refusal(
             "key",
-            "This is no private key. Save it as PEM or DER.",
+            "This is not a private key. Save it as PEM or DER.",
         )),
     }
 }
@@ -192,7 +192,7 @@ mod tests {
 
     #[test]
     fn another_certificates_key_is_refused() {
-        assert!(why(read(&p384().certificate, &p384().key)).contains("not the certificate's key"));
+        assert!(why(read(&p384().certificate, &p384().key)).contains("does not belong"));
     }
 
     #[test]

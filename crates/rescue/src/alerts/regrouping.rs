@@ -28,7 +28,7 @@ pub async fn join(store: &Store, actor: &Actor, id: Uuid, other: Uuid) -> Result
         .execute(&mut *change.tx)
         .await?;
     change.close(Some(Outcome::Joined)).await?;
-    let words = format!("Joined to incident {}, where it goes on.", kept.number);
+    let words = format!("Joined to incident {}, where it continues.", kept.number);
     change.log("closed", &words).await?;
 
     let mut change = change.turn_to(id).await?;
@@ -78,7 +78,7 @@ pub async fn part(store: &Store, actor: &Actor, id: Uuid, alert: Uuid) -> Result
         one.id == alert || (is_same_sender && (is_stranger || !one.is_news))
     });
     if !remaining.iter().any(|one| one.is_news) {
-        let message = "This is the incident's only alert, so there is nothing to part it from.";
+        let message = "This is the incident's only alert, so it cannot be separated.";
         return Err(Error::Conflict(message.into()));
     }
     let casualty = Casualty::of_alerts(&reports(&parted));
@@ -124,7 +124,7 @@ pub async fn part(store: &Store, actor: &Actor, id: Uuid, alert: Uuid) -> Result
     }
     chat::seat_casualty(&mut change, &casualty).await?;
     let words = format!(
-        "Parted from incident {}: {}",
+        "Separated from incident {}: {}",
         before.number,
         casualty.summary()
     );

@@ -205,7 +205,8 @@ impl Taking<'_> {
     async fn follow_drift(&mut self) -> Result<()> {
         let before = self.change.incident.clone();
         if before.closed_at.is_some() {
-            let words = "The beacon is still sending. It rings again if it says anything new.";
+            let words = "The beacon is still sending. The alert rings again if the beacon sends \
+                         new information.";
             return self.change.log_once("alert", words, Some("sending")).await;
         }
         let casualty = before.casualty.drifted(&self.arrival.reported);

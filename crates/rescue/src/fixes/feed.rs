@@ -124,7 +124,7 @@ impl Decoded {
             let message = format!(
                 "Nothing in the file can be read. {} AIS is read as NMEA sentences (!AIVDM), or \
                  as a table with the columns mmsi, time, lat and lon.",
-                why.map_or("It holds no data.", String::as_str)
+                why.map_or("It contains no data.", String::as_str)
             );
             return Err(Problem::error("nothing-read", "file", message));
         }
@@ -214,16 +214,18 @@ mod tests {
     fn a_line_that_is_no_sentence_is_counted() {
         let intake = decoded(&["noise\0\n".into(), located(SHIP, 0)]).intake;
         assert_eq!((intake.positions, intake.unreadable), (1, 1));
-        assert_eq!(intake.reasons, ["Line 1: it is no NMEA sentence."]);
+        assert_eq!(intake.reasons, ["Line 1: it is not an NMEA sentence."]);
     }
 
     #[test]
     fn a_file_with_nothing_to_read_is_refused_with_the_reason() {
         assert!(refusal(b"").contains("no data"));
-        assert!(refusal(b"Dear colleague").contains("no NMEA sentence"));
+        assert!(refusal(b"Dear colleague").contains("not an NMEA sentence"));
         assert!(refusal(b"!AIVDM,1,1,,A,1000000,0*00").contains("checksum"));
         assert!(refusal(b"%PDF-1.7").contains("PDF"));
-        assert!(refusal(b"mmsi,lat,lon\n999000001,1,2").contains("no column headed time"));
+        assert!(
+            refusal(b"mmsi,lat,lon\n999000001,1,2").contains("no column with the heading time")
+        );
         assert!(refusal(b"mmsi,time,lat,lon\n999000001,3/4/2026,1,2").contains("year first"));
     }
 

@@ -88,7 +88,7 @@ fn unpadded(text: &str) -> Option<String> {
 
 /// `None` for a sound message of another kind.
 pub(super) fn decode(payload: Payload) -> Result<Option<Heard>, &'static str> {
-    const DAMAGED: &str = "its AIS message is cut short or damaged.";
+    const DAMAGED: &str = "its AIS message is incomplete or damaged.";
     // The decoder panics on these.
     if payload.letters.len() < FEWEST_LETTERS || payload.fill_bits > 5 {
         return Err(DAMAGED);
@@ -107,7 +107,7 @@ pub(super) fn decode(payload: Payload) -> Result<Option<Heard>, &'static str> {
         return Ok(None);
     };
     if crate::casualty::mmsi(&heard.mmsi).is_none() {
-        return Err("its MMSI is impossible.");
+        return Err("its MMSI is not valid.");
     }
     Ok(Some(Heard {
         at: payload.at,

@@ -186,7 +186,7 @@ impl Call<'_> {
         if !self.is_distress() {
             report.mmsi = sender;
             report.nature = Some("URGENCY CALL".into());
-            let remark = "This is an urgency call (PAN PAN), and no distress alert.";
+            let remark = "This is an urgency call (PAN PAN), not a distress alert.";
             report.remarks.push(remark.into());
             return;
         }
@@ -204,7 +204,7 @@ impl Call<'_> {
         report.remarks.push(if !is_acknowledgement {
             format!("Relayed by {station}.")
         } else if named.is_some() && named == sender {
-            "The ship cancels its own alert. Call it to make sure.".into()
+            "The ship cancels its own alert. Call the ship to confirm this.".into()
         } else {
             format!("Acknowledged by {station}.")
         });

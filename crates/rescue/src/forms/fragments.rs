@@ -59,7 +59,7 @@ impl<'a> Fragments<'a> {
         let total: usize = sentence.field(0).parse().unwrap_or(0);
         let number: usize = sentence.field(1).parse().unwrap_or(0);
         if total > MOST_FRAGMENTS || !(1..=total).contains(&number) {
-            return Err("its fragment number is impossible.");
+            return Err("its fragment number is not valid.");
         }
         self.arrived += 1;
         let fragment = Fragment {

@@ -203,7 +203,7 @@ fn read_message(plain: &str, now: OffsetDateTime) -> Report {
         ),
         (
             plain.contains("CANCELLATION"),
-            "The beacon's user cancels the alert. Make sure before you close the incident.",
+            "The beacon's user cancels the alert. Confirm this before you close the incident.",
         ),
     ];
     for (applies, caution) in cautions {

@@ -57,7 +57,7 @@ pub fn read(text: &str, now: OffsetDateTime, mut hear: impl FnMut(Heard)) -> Str
         if sentences.is_empty() && !line.is_empty() {
             match Sentence::of_tag(line) {
                 Some(tag) => reader.announced = tag.at,
-                None => reader.reject(number, 1, "it is no NMEA sentence."),
+                None => reader.reject(number, 1, "it is not an NMEA sentence."),
             }
         }
         for sentence in sentences {
@@ -68,7 +68,7 @@ pub fn read(text: &str, now: OffsetDateTime, mut hear: impl FnMut(Heard)) -> Str
     }
     let unfinished = reader.fragments.unfinished();
     if unfinished > 0 {
-        let reason = || format!("Sentences that lack the rest of their message: {unfinished}.");
+        let reason = || format!("Sentences whose message is not complete: {unfinished}.");
         reader.unreadable.add(unfinished, reason);
     }
     Stream {
@@ -114,7 +114,7 @@ impl<'a> Reader<'a> {
         // Some receivers mark a garbled slot in this way. The feed itself is in order.
         if payload.letters.is_empty() {
             self.sound += 1;
-            self.reject(line, payload.sentences, "it holds no AIS message.");
+            self.reject(line, payload.sentences, "it contains no AIS message.");
             return None;
         }
         let sentences = payload.sentences;

@@ -2,7 +2,7 @@
 
 use super::life::Stage;
 
-const WAITS: &str = "It has not left. It waits for a network to collect it.";
+const WAITS: &str = "It has not been sent. It waits for a network to collect it.";
 const OTHER_WAY: &str = "If it is urgent, call the ship by radio or telephone.";
 
 #[derive(Clone, Debug)]
@@ -57,25 +57,30 @@ impl Facts {
         } = self;
         let news = match stage {
             Stage::NoNumber => {
-                format!("{WAITS} No Inmarsat C mobile number is known for this ship.")
+                format!("{WAITS} No Inmarsat mobile number is known for this ship.")
             }
-            Stage::DoubtfulNumber => format!("{WAITS} {mobile} may be an MMSI or a mobile number."),
+            Stage::DoubtfulNumber => {
+                format!("{WAITS} {mobile} may be an MMSI or an Inmarsat mobile number.")
+            }
             Stage::NoStation => {
                 format!("{WAITS} This centre has no station that can send to one ship.")
             }
             Stage::Queued | Stage::Sending if words.is_empty() => {
-                format!("It is being sent to mobile {mobile} through {station}.")
+                format!("It is being sent to Inmarsat mobile number {mobile} through {station}.")
             }
             Stage::Queued | Stage::Sending => format!(
-                "No station has taken it yet. The portal is trying {station}. Last fault: {words}"
+                "No station has accepted it yet. The portal is trying {station}. Last fault: \
+                 {words}"
             ),
             Stage::Asking => format!("It is not known yet whether {station} has it. {words}"),
             Stage::Pending => format!(
-                "{station} has it as message {reference} to mobile {mobile}. No delivery is \
-                 reported yet. {words}"
+                "{station} has it as message {reference} to Inmarsat mobile number {mobile}. No \
+                 delivery is reported yet. {words}"
             ),
             Stage::Delivered => {
-                format!("{station} delivered message {reference} to mobile {mobile}.")
+                format!(
+                    "{station} delivered message {reference} to Inmarsat mobile number {mobile}."
+                )
             }
             Stage::Collected => String::new(),
             Stage::Declined => format!("Not sent. {station} cannot reach the ship. {words}"),
@@ -88,8 +93,8 @@ impl Facts {
 
     fn remedy(&self, stage: Stage) -> Option<String> {
         let remedy = match stage {
-            Stage::NoNumber => "Add the mobile number to the incident or the register.",
-            Stage::DoubtfulNumber => "If it is the ship's Inmarsat C mobile number, send it there.",
+            Stage::NoNumber => "Add the Inmarsat mobile number to the incident or the register.",
+            Stage::DoubtfulNumber => "If it is the ship's Inmarsat mobile number, send it there.",
             Stage::NoStation => {
                 "Ask the administrator to put such a station on the centre's route."
             }
@@ -98,7 +103,10 @@ impl Facts {
             }
             Stage::Declined => remedy_for(&self.words),
             Stage::Failed => "Ask the station's operator for the cause, and then send it again.",
-            Stage::Aborted => "The ship's terminal may be off or out of reach. Send it again.",
+            Stage::Aborted => {
+                "The ship's terminal may be switched off or outside satellite coverage. Send it \
+                 again."
+            }
             Stage::Unconfirmed => {
                 "Ask the ship or the station's operator. If you send it again, the ship may get it \
                  twice."
@@ -110,7 +118,9 @@ impl Facts {
 
     fn button(&self, stage: Stage) -> Option<String> {
         match stage {
-            Stage::DoubtfulNumber => Some(format!("Send it to mobile {}", self.mobile)),
+            Stage::DoubtfulNumber => {
+                Some(format!("Send it to Inmarsat mobile number {}", self.mobile))
+            }
             Stage::NoNumber | Stage::NoStation => Some("Try a station now".into()),
             _ => stage.is_trouble().then(|| "Send it again".into()),
         }
@@ -136,8 +146,8 @@ fn remedy_for(refusal: &str) -> &'static str {
     if refusal.contains("logged out") {
         "The ship's terminal is not logged in. Ask the ship to log in, and then send it again."
     } else if refusal.contains("unknown") {
-        "The station knows no terminal with this number. Check the mobile number. If it is \
-         wrong, write a new message to the right one."
+        "The station knows no terminal with this number. Check the Inmarsat mobile number. If it \
+         is wrong, write a new message to the right one."
     } else if refusal.contains("barred") {
         "The ship's terminal is blocked. Ask the station's operator to allow it, and then send it \
          again."
@@ -165,7 +175,7 @@ mod tests {
     fn each_refusal_has_its_own_remedy() {
         for (words, remedy) in [
             ("492300099: Logged out.", "Ask the ship to log in"),
-            ("492300099: Unknown.", "Check the mobile number"),
+            ("492300099: Unknown.", "Check the Inmarsat mobile number"),
             ("492300099: Barred.", "operator to allow it"),
         ] {
             let told = refused(words).told();

@@ -83,7 +83,7 @@ pub async fn send_from_ship(
         None,
     ));
     let centre = centre.ok_or_else(|| {
-        Error::Conflict("No rescue centre is registered here. Send it by another way.".into())
+        Error::Conflict("No rescue centre is registered here. Send it in another way.".into())
     })?;
     insert(
         store,

@@ -160,7 +160,7 @@ impl Life {
         match self.stage {
             Stage::Queued if setting.is_received => self.end(Stage::Collected, String::new()),
             Stage::Queued if setting.age > LONGEST_TRYING => {
-                let words = format!("No station took it in six hours. {words}");
+                let words = format!("No station accepted it in six hours. {words}");
                 self.end(Stage::Failed, words)
             }
             Stage::Queued if !setting.route.contains(&self.gateway) => {
@@ -217,7 +217,7 @@ impl Life {
         let absent = "The station's answer was lost, and it does not list the message.";
         match self.stage {
             Stage::Pending => {
-                let words = "The station took it, and now does not list it.";
+                let words = "The station accepted it, but no longer lists it.";
                 self.end(Stage::Unconfirmed, words.into())
             }
             Stage::Asking if self.losses < MOST_LOSSES => self.move_on(absent.into(), setting),

@@ -24,7 +24,7 @@ named! {
         Rescued = "rescued", "Rescued";
         Safe = "safe", "Safe without rescue";
         FalseAlert = "false-alert", "False alert";
-        HandedOn = "handed-on", "Handed on";
+        HandedOn = "handed-on", "Handed over";
         NotFound = "not-found", "Search ended";
         Other = "other", "Other";
         Joined = "joined", "Joined to another";
@@ -193,7 +193,7 @@ async fn need_no_news(
     );
     let count = count.fetch_one(executor).await?;
     if seen.is_some_and(|seen| seen < count) {
-        let message = "A further alert has come, so the incident is still open. Read it first.";
+        let message = "A further alert has arrived, so the incident is still open. Read it first.";
         return Err(Error::refuse("further-alert", "outcome", message));
     }
     Ok(count)

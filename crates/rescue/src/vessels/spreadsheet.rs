@@ -54,7 +54,7 @@ pub(crate) fn left_out(table: &Table) -> Vec<String> {
 
 pub(crate) fn read_mmsi(cell: &str) -> Result<String, String> {
     mmsi(&undressed(cell)?)
-        .ok_or_else(|| format!("{} is no MMSI, which has nine digits.", quoted(cell)))
+        .ok_or_else(|| format!("{} is not an MMSI. An MMSI has nine digits.", quoted(cell)))
 }
 
 /// An identity that a spreadsheet took for a quantity, and wrote with separators, decimals or an
@@ -73,23 +73,24 @@ fn read_row(row: Row) -> Result<Vessel, String> {
         row.optional(column, |cell| {
             Some(cell.replace(char::is_whitespace, " "))
                 .filter(|cell| cell.len() <= 200 && !cell.contains(char::is_control))
-                .ok_or("it is too long, or holds a control character.")
+                .ok_or("it is too long, or contains a control character.")
         })
     };
     let mmsi = row.optional("mmsi", read_mmsi)?;
     let imo = row.optional("imo", |cell| read_imo(&undressed(cell)?))?;
     let mobile = row.optional("mobile", |cell| {
-        ship_name(&undressed(cell)?).ok_or_else(|| format!("{} is no mobile number.", quoted(cell)))
+        ship_name(&undressed(cell)?)
+            .ok_or_else(|| format!("{} is not an Inmarsat mobile number.", quoted(cell)))
     })?;
     let call_sign = row.optional("call sign", |cell| {
-        ship_name(cell).ok_or_else(|| format!("{} is no call sign.", quoted(cell)))
+        ship_name(cell).ok_or_else(|| format!("{} is not a call sign.", quoted(cell)))
     })?;
     let ship = mmsi
         .clone()
         .or(mobile.clone())
         .or(imo.as_ref().map(|imo| format!("IMO{imo}")))
         .or(call_sign.clone())
-        .ok_or("it has no MMSI, mobile number, IMO number or call sign.")?;
+        .ok_or("it has no MMSI, Inmarsat mobile number, IMO number or call sign.")?;
     Ok(Vessel {
         ship,
         name: text("name")?,

@@ -12,7 +12,7 @@ use crate::life::{Airing, Event};
 use crate::queue::{self, Changed};
 
 const NO_ROOM: &str =
-    "The slot had no room for it, or no free serial number. It waits for the next.";
+    "The slot had no time left for it, or no free serial number. It waits for the next slot.";
 /// Unless a newer one for the same area takes its place.
 const FORECAST_LASTS: Duration = Duration::DAY;
 

@@ -129,8 +129,8 @@ pub(crate) fn plan(plan: &mut Plan, wish: &Wish, setup: &Setup) -> Result<(), Pr
     if stations.is_empty() {
         if wish.header.kind() == Kind::MetForecast && own.stations.is_none() {
             plan.note(
-                "NAVTEX carries only a forecast for a station’s own area. Choose the station if \
-                 this is one."
+                "NAVTEX carries only a forecast for a station’s own area. If this forecast is for \
+                 that area, choose the station."
                     .into(),
             );
         }
@@ -199,7 +199,10 @@ fn english(plan: &mut Plan, wish: &Wish, own: &NavtexWish) -> Result<String, Pro
     let typed = short.as_ref().unwrap_or(wish.text).as_str();
     let text = msi::navtex::to_ita2(typed)?;
     if text != typed {
-        plan.note("NAVTEX has fewer signs, so some are changed or spelt out there.".into());
+        plan.note(
+            "NAVTEX cannot send some of these signs, so they are changed or written as words."
+                .into(),
+        );
     }
     Ok(text)
 }

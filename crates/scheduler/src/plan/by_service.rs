@@ -46,7 +46,7 @@ impl Plan {
                 detail.named = Some((kind.into(), name.clone()));
             }
             Area::SubArea { name } | Area::FixedArea { name } => self.note(format!(
-                "{} does not know {name}, so it goes to the rectangle that holds it.",
+                "{} does not know {name}, so it goes to the rectangle that contains it.",
                 network.label()
             )),
             _ => {}
@@ -71,7 +71,7 @@ impl Plan {
             if let Some(renewal) = Programme::renewal(repetition, network) {
                 let days = renewal.whole_days();
                 self.note(format!(
-                    "Iridium stops after 99 repeats, so every {days} days it is submitted afresh, \
+                    "Iridium stops after 99 repeats, so every {days} days it is submitted again, \
                      and ships print it again."
                 ));
             }

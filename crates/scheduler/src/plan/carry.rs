@@ -98,13 +98,14 @@ impl Plan {
             .filter(|parts| parts.iter().all(|part| Text::reread(part).is_ok()))
             .unwrap_or_default();
         let note = format!(
-            "Over {way} a message holds {room} bytes, so this goes in {} numbered parts.",
+            "Over {way} the limit for a message is {room} bytes, so this is sent in {} numbered \
+             parts.",
             parts.len()
         );
         if parts.is_empty() {
             let message = format!(
-                "It cannot go over {way}: a message holds {room} bytes, and this cannot be split \
-                 to fit. Shorten it."
+                "It cannot go over {way}: the limit for a message is {room} bytes, and this cannot \
+                 be split to fit. Shorten it."
             );
             self.advise("text-too-long", "text", message);
         } else {
@@ -129,14 +130,14 @@ fn admits(entry: &Entry, header: Header, text: &Text) -> Result<Header, Problem>
             "station-command",
             "text",
             format!(
-                "{name} would take the line {} for a command. Reword it.",
+                "{name} would read the line {} as a command. Change that line.",
                 sheet::quoted(line)
             ),
         ));
     }
     profile.fit(header).ok_or_else(|| {
         let message = format!(
-            "{name} offers neither C4 {} nor an equal code. Choose {}.",
+            "{name} does not offer C4 {} or an equivalent code. Choose {}.",
             header.repetition(),
             or_list(&profile.repetitions)
         );

@@ -65,13 +65,13 @@ impl Plan {
             (None, _) if leading.broadcasts.is_empty() => self.absorb(leading),
             (None, None) => {
                 self.note(format!(
-                    "{reserve} stands by. It carries this only if {leader} cannot."
+                    "{reserve} is on standby. It carries this only if {leader} cannot."
                 ));
                 self.hold_in_reserve(leading, other);
             }
             (None, Some(loss)) => {
                 self.note(format!(
-                    "{reserve} cannot fully stand by for {leader}. {}",
+                    "{reserve} is only a partial standby for {leader}. {}",
                     loss.message
                 ));
                 self.hold_in_reserve(leading, other);

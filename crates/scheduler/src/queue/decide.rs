@@ -120,7 +120,9 @@ async fn decide(
         .ok_or(Error::NotFound("broadcast"))?;
     let changed = row.after(&Event::Decided(decision), now).map_err(|unfit| {
         let reason = match unfit {
-            Unfit::MovedOn => "This broadcast has changed meanwhile. Look at its state again.",
+            Unfit::MovedOn => {
+                "This broadcast has changed since you opened the page. Reload the page."
+            }
             Unfit::NoOtherGateway => {
                 "No other gateway of the route can carry this. Send it again, or \
                  telephone the station."
