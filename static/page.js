@@ -4,6 +4,7 @@ import { drawAddress } from "./draw-address.js";
 import { compose } from "./compose.js";
 import { follow } from "./follow.js";
 import { placePosition } from "./place-position.js";
+import { keepPositionsWhole } from "./positions-whole.js";
 import { watchUploads } from "./progress.js";
 import { ring } from "./ring.js";
 
@@ -17,10 +18,24 @@ function runClock(clock) {
   setInterval(tick, 500);
 }
 
+/**
+ * On a narrow screen, a timeline opens at the present time.
+ * @param {Element} line
+ */
+function scrollToLine(line) {
+  const frame = line.closest(".sideways");
+  if (frame)
+    frame.scrollLeft +=
+      line.getBoundingClientRect().left - frame.clientWidth * 0.8;
+}
+
 const clock = document.getElementById("clock");
 if (clock) runClock(clock);
 if (document.getElementById("banner")) follow();
 watchUploads();
+keepPositionsWhole(document.body);
+const now = document.querySelector(".track .now");
+if (now) scrollToLine(now);
 const muted = document.getElementById("muted");
 if (muted) ring(muted);
 if (location.hash === "#chat")
