@@ -13,7 +13,7 @@ export function watchUploads() {
     bar?.remove();
     bar = Object.assign(document.createElement("progress"), {
       max: 100,
-      ariaLabel: "The file is being taken in",
+      ariaLabel: "Reading the file",
     });
     target.append(bar);
   });

@@ -88,7 +88,7 @@ test("without scripts, and through an ended session, nothing typed is lost", asy
   await page.context().clearCookies();
   await press(page, "Review before sending");
   await enter(page, "metarea");
-  await press(page, "Carry on with it");
+  await press(page, "Continue");
   await press(page, "Send a meteorological warning");
   await expect(page.locator(".paper").first()).toHaveText(
     "GALE WARNING. SW 8.",

@@ -84,7 +84,7 @@ test("a silent station's messages go through the next gateway in one press", asy
   await inspect(page, "alarms-trouble");
   await press(page, "Send through Simulated LES Bravo");
   await expect(page.locator("#alarms tbody tr").first()).toContainText(
-    "Over since",
+    "Ended at",
   );
 });
 

@@ -266,9 +266,9 @@ async fn while_the_database_is_away_pages_say_so_and_keep_what_was_typed() {
     navarea
         .submit("/compose/send", &form)
         .await
-        .says("The database is away")
+        .says("The database is not available")
         .says("NOT TO BE LOST")
-        .says("Carry on with it")
+        .says(">Continue<")
         .expect(503);
     navarea.page("/readyz").await.expect(503);
     let cluster = store::Cluster::start(home.path()).await.unwrap();

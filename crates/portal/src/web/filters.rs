@@ -54,6 +54,21 @@ pub fn span_of(minutes: i64) -> String {
     }
 }
 
+/// The start of a text on one line. It ends between words, so that no position is shown in part.
+#[askama::filter_fn]
+pub fn beginning(text: impl AsRef<str>, _: &dyn Values, longest: usize) -> askama::Result<String> {
+    Ok(beginning_of(text.as_ref(), longest))
+}
+
+fn beginning_of(text: &str, longest: usize) -> String {
+    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let Some((limit, _)) = line.char_indices().nth(longest) else {
+        return line;
+    };
+    let end = line[..limit].rfind(' ').unwrap_or(limit);
+    format!("{} …", &line[..end])
+}
+
 /// A telephone number as a `tel:` link takes it.
 #[askama::filter_fn]
 pub fn dialled(number: impl AsRef<str>, _: &dyn Values) -> askama::Result<String> {
@@ -70,4 +85,17 @@ fn digits_of(number: &str) -> String {
         .chars()
         .filter(|c| c.is_ascii_digit() || *c == '+')
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::beginning_of;
+
+    #[test]
+    fn a_beginning_does_not_end_inside_a_position() {
+        let text = "WRECK IN\n42-20.00N 070-20.00W.";
+        assert_eq!(beginning_of(text, 25), "WRECK IN 42-20.00N …");
+        assert_eq!(beginning_of(text, 30), "WRECK IN 42-20.00N 070-20.00W.");
+        assert_eq!(beginning_of("ÅÅÅÅ", 2), "ÅÅ …");
+    }
 }

@@ -41,6 +41,25 @@ const MENU: &[Link] = &[
     Link::new("/help", "Codes", Right::Enter),
 ];
 
+/// The links that a telephone shows without opening the menu.
+const FIRST_LINKS: usize = 4;
+
+/// Pages that share one link of the menu, which leads to the first. Each shows all as tabs.
+const SECTIONS: &[&[Link]] = &[
+    &[
+        Link::new("/monitor", "Broadcasts and receivers", Right::Read),
+        Link::new("/alarms", "Alarms", Right::Read),
+        Link::new("/report", "Report", Right::Read),
+    ],
+    &[
+        Link::new("/office", "Settings", Right::Manage),
+        Link::new("/people", "People and keys", Right::Manage),
+        Link::new("/mailing-lists", "Mailing lists", Right::Manage),
+        Link::new("/import", "Import warnings", Right::Manage),
+        Link::new("/audit", "Audit trail", Right::Manage),
+    ],
+];
+
 /// A page's template struct has one as its field `frame`.
 pub struct Frame {
     viewer: Viewer,
@@ -123,8 +142,28 @@ impl Frame {
             .collect()
     }
 
+    pub fn first_links(&self) -> Vec<&'static Link> {
+        self.menu().into_iter().take(FIRST_LINKS).collect()
+    }
+
+    pub fn more_links(&self) -> Vec<&'static Link> {
+        self.menu().into_iter().skip(FIRST_LINKS).collect()
+    }
+
+    /// Empty unless this page is in a section.
+    pub fn tabs(&self) -> &'static [Link] {
+        let is_open = |tab: &Link| tab.path == self.path() && self.may(tab.right);
+        SECTIONS
+            .iter()
+            .find(|tabs| tabs.iter().any(is_open))
+            .copied()
+            .unwrap_or_default()
+    }
+
     pub fn is_at(&self, link: &Link) -> bool {
-        if ["/", "/people"].contains(&link.path) {
+        if let Some(first) = self.tabs().first() {
+            link.path == first.path
+        } else if ["/", "/people"].contains(&link.path) {
             self.path() == link.path
         } else {
             self.path().starts_with(link.path)
