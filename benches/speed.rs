@@ -29,6 +29,10 @@ async fn main() {
         .filter(|part| !part.starts_with('-'))
         .collect();
     let wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
+    // First, since it starts a portal of its own and needs a quiet machine.
+    if wanted("slow-link") {
+        slow_link();
+    }
     let mut rig = Rig::new().await;
     let started = Instant::now();
     rig.portal.restart(Signal::SIGTERM);
@@ -84,6 +88,14 @@ async fn main() {
     if wanted("relay") {
         relay::run().await;
     }
+}
+
+fn slow_link() {
+    let status = Command::new("node")
+        .current_dir("../..")
+        .args(["benches/slow-link.js", env!("CARGO_BIN_EXE_allships")])
+        .status();
+    assert!(status.unwrap().success());
 }
 
 async fn issue(rig: &Rig, floor: f64) {
