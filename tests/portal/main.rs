@@ -29,5 +29,6 @@ mod publishing;
 mod receivers;
 mod refused_bodies;
 mod rescue;
+mod scenario;
 mod sites;
 mod support;

@@ -1,5 +1,6 @@
 //! Puts a node together, runs it, and stops it in good order.
 
+mod exercise;
 mod listener;
 mod standby;
 
@@ -19,11 +20,15 @@ use tokio_util::sync::CancellationToken;
 use tracing_subscriber::EnvFilter;
 use training::Exercise;
 
-use crate::settings::{Database, Settings};
+use crate::settings::{Database, Settings, Usage};
 
 pub async fn run(settings: Settings) -> Result<bool> {
     let settings = settings.complete()?;
     settings.check_exposure()?;
+    if settings.scenario && !settings.training {
+        let why = "--scenario is made-up traffic, and only for training. Add --training.";
+        return Err(Usage(why.into()).into());
+    }
     let filter =
         EnvFilter::try_from_env("ALLSHIPS_LOG").unwrap_or_else(|_| "info,sqlx=error".into());
     let logs = tracing_subscriber::fmt()
@@ -72,9 +77,7 @@ async fn run_node(
     );
     portal.proxies = settings.proxies()?;
     if settings.training {
-        let exercise = start_exercise(settings, &store).await?;
-        portal.wiring = exercise.wiring.clone();
-        portal.exercise = Some(exercise);
+        exercise::start(settings, &store, &mut portal).await?;
     } else if let Some(link) = accounts::links::first(&store, &portal.mailer).await? {
         println!(
             "There is no administrator yet. This link makes the first one, and works once:\n{link}"
@@ -148,6 +151,9 @@ async fn run_node(
             .clone()
             .run_until_cancelled_owned(tidy(store.clone())),
     );
+    if let Some(exercise) = &portal.exercise {
+        exercise::load_scenario(exercise, &stopping).await;
+    }
     let url = portal.mailer.url("");
     let serving = listener::serve(settings, socket, portal.router(), stopping.clone()).await?;
     let dispatching = tokio::spawn(dispatcher.run());
@@ -158,30 +164,6 @@ async fn run_node(
     dispatching.await?;
     carrying.await?;
     Ok(served?)
-}
-
-async fn start_exercise(settings: &Settings, store: &Store) -> Result<Exercise> {
-    let exercise = Exercise::start(store, &settings.data_dir()).await?;
-    let given = std::env::var("ALLSHIPS_TRAINING_PASSWORD")
-        .ok()
-        .filter(|password| !password.is_empty());
-    let password = given
-        .clone()
-        .unwrap_or_else(|| store::new_secret().replace(['-', '_'], "")[..14].into());
-    training::set_password(store, &password).await?;
-    println!(
-        "Training accounts: {}",
-        training::ACCOUNTS.map(|(name, _)| name).join(", ")
-    );
-    println!(
-        "Their password: {}",
-        if given.is_some() {
-            "as in ALLSHIPS_TRAINING_PASSWORD"
-        } else {
-            &password
-        }
-    );
-    Ok(exercise)
 }
 
 async fn keep_up(store: Store, duty: Arc<dyn Duty>, pause: Duration, exercise: Option<Exercise>) {

@@ -28,7 +28,10 @@ pub struct Settings {
     /// Simulated stations and ships, and built-in accounts
     #[arg(long, env = "ALLSHIPS_TRAINING")]
     pub training: bool,
-    /// [default: 127.0.0.1:8080]
+    /// With --training: a new database starts with made-up traffic and a list of things to try
+    #[arg(long, env = "ALLSHIPS_SCENARIO")]
+    pub scenario: bool,
+    /// The address and port to answer on [default: 127.0.0.1:8080]
     #[arg(long, env = "ALLSHIPS_LISTEN")]
     pub listen: Option<SocketAddr>,
     /// For the secret key, and the database if there is no --database-url
@@ -86,6 +89,7 @@ impl Settings {
             .map_err(|fault| wrong(&format!("line {}: {}", line(&fault), fault.message())))?;
         Ok(Self {
             training: self.training || file.training,
+            scenario: self.scenario || file.scenario,
             log_json: self.log_json || file.log_json,
             listen: self.listen.or(file.listen),
             data_dir: self.data_dir.or(file.data_dir),
@@ -139,6 +143,11 @@ impl Settings {
         } else {
             Ok(())
         }
+    }
+
+    /// Nothing says that anyone reaches the portal from another computer.
+    pub fn is_local(&self) -> bool {
+        self.listen().ip().is_loopback() && self.proxy.is_empty() && self.public_url.is_none()
     }
 
     pub fn listen(&self) -> SocketAddr {

@@ -50,7 +50,9 @@ pub fn routes(is_training: bool) -> Routes {
         .merge(templates::routes())
         .merge(watch::routes());
     if is_training {
-        routes.merge(training::routes())
+        routes
+            .merge(training::routes())
+            .merge(sign_in::training::routes())
     } else {
         routes
     }

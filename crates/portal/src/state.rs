@@ -14,6 +14,8 @@ pub struct Portal {
     pub wiring: Wiring,
     pub mailer: Mailer,
     pub exercise: Option<Exercise>,
+    /// The training accounts' password, where whoever is at this computer may enter without it.
+    pub local_password: Option<String>,
     /// Whose X-Forwarded-For is believed.
     pub proxies: Vec<IpNet>,
     pub(crate) store: Store,
@@ -31,6 +33,7 @@ impl Portal {
             wiring: Wiring::Live,
             mailer,
             exercise: None,
+            local_password: None,
             proxies: vec![],
             store: store.clone(),
             door: store.apart(3),

@@ -12,6 +12,7 @@ pub mod choices;
 pub mod cookies;
 pub mod detach;
 pub mod download;
+pub mod exercise;
 pub mod failure;
 pub mod failure_page;
 pub mod field;

@@ -1,15 +1,18 @@
 //! Training mode: the whole product, wired through real sockets to simulated stations and ships.
 //!
 //! Start in this file, which sets an exercise going. `cast.rs` makes its accounts and gateways,
-//! `fleet.rs` its ships, and `receivers.rs` reports what they hear.
+//! `fleet.rs` its ships, and `receivers.rs` reports what they hear. `scenario.rs` fills a new
+//! database with traffic, and `tour.rs` lists the things to try in it.
 
 mod cast;
 mod fleet;
 mod receivers;
+mod scenario;
+mod tour;
 
 use std::net::Ipv4Addr;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use scheduler::Wiring;
 use simulator::{STATIONS, Simulator};
@@ -19,6 +22,7 @@ use tokio::sync::Mutex;
 
 pub use cast::{ACCOUNTS, set_password};
 pub use receivers::Receivers;
+pub use tour::Task;
 
 pub const LONGEST_ADVANCE: Duration = Duration::days(400);
 
@@ -39,6 +43,8 @@ pub struct Exercise {
     store: Store,
     /// Locked while the clock moves.
     duties: Arc<Mutex<Vec<Arc<dyn Duty>>>>,
+    /// Set once all of it is loaded.
+    has_scenario: Arc<OnceLock<()>>,
 }
 
 impl Exercise {
@@ -67,6 +73,7 @@ impl Exercise {
             wiring,
             store: store.clone(),
             duties: Arc::default(),
+            has_scenario: Arc::default(),
         })
     }
 

@@ -1,6 +1,7 @@
 //! Signing in and out, and the theme, which needs no session.
 
 mod links;
+pub mod training;
 
 use std::sync::Arc;
 

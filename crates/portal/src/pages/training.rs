@@ -1,5 +1,6 @@
 //! The simulated ships' printers, the exercise clock, and the stations' faults.
 
+mod tour;
 mod trouble;
 
 use std::sync::Arc;
@@ -36,6 +37,7 @@ pub fn routes() -> Routes {
         .get("/training/ships/{mmsi}", terminal)
         .post_form("/training/clock", advance, show)
         .post("/training/faults", set_faults)
+        .merge(tour::routes())
 }
 
 #[derive(Template)]
@@ -85,7 +87,11 @@ fn with_latest_prints(mut ship: Ship) -> Ship {
 }
 
 async fn show(_: User<Enter>, frame: Frame, State(portal): State<Arc<Portal>>) -> Reply {
-    let simulator = &portal.exercise()?.simulator;
+    let exercise = portal.exercise()?;
+    let simulator = &exercise.simulator;
+    let ships = simulator.ships().into_iter().map(with_latest_prints);
+    let ships: Vec<_> = ships.collect();
+    exercise.note_printers_read(&ships).await?;
     let stations = STATIONS.iter().map(|station| {
         let trouble = simulator.fault(station.name).and_then(Trouble::of);
         StationRow {
@@ -99,11 +105,7 @@ async fn show(_: User<Enter>, frame: Frame, State(portal): State<Arc<Portal>>) -
         stations: stations.collect(),
         troubles: Trouble::choices(),
         receivers_off: simulator.fault(RECEIVERS).is_some(),
-        ships: simulator
-            .ships()
-            .into_iter()
-            .map(with_latest_prints)
-            .collect(),
+        ships,
         air: simulator.latest_transmissions(TRANSMISSIONS_SHOWN),
     })
 }
@@ -129,11 +131,15 @@ async fn terminal(
         .ships()
         .into_iter()
         .find(|ship| ship.mmsi.to_string() == mmsi)
+        .map(with_latest_prints)
         .ok_or(Error::NotFound("ship"))?;
+    exercise
+        .note_printers_read(std::slice::from_ref(&ship))
+        .await?;
     frame.show(&TerminalPage {
         frame: &frame,
         position: Position::new(ship.lat, ship.lon),
-        ship: with_latest_prints(ship),
+        ship,
         key: &exercise.network_key,
     })
 }
@@ -153,7 +159,7 @@ async fn advance(
     let now = portal.exercise()?.advance(step).await?;
     user.store.signal(Signal::Watch(Uuid::nil()));
     let notice = format!(
-        "The exercise clock stands at {} UTC.",
+        "The exercise clock now shows {} UTC.",
         sheet::show_time(now)
     );
     Ok(Done::to("/training", notice))

@@ -7,6 +7,7 @@ use monitor::alarms::{self, Alarm};
 use rescue::Incident;
 use store::{Error, Result};
 
+use crate::web::exercise::Tour;
 use crate::web::filters;
 use crate::web::viewer::Viewer;
 
@@ -20,6 +21,7 @@ struct Banner<'a> {
     is_restored: bool,
     alarms: Vec<Alarm>,
     contingencies: Vec<Contingency>,
+    tour: Option<Tour>,
 }
 
 impl Banner<'_> {
@@ -56,6 +58,7 @@ pub async fn render(viewer: &Viewer) -> Result<String> {
         is_restored: desk::restored::is_held(store, actor).await?,
         alarms: vec![],
         contingencies: vec![],
+        tour: None,
     };
     if actor.may(Right::Read) {
         banner.alarms = alarms::list(store, actor, 0).await?;
@@ -66,6 +69,9 @@ pub async fn render(viewer: &Viewer) -> Result<String> {
     }
     if actor.deputy.is_none() {
         banner.contingencies = contingency::open_to(store, actor).await?;
+    }
+    if !viewer.hides_tour() {
+        banner.tour = viewer.tour().await?;
     }
     banner.render().map_err(Error::caused_by)
 }
