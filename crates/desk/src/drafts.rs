@@ -1,5 +1,8 @@
 //! Messages not yet issued. The whole watch shares them.
 
+mod closed;
+mod editing;
+
 use accounts::{Actor, Right, audit, providers};
 use serde_json::json;
 use sqlx::types::Json;
@@ -10,6 +13,8 @@ use uuid::Uuid;
 use validator::Validate;
 
 use crate::{Fields, Order};
+pub use closed::{Discarded, discard, discarded, restore, sent};
+pub use editing::{Editing, Saved};
 
 pub(crate) const MOST: i64 = 1000;
 
@@ -32,15 +37,21 @@ pub struct Draft {
 
 impl Draft {
     pub fn kind(&self) -> &'static str {
-        self.fields
-            .get("kind")
-            .parse()
-            .map_or("Message", egc::Kind::label)
+        kind_of(&self.fields)
     }
 
     pub fn opening(&self) -> String {
-        self.fields.get("text").chars().take(110).collect()
+        opening_of(&self.fields)
     }
+}
+
+fn kind_of(fields: &Fields) -> &'static str {
+    let kind = fields.get("kind").parse();
+    kind.map_or("Message", egc::Kind::label)
+}
+
+fn opening_of(fields: &Fields) -> String {
+    fields.get("text").chars().take(110).collect()
 }
 
 async fn load(store: &Store, actor: &Actor, id: Option<Uuid>) -> Result<Vec<Draft>> {
@@ -79,7 +90,7 @@ pub async fn save(store: &Store, actor: &Actor, id: Uuid, fields: &Fields) -> Re
          select $1, $2, $3, $4, $5
          where (select count(*) from drafts where provider_id = $2 and id <> $1) < $6
          on conflict (id) do update
-         set author_id = $3, fields = $4, saved_at = $5, for_review = null
+         set author_id = $3, fields = $4, saved_at = $5, for_review = null, editor = null
          where drafts.provider_id = $2",
         id,
         actor.provider_for(Right::Send)?.id,
@@ -114,7 +125,7 @@ pub(crate) async fn deliver(
         "insert into drafts (id, provider_id, fields, saved_at, note)
          values ($1, $2, $3, $4, $5)
          on conflict (id) do update
-         set fields = $3, saved_at = $4, note = $5, for_review = null
+         set fields = $3, saved_at = $4, note = $5, for_review = null, editor = null
          where drafts.provider_id = $2",
         id,
         provider,
@@ -176,13 +187,13 @@ pub async fn pass(
     Ok(())
 }
 
-/// False if there was no such draft.
-#[tracing::instrument(skip_all, fields(draft_id = %id))]
-pub async fn discard(store: &Store, actor: &Actor, id: Uuid) -> Result<bool> {
-    let gone = sqlx::query!(
-        "delete from drafts where id = $1 and provider_id = $2",
-        id,
-        actor.provider_for(Right::Send)?.id
-    );
-    Ok(gone.execute(&store.pool).await?.rows_affected() == 1)
+/// Until the transaction ends, no other opens or closes a draft of this provider.
+async fn lock(tx: &mut sqlx::PgConnection, provider: Uuid) -> Result<()> {
+    sqlx::query!(
+        "select pg_advisory_xact_lock(hashtext('drafts'), hashtext($1::uuid::text))",
+        provider
+    )
+    .execute(tx)
+    .await?;
+    Ok(())
 }
