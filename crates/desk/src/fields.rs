@@ -3,6 +3,7 @@
 mod area;
 mod elements;
 mod ticks;
+mod unfilled;
 
 use std::collections::BTreeMap;
 
@@ -44,6 +45,11 @@ impl Fields {
 
     pub fn has_chosen_stations(&self) -> bool {
         self.get("navtex_stations") != self.get("navtex_proposed")
+    }
+
+    pub fn has_navtex_choices(&self) -> bool {
+        let names = ["navtex_text", "navtex_priority", "navtex_subject"];
+        names.iter().any(|name| self.filled(name).is_some())
     }
 
     /// A copy of a message that took one of the two networks gets the other too, as its standby.

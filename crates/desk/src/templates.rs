@@ -43,11 +43,11 @@ pub async fn list(store: &Store, actor: &Actor) -> Result<Vec<(String, Template)
 struct Wording<'a> {
     #[validate(length(min = 1, max = 80), custom(function = "one_line"))]
     name: &'a str,
-    #[validate(length(max = 10_000), custom(function = "printable"))]
+    #[validate(length(max = 64_000), custom(function = "printable"))]
     text: &'a str,
 }
 
-/// It takes the place of one of the same name.
+/// It replaces one of the same name.
 #[tracing::instrument(skip_all)]
 pub async fn save(store: &Store, actor: &Actor, template: &Template) -> Result<()> {
     let provider = actor.provider_for(Right::Send)?;

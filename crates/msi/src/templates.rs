@@ -51,9 +51,10 @@ pub fn fields(text: &str) -> Vec<&str> {
         .filter_map(|rest| rest.split_once('}'))
     {
         if (1..=40).contains(&name.len())
+            && !name.starts_with('_')
             && name
                 .chars()
-                .all(|c| c.is_alphanumeric() || " -,".contains(c))
+                .all(|c| c.is_alphanumeric() || " -,_/.'".contains(c))
             && !names.contains(&name)
             && names.len() < 50
         {
@@ -63,7 +64,35 @@ pub fn fields(text: &str) -> Vec<&str> {
     names
 }
 
+/// How many lines a form should give the field with this name.
+pub fn lines_for(name: &str) -> usize {
+    let name = name.to_uppercase();
+    let has = |wanted: &[&str]| name.split([' ', '_']).any(|word| wanted.contains(&word));
+    if has(&["TIME", "DATE", "PERIOD"]) {
+        1
+    } else if has(&["FORECAST", "FORECASTS", "TEXT"]) {
+        14
+    } else if has(&["SYNOPSIS", "OUTLOOK", "INCIDENTS", "EACH", "LIST"]) {
+        6
+    } else if has(&["WARNINGS", "POSITIONS", "NOTICE", "ADVICE", "DETAILS"]) {
+        3
+    } else {
+        1
+    }
+}
+
 impl Template {
+    /// The most characters that [`fill`](Self::fill) can give. It costs less than filling.
+    pub fn length_when_filled<'a>(&self, value_of: impl Fn(&str) -> &'a str) -> usize {
+        let added = fields(&self.text).into_iter().map(|name| {
+            let field = format!("{{{name}}}");
+            let growth = value_of(name).chars().count();
+            let growth = growth.saturating_sub(field.chars().count());
+            growth * self.text.matches(&field).count()
+        });
+        self.text.chars().count() + added.sum::<usize>()
+    }
+
     /// A field that is left empty stays in braces, where the drafting checks find it.
     pub fn fill<'a>(&self, value_of: impl Fn(&str) -> &'a str) -> String {
         let filled = fields(&self.text)
@@ -71,7 +100,12 @@ impl Template {
             .map(|name| (name, value_of(name).trim()))
             .filter(|(_, value)| !value.is_empty());
         filled.fold(self.text.trim().into(), |text: String, (name, value)| {
-            text.replace(&format!("{{{name}}}"), &value.replace('{', "("))
+            let field = format!("{{{name}}}");
+            let value = value.replace('{', "(").replace('}', ")");
+            // A value that ends its own sentence does not need the template's full stop.
+            let sentence = format!("{}.", value.strip_suffix('.').unwrap_or(&value));
+            text.replace(&format!("{field}."), &sentence)
+                .replace(&field, &value)
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use accounts::Right;
 use desk::{Fields, templates};
-use egc::{Kind, Shape};
+use egc::{Kind, Shape, Text};
 use msi::templates::Template;
 use serde::Deserialize;
 use store::{Error, Result};
@@ -20,7 +20,7 @@ pub fn routes() -> Routes {
         .get("/templates", list)
         .post_form("/templates", save, list)
         .get("/templates/{key}", form)
-        .post("/templates/{key}", fill)
+        .post_form("/templates/{key}", fill, form)
         .post("/templates/{key}/remove", remove)
 }
 
@@ -74,6 +74,7 @@ struct Blank {
     name: String,
     label: String,
     hint: String,
+    lines: usize,
 }
 
 impl Blank {
@@ -81,6 +82,8 @@ impl Blank {
         let capitals = name.to_uppercase();
         let hint = if capitals.contains("TIME") {
             format!("Such as {}", msi::time_group(now))
+        } else if ["POSITION", "POSITIONS"].contains(&capitals.as_str()) {
+            "Such as 43-10.00N 069-20.00W. Or leave it empty, and draw it on the next page.".into()
         } else if capitals.starts_with("POSITION") {
             "Such as 43-10.00N 069-20.00W".into()
         } else {
@@ -92,6 +95,7 @@ impl Blank {
             name: field_name(name),
             label,
             hint,
+            lines: msi::templates::lines_for(name),
         }
     }
 }
@@ -118,12 +122,18 @@ async fn form(user: User<Send>, Path(key): Path<String>, frame: Frame) -> Reply 
 /// The template names the fields of this form, so no struct can.
 async fn fill(user: User<Send>, Path(key): Path<String>, viewer: Viewer) -> Reply {
     let template = find(&user, &key).await?;
+    let value_of = |name: &str| viewer.typed.get(&field_name(name));
+    let length = template.length_when_filled(value_of);
+    if length > Text::LIMIT {
+        let message = format!(
+            "The text would have {length} characters, and the limit is {}. Shorten it.",
+            Text::LIMIT
+        );
+        return Err(Error::refuse("too-long", "text", message).into());
+    }
     let mut fields = Fields::default();
     fields.set("kind", template.kind);
-    fields.set(
-        "text",
-        template.fill(|name| viewer.typed.get(&field_name(name))),
-    );
+    fields.set("text", template.fill(value_of));
     if let Ok(place) = key.parse() {
         let presets = msi::templates::presets(place);
         if let Some(subject) = presets.subject {
