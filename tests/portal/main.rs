@@ -32,3 +32,4 @@ mod rescue;
 mod scenario;
 mod sites;
 mod support;
+mod writing;

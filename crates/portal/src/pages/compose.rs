@@ -3,13 +3,20 @@
 mod buttons;
 mod confirmation;
 mod editor;
+mod nearby;
 mod offer;
+mod plan;
 mod preview;
+mod saving;
+mod shape;
+mod summary;
 
 use axum::response::{Html, IntoResponse};
-use desk::{Fields, Submitted, drafts};
+use desk::drafts::{self, Editing};
+use desk::{Fields, Order, Submitted};
 use egc::{Priority, Problem};
 use serde::Deserialize;
+use store::{Error, Result};
 use uuid::Uuid;
 use validator::Validate;
 
@@ -28,6 +35,12 @@ pub fn routes() -> Routes {
         .post("/compose/preview", preview)
         .post_form("/compose/review", review, form)
         .post_form("/compose/send", send, form)
+        .post_form("/compose/now", send_now, form)
+        .post("/compose/save", saving::save)
+        .post_form("/compose/discard", saving::discard, form)
+        .post("/compose/shape", shape::write)
+        .get("/compose/nearby", nearby::list)
+        .get("/compose/{id}", saving::resume)
 }
 
 /// An unknown button changes nothing, and is refused above the form as it was typed.
@@ -48,8 +61,10 @@ pub async fn form(
 }
 
 /// The form, filled in from elsewhere: a draft, a template or an earlier message.
-pub async fn show_form(user: &User<Send>, viewer: Viewer, fields: Fields) -> Reply {
+pub async fn show_form(user: &User<Send>, viewer: Viewer, mut fields: Fields) -> Reply {
+    Editing::begin(&mut fields);
     let editor = Editor::of(&user.store, &user.actor, fields, &viewer.problems).await?;
+    let editor = editor.with_nearby(&user.store, &user.actor).await;
     editor.show(&viewer.framed().await)
 }
 
@@ -96,7 +111,7 @@ async fn send(
 ) -> Reply {
     let User { store, actor, .. } = &user;
     let fields = buttons.apply(&viewer.typed);
-    let order = fields.to_order()?;
+    let order = order_of(&fields)?;
     let prepared = desk::prepare(store, actor, &order).await?;
 
     // Nothing stands between a duty officer and a distress message.
@@ -117,9 +132,55 @@ async fn send(
             .show(&viewer.framed().await);
     }
 
-    let submitted = desk::submit(store, actor, &order, Some(&form.once)).await?;
-    if let Some(draft) = draft_of(&fields) {
-        drafts::discard(store, actor, draft).await.ok();
+    submit(&user, &fields, &order, &form.once).await
+}
+
+/// The usual message goes with one press. Any other is shown for confirmation first: one that has
+/// advice, rings an alarm or cancels another.
+async fn send_now(
+    user: User<Send>,
+    viewer: Viewer,
+    ValidForm(buttons): ValidForm<Buttons>,
+    ValidForm(form): ValidForm<ConfirmationForm>,
+) -> Reply {
+    let User { store, actor, .. } = &user;
+    let fields = buttons.apply(&viewer.typed);
+    let order = order_of(&fields)?;
+    let prepared = desk::prepare(store, actor, &order).await?;
+    let is_usual = prepared.problems.is_empty()
+        && prepared.priority() == Priority::Safety
+        && prepared.ends.is_empty()
+        && offer::is_up_to_date(&fields);
+    if is_usual || desk::was_issued(store, actor, &form.once).await? {
+        return submit(&user, &fields, &order, &form.once).await;
+    }
+    let confirmation = Confirmation::of(store, actor, fields).await?;
+    confirmation
+        .under_key(form.once)
+        .show(&viewer.framed().await)
+}
+
+fn order_of(fields: &Fields) -> Result<Order> {
+    let order = fields.to_order()?;
+    let unfilled = fields.unfilled();
+    if unfilled.is_empty() {
+        Ok(order)
+    } else {
+        Err(Error::Refused(unfilled))
+    }
+}
+
+async fn submit(user: &User<Send>, fields: &Fields, order: &Order, once: &str) -> Reply {
+    let User { store, actor, .. } = user;
+    let submitted = desk::submit(store, actor, order, Some(once)).await?;
+    let closed = match (Editing::of(fields), draft_of(fields)) {
+        (Some(editing), _) => editing.finish(store, actor).await,
+        (None, Some(draft)) => drafts::sent(store, actor, &[draft]).await,
+        (None, None) => Ok(()),
+    };
+    // The message has gone, so the sender must not be told that anything failed.
+    if let Err(error) = closed {
+        tracing::warn!(%error, "the draft of a sent message is still on the desk");
     }
     let done = match submitted {
         Submitted::Issued(message) => issued(&message),

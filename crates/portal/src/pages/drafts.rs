@@ -5,7 +5,7 @@ use std::sync::Arc;
 use accounts::ProviderKind;
 use askama::Template;
 use axum::extract::State;
-use desk::drafts::{self, Draft};
+use desk::drafts::{self, Discarded, Draft, Editing};
 use desk::{Fields, Message, review};
 use egc::{Kind, Traffic};
 use serde::Deserialize;
@@ -27,6 +27,7 @@ pub fn routes() -> Routes {
         .post_form("/drafts", save, compose::form)
         .get("/drafts/{id}", open)
         .post("/drafts/{id}/discard", discard)
+        .post("/drafts/{id}/restore", restore)
         .post_form("/drafts/{id}/approve", approve, open)
         .post_form("/drafts/{id}/return", send_back, open)
         .get("/pass", pass_form)
@@ -39,12 +40,14 @@ pub fn routes() -> Routes {
 struct DraftsPage<'a> {
     frame: &'a Frame,
     drafts: Vec<Draft>,
+    discarded: Vec<Discarded>,
 }
 
 async fn list(user: User<Read>, frame: Frame) -> Reply {
     frame.show(&DraftsPage {
         frame: &frame,
         drafts: drafts::list(&user.store, &user.actor).await?,
+        discarded: drafts::discarded(&user.store, &user.actor).await?,
     })
 }
 
@@ -54,8 +57,12 @@ async fn save(
     ValidForm(buttons): ValidForm<Buttons>,
 ) -> Reply<Done> {
     let fields = buttons.apply(&viewer.typed);
-    let id = compose::draft_of(&fields).unwrap_or_else(Uuid::now_v7);
-    drafts::save(&user.store, &user.actor, id, &fields).await?;
+    if let Some(editing) = Editing::of(&fields) {
+        editing.save_now(&user.store, &user.actor, &fields).await?;
+    } else {
+        let id = compose::draft_of(&fields).unwrap_or_else(Uuid::now_v7);
+        drafts::save(&user.store, &user.actor, id, &fields).await?;
+    }
     Ok(Done::to(
         "/drafts",
         "The draft is saved. Nothing has been sent.",
@@ -76,9 +83,7 @@ struct ApprovePage<'a> {
 async fn open(user: User<Send>, Path(id): Path<Uuid>, viewer: Viewer) -> Reply {
     let draft = drafts::get(&user.store, &user.actor, id).await?;
     let Ok(order) = draft.order(viewer.now()) else {
-        let mut fields = draft.fields.0;
-        fields.set("draft", draft.id);
-        return compose::show_form(&user, viewer, fields).await;
+        return compose::show_form(&user, viewer, draft.into_form()).await;
     };
     let preview = Preview::of_order(&user.store, &user.actor, &order).await?;
     let frame = viewer.framed().await;
@@ -95,7 +100,19 @@ async fn discard(user: User<Send>, Path(id): Path<Uuid>) -> Reply<Done> {
     if !drafts::discard(&user.store, &user.actor, id).await? {
         return Err(Error::NotFound("draft").into());
     }
-    Ok(Done::to("/drafts", "The draft is discarded."))
+    Ok(discarded())
+}
+
+pub fn discarded() -> Done {
+    Done::to(
+        "/drafts",
+        "The draft is discarded. To undo this, press Restore below.",
+    )
+}
+
+async fn restore(user: User<Send>, Path(id): Path<Uuid>) -> Reply<Done> {
+    drafts::restore(&user.store, &user.actor, id).await?;
+    Ok(Done::to("/drafts", "The draft is restored."))
 }
 
 #[derive(Deserialize, Validate)]
@@ -131,7 +148,7 @@ async fn send_back(
     review::send_back(&user.store, &user.actor, id, &form.reason).await?;
     Ok(Done::to(
         "/",
-        "It is a draft again, with your reason on it.",
+        "It is a draft again. Its writer can read your reason.",
     ))
 }
 
@@ -205,7 +222,7 @@ async fn pass(
     drafts::pass(&user.store, &user.actor, form.to, &fields, &form.remark).await?;
     Ok(Done::to(
         "/",
-        "It is on their desk as a draft. If it is urgent, telephone them too.",
+        "They have received it as a draft. If it is urgent, telephone them too.",
     ))
 }
 

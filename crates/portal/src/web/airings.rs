@@ -27,7 +27,7 @@ pub fn airings(broadcast: &Broadcast, from: &OffsetDateTime) -> String {
 }
 
 /// The date is left out if it is the one that the reader has in mind.
-fn short_time(at: OffsetDateTime, known_day: Date) -> String {
+pub fn short_time(at: OffsetDateTime, known_day: Date) -> String {
     let time = format!("{:02}:{:02}", at.hour(), at.minute());
     if at.date() == known_day {
         return time;

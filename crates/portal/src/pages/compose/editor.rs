@@ -7,8 +7,10 @@ use desk::Fields;
 use egc::Problem;
 use store::{Result, Store};
 
+use super::nearby::NearbyList;
 use super::offer::Offer;
 use super::preview::Preview;
+use super::summary::Summary;
 use crate::web::filters;
 use crate::web::frame::fragment;
 use crate::web::{Frame, Reply, Viewer};
@@ -28,6 +30,7 @@ pub struct Editor {
     fields: Fields,
     offer: Offer,
     preview: Preview,
+    nearby: NearbyList,
 }
 
 #[derive(Template)]
@@ -37,6 +40,8 @@ struct FormPage<'a> {
     fields: &'a Fields,
     offer: &'a Offer,
     preview: &'a Preview,
+    summary: Summary,
+    nearby: &'a NearbyList,
 }
 
 #[derive(Template)]
@@ -46,6 +51,8 @@ struct FormFragment<'a> {
     fields: &'a Fields,
     offer: &'a Offer,
     preview: &'a Preview,
+    summary: Summary,
+    nearby: &'a NearbyList,
 }
 
 impl Editor {
@@ -62,7 +69,7 @@ impl Editor {
             // An untouched form is not yet wrong.
             preview
                 .problems
-                .retain(|problem| !is_unfilled(problem, &fields));
+                .retain(|problem| !is_only_empty(problem, &fields));
         }
         let unshown: Vec<Problem> = refusal
             .iter()
@@ -74,7 +81,19 @@ impl Editor {
             fields,
             offer,
             preview,
+            nearby: NearbyList::default(),
         })
+    }
+
+    /// A failure does not keep the form away. The script asks again.
+    pub async fn with_nearby(mut self, store: &Store, actor: &Actor) -> Self {
+        let nearby = NearbyList::of(store, actor, self.preview.vicinity).await;
+        self.nearby = nearby.unwrap_or_default();
+        self
+    }
+
+    fn summary(&self) -> Summary {
+        Summary::of(&self.fields, &self.offer, &self.preview)
     }
 
     pub fn show(&self, frame: &Frame) -> Reply {
@@ -83,6 +102,8 @@ impl Editor {
             fields: &self.fields,
             offer: &self.offer,
             preview: &self.preview,
+            summary: self.summary(),
+            nearby: &self.nearby,
         })
     }
 
@@ -92,13 +113,22 @@ impl Editor {
             fields: &self.fields,
             offer: &self.offer,
             preview: &self.preview,
+            summary: self.summary(),
+            nearby: &self.nearby,
         })
     }
 }
 
 /// The problem is only that a field is still empty.
-fn is_unfilled(problem: &Problem, fields: &Fields) -> bool {
+fn is_only_empty(problem: &Problem, fields: &Fields) -> bool {
     TYPED_FIELDS.contains(&problem.field.as_str())
         && problem.is_error()
         && fields.get(&problem.field).trim().is_empty()
+}
+
+/// A forecast is long, and so is a text that is taken up again.
+fn rows_for_text(fields: &Fields) -> usize {
+    let is_forecast = fields.get("kind") == egc::Kind::MetForecast.name();
+    let least = if is_forecast { 20 } else { 10 };
+    (fields.get("text").lines().count() + 1).clamp(least, 30)
 }

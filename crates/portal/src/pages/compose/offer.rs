@@ -13,7 +13,7 @@ use time::Date;
 
 use crate::web::{Choices, choices};
 
-/// What was chosen for one kind must not slip into another unseen.
+/// What was chosen for one kind must not be carried into another unseen.
 const CHOSEN_BY_KIND: [&str; 4] = ["priority", "series", "repetition", "subject"];
 
 #[derive(Default)]
@@ -53,6 +53,12 @@ fn settle(
         fields.set(name, choices.first().map_or("", |(value, _)| value));
     }
     choices
+}
+
+/// False if the kind or the area was changed, and the choices that follow it have not been shown.
+pub fn is_up_to_date(fields: &Fields) -> bool {
+    fields.get("offered_for") == fields.get("kind")
+        && fields.get("offered_area") == fields.get("number")
 }
 
 impl Offer {
@@ -233,7 +239,7 @@ impl Offer {
             Kind::NavigationalWarning => "at once, then at the scheduled times".into(),
             _ => kind.allocation().usual_repetitions[0].describe(),
         };
-        let mut repetitions = vec![choice("", format!("By the manual: {usual}"))];
+        let mut repetitions = vec![choice("", format!("Standard: {usual}"))];
         for code in Repetition::all().filter(|code| kind.allows(*code)) {
             repetitions.push(choice(code, format!("{code}: {}", code.describe())));
         }
@@ -287,7 +293,7 @@ impl Offer {
         }
         self.navtex_priorities = gateway::navtex::Priority::labelled();
 
-        let mut subjects = vec![choice("", "By the kind")];
+        let mut subjects = vec![choice("", "Standard for the kind")];
         for (letter, label, traffic) in scheduler::navtex::SUBJECTS {
             if traffic.contains(&kind.allocation().traffic) {
                 subjects.push(choice(letter, format!("{letter}: {label}")));

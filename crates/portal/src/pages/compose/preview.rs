@@ -1,11 +1,13 @@
 //! What is shown beside the form, and again at the confirmation.
 
 use accounts::Actor;
+use desk::nearby::Vicinity;
 use desk::{Ended, Fields, Message};
 use egc::{Conversion, Converted, Explanation, Priority, Problem, Severity};
 use scheduler::Broadcast;
 use store::{Result, Store};
 
+use super::plan::{self, NetworkLine};
 use crate::pages::chart::Drawing;
 use crate::web::Choices;
 use crate::web::airings::airings;
@@ -22,6 +24,8 @@ pub struct Preview {
     proposals: Vec<desk::Proposal>,
     pub drawing: Drawing,
     pub needs_approval: bool,
+    /// Where to look for other warnings.
+    pub vicinity: Option<Vicinity>,
 }
 
 /// A run of the typed text that one severity marks, or none.
@@ -39,6 +43,12 @@ pub struct Planned<'a> {
 impl Preview {
     /// Also brings the form's ticks up to date with its text.
     pub async fn of(store: &Store, actor: &Actor, fields: &mut Fields) -> Result<Self> {
+        let mut preview = Self::of_fields(store, actor, fields).await?;
+        fields.refuse_unfilled(&mut preview.problems);
+        Ok(preview)
+    }
+
+    async fn of_fields(store: &Store, actor: &Actor, fields: &mut Fields) -> Result<Self> {
         match fields.to_order() {
             Ok(order) => {
                 let preview = Self::of_order(store, actor, &order).await?;
@@ -49,12 +59,13 @@ impl Preview {
             }
             Err(problems) => {
                 let converted = Converted::from_typed(fields.get("text"));
-                let drawing = Drawing::of(None, &msi::Reading::of(&converted.text, None));
+                let reading = msi::Reading::of(&converted.text, None);
                 Ok(Self {
                     problems: [problems, converted.problems].concat(),
                     text: converted.text,
                     conversions: converted.conversions,
-                    drawing,
+                    drawing: Drawing::of(None, &reading),
+                    vicinity: Vicinity::round(&reading.outline()),
                     ..Self::default()
                 })
             }
@@ -76,6 +87,7 @@ impl Preview {
             message: Some(message),
             drawing: Drawing::of(prepared.place.as_ref(), &prepared.reading),
             needs_approval: prepared.needs_approval(actor),
+            vicinity: vicinity_of(&prepared),
             ends: prepared.ends,
             proposals: prepared.proposals,
             problems: prepared.problems,
@@ -130,6 +142,10 @@ impl Preview {
             .is_some_and(|message| message.priority != Priority::Safety)
     }
 
+    pub fn networks(&self) -> Vec<NetworkLine> {
+        self.message.as_ref().map(plan::lines).unwrap_or_default()
+    }
+
     pub fn timetable(&self) -> Vec<Planned<'_>> {
         let Some(message) = &self.message else {
             return Vec::new();
@@ -170,6 +186,14 @@ impl Preview {
         }
         stretches
     }
+}
+
+/// That of the text's positions, or else of an address that was drawn.
+fn vicinity_of(prepared: &desk::Prepared) -> Option<Vicinity> {
+    Vicinity::round(&prepared.reading.outline()).or_else(|| {
+        let figure = prepared.place.as_ref()?.figure?;
+        Vicinity::round(&Vec::from_iter(figure.zone().boundary()))
+    })
 }
 
 fn marks(problem: &Problem, at: usize) -> bool {
