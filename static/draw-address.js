@@ -1,4 +1,8 @@
-// Two clicks on the chart fill in a circle or a rectangle. Typing into the fields does the same from the keyboard.
+// Two clicks on the chart fill in a circle or a rectangle. Typing into the fields does the same
+// from the keyboard.
+import { field, part } from "./compose/form.js";
+import { offerSketching } from "./compose/sketch.js";
+import { Toolbox } from "./compose/toolbox.js";
 
 const METRES_PER_NM = 1852;
 
@@ -19,10 +23,8 @@ function fieldsOf(shape, from, to) {
     };
   }
   const bounds = L.latLngBounds(from, to);
-  const [south, west] = [
-    Math.floor(bounds.getSouth()),
-    Math.floor(bounds.getWest()),
-  ];
+  const south = Math.floor(bounds.getSouth());
+  const west = Math.floor(bounds.getWest());
   return {
     corner: `${south} ${wrapped(west)}`,
     height: Math.ceil(bounds.getNorth()) - south,
@@ -32,45 +34,72 @@ function fieldsOf(shape, from, to) {
 
 /**
  * @param {HTMLFormElement} form
+ * @param {string} shape
+ * @param {Record<string, string | number>} values
+ */
+function setAddress(form, shape, values) {
+  for (const [name, value] of Object.entries(values))
+    field(form, name).value = String(value);
+  const choice = /** @type {HTMLInputElement} */ (
+    part(form, `[name=shape][value=${shape}]`)
+  );
+  choice.checked = true;
+  choice.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+/**
+ * Gives what stops it.
+ * @param {import("./chart.js").Chart} chart
+ * @param {string} shape
+ * @param {(values: Record<string, string | number>) => void} done
+ */
+function takeTwoClicks(chart, shape, done) {
+  /** @type {L.LatLng | undefined} */
+  let from;
+  /** @type {L.Layer | undefined} */
+  let outline;
+  chart.box.classList.add("drawing");
+  chart.onPoint = (at, isClick) => {
+    if (!from) {
+      from = isClick ? at : undefined;
+    } else if (isClick) {
+      done(fieldsOf(shape, from, at));
+    } else {
+      outline?.remove();
+      outline =
+        shape === "circle"
+          ? L.circle(from, { radius: from.distanceTo(at) })
+          : L.rectangle(L.latLngBounds(from, at));
+      outline.addTo(chart.top);
+    }
+  };
+  return () => {
+    outline?.remove();
+    chart.onPoint = null;
+    chart.box.classList.remove("drawing");
+  };
+}
+
+/**
+ * Offers the form's drawing tools: those for the address, and those for the text.
+ * @param {HTMLFormElement} form
  * @param {import("./chart.js").Chart} chart
  */
 export function drawAddress(form, chart) {
-  const hint = /** @type {HTMLElement} */ (form.querySelector("#draw-hint"));
+  const toolbox = new Toolbox(form, chart);
+  offerSketching(form, chart, toolbox);
   for (const button of form.querySelectorAll("button[data-draw]")) {
     const shape = button.getAttribute("data-draw") ?? "";
-    button.removeAttribute("hidden");
-    button.addEventListener("click", () => {
-      /** @type {L.LatLng | undefined} */
-      let from;
-      /** @type {L.Layer | undefined} */
-      let outline;
-      hint.textContent =
+    toolbox.offer(button, () => {
+      toolbox.say(
         shape === "circle"
           ? "Click the centre, then the edge."
-          : "Click two opposite corners.";
-      chart.box.classList.add("drawing");
-      chart.onPoint = (at, isClick) => {
-        if (!from) return void (from = isClick ? at : undefined);
-        outline?.remove();
-        if (!isClick)
-          return void (outline = (
-            shape === "circle"
-              ? L.circle(from, { radius: from.distanceTo(at) })
-              : L.rectangle(L.latLngBounds(from, at))
-          ).addTo(chart.top));
-        for (const [name, value] of Object.entries(fieldsOf(shape, from, at))) {
-          /** @type {HTMLInputElement} */ (
-            form.elements.namedItem(name)
-          ).value = String(value);
-        }
-        const choice = /** @type {HTMLInputElement} */ (
-          form.querySelector(`[name=shape][value=${shape}]`)
-        );
-        choice.checked = true;
-        choice.dispatchEvent(new Event("input", { bubbles: true }));
-        [chart.onPoint, hint.textContent] = [null, ""];
-        chart.box.classList.remove("drawing");
-      };
+          : "Click two opposite corners.",
+      );
+      return takeTwoClicks(chart, shape, (values) => {
+        toolbox.putAway();
+        setAddress(form, shape, values);
+      });
     });
   }
 }

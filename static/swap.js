@@ -17,6 +17,7 @@ export async function parse(response) {
 
 /**
  * Gives a region the content of its namesake in a fresh page, and keeps the focus where it was.
+ * A `details` with an id stays open.
  * @param {Element} region
  * @param {Document} fresh
  */
@@ -41,6 +42,8 @@ export function swap(region, fresh) {
     `${control.closest("form")?.getAttribute("action")} ${control.outerHTML}`;
   const wanted = focused && identity(focused);
   filledWith.set(region, namesake.innerHTML);
+  for (const opened of region.querySelectorAll("details[id][open]"))
+    fresh.getElementById(opened.id)?.setAttribute("open", "");
   region.replaceChildren(...namesake.childNodes);
   const successor = controls().find((control) => identity(control) === wanted);
   if (successor instanceof HTMLElement)
