@@ -1,7 +1,5 @@
 // What every page does. All of it is an improvement on a page that works without it.
 import { openChart } from "./chart.js";
-import { drawAddress } from "./draw-address.js";
-import { compose } from "./compose.js";
 import { follow } from "./follow.js";
 import { placePosition } from "./place-position.js";
 import { keepPositionsWhole } from "./positions-whole.js";
@@ -41,11 +39,15 @@ if (muted) ring(muted);
 if (location.hash === "#chat")
   document.querySelector("#chat input[type=text]")?.closest("input")?.focus();
 const form = document.querySelector("form.compose");
-if (form instanceof HTMLFormElement) compose(form);
+if (form instanceof HTMLFormElement)
+  import("./compose.js").then(({ compose }) => compose(form));
 const box = document.querySelector(".chart");
 if (box instanceof HTMLElement)
   openChart(box).then((chart) => {
-    if (form instanceof HTMLFormElement) drawAddress(form, chart);
+    if (form instanceof HTMLFormElement)
+      import("./draw-address.js").then(({ drawAddress }) =>
+        drawAddress(form, chart),
+      );
     const placing = document.querySelector("form.placing");
     if (placing instanceof HTMLFormElement) placePosition(placing, chart);
   });

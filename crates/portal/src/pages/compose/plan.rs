@@ -12,7 +12,7 @@ const TIMES_SHOWN: usize = 3;
 
 pub struct NetworkLine {
     pub network: Network,
-    /// Its satellites, or else its stations.
+    /// Its satellites, or its NAVTEX stations.
     pub over: String,
     pub times: String,
 }
@@ -33,15 +33,15 @@ pub fn lines(message: &Message) -> Vec<NetworkLine> {
 fn over(broadcasts: &[&Broadcast]) -> String {
     let names: BTreeSet<&str> = broadcasts
         .iter()
-        .map(|broadcast| match broadcast.region {
-            Some(region) => region.name(),
-            None => &broadcast.gateway,
+        .filter_map(|broadcast| match broadcast.network {
+            Network::Navtex => Some(broadcast.gateway.as_str()),
+            _ => broadcast.region.map(|region| region.name()),
         })
         .collect();
     Vec::from_iter(names).join(", ")
 }
 
-/// `At once, 03:06, 10:00, and again until it is cancelled`.
+/// `At once, 03:06, 10:00, and again until cancelled`.
 fn times(broadcasts: &[&Broadcast], message: &Message) -> String {
     let now = message.issued_at;
     let times: BTreeSet<_> = broadcasts
@@ -63,7 +63,7 @@ fn times(broadcasts: &[&Broadcast], message: &Message) -> String {
         listed.push(match message.cancel_at {
             _ if !is_endless => "and later".into(),
             Some(end) => format!("and again until {}", short_time(end, day)),
-            None => "and again until it is cancelled".into(),
+            None => "and again until cancelled".into(),
         });
     }
     listed.join(", ")
