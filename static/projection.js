@@ -233,6 +233,29 @@ function edge(ring) {
 }
 
 /**
+ * The stretches of the 180th meridian that are a real edge, with the area on one side only.
+ * @param {number[][][]} rings
+ */
+function edgesOn180(rings) {
+  const ends = rings.flatMap((ring) =>
+    ring.slice(1).flatMap((to, index) => {
+      const pair = [ring[index], to];
+      const isOn180 = pair.every(([lon]) => Math.abs(lon) > 180 - 1e-4);
+      return isOn180 ? pair.map(([, lat]) => lat) : [];
+    }),
+  );
+  // Going north, each end of a stretch changes whether an odd number of sides is inside.
+  ends.sort((a, b) => a - b);
+  const lines = [];
+  for (let index = 0; index < ends.length; index += 2) {
+    const stretch = ends.slice(index, index + 2);
+    if (stretch[1] - stretch[0] > 1e-4)
+      lines.push(stretch.map((lat) => [180, lat]));
+  }
+  return lines;
+}
+
+/**
  * What to fill, what to stroke, and where to put dots.
  * @param {GeoJSON.Geometry} geometry
  * @returns {{fills: number[][][][], strokes: number[][][], dots: number[][]}}
@@ -265,7 +288,12 @@ export function partsOf(geometry) {
           ? [geometry.coordinates]
           : geometry.coordinates
       ).map((rings) => rings.map((ring) => dense(ring)));
-      return { ...none, fills, strokes: fills.flat().flatMap(edge) };
+      const rings = fills.flat();
+      return {
+        ...none,
+        fills,
+        strokes: [...rings.flatMap(edge), ...edgesOn180(rings)],
+      };
     }
   }
 }

@@ -67,7 +67,7 @@ function addInset(chart, map) {
         world.land,
         new DOMMatrix().scale(SCALE).translate(corner.x + turn, corner.y),
       );
-    pen.fillStyle = chart.palette.border;
+    pen.fillStyle = chart.palette["inset-land"];
     pen.fill(land, "evenodd");
     const { x, y } = map.getSize().multiplyBy(SCALE / 2 ** map.getZoom());
     const [across, down] = [Math.max(x, 5), Math.max(y, 5)];

@@ -8,10 +8,10 @@ const LAYERS = [
   { id: "text", label: "In the text", key: true, isFixed: true },
   { id: "in-force", label: "In force", key: true, isFixed: true },
   { id: "nearby", label: "In force nearby", key: true },
-  { id: "ocean-regions", label: "Ocean region (footprint)", key: true },
-  { id: "navtex", label: "NAVTEX range", key: true },
-  { id: "named-areas", label: "Named area", key: true },
-  { id: "rescue-regions", label: "Search and rescue region", key: true },
+  { id: "ocean-regions", label: "Ocean regions (footprints)", key: true },
+  { id: "navtex", label: "NAVTEX ranges", key: true },
+  { id: "named-areas", label: "Named areas", key: true },
+  { id: "rescue-regions", label: "Search and rescue regions", key: true },
   { id: "limits", label: "NAVAREA limits", key: true },
   {
     id: "footprints",
@@ -68,6 +68,11 @@ export class Layers extends EventTarget {
       : !LAYERS.find((layer) => layer.id === id)?.startsOff;
   }
 
+  /** @param {string} id */
+  isShown(id) {
+    return this.#offered.has(id) && this.isOn(id);
+  }
+
   /**
    * A layer is in the menu and the legend only where the chart has something of it.
    * @param {string} id
@@ -81,8 +86,7 @@ export class Layers extends EventTarget {
   #update() {
     for (const [id, element] of this.#switches)
       element.hidden = !this.#offered.has(id);
-    for (const [id, element] of this.#keys)
-      element.hidden = !this.#offered.has(id) || !this.isOn(id);
+    for (const [id, element] of this.#keys) element.hidden = !this.isShown(id);
   }
 
   /**

@@ -10,7 +10,7 @@
 /** As on paper charts, the names of waters lean and those of the land stand upright. */
 const FACES = {
   grid: {
-    font: "EMpx ui-monospace, monospace",
+    font: "EMpx system-ui, sans-serif",
     size: 0.76,
     colour: "quiet",
     spacing: 0,

@@ -76,6 +76,9 @@ export function holds({ fills }, { lat, lng }) {
   return isInside;
 }
 
+/** The room that a number wants, in widths of a letter. */
+const AROUND = [-1.8, 0, 1.8].flatMap((x) => [-1, 1].map((y) => [x, y]));
+
 /**
  * For each area in view, the places for its number, the best first: at sea, and near the middle of
  * what is seen of the area. A view within one area has its number at the top, clear of the marks.
@@ -93,7 +96,7 @@ export function numeralsOf({ map, size, em }, areas, isAtSea) {
     for (let y = spacing; y < size.y; y += spacing) {
       const at = map.containerPointToLatLng([x, y]);
       const area = areas.find((area) => holds(area, at));
-      if (!area) continue;
+      if (!area || !isAtSea(L.point(x, y))) continue;
       // A wide view shows an area once for each copy of the world.
       const copy = Math.round((at.lng - area.fills[0][0][0][0]) / 360);
       const key = `${area.name} ${map.options.crs?.wrapLng ? copy : 0}`;
@@ -108,22 +111,15 @@ export function numeralsOf({ map, size, em }, areas, isAtSea) {
       seen.size > 1 ? sum.divideBy(points.length) : L.point(size.x / 2, 0);
     points.sort((one, other) => one.distanceTo(goal) - other.distanceTo(goal));
     /** @param {L.Point} point */
-    const suits = (point) =>
-      [-em, 0, em]
-        .map((aside) => point.add([aside, 0]))
-        .every(
-          (near) =>
-            holds(area, map.containerPointToLatLng(near)) && isAtSea(near),
-        );
-    const numerals = [];
-    for (const point of points) {
-      if (suits(point))
-        numerals.push({
-          name: area.name,
-          at: map.containerPointToLatLng(point),
-        });
-      if (numerals.length === CHOICES) break;
-    }
-    return numerals;
+    const isClear = (point) =>
+      AROUND.map(([x, y]) => point.add([x * em, y * em])).every(
+        (near) =>
+          isAtSea(near) && holds(area, map.containerPointToLatLng(near)),
+      );
+    const clear = points.slice(0, 60).filter(isClear);
+    return (clear.length ? clear : points).slice(0, CHOICES).map((point) => ({
+      name: area.name,
+      at: map.containerPointToLatLng(point),
+    }));
   });
 }

@@ -214,9 +214,13 @@ export class Marks extends EventTarget {
         lettering.reserve(L.bounds(at.subtract([6, 6]), at.add([6, 6])));
     }
     if (!this.chart.layers.isOn("labels")) return;
+    const written = new Set();
     for (const { shape, parts, extent } of this.all) {
       const label = shape.label ?? shape.name;
-      if (!label) continue;
+      // Two providers often have the same named area.
+      const identity = `${label} ${extent}`;
+      if (!label || written.has(identity)) continue;
+      written.add(identity);
       // An area of the settings is one whole, though it is cut at the 180th meridian.
       const part = shape.id ? extent : parts[0];
       const width = this.#pixelsOf(part);

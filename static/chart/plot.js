@@ -21,7 +21,7 @@ import { Sheet } from "./sheet.js";
 
 const WHOLE_WORLD = [-58, -180, 72, 180];
 const COLOURS =
-  `accent border chart-mark coast distress edge good grid halo ink land land-name
+  `accent border chart-mark coast distress edge good grid halo ink inset-land land land-name
   limit panel quiet shore urgency wash water-name`.split(/\s+/);
 
 /** A canvas knows no custom properties. @param {HTMLElement} within */
@@ -290,6 +290,11 @@ export class Chart {
         layer,
         shapes.some((shape) => shape.layer === layer),
       );
+    // The administrator's ocean regions are the same lines, with names.
+    this.layers.offer(
+      "footprints",
+      !shapes.some(({ layer }) => layer === "ocean-regions"),
+    );
     this.box.dataset.marks = String(this.marks.all.length);
     this.sheet.refresh();
   }

@@ -149,6 +149,10 @@ export function linkToPage(chart) {
   const pointAtFocus = () => point(markAt(document.activeElement));
   const relink = () => {
     point(null);
+    // A row whose layer has been switched off leads nowhere.
+    for (const row of linked.keys())
+      for (const attribute of ["role", "tabindex", "title"])
+        row.querySelector("[data-zoom]")?.removeAttribute(attribute);
     linked.clear();
     linkStretches(marks.all, (element, mark) => linked.set(element, mark));
     linkRows(marks.all, (element, mark) => linked.set(element, mark));

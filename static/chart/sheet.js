@@ -100,6 +100,31 @@ function stroke(pen, path, colour, width) {
   pen.stroke(path);
 }
 
+/**
+ * A quick test for many points, from a small picture of the land.
+ * @param {Path2D} land
+ * @param {L.Point} size
+ * @returns {(point: L.Point) => boolean}
+ */
+function seaTestOf(land, size) {
+  const COARSENESS = 4;
+  const { x: width, y: height } = size.divideBy(COARSENESS).ceil();
+  const canvas = Object.assign(document.createElement("canvas"), {
+    width,
+    height,
+  });
+  const pen = /** @type {CanvasRenderingContext2D} */ (
+    canvas.getContext("2d", { willReadFrequently: true })
+  );
+  pen.scale(1 / COARSENESS, 1 / COARSENESS);
+  pen.fill(land, "evenodd");
+  const { data } = pen.getImageData(0, 0, width, height);
+  return (point) => {
+    const { x, y } = point.divideBy(COARSENESS).floor();
+    return x >= 0 && x < width && data[4 * (y * width + x) + 3] === 0;
+  };
+}
+
 export class Sheet {
   /** @type {Zone[]} */
   areas = [];
@@ -185,7 +210,7 @@ export class Sheet {
     this.#drawn = { scene, land: outline.land };
     const pen = penOf(this.#lines, scene);
     this.#drawAtSea(scene, pen, outline);
-    this.#letter(scene, pen);
+    this.#letter(scene, pen, outline);
     box.dataset.coast = outline.scale;
     map.fire("drawn");
   }
@@ -217,7 +242,7 @@ export class Sheet {
     pen.fill(land, "evenodd");
     pen.globalCompositeOperation = "source-over";
     pen.setLineDash([2, 4]);
-    if (layers.isOn("footprints"))
+    if (layers.isShown("footprints"))
       stroke(pen, edges(this.footprints), palette.good, 1.4);
     pen.restore();
   }
@@ -226,8 +251,9 @@ export class Sheet {
    * In order of importance, since the first has the choice of place.
    * @param {Scene} scene
    * @param {CanvasRenderingContext2D} pen
+   * @param {Outline} outline
    */
-  #letter(scene, pen) {
+  #letter(scene, pen, { land }) {
     const { box, layers, marks } = this.chart;
     const lettering = new Lettering(scene, pen);
     const frame = box.getBoundingClientRect();
@@ -239,10 +265,11 @@ export class Sheet {
     if (layers.isOn("graticule")) drawGraticule(scene, pen, lettering);
     marks.letter(scene, lettering);
     if (layers.isOn("limits")) {
-      /** @param {L.Point} point */
-      const isAtSea = (point) =>
-        this.isAtSea(scene.map.containerPointToLatLng(point));
-      this.#numerals ??= numeralsOf(scene, this.areas, isAtSea);
+      this.#numerals ??= numeralsOf(
+        scene,
+        this.areas,
+        seaTestOf(land, scene.size),
+      );
       const prefix = this.#numerals.length === 1 ? "NAVAREA " : "";
       for (const choices of this.#numerals)
         choices.some(({ name, at }) =>

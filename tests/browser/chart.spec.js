@@ -1,5 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { borderLabel, position } from "../../static/chart/notation.js";
+import { partsOf } from "../../static/projection.js";
 import { expect, fill, inspect, PASSWORD, press, test } from "./support.js";
 
 const FIVE_MILES =
@@ -74,6 +76,44 @@ const withMapServer = test.extend({
     server.closeAllConnections();
     server.close();
   },
+});
+
+test("a position is written as in a warning, and 60 minutes carry", () => {
+  expect(position({ lat: -27.255, lng: -44.5017 }, 1)).toBe(
+    "27-15.3S 044-30.1W",
+  );
+  expect(position({ lat: 9.99999, lng: 190 }, 1)).toBe("10-00.0N 170-00.0W");
+});
+
+test("the equator and the 180th meridian are labelled without a side", () => {
+  expect(borderLabel(0, "NS", 600)).toBe("0°");
+  expect(borderLabel(-180, "EW", 600)).toBe("180°");
+  expect(borderLabel(180.5, "EW", 30)).toBe("179°30′W");
+});
+
+test("the 180th meridian is an edge only where an area ends at it", () => {
+  const box = (west, east, north) => [
+    [
+      [west, 0],
+      [east, 0],
+      [east, north],
+      [west, north],
+      [west, 0],
+    ],
+  ];
+  const { strokes } = partsOf({
+    type: "MultiPolygon",
+    coordinates: [box(170, 180, 10), box(-180, -170, 30)],
+  });
+  const on180 = strokes.filter((line) =>
+    line.every(([lon]) => Math.abs(lon) === 180),
+  );
+  expect(on180).toEqual([
+    [
+      [180, 10],
+      [180, 30],
+    ],
+  ]);
 });
 
 test("the chart fits a shape of any size, anywhere on the globe", async ({
@@ -213,7 +253,7 @@ test("a layer that is switched off stays off", async ({ portal, signIn }) => {
   await range.hover();
   await expect(chart).toHaveAttribute("data-pointed", /518 kHz/);
   await page.getByText("Layers", { exact: true }).click();
-  await page.getByLabel("Ocean region (footprint)").uncheck();
+  await page.getByLabel("Ocean regions (footprints)").uncheck();
   await inspect(page, "chart-layers");
   await openChart(page, "/admin/chart");
   await expect(chart).toHaveAttribute("data-marks", String(marks - 4));
