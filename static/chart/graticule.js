@@ -54,24 +54,27 @@ function multiples(from, to, minutes) {
 /**
  * @param {Scene} scene
  * @param {CanvasRenderingContext2D} pen
- * @param {{minutes: number, bars: number}} step
+ * @param {number} lonBar minutes
+ * @param {number} latBar minutes
  */
-function drawBorder({ view, size, at, palette }, pen, step) {
-  const bar = step.minutes / step.bars;
-  const span = bar / 60;
+function drawBorder({ view, size, at, palette }, pen, lonBar, latBar) {
   pen.lineWidth = 2 * BORDER;
   pen.strokeStyle = palette.panel;
   pen.strokeRect(0, 0, size.x, size.y);
   pen.fillStyle = palette.border;
-  for (const lon of multiples(view.west - span, view.east, 2 * bar)) {
+  for (const lon of multiples(view.west - lonBar / 60, view.east, 2 * lonBar)) {
     const { x } = at(0, lon);
     for (const y of [0, size.y - BORDER])
-      pen.fillRect(x, y, at(0, lon + span).x - x, BORDER);
+      pen.fillRect(x, y, at(0, lon + lonBar / 60).x - x, BORDER);
   }
-  for (const lat of multiples(view.south - span, view.north, 2 * bar)) {
+  for (const lat of multiples(
+    view.south - latBar / 60,
+    view.north,
+    2 * latBar,
+  )) {
     const { y } = at(lat, 0);
     for (const x of [0, size.x - BORDER])
-      pen.fillRect(x, y, BORDER, at(lat + span, 0).y - y);
+      pen.fillRect(x, y, BORDER, at(lat + latBar / 60, 0).y - y);
   }
   pen.lineWidth = 1;
   pen.strokeStyle = palette.border;
@@ -90,28 +93,38 @@ function drawBorder({ view, size, at, palette }, pen, step) {
  */
 function drawMercator(scene, pen, lettering) {
   const { view, size, at, em } = scene;
-  const room = Math.max(size.x / (6.5 * em), 4);
-  const step = stepFor(view.east - view.west, room);
-  const lons = multiples(view.west, view.east, step.minutes);
+  const across = stepFor(
+    view.east - view.west,
+    Math.max(size.x / (5.5 * em), 4),
+  );
+  // Far from the equator, or in a low box, the meridians' step would leave too few parallels.
+  const atLeast = stepFor(view.north - view.south, 6);
+  const along = atLeast.minutes < across.minutes ? atLeast : across;
+  const lons = multiples(view.west, view.east, across.minutes);
   const lats = multiples(
     Math.max(view.south, -85),
     Math.min(view.north, 85),
-    step.minutes,
+    along.minutes,
   );
   pen.beginPath();
   for (const lon of lons) pen.rect(Math.round(at(0, lon).x), 0, 1, size.y);
   for (const lat of lats) pen.rect(0, Math.round(at(lat, 0).y), size.x, 1);
   pen.fillStyle = scene.palette.grid;
   pen.fill();
-  drawBorder(scene, pen, step);
+  drawBorder(
+    scene,
+    pen,
+    across.minutes / across.bars,
+    along.minutes / along.bars,
+  );
   for (const lon of lons) {
     const place = L.point(at(0, lon).x, size.y - BORDER - 0.8 * em);
-    lettering.write(borderLabel(lon, "EW", step.minutes), "grid", place);
+    lettering.write(borderLabel(lon, "EW", across.minutes), "grid", place);
   }
   for (const lat of lats) {
     const place = L.point(BORDER + 4, at(lat, 0).y);
     lettering.write(
-      borderLabel(lat, "NS", step.minutes),
+      borderLabel(lat, "NS", along.minutes),
       "grid",
       place,
       "left",

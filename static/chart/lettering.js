@@ -48,7 +48,7 @@ const FACES = {
 };
 const GAP = 3;
 /** Closer in than this, an ocean's name says nothing. */
-const LAST_ZOOM_OF_OCEANS = 5;
+const LAST_ZOOM_OF_OCEANS = 5.5;
 
 export class Lettering {
   /** @type {L.Bounds[]} */
@@ -137,7 +137,7 @@ export class Lettering {
     const { pen, scene } = this;
     // Larger letters need a closer view for the same room.
     const closeness =
-      scene.map.getZoom() + (scene.pole ? -0.5 : 0) - Math.log2(scene.em / 14);
+      scene.map.getZoom() + (scene.pole ? 0 : 0.5) - Math.log2(scene.em / 14);
     if (
       closeness < zoom ||
       (kind === "ocean" && closeness > LAST_ZOOM_OF_OCEANS)

@@ -105,6 +105,8 @@ export function numeralsOf({ map, size, em }, areas, isAtSea) {
       seen.set(key, entry);
     }
   }
+  // The only number in view is written in full: NAVAREA IV.
+  const breadth = seen.size > 1 ? em : 2.5 * em;
   return [...seen.values()].map(({ area, points }) => {
     const sum = points.reduce((sum, point) => sum.add(point));
     const goal =
@@ -112,11 +114,11 @@ export function numeralsOf({ map, size, em }, areas, isAtSea) {
     points.sort((one, other) => one.distanceTo(goal) - other.distanceTo(goal));
     /** @param {L.Point} point */
     const isClear = (point) =>
-      AROUND.map(([x, y]) => point.add([x * em, y * em])).every(
+      AROUND.map(([x, y]) => point.add([x * breadth, y * em])).every(
         (near) =>
           isAtSea(near) && holds(area, map.containerPointToLatLng(near)),
       );
-    const clear = points.slice(0, 60).filter(isClear);
+    const clear = points.slice(0, 150).filter(isClear);
     return (clear.length ? clear : points).slice(0, CHOICES).map((point) => ({
       name: area.name,
       at: map.containerPointToLatLng(point),

@@ -49,11 +49,13 @@ export const LAYERS_OF_MARKS = ["text", "in-force", ...Object.keys(LOOKS)];
 
 /**
  * @param {GeoJSON.Geometry} geometry
- * @param {L.PathOptions} style
+ * @param {L.PathOptions} look
  * @param {number} pole
  */
-export function groupOf(geometry, style, pole) {
+export function groupOf(geometry, look, pole) {
   const { fills, strokes, dots } = partsOf(geometry);
+  // Leaflet's own smoothing makes an octagon of a small circle.
+  const style = { smoothFactor: 0.6, ...look };
   // The far pole would spread round the whole rim of a polar view.
   /** @param {number[][]} line */
   const inView = (line) => !pole || line.some(([, lat]) => lat * pole > 0);
@@ -207,11 +209,13 @@ export class Marks extends EventTarget {
     const placesOf = (part) =>
       scene.copiesOf(middleOf(part).lat, middleOf(part).lng);
     for (const part of this.all.flatMap((mark) => mark.parts)) {
-      if (this.#pixelsOf(part) >= SMALLEST_SEEN) continue;
+      const width = this.#pixelsOf(part);
+      if (width > 2 * scene.em) continue;
+      const reach = L.point(1, 1).multiplyBy(Math.max(width / 2 + 2, 6));
       for (const at of placesOf(part).filter((at) =>
         lettering.room.contains(at),
       ))
-        lettering.reserve(L.bounds(at.subtract([6, 6]), at.add([6, 6])));
+        lettering.reserve(L.bounds(at.subtract(reach), at.add(reach)));
     }
     if (!this.chart.layers.isOn("labels")) return;
     const written = new Set();
@@ -222,7 +226,11 @@ export class Marks extends EventTarget {
       if (!label || written.has(identity)) continue;
       written.add(identity);
       // An area of the settings is one whole, though it is cut at the 180th meridian.
-      const part = shape.id ? extent : parts[0];
+      const part = shape.id
+        ? extent
+        : parts.reduce((one, other) =>
+            spanOf(other) > spanOf(one) ? other : one,
+          );
       const width = this.#pixelsOf(part);
       const face = shape.layer === "nearby" ? "port" : "mark";
       for (const at of placesOf(part)) {

@@ -222,8 +222,11 @@ export class Chart {
       zoomSnap: 0.25,
       minZoom: pole ? 1 : 0,
       maxZoom: 18,
-      maxBounds: pole ? undefined : L.latLngBounds([-90, -540], [90, 540]),
+      maxBoundsViscosity: 1,
     });
+    // Given at the start, it would also make Leaflet slide the view back after each resize, over
+    // the top of our own fit.
+    if (!pole) map.options.maxBounds = L.latLngBounds([-90, -540], [90, 540]);
     this.map = map;
     this.pole = pole;
     this.#meridian = meridian;

@@ -93,6 +93,9 @@ function linkStretches(marks, link) {
     range.insertNode(makeZoomButton(span));
     link(span, mark);
   }
+  // A range that ends at the edge of an element leaves an empty one behind.
+  for (const span of paper.querySelectorAll("span"))
+    if (span.textContent === "") span.remove();
   /** @type {HTMLElement | undefined} */ (
     paper.querySelectorAll(".stretch")[focused]
   )?.focus();

@@ -245,6 +245,22 @@ test("the chart fills the screen below the header, until Escape", async ({
   await inspect(page, "chart-full");
 });
 
+test("a view that reaches the top of the map keeps its middle when the chart grows", async ({
+  portal,
+  signIn,
+  request,
+}) => {
+  const [path] = await issue(request, portal, [
+    "CABLE WORK ALONG TRACKLINE JOINING 02-00N 020-00W, 60-00N 100-00W, 85-00N 170-00E.",
+  ]);
+  const page = await signIn(portal, "navarea");
+  const chart = await openChart(page, path);
+  await chart.press("f");
+  await expect
+    .poll(async () => (await positionAt(page, 0.5, 0.5)).lon)
+    .toBeCloseTo(-105, -1);
+});
+
 test("a layer that is switched off stays off", async ({ portal, signIn }) => {
   const page = await signIn(portal, "admin");
   const chart = await openChart(page, "/admin/chart");
