@@ -61,15 +61,29 @@ function followInForce(chart, address) {
 }
 
 /**
- * What the first view does not wait for.
+ * What the first view does not wait for. On a slow link, each file that it needs costs time.
  * @param {Chart} chart
  * @param {Promise<import("./chart/plot.js").Office | null>} office
  */
 async function complete(chart, office) {
+  const modules = Promise.all([
+    import("./chart/overprint.js"),
+    import("./chart/controls.js"),
+    import("./chart/pointing.js"),
+    // What those import, to save a round trip.
+    import("./chart/graticule.js"),
+    import("./chart/lettering.js"),
+    import("./chart/limits.js"),
+  ]);
+  const limits = fetchJson("/chart.json");
   const { inForce } = chart.frame.dataset;
   if (inForce) followInForce(chart, inForce);
-  chart.sheet.loadPlaces();
-  import("./chart/pointing.js").then(({ linkToPage }) => linkToPage(chart));
+  const [{ Overprint }, { equip }, { linkToPage }] = await modules;
+  chart.sheet.overprint = new Overprint(chart);
+  chart.sheet.overprint.loadLimits(limits);
+  chart.sheet.overprint.loadPlaces();
+  equip(chart);
+  linkToPage(chart);
   const backdrop = (await office)?.backdrop;
   if (backdrop)
     (await import("./chart/backdrop.js")).showBackdrop(chart, backdrop);
@@ -82,7 +96,6 @@ async function complete(chart, office) {
 export async function openChart(box) {
   const frame = /** @type {HTMLElement} */ (box.closest(".plot"));
   const office = fetchJson(frame.dataset.office ?? "");
-  const limits = fetchJson("/chart.json");
   const [{ Chart }, world] = await Promise.all([
     import("./chart/plot.js"),
     fetchJson(new URL("coast/world.json", import.meta.url)),
@@ -96,12 +109,16 @@ export async function openChart(box) {
   const hasHome = office.then((found) => (chart.home = found?.home ?? null));
   if (!chart.drawing().extent) await hasHome;
   chart.draw();
-  limits.then((found) => chart.showLimits(found));
   document.addEventListener("swapped", ({ target }) => {
     const holder = document.getElementById("drawing");
     if (target instanceof Element && target.contains(holder)) chart.draw();
   });
   box.dataset.ready = "yes";
-  complete(chart, office);
+  complete(chart, office).catch(() =>
+    chart.notify(
+      "parts",
+      "A part of the chart could not be loaded. Load the page again.",
+    ),
+  );
   return chart;
 }

@@ -89,7 +89,7 @@ function addReadout({ frame, sheet }, map) {
   const update = () => {
     const at = pointer ? map.containerPointToLatLng(pointer) : map.getCenter();
     const isOnGlobe = Math.abs(at.lat) <= 90;
-    const area = sheet.areas.find((area) => holds(area, at));
+    const area = sheet.overprint?.areas.find((area) => holds(area, at));
     figures.textContent = isOnGlobe
       ? position(at, map.getZoom() < 11 ? 1 : 2)
       : "";
@@ -116,11 +116,12 @@ function addReadout({ frame, sheet }, map) {
  * @param {Chart} chart
  * @param {L.Map} map
  */
-export function addControls(chart, map) {
+function addControls(chart, map) {
   L.control.zoom({ position: "topright" }).addTo(map);
   addScale(map);
   addInset(chart, map);
   addReadout(chart, map);
+  map.fire("moveend");
 }
 
 /**
@@ -154,7 +155,7 @@ function filling({ frame, box }) {
  * Once for the page.
  * @param {Chart} chart
  */
-export function wireBar(chart) {
+function wireBar(chart) {
   const { frame, box } = chart;
   const menu = /** @type {HTMLDetailsElement} */ (
     frame.querySelector(".layers")
@@ -200,4 +201,12 @@ export function wireBar(chart) {
       event.stopPropagation();
   };
   frame.addEventListener("wheel", onWheel, { capture: true, passive: true });
+}
+
+/** @param {Chart} chart */
+export function equip(chart) {
+  const equipMap = () => chart.map && addControls(chart, chart.map);
+  wireBar(chart);
+  equipMap();
+  chart.box.addEventListener("chart-built", equipMap);
 }

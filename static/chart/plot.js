@@ -1,8 +1,6 @@
 // The chart: a Leaflet map, the printed sheet on it, and whatever the page's #drawing holds on top.
 import { crsOf, fit, meridianOf, poleOf, unionOf } from "../projection.js";
-import { addControls, wireBar } from "./controls.js";
 import { Layers } from "./layers.js";
-import { zoneOf } from "./limits.js";
 import { groupOf, LAYERS_OF_MARKS, Marks } from "./marks.js";
 import { Sheet } from "./sheet.js";
 
@@ -45,6 +43,8 @@ export class Chart {
   onPoint = null;
   /** The provider's own waters, for when there is nothing else to look at. @type {number[] | null} */
   home = null;
+  /** An addressed area that, like a limit, is shown at sea only. @type {GeoJSON.Geometry | null} */
+  seaArea = null;
   #meridian = 0;
   /** What the page asks to have in view. */
   #extent = WHOLE_WORLD;
@@ -71,7 +71,6 @@ export class Chart {
         "coast",
         "The coast could not be loaded. Load the page again.",
       );
-    wireBar(this);
     const repaint = () => {
       this.palette = paletteOf(this.frame);
       this.map?.fire("repaint");
@@ -162,15 +161,6 @@ export class Chart {
     this.show(this.#extent);
   }
 
-  /** @param {{areas: Named[], footprints: Named[]} | null} limits */
-  showLimits(limits) {
-    if (!limits)
-      return this.notify("limits", "The NAVAREA limits could not be loaded.");
-    this.sheet.areas = limits.areas.map(zoneOf);
-    this.sheet.footprints = limits.footprints.map(zoneOf);
-    this.sheet.refresh();
-  }
-
   /** @param {InForce | null} inForce */
   showInForce(inForce) {
     if (!inForce)
@@ -232,7 +222,6 @@ export class Chart {
     this.#meridian = meridian;
     this.marks.all = [];
     this.sheet.addTo(map);
-    addControls(this, map);
     map.on("movestart", () => (this.#fitted = null));
     map.on("zoomend", () => this.marks.ringTheSmall());
     map.on("click mousemove", (event) => {
@@ -271,8 +260,7 @@ export class Chart {
     const { addressed, isSeaArea } = drawing;
     const shapes = this.#shapesOf(drawing);
     this.top.clearLayers();
-    this.sheet.addressed =
-      addressed && isSeaArea ? zoneOf({ name: "", geometry: addressed }) : null;
+    this.seaArea = addressed && isSeaArea ? addressed : null;
     if (addressed && !isSeaArea) {
       const look = {
         color: this.palette.accent,

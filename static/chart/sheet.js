@@ -1,12 +1,9 @@
-// The printed part of the chart, under the marks: land, limits, graticule and names.
+// The printed part of the chart, under the marks: the land, and then its overprint.
 //
 // It is two canvases. The office's own background lies between them, so the built-in land shows
 // wherever a tile is missing.
 import { viewOf } from "../projection.js";
 import { Coast } from "./coast.js";
-import { drawGraticule } from "./graticule.js";
-import { Lettering, readPlaces } from "./lettering.js";
-import { fillOf, numeralsOf, pathOf } from "./limits.js";
 
 /**
  * One view, as all that draws needs it.
@@ -22,9 +19,6 @@ import { fillOf, numeralsOf, pathOf } from "./limits.js";
  * @property {(point: L.Point, turn: number) => L.Point} fromWorld pixels for a point at zoom 0
  * @property {(lat: number, lon: number) => L.Point} at pixels for a position
  * @property {(lat: number, lon: number) => L.Point[]} copiesOf the same, in each copy of the world
- *
- * @typedef {import("./limits.js").Zone} Zone
- * @typedef {import("./coast.js").Outline} Outline
  */
 
 const WORLD_PIXELS = 256;
@@ -91,7 +85,7 @@ function penOf(canvas, { map, size }) {
  * @param {string} colour
  * @param {number} width
  */
-function stroke(pen, path, colour, width) {
+export function stroke(pen, path, colour, width) {
   Object.assign(pen, {
     strokeStyle: colour,
     lineWidth: width,
@@ -100,42 +94,9 @@ function stroke(pen, path, colour, width) {
   pen.stroke(path);
 }
 
-/**
- * A quick test for many points, from a small picture of the land.
- * @param {Path2D} land
- * @param {L.Point} size
- * @returns {(point: L.Point) => boolean}
- */
-function seaTestOf(land, size) {
-  const COARSENESS = 4;
-  const { x: width, y: height } = size.divideBy(COARSENESS).ceil();
-  const canvas = Object.assign(document.createElement("canvas"), {
-    width,
-    height,
-  });
-  const pen = /** @type {CanvasRenderingContext2D} */ (
-    canvas.getContext("2d", { willReadFrequently: true })
-  );
-  pen.scale(1 / COARSENESS, 1 / COARSENESS);
-  pen.fill(land, "evenodd");
-  const { data } = pen.getImageData(0, 0, width, height);
-  return (point) => {
-    const { x, y } = point.divideBy(COARSENESS).floor();
-    return x >= 0 && x < width && data[4 * (y * width + x) + 3] === 0;
-  };
-}
-
 export class Sheet {
-  /** @type {Zone[]} */
-  areas = [];
-  /** @type {Zone[]} */
-  footprints = [];
-  /** An addressed area that, like a limit, is shown at sea only. @type {Zone | null} */
-  addressed = null;
-  /** @type {import("./lettering.js").Place[]} */
-  #places = [];
-  /** Kept while the chart is dragged, so that they move with it. @type {import("./limits.js").Numeral[][] | null} */
-  #numerals = null;
+  /** It is loaded after the first view. @type {import("./overprint.js").Overprint | null} */
+  overprint = null;
   #ground = document.createElement("canvas");
   #lines = document.createElement("canvas");
   #isDue = false;
@@ -159,16 +120,8 @@ export class Sheet {
     map.on("moveend", () => this.refresh());
   }
 
-  async loadPlaces() {
-    const response = await fetch(new URL("places.txt", import.meta.url)).catch(
-      () => null,
-    );
-    if (response?.ok) this.#places = readPlaces(await response.text());
-    this.refresh();
-  }
-
   refresh() {
-    this.#numerals = null;
+    this.overprint?.placeNumeralsAgain();
     this.#drawSoon();
   }
 
@@ -208,76 +161,8 @@ export class Sheet {
     ground.fill(outline.land, "evenodd");
     stroke(ground, outline.shore, scene.palette.coast, 0.8);
     this.#drawn = { scene, land: outline.land };
-    const pen = penOf(this.#lines, scene);
-    this.#drawAtSea(scene, pen, outline);
-    this.#letter(scene, pen, outline);
+    this.overprint?.draw(scene, penOf(this.#lines, scene), outline);
     box.dataset.coast = outline.scale;
     map.fire("drawn");
-  }
-
-  /**
-   * @param {Scene} scene
-   * @param {CanvasRenderingContext2D} pen
-   * @param {Outline} outline
-   */
-  #drawAtSea(scene, pen, { land }) {
-    const { layers } = this.chart;
-    const { palette } = scene;
-    /** @param {Zone[]} zones */
-    const edges = (zones) =>
-      pathOf(
-        scene,
-        zones.flatMap((zone) => zone.strokes),
-      );
-    pen.save();
-    if (layers.isOn("limits"))
-      stroke(pen, edges(this.areas), palette.limit, 1.1);
-    if (this.addressed) {
-      pen.fillStyle = palette.wash;
-      pen.fill(fillOf(scene, this.addressed), "evenodd");
-      stroke(pen, edges([this.addressed]), palette.accent, 1.8);
-    }
-    pen.globalCompositeOperation = "destination-out";
-    pen.fillStyle = "black";
-    pen.fill(land, "evenodd");
-    pen.globalCompositeOperation = "source-over";
-    pen.setLineDash([2, 4]);
-    if (layers.isShown("footprints"))
-      stroke(pen, edges(this.footprints), palette.good, 1.4);
-    pen.restore();
-  }
-
-  /**
-   * In order of importance, since the first has the choice of place.
-   * @param {Scene} scene
-   * @param {CanvasRenderingContext2D} pen
-   * @param {Outline} outline
-   */
-  #letter(scene, pen, { land }) {
-    const { box, layers, marks } = this.chart;
-    const lettering = new Lettering(scene, pen);
-    const frame = box.getBoundingClientRect();
-    for (const control of box.querySelectorAll(".leaflet-control")) {
-      const { left, top, width, height } = control.getBoundingClientRect();
-      const corner = L.point(left - frame.left, top - frame.top);
-      lettering.reserve(L.bounds(corner, corner.add([width, height])));
-    }
-    if (layers.isOn("graticule")) drawGraticule(scene, pen, lettering);
-    marks.letter(scene, lettering);
-    if (layers.isOn("limits")) {
-      this.#numerals ??= numeralsOf(
-        scene,
-        this.areas,
-        seaTestOf(land, scene.size),
-      );
-      const prefix = this.#numerals.length === 1 ? "NAVAREA " : "";
-      for (const choices of this.#numerals)
-        choices.some(({ name, at }) =>
-          lettering.write(prefix + name, "area", scene.at(at.lat, at.lng)),
-        );
-    }
-    for (const place of this.#places)
-      if (layers.isOn(place.kind === "port" ? "ports" : "seas"))
-        lettering.writePlace(place);
   }
 }
