@@ -270,7 +270,8 @@ async fn a_met_offices_file_goes_once_however_often_it_is_sent() {
     let (status, first) = finish(&mut send(&feed, &["-"]), file);
     let (_, again) = finish(&mut send(&feed, &["-"]), file);
     assert_eq!(status, 0, "{first}");
-    assert_eq!(first.lines().next(), again.lines().next());
+    let id = first.split_whitespace().nth(2).unwrap();
+    assert!(again.contains(id), "{again}");
     assert_eq!(portal.heard("HURRICANE").await.len(), 2);
 }
 

@@ -9,6 +9,7 @@ mod assets;
 mod bursts;
 mod cancelling;
 mod chart;
+mod command_words;
 mod commands;
 mod desk;
 mod dispatch;

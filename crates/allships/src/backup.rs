@@ -163,7 +163,7 @@ pub async fn restore(path: &Path, settings: Settings) -> Result<bool> {
                 file,
             )
             .await
-            .context("this is no whole backup of Allships")?;
+            .context("this is not a complete backup of Allships")?;
         }
         store::MIGRATOR
             .run(&mut connection)

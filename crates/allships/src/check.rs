@@ -2,9 +2,11 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use egc::{Address, Checked, Kind, Problem, check_header, check_message};
+use egc::{Address, Checked, Kind, Problem, Spelt, check_header, check_message};
 use msi::{Reading, Setting};
 use time::OffsetDateTime;
+
+use crate::settings::Usage;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,12 +19,35 @@ pub struct Arguments {
     /// Check each line by itself: HEADER, or KIND<tab>HEADER
     #[arg(long)]
     lines: bool,
-    /// `-` is standard input
-    file: PathBuf,
+    /// A file, `-` for standard input, or a header such as 1:31:04:11:00
+    #[arg(required = true, value_name = "FILE")]
+    words: Vec<PathBuf>,
+}
+
+impl Arguments {
+    /// A file that exists wins over a header of the same spelling.
+    fn input(&self) -> Result<Vec<u8>> {
+        let words = self.words.iter().map(|word| word.to_string_lossy());
+        let typed = words.collect::<Vec<_>>().join(" ");
+        match self.words.as_slice() {
+            [file] if file.exists() || !is_like_a_header(&typed) => crate::input::bytes(file),
+            _ if is_like_a_header(&typed) => Ok(typed.into_bytes()),
+            _ => Err(Usage("Give one file, or one header.".into()).into()),
+        }
+    }
+}
+
+/// Also a faulty one, whose fault is then explained.
+fn is_like_a_header(typed: &str) -> bool {
+    let codes = typed.split([':', ',', ' ']).filter(|code| !code.is_empty());
+    let is_numbered = |code: &&str| code.starts_with(|first: char| first.is_ascii_digit());
+    let is_like_a_path = typed.contains(['/', '.']);
+    let first_line = typed.lines().next().unwrap_or_default();
+    Spelt::resembles(first_line) || (!is_like_a_path && codes.filter(is_numbered).count() >= 3)
 }
 
 pub fn run(arguments: &Arguments) -> Result<bool> {
-    let results = match sheet::decode(&crate::input::bytes(&arguments.file)?) {
+    let results = match sheet::decode(&arguments.input()?) {
         Ok(text) if arguments.lines => text
             .lines()
             .map(|line| check_line(line, arguments.kind))

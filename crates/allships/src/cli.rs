@@ -1,7 +1,10 @@
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::settings::Settings;
 use crate::{check, read, simulate};
+
+/// The settings that say which database is meant.
+const DATABASE: [&str; 4] = ["config", "training", "data_dir", "database_url"];
 
 /// The portal from which shore authorities warn ships at sea
 #[derive(Parser)]
@@ -13,6 +16,30 @@ use crate::{check, read, simulate};
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
+}
+
+/// Every command that takes the settings accepts them all, so that one list of flags serves each.
+/// Its help lists only those that it uses.
+pub fn command() -> clap::Command {
+    let mail_and_tls = ["smtp_url", "mail_from", "tls_cert", "tls_key"];
+    Cli::command().mut_subcommands(|command| match command.get_name() {
+        "backup" | "restore" | "vessels" => listing(command, &[]),
+        "doctor" => listing(command, &mail_and_tls),
+        "audit" => command.mut_subcommands(|verify| listing(verify, &[])),
+        "account" => command.mut_subcommands(|reset| listing(reset, &["public_url"])),
+        _ => command,
+    })
+}
+
+fn listing(command: clap::Command, more: &[&str]) -> clap::Command {
+    command.mut_args(|flag| {
+        let name = flag.get_id().as_str();
+        if name == "training" {
+            return flag.help("Use the training database");
+        }
+        let is_used = flag.is_positional() || DATABASE.contains(&name) || more.contains(&name);
+        flag.hide(!is_used)
+    })
 }
 
 #[derive(Subcommand)]

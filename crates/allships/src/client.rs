@@ -1,5 +1,7 @@
 //! Calls a portal's API, for commands that may run on another machine.
 
+mod address;
+
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
@@ -13,9 +15,11 @@ use crate::settings::Usage;
          password in ALLSHIPS_PASSWORD."
 )]
 pub struct Remote {
-    /// The portal's address
+    /// The portal's address. With no scheme it is HTTPS, or HTTP on this computer
     #[arg(long, env = "ALLSHIPS_URL", default_value = "http://127.0.0.1:8080")]
+    #[arg(value_parser = address::read)]
     url: String,
+    /// Sign in with this name, in place of a key
     #[arg(long, env = "ALLSHIPS_USERNAME")]
     username: Option<String>,
 }
@@ -24,6 +28,12 @@ pub struct Client {
     http: reqwest::Client,
     remote: Remote,
     secret: String,
+}
+
+pub struct Answer {
+    pub body: Value,
+    /// The portal had done this before, and did nothing now.
+    pub is_repeat: bool,
 }
 
 /// The portal has looked at the content and will not take it, so trying again is no use.
@@ -45,6 +55,11 @@ impl Client {
                     .into(),
             )
         })?;
+        if remote.username.is_none() && secret.trim().contains(char::is_control) {
+            let why = "ALLSHIPS_TOKEN has a line break or a control character in it. Copy the key \
+                       again, as one line.";
+            return Err(Usage(why.into()).into());
+        }
         Ok(Self {
             http: reqwest::Client::builder()
                 .timeout(Duration::from_secs(60))
@@ -54,7 +69,7 @@ impl Client {
         })
     }
 
-    pub async fn post(&self, path: &str, media: &str, body: Vec<u8>) -> Result<Value> {
+    pub async fn post(&self, path: &str, media: &str, body: Vec<u8>) -> Result<Answer> {
         let token = match &self.remote.username {
             Some(username) => {
                 let granted = self
@@ -63,7 +78,7 @@ impl Client {
                             .json(&json!({"username": username, "password": self.secret})),
                     )
                     .await?;
-                granted["token"].as_str().unwrap_or_default().into()
+                granted.body["token"].as_str().unwrap_or_default().into()
             }
             None => self.secret.clone(),
         };
@@ -83,21 +98,25 @@ impl Client {
         ))
     }
 
-    async fn call(&self, request: reqwest::RequestBuilder) -> Result<Value> {
+    async fn call(&self, request: reqwest::RequestBuilder) -> Result<Answer> {
         let response = request
             .send()
             .await
             .with_context(|| format!("the portal at {} does not answer", self.remote.url))?;
         let status = response.status();
+        let is_repeat = response.headers().contains_key("idempotent-replayed");
         let answer: Value = response.json().await.with_context(|| {
             format!(
-                "{} answered {status}, and is no Allships portal",
+                "{} answered {status}, and is not an Allships portal",
                 self.remote.url
             )
         })?;
         let detail = answer["detail"].as_str().unwrap_or_default();
         match status.as_u16() {
-            200..300 => Ok(answer),
+            200..300 => Ok(Answer {
+                body: answer,
+                is_repeat,
+            }),
             400 | 413 | 422 => Err(Refusal(detail.into()).into()),
             _ => bail!("{detail}"),
         }

@@ -43,7 +43,7 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
         let fault = gateways::test(store, &Actor::console(), &Wiring::Live, entry.id).await?;
         well &= report(
             &format!("gateway {}", entry.name),
-            fault.map_or(Ok("it lets us in".into()), |fault| Err(fault.into())),
+            fault.map_or(Ok("the login works".into()), |fault| Err(fault.into())),
         );
     }
     let today = store.clock.now().date();
@@ -105,7 +105,7 @@ async fn database(store: &Store) -> Result<String> {
         );
         ensure!(
             gauge.name != "providers_held_by_restore" || gauge.value == 0.0,
-            "{} providers have yet to resume after a restore.",
+            "{} providers have not yet resumed after a restore.",
             gauge.value
         );
     }
@@ -136,7 +136,7 @@ async fn clock(store: &Store) -> Result<String> {
         if told.is_empty() {
             "could not be checked"
         } else {
-            "keeps it"
+            "sets it"
         }
     ))
 }
@@ -145,13 +145,14 @@ async fn mail(settings: &Settings) -> Result<String> {
     let mailer = settings.mailer(settings.listen())?;
     if !mailer.is_set_up() {
         return Ok(
-            "none is set up, so links are passed on by hand and alarms are not mailed".into(),
+            "none is set up, so managers give password links in person, and alarms are not mailed"
+                .into(),
         );
     }
     mailer
         .test()
         .await
-        .map(|()| "the server lets us in".into())
+        .map(|()| "the login to the server works".into())
         .map_err(anyhow::Error::msg)
 }
 

@@ -8,6 +8,13 @@ const LIMIT: u64 = 32 << 20;
 /// A file, or standard input for `-`.
 pub fn bytes(path: &Path) -> Result<Vec<u8>> {
     let unreadable = || format!("{} cannot be read", path.display());
+    let may_be_text = path.to_string_lossy().contains(' ') && !path.exists();
+    ensure!(
+        !may_be_text,
+        "{} cannot be read: there is no such file. To give a text itself, write - for the file, \
+         and the text on standard input.",
+        path.display()
+    );
     let source: Box<dyn Read> = if path == Path::new("-") {
         Box::new(std::io::stdin())
     } else {

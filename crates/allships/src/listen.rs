@@ -57,7 +57,11 @@ struct Outlet {
 
 impl Outlet {
     async fn deliver(&self, batch: Vec<u8>) -> Result<String> {
-        let answer = self.client.post(&self.path, "text/plain", batch).await?;
+        let answer = self
+            .client
+            .post(&self.path, "text/plain", batch)
+            .await?
+            .body;
         if let Some(first) = answer["first_left_out"].get(0) {
             let count = &answer["left_out"];
             eprintln!("Lines that belong to no message: {count}. The first is {first}.");

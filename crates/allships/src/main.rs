@@ -21,12 +21,13 @@ mod simulate;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::FromArgMatches;
 
 use cli::{AccountCommand, AuditCommand, Cli, Command};
 
 fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    let given = Cli::from_arg_matches(&cli::command().get_matches());
+    let outcome = match given.unwrap_or_else(|fault| fault.exit()).command {
         Command::Check(arguments) => check::run(&arguments),
         Command::Read(arguments) => read::run(&arguments),
         Command::Send(arguments) => in_runtime(send::run(arguments)),
@@ -40,13 +41,13 @@ fn main() -> ExitCode {
         Command::Completions { shell } => {
             clap_complete::generate(
                 shell,
-                &mut Cli::command(),
+                &mut cli::command(),
                 "allships",
                 &mut std::io::stdout(),
             );
             Ok(true)
         }
-        Command::Manual { folder } => clap_mangen::generate_to(Cli::command(), folder)
+        Command::Manual { folder } => clap_mangen::generate_to(cli::command(), folder)
             .map(|()| true)
             .map_err(Into::into),
         Command::Serve(settings) => in_runtime(serve::run(*settings)),

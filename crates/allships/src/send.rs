@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::client::{Client, Remote};
+use crate::client::{Answer, Client, Remote};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,7 +35,10 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
     let query: Vec<_> = kind.into_iter().chain(area).collect();
     let path = format!("/messages?{}", query.join("&"));
     let send = async |file| {
-        let answer = client.post(&path, "text/plain", file).await?;
+        let Answer {
+            body: answer,
+            is_repeat,
+        } = client.post(&path, "text/plain", file).await?;
         let each = |list: &str, field: &str| {
             answer[list]
                 .as_array()
@@ -47,6 +50,9 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
         };
         Ok(match answer["id"].as_str() {
             _ if arguments.json => answer.to_string(),
+            Some(id) if is_repeat => {
+                format!("Not sent again: this file was already issued, as {id}")
+            }
             Some(id) => format!(
                 "Issued as {id}{}{}",
                 each("broadcasts", "header"),

@@ -52,7 +52,7 @@ pub struct Settings {
     /// The address or network of a proxy that serves TLS in front. Only it is answered
     #[arg(long, env = "ALLSHIPS_PROXY", value_delimiter = ',')]
     pub proxy: Vec<String>,
-    /// Serve plain HTTP beyond loopback, where passwords can be overheard
+    /// Serve plain HTTP beyond loopback, where passwords can be read by others
     #[arg(long, env = "ALLSHIPS_ALLOW_PLAIN_HTTP")]
     pub allow_plain_http: bool,
     /// Such as smtps://user:password@host
@@ -138,7 +138,7 @@ impl Settings {
         {
             refuse(
                 "Plain HTTP is not offered beyond loopback. Give --tls-cert and --tls-key, \
-                 name a --proxy, or say --allow-plain-http.",
+                 name a --proxy, or give --allow-plain-http.",
             )
         } else {
             Ok(())
@@ -228,7 +228,7 @@ fn networks(flag: &str, given: &[String]) -> Result<Vec<IpNet>, Usage> {
         .map(|one| {
             read(one).map_err(|_| {
                 Usage(format!(
-                    "{flag} {one} is no address. Write 10.0.0.5 or 10.0.0.0/24."
+                    "{flag} {one} is not an address. Write 10.0.0.5 or 10.0.0.0/24."
                 ))
             })
         })

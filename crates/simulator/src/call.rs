@@ -48,6 +48,48 @@ pub(crate) enum Reach {
     },
 }
 
+impl std::fmt::Display for Reach {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match *self {
+            Self::Everyone => write!(out, "all ships"),
+            Self::Area(area) => write!(out, "area {area}"),
+            Self::Coastal { area, letter } => write!(out, "area {area}, coastal area {letter}"),
+            Self::Circle { lat, lon, miles } => {
+                write!(out, "circle {miles:.0} NM around {}", position(lat, lon))
+            }
+            Self::Rectangle {
+                south,
+                west,
+                north,
+                east,
+            } => {
+                write!(
+                    out,
+                    "rectangle {} to {}",
+                    position(south, west),
+                    position(north, east)
+                )
+            }
+        }
+    }
+}
+
+/// To the minute, as 39-24N 059-12W.
+fn position(lat: f64, lon: f64) -> String {
+    let angle = |degrees: f64, width: usize, signs: [char; 2]| {
+        let minutes = (degrees.abs() * 60.0).round() as u32;
+        let sign = signs[usize::from(degrees < 0.0)];
+        format!("{:0width$}-{:02}{sign}", minutes / 60, minutes % 60)
+    };
+    // A rectangle's east side runs on past 180.
+    let lon = if lon > 180.0 { lon - 360.0 } else { lon };
+    format!(
+        "{} {}",
+        angle(lat, 2, ['N', 'S']),
+        angle(lon, 3, ['E', 'W'])
+    )
+}
+
 /// Minutes into each cycle at which it goes out, and the minutes from one cycle to the next if it
 /// has more than one.
 #[derive(Clone, Debug, Serialize, Deserialize)]

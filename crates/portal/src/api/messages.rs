@@ -159,10 +159,14 @@ async fn issue(
         key = Some(met_file::key_under(&client.store, &client.actor, &body.bytes, &cover).await?);
     }
     let order = body.read(&client, &query).await?;
+    let asked_at = client.store.clock.now();
     match desk::submit(&client.store, &client.actor, &order, key.as_deref()).await? {
         Submitted::Issued(message) => {
             let location = format!("{BASE}/messages/{}", message.id);
-            Ok((StatusCode::CREATED, [(LOCATION, location)], Json(message)).into_response())
+            let is_repeat = key.is_some() && message.issued_at < asked_at;
+            let repeat = is_repeat.then_some([("idempotent-replayed", "true")]);
+            let location = [(LOCATION, location)];
+            Ok((StatusCode::CREATED, location, repeat, Json(message)).into_response())
         }
         Submitted::Waiting(draft) => {
             let waiting = Waiting {

@@ -78,7 +78,7 @@ impl Content {
             station: station.id.into(),
             network: station.name.into(),
             regions: vec![],
-            header: format!("{service} {reach:?}{named}"),
+            header: format!("{service} {reach}{named}"),
             priority,
             service: service.into(),
             reach,
