@@ -14,8 +14,8 @@ test("a garbled broadcast rings an alarm, and its differences are marked", async
 }) => {
   const page = await signIn(portal, "navarea");
   await open(page, "Ships");
-  await page.getByText("Make a station misbehave").click();
-  await fill(page, { "Simulated LES Alpha": "Garbles the text" });
+  await page.getByText("Give a station a fault").click();
+  await fill(page, { "Simulated LES Alpha": "Corrupts the text" });
   await press(page, "Apply");
   await open(page, "Write");
   await fill(page, { Text: "WRECK IN 42-10.00N 069-20.00W. KEEP CLEAR." });

@@ -26,7 +26,7 @@ const TROUBLES: &[Trouble] = &[
     },
     Trouble {
         name: "garble",
-        label: "Garbles the text",
+        label: "Corrupts the text",
         mishap: Mishap::Babble,
         step: Step::Air,
     },
@@ -50,13 +50,13 @@ const TROUBLES: &[Trouble] = &[
     },
     Trouble {
         name: "stall",
-        label: "Stalls after the text",
+        label: "Stops answering after the text",
         mishap: Mishap::Stall,
         step: Step::Text,
     },
     Trouble {
         name: "drop",
-        label: "Drops the line before it answers",
+        label: "Disconnects before it answers",
         mishap: Mishap::Drop,
         step: Step::Answer,
     },

@@ -44,6 +44,12 @@ impl Banner<'_> {
     }
 }
 
+/// Without the receiver's report, which would be cut in the middle and is on the alarm's page.
+fn headline(alarm: &Alarm) -> &str {
+    let parts = alarm.detail.split_once(" Last report:");
+    parts.map_or(alarm.detail.as_str(), |(headline, _)| headline)
+}
+
 /// Empty for someone who is not signed in.
 pub async fn render(viewer: &Viewer) -> Result<String> {
     let Some(actor) = &viewer.actor else {
