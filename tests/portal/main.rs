@@ -14,6 +14,7 @@ mod commands;
 mod desk;
 mod dispatch;
 mod faults;
+mod help;
 mod http;
 mod in_force;
 mod incidents;

@@ -54,6 +54,11 @@ pub fn router(is_training: bool) -> Router<Arc<Portal>> {
         .route("/api/{*unknown}", any(no_such_path))
 }
 
+/// As `/openapi.json` gives it.
+pub fn document(is_training: bool) -> serde_json::Value {
+    json!(openapi::complete(operations(is_training).into_openapi()))
+}
+
 /// Each as `GET /path`.
 pub fn names(is_training: bool) -> Vec<String> {
     let mut names = vec![format!("GET {BASE}{DOCUMENT}")];

@@ -1,4 +1,8 @@
-//! The allocation table and the repetition codes, straight from the types that enforce them.
+//! The manual, the API reference, and the table of codes, straight from the types that enforce it.
+
+mod api;
+mod manual;
+mod markdown;
 
 use askama::Template;
 use egc::{Kind, Repetition};
@@ -8,7 +12,10 @@ use crate::web::right::Enter;
 use crate::web::{Frame, Reply, Routes, User};
 
 pub fn routes() -> Routes {
-    Routes::signed_in().get("/help", show)
+    Routes::signed_in()
+        .get("/help", show)
+        .merge(api::routes())
+        .merge(manual::routes())
 }
 
 #[derive(Template)]

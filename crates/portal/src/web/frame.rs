@@ -39,6 +39,7 @@ const MENU: &[Link] = &[
     Link::new("/audit", "Audit", Right::Administer),
     Link::new("/training", "Ships", Right::Enter),
     Link::new("/help", "Codes", Right::Enter),
+    Link::new("/help/manual", "Manual", Right::Enter),
 ];
 
 /// The links that a telephone shows without opening the menu.
@@ -163,7 +164,7 @@ impl Frame {
     pub fn is_at(&self, link: &Link) -> bool {
         if let Some(first) = self.tabs().first() {
             link.path == first.path
-        } else if ["/", "/people"].contains(&link.path) {
+        } else if ["/", "/people", "/help"].contains(&link.path) {
             self.path() == link.path
         } else {
             self.path().starts_with(link.path)
