@@ -155,7 +155,7 @@ async fn in_a_week_of_faults_each_raises_its_alarm_and_nothing_else_does() {
     let before = portal.heard(&words).await.len();
     portal.advance(24 * HOUR).await;
     assert_eq!(portal.heard(&words).await.len(), before);
-    navarea.page("/report").await.says("gave no sign of life");
+    navarea.page("/report").await.says("was not in contact");
 }
 
 async fn add_receiver_in_hawaii(navarea: &User) {
@@ -302,7 +302,7 @@ async fn a_log_shows_up_others_who_break_the_allocation_table() {
     navarea
         .page("/monitor")
         .await
-        .says("break the allocation table");
+        .says("have wrong codes");
 }
 
 async fn miss_a_forecast_and_lose_a_gateway(portal: &Portal) -> User {

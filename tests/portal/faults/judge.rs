@@ -30,7 +30,7 @@ struct Shown {
     id: String,
     is_over: bool,
     is_marked: bool,
-    /// A gateway said that it never took it. One that has just forgotten all says that too.
+    /// A gateway said that it never accepted it. One that has just forgotten all says that too.
     was_denied: bool,
     has_alarm: bool,
 }
@@ -159,7 +159,7 @@ async fn shown(node: &Portal) -> BTreeMap<String, Shown> {
                         bool_or(possible_duplicate) as is_marked,
                         exists(select from events
                                where message_id = b.message_id
-                                 and detail like '%never took it.') as was_denied,
+                                 and detail like '%never accepted it.') as was_denied,
                         exists(select from alarms a
                                where cleared_at is null
                                  and acknowledged_at is null

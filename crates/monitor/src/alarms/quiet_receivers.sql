@@ -5,7 +5,7 @@ with raised as (
     select provider_id,
            'receiver-quiet',
            id::text,
-           name || ' has given no sign of life since '
+           name || ' has not been in contact since '
                || to_char(alive_at at time zone 'UTC', 'YYYY-MM-DD HH24:MI') || ' UTC.',
            $1
     from receivers

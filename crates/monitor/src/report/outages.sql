@@ -13,7 +13,7 @@ from (
     join gateways on id = gateway_id
     where provider_id = $1
     union all
-    select name, starts_at, ends_at, 'The receiver gave no sign of life.'
+    select name, starts_at, ends_at, 'The receiver was not in contact.'
     from receiver_gaps
     join receivers on id = receiver_id
     where provider_id = $1

@@ -48,7 +48,7 @@ const FIRST_LINKS: usize = 4;
 /// Pages that share one link of the menu, which leads to the first. Each shows all as tabs.
 const SECTIONS: &[&[Link]] = &[
     &[
-        Link::new("/monitor", "Broadcasts and receivers", Right::Read),
+        Link::new("/monitor", "Overview", Right::Read),
         Link::new("/alarms", "Alarms", Right::Read),
         Link::new("/report", "Report", Right::Read),
     ],
