@@ -17,7 +17,7 @@ test("the portal catches a slip, mends it, and addresses the area from the chart
     Positions: "54-00N 178-00E, 56-00N 179-00E, 56-00S 177-00W, 54-00N 176-00W",
   });
   await inspect(page, "template");
-  await press(page, "Go on to the form");
+  await press(page, "Continue to the form");
   await expect(page.locator("#marks mark")).toContainText([
     "{FIRING OR LAUNCH}",
     "56-00S 177-00W",

@@ -220,7 +220,7 @@ test("a forecast's template has room, and its unfilled field is not sent", async
     Synopsis: "Low 998 moving east.\nHigh 1030 stationary.",
     Forecast: "Georges Bank: SW 5.\nGrand Banks: W 7.",
   });
-  await press(page, "Go on to the form");
+  await press(page, "Continue to the form");
   await press(page, "Send to ships");
   await expect(page.locator(".marked .error").first()).toContainText(
     "{ISSUE TIME} is not filled in",

@@ -108,7 +108,7 @@ pub async fn save(store: &Store, actor: &Actor, id: Uuid, fields: &Fields) -> Re
 }
 
 pub(crate) fn too_many() -> Error {
-    let message = format!("The desk holds {MOST} drafts at most. Discard some.");
+    let message = format!("A provider can have {MOST} drafts at most. Discard some.");
     Error::refuse("too-many", "draft", message)
 }
 
@@ -173,7 +173,7 @@ pub async fn pass(
     if waiting >= Some(MOST / 2) {
         checks.refuse(
             "to",
-            "That desk has too many drafts waiting. Telephone them.",
+            "That provider has too many drafts. Telephone them.",
         );
     }
     checks.finish()?;
