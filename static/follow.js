@@ -5,6 +5,8 @@ import { parse, swap } from "./swap.js";
 const SILENCE_MS = 10_000;
 /** The net under the signals. */
 const REFRESH_MS = 15_000;
+/** From the start of the page's loading. */
+const CHART_PATIENCE_MS = 5000;
 
 let heardAt = Date.now();
 let refreshedAt = Date.now();
@@ -29,10 +31,20 @@ const regions = () =>
     (region) => region instanceof HTMLElement,
   );
 
+/** On a slow link, fetching the page again would delay its chart. Alerts never wait for this. */
+async function letChartLoad() {
+  while (
+    performance.now() < CHART_PATIENCE_MS &&
+    document.querySelector(".chart:not([data-ready])")
+  )
+    await new Promise((resume) => setTimeout(resume, 100));
+}
+
 /** @param {string} address */
 async function refresh(address) {
   if (fetching.has(address)) return void fetching.set(address, true);
   fetching.set(address, false);
+  if (address !== "/banner") await letChartLoad();
   try {
     const fresh = await parse(
       await fetch(address, {

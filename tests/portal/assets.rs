@@ -7,7 +7,7 @@ use crate::support::*;
 /// `/static/HASH`, as a page names it.
 async fn prefix(stranger: &User) -> String {
     let page = stranger.page("/sign-in").await.body;
-    let (before, _) = page.split_once("/console.css").unwrap();
+    let (before, _) = page.split_once("/site.css").unwrap();
     before.rsplit('"').next().unwrap().into()
 }
 
@@ -56,6 +56,16 @@ async fn a_client_that_refuses_gzip_gets_the_plain_file() {
         assert!(answer.body.contains(":root"), "{accepted}");
         assert_eq!(answer.headers["vary"], "accept-encoding");
     }
+}
+
+#[tokio::test]
+async fn the_styles_of_every_page_come_in_one_answer() {
+    let portal = Portal::training().await;
+    let stranger = portal.stranger();
+    let forms = stranger.page("/static/forms.css").await.body;
+    let all = stranger.page("/static/site.css").await.body;
+    assert!(all.contains(&forms));
+    assert!(!all.contains("@import"));
 }
 
 #[tokio::test]

@@ -1,6 +1,6 @@
 //! The styles, scripts and coastline, at addresses that change when their content does.
 //!
-//! A template names a file with `{{ crate::assets::url("console.css") }}`, and loads a script with
+//! A template names a file with `{{ crate::assets::url("icon.svg") }}`, and loads a script with
 //! `{{ crate::assets::module("page.js") }}`. All files share one prefix, so a script names another
 //! file by a relative import or with `new URL("land.json", import.meta.url)`.
 

@@ -12,9 +12,10 @@ use flate2::write::GzEncoder;
 use sha2::{Digest, Sha256};
 use tokio::sync::OnceCell;
 
-use super::imports::imports_of;
+use super::imports::{imports_of, with_styles_included};
 
 const VERSION_LENGTH: usize = 12;
+const ALL_STYLES: &str = "site.css";
 /// A debug build reads `static/` from disk, so that a change needs no rebuild.
 const READS_DISK: bool = cfg!(debug_assertions);
 const READ_AGAIN_AFTER: Duration = Duration::from_secs(1);
@@ -92,6 +93,11 @@ impl Catalogue {
                 asset.imports = imports_of(&name, &String::from_utf8_lossy(&asset.content));
             }
             assets.insert(name.into_owned(), asset);
+        }
+        if let Some(list) = assets.get(ALL_STYLES) {
+            let content_of = |name: &str| Some(assets.get(name)?.content.as_ref());
+            let styles = with_styles_included(&String::from_utf8_lossy(&list.content), content_of);
+            assets.insert(ALL_STYLES.into(), Asset::new("text/css", styles.into()));
         }
         let sources = BundledSources::iter().filter(|name| !name.starts_with("node_modules/"));
         for source in sources.filter_map(|name| BundledSources::get(&name)) {

@@ -1,4 +1,4 @@
-//! The static imports of one of our scripts, as Prettier writes them.
+//! The static imports of our scripts and stylesheets, as Prettier writes them.
 
 /// As names under `static/`. An import that is missed here is only loaded later.
 pub fn imports_of(module: &str, source: &str) -> Vec<String> {
@@ -7,6 +7,23 @@ pub fn imports_of(module: &str, source: &str) -> Vec<String> {
         .filter_map(specifier_in)
         .map(|specifier| resolve(module, specifier))
         .collect()
+}
+
+/// A stylesheet with each `@import "name";` replaced by that file.
+pub fn with_styles_included<'a>(
+    stylesheet: &str,
+    content_of: impl Fn(&str) -> Option<&'a [u8]>,
+) -> Vec<u8> {
+    let mut whole = Vec::new();
+    for line in stylesheet.lines() {
+        let included = line
+            .strip_prefix("@import \"")
+            .and_then(|rest| rest.strip_suffix("\";"))
+            .and_then(&content_of);
+        whole.extend(included.unwrap_or(line.as_bytes()));
+        whole.push(b'\n');
+    }
+    whole
 }
 
 fn specifier_in(line: &str) -> Option<&str> {
