@@ -324,7 +324,10 @@ async fn a_new_live_route_has_a_standby_until_the_form_says_no() {
         each(&preview["broadcasts"], "network").contains(&"safetynet2")
     };
     assert!(!sends_on_both().await);
-    office.page("/compose").await.says("SafetyNET II stands by");
+    office
+        .page("/compose")
+        .await
+        .says("SafetyNET II is on standby");
 
     let route = format!(
         "/admin/providers/{}/route",

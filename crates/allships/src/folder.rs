@@ -87,5 +87,5 @@ fn move_aside(path: &Path, into: &str, outcome: &str) -> Result<()> {
         std::fs::write(folder.join(format!("{name}.why")), format!("{outcome}\n"))?;
     }
     std::fs::rename(path, folder.join(name))
-        .with_context(|| format!("{} cannot be moved aside", path.display()))
+        .with_context(|| format!("{} cannot be moved to its folder", path.display()))
 }

@@ -125,7 +125,7 @@ impl Settings {
                 .iter()
                 .any(|scheme| public_url.starts_with(scheme))
         {
-            refuse("--public-url is written https://host.")
+            refuse("--public-url must have the form https://host.")
         } else if !self.proxy.is_empty()
             && !public_url.starts_with("https://")
             && !self.allow_plain_http
@@ -137,7 +137,7 @@ impl Settings {
             && !self.allow_plain_http
         {
             refuse(
-                "Plain HTTP is not offered beyond loopback. Give --tls-cert and --tls-key, \
+                "Plain HTTP is allowed only on a loopback address. Give --tls-cert and --tls-key, \
                  name a --proxy, or give --allow-plain-http.",
             )
         } else {

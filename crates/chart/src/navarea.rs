@@ -52,7 +52,7 @@ impl TryFrom<i64> for Navarea {
     type Error = String;
 
     fn try_from(number: i64) -> Result<Self, String> {
-        Self::new(number).ok_or_else(|| format!("there is no area {number}; they run from 1 to 21"))
+        Self::new(number).ok_or_else(|| format!("there is no area {number}; the areas are 1 to 21"))
     }
 }
 
@@ -132,9 +132,7 @@ impl Limits {
                 .extend(zone.0);
         }
         if replaced.is_empty() {
-            return Err(
-                "The file has no features. It should be a GeoJSON FeatureCollection.".into(),
-            );
+            return Err("The file has no features. It must be a GeoJSON FeatureCollection.".into());
         }
         Ok(Self(Arc::new(
             Navarea::all()

@@ -40,7 +40,7 @@ pub async fn serve(
                     if welcome {
                         next.run(request).await
                     } else {
-                        (StatusCode::FORBIDDEN, "Come through the proxy.\n").into_response()
+                        (StatusCode::FORBIDDEN, "Connect through the proxy.\n").into_response()
                     }
                 }
             },

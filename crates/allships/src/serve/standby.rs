@@ -12,7 +12,7 @@ use super::listener;
 use crate::settings::{Database, Settings};
 
 const NOTICE: &str = "This site is on standby. Use the main site. If that is lost, have this \
-     site's database promoted, and the portal starts here by itself.\n";
+                      site's database promoted, and the portal starts here automatically.\n";
 
 /// Answers 503 until the database can be written to, or the node is stopped.
 pub async fn wait(

@@ -28,7 +28,7 @@ impl Database {
             Some(url) => Ok(Self {
                 options: url.parse().map_err(|cause| {
                     Usage(format!(
-                        "DATABASE_URL is written postgres://user:password@host/database. \
+                        "DATABASE_URL must have the form postgres://user:password@host/database. \
                          This one cannot be read: {cause}."
                     ))
                 })?,

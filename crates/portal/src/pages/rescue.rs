@@ -100,7 +100,7 @@ async fn send(user: User<Rescue>, ValidForm(form): ValidForm<MessageForm>) -> Re
     priority::send_to_ship(&user.store, &user.actor, &form.ship, &message, once).await?;
     Ok(Done::to(
         "/rescue",
-        "The message is on its way. Its state is shown below.",
+        "The message is being sent. Its state is shown below.",
     ))
 }
 

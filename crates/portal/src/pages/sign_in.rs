@@ -118,7 +118,7 @@ fn go_on(next: &str, carry: &str, frame: &Frame) -> Reply {
     frame.show(&CarryPage {
         frame,
         title: "Signed in",
-        words: "Your form has not been acted on yet.",
+        words: "Your form has not been processed yet.",
         to: next,
         typed: KeptField::decode(carry),
         offers_retry: true,

@@ -39,6 +39,6 @@ async fn set_region(
     .await?;
     Ok(Done::to(
         page_of(id),
-        "Alerts are routed by this from now on.",
+        "Saved. New alerts are routed with these settings.",
     ))
 }

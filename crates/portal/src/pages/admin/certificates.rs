@@ -74,12 +74,13 @@ async fn record(
     certificate.coastal_areas = form.coastal_areas;
     let scan = files.scan.as_deref().filter(|scan| !scan.is_empty());
     certificates::record(&user.store, &user.actor, provider, &certificate, scan).await?;
-    Ok(Done::to(page_of(provider), "The certificate is on file."))
+    Ok(Done::to(page_of(provider), "The certificate is recorded."))
 }
 
 async fn revoke(user: User<Administer>, Path(id): Path<Uuid>) -> Reply<Done> {
     let provider = certificates::revoke(&user.store, &user.actor, id).await?;
-    let notice = "The certificate is revoked. To stop what is queued too, suspend the provider.";
+    let notice =
+        "The certificate is revoked. To stop its queued messages too, suspend the provider.";
     Ok(Done::to(page_of(provider), notice))
 }
 

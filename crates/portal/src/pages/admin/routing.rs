@@ -30,7 +30,7 @@ pub fn standby_choices() -> Choices {
     vec![
         (
             "yes".into(),
-            "The first on the route sends, and the other stands by".into(),
+            "The first on the route sends, and the other is on standby".into(),
         ),
         (
             "no".into(),

@@ -47,7 +47,7 @@ async fn mail_link(
     links::forgotten(&portal.door, &portal.mailer, &form.username, &source).await?;
     Ok(Done::to(
         "/sign-in",
-        "If that account has an e-mail address, a link is on its way. It works for an hour.",
+        "If that account has an e-mail address, a link is being sent to it. It works for an hour.",
     ))
 }
 

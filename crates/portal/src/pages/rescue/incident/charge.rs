@@ -48,10 +48,7 @@ pub async fn share(
         hands_over,
     )
     .await?;
-    Ok(Done::to(
-        page_of(incident.id),
-        "They have it on their desk.",
-    ))
+    Ok(Done::to(page_of(incident.id), "They can see it now."))
 }
 
 #[derive(Deserialize, Validate)]

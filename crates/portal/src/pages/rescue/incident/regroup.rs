@@ -41,7 +41,7 @@ pub async fn part(
     let ValidForm(form) = form?;
     let parted = alerts::part(&user.store, &user.actor, incident.id, form.alert).await?;
     let notice = format!(
-        "The alert has this incident of its own now. Incident {} is still open.",
+        "The alert now has this separate incident. Incident {} is still open.",
         incident.number
     );
     Ok(Done::to(page_of(parted), notice))
