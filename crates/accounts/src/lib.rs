@@ -14,6 +14,7 @@ pub mod keys;
 pub mod links;
 mod mail;
 pub mod master_list;
+pub mod notices;
 pub mod password;
 pub mod people;
 mod person;
