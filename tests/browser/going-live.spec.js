@@ -127,6 +127,6 @@ test("an office goes from an empty database to its first broadcast", async ({
   }
   await fill(admin, { "Sign-in name": "duty" });
   await press(admin, "Mail me a link");
-  await expect.poll(() => mails[1]).toContain("/welcome/");
+  await expect.poll(() => mails.slice(1).join()).toContain("/welcome/");
   smtp.close();
 });

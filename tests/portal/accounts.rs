@@ -2,7 +2,7 @@ use reqwest::Method;
 
 use crate::support::*;
 
-fn code(secret: &str, steps_on: i64) -> String {
+pub fn code(secret: &str, steps_on: i64) -> String {
     let totp = totp_rs::Builder::new()
         .with_secret(totp_rs::Secret::try_from_base32(secret).unwrap())
         .build()
@@ -11,12 +11,12 @@ fn code(secret: &str, steps_on: i64) -> String {
         .to_string()
 }
 
-struct SecondFactor {
-    secret: String,
-    recovery: String,
+pub struct SecondFactor {
+    pub secret: String,
+    pub recovery: String,
 }
 
-async fn add_second_factor(user: &User) -> SecondFactor {
+pub async fn add_second_factor(user: &User) -> SecondFactor {
     let secret = user.page("/account").await.find(r#"class="secret">(\w+)"#);
     let proof = [("current", PASSWORD), ("code", &code(&secret, 0))];
     let recovery = user
@@ -150,6 +150,38 @@ async fn a_link_sets_a_good_password_once() {
         .says("easy to guess");
     set_password(&portal, &link, PASSWORD).await.expect(303);
     set_password(&portal, &link, PASSWORD).await.expect(403);
+}
+
+#[tokio::test]
+async fn a_weak_password_is_refused_with_its_cause() {
+    let portal = Portal::training().await;
+    let operator = watchkeeper(&portal).await;
+    for (password, cause) in [
+        ("iloveyou1234", "a common password"),
+        ("Watch.Allships.2026", "your own name"),
+        ("gull gull gull gull", "it repeats"),
+    ] {
+        let change = [("current", PASSWORD), ("password", password)];
+        let answer = operator.submit("/account/password", &change).await;
+        answer.says(cause).says("unrelated words").expect(422);
+    }
+}
+
+#[tokio::test]
+async fn a_weak_password_that_is_already_set_still_works() {
+    let portal = Portal::training().await;
+    let hash = ::accounts::password::hash("iloveyou1234").await.unwrap();
+    let set = format!("update users set password_hash = '{hash}' where username = 'rcc'");
+    portal.sql(&set).await;
+    let officer = portal.stranger();
+    officer.sign_in("rcc", "iloveyou1234", "").await.expect(303);
+}
+
+#[test]
+fn a_node_can_have_a_password_judged_in_another_process() {
+    let candidate = json!({"password": "abcdefghijklmnop", "names": []});
+    let (status, said) = run(&["judge-password"], &candidate.to_string());
+    assert_eq!((status, said.trim()), (0, r#""Sequence""#));
 }
 
 #[tokio::test]

@@ -3,6 +3,7 @@
 use store::{Error, Result, Store, digest, new_secret};
 use uuid::Uuid;
 
+use crate::notices::{self, Change};
 use crate::person::{self, Among, Person};
 use crate::{Actor, Mailer, Role, audit, password, throttle};
 
@@ -171,7 +172,7 @@ pub async fn redeem(
     new_password: &str,
     source: &str,
 ) -> Result<()> {
-    password::check(new_password, &person.username)?;
+    password::check(store, new_password, person).await?;
     let hash = password::hash(new_password).await?;
     let actor = Actor::new(person.id, &person.username, person.role, source);
     let mut tx = store.pool.begin().await?;
@@ -200,6 +201,7 @@ pub async fn redeem(
             )
             .execute(&mut *tx)
             .await?;
+            notices::tell(&mut tx, &actor, user, Change::PasswordSet).await?;
             audit::record_for(
                 &mut tx,
                 &actor,

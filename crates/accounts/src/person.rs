@@ -2,11 +2,11 @@
 
 use sqlx::PgConnection;
 use store::field::{Checks, one_line, tidied};
-use store::{Error, Result, Store};
+use store::{Error, Result, Signal, Store};
 use uuid::Uuid;
 use validator::Validate;
 
-use crate::{Actor, Role, audit};
+use crate::{Actor, Right, Role, audit};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -88,6 +88,13 @@ impl Person {
         }))
     }
 
+    /// Call it after the commit, so that the managers' open pages show an intervention.
+    pub(crate) fn refresh_pages(&self, store: &Store) {
+        if let Some(provider) = self.provider_id {
+            store.signal(Signal::Watch(provider));
+        }
+    }
+
     pub(crate) async fn insert(
         &self,
         tx: &mut PgConnection,
@@ -149,6 +156,12 @@ pub(crate) async fn load(store: &Store, among: Among<'_>) -> Result<Vec<Person>>
         username
     );
     Ok(people.fetch_all(&store.pool).await?)
+}
+
+pub async fn own(store: &Store, actor: &Actor) -> Result<Person> {
+    actor.need(Right::OwnAccount)?;
+    let mut found = load(store, Among::Id(Some(actor.user))).await?;
+    found.pop().ok_or(Error::NotFound("account"))
 }
 
 pub async fn by_username(store: &Store, username: &str) -> Result<Option<Person>> {

@@ -4,6 +4,7 @@ use store::{Error, Result, Store, digest};
 use time::OffsetDateTime;
 use totp_rs::{Builder, Totp};
 
+use crate::notices::{self, Change};
 use crate::{Actor, Right, audit, password};
 
 #[derive(Debug)]
@@ -66,7 +67,8 @@ pub async fn offer(store: &Store, actor: &Actor) -> Result<Option<Enrolment>> {
     }))
 }
 
-/// Turns it on, ends the account's other sessions, and returns the recovery codes.
+/// Turns it on, ends the account's other sessions, and returns the recovery codes. If it was on
+/// already, these replace the old codes.
 #[tracing::instrument(skip_all)]
 pub async fn enrol(store: &Store, actor: &Actor, current: &str, code: &str) -> Result<Vec<String>> {
     password::confirm(store, actor, current).await?;
@@ -92,7 +94,7 @@ pub async fn enrol(store: &Store, actor: &Actor, current: &str, code: &str) -> R
              where user_id = $1 and id is distinct from $4
          )
          update users
-         set totp_step = $2, recovery_hashes = $3
+         set totp_step = greatest(totp_step, $2), recovery_hashes = $3
          where id = $1",
         actor.user,
         step,
@@ -101,6 +103,12 @@ pub async fn enrol(store: &Store, actor: &Actor, current: &str, code: &str) -> R
     )
     .execute(&mut *tx)
     .await?;
+    let change = if actor.has_totp {
+        Change::RecoveryCodes
+    } else {
+        Change::SecondFactorOn
+    };
+    notices::tell(&mut tx, actor, actor.user, change).await?;
     audit::record(&mut tx, actor, "totp.enrol", &actor.username, "").await?;
     tx.commit().await?;
     Ok(codes)
@@ -111,6 +119,9 @@ pub async fn remove(store: &Store, actor: &Actor, current: &str) -> Result<()> {
     password::confirm(store, actor, current).await?;
     let mut tx = store.pool.begin().await?;
     clear(&mut tx, actor.user).await?;
+    if actor.has_totp {
+        notices::tell(&mut tx, actor, actor.user, Change::SecondFactorOff).await?;
+    }
     audit::record(&mut tx, actor, "totp.remove", &actor.username, "").await?;
     Ok(tx.commit().await?)
 }

@@ -81,6 +81,9 @@ pub enum Command {
     /// Write the manual pages into a folder
     #[command(hide = true)]
     Manual { folder: std::path::PathBuf },
+    /// Judge one password for a running node
+    #[command(hide = true, name = accounts::password::judge::COMMAND)]
+    JudgePassword,
     /// Work with the audit trail
     #[command(subcommand)]
     Audit(AuditCommand),

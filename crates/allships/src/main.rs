@@ -50,6 +50,9 @@ fn main() -> ExitCode {
         Command::Manual { folder } => clap_mangen::generate_to(cli::command(), folder)
             .map(|()| true)
             .map_err(Into::into),
+        Command::JudgePassword => accounts::password::judge::answer()
+            .map(|()| true)
+            .map_err(Into::into),
         Command::Serve(settings) => in_runtime(serve::run(*settings)),
         Command::Simulate(arguments) => in_runtime(simulate::run(arguments)),
         Command::Audit(AuditCommand::Verify(settings)) => {
