@@ -6,7 +6,7 @@ use egc::named;
 use store::{Error, Result, Store};
 use uuid::Uuid;
 
-use crate::{Provider, ProviderKind, Standing};
+use crate::{Provider, ProviderKind, Standing, administrators};
 
 named! {
     pub enum Role {
@@ -66,6 +66,8 @@ pub struct Actor {
     pub source: String,
     /// Of the settings, when the request began.
     pub revision: i64,
+    /// An administrator with no second factor, where administrators must have one.
+    pub(crate) owes_totp: bool,
 }
 
 impl Actor {
@@ -113,6 +115,7 @@ impl Actor {
             has_totp: false,
             source: source.into(),
             revision: 0,
+            owes_totp: false,
         }
     }
 
@@ -134,9 +137,13 @@ impl Actor {
                 "Your provider's authority is revoked. Ask the administrator.",
             ));
         }
+        let owes_totp = self.role == Role::Administrator
+            && !self.has_totp
+            && administrators::requires_totp(store, revision).await?;
         Ok(Self {
             provider,
             revision,
+            owes_totp,
             ..self
         })
     }
@@ -147,9 +154,17 @@ impl Actor {
     }
 
     pub fn must_enrol_totp(&self) -> bool {
-        self.role != Role::Service
-            && !self.has_totp
-            && self.home().is_some_and(|home| home.requires_totp)
+        let is_required = self.owes_totp || self.home().is_some_and(|home| home.requires_totp);
+        is_required && self.role != Role::Service && !self.has_totp
+    }
+
+    /// Whose rule it is, for someone who must enrol.
+    pub fn totp_rule(&self) -> &'static str {
+        if self.role == Role::Administrator {
+            "Every administrator must use a second factor."
+        } else {
+            "Your provider requires a second factor."
+        }
     }
 
     pub fn may(&self, right: Right) -> bool {
@@ -220,7 +235,8 @@ impl Actor {
         if !held {
             forbid(remedy)
         } else if self.must_enrol_totp() {
-            forbid("Your provider requires a second factor. Set it up under Account first.")
+            let rule = self.totp_rule();
+            forbid(&format!("{rule} Set it up under Account first."))
         } else if matches!(
             right,
             Right::Send | Right::Rescue | Right::RescueRead | Right::Manage

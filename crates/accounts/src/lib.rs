@@ -5,6 +5,7 @@
 //! and every change is written to [`audit`].
 
 mod actor;
+pub mod administrators;
 pub mod audit;
 mod authority;
 mod certificate;

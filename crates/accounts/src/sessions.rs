@@ -110,9 +110,10 @@ pub async fn grant_token(
 ) -> Result<Token> {
     let actor = authenticate(store, credentials, caller).await?;
     if actor.must_enrol_totp() {
-        return Err(Error::Forbidden(
-            "Your provider requires a second factor. Set it up in the browser first.".into(),
-        ));
+        return Err(Error::Forbidden(format!(
+            "{} Set it up in the browser first.",
+            actor.totp_rule()
+        )));
     }
     let Started {
         id: sid,
