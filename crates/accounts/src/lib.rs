@@ -5,12 +5,14 @@
 //! and every change is written to [`audit`].
 
 mod actor;
+pub mod address;
 pub mod administrators;
 pub mod audit;
 mod authority;
 mod certificate;
 pub mod certificates;
 pub mod contingency;
+pub mod interventions;
 pub mod keys;
 pub mod links;
 mod mail;

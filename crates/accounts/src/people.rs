@@ -3,9 +3,11 @@
 use store::{Error, Result, Store};
 use uuid::Uuid;
 
+use crate::interventions::{self, Deed};
 use crate::links::{self, Link};
+use crate::notices::{self, Change};
 use crate::person::{Among, load};
-pub use crate::person::{Person, by_username};
+pub use crate::person::{Person, by_username, own};
 use crate::{Actor, Mailer, Role, audit, second_factor};
 
 /// A provider's people, or with no provider the administrators.
@@ -39,8 +41,10 @@ pub async fn invite(
         ));
     }
     let mut tx = store.pool.begin().await?;
+    interventions::report(&mut tx, actor, person, Deed::Added).await?;
     person.insert(&mut tx, actor, None).await?;
     tx.commit().await?;
+    person.refresh_pages(store);
     links::send(store, mailer, person).await
 }
 
@@ -80,7 +84,13 @@ pub async fn reset(
 ) -> Result<Link> {
     let person = get(store, actor, id).await?;
     not_oneself(actor, &person)?;
+    let loses_totp = totp_too && person.has_totp;
     let mut tx = store.pool.begin().await?;
+    let deed = if loses_totp { Deed::Reset } else { Deed::Link };
+    interventions::report(&mut tx, actor, &person, deed).await?;
+    if loses_totp {
+        notices::tell(&mut tx, actor, id, Change::Reset).await?;
+    }
     if totp_too {
         second_factor::clear(&mut tx, id).await?;
     }
@@ -98,7 +108,14 @@ pub async fn reset(
     )
     .await?;
     tx.commit().await?;
-    links::send(store, mailer, &person).await
+    person.refresh_pages(store);
+    let link = links::send(store, mailer, &person).await?;
+    // A link that was mailed is its own notice.
+    if !loses_totp && matches!(link, Link::ByHand { .. }) {
+        let mut connection = store.pool.acquire().await?;
+        notices::tell(&mut connection, actor, id, Change::LinkByHand).await?;
+    }
+    Ok(link)
 }
 
 #[tracing::instrument(skip_all, fields(%id))]
@@ -120,7 +137,12 @@ pub async fn change(
             "The role must be manager, operator or viewer.",
         ));
     }
+    let access = format!("{role}, {}", if disabled { "disabled" } else { "enabled" });
     let mut tx = store.pool.begin().await?;
+    if role != person.role || disabled != person.disabled {
+        interventions::report(&mut tx, actor, &person, Deed::Access(&access)).await?;
+        notices::tell(&mut tx, actor, id, Change::Access(&access)).await?;
+    }
     sqlx::query!(
         "with ended as (
              delete from sessions
@@ -142,10 +164,12 @@ pub async fn change(
         person.provider_id,
         "user.change",
         &person.username,
-        &format!("{role}, {}", if disabled { "disabled" } else { "enabled" }),
+        &access,
     )
     .await?;
-    Ok(tx.commit().await?)
+    tx.commit().await?;
+    person.refresh_pages(store);
+    Ok(())
 }
 
 /// This also keeps the last manager from locking the office out.
