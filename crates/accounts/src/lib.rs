@@ -22,6 +22,7 @@ pub mod password;
 pub mod people;
 mod person;
 pub mod providers;
+pub mod refusals;
 pub mod second_factor;
 pub mod sessions;
 mod throttle;
