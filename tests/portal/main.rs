@@ -29,6 +29,7 @@ mod priority;
 mod providers;
 mod publishing;
 mod receivers;
+mod refusals;
 mod refused_bodies;
 mod rescue;
 mod scenario;

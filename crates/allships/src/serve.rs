@@ -8,6 +8,7 @@ use std::io::IsTerminal;
 use std::sync::Arc;
 use std::time::Duration;
 
+use accounts::notices;
 use anyhow::{Context, Result};
 use desk::standing::StandingOrders;
 use monitor::notify::Notifier;
@@ -39,6 +40,9 @@ pub async fn run(settings: Settings) -> Result<bool> {
         logs.json().init();
     } else {
         logs.init();
+    }
+    if let Ok(program) = std::env::current_exe() {
+        accounts::password::judge::use_program(program);
     }
     let stop = crate::asked_to_stop()?;
     let stopping = CancellationToken::new();
@@ -100,6 +104,10 @@ async fn run_node(
             3,
         ),
         (
+            Arc::new(notices::Postman::new(&background, &portal.mailer)),
+            3,
+        ),
+        (
             Arc::new(Transmitters {
                 store: background.clone(),
                 wiring: portal.wiring.clone(),
@@ -155,12 +163,14 @@ async fn run_node(
         exercise::load_scenario(exercise, &stopping).await;
     }
     let url = portal.mailer.url("");
+    let auditing = portal.refusals.start_writing(&background);
     let serving = listener::serve(settings, socket, portal.router(), stopping.clone()).await?;
     let dispatching = tokio::spawn(dispatcher.run());
     let carrying = tokio::spawn(courier.run());
     println!("Allships ({}) is ready at {url}", store.mode);
     let served = serving.await;
     stopping.cancel();
+    auditing.finish().await;
     dispatching.await?;
     carrying.await?;
     Ok(served?)
@@ -185,5 +195,6 @@ async fn tidy(store: Store) {
     loop {
         tokio::time::sleep(Duration::from_secs(600)).await;
         accounts::sessions::tidy(&store).await.ok();
+        notices::tidy(&store).await.ok();
     }
 }

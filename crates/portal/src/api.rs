@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::body::Bytes;
+use axum::middleware::from_fn;
 use axum::routing::{any, get};
 use serde_json::json;
 use store::Error;
@@ -27,6 +28,7 @@ use store::Error;
 use self::routing::{ApiRouter, BASE};
 use crate::state::Portal;
 use crate::web::Failure;
+use crate::web::refused::audit_denials;
 
 const DOCUMENT: &str = "/openapi.json";
 
@@ -48,6 +50,7 @@ pub fn router(is_training: bool) -> Router<Arc<Portal>> {
     let (router, derived) = operations(is_training).split_for_parts();
     let document = Bytes::from(json!(openapi::complete(derived)).to_string());
     let show_document = move || ready(([("content-type", "application/json")], document.clone()));
+    let router = router.route_layer(from_fn(audit_denials));
     Router::new()
         .nest(BASE, router.route(DOCUMENT, get(show_document)))
         .route("/api/", any(no_such_path))

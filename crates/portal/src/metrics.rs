@@ -4,19 +4,22 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use axum::extract::State;
+use axum::handler::Handler;
 use axum::http::StatusCode;
+use axum::middleware::from_fn;
 use axum::response::IntoResponse;
 use monitor::vitals::{self, Gauge};
 use store::Error;
 
 use crate::state::Portal;
+use crate::web::refused::audit_denials;
 use crate::web::{Client, Reply, Routes, right};
 
 pub fn routes() -> Routes {
     Routes::open()
         .get_plain("/healthz", ready)
         .get_plain("/readyz", ready)
-        .get_plain("/metrics", metrics)
+        .get_plain("/metrics", metrics.layer(from_fn(audit_denials)))
 }
 
 async fn ready(State(portal): State<Arc<Portal>>) -> (StatusCode, &'static str) {

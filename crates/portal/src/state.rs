@@ -1,6 +1,7 @@
 //! What every handler can reach, as axum's state.
 
 use accounts::Mailer;
+use accounts::refusals::Refusals;
 use ipnet::IpNet;
 use scheduler::Wiring;
 use store::{Error, Result, Store};
@@ -18,6 +19,8 @@ pub struct Portal {
     pub local_password: Option<String>,
     /// Whose X-Forwarded-For is believed.
     pub proxies: Vec<IpNet>,
+    /// They reach the audit trail once their writer is started.
+    pub refusals: Refusals,
     pub(crate) store: Store,
     /// For whoever is not signed in, so that a flood there leaves the desk its connections.
     pub(crate) door: Store,
@@ -35,6 +38,7 @@ impl Portal {
             exercise: None,
             local_password: None,
             proxies: vec![],
+            refusals: Refusals::default(),
             store: store.clone(),
             door: store.apart(3),
             probe: store.apart(1),

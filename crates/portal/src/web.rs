@@ -25,6 +25,7 @@ pub mod layers;
 pub mod notices;
 pub mod origin;
 pub mod posted;
+pub mod refused;
 pub mod right;
 pub mod routes;
 pub mod search;

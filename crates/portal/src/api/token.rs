@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use accounts::Actor;
 use accounts::sessions::{self, Caller, Credentials, Token};
-use axum::Json;
 use axum::extract::State;
 use axum::http::HeaderMap;
+use axum::{Extension, Json};
+use store::Error;
 use utoipa_axum::routes;
 
 use super::examples;
@@ -13,6 +15,7 @@ use super::json::JsonBody;
 use super::routing::{ApiRouter, action};
 use crate::state::Portal;
 use crate::web::caller::header;
+use crate::web::refused::Identified;
 use crate::web::{Reply, Source};
 
 pub fn routes() -> ApiRouter {
@@ -29,6 +32,7 @@ pub fn routes() -> ApiRouter {
 async fn grant(
     State(portal): State<Arc<Portal>>,
     Source(source): Source,
+    Extension(identified): Extension<Identified>,
     headers: HeaderMap,
     JsonBody(credentials): JsonBody<Credentials>,
 ) -> Reply<Json<Token>> {
@@ -37,6 +41,11 @@ async fn grant(
         agent: header(&headers, "user-agent").unwrap_or_default(),
         device: None,
     };
-    let token = sessions::grant_token(&portal.door, &credentials, caller).await?;
-    Ok(Json(token))
+    let granted = sessions::grant_token(&portal.door, &credentials, caller).await;
+    // The password was right, so the audit trail can say who was refused.
+    if let Err(Error::Forbidden(_)) = granted {
+        let username = credentials.username.trim().to_lowercase();
+        identified.set(Actor::named(&portal.door, &username, &source).await?);
+    }
+    Ok(Json(granted?))
 }

@@ -16,6 +16,7 @@ use store::{Error, Result, Store};
 
 use super::cookies::Cookies;
 use super::failure::Failure;
+use super::refused::Identified;
 use super::right::Required;
 use crate::state::Portal;
 
@@ -74,9 +75,16 @@ impl<R: Required> FromRequestParts<Arc<Portal>> for Client<R> {
             .ok_or(Error::Unauthenticated(SEND_A_TOKEN))?;
         let mut actor =
             sessions::by_bearer(&store, bearer.trim(), &Source::of(parts, portal).0).await?;
+        let identify = |actor: &Actor| {
+            if let Some(identified) = parts.extensions.get::<Identified>() {
+                identified.set(actor.clone());
+            }
+        };
         if let Some(provider) = header(&parts.headers, "acting-for") {
-            actor = contingency::act_for(&store, &actor, provider).await?;
+            let acting = contingency::act_for(&store, &actor, provider).await;
+            actor = acting.inspect_err(|_| identify(&actor))?;
         }
+        identify(&actor);
         actor.need(R::RIGHT)?;
         Ok(Self {
             store,

@@ -10,6 +10,8 @@ use egc::Problem;
 use serde::Serialize;
 use store::Error;
 
+use super::refused::Denial;
+
 pub type Reply<T = Response> = Result<T, Failure>;
 
 /// It stays on its response as an extension, for the layers round the handler.
@@ -115,6 +117,9 @@ impl IntoResponse for Failure {
                     .insert("retry-after", (*seconds).into());
             }
             _ => {}
+        }
+        if let Some(denial) = Denial::of(self.error()) {
+            response.extensions_mut().insert(denial);
         }
         response.extensions_mut().insert(self);
         response

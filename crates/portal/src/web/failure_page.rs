@@ -9,11 +9,13 @@ use axum::http::StatusCode;
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
+use super::caller::Source;
 use super::failure::{Failure, Reply};
 use super::filters;
 use super::frame::Frame;
 use super::origin;
 use super::posted::{FormToken, KeptField, Typed};
+use super::refused::{Asker, Attempt};
 use super::viewer::Viewer;
 use crate::state::Portal;
 
@@ -50,7 +52,15 @@ pub(super) async fn show_failures(
     FormToken::issue(&mut parts, &portal);
     let mut viewer = Viewer::of(&parts, &portal);
     let is_own_form = origin::check(&parts, &portal).is_ok();
+    let attempt = Attempt::of(&parts);
+    // A page that anyone may read refuses nobody by who they are.
+    let stranger =
+        (viewer.actor.is_none() && viewer.is_post()).then(|| Source::of(&parts, &portal));
     let mut response = next.run(Request::from_parts(parts, body)).await;
+    let known = viewer.actor.as_ref().map(Asker::Known);
+    if let Some(asker) = known.or(stranger.as_ref().map(Asker::Stranger)) {
+        attempt.audit(&portal, asker, &response);
+    }
     let Some(failure) = response.extensions_mut().remove::<Failure>() else {
         return viewer.cookies.leave_notice(response);
     };

@@ -18,6 +18,7 @@ use super::detach::detach;
 use super::failure::Failure;
 use super::failure_page::show_failures;
 use super::posted::read_form;
+use super::refused::Denial;
 use super::viewer::Refusal;
 use crate::state::Portal;
 
@@ -143,9 +144,9 @@ fn or_show<P: 'static>(action: Route, page: impl Handler<P, Arc<Portal>>) -> Rou
                     return response;
                 };
                 parts.extensions.insert(refusal);
-                page.call(Request::from_parts(parts, Body::empty()), portal)
-                    .await
-                    .into_response()
+                let denial = response.extensions().get::<Denial>().cloned();
+                let request = Request::from_parts(parts, Body::empty());
+                (denial.map(Extension), page.call(request, portal).await).into_response()
             }
         },
     ))
