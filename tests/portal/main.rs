@@ -1,7 +1,9 @@
 //! The running product from outside: the real binary, Postgres and sockets.
 
 mod access;
+mod account_notices;
 mod accounts;
+mod administrators;
 mod ais;
 mod alarms;
 mod approval;

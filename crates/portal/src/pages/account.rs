@@ -1,8 +1,8 @@
-//! A person's own password, second factor and sessions.
+//! A person's own password, address, second factor and sessions.
 
 use accounts::second_factor::{self, Enrolment};
 use accounts::sessions::{self, Session};
-use accounts::{Actor, password};
+use accounts::{Actor, address, password, people};
 use askama::Template;
 use qrcode::QrCode;
 use qrcode::render::svg;
@@ -18,6 +18,7 @@ pub fn routes() -> Routes {
     Routes::signed_in()
         .get("/account", show)
         .post_form("/account/password", change_password, show)
+        .post_form("/account/email", change_address, show)
         .post_form("/account/totp", enrol_totp, show)
         .post_form("/account/totp/remove", remove_totp, show)
         .post("/account/sessions/{id}/end", end_session)
@@ -28,6 +29,7 @@ pub fn routes() -> Routes {
 struct AccountPage<'a> {
     frame: &'a Frame,
     actor: &'a Actor,
+    email: String,
     /// Offered while the second factor is off.
     enrolment: Option<Enrolment>,
     /// The enrolment's, as SVG.
@@ -43,9 +45,11 @@ impl AccountPage<'_> {
 
 async fn show(user: User<OwnAccount>, frame: Frame) -> Reply {
     let enrolment = second_factor::offer(&user.store, &user.actor).await?;
+    let person = people::own(&user.store, &user.actor).await?;
     frame.show(&AccountPage {
         frame: &frame,
         actor: &user.actor,
+        email: person.email.unwrap_or_default(),
         qr_code: enrolment.as_ref().and_then(qr_code).unwrap_or_default(),
         enrolment,
         sessions: sessions::list(&user.store, &user.actor).await?,
@@ -70,6 +74,20 @@ async fn change_password(
     password::change(&user.store, &user.actor, &form.current, &form.password).await?;
     let notice = "Your password is changed, and your other sessions have ended.";
     Ok(Done::to("/account", notice))
+}
+
+#[derive(Deserialize, Validate)]
+struct AddressForm {
+    current: String,
+    email: String,
+}
+
+async fn change_address(
+    user: User<OwnAccount>,
+    ValidForm(form): ValidForm<AddressForm>,
+) -> Reply<Done> {
+    address::change_own(&user.store, &user.actor, &form.current, &form.email).await?;
+    Ok(Done::to("/account", "Your e-mail address is saved."))
 }
 
 #[derive(Deserialize, Validate)]

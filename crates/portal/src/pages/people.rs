@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use accounts::keys::{self, Key};
 use accounts::links::Link;
+use accounts::notices::{self, Unsent};
 use accounts::people::{self, Person};
-use accounts::{Role, Scope, providers};
+use accounts::{Role, Scope, address, administrators, interventions, providers};
 use askama::Template;
 use axum::extract::State;
 use axum::response::IntoResponse;
@@ -14,7 +15,7 @@ use uuid::Uuid;
 use validator::Validate;
 
 use crate::state::Portal;
-use crate::web::right::Oversee;
+use crate::web::right::{Administer, Oversee};
 use crate::web::shown_once::ShownOncePage;
 use crate::web::{
     Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, Viewer, field, filters,
@@ -26,7 +27,10 @@ pub fn routes() -> Routes {
         .get("/people/{id}", show)
         .post_form("/people/{id}", invite, show)
         .post("/person/{id}/change", change)
+        .post("/person/{id}/email", change_address)
         .post("/person/{id}/reset", reset)
+        .post("/interventions/{id}/seen", mark_seen)
+        .post_form("/admin/totp", require_totp, show_own)
         .post_form("/keys", make_key, show_own)
         .post("/keys/{id}/revoke", revoke_key)
 }
@@ -51,6 +55,9 @@ struct PeoplePage<'a> {
     people: Vec<Person>,
     /// Only on the user's own provider's page.
     keys: Option<Vec<Key>>,
+    /// Of administrators.
+    requires_totp: bool,
+    unsent: Vec<Unsent>,
     roles: Choices,
     scopes: Choices,
 }
@@ -74,6 +81,7 @@ async fn show_people_of(provider: Option<Uuid>, user: &User<Oversee>, frame: &Fr
     } else {
         None
     };
+    let requires_totp = administrators::requires_totp(&user.store, user.actor.revision).await?;
     frame.show(&PeoplePage {
         frame,
         title,
@@ -82,6 +90,8 @@ async fn show_people_of(provider: Option<Uuid>, user: &User<Oversee>, frame: &Fr
         me: user.actor.user,
         people,
         keys,
+        requires_totp,
+        unsent: notices::unsent(&user.store, &user.actor, provider).await?,
         roles: roles_at(provider),
         scopes: keys::scopes_for(&user.actor)
             .iter()
@@ -144,6 +154,46 @@ async fn change(
     people::change(&user.store, &user.actor, person.id, role, form.disabled).await?;
     let notice = format!("{}’s account is changed.", person.name);
     Ok(Done::to(page_of(person.provider_id), notice))
+}
+
+#[derive(Deserialize, Validate)]
+struct AddressForm {
+    email: String,
+}
+
+async fn change_address(
+    user: User<Oversee>,
+    Path(id): Path<Uuid>,
+    ValidForm(form): ValidForm<AddressForm>,
+) -> Reply<Done> {
+    let person = people::get(&user.store, &user.actor, id).await?;
+    address::change(&user.store, &user.actor, id, &form.email).await?;
+    let notice = format!("{}’s e-mail address is saved.", person.name);
+    Ok(Done::to(page_of(person.provider_id), notice))
+}
+
+async fn mark_seen(user: User<Oversee>, Path(id): Path<Uuid>) -> Reply<Done> {
+    interventions::mark_seen(&user.store, &user.actor, id).await?;
+    Ok(Done::to("/people", "The change is marked as seen."))
+}
+
+#[derive(Deserialize, Validate)]
+struct RulesForm {
+    #[serde(deserialize_with = "field::ticked")]
+    requires_totp: bool,
+}
+
+async fn require_totp(
+    user: User<Administer>,
+    ValidForm(form): ValidForm<RulesForm>,
+) -> Reply<Done> {
+    administrators::require_totp(&user.store, &user.actor, form.requires_totp).await?;
+    let notice = if form.requires_totp {
+        "Every administrator must now use a second factor."
+    } else {
+        "A second factor is now optional for administrators."
+    };
+    Ok(Done::to("/people", notice))
 }
 
 #[derive(Deserialize, Validate)]

@@ -1,6 +1,7 @@
 //! What stands at the top of every page: alerts, alarms, and whom the user acts for.
 
 use accounts::contingency::{self, Contingency};
+use accounts::interventions::{self, Intervention};
 use accounts::{Actor, Provider, Right, Standing};
 use askama::Template;
 use monitor::alarms::{self, Alarm};
@@ -21,6 +22,7 @@ struct Banner<'a> {
     is_restored: bool,
     alarms: Vec<Alarm>,
     contingencies: Vec<Contingency>,
+    interventions: Vec<Intervention>,
     tour: Option<Tour>,
 }
 
@@ -64,6 +66,7 @@ pub async fn render(viewer: &Viewer) -> Result<String> {
         is_restored: desk::restored::is_held(store, actor).await?,
         alarms: vec![],
         contingencies: vec![],
+        interventions: interventions::unseen(store, actor).await?,
         tour: None,
     };
     if actor.may(Right::Read) {
