@@ -1,6 +1,8 @@
-//! A certificate, and how its areas are written.
+//! A provider's certificate.
 
-use std::collections::{BTreeSet, HashMap};
+mod areas;
+
+use std::collections::HashMap;
 
 use chart::Navarea;
 use store::field::{Checks, one_line};
@@ -8,6 +10,8 @@ use store::{Error, Result, Store};
 use time::Date;
 use uuid::Uuid;
 use validator::Validate;
+
+pub use areas::{read_areas, read_coastal_areas};
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -126,51 +130,6 @@ impl Certificate {
     }
 }
 
-fn words(typed: &str) -> impl Iterator<Item = &str> {
-    typed
-        .split(|c: char| c.is_whitespace() || ",;/+".contains(c))
-        .filter(|word| !word.is_empty())
-}
-
-/// `IV, XII` or `4 12`.
-pub fn read_areas(typed: &str) -> Result<Vec<Navarea>, String> {
-    let areas = words(typed).map(|word| {
-        Navarea::read(word).ok_or_else(|| {
-            format!(
-                "{} is no area. Use I to XXI, or 1 to 21.",
-                sheet::quoted(word)
-            )
-        })
-    });
-    Ok(areas
-        .collect::<Result<BTreeSet<_>, _>>()?
-        .into_iter()
-        .collect())
-}
-
-/// `IV-A, IV-B` or `04A 04B`.
-pub fn read_coastal_areas(typed: &str) -> Result<Vec<(Navarea, char)>, String> {
-    let read = |word: &str| {
-        let letter = word.chars().last().filter(char::is_ascii_alphabetic)?;
-        Some((
-            Navarea::read(word[..word.len() - 1].trim_end_matches('-'))?,
-            letter.to_ascii_uppercase(),
-        ))
-    };
-    let areas = words(typed).map(|word| {
-        read(word).ok_or_else(|| {
-            format!(
-                "{} is no coastal area. Write the area and its letter: IV-A.",
-                sheet::quoted(word)
-            )
-        })
-    });
-    Ok(areas
-        .collect::<Result<BTreeSet<_>, _>>()?
-        .into_iter()
-        .collect())
-}
-
 pub(crate) async fn load(
     store: &Store,
     provider: Option<Uuid>,
@@ -210,19 +169,6 @@ mod tests {
     use super::*;
 
     use time::macros::date;
-
-    #[test]
-    fn areas_read_the_same_in_roman_and_arabic_numbers() {
-        assert_eq!(
-            read_areas("XII, IV").unwrap(),
-            read_areas("4 12 4").unwrap()
-        );
-    }
-
-    #[test]
-    fn a_coastal_area_needs_its_letter() {
-        assert!(read_coastal_areas("04").is_err());
-    }
 
     #[test]
     fn a_certificate_is_valid_to_the_end_of_its_last_day() {
