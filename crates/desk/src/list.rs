@@ -1,5 +1,7 @@
 //! Finding a provider's messages, the newest first.
 
+mod in_force;
+mod number;
 mod search;
 
 use accounts::{Actor, Right};
@@ -11,6 +13,7 @@ use time::OffsetDateTime;
 use uuid::Uuid;
 
 use crate::Message;
+pub use in_force::{Listed, in_force};
 use search::Way;
 
 pub const LONGEST_PAGE: i64 = 500;
@@ -35,7 +38,7 @@ pub struct Filter {
     pub active_now: bool,
     /// All of them must be in the text.
     pub words: String,
-    /// `418`, `418/26` or `NAVAREA IV 418/26`.
+    /// `418`, `418/26`, `IV 418/26` or `NAVAREA IV 418/26`.
     pub number: String,
     /// A position, and a distance in nautical miles.
     pub near: Option<(Position, f64)>,

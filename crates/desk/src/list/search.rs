@@ -2,17 +2,18 @@
 //! every filter optional would get one poor plan for all.
 
 use chart::{Position, Zone};
-use msi::Reference;
 use sqlx::postgres::PgArguments;
 use sqlx::{Arguments, AssertSqlSafe, Encode, Postgres, Type};
 use store::{Error, Result, Store};
 use time::OffsetDateTime;
 use uuid::Uuid;
 
+use super::number::Wanted;
 use super::{Filter, Show, box_round};
 
 /// So many of the newest are read through before the indexes are asked.
 const RECENT: i64 = 5000;
+const LONGEST_NUMBER: usize = 100;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Way {
@@ -158,34 +159,43 @@ fn shown(show: Show, provider: &str, now: OffsetDateTime, values: &mut Values) -
     })
 }
 
+/// Words that are a whole reference also find that warning, however the reference is spelt.
 fn has_words(typed: &str, values: &mut Values) -> Result<String> {
     let text = egc::Converted::from_typed(typed).text;
     let words = values.bind(text.replace(|c: char| !c.is_alphanumeric(), " "))?;
-    Ok(format!("words @@ plainto_tsquery('simple', {words})"))
+    let has_words = format!("words @@ plainto_tsquery('simple', {words})");
+    let is_reference = |wanted: &Wanted| wanted.year.is_some() && typed.contains('/');
+    Ok(match Wanted::read(typed).filter(is_reference) {
+        Some(wanted) => format!("({has_words} or {})", is_numbered(wanted, values)?),
+        None => has_words,
+    })
 }
 
 fn has_number(typed: &str, values: &mut Values) -> Result<String> {
-    if let Ok(number) = typed.trim().parse::<i32>() {
-        let number = values.bind(number)?;
-        return Ok(format!("series is not null and number = {number}"));
-    }
-    let Some(reference) = Reference::read(typed) else {
+    let wanted = (typed.len() <= LONGEST_NUMBER).then(|| Wanted::read(typed));
+    let Some(wanted) = wanted.flatten() else {
         return Err(Error::refuse(
             "bad-value",
             "number",
-            "Write the number as 418, 418/26 or NAVAREA IV 418/26.",
+            "Write the number as 418, 418/26 or NAVAREA IV 418/26, in 100 characters at most.",
         ));
     };
-    let number = values.bind(reference.number)?;
-    let year = values.bind(reference.year)?;
-    let in_series = if reference.series.is_empty() {
-        "series is not null".into()
-    } else {
-        format!("series = {}", values.bind(reference.series)?)
-    };
-    Ok(format!(
-        "number = {number} and year = {year} and {in_series}"
-    ))
+    is_numbered(wanted, values)
+}
+
+fn is_numbered(wanted: Wanted, values: &mut Values) -> Result<String> {
+    let number = values.bind(wanted.number)?;
+    let mut conditions = vec![format!("series is not null and number = {number}")];
+    if let Some(year) = wanted.year {
+        conditions.push(format!("year = {}", values.bind(year)?));
+    }
+    for spellings in wanted.series {
+        let spellings = values.bind(spellings)?;
+        conditions.push(format!(
+            "string_to_array(replace(series, '-', ' '), ' ') && {spellings}"
+        ));
+    }
+    Ok(conditions.join(" and "))
 }
 
 fn is_near(position: Position, miles: f64, values: &mut Values) -> Result<String> {
