@@ -1,15 +1,22 @@
--- Provider $1's live broadcasts at the time $2, gathered where they keep the same times.
-select network, region, header, first as "first!",
-       max(coalesce(cancel_at, $2::timestamptz + interval '1 year')) as "end!",
-       count(*) as "count!"
+-- Provider $1's live broadcasts, gathered where they keep the same times.
+select network, region, header, cancel_at, aired_at,
+       first as "first!",
+       carriage as "carriage: Json<Carriage>",
+       (select name from gateways where id = station) as station,
+       count(distinct message_id) as "count!"
 from (
-    select *, coalesce(sent_at, start_at) as first
+    select message_id, network, region, header, aired_at,
+           coalesce(sent_at, start_at) as first,
+           case when network = 'navtex' then least(cancel_at, ends_at) else cancel_at end
+               as cancel_at,
+           case when network = 'navtex' then detail -> 'navtex' end as carriage,
+           case when network = 'navtex' then gateway_id end as station
     from broadcasts
     where provider_id = $1
       and state not in ('finished', 'cancelled')
       and state in ('queued', 'accepted')
-      and network <> 'navtex'
+      and role = 'main'
     order by message_id desc
     limit 1000
 ) live
-group by network, region, header, first
+group by network, region, header, cancel_at, aired_at, first, carriage, station
