@@ -19,6 +19,7 @@ mod plan;
 mod profiles;
 pub mod queue;
 mod reconcile;
+pub mod route;
 pub mod settings;
 mod setup;
 pub mod trouble;
