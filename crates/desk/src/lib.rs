@@ -13,6 +13,8 @@ mod fields;
 #[cfg(test)]
 mod fixtures;
 pub mod follow_up;
+pub mod forecasts;
+pub mod handover;
 pub mod import;
 mod issue;
 mod lapse;
@@ -25,6 +27,7 @@ mod order;
 mod origin;
 mod prepare;
 pub mod public;
+pub mod readiness;
 mod record;
 mod relays;
 mod replacement;

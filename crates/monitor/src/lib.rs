@@ -5,6 +5,7 @@
 //! out.
 
 pub mod alarms;
+mod happenings;
 pub mod hearing;
 mod intake;
 pub mod logs;
@@ -20,6 +21,7 @@ pub mod timeline;
 pub mod vitals;
 mod watcher;
 
+pub use happenings::happenings;
 pub use intake::{Intake, Listening, take, take_for};
 pub use watcher::Watcher;
 

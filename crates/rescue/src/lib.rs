@@ -9,6 +9,7 @@ pub mod centres;
 pub mod chat;
 pub mod fixes;
 pub mod forms;
+mod happenings;
 mod incident;
 mod log;
 pub mod priority;
@@ -17,6 +18,7 @@ pub mod traffic;
 pub mod vessels;
 
 pub use casualty::Casualty;
+pub use happenings::happenings;
 pub use incident::{Incident, Phase};
 pub use log::Entry;
 
