@@ -36,6 +36,7 @@ pub fn routes() -> Routes {
 #[template(path = "public/publishers.html")]
 struct PublishersPage<'a> {
     frame: &'a Frame,
+    ahead_ms: i128,
     publishers: Vec<Provider>,
 }
 
@@ -43,6 +44,7 @@ struct PublishersPage<'a> {
 #[template(path = "public/warnings.html")]
 struct WarningsPage<'a> {
     frame: &'a Frame,
+    ahead_ms: i128,
     provider: &'a Provider,
     messages: &'a [Published],
     drawing: Drawing,
@@ -79,6 +81,7 @@ async fn publishers(shelved: Shelved, viewer: Viewer, State(portal): State<Arc<P
         let publishers = public::publishers(&portal.door).await?;
         html(&PublishersPage {
             frame: &Frame::without_banner(viewer),
+            ahead_ms: ahead_ms(&portal),
             publishers,
         })
     };
@@ -143,6 +146,7 @@ async fn page(
     html(&WarningsPage {
         has_exchange_set: has_subjects && (signer.is_some() || portal.exercise.is_some()),
         frame: &Frame::without_banner(viewer),
+        ahead_ms: ahead_ms(portal),
         provider,
         messages,
         drawing,
@@ -152,6 +156,11 @@ async fn page(
             Choices::new()
         },
     })
+}
+
+/// Of the exercise clock. The time itself would make every copy of the page a new version.
+fn ahead_ms(portal: &Portal) -> i128 {
+    portal.door.clock.offset().whole_milliseconds()
 }
 
 /// Not `Frame::show`, which sets the form's cookie.
