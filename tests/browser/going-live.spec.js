@@ -92,9 +92,11 @@ test("an office goes from an empty database to its first broadcast", async ({
   await expect(admin.getByRole("status")).toContainText("The connection works");
   await inspect(admin, "gateways");
   await open(admin, "Route the provider over it");
-  await fill(admin, { "Station (Inmarsat C)": "1" });
-  await press(admin, "Save the route");
-  await expect(admin.getByText("To a first broadcast")).toBeHidden();
+  await expect(admin.getByText("It cannot broadcast")).toBeVisible();
+  await inspect(admin, "provider-lacking");
+  await fill(admin, { Gateway: "Station (Inmarsat C)" });
+  await press(admin, "Add it to the route");
+  await expect(admin.getByText("It cannot broadcast")).toBeHidden();
   await inspect(admin, "provider");
 
   expect(mails[0]).toMatch(

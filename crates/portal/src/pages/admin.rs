@@ -7,6 +7,8 @@ mod gateways;
 mod input;
 mod provider;
 mod register;
+mod remedies;
+mod route;
 mod routing;
 mod signer;
 mod steps;
@@ -21,6 +23,7 @@ pub fn routes() -> Routes {
         .merge(certificates::routes())
         .merge(signer::routes())
         .merge(alerts::routes())
+        .merge(route::routes())
         .merge(routing::routes())
         .merge(gateways::routes())
         .merge(chart::routes())

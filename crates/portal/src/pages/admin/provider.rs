@@ -2,20 +2,20 @@
 
 use accounts::{Provider, ProviderKind, Standing, providers};
 use askama::Template;
-use desk::Message;
+use desk::{Message, readiness};
 use msi::exchange::s124::Scope;
 use publisher::signers::{self, Installed};
 use rescue::centres;
 use scheduler::Setup;
-use scheduler::gateways::{self, Entry};
 use scheduler::named_areas::AreaKind;
 use serde::Deserialize;
-use store::{Result, Store};
+use store::Result;
 use uuid::Uuid;
 use validator::Validate;
 
-use super::steps::{self, Step};
-use super::{page_of, routing};
+use super::page_of;
+use super::remedies::{self, Remedy};
+use super::route::RouteOffer;
 use crate::web::right::Administer;
 use crate::web::{
     Choices, Done, Frame, Path, Reply, Routes, User, ValidForm, choices, field, filters,
@@ -36,14 +36,14 @@ struct ProviderPage<'a> {
     here: String,
     provider: &'a Provider,
     setup: &'a Setup,
-    steps: Vec<Step>,
+    remedies: Vec<Remedy>,
     is_barred: bool,
     awaits_registering: bool,
     /// What a barred provider still has on the air.
     messages: Vec<Message>,
     /// Only for a rescue centre.
     alerts: Option<AlertRouting>,
-    gateways: Vec<RankedGateway>,
+    route: RouteOffer,
     series: Vec<NextNumber>,
     scopes: Choices,
     signer: Option<Installed>,
@@ -51,15 +51,16 @@ struct ProviderPage<'a> {
     usual_area: u8,
     kinds: Choices,
     standings: Choices,
-    standby_choices: Choices,
     area_kinds: Choices,
     navareas: Choices,
     regions: Choices,
 }
 
 impl ProviderPage<'_> {
-    fn standby(&self) -> &'static str {
-        if self.setup.standby { "yes" } else { "no" }
+    fn cannot_send(&self) -> bool {
+        self.remedies
+            .iter()
+            .any(|remedy| remedy.lack.stops_sending())
     }
 }
 
@@ -69,12 +70,6 @@ struct AlertRouting {
     /// Nil for every other centre.
     backup: Uuid,
     backups: Choices,
-}
-
-struct RankedGateway {
-    entry: Entry,
-    /// From 1. Empty if it is not on the route.
-    rank: String,
 }
 
 struct NextNumber {
@@ -100,19 +95,18 @@ pub async fn show(user: User<Administer>, Path(id): Path<Uuid>, frame: Frame) ->
         here: page_of(id),
         provider: &provider,
         setup: &setup,
-        steps: steps::to_first_broadcast(&user, &frame).await?,
+        remedies: remedies::for_each(id, readiness::of(&user.store, &provider).await?),
         is_barred,
         awaits_registering: !provider.is_enrolled() && provider.can_register(&user.store),
         messages,
         alerts: alert_routing(&user, id).await?,
-        gateways: ranked_gateways(&user.store, &setup.route).await?,
+        route: RouteOffer::of(&user.store, &setup).await?,
         series: next_numbers(&user, id).await?,
         scopes: Scope::labelled(),
         signer: signers::installed(&user.store, id).await?,
         usual_area: certified.first().map_or(1, |area| area.number()),
         kinds: ProviderKind::labelled(),
         standings: Standing::labelled(),
-        standby_choices: routing::standby_choices(),
         area_kinds: AreaKind::labelled(),
         navareas: choices::navareas(),
         regions: choices::regions(),
@@ -132,18 +126,6 @@ async fn alert_routing(user: &User<Administer>, provider: Uuid) -> Result<Option
         backup: centre.backup.unwrap_or_default(),
         backups: choices::neighbours(&user.store, &user.actor, is_other_centre).await?,
     }))
-}
-
-async fn ranked_gateways(store: &Store, route: &[Entry]) -> Result<Vec<RankedGateway>> {
-    let mut ranked = Vec::new();
-    for entry in gateways::all(store).await? {
-        let rank = match route.iter().position(|routed| routed.id == entry.id) {
-            Some(index) => (index + 1).to_string(),
-            None => String::new(),
-        };
-        ranked.push(RankedGateway { entry, rank });
-    }
-    Ok(ranked)
 }
 
 async fn next_numbers(user: &User<Administer>, provider: Uuid) -> Result<Vec<NextNumber>> {

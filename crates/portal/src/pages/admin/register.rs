@@ -2,10 +2,12 @@
 
 use accounts::{Certificate, Provider, ProviderKind, Standing, master_list, providers};
 use askama::Template;
+use desk::readiness;
 use uuid::Uuid;
 
 use super::page_of;
 use super::provider::DetailsForm;
+use super::remedies::{self, Remedy};
 use super::steps::{self, Step};
 use crate::web::download::Download;
 use crate::web::file::OneFile;
@@ -25,8 +27,13 @@ pub fn routes() -> Routes {
 struct ProvidersPage<'a> {
     frame: &'a Frame,
     steps: Vec<Step>,
-    providers: Vec<Provider>,
+    rows: Vec<Row>,
     kinds: Choices,
+}
+
+struct Row {
+    provider: Provider,
+    remedies: Vec<Remedy>,
 }
 
 impl ProvidersPage<'_> {
@@ -40,10 +47,19 @@ impl ProvidersPage<'_> {
 }
 
 async fn show(user: User<Administer>, frame: Frame) -> Reply {
+    let providers = providers::all(&user.store).await?;
+    let lacks = readiness::of_each(&user.store, &providers).await?;
+    let rows = providers
+        .into_iter()
+        .zip(lacks)
+        .map(|(provider, lacks)| Row {
+            remedies: remedies::for_each(provider.id, lacks),
+            provider,
+        });
     frame.show(&ProvidersPage {
         frame: &frame,
         steps: steps::to_first_broadcast(&user, &frame).await?,
-        providers: providers::all(&user.store).await?,
+        rows: rows.collect(),
         kinds: ProviderKind::labelled(),
     })
 }

@@ -1,71 +1,26 @@
-//! A provider's route, schedules, series and named areas.
+//! A provider's schedules, series and named areas.
 
 use chart::{Figure, Navarea, Position};
 use egc::Region;
 use msi::exchange::s124::Scope;
 use scheduler::named_areas::{self, AreaKind, NamedArea};
-use scheduler::{gateways, settings};
+use scheduler::settings;
 use serde::{Deserialize, Deserializer};
 use time::Time;
 use uuid::Uuid;
 use validator::Validate;
 
-use super::input::NamedFields;
 use super::page_of;
 use super::provider::show;
 use crate::web::right::Administer;
-use crate::web::{Choices, Done, Path, Reply, Routes, User, ValidForm, field};
+use crate::web::{Done, Path, Reply, Routes, User, ValidForm, field};
 
 pub fn routes() -> Routes {
     Routes::signed_in()
-        .post_form("/admin/providers/{id}/route", set_route, show)
         .post_form("/admin/providers/{id}/schedule", set_schedule, show)
         .post_form("/admin/providers/{id}/series", set_series, show)
         .post_form("/admin/providers/{id}/areas", add_area, show)
         .post("/admin/areas/{id}/remove", remove_area)
-}
-
-/// What a route does with Inmarsat C and SafetyNET II.
-pub fn standby_choices() -> Choices {
-    vec![
-        (
-            "yes".into(),
-            "The first on the route sends, and the other is on standby".into(),
-        ),
-        (
-            "no".into(),
-            "Both send, and ships print each message twice".into(),
-        ),
-    ]
-}
-
-/// A script that does not know the field keeps the stored choice.
-fn read_standby(typed: &str) -> Result<Option<bool>, &'static str> {
-    match typed {
-        "" => Ok(None),
-        "yes" => Ok(Some(true)),
-        "no" => Ok(Some(false)),
-        _ => Err("Choose yes or no."),
-    }
-}
-
-/// The form has each gateway's rank under that gateway's id.
-async fn set_route(
-    user: User<Administer>,
-    Path(provider): Path<Uuid>,
-    ValidForm(form): ValidForm<NamedFields>,
-) -> Reply<Done> {
-    let mut ranked = Vec::new();
-    for entry in gateways::all(&user.store).await? {
-        if let Some(rank) = form.optional_whole::<u16>(&entry.id.to_string())? {
-            ranked.push((rank, entry.id));
-        }
-    }
-    ranked.sort();
-    let route: Vec<_> = ranked.into_iter().map(|(_, id)| id).collect();
-    let standby = form.read("standby", read_standby)?;
-    settings::set_route_and_standby(&user.store, &user.actor, provider, &route, standby).await?;
-    Ok(Done::to(page_of(provider), "The route is saved."))
 }
 
 #[derive(Deserialize, Validate)]

@@ -84,7 +84,11 @@ pub async fn to_first_broadcast(user: &User<Administer>, viewer: &Viewer) -> Res
             &section("certificates"),
             progress.is_certified,
         ),
-        step("Register it", &section("main"), progress.is_registered),
+        step(
+            "Register it",
+            &section("registration"),
+            progress.is_registered,
+        ),
         step("Invite its manager", &people, progress.is_staffed),
         step("Set up a gateway", "/admin/gateways", !gateways.is_empty()),
         step("Test the connection", "/admin/gateways", is_tested),
