@@ -109,6 +109,10 @@ async fn insert_row(portal: &Portal, name: &str) -> Option<String> {
                  (select id from broadcasts order by id desc limit 1), '', now()"
             ),
         ),
+        "handover" => (
+            "handovers",
+            format!("{provider}, now(), 'navarea', 'Anna', ''"),
+        ),
         "certificate" => (
             "certificates",
             format!("{provider}, gen_random_uuid(), now(), null, false, true, '{{}}', '{{}}'"),

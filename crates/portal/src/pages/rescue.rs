@@ -22,6 +22,7 @@ const CLOSED_SHOWN: i64 = 30;
 pub fn routes() -> Routes {
     Routes::signed_in()
         .get("/rescue", show)
+        .get("/rescue/call", call)
         .post_form("/rescue/alerts", enter, show)
         .post_form("/rescue/alerts/pasted", paste, show)
         .post_form("/rescue/messages", send, show)
@@ -50,6 +51,22 @@ async fn show(user: User<RescueRead>, frame: Frame) -> Reply {
         exchanges: priority::of_centre(&user.store, &user.actor).await?,
         phases: Phase::labelled(),
         priorities: Priority::labelled(),
+        once: store::new_secret(),
+    })
+}
+
+#[derive(Template)]
+#[template(path = "rescue/call.html")]
+struct CallPage<'a> {
+    frame: &'a Frame,
+    phases: Choices,
+    once: String,
+}
+
+async fn call(_: User<Rescue>, frame: Frame) -> Reply {
+    frame.show(&CallPage {
+        frame: &frame,
+        phases: Phase::labelled(),
         once: store::new_secret(),
     })
 }

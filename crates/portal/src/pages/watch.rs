@@ -1,26 +1,33 @@
 //! The first page: the desk's watch, for whoever has one.
 
-use accounts::{Provider, Right};
+mod handover;
+mod in_force;
+mod situation;
+
+use accounts::Right;
 use askama::Template;
 use axum::response::IntoResponse;
-use desk::watch::{Watch, watch};
 use msi::Reading;
+use rescue::Phase;
 
 use super::chart::Drawing;
 use crate::web::filters;
 use crate::web::right::Enter;
 use crate::web::{Cookies, Done, Frame, Reply, Routes, User, Viewer};
+use situation::{Situation, TurnView};
 
 pub fn routes() -> Routes {
-    Routes::signed_in().get("/", home)
+    Routes::signed_in()
+        .get("/", home)
+        .merge(handover::routes())
+        .merge(in_force::routes())
 }
 
 #[derive(Template)]
 #[template(path = "watch/show.html")]
 struct WatchPage<'a> {
     frame: &'a Frame,
-    provider: &'a Provider,
-    watch: Watch,
+    situation: Situation<'a>,
     drawing: Drawing,
 }
 
@@ -38,15 +45,25 @@ async fn home(user: User<Enter>, viewer: Viewer, cookies: Cookies) -> Reply {
 }
 
 async fn show(user: &User<Enter>, frame: Frame) -> Reply {
-    let watch = watch(&user.store, &user.actor).await?;
+    let situation = Situation::of(&user.store, &user.actor).await?;
     let mut drawing = Drawing::default();
-    for message in &watch.in_force {
+    for message in &situation.watch.in_force {
         drawing.text(&Reading::of(&message.text, None), &message.title());
+    }
+    for incident in situation.incidents.iter().flatten() {
+        let colour = match incident.phase {
+            Phase::Distress => "distress",
+            Phase::Alert => "urgency",
+            Phase::Uncertainty => "accent",
+        };
+        if let Some(position) = incident.casualty.position {
+            drawing.mark(position, &incident.title(), colour);
+        }
+        drawing.keep_in_view(incident.casualty.positions());
     }
     frame.show(&WatchPage {
         frame: &frame,
-        provider: user.actor.provider_for(Right::Read)?,
-        watch,
+        situation,
         drawing,
     })
 }

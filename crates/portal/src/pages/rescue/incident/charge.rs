@@ -48,7 +48,10 @@ pub async fn share(
         hands_over,
     )
     .await?;
-    Ok(Done::to(page_of(incident.id), "They can see it now."))
+    Ok(Done::to(
+        page_of(incident.id),
+        "The other centre can now see this incident.",
+    ))
 }
 
 #[derive(Deserialize, Validate)]

@@ -73,6 +73,14 @@ impl Offers {
 }
 
 impl Relay {
+    pub fn has_no_route(&self) -> bool {
+        self.ways.is_empty()
+            && self
+                .problems
+                .iter()
+                .any(|problem| problem.code == "no-route")
+    }
+
     async fn of(
         store: &Store,
         actor: &Actor,
