@@ -59,7 +59,11 @@ impl<'a> Prose<'a> {
     }
 
     fn reads(&self, first: usize, phrase: &str) -> bool {
-        phrase.starts_with(self.words[first].text)
+        let word = self.words[first].text;
+        let is_whole = |rest: &str| rest.is_empty() || rest.starts_with(' ');
+        // The first letter alone rules out most, without a call to compare memory.
+        phrase.bytes().next() == word.bytes().next()
+            && phrase.strip_prefix(word).is_some_and(is_whole)
             && (first..)
                 .zip(phrase.split(' '))
                 .all(|(at, wanted)| self.word(at) == wanted)

@@ -137,7 +137,13 @@ fn words(text: &str) -> Vec<String> {
 }
 
 pub(crate) fn is_among(list: &str, word: &str) -> bool {
-    list.split(' ').any(|listed| listed == word)
+    // Nearly every word is absent, and the search for it is far quicker than the split.
+    !word.is_empty() && list.contains(word) && place_among(list, word).is_some()
+}
+
+pub(crate) fn place_among(list: &str, word: &str) -> Option<usize> {
+    let mut listed = list.as_bytes().split(|byte| *byte == b' ');
+    listed.position(|listed| listed == word.as_bytes())
 }
 
 fn has_phrase(words: &[String], phrase: &str) -> bool {

@@ -23,6 +23,8 @@ pub(super) const THIS: &str = "THIS CE CET ESTE ESTA";
 pub(super) const ITSELF: &str = "MSG MSGS MESSAGE MESSAGES WARNING WARNINGS WARN WNG NAVWARN NAV \
     NAVIGATIONAL NAVAREA NAVTEX COASTAL BULLETIN BROADCAST NOTICE MENSAJE MENSAGEM AVISO \
     RADIOAVISO AVIS AVURNAV";
+/// Every order has a word that begins so, and none is looked for after the last of them.
+const STEMS: [&str; 5] = ["CAN", "CNL", "ANUL", "ANNUL", "EXPIRE"];
 const PARAGRAPH: &str = "PARA PARAGRAPH PAREGRAPH";
 const FOLLOWING: &str = "FOLLOWING SUIVANTS SIGUIENTES SEGUINTES";
 const PLURAL: &str = "ARE HAVE SONT QUEDAN FICAM";
@@ -51,9 +53,10 @@ pub(super) fn find(text: &str) -> Vec<Order> {
     let mut orders = Vec::new();
     let mut input = text;
     let governed = LazyCell::new(|| lead_in::governed(text));
+    let last_stem = STEMS.iter().filter_map(|stem| text.rfind(stem)).max();
     loop {
         input = input.trim_start_matches(|c: char| !c.is_ascii_alphanumeric());
-        if input.is_empty() {
+        if last_stem.is_none_or(|at| at < text.len() - input.len()) {
             return orders;
         }
         let start = input;
@@ -315,4 +318,16 @@ fn passive(input: &mut &str) -> Parsed<Order> {
         is_passive: true,
         ..Order::default()
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_word_for_cancelling_has_a_stem() {
+        for word in CANCEL.split(' ').chain(CANCELLED.split(' ')) {
+            assert!(STEMS.iter().any(|stem| word.starts_with(stem)), "{word}");
+        }
+    }
 }

@@ -8,6 +8,7 @@ use winnow::error::EmptyError;
 use super::distance::{any_distance, distance, is_tail};
 use super::position::pair;
 use super::{Parsed, Phrase, gap, letters};
+use crate::purport::is_among;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cue {
@@ -79,10 +80,6 @@ const BOUNDED: &str = "BOUND BOUNDED BOUNDING BORDERED DELIMITED LIMITED ENCLOSE
 const MOVED: &str = "MOVED RELOCATED SHIFTED CHANGED REPOSITIONED DRIFTED DEPLACEE TRASLADADA";
 const ROUND: &str = "OF FROM AROUND ROUND ABOUT DE DU AUTOUR ALREDEDOR CENTRED CENTERED CENTRE \
     CENTREE CENTRADO CENTRADA";
-
-pub(super) fn is_among(words: &str, found: &str) -> bool {
-    words.split(' ').any(|word| word == found)
-}
 
 pub(super) fn any_of<'a>(words: &'static str) -> impl Parser<&'a str, (), EmptyError> {
     let known = letters.verify(move |found: &str| is_among(words, found));

@@ -5,8 +5,9 @@ use winnow::ascii::multispace0;
 use winnow::combinator::{alt, not, opt, preceded, repeat, terminated};
 use winnow::token::{one_of, take_while};
 
-use super::cue::{any_of, is_among};
+use super::cue::any_of;
 use super::{FRACTIONS, Parsed, digits, letters};
+use crate::purport::{is_among, place_among};
 
 const MILE: f64 = 1852.0;
 const CABLE: f64 = 185.2;
@@ -24,7 +25,7 @@ fn space(input: &mut &str) -> Parsed<()> {
 /// The place of the next word among `names`, counted from 1.
 fn place(names: &'static str) -> impl Fn(&mut &str) -> Parsed<f64> {
     move |input| {
-        let found = letters.verify_map(|found| names.split(' ').position(|name| name == found));
+        let found = letters.verify_map(|found| place_among(names, found));
         terminated(found, space)
             .map(|at| (at + 1) as f64)
             .parse_next(input)

@@ -7,9 +7,10 @@ use winnow::combinator::{alt, eof, not, opt, peek, repeat, terminated};
 use winnow::token::{one_of, take_till, take_while};
 
 use super::angle::{Angle, Divider, figures};
-use super::cue::{any_of, is_among};
+use super::cue::any_of;
 use super::{Parsed, digits};
 use crate::Mark;
+use crate::purport::is_among;
 
 const NO_SIDES: &str = "it has no N or S, and no E or W";
 const LEADING: &str = "IN AT NEAR POSITION PSN POS VICINITY";
