@@ -13,6 +13,7 @@ mod cancelling;
 mod chart;
 mod command_words;
 mod commands;
+mod crowds;
 mod desk;
 mod dispatch;
 mod faults;

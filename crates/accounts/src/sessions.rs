@@ -2,6 +2,7 @@
 //! too.
 
 mod device;
+mod resume;
 
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
@@ -9,7 +10,7 @@ use store::{Error, Result, Store, digest, new_secret};
 use time::{Duration, OffsetDateTime};
 use uuid::Uuid;
 
-use crate::{Actor, Right, Role, audit, keys, password, second_factor, throttle};
+use crate::{Actor, Right, audit, keys, password, second_factor, throttle};
 use device::device_of;
 pub use device::{device_mark, knows_device};
 
@@ -253,8 +254,8 @@ async fn resume(
     cookie_hash: Option<Vec<u8>>,
     source: &str,
 ) -> Result<Actor> {
-    let found = sqlx::query_file!("src/sessions/resume.sql", id, cookie_hash)
-        .fetch_optional(&store.pool)
+    let found = store
+        .look_up(resume::Wanted { id, cookie_hash })
         .await?
         .ok_or(ENDED)?;
     if found.stale {

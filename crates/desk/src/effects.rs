@@ -2,6 +2,7 @@
 
 mod find;
 mod proposals;
+mod twins;
 
 use egc::{Kind, Problem, Region};
 use store::{Result, Store, digest};

@@ -10,6 +10,7 @@ use time::OffsetDateTime;
 use uuid::Uuid;
 
 use super::Ended;
+use super::twins::Twins;
 
 pub(super) struct Finder<'a> {
     pub store: &'a Store,
@@ -102,19 +103,12 @@ impl Finder<'_> {
     }
 
     pub async fn twins(&self, body_hash: &[u8]) -> Result<Vec<Ended>> {
-        // Compared as text, the provider leaves the planner only the index of hashes.
-        let query = sqlx::query_scalar!(
-            "select id
-             from messages
-             where body_hash = $1 and in_force_until > $2 and provider_id::text = $3
-             limit 2",
-            body_hash,
-            self.now,
-            self.provider.to_string()
-        );
-        let found = self
-            .by_id(&query.fetch_all(&self.store.pool).await?)
-            .await?;
+        let twins = self.store.look_up(Twins {
+            provider: self.provider,
+            body_hash: body_hash.into(),
+            at: self.now,
+        });
+        let found = self.by_id(&twins.await?).await?;
         Ok(found.into_iter().map(Ended::from).collect())
     }
 
