@@ -8,7 +8,10 @@ const UNREACHABLE =
 const characters = (text) => [...text];
 
 export class Writer {
-  /** The text round each shape that can still be undone. @type {{before: string, after: string}[]} */
+  /**
+   * The text before and after each shape was written.
+   * @type {{before: string, after: string}[]}
+   */
   #written = [];
   /** Until the user has put the cursor somewhere, a shape goes at the end. */
   #hasCursor = false;
@@ -86,7 +89,6 @@ export class Writer {
    */
   #replace(start, end, words) {
     const { text } = this;
-    const focused = document.activeElement;
     text.focus({ preventScroll: true });
     text.setSelectionRange(start, end);
     // Only this command keeps the browser's own Ctrl+Z.
@@ -98,9 +100,6 @@ export class Writer {
       text.setRangeText(words, start, end, "end");
       text.dispatchEvent(new Event("input", { bubbles: true }));
     }
-    // The text is out of sight behind a chart that fills the screen.
-    if (focused instanceof HTMLElement && focused.closest(".full"))
-      focused.focus({ preventScroll: true });
   }
 
   /** Once more has been typed, the button would take that away too. Ctrl+Z still works. */

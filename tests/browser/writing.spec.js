@@ -108,7 +108,9 @@ test("a draft survives leaving the page, and discarding can be undone", async ({
   await page.reload();
   await expect(textOf(page)).toHaveValue("LIGHT");
   await textOf(page).press("End");
-  await textOf(page).pressSequentially(" UNLIT");
+  await textOf(page).pressSequentially(" UN");
+  await expect(page.locator("#draft-state")).toContainText("Draft saved at");
+  await textOf(page).pressSequentially("LIT");
   await open(page, "Drafts");
   await expect(async () => {
     await page.reload();

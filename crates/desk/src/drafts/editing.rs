@@ -152,7 +152,7 @@ impl Editing {
         if is_own {
             return Ok(Some(self.draft));
         }
-        // Somebody else has changed the draft. Neither text may be lost, so this one goes to a copy.
+        // Somebody else has changed it. Neither text may be lost, so this one goes to a copy.
         Ok(match stored(tx, provider, self.editor).await? {
             Some(copy) if copy.editor == Some(self.editor) => Some(self.editor),
             None if !closed::has(tx, provider, self.editor).await? => Some(self.editor),

@@ -90,7 +90,15 @@ fn a_point_after_an_area_does_not_become_its_corner() {
 #[test]
 fn a_cursor_inside_a_position_leaves_it_whole() {
     let text = written("BÖJA IN 41-0|0N 061-00W.", Tool::Point, &[(40.0, -60.0)]);
-    assert_eq!(text, "BÖJA IN 41-00N 061-00W. 40-00N 060-00W.");
+    assert_eq!(text, "BÖJA IN 41-00N 061-00W.\n40-00N 060-00W.");
+}
+
+#[test]
+fn a_cursor_inside_a_cancellation_leaves_it_whole() {
+    assert_eq!(
+        written("CANCEL THIS| MSG.", Tool::Area, &TRIANGLE),
+        format!("CANCEL THIS MSG.\nIN AREA BOUND BY\n{CORNERS}.")
+    );
 }
 
 #[test]

@@ -92,7 +92,7 @@ impl Sketch {
     }
 
     fn fit(&self, gap: Gap, text: &str) -> Option<Insertion> {
-        let old = Reading::of(&gap.filled(" "), None);
+        let old = Reading::of(&gap.filled(""), None);
         let whole = format!("{}{}", self.lead(), self.list());
         let mut wordings = vec![(gap, self.list())];
         if self.tool != Tool::Point {
@@ -117,9 +117,10 @@ impl Sketch {
         })
     }
 
-    /// The text has gained this shape, and its other shapes are as they were.
+    /// The text has gained this shape, and its other shapes and its cancellations are as they were.
     fn reads_back(&self, gap: Gap, old: &Reading, new: &Reading) -> bool {
-        if new.positions.len() != old.positions.len() + self.positions.len() {
+        let has_all = new.positions.len() == old.positions.len() + self.positions.len();
+        if !has_all || !cancels_the_same(old, new) {
             return false;
         }
         if self.tool == Tool::Point && gap.is_joining() {
@@ -175,8 +176,15 @@ impl Gap<'_> {
     fn spaced(self, words: &str) -> String {
         let needs_space = self.before.ends_with(|last: char| !last.is_whitespace())
             && !words.starts_with(['.', '\n']);
-        let space = if needs_space { " " } else { "" };
         let rest_of_line = self.after.split('\n').next().unwrap_or_default();
+        // A full stop after a figure belongs to a paragraph's number.
+        let sentence = self.before.strip_suffix('.').unwrap_or_default();
+        let is_new_sentence = sentence.ends_with(char::is_alphabetic) && rest_of_line.is_empty();
+        let space = match (needs_space, is_new_sentence) {
+            (false, _) => "",
+            (true, false) => " ",
+            (true, true) => "\n",
+        };
         let ending = match rest_of_line.chars().next() {
             None => ".",
             Some(next) if next.is_alphanumeric() || next == '{' => " ",
@@ -219,6 +227,14 @@ fn past_word(text: &str, cursor: usize) -> Range<usize> {
         end = text.len() - rest.len();
     }
     end..end
+}
+
+fn cancels_the_same(old: &Reading, new: &Reading) -> bool {
+    let end = |reading: &Reading| reading.cancel_at.as_ref().map(|mark| mark.value);
+    let cancelled = old.cancels.iter().map(|mark| &mark.value);
+    old.cancels_itself == new.cancels_itself
+        && end(old) == end(new)
+        && cancelled.eq(new.cancels.iter().map(|mark| &mark.value))
 }
 
 fn is_same(read: &Shape, drawn: &Shape) -> bool {
