@@ -10,9 +10,10 @@ use crate::web::download::{Cacheable, KnownVersions};
 use crate::web::{Frame, Path, Reply, Routes, filters};
 
 /// Daily work first. A page that is not named here comes after these.
-const ORDER: [&str; 12] = [
+const ORDER: [&str; 13] = [
     "training",
     "desk",
+    "chart",
     "rescue",
     "monitoring",
     "reader",
