@@ -135,7 +135,8 @@ impl FileQuery {
             "Idempotency-Key" = Option<String>,
             Header,
             nullable = false,
-            description = "The same key and order give the first answer again, and send nothing"
+            description = "The same key and order give the first answer again, with the header \
+                           Idempotent-Replayed: true, and send nothing"
         ),
         FileQuery,
     ),
