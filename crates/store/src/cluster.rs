@@ -9,13 +9,13 @@ use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::time::Duration;
 
-use nix::unistd::{User, geteuid};
+use nix::unistd::{Uid, User, geteuid};
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, PgConnection};
 use tokio::process::Command;
 
 use crate::{Error, Result, digest};
-pub use programs::postgres_program;
+pub use programs::{Program, Programs, major_version, postgres_program};
 
 /// No TCP at all: only the owner of the socket's directory, and root, can connect.
 const SETTINGS: &str = "\nlisten_addresses = ''\ntimezone = 'UTC'\nlog_timezone = 'UTC'\n";
@@ -24,13 +24,25 @@ pub struct Cluster {
     home: PathBuf,
     /// Postgres refuses to run as root, so root lends it another account.
     runs_as: Option<User>,
+    /// Of the version that made the cluster.
+    pg_ctl: PathBuf,
     _lock: File,
 }
 
 impl Cluster {
     /// Creates it if it is missing, and takes over one that a killed portal left running.
-    #[tracing::instrument(skip_all)]
     pub async fn start(data_dir: &Path) -> Result<Self> {
+        Self::start_with(data_dir, &Programs::from_environment()).await
+    }
+
+    /// The major version of the cluster in this data directory, if there is one.
+    pub fn version(data_dir: &Path) -> Option<u32> {
+        major_version(&fs::read_to_string(data_dir.join("postgres/data/PG_VERSION")).ok()?)
+    }
+
+    /// As [`Self::start`], with these programs.
+    #[tracing::instrument(skip_all)]
+    pub async fn start_with(data_dir: &Path, programs: &Programs) -> Result<Self> {
         let failed = |fault| {
             Error::Internal(format!(
                 "{} cannot be used: {fault}. Name another --data-dir.",
@@ -50,16 +62,27 @@ impl Cluster {
         } else {
             None
         };
+        let version = match Self::version(&data_dir) {
+            Some(version) => version,
+            None => programs.for_new_cluster()?.version,
+        };
+        let pg_ctl = programs.exactly("pg_ctl", version).map_err(|missing| {
+            Error::Conflict(format!(
+                "The database in {} needs Postgres {version}, and {missing}",
+                data_dir.display()
+            ))
+        })?;
         let cluster = Self {
             home: data_dir.join("postgres"),
             runs_as,
+            pg_ctl: pg_ctl.path,
             _lock: lock,
         };
         for directory in [&cluster.home, &socket_directory(&cluster.home)] {
             cluster.own(directory).map_err(failed)?;
         }
         if !cluster.home.join("data").exists() {
-            cluster.create().await?;
+            cluster.create(&programs.for_new_cluster()?.path).await?;
         }
         cluster.launch().await?;
         Ok(cluster)
@@ -87,7 +110,7 @@ impl Cluster {
 
     #[tracing::instrument(skip_all)]
     pub async fn stop(self) -> Result<()> {
-        self.run("pg_ctl", &["stop", "-D", "data", "-m", "fast"])
+        self.run(&self.pg_ctl, &["stop", "-D", "data", "-m", "fast"])
             .await
     }
 
@@ -112,11 +135,11 @@ impl Cluster {
     }
 
     /// Under another name first, so that a creation cut short is never taken for a cluster.
-    async fn create(&self) -> Result<()> {
+    async fn create(&self, initdb: &Path) -> Result<()> {
         let fresh = self.home.join("fresh");
         fs::remove_dir_all(&fresh).ok();
         self.run(
-            "initdb",
+            initdb,
             &[
                 "-D",
                 "fresh",
@@ -154,7 +177,7 @@ impl Cluster {
             self.clear_dead_locks();
             outcome = self
                 .run(
-                    "pg_ctl",
+                    &self.pg_ctl,
                     &[
                         "start", "-D", "data", "-l", "log", "-t", "600", "-o", &socket,
                     ],
@@ -186,12 +209,9 @@ impl Cluster {
         }
     }
 
-    async fn run(&self, program: &str, arguments: &[&str]) -> Result<()> {
-        let made_with = fs::read_to_string(self.home.join("data/PG_VERSION")).ok();
-        let mut command = Command::new(postgres_program(
-            program,
-            made_with.as_deref().map(str::trim),
-        )?);
+    async fn run(&self, program: &Path, arguments: &[&str]) -> Result<()> {
+        let mut command = Command::new(program);
+        let program = program.display();
         // Its own process group, so that Ctrl-C reaches the portal, which then stops Postgres in
         // good order.
         command
@@ -238,15 +258,25 @@ fn socket_directory(home: &Path) -> PathBuf {
 }
 
 fn unprivileged(data_dir: &Path) -> Result<User> {
-    let user = ["postgres", "nobody"]
-        .into_iter()
-        .find_map(|name| User::from_name(name).ok().flatten());
+    // A cluster keeps its owner, so that a command under sudo does not take it from the service.
+    let owner = fs::metadata(data_dir.join("postgres/data"))
+        .ok()
+        .map(|found| Uid::from_raw(found.uid()))
+        .filter(|owner| !owner.is_root())
+        .and_then(|owner| User::from_uid(owner).ok().flatten());
+    let user = owner.or_else(|| {
+        ["postgres", "nobody"]
+            .into_iter()
+            .find_map(|name| User::from_name(name).ok().flatten())
+    });
     let user = user.ok_or_else(|| {
         Error::internal("Postgres cannot run as root. Start Allships as another user.")
     })?;
-    let mode = fs::metadata(data_dir).map_err(Error::caused_by)?.mode();
-    fs::set_permissions(data_dir, Permissions::from_mode(mode | 0o011))
-        .map_err(Error::caused_by)?;
+    let found = fs::metadata(data_dir).map_err(Error::caused_by)?;
+    if found.uid() != user.uid.as_raw() {
+        fs::set_permissions(data_dir, Permissions::from_mode(found.mode() | 0o011))
+            .map_err(Error::caused_by)?;
+    }
     let shut = |found: fs::Metadata| found.mode() & 0o001 == 0 && found.uid() != user.uid.as_raw();
     match data_dir
         .ancestors()

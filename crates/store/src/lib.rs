@@ -11,15 +11,21 @@ mod error;
 pub mod field;
 mod look_up;
 mod open;
+mod pool;
+mod pooler;
+pub mod rotation;
+mod schema;
 mod signal;
 mod vault;
 
 pub use batch::Batch;
 pub use clock::{Clock, Duty, Stamp};
-pub use cluster::{Cluster, postgres_program};
+pub use cluster::{Cluster, Program, Programs, major_version, postgres_program};
 pub use error::{Error, Result, read};
 pub use look_up::LookUp;
-pub use open::{MIGRATOR, Mode, Store};
+pub use open::{Mode, Store};
+pub use pooler::is_through_pooler;
+pub use schema::{MIGRATOR, explain_refusal, migrate, server_version};
 pub use signal::Signal;
 pub use vault::{Vault, digest, new_secret};
 

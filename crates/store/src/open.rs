@@ -1,19 +1,15 @@
 use std::sync::Arc;
-use std::time::Duration;
 
-use sqlx::migrate::Migrator;
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{AssertSqlSafe, Connection, Executor, PgConnection, PgPool};
+use sqlx::postgres::PgConnectOptions;
+use sqlx::{Connection, PgConnection, PgPool};
+use tokio::sync::watch;
 
 use crate::cache::Cache;
+use crate::pool::Pools;
+use crate::rotation::with_kept_keys;
 use crate::signal::Signals;
-use crate::{Clock, Error, Result, Vault, new_secret};
+use crate::{Clock, Error, Result, Vault, is_through_pooler, migrate, new_secret};
 
-pub static MIGRATOR: Migrator = sqlx::migrate!("../../migrations");
-
-/// Sent after connecting, since PgBouncer refuses them as startup options. The timeout keeps a
-/// frozen node from holding a series or a chain locked for the others.
-const EVERY_SESSION: &str = "set idle_in_transaction_session_timeout = '10s'; set jit = off;";
 const USUAL: &str = "";
 /// Postgres keeps a plan that it made while a table was small, and that plan reads the whole table.
 const BY_INDEX: &str = "set plan_cache_mode = force_generic_plan;
@@ -39,6 +35,7 @@ pub struct Store {
     pub mode: Mode,
     pub(crate) cache: Cache,
     pub(crate) signals: Arc<Signals>,
+    pools: Arc<Pools>,
 }
 
 impl Store {
@@ -50,12 +47,11 @@ impl Store {
         mode: Mode,
         secret_key: impl FnOnce() -> Result<String>,
     ) -> Result<Self> {
+        // PgBouncer refuses it as a startup option.
+        let options = options.extra_float_digits(None);
+        let is_through_pooler = is_through_pooler(&options).await?;
         let mut connection = PgConnection::connect_with(&options).await?;
-        MIGRATOR.run(&mut connection).await.map_err(|fault| {
-            Error::Internal(format!(
-                "the database cannot be brought up to date: {fault}. Is it from a newer release?"
-            ))
-        })?;
+        migrate(&mut connection).await?;
         let found = sqlx::query_scalar!(
             r#"select mode as "mode: Mode"
                from installation"#
@@ -79,9 +75,9 @@ impl Store {
             .then(secret_key)
             .transpose()?
             .map(|key| Vault::new(&key));
-        let mark = live_vault.as_ref().map_or_else(new_secret, |vault| {
-            hex::encode(vault.key_for("fingerprint"))
-        });
+        let mark = live_vault
+            .as_ref()
+            .map_or_else(new_secret, Vault::fingerprint);
         let installed = sqlx::query!(
             "insert into installation (mode, key_mark)
              values ($1, $2)
@@ -101,39 +97,51 @@ impl Store {
                     .into(),
             ));
         }
+        let vault = live_vault.unwrap_or_else(|| Vault::new(&installed.key_mark));
+        let vault = with_kept_keys(&mut connection, vault).await?;
         connection.close().await?;
         let clock = Clock::default();
         clock.advance_to(time::Duration::microseconds(installed.clock_offset_us));
-        let vault = live_vault.unwrap_or_else(|| Vault::new(&installed.key_mark));
+        let pools = Arc::new(Pools {
+            key_mark: installed.key_mark,
+            is_through_pooler,
+            is_key_replaced: watch::Sender::new(false),
+        });
         Ok(Self {
-            pool: pool(options, 16, USUAL),
+            pool: pools.open(options, 16, USUAL),
             clock,
             vault,
             mode,
             cache: Cache::default(),
             signals: Signals::new(),
+            pools,
         })
     }
 
     /// The same database through connections of its own, so that one kind of work cannot starve
     /// another.
     pub fn apart(&self, connections: u32) -> Self {
-        Self {
-            pool: pool((*self.pool.connect_options()).clone(), connections, USUAL),
-            ..self.clone()
-        }
+        self.with_new_pool(connections, USUAL)
     }
 
     /// The same, for statements that run very often and find each row by its key.
     pub fn apart_by_index(&self, connections: u32) -> Self {
+        self.with_new_pool(connections, BY_INDEX)
+    }
+
+    fn with_new_pool(&self, connections: u32, planning: &'static str) -> Self {
+        let options = (*self.pool.connect_options()).clone();
         Self {
-            pool: pool(
-                (*self.pool.connect_options()).clone(),
-                connections,
-                BY_INDEX,
-            ),
+            pool: self.pools.open(options, connections, planning),
             ..self.clone()
         }
+    }
+
+    /// Resolves when a new connection finds that the database has another secret key. This store
+    /// then gets no more connections.
+    pub async fn key_replaced(&self) {
+        let mut watched = self.pools.is_key_replaced.subscribe();
+        watched.wait_for(|is_replaced| *is_replaced).await.ok();
     }
 
     /// False on a standby.
@@ -158,22 +166,4 @@ impl Store {
         .await?;
         Ok(())
     }
-}
-
-fn pool(options: PgConnectOptions, connections: u32, planning: &'static str) -> PgPool {
-    PgPoolOptions::new()
-        .max_connections(connections)
-        .acquire_timeout(Duration::from_secs(5))
-        // A connection used within the last second is not worth a round trip to test.
-        .test_before_acquire(false)
-        .before_acquire(|connection, pooled| {
-            Box::pin(async move {
-                Ok(pooled.idle_for < Duration::from_secs(1) || connection.ping().await.is_ok())
-            })
-        })
-        .after_connect(move |connection, _| {
-            let settings = AssertSqlSafe(format!("{EVERY_SESSION} {planning}"));
-            Box::pin(async move { connection.execute(settings).await.map(drop) })
-        })
-        .connect_lazy_with(options)
 }

@@ -1,3 +1,6 @@
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use chacha20poly1305::aead::{Aead, Payload};
@@ -11,23 +14,40 @@ use crate::{Error, Result};
 #[derive(Clone)]
 pub struct Vault {
     key: Vec<u8>,
+    /// By purpose, the keys that have outlived the secret key that they came from.
+    kept: Arc<HashMap<String, [u8; 32]>>,
 }
 
 impl Vault {
     pub fn new(secret: &str) -> Self {
         Self {
             key: digest(secret.trim()),
+            kept: Arc::default(),
         }
     }
 
-    /// A key for one purpose, which says nothing of the others.
+    /// Tells one secret key from another, and gives nothing of it away.
+    pub fn fingerprint(&self) -> String {
+        hex::encode(self.key_for("fingerprint"))
+    }
+
+    pub(crate) fn keep(&mut self, purpose: String, key: [u8; 32]) {
+        Arc::make_mut(&mut self.kept).insert(purpose, key);
+    }
+
+    /// A key for one purpose, which says nothing of the others. It changes with the secret key,
+    /// unless [`crate::rotation`] keeps it.
     pub fn key_for(&self, purpose: &str) -> [u8; 32] {
+        if let Some(kept) = self.kept.get(purpose) {
+            return *kept;
+        }
         let mac =
             Hmac::<Sha256>::new_from_slice(&self.key).expect("HMAC takes a key of any length");
         mac.chain_update(purpose).finalize().into_bytes().into()
     }
 
-    /// `owner` binds the secret to its row, so that it cannot be moved to another.
+    /// `owner` binds the secret to its row, so that it cannot be moved to another. List the column
+    /// in [`crate::rotation::SEALED`].
     pub fn seal(&self, owner: &[u8], secret: &[u8]) -> Vec<u8> {
         let nonce: [u8; 24] = rand::random();
         let sealed = self.cipher().encrypt(
