@@ -1,93 +1,62 @@
 //! Backups, made and read by Postgres's own programs.
 
+mod header;
+mod tool;
+
+use std::fs::File;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 use std::process::Stdio;
 
 use anyhow::{Context, Result, ensure};
 use sqlx::{Connection, PgConnection};
-use tokio::io::{AsyncBufReadExt, BufReader};
-use tokio::process::Command;
+use store::{Cluster, Program};
 
-use crate::settings::{Database, Settings};
+use crate::settings::{Database, Settings, name_of};
+use header::Header;
 
 /// While this table exists, a restore has not finished, and no node will start.
 const UNFINISHED: &str = "unfinished_restore";
 
-async fn run(
-    program: &str,
-    settings: &Settings,
-    connection: &mut PgConnection,
-    arguments: &[&str],
-    file: std::fs::File,
-) -> Result<()> {
-    let version: String =
-        sqlx::query_scalar("select (current_setting('server_version_num')::int / 10000)::text")
-            .fetch_one(connection)
-            .await?;
-    let mut command = Command::new(store::postgres_program(program, Some(&version))?);
-    if let Some(url) = settings.database_url.as_ref().filter(|url| !url.is_empty()) {
-        // The password goes in the environment, where other users cannot list it.
-        let mut url = url::Url::parse(url)?;
-        let password = url.password().map(|password| {
-            url::form_urlencoded::parse(
-                format!("={}", password.replace('+', "%2B").replace('&', "%26")).as_bytes(),
-            )
-            .map(|(_, plain)| plain)
-            .collect::<String>()
-        });
-        url.set_password(None).ok();
-        command
-            .envs(password.map(|password| ("PGPASSWORD", password)))
-            .args(["--dbname", url.as_str()]);
-    } else {
-        let options = store::Cluster::options(&settings.data_dir());
-        command
-            .env(
-                "PGHOST",
-                options
-                    .get_socket()
-                    .context("the private cluster has a socket")?,
-            )
-            .args([
-                "--port",
-                "5432",
-                "--username",
-                "allships",
-                "--dbname",
-                "postgres",
-            ]);
+/// The `pg_dump` that suits a server.
+struct Dumper {
+    program: Program,
+    server: u32,
+}
+
+impl Dumper {
+    async fn find(database: &Database, settings: &Settings) -> Result<Self> {
+        store::is_through_pooler(&database.options).await?;
+        let server = store::server_version(&mut database.connect().await?).await?;
+        let program = settings.programs().at_least("pg_dump", server);
+        let program = program.with_context(|| format!("the database is on Postgres {server}"))?;
+        Ok(Self { program, server })
     }
-    if program == "pg_dump" {
-        command.stdout(file)
-    } else {
-        command.stdin(file)
-    };
-    let mut child = command
-        .args([
-            "--verbose",
-            "--no-owner",
-            "--no-privileges",
-            "--no-password",
-        ])
-        .args(arguments)
-        .env("LC_ALL", "C")
-        .stderr(Stdio::piped())
-        .spawn()?;
-    let mut lines = BufReader::new(child.stderr.take().context("its output")?).lines();
-    let mut errors = String::new();
-    while let Some(line) = lines.next_line().await? {
-        match line
-            .split_once("table \"public.")
-            .filter(|_| line.contains("data for") || line.contains("contents of"))
-        {
-            Some((_, table)) => eprintln!("  {}", table.trim_end_matches('"')),
-            None if line.contains("error") => errors += &line,
-            None => {}
-        }
+
+    fn warning(&self) -> Option<String> {
+        let Self { program, server } = self;
+        (program.version > *server).then(|| {
+            format!(
+                "pg_dump is version {0} and the database is on Postgres {server}, so a restore may \
+                 need Postgres {0}. To avoid that, install postgresql-client-{server}.",
+                program.version
+            )
+        })
     }
-    ensure!(child.wait().await?.success(), "{errors}");
-    Ok(())
+}
+
+/// For `doctor`: all of a backup except the rows, so it proves the program, the login and the
+/// right to read each table.
+pub async fn rehearse(database: &Database, settings: &Settings) -> Result<String> {
+    let dumper = Dumper::find(database, settings).await?;
+    let mut command = tool::command(&dumper.program, settings)?;
+    command.args(["--schema-only", "--lock-wait-timeout=30000"]);
+    tool::run(command.stdout(Stdio::null())).await?;
+    let found = format!("{} can read the database", dumper.program.path.display());
+    Ok(match dumper.warning() {
+        Some(warning) => format!("{found}. {warning}"),
+        None => found,
+    })
 }
 
 /// Safe while the portal runs.
@@ -98,91 +67,166 @@ pub async fn backup(path: &Path, settings: Settings) -> Result<bool> {
         path.display()
     );
     let settings = settings.complete()?;
-    let unfinished = path.with_added_extension("part");
-    let file = std::fs::OpenOptions::new()
-        .write(true)
-        .create(true)
-        .truncate(true)
-        .mode(0o600)
-        .open(&unfinished)
-        .with_context(|| format!("{} cannot be written", path.display()))?;
     let database = Database::visit(&settings).await?;
+    let unfinished = path.with_added_extension("part");
     let outcome = async {
-        run(
-            "pg_dump",
-            &settings,
-            &mut PgConnection::connect_with(&database.options).await?,
-            &["--format=custom"],
-            file.try_clone()?,
-        )
-        .await?;
-        anyhow::Ok(
-            file.sync_all()
-                .and_then(|()| std::fs::rename(&unfinished, path))?,
-        )
+        let dumper = Dumper::find(&database, &settings).await?;
+        let file = std::fs::OpenOptions::new()
+            .write(true)
+            .create(true)
+            .truncate(true)
+            .mode(0o600)
+            .open(&unfinished)
+            .with_context(|| format!("{} cannot be written", path.display()))?;
+        let key_mark = database.key_mark().await?;
+        let mut command = tool::command(&dumper.program, &settings)?;
+        command.args(["--verbose", "--format=custom"]);
+        tool::run(command.stdout(file.try_clone()?)).await?;
+        file.sync_all()?;
+        std::fs::rename(&unfinished, path)?;
+        println!("The backup is in {}.", path.display());
+        if let Some(name) = key_mark.as_deref().map(name_of) {
+            println!("It needs the secret key {name} (secret.key), which is not in it.");
+        }
+        if let Some(warning) = dumper.warning() {
+            println!("{warning}");
+        }
+        anyhow::Ok(true)
     }
     .await;
     std::fs::remove_file(&unfinished).ok();
     database.leave().await?;
-    outcome?;
-    println!(
-        "The backup is in {}. A live database also needs its secret.key, which is not in it.",
-        path.display()
-    );
-    Ok(true)
+    outcome
 }
 
 /// Only into an empty database.
 pub async fn restore(path: &Path, settings: Settings) -> Result<bool> {
-    let file =
-        std::fs::File::open(path).with_context(|| format!("{} cannot be read", path.display()))?;
-    let settings = settings.complete()?;
-    let database = Database::start(&settings).await?;
-    let outcome = async {
-        let mut connection = PgConnection::connect_with(&database.options).await?;
-        let tables: Vec<String> = sqlx::query_scalar(
-            "select tablename::text
-                 from pg_tables
-                 where schemaname = 'public'",
-        )
-        .fetch_all(&mut connection)
-        .await?;
-        ensure!(
-            tables.is_empty() || tables.iter().any(|table| table == UNFINISHED),
-            "the database is not empty. Restore into a new --data-dir or a new database."
-        );
-        if tables.len() <= 1 {
-            sqlx::raw_sql("create table if not exists unfinished_restore ()")
-                .execute(&mut connection)
-                .await?;
-            run(
-                "pg_restore",
-                &settings,
-                &mut connection,
-                &["--single-transaction"],
-                file,
-            )
-            .await
-            .context("this is not a complete backup of Allships")?;
-        }
-        store::MIGRATOR
-            .run(&mut connection)
-            .await
-            .context("the backup is from a newer release")?;
-        let mut tx = connection.begin().await?;
-        desk::restored::hold(&mut tx).await?;
-        sqlx::raw_sql("drop table unfinished_restore")
-            .execute(&mut *tx)
-            .await?;
-        tx.commit().await?;
-        anyhow::Ok(sqlx::raw_sql("analyze").execute(&mut connection).await?)
+    let file = File::open(path).with_context(|| format!("{} cannot be read", path.display()))?;
+    let mut settings = settings.complete()?;
+    if let Some(header) = Header::of(&file) {
+        choose_new_cluster(&mut settings, header)?;
     }
-    .await;
+    let database = Database::start(&settings).await?;
+    let outcome = fill(&database, &settings, file).await;
+    let key_mark = database.key_mark().await;
     database.leave().await?;
     outcome?;
     println!(
-        "Restored. Put secret.key into the data directory. Nothing from the backup is sent \
-         until each provider's operator has seen it."
+        "Restored. Nothing from the backup is sent until each provider's operator has seen it."
     );
+    if let Some(name) = key_mark?.as_deref().map(name_of) {
+        println!(
+            "Put the secret key {name} into the data directory, as secret.key. If the key was \
+             changed after the backup, it is the file secret.key.old-{name}."
+        );
+    }
     Ok(true)
+}
+
+/// A cluster keeps its version, so one that is too old for the backup must not be made at all.
+fn choose_new_cluster(settings: &mut Settings, header: Header) -> Result<()> {
+    if settings.outside_database().is_some() || Cluster::version(&settings.data_dir()).is_some() {
+        return Ok(());
+    }
+    let programs = settings.programs();
+    let usual = programs.for_new_cluster()?;
+    if settings.postgres_bin.is_some() {
+        return check_server(header, usual.version);
+    }
+    if usual.version < header.pg_dump {
+        let newer = programs.at_least("initdb", header.pg_dump);
+        match newer {
+            Ok(initdb) => settings.postgres_bin = initdb.path.parent().map(Into::into),
+            Err(_) if usual.version >= header.server => {}
+            Err(missing) => {
+                return Err(missing)
+                    .context(format!("the backup is from Postgres {}", header.server));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn check_server(header: Header, server: u32) -> Result<()> {
+    ensure!(
+        header.server <= server,
+        "the backup is from Postgres {0}, which is newer than this Postgres {server}. Restore it \
+         into Postgres {0} or later: name such a server in DATABASE_URL, or name a new --data-dir \
+         and that version's folder with --postgres-bin.",
+        header.server
+    );
+    Ok(())
+}
+
+async fn fill(database: &Database, settings: &Settings, file: File) -> Result<()> {
+    store::is_through_pooler(&database.options).await?;
+    let mut connection = database.connect().await?;
+    let tables: Vec<String> = sqlx::query_scalar(
+        "select tablename::text
+         from pg_tables
+         where schemaname = 'public'",
+    )
+    .fetch_all(&mut connection)
+    .await?;
+    ensure!(
+        tables.is_empty() || tables.iter().any(|table| table == UNFINISHED),
+        "the database is not empty. Restore into a new --data-dir or a new database."
+    );
+    if tables.len() <= 1 {
+        load(&mut connection, settings, file).await?;
+    }
+    store::migrate(&mut connection).await?;
+    let mut tx = connection.begin().await?;
+    desk::restored::hold(&mut tx).await?;
+    sqlx::raw_sql("drop table unfinished_restore")
+        .execute(&mut *tx)
+        .await?;
+    tx.commit().await?;
+    sqlx::raw_sql("analyze").execute(&mut connection).await?;
+    Ok(())
+}
+
+async fn load(connection: &mut PgConnection, settings: &Settings, file: File) -> Result<()> {
+    let server = store::server_version(connection).await?;
+    let header = Header::of(&file).unwrap_or(Header {
+        server,
+        pg_dump: server,
+    });
+    check_server(header, server)?;
+    let program = settings.programs().at_least("pg_restore", header.pg_dump);
+    let program =
+        program.with_context(|| format!("the backup was made by pg_dump {}", header.pg_dump))?;
+    let marker = sqlx::raw_sql("create table if not exists unfinished_restore ()");
+    if let Err(fault) = marker.execute(&mut *connection).await {
+        return Err(store::explain_refusal(connection, fault).await.into());
+    }
+    let mut command = tool::command(&program, settings)?;
+    command.args(["--verbose", "--single-transaction"]);
+    tool::run(command.stdin(file)).await.map_err(|fault| {
+        let said = fault.to_string();
+        let cause = if program.version > server && said.contains("unrecognized configuration") {
+            too_new_for(server, header, &program)
+        } else if said.contains("could not execute query") || said.contains("connection") {
+            "the database did not take the backup".into()
+        } else {
+            "this is not a complete backup of Allships".into()
+        };
+        fault.context(cause)
+    })
+}
+
+fn too_new_for(server: u32, header: Header, pg_restore: &Program) -> String {
+    if header.pg_dump > server {
+        format!(
+            "the backup was made by pg_dump {0}, which is newer than this Postgres {server}. \
+             Restore it into Postgres {0} or later",
+            header.pg_dump
+        )
+    } else {
+        format!(
+            "pg_restore {} is too new for this Postgres {server}. Install \
+             postgresql-client-{server}, or name its folder with --postgres-bin",
+            pg_restore.version
+        )
+    }
 }

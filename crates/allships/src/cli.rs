@@ -4,7 +4,13 @@ use crate::settings::Settings;
 use crate::{check, read, simulate};
 
 /// The settings that say which database is meant.
-const DATABASE: [&str; 4] = ["config", "training", "data_dir", "database_url"];
+const DATABASE: [&str; 5] = [
+    "config",
+    "training",
+    "data_dir",
+    "database_url",
+    "postgres_bin",
+];
 
 /// The portal from which shore authorities warn ships at sea
 #[derive(Parser)]
@@ -26,6 +32,7 @@ pub fn command() -> clap::Command {
         "backup" | "restore" | "vessels" => listing(command, &[]),
         "doctor" => listing(command, &mail_and_tls),
         "audit" => command.mut_subcommands(|verify| listing(verify, &[])),
+        "key" => command.mut_subcommands(|rotate| listing(rotate, &["new_webhook_secrets"])),
         "account" => command.mut_subcommands(|reset| listing(reset, &["public_url"])),
         _ => command,
     })
@@ -74,7 +81,7 @@ pub enum Command {
         #[command(flatten)]
         settings: Box<Settings>,
     },
-    /// Check the database, clock, gateways, mail and certificates
+    /// Check the database, backups, clock, gateways, mail and certificates
     Doctor(Box<Settings>),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
@@ -90,6 +97,15 @@ pub enum Command {
     /// Work with accounts
     #[command(subcommand)]
     Account(AccountCommand),
+    /// Work with the secret key
+    #[command(subcommand)]
+    Key(KeyCommand),
+}
+
+#[derive(Subcommand)]
+pub enum KeyCommand {
+    /// Change the secret key, and encrypt every stored secret again
+    Rotate(crate::rotate::Arguments),
 }
 
 #[derive(Subcommand)]

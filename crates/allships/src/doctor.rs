@@ -1,13 +1,13 @@
 //! Checks what a watch depends on, and broadcasts nothing.
 
 use accounts::{Actor, providers};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use publisher::signers::{self, Installed};
 use scheduler::{Setup, Wiring, gateways};
 use store::{Mode, Store};
 use time::{Duration, OffsetDateTime};
 
-use crate::settings::{Database, Settings};
+use crate::settings::{Database, Keys, Settings};
 
 const NOTICE: Duration = Duration::days(30);
 
@@ -26,12 +26,17 @@ pub async fn run(settings: Settings) -> Result<bool> {
         Ok(store) => examine(&store, &settings).await,
         Err(fault) => Ok(report("database", Err(fault))),
     };
+    let can_back_up = report(
+        "backup",
+        crate::backup::rehearse(&database, &settings).await,
+    );
     database.leave().await?;
-    outcome
+    Ok(outcome? && can_back_up)
 }
 
 async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
     let mut well = report("database", database(store).await)
+        & report("secret key", secret_key(store, settings))
         & report("clock", clock(store).await)
         & report("mail", mail(settings).await)
         & report("TLS", tls(settings).await);
@@ -112,6 +117,17 @@ async fn database(store: &Store) -> Result<String> {
     Ok(format!("Postgres {version}, {}, durable", store.mode))
 }
 
+fn secret_key(store: &Store, settings: &Settings) -> Result<String> {
+    if store.mode == Mode::Training {
+        return Ok("training needs none".into());
+    }
+    let key = Keys::of(settings).current()?;
+    let key = key.filter(|key| key.fits(&store.vault.fingerprint()));
+    let unfinished = "a change of the key did not finish. Run allships key rotate again, and do \
+                      what it prints.";
+    Ok(key.context(unfinished)?.name())
+}
+
 async fn clock(store: &Store) -> Result<String> {
     let theirs: OffsetDateTime = sqlx::query_scalar("select clock_timestamp()")
         .fetch_one(&store.pool)
@@ -177,7 +193,7 @@ async fn tls(settings: &Settings) -> Result<String> {
         OffsetDateTime::from_unix_timestamp(pem.parse_x509()?.validity().not_after.timestamp())?;
     ensure!(
         ends - OffsetDateTime::now_utc() > NOTICE / 2,
-        "the certificate ends on {}. Renew it, and restart.",
+        "the certificate ends on {}. Renew it: a running node loads the new files.",
         ends.date()
     );
     Ok(format!("the certificate lasts until {}", ends.date()))

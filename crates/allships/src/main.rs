@@ -14,6 +14,7 @@ mod input;
 mod listen;
 mod read;
 mod records;
+mod rotate;
 mod send;
 mod serve;
 mod settings;
@@ -23,7 +24,7 @@ use std::process::ExitCode;
 
 use clap::FromArgMatches;
 
-use cli::{AccountCommand, AuditCommand, Cli, Command};
+use cli::{AccountCommand, AuditCommand, Cli, Command, KeyCommand};
 
 fn main() -> ExitCode {
     let given = Cli::from_arg_matches(&cli::command().get_matches());
@@ -58,6 +59,7 @@ fn main() -> ExitCode {
         Command::Audit(AuditCommand::Verify(settings)) => {
             in_runtime(records::verify_audit(*settings))
         }
+        Command::Key(KeyCommand::Rotate(arguments)) => in_runtime(rotate::run(arguments)),
         Command::Account(AccountCommand::Reset { username, settings }) => {
             in_runtime(records::reset_account(&username, *settings))
         }

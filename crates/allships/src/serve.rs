@@ -1,5 +1,6 @@
 //! Puts a node together, runs it, and stops it in good order.
 
+mod certificate;
 mod exercise;
 mod listener;
 mod standby;
@@ -24,7 +25,9 @@ use training::Exercise;
 use crate::settings::{Database, Settings, Usage};
 
 pub async fn run(settings: Settings) -> Result<bool> {
-    let settings = settings.complete()?;
+    let mut settings = settings.complete()?;
+    certificate::sign_own_if_needed(&mut settings)?;
+    certificate::survive_hangup(&settings)?;
     settings.check_exposure()?;
     if settings.scenario && !settings.training {
         let why = "--scenario is made-up traffic, and only for training. Add --training.";
@@ -57,6 +60,7 @@ pub async fn run(settings: Settings) -> Result<bool> {
     let database = Database::start(&settings).await?;
     let outcome = tokio::select! {
         outcome = run_node(&settings, &database, socket, stopping) => outcome,
+        fault = database.watch_key(&settings) => Err(fault),
         never = database.keep_running() => match never {},
     };
     database.leave().await?;

@@ -2,6 +2,7 @@
 //! keys.
 
 mod database;
+mod keys;
 
 use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
@@ -12,6 +13,7 @@ use ipnet::IpNet;
 use serde::Deserialize;
 
 pub use database::Database;
+pub use keys::{Key, Keys, name_of};
 
 /// Wrong usage, for exit status 2.
 #[derive(Debug, thiserror::Error)]
@@ -40,6 +42,9 @@ pub struct Settings {
     /// Without it, a private Postgres cluster runs in the data directory
     #[arg(long, env = "DATABASE_URL", hide_env_values = true)]
     pub database_url: Option<String>,
+    /// A folder with Postgres's programs. A new private cluster gets their version
+    #[arg(long, env = "ALLSHIPS_POSTGRES_BIN")]
+    pub postgres_bin: Option<PathBuf>,
     /// The address that users type, for links in mail
     #[arg(long, env = "ALLSHIPS_PUBLIC_URL")]
     pub public_url: Option<String>,
@@ -49,6 +54,9 @@ pub struct Settings {
     /// Its private key, in PEM
     #[arg(long, env = "ALLSHIPS_TLS_KEY")]
     pub tls_key: Option<PathBuf>,
+    /// Beyond loopback with no certificate and no proxy, serve TLS with a self-signed certificate
+    #[arg(long, env = "ALLSHIPS_TLS_SELF_SIGNED")]
+    pub tls_self_signed: bool,
     /// The address or network of a proxy that serves TLS in front. Only it is answered
     #[arg(long, env = "ALLSHIPS_PROXY", value_delimiter = ',')]
     pub proxy: Vec<String>,
@@ -94,9 +102,11 @@ impl Settings {
             listen: self.listen.or(file.listen),
             data_dir: self.data_dir.or(file.data_dir),
             database_url: self.database_url.or(file.database_url),
+            postgres_bin: self.postgres_bin.or(file.postgres_bin),
             public_url: self.public_url.or(file.public_url),
             tls_cert: self.tls_cert.or(file.tls_cert),
             tls_key: self.tls_key.or(file.tls_key),
+            tls_self_signed: self.tls_self_signed || file.tls_self_signed,
             proxy: if self.proxy.is_empty() {
                 file.proxy
             } else {
@@ -131,11 +141,7 @@ impl Settings {
             && !self.allow_plain_http
         {
             refuse("Behind a proxy, give the https address that users type as --public-url.")
-        } else if !self.listen().ip().is_loopback()
-            && self.tls_cert.is_none()
-            && self.proxy.is_empty()
-            && !self.allow_plain_http
-        {
+        } else if self.is_unprotected() {
             refuse(
                 "Plain HTTP is allowed only on a loopback address. Give --tls-cert and --tls-key, \
                  name a --proxy, or give --allow-plain-http.",
@@ -143,6 +149,23 @@ impl Settings {
         } else {
             Ok(())
         }
+    }
+
+    /// Passwords would cross a network in the clear, and nobody has allowed that.
+    pub fn is_unprotected(&self) -> bool {
+        !self.listen().ip().is_loopback()
+            && self.tls_cert.is_none()
+            && self.proxy.is_empty()
+            && !self.allow_plain_http
+    }
+
+    /// Its URL. None for the private cluster.
+    pub fn outside_database(&self) -> Option<&str> {
+        self.database_url.as_deref().filter(|url| !url.is_empty())
+    }
+
+    pub fn programs(&self) -> store::Programs {
+        store::Programs::new(self.postgres_bin.as_deref())
     }
 
     /// Nothing says that anyone reaches the portal from another computer.

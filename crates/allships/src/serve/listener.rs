@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::pin::Pin;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use axum::Router;
 use axum::extract::{ConnectInfo, Request};
 use axum::http::StatusCode;
@@ -12,7 +12,7 @@ use axum::middleware::Next;
 use axum::response::IntoResponse;
 use axum_server::Handle;
 use axum_server::accept::NoDelayAcceptor;
-use axum_server::tls_rustls::{RustlsAcceptor, RustlsConfig};
+use axum_server::tls_rustls::RustlsAcceptor;
 use hyper_util::rt::TokioTimer;
 use tokio_util::sync::CancellationToken;
 
@@ -55,18 +55,15 @@ pub async fn serve(
         .http1()
         .timer(TokioTimer::new())
         .header_read_timeout(HEADER_PATIENCE);
+    let stopped = stopping.clone();
     tokio::spawn(async move {
-        stopping.cancelled().await;
+        stopped.cancelled().await;
         handle.graceful_shutdown(Some(GRACE));
     });
     Ok(
         match settings.tls_cert.as_ref().zip(settings.tls_key.as_ref()) {
             Some((certificate, key)) => {
-                let config = RustlsConfig::from_pem_file(certificate, key)
-                    .await
-                    .context(
-                        "--tls-cert and --tls-key must be readable PEM files that belong together",
-                    )?;
+                let config = super::certificate::follow(certificate, key, stopping).await?;
                 Box::pin(
                     server
                         .acceptor(RustlsAcceptor::new(config).acceptor(NoDelayAcceptor))

@@ -1,20 +1,30 @@
-use std::io::Write;
-use std::os::unix::fs::OpenOptionsExt;
+use std::sync::OnceLock;
+use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use sqlx::postgres::PgConnectOptions;
-use sqlx::{Connection, PgConnection};
+use sqlx::{Connection, Executor, PgConnection, Row};
 use store::{Cluster, Error, Store};
 
-use super::{Settings, Usage};
+use super::{Key, Keys, Settings, Usage};
 
 /// The database that the settings name, with the private cluster if this process started it.
 pub struct Database {
     pub options: PgConnectOptions,
     cluster: Option<Cluster>,
+    opened: OnceLock<Store>,
 }
 
 impl Database {
+    fn new(options: PgConnectOptions, cluster: Option<Cluster>) -> Self {
+        Self {
+            // PgBouncer refuses it as a startup option.
+            options: options.extra_float_digits(None),
+            cluster,
+            opened: OnceLock::new(),
+        }
+    }
+
     /// For `serve`, which makes what is missing.
     pub async fn start(settings: &Settings) -> Result<Self> {
         let data_dir = settings.data_dir();
@@ -24,28 +34,24 @@ impl Database {
                 data_dir.display()
             )
         })?;
-        match settings.database_url.as_ref().filter(|url| !url.is_empty()) {
-            Some(url) => Ok(Self {
-                options: url.parse().map_err(|cause| {
-                    Usage(format!(
-                        "DATABASE_URL must have the form postgres://user:password@host/database. \
-                         This one cannot be read: {cause}."
-                    ))
-                })?,
-                cluster: None,
-            }),
-            None => Ok(Self {
-                cluster: Some(Cluster::start(&data_dir).await?),
-                options: Cluster::options(&data_dir),
-            }),
+        if let Some(url) = settings.outside_database() {
+            let options = url.parse::<PgConnectOptions>().map_err(|cause| {
+                Usage(format!(
+                    "DATABASE_URL must have the form postgres://user:password@host/database. \
+                     This one cannot be read: {cause}."
+                ))
+            })?;
+            return Ok(Self::new(options, None));
         }
+        let cluster = Cluster::start_with(&data_dir, &settings.programs()).await?;
+        Ok(Self::new(Cluster::options(&data_dir), Some(cluster)))
     }
 
     /// For the other commands, which share a running portal's cluster.
     pub async fn visit(settings: &Settings) -> Result<Self> {
         let data_dir = settings.data_dir();
         ensure!(
-            settings.database_url.is_some() || data_dir.join("postgres").exists(),
+            settings.outside_database().is_some() || data_dir.join("postgres").exists(),
             "there is no database in {}. Give --data-dir or DATABASE_URL.",
             data_dir.display()
         );
@@ -54,10 +60,7 @@ impl Database {
             _ => false,
         };
         match Self::start(settings).await {
-            Err(fault) if is_in_use(&fault) => Ok(Self {
-                options: Cluster::options(&data_dir),
-                cluster: None,
-            }),
+            Err(fault) if is_in_use(&fault) => Ok(Self::new(Cluster::options(&data_dir), None)),
             started => started,
         }
     }
@@ -70,15 +73,54 @@ impl Database {
         }
     }
 
-    async fn ask(&self, question: &'static str) -> Result<bool> {
-        let mut connection = PgConnection::connect_with(&self.options)
+    pub async fn connect(&self) -> Result<PgConnection> {
+        PgConnection::connect_with(&self.options)
             .await
-            .context("the database does not answer")?;
-        let answer = sqlx::query_scalar(question)
-            .fetch_one(&mut connection)
-            .await?;
+            .context("the database does not answer")
+    }
+
+    /// Not prepared, so that a pooler in the wrong mode gets as far as the words about it.
+    async fn ask(&self, question: &'static str) -> Result<bool> {
+        let mut connection = self.connect().await?;
+        let answer = connection.fetch_one(question).await?.try_get(0)?;
         connection.close().await?;
         Ok(answer)
+    }
+
+    /// The fingerprint of a live database's secret key. None for any other database, and for one
+    /// that the role may not read: opening it says why.
+    pub async fn key_mark(&self) -> Result<Option<String>> {
+        let mut connection = self.connect().await?;
+        let question = "select key_mark from installation where mode = 'live'";
+        let row = connection.fetch_optional(question).await.ok().flatten();
+        connection.close().await?;
+        Ok(row.map(|row| row.try_get(0)).transpose()?)
+    }
+
+    /// Resolves if the secret key is changed under a node that was cut off from the database.
+    pub async fn watch_key(&self, settings: &Settings) -> anyhow::Error {
+        let mut last_complaint = None;
+        loop {
+            tokio::time::sleep(Duration::from_secs(2)).await;
+            if let Some(store) = self.opened.get() {
+                store.key_replaced().await;
+                return anyhow!(
+                    "The database's secret key was changed while this node was running, so the \
+                     node has stopped. Give it the new key, and start it again."
+                );
+            }
+            // A node on standby would otherwise find this out when its site is needed.
+            if let Ok(Some(key_mark)) = self.key_mark().await {
+                let fault = Keys::of(settings).opening(Some(&key_mark)).err();
+                let complaint = fault.map(|fault| fault.to_string());
+                if complaint != last_complaint
+                    && let Some(why) = &complaint
+                {
+                    tracing::error!("this node cannot take over: {why}");
+                }
+                last_complaint = complaint;
+            }
+        }
     }
 
     pub async fn is_standby(&self) -> Result<bool> {
@@ -95,10 +137,15 @@ impl Database {
                 .await?,
             "a restore into this database did not finish. Run allships restore again."
         );
-        Ok(Store::open(self.options.clone(), settings.mode(), || {
-            secret_key(settings)
-        })
-        .await?)
+        let key_mark = self.key_mark().await?;
+        let secret_key = || {
+            let key = Keys::of(settings).opening(key_mark.as_deref());
+            key.map(Key::into_text)
+                .map_err(|fault| Error::Conflict(crate::causes::told(&fault)))
+        };
+        let store = Store::open(self.options.clone(), settings.mode(), secret_key).await?;
+        self.opened.set(store.clone()).ok();
+        Ok(store)
     }
 
     pub async fn leave(self) -> Result<()> {
@@ -106,31 +153,5 @@ impl Database {
             cluster.stop().await?;
         }
         Ok(())
-    }
-}
-
-/// It is kept outside the database, so that a copy of that alone gives away no credentials.
-fn secret_key(settings: &Settings) -> store::Result<String> {
-    let path = settings.data_dir().join("secret.key");
-    let from_file = || {
-        if !path.exists() {
-            let mut file = std::fs::OpenOptions::new()
-                .write(true)
-                .create_new(true)
-                .mode(0o600)
-                .open(&path)?;
-            writeln!(file, "{}", store::new_secret()).and_then(|()| file.sync_all())?;
-        }
-        std::fs::read_to_string(&path)
-    };
-    let key = std::env::var("ALLSHIPS_SECRET_KEY")
-        .or_else(|_| from_file())
-        .map_err(|fault| Error::Internal(format!("{}: {fault}", path.display())))?;
-    if key.trim().len() < 32 {
-        Err(Error::internal(
-            "the secret key must have 32 characters or more",
-        ))
-    } else {
-        Ok(key)
     }
 }
