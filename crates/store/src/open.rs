@@ -1,4 +1,5 @@
 use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
 
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, PgConnection, PgPool};
@@ -105,6 +106,7 @@ impl Store {
         let pools = Arc::new(Pools {
             key_mark: installed.key_mark,
             is_through_pooler,
+            connections: AtomicU32::new(0),
             is_key_replaced: watch::Sender::new(false),
         });
         Ok(Self {

@@ -1,6 +1,7 @@
 //! Pools of connections, each of which is tied to the secret key that the node started with.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
@@ -17,11 +18,15 @@ const EVERY_SESSION: &str = "set idle_in_transaction_session_timeout = '10s';
 
 /// PgBouncer allows 20 connections in all by default, and distress must find one free.
 const MOST_THROUGH_A_POOLER: u32 = 6;
+/// A quiet node needs no more, and so does not log in to the pooler again and again.
+const KEPT_IN_A_POOLER: u32 = 9;
 
 /// What all the pools of one node share.
 pub(crate) struct Pools {
     pub key_mark: String,
     pub is_through_pooler: bool,
+    /// Of all the pools together. Counted only through a pooler.
+    pub connections: AtomicU32,
     pub is_key_replaced: watch::Sender<bool>,
 }
 
@@ -54,7 +59,7 @@ impl Pools {
             .max_connections(connections.min(MOST_THROUGH_A_POOLER))
             .idle_timeout(Duration::from_secs(10))
             .connect_lazy_with(options);
-        tokio::spawn(give_back_spares(pool.clone()));
+        tokio::spawn(give_back_spares(pool.clone(), self.clone()));
         pool
     }
 
@@ -77,9 +82,17 @@ impl Pools {
 }
 
 /// In a pooler, an idle connection takes a place for which another pool or a backup may wait.
-async fn give_back_spares(pool: PgPool) {
+async fn give_back_spares(pool: PgPool, pools: Arc<Pools>) {
+    let mut counted = 0;
     while !pool.is_closed() {
         tokio::time::sleep(Duration::from_millis(200)).await;
+        let size = pool.size();
+        pools.connections.fetch_add(size, Ordering::Relaxed);
+        pools.connections.fetch_sub(counted, Ordering::Relaxed);
+        counted = size;
+        if pools.connections.load(Ordering::Relaxed) <= KEPT_IN_A_POOLER {
+            continue;
+        }
         while pool.num_idle() > 1
             && let Some(spare) = pool.try_acquire()
         {
