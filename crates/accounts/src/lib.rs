@@ -12,6 +12,7 @@ mod authority;
 mod certificate;
 pub mod certificates;
 pub mod contingency;
+pub mod directory;
 pub mod interventions;
 pub mod keys;
 pub mod links;

@@ -5,7 +5,7 @@ use uuid::Uuid;
 
 use crate::notices::{self, Change};
 use crate::person::{self, Among, Person};
-use crate::{Actor, Mailer, Role, audit, password, throttle};
+use crate::{Actor, Mailer, Role, audit, directory, password, throttle};
 
 /// What goes with a link, and for how long the link works.
 struct Letter {
@@ -162,8 +162,8 @@ pub async fn holder(store: &Store, secret: &str) -> Result<Option<Person>> {
     Ok(person::load(store, Among::Id(user)).await?.pop())
 }
 
-/// Sets the password, and ends the account's sessions. `person` is the link's holder, or the first
-/// administrator.
+/// Sets the password, ends the account's sessions, and unlinks it from the directory. `person` is
+/// the link's holder, or the first administrator.
 #[tracing::instrument(skip_all)]
 pub async fn redeem(
     store: &Store,
@@ -202,6 +202,8 @@ pub async fn redeem(
             .execute(&mut *tx)
             .await?;
             notices::tell(&mut tx, &actor, user, Change::PasswordSet).await?;
+            // Whoever knew the old password may have linked an identity of their own.
+            directory::forget(&mut tx, &actor, person.provider_id).await?;
             audit::record_for(
                 &mut tx,
                 &actor,

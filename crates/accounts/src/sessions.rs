@@ -90,15 +90,13 @@ pub async fn sign_in(
     caller: Caller<'_>,
 ) -> Result<String> {
     let actor = authenticate(store, credentials, caller).await?;
+    open(store, &actor, caller.agent, "browser").await
+}
+
+/// A browser's session, for someone who has proved who they are. `way` is for the audit trail.
+pub(crate) async fn open(store: &Store, actor: &Actor, agent: &str, way: &str) -> Result<String> {
     let secret = new_secret();
-    start(
-        store,
-        &actor,
-        Some(digest(&secret)),
-        IDLE_LIFE,
-        caller.agent,
-    )
-    .await?;
+    start(store, actor, Some(digest(&secret)), IDLE_LIFE, agent, way).await?;
     Ok(secret)
 }
 
@@ -119,7 +117,7 @@ pub async fn grant_token(
     let Started {
         id: sid,
         expires_at,
-    } = start(store, &actor, None, TOKEN_LIFE, caller.agent).await?;
+    } = start(store, &actor, None, TOKEN_LIFE, caller.agent, "token").await?;
     let key = EncodingKey::from_secret(&store.vault.key_for("tokens")).map_err(Error::caused_by)?;
     let claims = Claims {
         sub: actor.username,
@@ -196,6 +194,7 @@ async fn start(
     cookie_hash: Option<Vec<u8>>,
     life: Duration,
     agent: &str,
+    way: &str,
 ) -> Result<Started> {
     let id = Uuid::new_v4();
     let expires_at = (OffsetDateTime::now_utc() + life).truncate_to_second();
@@ -212,18 +211,7 @@ async fn start(
     )
     .execute(&mut *tx)
     .await?;
-    audit::record(
-        &mut tx,
-        actor,
-        "sign-in",
-        &actor.username,
-        if cookie_hash.is_some() {
-            "browser"
-        } else {
-            "token"
-        },
-    )
-    .await?;
+    audit::record(&mut tx, actor, "sign-in", &actor.username, way).await?;
     tx.commit().await?;
     Ok(Started { id, expires_at })
 }
@@ -326,7 +314,7 @@ pub async fn end(store: &Store, actor: &Actor, session: Uuid) -> Result<()> {
     Ok(tx.commit().await?)
 }
 
-/// Forgets sessions, links and failures that have run out.
+/// Forgets sessions, links, visits and failures that have run out.
 #[tracing::instrument(skip_all)]
 pub async fn tidy(store: &Store) -> Result<()> {
     sqlx::query!(
@@ -334,7 +322,8 @@ pub async fn tidy(store: &Store) -> Result<()> {
              delete from sessions
              where expires_at < now()
          ),
-         links as (delete from account_links where expires_at < now())
+         links as (delete from account_links where expires_at < now()),
+         visits as (delete from directory_visits where expires_at < now())
          delete from sign_in_failures
          where last_at < now() - interval '1 hour'"
     )
