@@ -1,6 +1,7 @@
 //! Pages are rendered on the server, and every form works without JavaScript.
 
 mod account;
+mod account_link;
 mod admin;
 mod alarms;
 mod audit;
@@ -28,6 +29,7 @@ use crate::web::Routes;
 
 pub fn routes(is_training: bool) -> Routes {
     let routes = account::routes()
+        .merge(account_link::routes())
         .merge(admin::routes())
         .merge(alarms::routes())
         .merge(audit::routes())

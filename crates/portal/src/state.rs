@@ -3,6 +3,7 @@
 use accounts::Mailer;
 use accounts::refusals::Refusals;
 use ipnet::IpNet;
+use oidc::Directory;
 use scheduler::Wiring;
 use store::{Error, Result, Store};
 use tokio_util::sync::CancellationToken;
@@ -17,6 +18,8 @@ pub struct Portal {
     pub exercise: Option<Exercise>,
     /// The training accounts' password, where whoever is at this computer may enter without it.
     pub local_password: Option<String>,
+    /// Through which people may also sign in.
+    pub directory: Option<Directory>,
     /// Whose X-Forwarded-For is believed.
     pub proxies: Vec<IpNet>,
     /// They reach the audit trail once their writer is started.
@@ -37,6 +40,7 @@ impl Portal {
             mailer,
             exercise: None,
             local_password: None,
+            directory: None,
             proxies: vec![],
             refusals: Refusals::default(),
             store: store.clone(),
@@ -49,6 +53,10 @@ impl Portal {
 
     pub(crate) fn is_https(&self) -> bool {
         self.mailer.url("").starts_with("https:")
+    }
+
+    pub(crate) fn directory(&self) -> Result<&Directory> {
+        self.directory.as_ref().ok_or(Error::NotFound("page"))
     }
 
     pub(crate) fn exercise(&self) -> Result<&Exercise> {

@@ -1,5 +1,6 @@
 //! A person's own password, address, second factor and sessions.
 
+use accounts::directory::{self, Identity};
 use accounts::second_factor::{self, Enrolment};
 use accounts::sessions::{self, Session};
 use accounts::{Actor, address, password, people};
@@ -35,6 +36,8 @@ struct AccountPage<'a> {
     /// The enrolment's, as SVG.
     qr_code: String,
     sessions: Vec<Session>,
+    /// At the directory that is in use now.
+    identity: Option<Identity>,
 }
 
 impl AccountPage<'_> {
@@ -43,7 +46,7 @@ impl AccountPage<'_> {
     }
 }
 
-async fn show(user: User<OwnAccount>, frame: Frame) -> Reply {
+pub(super) async fn show(user: User<OwnAccount>, frame: Frame) -> Reply {
     let enrolment = second_factor::offer(&user.store, &user.actor).await?;
     let person = people::own(&user.store, &user.actor).await?;
     frame.show(&AccountPage {
@@ -53,6 +56,10 @@ async fn show(user: User<OwnAccount>, frame: Frame) -> Reply {
         qr_code: enrolment.as_ref().and_then(qr_code).unwrap_or_default(),
         enrolment,
         sessions: sessions::list(&user.store, &user.actor).await?,
+        identity: match frame.directory() {
+            Some(used) => directory::linked(&user.store, &user.actor, used.issuer()).await?,
+            None => None,
+        },
     })
 }
 

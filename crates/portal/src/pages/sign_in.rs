@@ -1,5 +1,6 @@
 //! Signing in and out, and the theme, which needs no session.
 
+pub mod directory;
 mod links;
 pub mod training;
 
@@ -32,6 +33,7 @@ pub fn routes() -> Routes {
         .post_form("/sign-in", sign_in, show)
         .post("/theme", set_theme)
         .merge(Routes::signed_in().post("/sign-out", sign_out))
+        .merge(directory::routes())
         .merge(links::routes())
 }
 
@@ -125,10 +127,17 @@ fn go_on(next: &str, carry: &str, frame: &Frame) -> Reply {
     })
 }
 
-async fn sign_out(user: User<OwnAccount>, cookies: Cookies) -> Reply<(Cookies, Done)> {
+async fn sign_out(
+    user: User<OwnAccount>,
+    cookies: Cookies,
+    State(portal): State<Arc<Portal>>,
+) -> Reply<(Cookies, Done)> {
     let session = user.actor.session.unwrap_or_default();
     sessions::end(&user.store, &user.actor, session).await?;
-    let cookies = cookies.remove("session").remove("acting");
+    let mut cookies = cookies.remove("session").remove("acting");
+    if portal.directory.is_some() {
+        cookies = cookies.set(directory::SIGNED_OUT, "yes", Some(YEAR));
+    }
     Ok((cookies, Done::to("/sign-in", "You are signed out.")))
 }
 

@@ -94,6 +94,10 @@ impl Viewer {
         self.portal.exercise.is_some()
     }
 
+    pub fn directory(&self) -> Option<&oidc::Directory> {
+        self.portal.directory.as_ref()
+    }
+
     pub fn provider_id(&self) -> Option<Uuid> {
         self.actor.as_ref().and_then(Actor::provider_id)
     }

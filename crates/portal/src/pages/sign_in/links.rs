@@ -6,11 +6,13 @@ use accounts::people::Person;
 use accounts::{Role, links};
 use askama::Template;
 use axum::extract::State;
+use axum::response::IntoResponse;
 use serde::Deserialize;
 use validator::Validate;
 
+use super::directory::leave_from_welcome;
 use crate::state::Portal;
-use crate::web::{Done, Frame, Path, Reply, Routes, Source, ValidForm, filters};
+use crate::web::{Cookies, Done, Frame, Path, Reply, Routes, Source, ValidForm, field, filters};
 
 pub fn routes() -> Routes {
     Routes::open()
@@ -59,6 +61,13 @@ struct WelcomePage<'a> {
     holder: Option<Person>,
 }
 
+impl WelcomePage<'_> {
+    fn replaces_password(&self) -> bool {
+        let holder = self.holder.as_ref();
+        holder.is_some_and(|person| person.has_password)
+    }
+}
+
 async fn show_welcome(
     Path(secret): Path<String>,
     frame: Frame,
@@ -77,14 +86,19 @@ struct WelcomeForm {
     name: String,
     email: String,
     password: String,
+    /// Go on to link the account to the directory.
+    #[serde(deserialize_with = "field::ticked")]
+    link: bool,
 }
 
 async fn redeem(
     Path(secret): Path<String>,
     ValidForm(form): ValidForm<WelcomeForm>,
     Source(source): Source,
+    cookies: Cookies,
+    frame: Frame,
     State(portal): State<Arc<Portal>>,
-) -> Reply<Done> {
+) -> Reply {
     let person = match links::holder(&portal.door, &secret).await? {
         Some(person) => person,
         None => Person::new(
@@ -96,6 +110,9 @@ async fn redeem(
         )?,
     };
     links::redeem(&portal.door, &secret, &person, &form.password, &source).await?;
+    if form.link && portal.directory.is_some() {
+        return leave_from_welcome(&portal, &person, cookies, &frame).await;
+    }
     let notice = format!("The password is set. Sign in as {}.", person.username);
-    Ok(Done::to("/sign-in", notice))
+    Ok(Done::to("/sign-in", notice).into_response())
 }
