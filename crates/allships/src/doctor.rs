@@ -40,6 +40,9 @@ async fn examine(store: &Store, settings: &Settings) -> Result<bool> {
         & report("clock", clock(store).await)
         & report("mail", mail(settings).await)
         & report("TLS", tls(settings).await);
+    if let Some(outcome) = settings.test_directory().await {
+        well &= report("directory", outcome);
+    }
     for entry in gateways::all(store)
         .await?
         .iter()

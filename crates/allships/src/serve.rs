@@ -57,9 +57,10 @@ pub async fn run(settings: Settings) -> Result<bool> {
             settings.listen()
         )
     })?;
+    let directory = settings.directory(socket.local_addr()?)?;
     let database = Database::start(&settings).await?;
     let outcome = tokio::select! {
-        outcome = run_node(&settings, &database, socket, stopping) => outcome,
+        outcome = run_node(&settings, &database, directory, socket, stopping) => outcome,
         fault = database.watch_key(&settings) => Err(fault),
         never = database.keep_running() => match never {},
     };
@@ -70,6 +71,7 @@ pub async fn run(settings: Settings) -> Result<bool> {
 async fn run_node(
     settings: &Settings,
     database: &Database,
+    directory: Option<oidc::Directory>,
     socket: std::net::TcpListener,
     stopping: CancellationToken,
 ) -> Result<()> {
@@ -83,6 +85,7 @@ async fn run_node(
         settings.mailer(socket.local_addr()?)?,
         stopping.clone(),
     );
+    portal.directory = directory;
     portal.proxies = settings.proxies()?;
     if settings.training {
         exercise::start(settings, &store, &mut portal).await?;

@@ -2,6 +2,7 @@
 //! keys.
 
 mod database;
+mod directory;
 mod keys;
 
 use std::net::{IpAddr, SocketAddr};
@@ -69,6 +70,18 @@ pub struct Settings {
     /// The sender of the portal's mail
     #[arg(long, env = "ALLSHIPS_MAIL_FROM")]
     pub mail_from: Option<String>,
+    /// The address of an OpenID Connect directory through which people may also sign in
+    #[arg(long, env = "ALLSHIPS_OIDC_ISSUER")]
+    pub oidc_issuer: Option<String>,
+    /// The portal's name at that directory
+    #[arg(long, env = "ALLSHIPS_OIDC_CLIENT_ID")]
+    pub oidc_client_id: Option<String>,
+    /// Its secret. Give it in the environment or the file, where other users cannot see it
+    #[arg(long, env = "ALLSHIPS_OIDC_CLIENT_SECRET", hide_env_values = true)]
+    pub oidc_client_secret: Option<String>,
+    /// What people call the directory, for its button [default: the issuer's host]
+    #[arg(long, env = "ALLSHIPS_OIDC_NAME")]
+    pub oidc_name: Option<String>,
     /// A private address or network that providers' alarm webhooks may reach
     #[arg(long, env = "ALLSHIPS_WEBHOOK_NETWORK", value_delimiter = ',')]
     pub webhook_network: Vec<String>,
@@ -115,6 +128,10 @@ impl Settings {
             allow_plain_http: self.allow_plain_http || file.allow_plain_http,
             smtp_url: self.smtp_url.or(file.smtp_url),
             mail_from: self.mail_from.or(file.mail_from),
+            oidc_issuer: self.oidc_issuer.or(file.oidc_issuer),
+            oidc_client_id: self.oidc_client_id.or(file.oidc_client_id),
+            oidc_client_secret: self.oidc_client_secret.or(file.oidc_client_secret),
+            oidc_name: self.oidc_name.or(file.oidc_name),
             webhook_network: if self.webhook_network.is_empty() {
                 file.webhook_network
             } else {
