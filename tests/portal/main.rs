@@ -16,6 +16,7 @@ mod commands;
 mod crowds;
 mod container;
 mod desk;
+mod directory;
 mod dispatch;
 mod faults;
 mod help;
