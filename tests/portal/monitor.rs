@@ -299,10 +299,7 @@ async fn a_log_shows_up_others_who_break_the_allocation_table() {
     let logs = a_day_in_the_pacific(&portal, &navarea).await;
     logs.upload(&navarea).await;
     portal.advance(HOUR).await;
-    navarea
-        .page("/monitor")
-        .await
-        .says("have wrong codes");
+    navarea.page("/monitor").await.says("have wrong codes");
 }
 
 async fn miss_a_forecast_and_lose_a_gateway(portal: &Portal) -> User {
