@@ -1,7 +1,6 @@
 // What every page does. All of it is an improvement on a page that works without it.
 import { openChart } from "./chart.js";
 import { follow } from "./follow.js";
-import { placePosition } from "./place-position.js";
 import { keepPositionsWhole } from "./positions-whole.js";
 import { watchUploads } from "./progress.js";
 import { ring } from "./ring.js";
@@ -49,7 +48,10 @@ if (box instanceof HTMLElement)
         drawAddress(form, chart),
       );
     const placing = document.querySelector("form.placing");
-    if (placing instanceof HTMLFormElement) placePosition(placing, chart);
+    if (placing instanceof HTMLFormElement)
+      import("./place-position.js").then(({ placePosition }) =>
+        placePosition(placing, chart),
+      );
   });
 const summary = document.querySelector(".summary");
 if (summary instanceof HTMLElement) summary.focus();
