@@ -1,26 +1,20 @@
 //! Puts a node together, runs it, and stops it in good order.
 
 mod certificate;
+mod duties;
 mod exercise;
 mod listener;
 mod standby;
 
 use std::io::IsTerminal;
 use std::sync::Arc;
-use std::time::Duration;
 
-use accounts::notices;
 use anyhow::{Context, Result};
-use desk::standing::StandingOrders;
-use monitor::notify::Notifier;
 use portal::Portal;
 use rescue::priority::Courier;
-use scheduler::navtex::Transmitters;
-use scheduler::{Dispatcher, Reconciler};
-use store::{Duty, Store};
+use scheduler::Dispatcher;
 use tokio_util::sync::CancellationToken;
 use tracing_subscriber::EnvFilter;
-use training::Exercise;
 
 use crate::settings::{Database, Settings, Usage};
 
@@ -97,75 +91,11 @@ async fn run_node(
     let dispatcher = Dispatcher::new(&store, portal.wiring.clone(), stopping.clone());
     let courier = Courier::new(&store, portal.wiring.clone(), stopping.clone());
     let background = store.apart(3);
-    let mut duties: Vec<(Arc<dyn Duty>, u64)> = vec![
-        (Arc::new(StandingOrders(background.clone())), 10),
-        (
-            Arc::new(desk::elements::OlderMessages(background.clone())),
-            5,
-        ),
-        (
-            Arc::new(publisher::letters::Postman {
-                store: background.clone(),
-                mailer: portal.mailer.clone(),
-            }),
-            3,
-        ),
-        (
-            Arc::new(notices::Postman::new(&background, &portal.mailer)),
-            3,
-        ),
-        (
-            Arc::new(Transmitters {
-                store: background.clone(),
-                wiring: portal.wiring.clone(),
-            }),
-            1,
-        ),
-        (Arc::new(rescue::alerts::Escalation(store.clone())), 1),
-        (
-            Arc::new(Reconciler::new(background.clone(), portal.wiring.clone())),
-            5,
-        ),
-    ];
-    if let Some(exercise) = &portal.exercise {
-        duties.push((
-            Arc::new(training::Receivers::switch_on(&background, &exercise.simulator).await?),
-            1,
-        ));
-    }
-    duties.push((Arc::new(monitor::Watcher(background.clone())), 2));
-    duties.push((
-        Arc::new(Notifier {
-            store: background.clone(),
-            mailer: portal.mailer.clone(),
-            allowed: settings.webhook_networks()?,
-        }),
-        2,
-    ));
+    let duties = duties::all(settings, &portal, &store, &background).await?;
     if let Some(exercise) = &portal.exercise {
         exercise.attend(Arc::new(dispatcher.clone())).await;
     }
-    for (duty, seconds) in duties {
-        if let Some(exercise) = &portal.exercise {
-            exercise.attend(duty.clone()).await;
-        }
-        tokio::spawn(stopping.clone().run_until_cancelled_owned(keep_up(
-            store.clone(),
-            duty,
-            Duration::from_secs(seconds),
-            portal.exercise.clone(),
-        )));
-    }
-    tokio::spawn(
-        stopping
-            .clone()
-            .run_until_cancelled_owned(store.clone().relay_signals()),
-    );
-    tokio::spawn(
-        stopping
-            .clone()
-            .run_until_cancelled_owned(tidy(store.clone())),
-    );
+    duties::start(duties, &store, portal.exercise.as_ref(), &stopping).await;
     if let Some(exercise) = &portal.exercise {
         exercise::load_scenario(exercise, &stopping).await;
     }
@@ -181,27 +111,4 @@ async fn run_node(
     dispatching.await?;
     carrying.await?;
     Ok(served?)
-}
-
-async fn keep_up(store: Store, duty: Arc<dyn Duty>, pause: Duration, exercise: Option<Exercise>) {
-    let mut woken = store.next_signal(duty.woken_by());
-    loop {
-        tokio::time::timeout(pause, woken).await.ok();
-        woken = store.next_signal(duty.woken_by());
-        let outcome = match &exercise {
-            Some(exercise) => exercise.while_still(duty.catch_up()).await,
-            None => duty.catch_up().await,
-        };
-        if let Err(fault) = outcome {
-            tracing::warn!("timed work waits: {fault}");
-        }
-    }
-}
-
-async fn tidy(store: Store) {
-    loop {
-        tokio::time::sleep(Duration::from_secs(600)).await;
-        accounts::sessions::tidy(&store).await.ok();
-        notices::tidy(&store).await.ok();
-    }
 }

@@ -171,10 +171,7 @@ pub async fn pass(
         .fetch_one(&store.pool)
         .await?;
     if waiting >= Some(MOST / 2) {
-        checks.refuse(
-            "to",
-            "That provider has too many drafts. Telephone them.",
-        );
+        checks.refuse("to", "That provider has too many drafts. Telephone them.");
     }
     checks.finish()?;
     let mut tx = store.pool.begin().await?;
