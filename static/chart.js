@@ -19,13 +19,17 @@ export async function fetchJson(address) {
   }
 }
 
-function loadLeaflet() {
+/**
+ * Loads a bundled library that is no module, with its styles.
+ * @param {string} name
+ */
+export function loadLibrary(name) {
   const styles = Object.assign(document.createElement("link"), {
     rel: "stylesheet",
-    href: new URL("leaflet.css", import.meta.url),
+    href: new URL(`${name}.css`, import.meta.url),
   });
   const script = Object.assign(document.createElement("script"), {
-    src: new URL("leaflet.js", import.meta.url),
+    src: new URL(`${name}.js`, import.meta.url),
   });
   const loaded = [styles, script].map(
     (element) =>
@@ -99,7 +103,7 @@ export async function openChart(box) {
   const [{ Chart }, world] = await Promise.all([
     import("./chart/plot.js"),
     fetchJson(new URL("coast/world.json", import.meta.url)),
-    loadLeaflet(),
+    loadLibrary("leaflet"),
   ]).catch((fault) => {
     box.textContent =
       "The chart could not be loaded. The page works without it.";

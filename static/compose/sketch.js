@@ -1,4 +1,5 @@
 // Drawing a point, a line, an area or a circle with Leaflet-Geoman, which is loaded on first use.
+import { loadLibrary } from "../chart.js";
 import { Writer } from "./writer.js";
 
 /**
@@ -20,25 +21,6 @@ const TOOLS = {
 
 /** @type {Promise<unknown> | undefined} */
 let loading;
-
-function loadGeoman() {
-  const styles = Object.assign(document.createElement("link"), {
-    rel: "stylesheet",
-    href: new URL("../geoman.css", import.meta.url),
-  });
-  const script = Object.assign(document.createElement("script"), {
-    src: new URL("../geoman.js", import.meta.url),
-  });
-  const loaded = [styles, script].map(
-    (element) =>
-      new Promise((resume, fail) => {
-        element.addEventListener("load", resume);
-        element.addEventListener("error", fail);
-      }),
-  );
-  document.head.append(styles, script);
-  return Promise.all(loaded);
-}
 
 /**
  * Geoman's handle on a map. It has no business with the chart's own layers.
@@ -178,7 +160,7 @@ export function offerSketching(form, chart, toolbox) {
       let isWanted = true;
       let stop = () => {};
       toolbox.say("The drawing tools are loading.");
-      loading ??= loadGeoman();
+      loading ??= loadLibrary("geoman");
       loading.then(
         () => {
           if (!isWanted) return;
