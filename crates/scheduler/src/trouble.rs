@@ -167,6 +167,19 @@ impl Trouble {
 
     /// The worst first. The caller has checked who may see them.
     pub async fn of_messages(store: &Store, messages: &[Uuid]) -> Result<Vec<Self>> {
+        // As a rule there is none, and planning the whole statement takes some milliseconds.
+        let has_any = sqlx::query_scalar!(
+            r#"select exists (
+                   select
+                   from troubles
+                   where message_id = any($1) and since <= $2
+               ) as "has_any!""#,
+            messages,
+            store.clock.now()
+        );
+        if !has_any.fetch_one(&store.pool).await? {
+            return Ok(Vec::new());
+        }
         let mut troubles = Self::load(store, Some(messages)).await?;
         troubles.retain(|trouble| !trouble.is_over);
         Ok(troubles)
