@@ -196,6 +196,45 @@ async fn two_people_in_one_draft_both_keep_their_text() {
     assert_eq!(drafts(&portal).await, "BUOY ADRIFT|BUOY UNLIT");
 }
 
+/// Two windows on one saved draft.
+async fn two_windows() -> (Portal, Form, Form) {
+    let (portal, first) = new_form().await;
+    first.saves_itself(1, BUOY).await;
+    let path = first.draft().replace("/drafts/", "/compose/");
+    let second = Form::open(&first.user, &path).await;
+    (portal, first, second)
+}
+
+#[tokio::test]
+async fn a_draft_that_another_window_has_corrected_needs_confirmation() {
+    let (portal, first, second) = two_windows().await;
+    second.saves_itself(1, "CORRECTED.").await;
+    first.send(BUOY).await.says("changed in another window");
+    assert_eq!(messages(&portal).await, "0");
+}
+
+#[tokio::test]
+async fn sending_the_older_text_keeps_the_correction() {
+    let (portal, first, second) = two_windows().await;
+    second.saves_itself(1, "CORRECTED.").await;
+    let confirmed = [
+        ("text", BUOY),
+        ("advice", "draft-changed"),
+        ("acknowledged", "yes"),
+    ];
+    first.post("/compose/send", &confirmed).await.expect(303);
+    assert_eq!(drafts(&portal).await, "CORRECTED.");
+}
+
+#[tokio::test]
+async fn a_draft_that_another_window_has_sent_needs_confirmation() {
+    let (portal, first, second) = two_windows().await;
+    first.send(BUOY).await.expect(303);
+    let moved = BUOY.replace("43-10", "43-20");
+    second.send(&moved).await.says("already sent or discarded");
+    assert_eq!(messages(&portal).await, "1");
+}
+
 #[tokio::test]
 async fn the_form_does_not_send_an_unfilled_field() {
     let (portal, form) = new_form().await;

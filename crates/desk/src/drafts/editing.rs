@@ -1,6 +1,7 @@
 //! Saves from an open form. They can arrive twice, out of order, or after the message has gone.
 
 use accounts::{Actor, Right};
+use egc::Problem;
 use serde_json::json;
 use sqlx::PgConnection;
 use store::{Result, Store};
@@ -14,6 +15,12 @@ const DRAFT: &str = "draft";
 const EDITOR: &str = "draft_editor";
 const SEEN: &str = "draft_seen";
 const CHANGE: &str = "draft_change";
+const CHANGED_ELSEWHERE: &str = "This draft was changed in another window, and your text does not \
+    have that change. Read the other text in Drafts before you send this one.";
+const CLOSED_ELSEWHERE: &str = "This draft was already sent or discarded. Check the warnings in \
+    force before you send this text.";
+const WAITING_ELSEWHERE: &str = "This draft already waits for approval. Read it in Drafts before \
+    you send this text.";
 
 /// What an open form knows of its draft. The form carries it in hidden fields.
 #[derive(Clone, Copy, Debug)]
@@ -109,10 +116,34 @@ impl Editing {
         Ok(id)
     }
 
-    /// The message has gone, so its draft goes too, and no later save brings it back.
+    /// What the sender must know if another window has changed, sent or discarded the draft.
+    pub async fn advice(&self, store: &Store, actor: &Actor) -> Result<Option<Problem>> {
+        let provider = actor.provider_for(Right::Send)?.id;
+        let mut connection = store.pool.acquire().await?;
+        let words = match stored(&mut connection, provider, self.draft).await? {
+            Some(stored) if stored.is_waiting => WAITING_ELSEWHERE,
+            Some(stored) if !self.owns(&stored) => CHANGED_ELSEWHERE,
+            None if closed::has(&mut connection, provider, self.draft).await? => CLOSED_ELSEWHERE,
+            _ => return Ok(None),
+        };
+        Ok(Some(Problem::advice("draft-changed", "text", words)))
+    }
+
+    /// The message has gone, so its draft goes too, and no later save brings it back. What
+    /// another window has written stays.
     #[tracing::instrument(skip_all, fields(draft_id = %self.draft))]
     pub async fn finish(&self, store: &Store, actor: &Actor) -> Result<()> {
+        let provider = actor.provider_for(Right::Send)?.id;
+        let stored = stored(&mut *store.pool.acquire().await?, provider, self.draft).await?;
+        if stored.is_some_and(|stored| !stored.is_waiting && !self.owns(&stored)) {
+            return closed::sent(store, actor, &[self.editor]).await;
+        }
         closed::sent(store, actor, &[self.draft, self.editor]).await
+    }
+
+    /// No other form has changed it since this one was opened.
+    fn owns(&self, stored: &Stored) -> bool {
+        stored.editor == Some(self.editor) || Some(stored.saved_at) == self.seen
     }
 
     /// Discards the form as it stands, so that undoing gives back the very last words. False if it
@@ -143,9 +174,7 @@ impl Editing {
         let may_begin = self.seen.is_none();
         let is_own = match stored(tx, provider, self.draft).await? {
             Some(stored) if stored.is_waiting => return Ok(None),
-            Some(stored) => {
-                stored.editor == Some(self.editor) || Some(stored.saved_at) == self.seen
-            }
+            Some(stored) => self.owns(&stored),
             None if may_begin && !closed::has(tx, provider, self.draft).await? => true,
             None => return Ok(None),
         };

@@ -112,7 +112,7 @@ async fn send(
     let User { store, actor, .. } = &user;
     let fields = buttons.apply(&viewer.typed);
     let order = order_of(&fields)?;
-    let prepared = desk::prepare(store, actor, &order).await?;
+    let prepared = prepare(&user, &fields, &order).await?;
 
     // Nothing stands between a duty officer and a distress message.
     let waived = prepared.problems.is_empty()
@@ -146,7 +146,7 @@ async fn send_now(
     let User { store, actor, .. } = &user;
     let fields = buttons.apply(&viewer.typed);
     let order = order_of(&fields)?;
-    let prepared = desk::prepare(store, actor, &order).await?;
+    let prepared = prepare(&user, &fields, &order).await?;
     let is_usual = prepared.problems.is_empty()
         && prepared.priority() == Priority::Safety
         && prepared.ends.is_empty()
@@ -158,6 +158,14 @@ async fn send_now(
     confirmation
         .under_key(form.once)
         .show(&viewer.framed().await)
+}
+
+async fn prepare(user: &User<Send>, fields: &Fields, order: &Order) -> Result<desk::Prepared> {
+    let User { store, actor, .. } = user;
+    let mut prepared = desk::prepare(store, actor, order).await?;
+    let on_draft = confirmation::advice_on_draft(store, actor, fields).await?;
+    prepared.problems.extend(on_draft);
+    Ok(prepared)
 }
 
 fn order_of(fields: &Fields) -> Result<Order> {

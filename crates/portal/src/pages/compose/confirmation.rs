@@ -2,6 +2,7 @@
 
 use accounts::Actor;
 use askama::Template;
+use desk::drafts::Editing;
 use desk::{Fields, Message};
 use egc::{Priority, Problem};
 use store::{Error, Result, Store};
@@ -32,7 +33,10 @@ struct ConfirmPage<'a> {
 impl Confirmation {
     /// Refuses a message that cannot be sent as it is.
     pub async fn of(store: &Store, actor: &Actor, mut fields: Fields) -> Result<Self> {
-        let preview = Preview::of(store, actor, &mut fields).await?;
+        let mut preview = Preview::of(store, actor, &mut fields).await?;
+        preview
+            .problems
+            .extend(advice_on_draft(store, actor, &fields).await?);
         match preview.message.clone() {
             Some(message) if !egc::has_error(&preview.problems) => Ok(Self {
                 fields,
@@ -64,6 +68,17 @@ impl Confirmation {
             advice: advice_mark(advice),
             needs_acknowledgement: !advice.is_empty() && !is_distress,
         })
+    }
+}
+
+pub async fn advice_on_draft(
+    store: &Store,
+    actor: &Actor,
+    fields: &Fields,
+) -> Result<Option<Problem>> {
+    match Editing::of(fields) {
+        Some(editing) => editing.advice(store, actor).await,
+        None => Ok(None),
     }
 }
 
