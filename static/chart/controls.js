@@ -98,11 +98,18 @@ function addReadout({ frame, sheet }, map) {
     navarea.textContent =
       area && sheet.isAtSea(at) ? `NAVAREA ${area.name}` : "";
   };
-  map.on("mousemove click", (event) => {
-    // Over a dot, the event's own position is the dot's.
-    const { originalEvent } = /** @type {L.LeafletMouseEvent} */ (event);
-    pointer = map.mouseEventToContainerPoint(originalEvent);
+  /** @param {MouseEvent} event */
+  const follow = (event) => {
+    pointer = map.mouseEventToContainerPoint(event);
     update();
+  };
+  // Leaflet's canvas passes on only some movements, and can drop the last.
+  const box = map.getContainer();
+  box.addEventListener("mousemove", follow, true);
+  box.addEventListener("click", follow, true);
+  map.on("unload", () => {
+    box.removeEventListener("mousemove", follow, true);
+    box.removeEventListener("click", follow, true);
   });
   map.on("mouseout keydown", () => {
     pointer = null;
