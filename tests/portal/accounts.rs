@@ -180,7 +180,7 @@ async fn a_weak_password_that_is_already_set_still_works() {
 #[test]
 fn a_node_can_have_a_password_judged_in_another_process() {
     let candidate = json!({"password": "abcdefghijklmnop", "names": []});
-    let (status, said) = run(&["judge-password"], &candidate.to_string());
+    let (status, said) = run(&["judge-password"], candidate.to_string());
     assert_eq!((status, said.trim()), (0, r#""Sequence""#));
 }
 

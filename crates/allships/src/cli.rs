@@ -27,10 +27,17 @@ pub struct Cli {
 /// Every command that takes the settings accepts them all, so that one list of flags serves each.
 /// Its help lists only those that it uses.
 pub fn command() -> clap::Command {
-    let mail_and_tls = ["smtp_url", "mail_from", "tls_cert", "tls_key"];
+    let examined = [
+        "smtp_url",
+        "mail_from",
+        "tls_cert",
+        "tls_key",
+        "oidc_issuer",
+        "oidc_client_id",
+    ];
     Cli::command().mut_subcommands(|command| match command.get_name() {
         "backup" | "restore" | "vessels" => listing(command, &[]),
-        "doctor" => listing(command, &mail_and_tls),
+        "doctor" => listing(command, &examined),
         "audit" => command.mut_subcommands(|verify| listing(verify, &[])),
         "key" => command.mut_subcommands(|rotate| listing(rotate, &["new_webhook_secrets"])),
         "account" => command.mut_subcommands(|reset| listing(reset, &["public_url"])),

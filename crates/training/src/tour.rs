@@ -156,7 +156,7 @@ impl Progress {
             Task {
                 title: "Advance the exercise clock",
                 how: "Advance it by 12 hours. The stations repeat each warning at its scheduled \
-                      time, and ships do not print it again.",
+                      time.",
                 account: None,
                 path: "/training".into(),
                 is_done: self.moved_clock,
