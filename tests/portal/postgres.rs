@@ -264,6 +264,61 @@ async fn a_role_that_does_not_own_the_tables_is_told_the_grant_that_works() {
     server.stop().await;
 }
 
+/// A database as an administrator may prepare it: a schema for the role, and an extension.
+async fn with_own_schema() -> Server {
+    let server = Server::start().await;
+    let prepared = "create role watch login;
+                    create schema watch authorization watch;
+                    create extension pg_stat_statements";
+    server.execute(prepared).await;
+    server
+}
+
+/// Returns the file's path, which lasts as long as the folder.
+async fn backup_from_own_schema(folder: &tempfile::TempDir) -> String {
+    let file = folder.path().join("backup").display().to_string();
+    let server = with_own_schema().await;
+    server.run_as("watch", &["doctor"]);
+    let (status, said) = server.run_as("watch", &["backup", &file]);
+    server.stop().await;
+    assert_eq!(status, 0, "{said}");
+    file
+}
+
+#[tokio::test]
+async fn a_roles_own_schema_is_restored_beside_an_administrators_extension() {
+    let folder = scratch();
+    let file = backup_from_own_schema(&folder).await;
+    let server = with_own_schema().await;
+    let (status, said) = server.run_as("watch", &["restore", &file]);
+    server.stop().await;
+    assert_eq!(status, 0, "{said}");
+}
+
+#[tokio::test]
+async fn a_roles_own_schema_is_restored_into_a_private_cluster() {
+    let folder = scratch();
+    let file = backup_from_own_schema(&folder).await;
+    let data_dir = folder.path().join("data").display().to_string();
+    let (status, said) = run(&["restore", &file, "--data-dir", &data_dir], "");
+    assert_eq!(status, 0, "{said}");
+}
+
+#[tokio::test]
+async fn a_backup_from_another_schema_names_the_statements_that_work() {
+    let folder = scratch();
+    let file = backup_from_own_schema(&folder).await;
+    let server = Server::start().await;
+    server.execute("create role other login").await;
+    let (_, refusal) = server.run_as("other", &["restore", &file]);
+    server
+        .execute(refusal.split_once("to run: ").unwrap().1)
+        .await;
+    let (status, said) = server.run_as("other", &["restore", &file]);
+    server.stop().await;
+    assert_eq!(status, 0, "{said}");
+}
+
 #[tokio::test]
 async fn only_a_database_of_a_newer_release_is_called_newer() {
     let server = Server::start().await;

@@ -1,6 +1,7 @@
 //! Backups, made and read by Postgres's own programs.
 
 mod header;
+mod schema;
 mod tool;
 
 use std::fs::File;
@@ -164,7 +165,7 @@ async fn fill(database: &Database, settings: &Settings, file: File) -> Result<()
     let tables: Vec<String> = sqlx::query_scalar(
         "select tablename::text
          from pg_tables
-         where schemaname = 'public'",
+         where schemaname = current_schema()",
     )
     .fetch_all(&mut connection)
     .await?;
@@ -196,12 +197,16 @@ async fn load(connection: &mut PgConnection, settings: &Settings, file: File) ->
     let program = settings.programs().at_least("pg_restore", header.pg_dump);
     let program =
         program.with_context(|| format!("the backup was made by pg_dump {}", header.pg_dump))?;
+    let schema = schema::in_backup(&program, &file).await?;
+    schema::enter(connection, settings, &schema).await?;
     let marker = sqlx::raw_sql("create table if not exists unfinished_restore ()");
     if let Err(fault) = marker.execute(&mut *connection).await {
         return Err(store::explain_refusal(connection, fault).await.into());
     }
     let mut command = tool::command(&program, settings)?;
     command.args(["--verbose", "--single-transaction"]);
+    // The schema itself, and any extension, belong to the database's administrator.
+    command.arg(format!("--schema={schema}"));
     tool::run(command.stdin(file)).await.map_err(|fault| {
         let said = fault.to_string();
         let cause = if program.version > server && said.contains("unrecognized configuration") {

@@ -51,7 +51,8 @@ pub async fn run(command: &mut Command) -> Result<()> {
         // The lines after an error hold its details.
         if line.contains(": error: ") || !complaint.is_empty() {
             complaint.push(line.trim().to_owned());
-        } else if let Some((_, table)) = line.split_once("table \"public.")
+        } else if let Some((_, table)) = line.split_once("table \"")
+            && let Some((_, table)) = table.split_once('.')
             && (line.contains("data for") || line.contains("contents of"))
         {
             eprintln!("  {}", table.trim_end_matches('"'));
