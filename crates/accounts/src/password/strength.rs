@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 use zxcvbn::matching::patterns::MatchPattern;
 use zxcvbn::{Entropy, Score, zxcvbn};
 
@@ -20,6 +21,14 @@ const OUR_NAMES: [&str; 7] = [
     "navtex",
     "safetynet",
     "inmarsat",
+];
+/// Examples of a good password, and other sentences that everyone knows.
+const FAMOUS_PHRASES: [&str; 5] = [
+    "correcthorsebatterystaple",
+    "thequickbrownfox",
+    "loremipsumdolor",
+    "tobeornottobe",
+    "maytheforcebewithyou",
 ];
 /// zxcvbn knows only the English keyboards. These are French, German and Russian.
 const KEYBOARD_ROWS: [&str; 8] = [
@@ -85,6 +94,9 @@ impl Candidate {
         {
             return Some(Weakness::Repeat);
         }
+        if is_famous_or_disguised(&self.password, |plain| estimate(plain).score()) {
+            return Some(Weakness::Common);
+        }
         let whole = estimate(&self.password);
         (whole.score() < Score::Four).then(|| chief_weakness(&whole, &names))
     }
@@ -101,6 +113,20 @@ impl Candidate {
         words.sort_by_key(|word| std::cmp::Reverse(word.len()));
         words
     }
+}
+
+/// zxcvbn does not see through spaced-out or full-width letters.
+fn is_famous_or_disguised(password: &str, score: impl Fn(&str) -> Score) -> bool {
+    let plain: String = password.nfkc().collect();
+    let letters = plain
+        .to_lowercase()
+        .replace(|c: char| !c.is_alphabetic(), "");
+    let is_spaced_out = plain.split(' ').all(|word| word.chars().count() == 1);
+    FAMOUS_PHRASES
+        .iter()
+        .any(|phrase| letters.starts_with(phrase))
+        || (is_spaced_out && score(&plain.replace(' ', "")) < Score::Four)
+        || (plain != password && score(&plain) < Score::Four)
 }
 
 /// None if no word is repeated.
@@ -189,6 +215,9 @@ mod tests {
             "administrator1",
             "1q2w3e4r5t6y",
             "Summer2026!!!",
+            "correct horse battery staple",
+            "p a s s w o r d 1 2 3",
+            "ｐａｓｓｗｏｒｄ１２３４",
         ];
         assert_all(&passwords, Some(Weakness::Common));
     }
