@@ -75,7 +75,7 @@ async fn a_polar_circle_goes_by_iridium_alone_in_its_own_terms() {
     assert!(text(&polar["broadcasts"][0]["sent_as"]).contains("370.4 km"));
     assert!(
         text(&heard_on(&portal, "iridium", "MAYDAY").await[0]["header"])
-            .contains("lat: 85.25, lon: 10.5, miles: 200.0")
+            .contains("circle 200 NM around 85-15N 010-30E")
     );
 }
 
