@@ -138,6 +138,7 @@ impl Move {
             Self::ClaimWhileSuspended(_)
                 | Self::ClaimWhileSwitchedOff(_)
                 | Self::Speak(_, Some(_))
+                | Self::HandBack(_)
                 | Self::LoseLease(_)
                 | Self::Forget
                 | Self::AdoptWrongNumber(_)
@@ -252,7 +253,8 @@ impl World {
                     );
                     moves.push(Move::LoseLease(place));
                     let life = &self.rows[place].life;
-                    if life.state == State::Sending && !life.terms.is_endless() {
+                    let is_not_begun = life.state == State::Sending && life.reference.is_none();
+                    if is_not_begun && !life.terms.is_endless() {
                         moves.push(Move::HandBack(place));
                     }
                 }
