@@ -103,18 +103,19 @@ function addReadout({ frame, sheet }, map) {
     pointer = map.mouseEventToContainerPoint(event);
     update();
   };
-  // Leaflet's canvas passes on only some movements, and can drop the last.
-  const box = map.getContainer();
-  box.addEventListener("mousemove", follow, true);
-  box.addEventListener("click", follow, true);
-  map.on("unload", () => {
-    box.removeEventListener("mousemove", follow, true);
-    box.removeEventListener("click", follow, true);
-  });
-  map.on("mouseout keydown", () => {
+  const forget = () => {
     pointer = null;
     update();
-  });
+  };
+  // The box's own events, since Leaflet's canvas passes on only some movements.
+  const box = map.getContainer();
+  const removed = new AbortController();
+  const { signal } = removed;
+  box.addEventListener("mousemove", follow, { signal, capture: true });
+  box.addEventListener("click", follow, { signal, capture: true });
+  box.addEventListener("mouseleave", forget, { signal });
+  map.on("keydown", forget);
+  map.on("unload", () => removed.abort());
   map.on("moveend drawn", update);
 }
 
