@@ -48,7 +48,7 @@ test("two centres and two ships play an incident from alert to close", async ({
     "NAVTEX",
   ]) {
     await expect(centre.locator("#sent")).toContainText(
-      new RegExp(`${way}: (accepted|in its slots)`),
+      new RegExp(`${way}: (accepted|scheduled on)`),
     );
   }
   await helper.reload();
