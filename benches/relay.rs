@@ -96,13 +96,14 @@ impl Scene {
             "text": format!("MAYDAY RELAY. YACHT {n} SINKING IN 41-00N 069-00W."),
             "regions": ["AOR-W", "AOR-E"],
             "networks": NETWORKS,
+            "incident": uuid::Uuid::now_v7(),
         });
         let started = Instant::now();
         let message = self.centre.issue(with(relay(), changes)).await;
         let networks = each(&message["broadcasts"], "network");
         assert!(
             NETWORKS.iter().all(|one| networks.contains(one)),
-            "{message}"
+            "{networks:?}"
         );
         let mut last = started;
         for _ in networks {
