@@ -30,7 +30,7 @@ fn what_cannot_be_converted_is_refused_by_name_and_place() {
     assert!(
         problem
             .message
-            .starts_with("Line 2 holds CYRILLIC CAPITAL LETTER ZHE (U+0416)"),
+            .starts_with("Line 2 contains CYRILLIC CAPITAL LETTER ZHE (U+0416)"),
         "{problem}"
     );
     assert_eq!(
