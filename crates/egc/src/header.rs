@@ -1,10 +1,14 @@
-use std::fmt;
+//! A header exists only if it agrees with the allocation table.
 
-use serde::Serialize;
+mod advice;
+mod explain;
+
+use std::fmt;
 
 use crate::{
     Address, Kind, Priority, Problem, Region, Regions, Repetition, Service, Shape, Spelt, or_list,
 };
+pub use explain::Explanation;
 
 /// C0 to C5, known to agree with the allocation table. It prints with colons.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,14 +19,6 @@ pub struct Header {
     service: Service,
     address: Address,
     repetition: Repetition,
-}
-
-/// One code of a header, in plain words.
-#[derive(Clone, Debug, Serialize, utoipa::ToSchema)]
-pub struct Explanation {
-    pub field: &'static str,
-    pub value: String,
-    pub meaning: String,
 }
 
 impl Header {
@@ -157,57 +153,6 @@ impl Header {
         }
     }
 
-    /// What the manual allows but frowns upon.
-    pub fn advice(&self) -> Vec<Problem> {
-        let kind = self.kind;
-        let mut advice = Vec::new();
-        let mut advise = |code, field, message: &str, section: String| {
-            advice.push(Problem::advice(code, field, message).citing(section));
-        };
-        match (kind, self.address) {
-            (Kind::GeneralCall, _) => {
-                let message = "A general call rings the alarm on every ship in the ocean region. \
-                               If you know an approximate position, address a circle or a \
-                               rectangle.";
-                advise("general-call", "C2", message, kind.section(2));
-            }
-            (Kind::DistressRelay, Address::Circle(circle)) if circle.radius_nm() < 200 => {
-                let message = "A radius under 200 NM may reach no ship that can help. Widen it to \
-                     200 NM or more.";
-                advise("small-radius", "C3", message, kind.section(3));
-            }
-            (Kind::PiracyAttack, Address::Circle(_) | Address::Rectangle(_)) => {
-                let message =
-                    "An attack warning usually goes to a whole NAVAREA or a coastal area.";
-                advise("unusual-service", "C2", message, kind.section(2));
-            }
-            (Kind::PiracyAttack, Address::Coastal(coastal)) if coastal.subject() != 'L' => {
-                advise(
-                    "unusual-subject",
-                    "C3",
-                    "Subject L is advised for an attack warning.",
-                    "annex 2, part D, 6".into(),
-                );
-            }
-            _ => {}
-        }
-        if kind == Kind::NavigationalWarning && self.priority == Priority::Urgency {
-            let message = "Urgency rings the alarm on every ship in the area, and is rarely used \
-                           for a navigational warning. Use safety unless the danger is immediate.";
-            advise("urgent-warning", "C1", message, kind.section(1));
-        }
-        if !kind.is_usual(self.repetition) {
-            let usual = or_list(kind.allocation().usual_repetitions);
-            let message = format!(
-                "C4 {} is unusual for {}. The SafetyNET manual recommends {usual}.",
-                self.repetition,
-                kind.noun()
-            );
-            advise("unusual-repetition", "C4", &message, kind.section(4));
-        }
-        advice
-    }
-
     pub fn over(self, region: Region) -> Self {
         Self {
             regions: Some(Regions::One(region)),
@@ -272,42 +217,6 @@ impl Header {
             .replace("{c2}", self.service.name())
             .replace("{c3}", &self.address.to_string())
             .replace("{c4}", &self.repetition.to_string())
-    }
-
-    pub fn explain(&self) -> Vec<Explanation> {
-        let code = |field, value: String, meaning: String| Explanation {
-            field,
-            value,
-            meaning,
-        };
-        let region = self.regions.map(|regions| match regions {
-            Regions::One(region) => code(
-                "C0",
-                regions.to_string(),
-                format!("{} ({region})", region.label()),
-            ),
-            Regions::AllServed => code(
-                "C0",
-                regions.to_string(),
-                "Every ocean region that the station serves".into(),
-            ),
-        });
-        let rest = [
-            code(
-                "C1",
-                self.priority.code().to_string(),
-                format!("{} priority", self.priority.label()),
-            ),
-            code("C2", self.service.to_string(), self.service.label().into()),
-            code("C3", self.address.to_string(), self.address.describe()),
-            code(
-                "C4",
-                self.repetition.to_string(),
-                self.repetition.describe(),
-            ),
-            code("C5", "00".into(), "Plain text (IA5)".into()),
-        ];
-        region.into_iter().chain(rest).collect()
     }
 }
 
