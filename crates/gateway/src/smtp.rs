@@ -1,30 +1,26 @@
 //! One mail at a time, keeping apart what surely was not sent from what may have been.
 
+mod settings;
 mod wrap;
 
 use std::time::Duration;
 
-use egc::Problem;
 use lettre::Message;
 use lettre::message::header::{ContentTransferEncoding, ContentType, MIME_VERSION_1_0};
 use lettre::message::{Body, Mailbox};
 use lettre::transport::smtp::Error;
 use lettre::transport::smtp::authentication::{Credentials, DEFAULT_MECHANISMS};
-use lettre::transport::smtp::client::{AsyncSmtpConnection, Certificate, TlsParameters};
+use lettre::transport::smtp::client::{AsyncSmtpConnection, TlsParameters};
 use lettre::transport::smtp::commands::{Data, Mail, Quit, Rcpt, Rset};
 use lettre::transport::smtp::extension::{ClientId, Extension, MailBodyParameter, MailParameter};
 use lettre::transport::smtp::response::{Response, Severity};
 use tokio::sync::watch;
 use tokio::time::timeout;
-use url::Url;
 
-use crate::line::{bad_address, trusted_certificates};
+use crate::Fault;
 use crate::transcript::{Transcript, masked, printable};
-use crate::{Access, Fault};
+pub(crate) use settings::{ADDRESS_FORM, mailbox};
 pub(crate) use wrap::wrapped;
-
-pub(crate) const ADDRESS_FORM: &str =
-    "smtps://host:465, smtp+tls://host:587, or smtp://host:25 without encryption";
 
 // The time limits of RFC 5321, section 4.5.3.2.
 const GREETING: Duration = Duration::from_secs(5 * 60);
@@ -56,69 +52,7 @@ struct Tls {
     begins_at_once: bool,
 }
 
-pub(crate) fn mailbox(key: &str, address: &str) -> Result<Mailbox, String> {
-    address
-        .parse()
-        .map_err(|_| format!("{key} must be an e-mail address."))
-}
-
 impl Relay {
-    pub fn new(
-        access: &Access,
-        from: &str,
-        to: &str,
-        patience: Option<Duration>,
-    ) -> Result<Self, Problem> {
-        let wrong = || bad_address(ADDRESS_FORM);
-        let url = Url::parse(&access.address)
-            .ok()
-            .filter(|url| url.username().is_empty())
-            .ok_or_else(wrong)?;
-        let (host, port) = url
-            .host_str()
-            .map(|host| host.trim_matches(['[', ']']))
-            .zip(url.port())
-            .ok_or_else(wrong)?;
-        let tls = match url.scheme() {
-            "smtp" => None,
-            scheme @ ("smtps" | "smtp+tls") => {
-                let trusted = trusted_certificates(&access.trusted_ca)?
-                    .into_iter()
-                    .filter_map(|der| Certificate::from_der(der.to_vec()).ok());
-                let parameters = trusted
-                    .fold(TlsParameters::builder(host.into()), |builder, one| {
-                        builder.add_root_certificate(one)
-                    })
-                    .build()
-                    .map_err(|cause| {
-                        let mut problem = wrong();
-                        problem.message =
-                            format!("{} TLS cannot be set up: {cause}.", problem.message);
-                        problem
-                    })?;
-                Some(Tls {
-                    parameters,
-                    begins_at_once: scheme == "smtps",
-                })
-            }
-            _ => return Err(wrong()),
-        };
-        let [from, to] = [("from", from), ("to", to)].map(|(key, address)| {
-            mailbox(key, address).map_err(|why| {
-                Problem::error("bad-profile", "profile", format!("For e-mail, {why}"))
-            })
-        });
-        Ok(Self {
-            host: host.into(),
-            port,
-            tls,
-            credentials: access.credentials.clone(),
-            from: from?,
-            to: to?,
-            patience,
-        })
-    }
-
     /// The body goes with no transfer encoding, so its lines must already be [`wrapped`].
     pub async fn send(
         &self,
