@@ -6,7 +6,9 @@ mod sharing;
 mod standby;
 mod timing;
 
-use gateway::Network;
+use egc::Repetition;
+use gateway::{Fate, Network};
+use uuid::Uuid;
 
 use super::*;
 
