@@ -66,7 +66,7 @@ impl Lane {
             while outcome.is_ok()
                 && let Some(job) = round.next_job()
             {
-                outcome = self.work(job, claimed_at, &mut round, clerk).await;
+                outcome = self.work(job, claimed_at, &mut round).await;
             }
             most = round.next_size();
             round.close().await;
@@ -80,8 +80,8 @@ impl Lane {
         mut job: Job,
         mut claimed_at: Instant,
         round: &mut Round<'_>,
-        clerk: Clerk<'_>,
     ) -> Result<()> {
+        let clerk = round.clerk;
         let mut line = self.open_line(job.revision).await?;
         loop {
             let id = job.row.id;

@@ -17,7 +17,7 @@ const SPAN: Duration = Duration::from_millis(50);
 const MOST_JOBS: usize = 32;
 
 pub(super) struct Round<'a> {
-    clerk: Clerk<'a>,
+    pub clerk: Clerk<'a>,
     waiting: VecDeque<Job>,
     receipts: Vec<Heard>,
     size: usize,
