@@ -97,6 +97,18 @@ impl Actor {
             .await
     }
 
+    /// Whoever requires a second factor of others must have one first.
+    pub(crate) fn need_own_totp(&self) -> Result<()> {
+        if self.has_totp {
+            return Ok(());
+        }
+        Err(Error::refuse(
+            "no-totp",
+            "requires_totp",
+            "Set up your own second factor under Account first.",
+        ))
+    }
+
     /// Whoever has the machine's command line.
     pub fn console() -> Self {
         Self::new(Uuid::nil(), "console", Role::Administrator, "command line")

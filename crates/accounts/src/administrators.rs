@@ -1,6 +1,6 @@
 //! The rule that administrators set for themselves: everyone uses a second factor.
 
-use store::{Error, Result, Store};
+use store::{Result, Store};
 use uuid::Uuid;
 
 use crate::{Actor, Right, audit};
@@ -27,12 +27,8 @@ pub async fn requires_totp(store: &Store, revision: i64) -> Result<bool> {
 #[tracing::instrument(skip_all)]
 pub async fn require_totp(store: &Store, actor: &Actor, required: bool) -> Result<()> {
     actor.need(Right::Administer)?;
-    if required && !actor.has_totp {
-        return Err(Error::refuse(
-            "no-totp",
-            "requires_totp",
-            "Set up your own second factor under Account first.",
-        ));
+    if required {
+        actor.need_own_totp()?;
     }
     let mut tx = store.pool.begin().await?;
     sqlx::query!(

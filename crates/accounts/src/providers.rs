@@ -299,12 +299,8 @@ pub async fn set_standing(
 #[tracing::instrument(skip_all)]
 pub async fn require_totp(store: &Store, actor: &Actor, required: bool) -> Result<()> {
     let provider = actor.provider_for(Right::Manage)?;
-    if required && !actor.has_totp {
-        return Err(Error::refuse(
-            "no-totp",
-            "requires_totp",
-            "Set up your own second factor under Account first.",
-        ));
+    if required {
+        actor.need_own_totp()?;
     }
     let mut tx = store.pool.begin().await?;
     sqlx::query!(
