@@ -6,6 +6,7 @@
 //! takes (`Path`, `ValidForm`, `ValidQuery`).
 
 pub mod airings;
+mod backdrop;
 pub mod body;
 pub mod caller;
 pub mod choices;

@@ -8,8 +8,6 @@ use axum::http::{HeaderName, HeaderValue, Method, StatusCode};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::Response;
 use axum::{Extension, Router};
-use scheduler::backdrop;
-use store::Store;
 use tower::ServiceBuilder;
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::predicate::{NotForContentType, Predicate};
@@ -24,17 +22,9 @@ use super::unread::read_to_its_end;
 use crate::state::Portal;
 
 const REQUEST_ID: &str = "x-request-id";
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
+pub(super) const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
                       img-src 'self' data:; connect-src 'self'; form-action 'self'; \
                       base-uri 'none'; frame-ancestors 'none'";
-/// How the paths of signed-in pages with a chart begin, besides the first page.
-const WITH_A_CHART: [&str; 5] = [
-    "/admin/chart",
-    "/compose",
-    "/drafts",
-    "/messages",
-    "/rescue",
-];
 
 pub fn wrap(router: Router<Arc<Portal>>, portal: Arc<Portal>) -> Router {
     let only_https = portal
@@ -68,7 +58,6 @@ pub fn wrap(router: Router<Arc<Portal>>, portal: Arc<Portal>) -> Router {
         )
         .layer(Extension(portal.clone()))
         .layer(from_fn_with_state(portal.clone(), measure))
-        .layer(from_fn_with_state(portal.clone(), allow_backdrop))
         .layer(CatchPanicLayer::new());
     // In one call, since each boxes every route again, and every request clones the boxes.
     let router = router.layer(layers);
@@ -83,38 +72,6 @@ fn unless_set(name: &'static str, value: &'static str) -> SetResponseHeaderLayer
         HeaderName::from_static(name),
         HeaderValue::from_static(value),
     )
-}
-
-/// Lets a page with a chart load pictures, and nothing else, from the office's own map server.
-async fn allow_backdrop(
-    State(portal): State<Arc<Portal>>,
-    request: Request,
-    next: Next,
-) -> Response {
-    let route = route_of(&request);
-    let has_chart = route == "/" || WITH_A_CHART.iter().any(|start| route.starts_with(start));
-    // A page that a script fetches again has no policy of its own, and is spared the query.
-    let is_opened = header(request.headers(), "accept").is_some_and(|media| media.contains("html"));
-    let mut response = next.run(request).await;
-    let is_shown = [StatusCode::OK, StatusCode::UNPROCESSABLE_ENTITY].contains(&response.status());
-    if has_chart
-        && is_opened
-        && is_shown
-        && let Some(policy) = policy_with_backdrop(&portal.store).await
-    {
-        let headers = response.headers_mut();
-        headers.entry("content-security-policy").or_insert(policy);
-    }
-    response
-}
-
-/// None also if the setting cannot be read. The chart then shows the built-in coast.
-async fn policy_with_backdrop(store: &Store) -> Option<HeaderValue> {
-    let revision = store.revision().await.ok()?;
-    let backdrop = backdrop::get(store, revision).await.ok()?;
-    let origin = &Option::as_ref(&backdrop)?.origin;
-    let policy = POLICY.replace("img-src", &format!("img-src {origin}"));
-    policy.try_into().ok()
 }
 
 /// The id goes into the log, so a caller may not choose it.

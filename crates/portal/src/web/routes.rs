@@ -12,6 +12,7 @@ use axum::routing::{MethodRouter, any, get, post};
 use axum::{Extension, Router};
 use store::Error;
 
+use super::backdrop::{allow_backdrop, has_chart};
 use super::body::BodyLimit;
 use super::caller::identify;
 use super::detach::detach;
@@ -117,7 +118,10 @@ impl Routes {
         self.add("POST", path, limit.apply(action))
     }
 
-    fn add(mut self, method: &str, path: &str, route: Route) -> Self {
+    fn add(mut self, method: &str, path: &str, mut route: Route) -> Self {
+        if has_chart(path) {
+            route = route.layer(from_fn(allow_backdrop));
+        }
         self.router = self.router.route(path, as_page(route, self.reads_session));
         self.names.push(format!("{method} {path}"));
         self
