@@ -16,7 +16,7 @@ mod token;
 mod training;
 
 use std::future::ready;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use axum::Router;
 use axum::body::Bytes;
@@ -47,10 +47,14 @@ fn operations(is_training: bool) -> ApiRouter {
 }
 
 pub fn router(is_training: bool) -> Router<Arc<Portal>> {
-    let (router, derived) = operations(is_training).split_for_parts();
-    let document = Bytes::from(json!(openapi::complete(derived)).to_string());
-    let show_document = move || ready(([("content-type", "application/json")], document.clone()));
-    let router = router.route_layer(from_fn(audit_denials));
+    let document = Arc::new(LazyLock::new(move || {
+        Bytes::from(document(is_training).to_string())
+    }));
+    let show_document = move || {
+        let media = [("content-type", "application/json")];
+        ready((media, Bytes::clone(&document)))
+    };
+    let router = Router::from(operations(is_training)).route_layer(from_fn(audit_denials));
     Router::new()
         .nest(BASE, router.route(DOCUMENT, get(show_document)))
         .route("/api/", any(no_such_path))
