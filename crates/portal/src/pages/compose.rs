@@ -163,8 +163,10 @@ async fn send_now(
 async fn prepare(user: &User<Send>, fields: &Fields, order: &Order) -> Result<desk::Prepared> {
     let User { store, actor, .. } = user;
     let mut prepared = desk::prepare(store, actor, order).await?;
-    let on_draft = confirmation::advice_on_draft(store, actor, fields).await?;
-    prepared.problems.extend(on_draft);
+    if prepared.priority() != Priority::Distress {
+        let on_draft = confirmation::advice_on_draft(store, actor, fields).await?;
+        prepared.problems.extend(on_draft);
+    }
     Ok(prepared)
 }
 
