@@ -41,6 +41,8 @@ impl<T, A> Batch<T, A> {
                 turn = self.turn.lock() => turn,
             };
             if answer.is_empty() {
+                // Tasks that are ready to run may join first. On an idle node there are none.
+                tokio::task::yield_now().await;
                 let (items, senders) = self.take();
                 for (sender, answer) in senders.into_iter().zip(work(items).await) {
                     sender.send(answer).ok();
@@ -78,6 +80,6 @@ mod tests {
                 .await
                 .unwrap();
         assert_eq!(answers, (0..20).map(|item| item * 2).collect::<Vec<_>>());
-        assert_eq!(*sizes.lock().unwrap(), [1, 19]);
+        assert_eq!(*sizes.lock().unwrap(), [20]);
     }
 }

@@ -11,6 +11,11 @@ use uuid::Uuid;
 
 use crate::{Result, Store};
 
+/// This node acts on its own signal first, without other nodes racing it for the same work.
+const HEAD_START: Duration = Duration::from_millis(4);
+/// Between two sendings, so that a burst goes as one.
+const PAUSE: Duration = Duration::from_millis(16);
+
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
 )]
@@ -102,6 +107,7 @@ impl Store {
     async fn send_signals(&self) -> Result<()> {
         loop {
             self.signals.waiting.notified().await;
+            tokio::time::sleep(HEAD_START).await;
             let signals = std::mem::take(
                 &mut *self
                     .signals
@@ -119,8 +125,7 @@ impl Store {
             )
             .execute(&self.pool)
             .await?;
-            // A burst then goes as one.
-            tokio::time::sleep(Duration::from_millis(20)).await;
+            tokio::time::sleep(PAUSE).await;
         }
     }
 
