@@ -110,10 +110,13 @@ pub async fn watch(store: &Store, actor: &Actor) -> Result<Watch> {
 
 /// The newest first.
 async fn troubled(store: &Store, provider: Uuid) -> Result<Vec<Uuid>> {
+    // Planning takes far longer than running. Postgres keeps its plan if it cannot see the values.
     let ids = sqlx::query_scalar!(
         r#"select distinct message_id as "id!"
            from troubles
-           where provider_id = $1 and since <= $2 and until > $2
+           where provider_id = (select $1::uuid)
+             and since <= (select $2::timestamptz)
+             and until > $2
            order by message_id desc"#,
         provider,
         store.clock.now()

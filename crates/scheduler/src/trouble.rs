@@ -162,30 +162,35 @@ impl Row {
 impl Trouble {
     /// Of every provider, the worst first, with misses that are over and not yet forgotten.
     pub async fn all(store: &Store) -> Result<Vec<Self>> {
-        Self::load(store, None).await
+        let messages = sqlx::query_scalar!(
+            r#"select distinct message_id as "id!"
+               from troubles
+               where since <= $1"#,
+            store.clock.now()
+        );
+        Self::load(store, &messages.fetch_all(&store.pool).await?).await
     }
 
     /// The worst first. The caller has checked who may see them.
     pub async fn of_messages(store: &Store, messages: &[Uuid]) -> Result<Vec<Self>> {
-        // As a rule there is none, and planning the whole statement takes some milliseconds.
-        let has_any = sqlx::query_scalar!(
-            r#"select exists (
-                   select
-                   from troubles
-                   where message_id = any($1) and since <= $2
-               ) as "has_any!""#,
+        let troubled = sqlx::query_scalar!(
+            r#"select distinct message_id as "id!"
+               from troubles
+               where message_id = any($1) and since <= $2"#,
             messages,
             store.clock.now()
         );
-        if !has_any.fetch_one(&store.pool).await? {
-            return Ok(Vec::new());
-        }
-        let mut troubles = Self::load(store, Some(messages)).await?;
+        let mut troubles = Self::load(store, &troubled.fetch_all(&store.pool).await?).await?;
         troubles.retain(|trouble| !trouble.is_over);
         Ok(troubles)
     }
 
-    async fn load(store: &Store, messages: Option<&[Uuid]>) -> Result<Vec<Self>> {
+    /// The messages are found first, because as a rule there are none, and planning this statement
+    /// takes some milliseconds.
+    async fn load(store: &Store, messages: &[Uuid]) -> Result<Vec<Self>> {
+        if messages.is_empty() {
+            return Ok(Vec::new());
+        }
         let rows = sqlx::query_file_as!(Row, "src/trouble/load.sql", store.clock.now(), messages)
             .fetch_all(&store.pool)
             .await?;

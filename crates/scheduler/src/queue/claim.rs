@@ -41,6 +41,7 @@ impl Job {
 
 struct Due {
     row: Json<Row>,
+    header: String,
     detail: Option<Json<Detail>>,
     text: String,
     kind: String,
@@ -108,6 +109,9 @@ pub(crate) async fn claim(
         let mut next = next.fetch_all(&store.pool).await?;
         if next.is_empty() {
             break;
+        }
+        for due in &mut next {
+            due.row.header = std::mem::take(&mut due.header);
         }
         let together = next
             .iter()

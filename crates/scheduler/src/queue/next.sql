@@ -16,7 +16,9 @@ with next as (
     ) due
     limit $6
 )
-select life_of(b) as "row!: Json<Row>",
+-- Not life_of, since jsonb takes several times as long to make.
+select to_json(b) as "row!: Json<Row>",
+       b.header,
        b.detail as "detail: Json<Detail>",
        text_on_air(m.text, m.number, b.text) as "text!",
        m.kind,

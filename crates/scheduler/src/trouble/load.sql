@@ -1,9 +1,4 @@
--- The troubles of the messages $2 at the time $1, or of all messages. The worst come first.
-with found as (
-    select * from troubles where $2::uuid[] is null and since <= $1
-    union all
-    select * from troubles where message_id = any($2) and since <= $1
-)
+-- The troubles of the messages $2 at the time $1. The worst come first.
 select t.broadcast_id as "broadcast_id!",
        t.message_id as "message_id!",
        t.provider_id as "provider_id!",
@@ -26,7 +21,7 @@ select t.broadcast_id as "broadcast_id!",
        m.kind,
        m.priority,
        case when m.number is not null then split_part(m.text, E'\n', 1) end as heading
-from found t
+from troubles t
 join broadcasts b on b.id = t.broadcast_id
 join messages m on m.id = t.message_id
 join gateways g on g.id = t.gateway_id
@@ -56,4 +51,5 @@ left join lateral (
     order by turn, place
     limit 1
 ) next on true
+where t.message_id = any($2) and t.since <= $1
 order by b.priority desc, t.since, t.message_id, t.broadcast_id, t.miss nulls first
