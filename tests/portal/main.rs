@@ -43,6 +43,7 @@ mod refused_bodies;
 mod rescue;
 mod rotation;
 mod scenario;
+mod search;
 mod sites;
 mod support;
 mod tls;

@@ -14,7 +14,6 @@ use uuid::Uuid;
 
 use crate::Message;
 pub use in_force::{Listed, in_force};
-use search::Way;
 
 pub const LONGEST_PAGE: i64 = 500;
 
@@ -101,17 +100,7 @@ pub(crate) async fn of_provider(
             format!("A page holds 1 to {LONGEST_PAGE} messages."),
         ));
     }
-    let mut ids = Vec::new();
-    // What is common fills a page from the newest few, and what is not is found quickly by its
-    // index. Left to choose, the planner can take a rare word for a common one, and read the whole
-    // archive.
-    for way in [Way::Recent, Way::Indexed] {
-        let is_needless =
-            way == Way::Recent && matches!(filter.show, Some(Show::OnAir | Show::Trouble));
-        if ids.len() as i64 <= limit && !is_needless {
-            ids = search::ids(store, provider, filter, way, limit + 1).await?;
-        }
-    }
+    let mut ids = search::ids(store, provider, filter, limit + 1).await?;
     let has_more = ids.len() > limit as usize;
     ids.truncate(limit as usize);
     Ok(Page {

@@ -11,13 +11,15 @@ use uuid::Uuid;
 use super::number::Wanted;
 use super::{Filter, Show, box_round};
 
-/// So many of the newest are read through before the indexes are asked.
+/// So many of the newest show whether a word or a place is common.
+const SAMPLE: i64 = 500;
+/// At most so many of the newest are read through before the indexes are asked.
 const RECENT: i64 = 5000;
 const LONGEST_NUMBER: usize = 100;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Way {
-    Recent,
+enum Way {
+    AmongNewest(i64),
     Indexed,
 }
 
@@ -33,8 +35,36 @@ impl Values {
     }
 }
 
-/// The newest first.
+/// The newest first. What is common fills a page from the newest few, and what is not is found
+/// quickly by its index. Left to choose, the planner can take a rare word for a common one, and read
+/// the whole archive.
 pub(super) async fn ids(
+    store: &Store,
+    provider: Uuid,
+    filter: &Filter,
+    limit: i64,
+) -> Result<Vec<Uuid>> {
+    let find = |way| find(store, provider, filter, way, limit);
+    let mut may_be_common = filter.number.trim().is_empty()
+        && !matches!(filter.show, Some(Show::OnAir | Show::Trouble));
+    if may_be_common && (!filter.words.is_empty() || filter.near.is_some()) {
+        let sample = find(Way::AmongNewest(SAMPLE)).await?;
+        if sample.len() as i64 == limit {
+            return Ok(sample);
+        }
+        let expected = sample.len() as i64 * RECENT / SAMPLE;
+        may_be_common = expected > limit / 2;
+    }
+    if may_be_common {
+        let recent = find(Way::AmongNewest(RECENT)).await?;
+        if recent.len() as i64 == limit {
+            return Ok(recent);
+        }
+    }
+    find(Way::Indexed).await
+}
+
+async fn find(
     store: &Store,
     provider: Uuid,
     filter: &Filter,
@@ -51,7 +81,7 @@ pub(super) async fn ids(
         wanted.join(" and ")
     };
     let only_recent = match way {
-        Way::Recent => format!("order by issued_at desc, id desc limit {RECENT}"),
+        Way::AmongNewest(count) => format!("order by issued_at desc, id desc limit {count}"),
         Way::Indexed => String::new(),
     };
     // The offset hides the order from the planner.
