@@ -88,6 +88,10 @@ fn station(arrivals: mpsc::UnboundedSender<(Instant, String)>) -> String {
 impl Rig {
     pub async fn new() -> Self {
         let portal = Portal::start(&[]);
+        // The archive's copies fill it, and an older build lacks it.
+        portal
+            .sql("alter table messages add column if not exists elements jsonb")
+            .await;
         let (sender, arrivals) = mpsc::unbounded_channel();
         let (admin, office) = portal
             .open_office(&[("Station", gateway::SHIPPED[0].1.into(), station(sender))])

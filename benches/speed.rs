@@ -93,7 +93,7 @@ async fn main() {
 fn slow_link() {
     let status = Command::new("node")
         .current_dir("../..")
-        .args(["benches/slow-link.js", env!("CARGO_BIN_EXE_allships")])
+        .args(["benches/slow-link.js", &program()])
         .status();
     assert!(status.unwrap().success());
 }

@@ -9,8 +9,13 @@ use nix::unistd::Pid;
 
 use super::PASSWORD;
 
+/// `OTHER_BUILD` names another, so that the benchmark can compare two.
+pub fn program() -> String {
+    std::env::var("OTHER_BUILD").unwrap_or_else(|_| env!("CARGO_BIN_EXE_allships").into())
+}
+
 pub fn allships() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_allships"));
+    let mut command = Command::new(program());
     command
         .env_remove("DATABASE_URL")
         .env("ALLSHIPS_TRAINING_PASSWORD", PASSWORD)
