@@ -1,6 +1,7 @@
 //! Issuing: the number, the message, its broadcasts and the audit entry, or none of them.
 
 use accounts::{Actor, Right};
+use futures_util::future::BoxFuture;
 use scheduler::queue;
 use store::{Error, Result, Signal, Store};
 
@@ -24,7 +25,17 @@ pub async fn issue(
     issue_from(store, actor, order, &Origin::keyed(key, order)?).await
 }
 
-pub(crate) async fn issue_from(
+pub(crate) fn issue_from<'a>(
+    store: &'a Store,
+    actor: &'a Actor,
+    order: &'a Order,
+    origin: &'a Origin<'a>,
+) -> BoxFuture<'a, Result<Message>> {
+    // Without the box, every crate that awaits it compiles it again.
+    Box::pin(issue_once(store, actor, order, origin))
+}
+
+async fn issue_once(
     store: &Store,
     actor: &Actor,
     order: &Order,

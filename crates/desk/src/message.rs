@@ -2,6 +2,7 @@
 
 use accounts::{Actor, Right};
 use egc::{Kind, Priority, Problem, named};
+use futures_util::future::BoxFuture;
 use msi::{Elements, Reference, Translation};
 use scheduler::trouble::{self, Cause, Trouble};
 use scheduler::{Area, Broadcast};
@@ -88,6 +89,15 @@ impl Message {
         if ids.is_empty() {
             return Ok(vec![]);
         }
+        Self::load_boxed(store, ids).await
+    }
+
+    /// Without the box, every crate that awaits it compiles it again.
+    fn load_boxed<'a>(store: &'a Store, ids: &'a [Uuid]) -> BoxFuture<'a, Result<Vec<Self>>> {
+        Box::pin(Self::read_rows(store, ids))
+    }
+
+    async fn read_rows(store: &Store, ids: &[Uuid]) -> Result<Vec<Self>> {
         let now = store.clock.now();
         let rows = sqlx::query_file!("src/message.sql", ids, now)
             .fetch_all(&store.pool)

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use accounts::{Actor, Right};
 use egc::{Converted, Header, Priority, Problem, Region, Repetition, Text, has_error, or_list};
+use futures_util::future::BoxFuture;
 use msi::{Elements, Reading, Reference, Setting};
 use scheduler::{Broadcast, Place, Plan, Setup, Wish};
 use store::{Error, Result, Store};
@@ -44,7 +45,17 @@ pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prep
 }
 
 /// `written_at` supplies the month or the year that a time in the text leaves out.
-pub(crate) async fn prepare_as_written(
+pub(crate) fn prepare_as_written<'a>(
+    store: &'a Store,
+    actor: &'a Actor,
+    order: &'a Order,
+    written_at: OffsetDateTime,
+) -> BoxFuture<'a, Result<Prepared>> {
+    // Without the box, every crate that awaits it compiles it again.
+    Box::pin(check_and_plan(store, actor, order, written_at))
+}
+
+async fn check_and_plan(
     store: &Store,
     actor: &Actor,
     order: &Order,

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use chart::{Footprint, Limits, Navarea};
 use egc::Region;
+use futures_util::future::BoxFuture;
 use gateway::Network;
 use store::{Error, Mode, Result, Store, read};
 use time::{Duration, OffsetDateTime, Time};
@@ -93,9 +94,13 @@ impl Setup {
 
     /// With the nil UUID, only what all providers share.
     pub async fn of(store: &Store, provider: Uuid, revision: i64) -> Result<Arc<Self>> {
-        store
-            .cached(provider, revision, Self::load(store, provider))
-            .await
+        let load = async { Self::load_boxed(store, provider).await };
+        store.cached(provider, revision, load).await
+    }
+
+    /// Without the box, every crate that awaits it compiles it again.
+    fn load_boxed(store: &Store, provider: Uuid) -> BoxFuture<'_, Result<Self>> {
+        Box::pin(Self::load(store, provider))
     }
 
     async fn load(store: &Store, provider: Uuid) -> Result<Self> {

@@ -12,6 +12,7 @@ use axum::http::StatusCode;
 use axum::http::request::Parts;
 use axum::response::{Html, IntoResponse};
 use egc::Problem;
+use futures_util::FutureExt;
 use store::Error;
 use time::Duration;
 
@@ -102,7 +103,8 @@ impl FromRequestParts<Arc<Portal>> for Frame {
 impl Viewer {
     /// A banner that cannot be loaded does not keep the page away. The open page fetches it again.
     pub async fn framed(self) -> Frame {
-        let banner = banner(&self).await.unwrap_or_default();
+        // Without the box, the compiler checks all the banner's queries again for each handler.
+        let banner = banner(&self).boxed().await.unwrap_or_default();
         Frame {
             viewer: self,
             banner,
