@@ -17,6 +17,7 @@ use std::ops::Range;
 use winnow::ascii::multispace0;
 use winnow::combinator::{alt, not, opt, peek, preceded, terminated};
 use winnow::error::EmptyError;
+use winnow::stream::Stream;
 use winnow::token::{one_of, take_while};
 use winnow::{Parser, Result};
 
@@ -167,8 +168,9 @@ fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
         let decimals = ('.', digits(1..=2), not(one_of(('-', '0'..='9'))));
         let number = (digits(1..=usize::MAX), opt(decimals)).take();
         return alt((
+            |input: &mut &str| position::whole(before, input),
             (|input: &mut &str| bounds::bounds(before, input)).map(Phrase::Bounds),
-            |input: &mut &str| position::phrase(before, input),
+            position::flawed,
             time_group::time_group.map(Phrase::Time),
             radius,
             paragraph
@@ -189,7 +191,8 @@ fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
         '.'.value(Phrase::Stop),
         item.verify(|_| stands_apart || before.ends_with(['.', ',']))
             .map(|(letter, ..)| Phrase::Item(letter)),
-        |input: &mut &str| position::phrase(before, input),
+        |input: &mut &str| position::whole(before, input),
+        position::prefixed_half.map(Phrase::Angle),
         |input: &mut &str| cue::cue(before, input),
         one_of(FRACTIONS.map(|sign| sign.plain)).value(Phrase::Word),
         letters.map(label_or_word),
@@ -216,11 +219,22 @@ fn is_angle(text: &str) -> bool {
 pub(crate) fn digits<'a>(
     count: std::ops::RangeInclusive<usize>,
 ) -> impl Parser<&'a str, &'a str, EmptyError> {
-    take_while(count, '0'..='9')
+    move |input: &mut &'a str| {
+        let bytes = input.bytes().take(*count.end());
+        let found = bytes.take_while(u8::is_ascii_digit).count();
+        if found < *count.start() {
+            return Err(EmptyError);
+        }
+        Ok(input.next_slice(found))
+    }
 }
 
 pub(crate) fn letters<'a>(input: &mut &'a str) -> Parsed<&'a str> {
-    take_while(1.., 'A'..='Z').parse_next(input)
+    let count = input.bytes().take_while(u8::is_ascii_uppercase).count();
+    if count == 0 {
+        return Err(EmptyError);
+    }
+    Ok(input.next_slice(count))
 }
 
 /// One of these whole words, and the space after it.

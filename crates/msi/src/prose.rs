@@ -23,17 +23,17 @@ pub(crate) struct Found {
 
 impl<'a> Prose<'a> {
     pub fn of(plain: &'a str) -> Self {
-        let mut words = Vec::new();
+        let bytes = plain.as_bytes();
+        let mut words = Vec::with_capacity(bytes.len() / 4);
         let mut clause = 0;
         let mut end = 0;
-        while let Some(gap) = plain[end..].find(|c: char| c.is_ascii_alphanumeric()) {
-            let between = &plain[end..end + gap];
-            if between.contains(['.', ',', ';']) || between.matches('\n').count() > 1 {
+        while let Some(gap) = bytes[end..].iter().position(u8::is_ascii_alphanumeric) {
+            let start = end + gap;
+            if ends_clause(&bytes[end..start]) {
                 clause += 1;
             }
-            let start = end + gap;
-            let length = plain[start..].find(|c: char| !c.is_ascii_alphanumeric());
-            end = length.map_or(plain.len(), |length| start + length);
+            let rest = bytes[start..].iter();
+            end = start + rest.take_while(|byte| byte.is_ascii_alphanumeric()).count();
             words.push(Word {
                 text: &plain[start..end],
                 span: start..end,
@@ -45,7 +45,12 @@ impl<'a> Prose<'a> {
 
     /// Each use of any of these phrases, in the order of the text.
     pub fn uses<'b>(&'b self, phrases: &'b [&str]) -> impl Iterator<Item = Found> + 'b {
+        let is_initial = initials(phrases);
         (0..self.words.len()).filter_map(move |first| {
+            let initial = self.words[first].text.as_bytes()[0];
+            if !is_initial[usize::from(initial)] {
+                return None;
+            }
             let phrase = phrases.iter().find(|phrase| self.reads(first, phrase))?;
             Some(Found {
                 first,
@@ -111,4 +116,18 @@ impl<'a> Prose<'a> {
     pub fn affirms(&self, phrases: &[&str]) -> Option<Found> {
         self.uses(phrases).find(|found| !self.is_denied(*found))
     }
+}
+
+fn ends_clause(gap: &[u8]) -> bool {
+    let line_ends = gap.iter().filter(|byte| **byte == b'\n').count();
+    line_ends > 1 || gap.iter().any(|byte| matches!(byte, b'.' | b',' | b';'))
+}
+
+/// The bytes that begin these phrases. They rule out most words, and every number.
+fn initials(phrases: &[&str]) -> [bool; 256] {
+    let mut is_initial = [false; 256];
+    for initial in phrases.iter().filter_map(|phrase| phrase.bytes().next()) {
+        is_initial[usize::from(initial)] = true;
+    }
+    is_initial
 }

@@ -137,13 +137,21 @@ fn words(text: &str) -> Vec<String> {
 }
 
 pub(crate) fn is_among(list: &str, word: &str) -> bool {
-    // Nearly every word is absent, and the search for it is far quicker than the split.
-    !word.is_empty() && list.contains(word) && place_among(list, word).is_some()
+    start_among(list, word).is_some()
 }
 
 pub(crate) fn place_among(list: &str, word: &str) -> Option<usize> {
-    let mut listed = list.as_bytes().split(|byte| *byte == b' ');
-    listed.position(|listed| listed == word.as_bytes())
+    start_among(list, word).map(|start| list[..start].matches(' ').count())
+}
+
+/// Every word of a text is looked for in dozens of lists, so only its first letter is searched for.
+fn start_among(list: &str, word: &str) -> Option<usize> {
+    let list = list.as_bytes();
+    let word = word.as_bytes();
+    memchr::memchr_iter(*word.first()?, list).find(|&start| {
+        let listed = list[start..].iter().take_while(|byte| **byte != b' ');
+        (start == 0 || list[start - 1] == b' ') && listed.eq(word)
+    })
 }
 
 fn has_phrase(words: &[String], phrase: &str) -> bool {
@@ -217,7 +225,26 @@ fn numbers_after<'a>(words: &'a [String], label: &str, digits: usize) -> BTreeSe
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(7),
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn only_a_whole_word_has_a_place_in_a_list(
+            list in "[AB]{1,3}( [AB]{1,3}){0,8}",
+            word in "[AB ]{0,3}",
+        ) {
+            let place = list.split(' ').position(|listed| listed == word);
+            prop_assert_eq!(place_among(&list, &word), place);
+        }
+    }
 
     fn assert_tells(test: fn(&Reading) -> bool, these: &[&str], not_these: &[&str]) {
         for text in these {

@@ -53,7 +53,10 @@ pub(super) fn find(text: &str) -> Vec<Order> {
     let mut orders = Vec::new();
     let mut input = text;
     let governed = LazyCell::new(|| lead_in::governed(text));
-    let last_stem = STEMS.iter().filter_map(|stem| text.rfind(stem)).max();
+    let last_stem = STEMS
+        .iter()
+        .filter_map(|stem| memchr::memmem::rfind(text.as_bytes(), stem.as_bytes()))
+        .max();
     loop {
         input = input.trim_start_matches(|c: char| !c.is_ascii_alphanumeric());
         if last_stem.is_none_or(|at| at < text.len() - input.len()) {

@@ -65,7 +65,12 @@ pub(super) fn tidy(plain: &str) -> String {
     ]
     .iter()
     .fold(plain.to_owned(), |text, (mark, blank)| {
-        text.replace(mark, blank)
+        // Looking for a mark is several times quicker than replacing none.
+        if text.contains(mark) {
+            text.replace(mark, blank)
+        } else {
+            text
+        }
     })
 }
 

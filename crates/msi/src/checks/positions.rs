@@ -4,6 +4,7 @@ use chart::{Position, Shape, wrap_longitude};
 use egc::Problem;
 
 use super::Setting;
+use crate::purport::is_among;
 use crate::{Mark, Reading};
 
 /// Coordinators are asked to cover 700 NM beyond their own area (A.706).
@@ -19,9 +20,8 @@ const SCATTERED_WORDS: &str = "RIG RIGS RIGLIST MODU MODUS DRILLING DRILLSHIP DR
     PLATFORMS PLATEFORMES PLATAFORMAS ICEBERG ICEBERGS TEMPANO TEMPANOS";
 
 fn mentions(reading: &Reading, words: &str) -> bool {
-    let known: Vec<_> = words.split(' ').collect();
     let mut found = reading.plain.split(|c: char| !c.is_ascii_alphabetic());
-    found.any(|word| known.contains(&word))
+    found.any(|word| is_among(words, word))
 }
 
 /// Whether its positions are each the place of a rig, an iceberg or the like.

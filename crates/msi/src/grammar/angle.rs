@@ -112,7 +112,10 @@ impl Angle {
 
 fn fraction(input: &mut &str) -> Parsed<f64> {
     preceded(one_of(['.', ',']), digits(1..=15))
-        .verify_map(|digits| format!("0.{digits}").parse().ok())
+        .verify_map(|digits: &str| {
+            let whole: u64 = digits.parse().ok()?;
+            Some(whole as f64 / 10_u64.pow(digits.len() as u32) as f64)
+        })
         .parse_next(input)
 }
 
@@ -260,4 +263,25 @@ pub(super) fn prefixed<'a>(
         side: Side::Before,
         ..angle
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(7),
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn decimals_are_read_to_the_last_bit(decimals in "[0-9]{1,15}") {
+            let exact: f64 = format!("0.{decimals}").parse().unwrap();
+            prop_assert_eq!(fraction.parse(&format!(",{decimals}")).unwrap(), exact);
+        }
+    }
 }

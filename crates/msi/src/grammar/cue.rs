@@ -5,7 +5,7 @@ use winnow::ascii::multispace0;
 use winnow::combinator::{alt, opt, peek, repeat, terminated};
 use winnow::error::EmptyError;
 
-use super::distance::{any_distance, distance, is_tail};
+use super::distance::{any_distance, distance, is_tail, number_start};
 use super::position::pair;
 use super::{Parsed, Phrase, gap, letters};
 use crate::purport::is_among;
@@ -98,7 +98,8 @@ fn circle(miles: f64, input: &mut &str) -> Parsed<Phrase> {
 
 /// `5 NM RADIUS`, `120 NM AROUND`, and `12 MILES OF` just before a position.
 pub(super) fn radius(before: &str, input: &mut &str) -> Parsed<Phrase> {
-    let is_whole = !is_tail(before, input);
+    let start = *input;
+    peek(number_start).parse_next(input)?;
     let miles = alt((distance.map(Some), single_distance.value(None))).parse_next(input)?;
     let centre = (any_of("OF"), opt(any_of("POSITION PSN")), gap, pair);
     alt((
@@ -107,7 +108,7 @@ pub(super) fn radius(before: &str, input: &mut &str) -> Parsed<Phrase> {
         peek(centre).void(),
     ))
     .parse_next(input)?;
-    match miles.filter(|_| is_whole) {
+    match miles.filter(|_| !is_tail(before, start)) {
         Some(miles) => circle(miles, input),
         None => Ok(Phrase::UnclearRadius),
     }

@@ -149,6 +149,13 @@ fn is_number_word(word: &str) -> bool {
         .any(|words| is_among(words, word))
 }
 
+/// What every distance begins with. It spares most words the rest of the grammar.
+pub(super) fn number_start(input: &mut &str) -> Parsed<()> {
+    let word = letters.verify(|word: &str| word == "A" || is_number_word(word));
+    let sign = one_of(|c: char| !c.is_ascii_uppercase());
+    alt((sign.void(), word.void())).parse_next(input)
+}
+
 /// Numbers of any kind before a unit: `2-3 MILES`.
 pub(super) fn any_distance(input: &mut &str) -> Parsed<()> {
     let figures = take_while(1..=20, |c: char| !c.is_ascii_alphabetic());

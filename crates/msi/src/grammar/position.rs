@@ -173,11 +173,9 @@ pub(super) fn pair(input: &mut &str) -> Parsed<Pair> {
         .parse_next(input)
 }
 
-/// A position, or what looks like one. `before` is all the text ahead of it.
-pub(super) fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
-    let Some(pair) = opt(pair).parse_next(input)? else {
-        return alt((flawed, prefixed_half.map(Phrase::Angle))).parse_next(input);
-    };
+/// Both halves of a position. `before` is all the text ahead of it.
+pub(super) fn whole(before: &str, input: &mut &str) -> Parsed<Phrase> {
+    let pair = pair.parse_next(input)?;
     Ok(if pair.is_cut_short(before) {
         Phrase::Garbled("it is not clear where the latitude starts, or a character in it is wrong")
     } else if pair.borrows_side(input) {
@@ -190,7 +188,7 @@ pub(super) fn phrase(before: &str, input: &mut &str) -> Parsed<Phrase> {
 }
 
 /// The slips that can be named, and half a position.
-fn flawed(input: &mut &str) -> Parsed<Phrase> {
+pub(super) fn flawed(input: &mut &str) -> Parsed<Phrase> {
     let sure = |names| angle(names).verify(|angle: &Angle| angle.is_unmistakable());
     let bare = || {
         figures.verify(|angle: &Angle| {
@@ -244,7 +242,7 @@ fn flawed(input: &mut &str) -> Parsed<Phrase> {
 }
 
 /// `N32-18.65` without its other half. The letter is a label if the figures have their own.
-fn prefixed_half(input: &mut &str) -> Parsed<Angle> {
+pub(super) fn prefixed_half(input: &mut &str) -> Parsed<Angle> {
     let angle = alt((prefixed(NORTH_SOUTH), prefixed(EAST_WEST))).parse_next(input)?;
     let own_side = (multispace0, word(NORTH_SOUTH));
     not(alt((own_side.void(), word(EAST_WEST).void()))).parse_next(input)?;

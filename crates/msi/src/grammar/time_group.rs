@@ -124,9 +124,12 @@ fn zone(input: &mut &str) -> Parsed<Clock> {
 
 pub(crate) fn month(input: &mut &str) -> Parsed<Month> {
     let named = |found: &str| {
-        let is_named = |names: &[&str]| names.iter().any(|name| name.starts_with(found));
-        let mut months = (0..12u8).filter(|n| is_named(MONTHS[usize::from(*n)]));
-        let first = months.next().filter(|_| found.len() >= 3)?;
+        // Comparing three letters in place is far quicker than a call for each name.
+        let start = found.as_bytes().first_chunk::<3>()?;
+        let fits =
+            |name: &&str| name.as_bytes().first_chunk() == Some(start) && name.starts_with(found);
+        let mut months = (0..12u8).filter(|n| MONTHS[usize::from(*n)].iter().any(fits));
+        let first = months.next()?;
         // JUI may be June or July.
         months
             .next()
