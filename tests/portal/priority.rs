@@ -218,3 +218,29 @@ async fn after_a_restore_a_queued_message_waits_for_an_officer() {
         .says("restored from a backup")
         .says("Send it again");
 }
+
+/// One message that nobody has had yet, and then 120 newer ones of the same sort.
+async fn bury(watch: &Watch, from_ship: bool) {
+    let messages = format!(
+        "insert into priority_messages
+             (id, centre_id, incident_id, ship, from_ship, priority, text, sent_at)
+         select lpad(n::text, 32, '0')::uuid, centre_id, id, '{MMSI}', {from_ship}, 'safety',
+                case when n = 1 then 'THE OLDEST' else 'A LATER ONE' end, now()
+         from incidents, generate_series(1, 121) n"
+    );
+    watch.portal.sql(&messages).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_hundred_newer_messages_do_not_hide_an_unread_one_from_the_centre() {
+    let watch = Watch::over(MOBILE).await;
+    bury(&watch, true).await;
+    watch.page().await.says("THE OLDEST");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_hundred_newer_messages_do_not_keep_an_undelivered_one_from_the_ship() {
+    let watch = Watch::over(MOBILE).await;
+    bury(&watch, false).await;
+    assert_eq!(watch.inbox().await.len(), 121);
+}

@@ -165,7 +165,7 @@ impl Trouble {
         let messages = sqlx::query_scalar!(
             r#"select distinct message_id as "id!"
                from troubles
-               where since <= $1"#,
+               where since <= (select $1::timestamptz)"#,
             store.clock.now()
         );
         Self::load(store, &messages.fetch_all(&store.pool).await?).await
@@ -173,10 +173,12 @@ impl Trouble {
 
     /// The worst first. The caller has checked who may see them.
     pub async fn of_messages(store: &Store, messages: &[Uuid]) -> Result<Vec<Self>> {
+        // Postgres keeps its plan if it cannot see the values.
         let troubled = sqlx::query_scalar!(
             r#"select distinct message_id as "id!"
                from troubles
-               where message_id = any($1) and since <= $2"#,
+               where message_id = any((select $1::uuid[])::uuid[])
+                 and since <= (select $2::timestamptz)"#,
             messages,
             store.clock.now()
         );

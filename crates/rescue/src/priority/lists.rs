@@ -17,7 +17,6 @@ struct Among<'a> {
     incident: Option<Uuid>,
 }
 
-/// The newest hundred, and with them every one that is unread.
 async fn load(store: &Store, among: Among<'_>) -> Result<Vec<PriorityMessage>> {
     let rows = sqlx::query_file!(
         "src/priority/load.sql",

@@ -1,3 +1,19 @@
+-- The message $1, or those of the ship $2, the centre $3 or the incident $4: the newest hundred, and
+-- every older one that its reader has yet to get.
+with offered as (
+    select m.*, row_number() over (order by m.id desc) as place
+    from priority_messages m
+    left join priority_deliveries d on d.message_id = m.id
+    where (m.id = $1 or m.ship = any($2) or m.centre_id = $3 or m.incident_id = $4)
+        -- A network is offered a queued message only once every station has failed to take it.
+        and (
+            $2 is null
+                or m.delivered_at is not null
+                or d.stage is null
+                or d.stage not in ('queued', 'sending', 'asking', 'pending')
+                or d.stage = 'queued' and d.rounds > 0
+        )
+)
 select
     m.id,
     p.name as centre,
@@ -19,19 +35,11 @@ select
     d.reference as "reference?",
     d.words as "words?",
     g.name as "station?"
-from priority_messages m
+from offered m
 join providers p on p.id = m.centre_id
 left join vessels v on v.ship = m.ship
 left join priority_deliveries d on d.message_id = m.id
 left join gateways g on g.id = d.gateway_id
-where (m.id = $1 or m.ship = any($2) or m.centre_id = $3 or m.incident_id = $4)
-    -- A network is offered a queued message only once every station has failed to take it.
-    and (
-        $2 is null
-            or m.delivered_at is not null
-            or d.stage is null
-            or d.stage not in ('queued', 'sending', 'asking', 'pending')
-            or d.stage = 'queued' and d.rounds > 0
-    )
-order by m.read_at is not null, m.id desc
-limit 100
+where place <= 100
+    or $2 is null and m.from_ship and m.read_at is null
+    or $2 is not null and not m.from_ship and m.delivered_at is null
