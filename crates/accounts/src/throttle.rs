@@ -10,6 +10,8 @@ use store::{Error, Result, Store, digest};
 const FREE_FOR_ACCOUNT: i32 = 5;
 const FREE_FOR_SOURCE: i32 = 30;
 const LONGEST_WAIT: i64 = 300;
+/// A program that guesses without a pause would otherwise keep Postgres busy with its refusals.
+const REFUSAL_DELAY: Duration = Duration::from_millis(100);
 
 pub(crate) struct Attempt {
     own: Vec<u8>,
@@ -68,7 +70,11 @@ async fn count(store: &Store, key: &[u8], free: i32) -> Result<i32> {
         .unwrap_or(free)
         .saturating_sub(free)
         .clamp(0, 19);
-    counted.now.ok_or(Error::TooMany {
+    if let Some(failures) = counted.now {
+        return Ok(failures);
+    }
+    tokio::time::sleep(REFUSAL_DELAY).await;
+    Err(Error::TooMany {
         seconds: (2_i64 << over).min(LONGEST_WAIT).unsigned_abs(),
     })
 }
