@@ -77,7 +77,7 @@ impl From<SelectionQuery> for Selection {
 }
 
 async fn publishers(shelved: Shelved, viewer: Viewer, State(portal): State<Arc<Portal>>) -> Reply {
-    let make = async {
+    let make = || async {
         let publishers = public::publishers(&portal.door).await?;
         html(&PublishersPage {
             frame: &Frame::without_banner(viewer),
@@ -95,7 +95,7 @@ async fn warnings(
     viewer: Viewer,
     State(portal): State<Arc<Portal>>,
 ) -> Reply {
-    let make = async {
+    let make = || async {
         let publisher = publisher(&portal, &id).await?;
         let messages = publisher.in_force(query.into()).await?;
         page(&portal, &publisher.provider, viewer, &messages).await
@@ -109,7 +109,7 @@ async fn warning(
     viewer: Viewer,
     State(portal): State<Arc<Portal>>,
 ) -> Reply {
-    let make = async {
+    let make = || async {
         let publisher = publisher(&portal, &path.id).await?;
         let message = publisher.message(id_in(&path.name)?).await?;
         if !message.in_force {

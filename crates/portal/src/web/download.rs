@@ -5,6 +5,7 @@ use std::convert::Infallible;
 use axum::body::Bytes;
 use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG};
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 
@@ -48,9 +49,9 @@ impl KnownVersions {
     pub fn answer(&self, file: Cacheable) -> Response {
         let tag = format!("\"{}\"", file.version);
         let headers = [
-            ("content-type", file.media),
-            ("etag", &tag),
-            ("cache-control", file.caching),
+            (CONTENT_TYPE, file.media),
+            (ETAG, &tag),
+            (CACHE_CONTROL, file.caching),
         ];
         if self.0.contains(&tag) {
             (StatusCode::NOT_MODIFIED, headers).into_response()

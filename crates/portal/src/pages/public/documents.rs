@@ -51,7 +51,7 @@ async fn text(
     shelved: Shelved,
     State(portal): State<Arc<Portal>>,
 ) -> Reply {
-    let make = async {
+    let make = || async {
         let publisher = publisher(&portal, &id).await?;
         let notices = notices(&publisher, query.into()).await?;
         let content = exchange::text(&publisher.provider.name, &notices);
@@ -66,7 +66,7 @@ async fn geojson(
     shelved: Shelved,
     State(portal): State<Arc<Portal>>,
 ) -> Reply {
-    let make = async {
+    let make = || async {
         let notices = notices(&publisher(&portal, &id).await?, query.into()).await?;
         let content = exchange::geojson(&notices).to_string();
         Ok(Document::new("application/geo+json", content))
@@ -80,7 +80,7 @@ async fn atom(
     shelved: Shelved,
     State(portal): State<Arc<Portal>>,
 ) -> Reply {
-    let make = async {
+    let make = || async {
         let content = publisher(&portal, &id).await?.feed(query.into()).await?;
         Ok(Document::new("application/atom+xml", content))
     };
@@ -93,7 +93,7 @@ async fn exchange_set(
     shelved: Shelved,
     State(portal): State<Arc<Portal>>,
 ) -> Reply {
-    let make = async {
+    let make = || async {
         let set = publisher(&portal, &id)
             .await?
             .exchange_set(query.since)
@@ -109,7 +109,7 @@ async fn message_document(
     shelved: Shelved,
     State(portal): State<Arc<Portal>>,
 ) -> Reply {
-    let make = async {
+    let make = || async {
         let publisher = publisher(&portal, &path.id).await?;
         let message = publisher.message(id_in(&path.name)?).await?;
         Ok(match path.document.as_str() {

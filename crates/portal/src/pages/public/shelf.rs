@@ -6,10 +6,12 @@ use std::time::{Duration, Instant};
 
 use axum::body::Bytes;
 use axum::extract::FromRequestParts;
-use axum::http::Uri;
+use axum::http::header::ACCESS_CONTROL_ALLOW_ORIGIN;
 use axum::http::request::Parts;
+use axum::http::{HeaderValue, Uri};
 use axum::response::IntoResponse;
 use axum::{Extension, RequestPartsExt};
+use futures_util::FutureExt;
 use store::{Error, Result};
 
 use crate::web::download::{Cacheable, KnownVersions};
@@ -97,11 +99,15 @@ impl<S: Send + Sync> FromRequestParts<S> for Shelved {
 
 impl Shelved {
     /// `make` is run only if nothing fresh is kept for this path.
-    pub async fn answer(self, make: impl Future<Output = Result<Document>>) -> Reply {
+    pub async fn answer<Making>(self, make: impl FnOnce() -> Making) -> Reply
+    where
+        Making: Future<Output = Result<Document>> + Send,
+    {
         let slot = self.shelf.slot(&self.uri);
         let mut kept = slot.lock().await;
         if !kept.as_ref().is_some_and(|kept| kept.answers(&self.uri)) {
-            let document = match make.await {
+            // Its future is large, and few requests need it.
+            let document = match make().boxed().await {
                 Ok(document) => Some(document),
                 Err(Error::NotFound(_)) => None,
                 Err(error) => return Err(error.into()),
@@ -122,6 +128,7 @@ impl Shelved {
             caching: "public, max-age=30",
             content: document.content.clone(),
         });
-        Ok(([("access-control-allow-origin", "*")], response).into_response())
+        let anyone = [(ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"))];
+        Ok((anyone, response).into_response())
     }
 }
