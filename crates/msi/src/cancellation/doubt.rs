@@ -17,6 +17,8 @@ const LOOSE_WORDS: &str = "REVOKE REVOKES REVOKED RESCIND RESCINDS RESCINDED WIT
     WITHDRAWN SUPERSEDE SUPERSEDES SUPERSEDED SUPERCEDES SUPERCEDED REPLACE REPLACES REPLACED \
     REPLACING EXPIRE EXPIRES EXPIRED VOID DELETE DELETED DISREGARD IGNORE TERMINATED REMPLACE \
     ABROGE REEMPLAZA SUSTITUYE SUBSTITUI REVOGADO DEROGADO";
+/// Of all those above.
+const SHORTEST_WORD: usize = 3;
 const CLOSE: usize = 7;
 const THINGS: &str = "EXERCISE EXERCISES OPERATION OPERATIONS FIRING FIRINGS LAUNCH SURVEY WORK \
     WORKS BUOY BUOYS LIGHTBUOY LIGHT LIGHTS BEACON RACON ROUTE RESTRICTION RESTRICTIONS SEARCH \
@@ -66,7 +68,7 @@ impl Reading {
             while let Some(order) = ahead.next_if(|order| order.span.start <= span.start) {
                 settled_to = settled_to.max(order.end);
             }
-            if word.is_empty() || span.start < settled_to {
+            if word.len() < SHORTEST_WORD || span.start < settled_to {
                 continue;
             }
             let unsettled = settled_to..ahead.peek().map_or(text.len(), |order| order.span.start);

@@ -21,7 +21,9 @@ const SCATTERED_WORDS: &str = "RIG RIGS RIGLIST MODU MODUS DRILLING DRILLSHIP DR
 
 fn mentions(reading: &Reading, words: &str) -> bool {
     let mut found = reading.plain.split(|c: char| !c.is_ascii_alphabetic());
-    found.any(|word| is_among(words, word))
+    // Most texts have none, and a search is far quicker than a look at each word.
+    words.split(' ').any(|word| reading.plain.contains(word))
+        && found.any(|word| is_among(words, word))
 }
 
 /// Whether its positions are each the place of a rig, an iceberg or the like.
