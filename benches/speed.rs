@@ -43,7 +43,11 @@ async fn main() {
     // The client has to notice that its connections were closed.
     tokio::time::sleep(Duration::from_millis(100)).await;
     rig.office.page("/").await.expect(200);
-    println!("memory, idle: {} MB", rig.memory("VmRSS"));
+    println!(
+        "memory, idle: {} MB, of which {} MB are not the program's file",
+        rig.memory("VmRSS"),
+        rig.memory("RssAnon")
+    );
     // Before the flood on sign-in, which leaves this source throttled.
     let archivist = rig
         .portal
