@@ -1,11 +1,10 @@
 //! What is done to every request and every answer, of the pages and the API alike.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::Duration;
 
-use axum::extract::{MatchedPath, Request, State};
+use axum::extract::{MatchedPath, Request};
 use axum::http::{HeaderName, HeaderValue, Method, StatusCode};
-use axum::middleware::{Next, from_fn_with_state};
 use axum::response::Response;
 use axum::{Extension, Router};
 use tower::ServiceBuilder;
@@ -14,14 +13,17 @@ use tower_http::compression::predicate::{NotForContentType, Predicate};
 use tower_http::compression::{CompressionLayer, CompressionLevel, DefaultPredicate};
 use tower_http::request_id::{MakeRequestUuid, PropagateRequestIdLayer, SetRequestIdLayer};
 use tower_http::set_header::SetResponseHeaderLayer;
-use tower_http::trace::TraceLayer;
+use tower_http::trace::{OnResponse, TraceLayer};
 use tracing::Span;
+use tracing::field::Empty;
 
 use super::caller::header;
 use super::unread::read_to_its_end;
 use crate::state::Portal;
 
 const REQUEST_ID: &str = "x-request-id";
+/// A field that only an action's span has. It is never filled, so it is never logged.
+const IS_ACTION: &str = "is_action";
 pub(super) const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
                       img-src 'self' data:; connect-src 'self'; form-action 'self'; \
                       base-uri 'none'; frame-ancestors 'none'";
@@ -44,6 +46,7 @@ pub fn wrap(router: Router<Arc<Portal>>, portal: Arc<Portal>) -> Router {
             TraceLayer::new_for_http()
                 .make_span_with(span)
                 .on_request(())
+                .on_response(Measure(portal.clone()))
                 .on_eos(())
                 .on_failure(()),
         )
@@ -57,7 +60,6 @@ pub fn wrap(router: Router<Arc<Portal>>, portal: Arc<Portal>) -> Router {
                 .compress_when(is_compressed),
         )
         .layer(Extension(portal.clone()))
-        .layer(from_fn_with_state(portal.clone(), measure))
         .layer(CatchPanicLayer::new());
     // In one call, since each boxes every route again, and every request clones the boxes.
     let router = router.layer(layers);
@@ -94,22 +96,26 @@ fn span(request: &Request) -> Span {
         return Span::none();
     }
     let id = header(request.headers(), REQUEST_ID);
-    tracing::info_span!("request", id, method = %request.method(), route = route_of(request))
+    let method = request.method();
+    let route = route_of(request);
+    if method == Method::POST && !route.ends_with("/preview") {
+        tracing::info_span!("request", id, %method, route, { IS_ACTION } = Empty)
+    } else {
+        tracing::info_span!("request", id, %method, route)
+    }
 }
 
-async fn measure(State(portal): State<Arc<Portal>>, request: Request, next: Next) -> Response {
-    let is_action = request.method() == Method::POST && !route_of(&request).ends_with("/preview");
-    let started = Instant::now();
-    let response = next.run(request).await;
-    let took = started.elapsed();
-    portal.requests.count(response.status(), took);
-    // Reading, and a flood that is being turned away, would drown the log.
-    if is_action && response.status() != StatusCode::TOO_MANY_REQUESTS {
-        tracing::info!(
-            status = response.status().as_u16(),
-            ms = took.as_millis(),
-            "answered"
-        );
+/// Counts every answer, and logs those to actions.
+#[derive(Clone)]
+struct Measure(Arc<Portal>);
+
+impl<Body> OnResponse<Body> for Measure {
+    fn on_response(self, response: &Response<Body>, took: Duration, span: &Span) {
+        let status = response.status();
+        self.0.requests.count(status, took);
+        // Reading, and a flood that is being turned away, would drown the log.
+        if span.has_field(IS_ACTION) && status != StatusCode::TOO_MANY_REQUESTS {
+            tracing::info!(status = status.as_u16(), ms = took.as_millis(), "answered");
+        }
     }
-    response
 }
