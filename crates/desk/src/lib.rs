@@ -46,5 +46,5 @@ pub use fields::Fields;
 pub use issue::{issue, was_issued};
 pub use message::{Message, State};
 pub use order::{AlsoCancelled, Order};
-pub use prepare::{Prepared, prepare};
+pub use prepare::{Prepared, Trial, prepare, try_out};
 pub use review::{Submitted, submit};

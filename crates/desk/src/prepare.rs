@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use accounts::{Actor, Right};
 use egc::{Converted, Header, Priority, Problem, Region, Repetition, Text, has_error, or_list};
-use futures_util::future::BoxFuture;
+use futures_util::future::{BoxFuture, try_join};
 use msi::{Elements, Reading, Reference, Setting};
 use scheduler::{Broadcast, Place, Plan, Setup, Wish};
 use store::{Error, Result, Store};
@@ -42,6 +42,40 @@ pub struct Prepared {
 
 pub async fn prepare(store: &Store, actor: &Actor, order: &Order) -> Result<Prepared> {
     prepare_as_written(store, actor, order, store.clock.now()).await
+}
+
+/// The order as prepared, and the message as it would be: [`prepare`] and [`Prepared::preview`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Trial {
+    pub prepared: Prepared,
+    pub message: Message,
+}
+
+/// For the live preview. The next number is fetched while the text is read.
+pub async fn try_out(store: &Store, actor: &Actor, order: &Order) -> Result<Trial> {
+    let provider = actor.provider_for(Right::Send)?.id;
+    let known = series::of(store, provider, actor.revision).await?;
+    let number = next_number(store, series_of(order, &known));
+    let (number, prepared) = try_join(number, prepare(store, actor, order)).await?;
+    Ok(Trial {
+        message: prepared.previewed(actor, number),
+        prepared,
+    })
+}
+
+fn series_of<'a>(order: &Order, known: &'a [Series]) -> Option<&'a Series> {
+    let name = order.series.as_ref()?.trim();
+    known
+        .iter()
+        .find(|series| series.name.eq_ignore_ascii_case(name))
+}
+
+async fn next_number(store: &Store, series: Option<&Series>) -> Result<Option<i32>> {
+    match series {
+        Some(series) => series::next_number(store, series).await.map(Some),
+        None => Ok(None),
+    }
 }
 
 /// `written_at` supplies the month or the year that a time in the text leaves out.
@@ -182,10 +216,7 @@ impl Prepared {
         let Some(name) = &self.order.series else {
             return;
         };
-        self.series = known
-            .iter()
-            .find(|series| series.name.eq_ignore_ascii_case(name.trim()))
-            .cloned();
+        self.series = series_of(&self.order, known).cloned();
         if self.series.is_none() {
             let remedy = if known.is_empty() {
                 "Ask the administrator to add it".into()
@@ -328,14 +359,15 @@ impl Prepared {
 
     /// The message as it would be, under the number that is next at this moment.
     pub async fn preview(&self, store: &Store, actor: &Actor) -> Result<Message> {
-        let number = match &self.series {
-            Some(series) => Some(series::next_number(store, series).await?),
-            None => None,
-        };
-        Ok(Message {
+        let number = next_number(store, self.series.as_ref()).await?;
+        Ok(self.previewed(actor, number))
+    }
+
+    fn previewed(&self, actor: &Actor, number: Option<i32>) -> Message {
+        Message {
             state: State::Preview,
             ..self.numbered(self.to_message(actor, Uuid::nil()), number)
-        })
+        }
     }
 
     pub(crate) fn to_message(&self, actor: &Actor, id: Uuid) -> Message {

@@ -1,6 +1,8 @@
 //! The watch list: what needs the desk's attention.
 
 use accounts::{Actor, Right};
+use futures_util::TryFutureExt;
+use futures_util::future::try_join;
 use scheduler::Airing;
 use store::{Result, Store};
 use time::Duration;
@@ -62,8 +64,9 @@ pub async fn watch(store: &Store, actor: &Actor) -> Result<Watch> {
         now - SIX_WEEKS,
         SHOWN as i64
     )
-    .fetch_one(&store.pool)
-    .await?;
+    .fetch_one(&store.pool);
+    // These two take longest, and neither needs the other.
+    let (found, coming) = try_join(found.err_into(), scheduler::coming(store, provider)).await?;
     let mut troubled = troubled(store, provider).await?;
     let troubled_count = troubled.len() as i64;
     troubled.truncate(SHOWN);
@@ -95,7 +98,7 @@ pub async fn watch(store: &Store, actor: &Actor) -> Result<Watch> {
             .collect(),
         expiring: pick(&found.expiring),
         aged: pick(&found.aged),
-        coming: soonest(scheduler::coming(store, provider).await?),
+        coming: soonest(coming),
         in_force: pick(&found.newest),
         in_force_count: found.count,
         starting: pick(&found.starting),

@@ -2,7 +2,7 @@
 
 use accounts::Actor;
 use desk::nearby::Vicinity;
-use desk::{Ended, Fields, Message};
+use desk::{Ended, Fields, Message, Trial};
 use egc::{Conversion, Converted, Explanation, Priority, Problem, Severity};
 use scheduler::Broadcast;
 use store::{Result, Store};
@@ -73,8 +73,9 @@ impl Preview {
     }
 
     pub async fn of_order(store: &Store, actor: &Actor, order: &desk::Order) -> Result<Self> {
-        let prepared = desk::prepare(store, actor, order).await?;
-        let message = prepared.preview(store, actor).await?;
+        let Trial {
+            prepared, message, ..
+        } = desk::try_out(store, actor, order).await?;
         let header = prepared
             .plan
             .broadcasts
