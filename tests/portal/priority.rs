@@ -244,3 +244,10 @@ async fn a_hundred_newer_messages_do_not_keep_an_undelivered_one_from_the_ship()
     bury(&watch, false).await;
     assert_eq!(watch.inbox().await.len(), 121);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_hundred_newer_messages_do_not_hide_an_undelivered_one_from_the_centre() {
+    let watch = Watch::over(MOBILE).await;
+    bury(&watch, false).await;
+    watch.page().await.says("THE OLDEST");
+}

@@ -13,7 +13,7 @@ use tower_http::compression::predicate::{NotForContentType, Predicate};
 use tower_http::compression::{CompressionLayer, CompressionLevel, DefaultPredicate};
 use tower_http::request_id::{MakeRequestUuid, PropagateRequestIdLayer, SetRequestIdLayer};
 use tower_http::set_header::SetResponseHeaderLayer;
-use tower_http::trace::{OnResponse, TraceLayer};
+use tower_http::trace::{DefaultOnResponse, OnResponse, TraceLayer};
 use tracing::Span;
 use tracing::field::Empty;
 
@@ -117,5 +117,6 @@ impl<Body> OnResponse<Body> for Measure {
         if span.has_field(IS_ACTION) && status != StatusCode::TOO_MANY_REQUESTS {
             tracing::info!(status = status.as_u16(), ms = took.as_millis(), "answered");
         }
+        DefaultOnResponse::new().on_response(response, took, span);
     }
 }

@@ -1,7 +1,9 @@
--- The message $1, or those of the ship $2, the centre $3 or the incident $4: the newest hundred, and
--- every older one that its reader has yet to get.
+-- The message $1, or those of the ship $2, the centre $3 or the incident $4: the newest hundred, the
+-- newest hundred that are unread, and every older one that still needs something to be done.
 with offered as (
-    select m.*, row_number() over (order by m.id desc) as place
+    select m.*,
+           row_number() over (order by m.id desc) as place,
+           row_number() over (order by m.read_at is not null, m.id desc) as unread_place
     from priority_messages m
     left join priority_deliveries d on d.message_id = m.id
     where (m.id = $1 or m.ship = any($2) or m.centre_id = $3 or m.incident_id = $4)
@@ -41,5 +43,6 @@ left join vessels v on v.ship = m.ship
 left join priority_deliveries d on d.message_id = m.id
 left join gateways g on g.id = d.gateway_id
 where place <= 100
+    or unread_place <= 100
+    or not m.from_ship and m.delivered_at is null
     or $2 is null and m.from_ship and m.read_at is null
-    or $2 is not null and not m.from_ship and m.delivered_at is null
