@@ -22,8 +22,8 @@ from (
             select ship, knots, at, place[1] as lat, place[0] as lon
             from fixes
             where place <@ region::box and at > $5
-                -- A SART, a man-overboard beacon or an EPIRB is no rescuer.
-                and not (length(ship) = 9 and left(ship, 3) in ('970', '972', '974'))
+                -- A SART, a man-overboard beacon or an EPIRB is no rescuer. The first test is quick.
+                and (ship not like '97%' or ship !~ '^97[024].{6}$')
             offset 0
         ) f,
         lateral (
