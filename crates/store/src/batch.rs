@@ -64,6 +64,8 @@ impl<T, A> Batch<T, A> {
 
 #[cfg(test)]
 mod tests {
+    use tokio::sync::Notify;
+
     use super::*;
 
     #[tokio::test]
@@ -81,5 +83,28 @@ mod tests {
                 .unwrap();
         assert_eq!(answers, (0..20).map(|item| item * 2).collect::<Vec<_>>());
         assert_eq!(*sizes.lock().unwrap(), [20]);
+    }
+
+    #[tokio::test]
+    async fn what_arrives_during_one_statement_goes_in_the_next() {
+        let batch = Batch::default();
+        let groups = Mutex::new(Vec::new());
+        let has_begun = Notify::new();
+        let may_end = Notify::new();
+        let work = async |items: Vec<u32>| {
+            groups.lock().unwrap().push(items.clone());
+            if items == [0] {
+                has_begun.notify_one();
+                may_end.notified().await;
+            }
+            items
+        };
+        let latecomers = async {
+            has_begun.notified().await;
+            let release = async { may_end.notify_one() };
+            tokio::join!(batch.join(1, work), batch.join(2, work), release)
+        };
+        let _answers = tokio::join!(batch.join(0, work), latecomers);
+        assert_eq!(*groups.lock().unwrap(), [vec![0], vec![1, 2]]);
     }
 }

@@ -12,7 +12,10 @@ struct Kept {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Cache(Arc<Mutex<HashMap<(TypeId, Uuid), Kept>>>);
+pub(crate) struct Cache {
+    settings: Arc<Mutex<HashMap<(TypeId, Uuid), Kept>>>,
+    shared: Arc<Mutex<HashMap<TypeId, Arc<dyn Any + Send + Sync>>>>,
+}
 
 impl Store {
     /// Counts every change of settings, on any node.
@@ -22,6 +25,22 @@ impl Store {
             .await?)
     }
 
+    /// The one value of this type that all who use this store share. It is made at the first call.
+    pub fn shared<T: Send + Sync + 'static>(&self, make: impl FnOnce() -> T) -> Arc<T> {
+        let mut all = self
+            .cache
+            .shared
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let value = all
+            .entry(TypeId::of::<T>())
+            .or_insert_with(|| Arc::new(make()));
+        value
+            .clone()
+            .downcast()
+            .expect("it is kept under its own type")
+    }
+
     /// Settings that are at least as new as `revision`, loaded only if the kept ones are older.
     pub async fn cached<T: Send + Sync + 'static>(
         &self,
@@ -29,7 +48,12 @@ impl Store {
         revision: i64,
         load: impl Future<Output = Result<T>>,
     ) -> Result<Arc<T>> {
-        let shelf = || self.cache.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let shelf = || {
+            self.cache
+                .settings
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
         let key = (TypeId::of::<T>(), key);
         let kept = shelf()
             .get(&key)

@@ -4,7 +4,6 @@
 use std::time::Duration;
 
 use sqlx::PgPool;
-use uuid::Uuid;
 
 use crate::{Batch, Result, Store};
 
@@ -27,13 +26,10 @@ struct Shared<Wanted: LookUp> {
 
 impl Store {
     pub async fn look_up<Wanted: LookUp>(&self, wanted: Wanted) -> Result<Wanted::Found> {
-        let open = async {
-            Ok(Shared::<Wanted> {
-                batch: Batch::default(),
-                pool: self.apart_by_index(1).pool,
-            })
-        };
-        let shared = self.cached(Uuid::nil(), 0, open).await?;
+        let shared = self.shared(|| Shared::<Wanted> {
+            batch: Batch::default(),
+            pool: self.apart_by_index(1).pool,
+        });
         let pool = &shared.pool;
         let together = shared.batch.join(wanted.clone(), |all| async move {
             Wanted::all(pool, &all).await.unwrap_or_default()
