@@ -251,3 +251,13 @@ async fn a_hundred_newer_messages_do_not_hide_an_undelivered_one_from_the_centre
     bury(&watch, false).await;
     watch.page().await.says("THE OLDEST");
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_undelivered_message_leaves_the_centres_list_after_thirty_days() {
+    let watch = Watch::over(MOBILE).await;
+    bury(&watch, false).await;
+    let age = "update priority_messages set sent_at = now() - interval '31 days'";
+    watch.portal.sql(age).await;
+    let list = watch.centre.page("/rescue").await;
+    list.says("A LATER ONE").lacks("THE OLDEST");
+}

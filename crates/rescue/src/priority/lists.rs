@@ -2,12 +2,16 @@
 
 use accounts::{Actor, Right};
 use store::{Error, Result, Store};
+use time::Duration;
 use uuid::Uuid;
 
 use super::delivery::Facts;
 use super::life::Stage;
 use super::{Delivery, PriorityMessage};
 use crate::{Incident, vessels};
+
+/// A refused message is never delivered, and would otherwise stay in its centre's list for ever.
+const UNDELIVERED_SHOWN: Duration = Duration::days(30);
 
 #[derive(Default)]
 struct Among<'a> {
@@ -23,7 +27,8 @@ async fn load(store: &Store, among: Among<'_>) -> Result<Vec<PriorityMessage>> {
         among.id,
         among.ship,
         among.centre,
-        among.incident
+        among.incident,
+        store.clock.now() - UNDELIVERED_SHOWN
     );
     let mut messages = Vec::new();
     for row in rows.fetch_all(&store.pool).await? {

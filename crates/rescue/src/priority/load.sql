@@ -1,5 +1,6 @@
 -- The message $1, or those of the ship $2, the centre $3 or the incident $4: the newest hundred, the
--- newest hundred that are unread, and every older one that still needs something to be done.
+-- newest hundred that are unread, and every older one that still needs something to be done. For
+-- a centre, that does not include one that has been undelivered since before $5.
 with offered as (
     select m.*,
            row_number() over (order by m.id desc) as place,
@@ -44,5 +45,5 @@ left join priority_deliveries d on d.message_id = m.id
 left join gateways g on g.id = d.gateway_id
 where place <= 100
     or unread_place <= 100
-    or not m.from_ship and m.delivered_at is null
+    or not m.from_ship and m.delivered_at is null and ($3 is null or m.sent_at >= $5)
     or $2 is null and m.from_ship and m.read_at is null
