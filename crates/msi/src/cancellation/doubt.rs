@@ -207,3 +207,15 @@ pub(super) fn names_a_warning(text: &str) -> bool {
                 || is_series_word(pair[0]) && is_number
         })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_word_for_cancelling_is_passed_over_as_too_short() {
+        let listed = [SHORT_FORMS, LOOSE_WORDS].map(str::split_whitespace);
+        let words = listed.into_iter().flatten().chain(STEMS);
+        assert_eq!(words.map(str::len).min(), Some(SHORTEST_WORD));
+    }
+}
