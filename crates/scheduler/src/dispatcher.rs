@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use store::{Duty, Result, Signal, Store};
 use time::OffsetDateTime;
-use tokio::sync::{Mutex, Notify};
+use tokio::sync::Mutex;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use uuid::Uuid;
 
 use crate::lane::Lane;
+use crate::tray::{Tray, Trays};
 use crate::{Wiring, queue};
 
 /// The net under the signals, and what starts timed work.
@@ -19,7 +20,7 @@ const POLL: Duration = Duration::from_millis(500);
 
 struct Worker {
     lane: Mutex<Lane>,
-    wake: Notify,
+    tray: Arc<Tray>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -38,6 +39,20 @@ pub struct Dispatcher {
     workers: Arc<std::sync::Mutex<Workers>>,
     tasks: TaskTracker,
     stopping: CancellationToken,
+}
+
+impl Worker {
+    /// It drains once more when the node stops, which empties the tray.
+    async fn work(self: Arc<Self>, gateway: Uuid, stopping: CancellationToken) {
+        let mut is_last = false;
+        while !is_last {
+            let rung = stopping.run_until_cancelled(self.tray.rung()).await;
+            is_last = rung.is_none();
+            if let Err(fault) = self.lane.lock().await.drain(&stopping).await {
+                tracing::warn!(%gateway, "a broadcast waits: {fault}");
+            }
+        }
+    }
 }
 
 impl Dispatcher {
@@ -63,7 +78,7 @@ impl Dispatcher {
                 match self.due().await {
                     Ok(workers) => {
                         for worker in workers {
-                            worker.wake.notify_one();
+                            worker.tray.ring();
                         }
                     }
                     Err(fault) => tracing::warn!("the queue cannot be read: {fault}"),
@@ -73,8 +88,8 @@ impl Dispatcher {
         let listening = async {
             loop {
                 match signals.recv().await {
-                    Ok(Signal::Due(gateway)) => self.worker(gateway, false).wake.notify_one(),
-                    Ok(Signal::Distress(gateway)) => self.worker(gateway, true).wake.notify_one(),
+                    Ok(Signal::Due(gateway)) => self.worker(gateway, false).tray.ring(),
+                    Ok(Signal::Distress(gateway)) => self.worker(gateway, true).tray.ring(),
                     _ => {}
                 }
             }
@@ -98,28 +113,16 @@ impl Dispatcher {
     fn worker(&self, gateway: Uuid, express: bool) -> Arc<Worker> {
         let start = || {
             let store = if express { &self.express } else { &self.store };
+            let lane = Lane::new(store.clone(), self.wiring.clone(), gateway, express);
             let worker = Arc::new(Worker {
-                lane: Mutex::new(Lane::new(
-                    store.clone(),
-                    self.wiring.clone(),
-                    gateway,
-                    express,
-                )),
-                wake: Notify::new(),
+                tray: lane.tray(),
+                lane: Mutex::new(lane),
             });
-            let own = worker.clone();
-            let stopping = self.stopping.clone();
-            self.tasks.spawn(async move {
-                while stopping
-                    .run_until_cancelled(own.wake.notified())
-                    .await
-                    .is_some()
-                {
-                    if let Err(fault) = own.lane.lock().await.drain(&stopping).await {
-                        tracing::warn!(%gateway, "a broadcast waits: {fault}");
-                    }
-                }
-            });
+            if !express {
+                Trays::of(store).add(gateway, worker.tray.clone());
+            }
+            let working = worker.clone().work(gateway, self.stopping.clone());
+            self.tasks.spawn(working);
             worker
         };
         self.workers
@@ -145,7 +148,7 @@ impl Duty for Dispatcher {
             // Lanes already at work may yet hand jobs to one another.
             let mut were_idle = true;
             for worker in workers {
-                were_idle &= worker.lane.try_lock().is_ok();
+                were_idle &= !worker.tray.has_jobs() && worker.lane.try_lock().is_ok();
                 drop(worker.lane.lock().await);
             }
             let due = self.due().await?;
@@ -154,6 +157,7 @@ impl Duty for Dispatcher {
             }
             let drains = due.into_iter().map(|worker| {
                 let stopping = self.stopping.clone();
+                worker.tray.ring();
                 self.tasks
                     .spawn(async move { worker.lane.lock().await.drain(&stopping).await })
             });

@@ -4,17 +4,22 @@
 mod clerk;
 mod round;
 
+use std::sync::Arc;
+
 use gateway::{Fate, Fault, Finding, Gateway, Submission};
 use store::{Result, Store};
+use time::OffsetDateTime;
 use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
 use self::clerk::{Clerk, Heard, Reply};
 use self::round::Round;
+pub(crate) use self::round::{MOST_JOBS, SPAN};
 use crate::lease::while_held;
 use crate::life::{Answer, Task};
-use crate::queue::{self, Job};
+use crate::queue::{self, Job, Wanted};
+use crate::tray::{Tray, Turn};
 use crate::{Wiring, gateways};
 
 pub(crate) struct Lane {
@@ -22,6 +27,7 @@ pub(crate) struct Lane {
     wiring: Wiring,
     gateway: Uuid,
     is_express: bool,
+    tray: Arc<Tray>,
     line: Option<Line>,
     /// When the gateway was last written down as up, unless it has been down since.
     reported_up_at: Option<Instant>,
@@ -38,6 +44,7 @@ impl Lane {
     /// its way.
     pub fn new(store: Store, wiring: Wiring, gateway: Uuid, is_express: bool) -> Self {
         Self {
+            tray: Arc::new(Tray::new(store.clock.clone())),
             store,
             wiring,
             gateway,
@@ -47,6 +54,10 @@ impl Lane {
         }
     }
 
+    pub fn tray(&self) -> Arc<Tray> {
+        self.tray.clone()
+    }
+
     /// Until nothing is due. A dialogue under way is finished even when the node is stopping.
     pub async fn drain(&mut self, stopping: &CancellationToken) -> Result<()> {
         let store = self.store.clone();
@@ -54,19 +65,35 @@ impl Lane {
             store: &store,
             stopping,
         };
+        let outcome = self.take_turns(clerk).await;
+        if outcome.is_ok() && !stopping.is_cancelled() {
+            return Ok(());
+        }
+        outcome.and(clerk.hand_back(&self.tray.close()).await)
+    }
+
+    async fn take_turns(&mut self, clerk: Clerk<'_>) -> Result<()> {
+        let tray = self.tray();
         let mut most = 1;
-        while !stopping.is_cancelled() {
-            let claimed_at = Instant::now();
-            let jobs = queue::claim(&store, self.gateway, self.is_express, most).await?;
+        while !clerk.stopping.is_cancelled() {
+            let jobs = match tray.next_turn(Instant::now()) {
+                Turn::Claim { due_by } => self.claim(due_by, most).await?,
+                Turn::Begin(jobs) => jobs,
+                Turn::HandBack(jobs) => {
+                    clerk.hand_back(&jobs).await?;
+                    continue;
+                }
+                Turn::Rest => break,
+            };
             if jobs.is_empty() {
-                break;
+                continue;
             }
-            let mut round = Round::new(clerk, jobs);
+            let mut round = Round::new(clerk, &tray, jobs);
             let mut outcome = Ok(());
             while outcome.is_ok()
                 && let Some(job) = round.next_job()
             {
-                outcome = self.work(job, claimed_at, &mut round).await;
+                outcome = self.work(job, &mut round).await;
             }
             most = round.next_size();
             round.close().await;
@@ -75,25 +102,32 @@ impl Lane {
         Ok(())
     }
 
-    async fn work(
-        &mut self,
-        mut job: Job,
-        mut claimed_at: Instant,
-        round: &mut Round<'_>,
-    ) -> Result<()> {
+    async fn claim(&self, due_by: OffsetDateTime, most: usize) -> Result<Vec<Job>> {
+        let wanted = Wanted {
+            gateway: self.gateway,
+            is_express: self.is_express,
+            due_by,
+            most,
+        };
+        let jobs = queue::claim(&self.store, &wanted).await?;
+        self.tray.note_claim(&jobs, most);
+        Ok(jobs)
+    }
+
+    async fn work(&mut self, mut job: Job, round: &mut Round<'_>) -> Result<()> {
         let clerk = round.clerk;
         let mut line = self.open_line(job.revision).await?;
         loop {
             let id = job.row.id;
             let claim = job.claim;
             let renew = || queue::renew(clerk.store, id, claim);
-            let dialogue = while_held(claimed_at, renew, self.speak(&mut line, &mut job));
+            let dialogue = while_held(job.claimed_at, renew, self.speak(&mut line, &mut job));
             // If the job is lost, the line is dropped with it: nobody knows what state the dialogue
             // is in.
             let Some(reply) = round.during(dialogue).await else {
                 return Ok(());
             };
-            claimed_at = Instant::now();
+            job.claimed_at = Instant::now();
             let heard = Heard {
                 job,
                 from: line.name.clone(),

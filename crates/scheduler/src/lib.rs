@@ -22,6 +22,7 @@ mod reconcile;
 pub mod route;
 pub mod settings;
 mod setup;
+mod tray;
 pub mod trouble;
 
 pub use area::{Area, Place};

@@ -10,14 +10,17 @@ use tokio::time::Instant;
 
 use super::clerk::{Clerk, Heard};
 use crate::queue::Job;
+use crate::tray::Tray;
 
 /// After this, receipts are written down and the jobs not begun go back to the queue. So it is the
-/// longest that a round can delay a more urgent job, or hide a cancellation.
-const SPAN: Duration = Duration::from_millis(50);
-const MOST_JOBS: usize = 32;
+/// longest that a round can delay a more urgent job, or hide a cancellation. A job may have waited
+/// as long in the tray before.
+pub(crate) const SPAN: Duration = Duration::from_millis(50);
+pub(crate) const MOST_JOBS: usize = 32;
 
 pub(super) struct Round<'a> {
     pub clerk: Clerk<'a>,
+    tray: &'a Tray,
     waiting: VecDeque<Job>,
     receipts: Vec<Heard>,
     size: usize,
@@ -25,9 +28,10 @@ pub(super) struct Round<'a> {
 }
 
 impl<'a> Round<'a> {
-    pub fn new(clerk: Clerk<'a>, jobs: Vec<Job>) -> Self {
+    pub fn new(clerk: Clerk<'a>, tray: &'a Tray, jobs: Vec<Job>) -> Self {
         Self {
             clerk,
+            tray,
             size: jobs.len(),
             waiting: jobs.into(),
             receipts: Vec::new(),
@@ -61,9 +65,6 @@ impl<'a> Round<'a> {
 
     /// Runs a dialogue, and closes the round meanwhile if its time runs out.
     pub async fn during<T>(&mut self, dialogue: impl Future<Output = T>) -> T {
-        if !self.has_several() {
-            return dialogue.await;
-        }
         let mut dialogue = pin!(dialogue);
         match tokio::time::timeout_at(self.ends_at, &mut dialogue).await {
             Ok(reply) => reply,
@@ -80,7 +81,12 @@ impl<'a> Round<'a> {
 
     async fn try_to_close(&mut self) -> Result<()> {
         let receipts = std::mem::take(&mut self.receipts);
-        let not_begun: Vec<Job> = self.waiting.drain(..).collect();
+        let mut not_begun: Vec<Job> = self.waiting.drain(..).collect();
+        if not_begun.is_empty() && self.is_in_time() {
+            self.tray.note_quick_round();
+        } else {
+            not_begun.extend(self.tray.close());
+        }
         let recorded = self.clerk.record_receipts(&receipts).await;
         recorded.and(self.clerk.hand_back(&not_begun).await)
     }

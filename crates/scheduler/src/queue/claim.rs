@@ -5,6 +5,7 @@ use gateway::Detail;
 use sqlx::types::Json;
 use store::{Error, Result, Store, read};
 use time::OffsetDateTime;
+use tokio::time::Instant;
 use uuid::Uuid;
 
 use super::rows::{self, Changed, Row};
@@ -16,9 +17,12 @@ use crate::life::{Answer, Event, Task};
 pub(crate) struct Job {
     pub row: Row,
     pub claim: Uuid,
+    /// Its lease began then or later.
+    pub claimed_at: Instant,
     pub task: Task,
     /// Its place in the queue.
     pub was_due_at: OffsetDateTime,
+    pub may_share_a_claim: bool,
     pub header: Header,
     pub text: String,
     pub detail: Detail,
@@ -62,7 +66,7 @@ impl Due {
     }
 
     /// None if the claim left nothing to say to the gateway.
-    fn into_job(self, changed: &Changed) -> Result<Option<Job>> {
+    fn into_job(self, changed: &Changed, claimed_at: Instant) -> Result<Option<Job>> {
         let (Some(task), Some(claim), Some(was_due_at)) =
             (changed.task(), changed.row.life.claim, self.row.life.due_at)
         else {
@@ -73,8 +77,10 @@ impl Due {
             header: Header::read(&changed.row.header, Some(kind)).map_err(Error::Refused)?,
             row: changed.row.clone(),
             claim,
+            claimed_at,
             task,
             was_due_at,
+            may_share_a_claim: self.row.life.may_share_a_claim(),
             text: self.text,
             detail: self.detail.map(|detail| detail.0).unwrap_or_default(),
             is_reused: self.is_reused,
@@ -83,28 +89,31 @@ impl Due {
     }
 }
 
-/// Up to `most` of a gateway's jobs, the most pressing first. "Sending" is committed here, before
-/// the first byte goes out.
-pub(crate) async fn claim(
-    store: &Store,
-    gateway: Uuid,
-    is_express: bool,
-    most: usize,
-) -> Result<Vec<Job>> {
-    let priorities: &[i16] = if is_express { &[3] } else { &[3, 2, 1] };
+/// What a lane asks the queue for.
+pub(crate) struct Wanted {
+    pub gateway: Uuid,
+    pub is_express: bool,
+    pub due_by: OffsetDateTime,
+    pub most: usize,
+}
+
+/// The most pressing jobs first. "Sending" is committed here, before the first byte goes out.
+pub(crate) async fn claim(store: &Store, wanted: &Wanted) -> Result<Vec<Job>> {
+    let priorities: &[i16] = if wanted.is_express { &[3] } else { &[3, 2, 1] };
     let mut taken_by_others = Vec::new();
     let mut jobs = Vec::new();
     while jobs.is_empty() {
+        let claimed_at = Instant::now();
         let now = store.clock.now();
         let next = sqlx::query_file_as!(
             Due,
             "src/queue/next.sql",
-            gateway,
+            wanted.gateway,
             priorities,
-            now,
+            wanted.due_by,
             &taken_by_others,
-            is_express,
-            most as i64
+            wanted.is_express,
+            wanted.most as i64
         );
         let mut next = next.fetch_all(&store.pool).await?;
         if next.is_empty() {
@@ -121,7 +130,7 @@ pub(crate) async fn claim(
         let mut changes = rows::save(&store.pool, changes, now).await?;
         for due in next {
             match changes.iter().find(|changed| changed.row.id == due.row.id) {
-                Some(changed) => jobs.extend(due.into_job(changed)?),
+                Some(changed) => jobs.extend(due.into_job(changed, claimed_at)?),
                 None => taken_by_others.push(due.row.id),
             }
         }
