@@ -1,5 +1,7 @@
-//! Many broadcasts due at once at a quick station, where a lane claims several together.
+//! Broadcasts at a quick station, where a lane claims several together, and where the statement
+//! that issues one may claim it too.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
@@ -15,6 +17,7 @@ const STALLS_AT: usize = 10;
 struct Station {
     texts: Mutex<Vec<String>>,
     leave: Semaphore,
+    references: AtomicUsize,
 }
 
 struct Burst {
@@ -50,7 +53,7 @@ impl Station {
     async fn take(&self, text: &str) -> usize {
         self.texts.lock().unwrap().push(text.into());
         self.leave.acquire().await.unwrap().forget();
-        self.texts().len()
+        self.references.fetch_add(1, Ordering::Relaxed)
     }
 
     fn texts(&self) -> Vec<String> {
@@ -59,13 +62,14 @@ impl Station {
 }
 
 impl Burst {
-    /// The station has taken nine texts, and is silent over the tenth.
-    async fn stalled() -> Self {
+    /// The station answers nothing yet.
+    async fn new() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
         let address = format!("tcp://{}", listener.local_addr().unwrap());
         let station = Arc::new(Station {
             texts: Mutex::default(),
             leave: Semaphore::new(0),
+            references: AtomicUsize::new(1),
         });
         let own = station.clone();
         tokio::spawn(async move {
@@ -76,15 +80,36 @@ impl Burst {
         let portal = Portal::start(&[]);
         let profile = format!("{}\n[les.seconds]\nanswer = 120.0", gateway::SHIPPED[0].1);
         let (_, office) = portal.open_office(&[("Station", profile, address)]).await;
-        for n in 0..BURST {
-            office.issue(once(&format!("TEXT {n}"))).await;
-        }
-        station.leave.add_permits(STALLS_AT - 1);
-        let burst = Self {
+        Self {
             portal,
             office,
             station,
-        };
+        }
+    }
+
+    /// The station answers at once, and the last message was claimed as it was issued.
+    async fn at_rest() -> Self {
+        let burst = Self::new().await;
+        burst.station.leave.add_permits(10_000);
+        let mut count = 0;
+        eventually("a broadcast is changed only by its receipt", async || {
+            count += 1;
+            let message = burst.office.issue(once(&format!("EARLY {count}"))).await;
+            burst.finish().await;
+            burst.column("version", &message).await == "1"
+        })
+        .await;
+        burst.station.texts.lock().unwrap().clear();
+        burst
+    }
+
+    /// The station has taken nine texts, and is silent over the tenth.
+    async fn stalled() -> Self {
+        let burst = Self::new().await;
+        for n in 0..BURST {
+            burst.office.issue(once(&format!("TEXT {n}"))).await;
+        }
+        burst.station.leave.add_permits(STALLS_AT - 1);
         eventually("the tenth text is sent alone", async || {
             burst.station.texts().len() == STALLS_AT && burst.count("sending").await == 1
         })
@@ -95,6 +120,12 @@ impl Burst {
     async fn count(&self, state: &str) -> usize {
         let query = format!("select count(*) from broadcasts where state = '{state}'");
         self.portal.sql(&query).await.parse().unwrap()
+    }
+
+    async fn column(&self, name: &str, message: &Value) -> String {
+        let id = text(&message["id"]);
+        let query = format!("select {name} from broadcasts where message_id = '{id}'");
+        self.portal.sql(&query).await
     }
 
     /// Returns all that the station was given.
@@ -137,4 +168,68 @@ async fn urgency_passes_what_was_claimed_and_not_begun() {
     let urgent = with(once("URGENT"), json!({"priority": "urgency"}));
     burst.office.issue(urgent).await;
     assert_eq!(burst.finish().await[STALLS_AT], "URGENT");
+}
+
+#[tokio::test]
+async fn sending_is_committed_with_a_lease_before_the_station_has_the_text() {
+    let burst = Burst::at_rest().await;
+    burst.station.leave.forget_permits(usize::MAX);
+    let message = burst.office.issue(once("UNANSWERED")).await;
+    eventually("the station has it", async || {
+        burst.station.texts() == ["UNANSWERED"]
+    })
+    .await;
+    let held = "state = 'sending' and lease_until is not null and submission = claim";
+    let is_held = burst.column(held, &message).await;
+    burst.finish().await;
+    assert_eq!(is_held, "t");
+}
+
+#[tokio::test]
+async fn texts_keep_their_order_whether_they_are_claimed_at_issue_or_queued() {
+    let burst = Burst::at_rest().await;
+    let texts: Vec<_> = (0..60).map(|n| format!("TEXT {n}")).collect();
+    for (n, words) in texts.iter().enumerate() {
+        let repetition = if n % 7 == 3 { "12" } else { "01" };
+        let order = with(once(words), json!({"repetition": repetition}));
+        burst.office.issue(order).await;
+    }
+    assert_eq!(burst.finish().await, texts);
+}
+
+#[tokio::test]
+async fn what_is_issued_behind_a_stall_returns_to_the_queue() {
+    let burst = Burst::at_rest().await;
+    burst.station.leave.forget_permits(usize::MAX);
+    let texts: Vec<_> = (0..10).map(|n| format!("TEXT {n}")).collect();
+    for words in &texts {
+        burst.office.issue(once(words)).await;
+    }
+    eventually("only the first is being sent", async || {
+        burst.count("sending").await == 1
+    })
+    .await;
+    assert_eq!(burst.finish().await, texts);
+}
+
+#[tokio::test]
+async fn a_provider_that_is_suspended_while_its_order_arrives_sends_nothing() {
+    let burst = Burst::at_rest().await;
+    let order = once("TOO LATE").to_string();
+    let head = format!(
+        "POST /api/v1/messages HTTP/1.1\r\nHost: portal\r\nAuthorization: Bearer {}\r\n\
+         Expect: 100-continue\r\nContent-Length: {}\r\n\r\n",
+        burst.office.token,
+        order.len()
+    );
+    let address = burst.portal.url.trim_start_matches("http://");
+    let mut line = BufReader::new(TcpStream::connect(address).await.unwrap());
+    line.write_all(head.as_bytes()).await.unwrap();
+    // The portal asks for the body once it has checked the caller.
+    line.read_line(&mut String::new()).await.unwrap();
+    let suspend = "update providers set standing = 'suspended'";
+    burst.portal.sql(suspend).await;
+    line.write_all(order.as_bytes()).await.unwrap();
+    eventually("it is held", async || burst.count("held").await == 1).await;
+    assert_eq!(burst.station.texts(), [""; 0]);
 }

@@ -115,6 +115,31 @@ async fn numbers_have_no_gaps_or_twins() {
 }
 
 #[tokio::test]
+async fn twins_among_other_messages_get_their_advice_and_leave_no_gap() {
+    let portal = Portal::training().await;
+    let navarea = portal.user("navarea").await;
+    navarea.issue(warning("LIGHT UNLIT.")).await;
+    let mut tasks = tokio::task::JoinSet::new();
+    for n in 0..12 {
+        let words = match n % 3 {
+            0 => "LIGHT UNLIT.".into(),
+            _ => format!("BUOY {n} UNLIT."),
+        };
+        let request = navarea.request(Method::POST, "/api/v1/messages");
+        tasks.spawn(Answer::to(request.json(&warning(&words))));
+    }
+    let mut numbers = Vec::new();
+    for answer in tasks.join_all().await {
+        let message = answer.expect(201);
+        let is_advised = each(&message["problems"], "code").contains(&"twin");
+        assert_eq!(is_advised, text(&message["text"]).contains("LIGHT"));
+        numbers.push(message["reference"]["number"].as_i64().unwrap());
+    }
+    numbers.sort();
+    assert_eq!(numbers, Vec::from_iter(2..=13));
+}
+
+#[tokio::test]
 async fn a_key_cannot_be_used_again_for_another_order() {
     let portal = Portal::training().await;
     let navarea = portal.user("navarea").await;

@@ -83,6 +83,15 @@ impl Prepared {
         if self.order.kind == Kind::MetWarning {
             self.keep_no_warnings_true(&finder).await?;
         }
+        Ok(())
+    }
+
+    pub(crate) async fn advise_on_twins(&mut self, store: &Store, provider: Uuid) -> Result<()> {
+        let finder = Finder {
+            store,
+            provider,
+            now: self.now,
+        };
         let twins = finder.twins(&self.body_hash()).await?;
         if let Some(twin) = twins.iter().find(|twin| !self.ends_message(twin.id)) {
             let message = format!(
@@ -91,6 +100,7 @@ impl Prepared {
                 twin.title
             );
             self.problems.push(Problem::advice("twin", "text", message));
+            self.problems.sort_by_key(|problem| problem.severity);
         }
         Ok(())
     }

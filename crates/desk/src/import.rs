@@ -204,7 +204,7 @@ async fn commit(
         "file",
         "One of these numbers was used after the preview was made. Check the preview again.",
     );
-    record::write_all(&mut *tx, &Vec::from_iter(&records), None)
+    record::write_all(&mut *tx, &Vec::from_iter(&records))
         .await
         .map_err(taken)?;
     // After the series, in the order in which issuing locks them.

@@ -1,15 +1,17 @@
 //! Issuing: the number, the message, its broadcasts and the audit entry, or none of them.
 
 use accounts::{Actor, Right};
+use egc::{Priority, has_error};
 use futures_util::future::BoxFuture;
 use scheduler::queue;
 use store::{Error, Result, Signal, Store};
 
 use crate::cancel::withdraw;
 use crate::origin::{Once, Origin};
+use crate::prepare::check_and_plan;
 use crate::record::Record;
 use crate::timeline::note;
-use crate::{Message, Order, Prepared, prepare};
+use crate::{Message, Order, Prepared};
 
 pub(crate) const NEEDS_APPROVAL: &str = "needs-approval";
 
@@ -43,21 +45,7 @@ async fn issue_once(
 ) -> Result<Message> {
     let provider = actor.provider_for(Right::Send)?.id;
     let attempt = async {
-        let prepared = prepare(store, actor, order).await?.checked()?;
-        if prepared.needs_approval(actor) && origin.approves.is_none() && !origin.standing {
-            return Err(Error::refuse(
-                NEEDS_APPROVAL,
-                "request",
-                "A second person must approve this. Submit it for review.",
-            ));
-        }
-        let message = if prepared.ends.is_empty() && origin.approves.is_none() {
-            let (record, message) = Record::of(actor, &prepared, origin);
-            prepared.numbered(message, record.commit(store).await?)
-        } else {
-            insert_with_effects(store, actor, &prepared, origin).await?
-        };
-        queue::announce(store, &prepared.plan.broadcasts);
+        let message = check_and_store(store, actor, order, origin).await?;
         store.signal(Signal::Watch(provider));
         Ok(message)
     };
@@ -82,6 +70,50 @@ async fn issue_once(
         }
         (outcome, _) => outcome,
     }
+}
+
+async fn check_and_store(
+    store: &Store,
+    actor: &Actor,
+    order: &Order,
+    origin: &Origin<'_>,
+) -> Result<Message> {
+    let provider = actor.provider_for(Right::Send)?.id;
+    let mut prepared = check_and_plan(store, actor, order, store.clock.now()).await?;
+    let is_approved = origin.approves.is_some() || origin.standing;
+    let lacks_approval = prepared.needs_approval(actor) && !is_approved;
+    let has_effects = !prepared.ends.is_empty() || origin.approves.is_some();
+    let is_usual = !has_error(&prepared.problems)
+        && !lacks_approval
+        && !has_effects
+        && prepared.priority() != Priority::Distress;
+    // Few messages have a twin, so only those are stored at a second attempt, with the advice.
+    if is_usual {
+        let (record, message) = Record::of(actor, &prepared, origin);
+        if let Some(stored) = record.unless_twin().commit(store).await? {
+            return Ok(prepared.numbered(message, stored.number));
+        }
+    }
+    prepared.advise_on_twins(store, provider).await?;
+    let prepared = prepared.checked()?;
+    if lacks_approval {
+        return Err(Error::refuse(
+            NEEDS_APPROVAL,
+            "request",
+            "A second person must approve this. Submit it for review.",
+        ));
+    }
+    if has_effects {
+        let message = insert_with_effects(store, actor, &prepared, origin).await?;
+        queue::announce(store, &prepared.plan.broadcasts);
+        return Ok(message);
+    }
+    let (record, message) = Record::of(actor, &prepared, origin);
+    let stored = record
+        .commit(store)
+        .await?
+        .ok_or(sqlx::Error::RowNotFound)?;
+    Ok(prepared.numbered(message, stored.number))
 }
 
 pub(crate) fn key_reused() -> Error {
@@ -130,7 +162,11 @@ async fn insert_with_effects(
         }
     }
     let (record, message) = Record::of(actor, prepared, origin);
-    let message = prepared.numbered(message, record.write(&mut *tx).await?);
+    let stored = record
+        .write(&mut *tx)
+        .await?
+        .ok_or(sqlx::Error::RowNotFound)?;
+    let message = prepared.numbered(message, stored.number);
     if let Some(reviewed) = &origin.approves {
         let detail = format!("approved, as {} wrote it", reviewed.writer);
         note(

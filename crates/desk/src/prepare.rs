@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use accounts::{Actor, Right};
 use egc::{Converted, Header, Priority, Problem, Region, Repetition, Text, has_error, or_list};
-use futures_util::future::{BoxFuture, try_join};
+use futures_util::future::BoxFuture;
 use msi::{Elements, Reading, Reference, Setting};
 use scheduler::{Broadcast, Place, Plan, Setup, Wish};
 use store::{Error, Result, Store};
@@ -52,30 +52,12 @@ pub struct Trial {
     pub message: Message,
 }
 
-/// For the live preview. The next number is fetched while the text is read.
 pub async fn try_out(store: &Store, actor: &Actor, order: &Order) -> Result<Trial> {
-    let provider = actor.provider_for(Right::Send)?.id;
-    let known = series::of(store, provider, actor.revision).await?;
-    let number = next_number(store, series_of(order, &known));
-    let (number, prepared) = try_join(number, prepare(store, actor, order)).await?;
+    let prepared = prepare(store, actor, order).await?;
     Ok(Trial {
-        message: prepared.previewed(actor, number),
+        message: prepared.preview(store, actor).await?,
         prepared,
     })
-}
-
-fn series_of<'a>(order: &Order, known: &'a [Series]) -> Option<&'a Series> {
-    let name = order.series.as_ref()?.trim();
-    known
-        .iter()
-        .find(|series| series.name.eq_ignore_ascii_case(name))
-}
-
-async fn next_number(store: &Store, series: Option<&Series>) -> Result<Option<i32>> {
-    match series {
-        Some(series) => series::next_number(store, series).await.map(Some),
-        None => Ok(None),
-    }
 }
 
 /// `written_at` supplies the month or the year that a time in the text leaves out.
@@ -86,10 +68,16 @@ pub(crate) fn prepare_as_written<'a>(
     written_at: OffsetDateTime,
 ) -> BoxFuture<'a, Result<Prepared>> {
     // Without the box, every crate that awaits it compiles it again.
-    Box::pin(check_and_plan(store, actor, order, written_at))
+    Box::pin(async move {
+        let provider = actor.provider_for(Right::Send)?.id;
+        let mut prepared = check_and_plan(store, actor, order, written_at).await?;
+        prepared.advise_on_twins(store, provider).await?;
+        Ok(prepared)
+    })
 }
 
-async fn check_and_plan(
+/// All but the look for a twin, which the issuing statement can make by itself.
+pub(crate) async fn check_and_plan(
     store: &Store,
     actor: &Actor,
     order: &Order,
@@ -216,7 +204,8 @@ impl Prepared {
         let Some(name) = &self.order.series else {
             return;
         };
-        self.series = series_of(&self.order, known).cloned();
+        let is_named = |series: &&Series| series.name.eq_ignore_ascii_case(name.trim());
+        self.series = known.iter().find(is_named).cloned();
         if self.series.is_none() {
             let remedy = if known.is_empty() {
                 "Ask the administrator to add it".into()
@@ -359,15 +348,14 @@ impl Prepared {
 
     /// The message as it would be, under the number that is next at this moment.
     pub async fn preview(&self, store: &Store, actor: &Actor) -> Result<Message> {
-        let number = next_number(store, self.series.as_ref()).await?;
-        Ok(self.previewed(actor, number))
-    }
-
-    fn previewed(&self, actor: &Actor, number: Option<i32>) -> Message {
-        Message {
+        let number = match &self.series {
+            Some(series) => Some(series::next_number(store, series).await?),
+            None => None,
+        };
+        Ok(Message {
             state: State::Preview,
             ..self.numbered(self.to_message(actor, Uuid::nil()), number)
-        }
+        })
     }
 
     pub(crate) fn to_message(&self, actor: &Actor, id: Uuid) -> Message {

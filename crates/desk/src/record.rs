@@ -1,26 +1,22 @@
 //! Storing what is issued. Numbers, messages, broadcasts and audit entries go in one statement, so
 //! that a series and an audit chain are locked for no longer than the commit takes.
 
-use std::sync::Arc;
+mod together;
 
-use accounts::{Actor, audit};
+use accounts::{Actor, Standing, audit};
 use egc::{Kind, Priority, Problem, Traffic};
 use msi::{Elements, Translation};
-use scheduler::{Area, queue};
+use scheduler::Area;
+use scheduler::queue::{Intake, NewBroadcasts};
 use serde::Serialize;
-use serde_json::Value;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
-use store::{Batch, Error, Result, Stamp, Store, digest};
+use store::{Result, Stamp, Store, digest};
 use uuid::Uuid;
 
 use crate::lapse::lapses_at;
 use crate::origin::Origin;
 use crate::{Message, Prepared};
-
-/// Past this wait for a lock, a batch breaks up, so that one provider's lock holds no other's
-/// message.
-const BATCH_PATIENCE: &str = "100ms";
 
 /// A message as the statement reads it. Hashes are in hex.
 #[derive(Serialize)]
@@ -55,8 +51,24 @@ pub(crate) struct Record {
     actor: String,
     source: String,
     detail: String,
+    /// It is left out if the same text is in force to the same area.
+    unless_twin: bool,
     #[serde(skip)]
-    broadcasts: Vec<Value>,
+    broadcasts: NewBroadcasts,
+    /// The revision of the settings by which it may be sent at once. None for a provider whose
+    /// broadcasts are held.
+    #[serde(skip)]
+    cleared_by: Option<i64>,
+}
+
+/// What the statement made of a record.
+#[derive(Clone)]
+pub(crate) struct Stored {
+    id: Uuid,
+    /// If it is in a series.
+    pub number: Option<i32>,
+    heading: Option<String>,
+    revision: i64,
 }
 
 impl Record {
@@ -119,88 +131,77 @@ impl Record {
                 headers.join(" "),
                 hex::encode(digest(&message.text))
             ),
-            broadcasts: [
-                queue::rows(
-                    message.provider_id,
-                    &prepared.plan.broadcasts,
-                    &message.broadcasts,
-                ),
-                queue::reserve_rows(message.provider_id, message.id, &prepared.plan.reserves),
-            ]
-            .concat(),
+            unless_twin: false,
+            broadcasts: NewBroadcasts::new(
+                message.provider_id,
+                message.id,
+                &prepared.plan,
+                &message.broadcasts,
+            ),
+            cleared_by: actor
+                .provider
+                .as_ref()
+                .filter(|provider| provider.standing == Standing::Active)
+                .map(|_| actor.revision),
         };
         (record, message)
     }
 
-    /// Returns its number, if it is in a series.
-    pub async fn write(&self, connection: impl PgExecutor<'_>) -> Result<Option<i32>> {
-        Ok(write_all(connection, &[self], None).await?.pop().flatten())
+    pub fn unless_twin(self) -> Self {
+        Self {
+            unless_twin: true,
+            ..self
+        }
     }
 
-    /// In one commit with whatever else is being issued at this moment. Distress waits for no
-    /// other.
-    pub async fn commit(self, store: &Store) -> Result<Option<i32>> {
+    /// None only if it was left out for its twin.
+    pub async fn write(&self, connection: impl PgExecutor<'_>) -> Result<Option<Stored>> {
+        Ok(write_all(connection, &[self]).await?.pop())
+    }
+
+    /// The same in one commit with whatever else is being issued at this moment, after which its
+    /// broadcasts are on their way. Distress waits for no other.
+    pub async fn commit(self, store: &Store) -> Result<Option<Stored>> {
         if self.priority == Priority::Distress {
-            return self.write(&store.pool).await;
+            self.commit_alone(store).await
+        } else {
+            together::commit(self, store).await
         }
-        // Always the same connection, whose server process then has all that it needs in the
-        // processor's cache.
-        let shared = store
-            .cached(Uuid::nil(), 0, async {
-                Ok(Together {
-                    batch: Batch::default(),
-                    store: store.apart_by_index(1),
-                })
-            })
-            .await?;
-        let record = Arc::new(self);
-        let commit = |records| commit_together(&shared.store, records);
-        match shared.batch.join(record.clone(), commit).await? {
-            Fate::Stored(number) => Ok(number),
-            Fate::RolledBack => record.write(&store.pool).await,
-            Fate::Unknown(why) => Err(Error::Database(sqlx::Error::Protocol(why))),
+    }
+
+    async fn commit_alone(&self, store: &Store) -> Result<Option<Stored>> {
+        let stored = self.write(&store.pool).await?;
+        if stored.is_some() {
+            self.broadcasts.announce(store);
         }
+        Ok(stored)
     }
 }
 
-/// The records that wait for one commit, and the connection that makes it.
-struct Together {
-    batch: Batch<Arc<Record>, Fate>,
-    store: Store,
-}
-
-#[derive(Clone)]
-enum Fate {
-    Stored(Option<i32>),
-    /// The fault may be another's, so each tries again alone.
-    RolledBack,
-    Unknown(String),
-}
-
-async fn commit_together(store: &Store, records: Vec<Arc<Record>>) -> Vec<Fate> {
-    let records: Vec<_> = records.iter().map(AsRef::as_ref).collect();
-    match write_all(&store.pool, &records, Some(BATCH_PATIENCE)).await {
-        Ok(numbers) => numbers.into_iter().map(Fate::Stored).collect(),
-        Err(sqlx::Error::Database(_)) => vec![Fate::RolledBack; records.len()],
-        Err(fault) => vec![Fate::Unknown(fault.to_string()); records.len()],
-    }
-}
-
-/// Either all are imported or none is. Returns their numbers, in order.
+/// Either all are imported or none is. Their broadcasts go into the queue.
 pub(crate) async fn write_all(
     connection: impl PgExecutor<'_>,
     records: &[&Record],
+) -> sqlx::Result<Vec<Stored>> {
+    let mut intake = Intake::default();
+    for record in records {
+        intake.add(&record.broadcasts);
+    }
+    run_statement(connection, records, &intake, None).await
+}
+
+async fn run_statement(
+    connection: impl PgExecutor<'_>,
+    records: &[&Record],
+    intake: &Intake<'_>,
     lock_timeout: Option<&str>,
-) -> sqlx::Result<Vec<Option<i32>>> {
-    let broadcasts: Vec<_> = records
-        .iter()
-        .flat_map(|record| &record.broadcasts)
-        .collect();
+) -> sqlx::Result<Vec<Stored>> {
     let imported = records.iter().any(|record| record.own_number.is_some());
-    let statement = sqlx::query_file_scalar!(
+    let statement = sqlx::query_file_as!(
+        Stored,
         "src/record.sql",
         Json(records) as _,
-        Json(broadcasts) as _,
+        Json(intake.rows()) as _,
         imported,
         lock_timeout
     );

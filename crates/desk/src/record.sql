@@ -10,9 +10,17 @@ with given as materialized (
         lapses_at timestamptz, received_at timestamptz,
         idempotency_key text, order_hash text, body_hash text, published boolean, bounds box,
         translation jsonb, elements jsonb,
-        incident uuid, chains uuid[], actor text, source text, detail text
-    )) with ordinality
-    where $4::text is null or set_config('lock_timeout', $4, true) is not null
+        incident uuid, chains uuid[], actor text, source text, detail text, unless_twin boolean
+    )) with ordinality new
+    where ($4::text is null or set_config('lock_timeout', $4, true) is not null)
+      -- Compared as text, the provider leaves the planner only the index of hashes.
+      and not (new.unless_twin and exists(
+          select
+          from messages twin
+          where twin.body_hash = decode(new.body_hash, 'hex')
+            and twin.in_force_until > new.issued_at
+            and twin.provider_id::text = new.provider_id::text
+      ))
 ), counted as (
     insert into series_numbers as n (series_id, year, last)
     select series_id, year, coalesce(max(own_number), count(*))
@@ -49,7 +57,7 @@ with given as materialized (
     from numbered
     returning id
 ), queued as materialized (
-    select count(*), enqueue($2)
+    select enqueue($2, array_agg(id))
     from stored
 ), audited as materialized (
     select append_audit(chain, actor, source,
@@ -58,7 +66,6 @@ with given as materialized (
     from queued, numbered, unnest(chains) chain
     order by chain, ordinality
 )
-select number
+select id as "id!", number, heading, (select revision from installation) as "revision!"
 from numbered
 where (select count(*) from audited) > 0
-order by ordinality
