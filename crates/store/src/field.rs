@@ -1,7 +1,7 @@
 //! Checks that every typed field needs.
 
 use egc::Problem;
-use validator::{Validate, ValidationError};
+use validator::{Validate, ValidationError, ValidationErrors};
 
 use crate::{Error, Result};
 
@@ -81,9 +81,15 @@ impl Checks {
     /// Starts from what is wrong with the input's shape, so that the trade's own rules can be
     /// added.
     pub fn of(input: &impl Validate) -> Self {
-        let Err(faults) = input.validate() else {
-            return Self::default();
-        };
+        input
+            .validate()
+            .err()
+            .map(Self::of_faults)
+            .unwrap_or_default()
+    }
+
+    /// Not generic, or the sort would be compiled again for each of a hundred forms.
+    fn of_faults(faults: ValidationErrors) -> Self {
         let mut problems = Vec::new();
         for (field, faults) in faults.field_errors() {
             problems.extend(faults.iter().map(|fault| problem_of(&field, fault)));

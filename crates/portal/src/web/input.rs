@@ -1,17 +1,22 @@
 //! Typed extractors for the path, the query, the form and its files. Each refuses in the portal's
 //! own words.
 
+use std::cell::Cell;
+
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use axum_typed_multipart::{TryFromMultipartWithState, TypedMultipart};
 use desk::Fields;
 use serde::de::value::{Error as ValueError, MapDeserializer};
-use serde::de::{DeserializeOwned, Deserializer, Visitor};
+use serde::de::{DeserializeOwned, Deserializer, MapAccess, Visitor};
 use store::{Error, Result};
 use validator::Validate;
 
 use super::failure::Failure;
 use super::posted::{Typed, cut_short, is_multipart};
+
+/// The name under which a fault of the whole form is reported.
+const NO_FIELD: &str = ".";
 
 /// axum's own, but a path that cannot be read leads nowhere.
 pub struct Path<T>(pub T);
@@ -67,17 +72,23 @@ impl<T: TryFromMultipartWithState<S> + Default, S: Send + Sync> FromRequest<S> f
 
 /// Each problem names its field, so that the page can show it there.
 pub fn read<T: DeserializeOwned + Validate>(fields: &Fields) -> Result<T> {
-    let form: T = serde_path_to_error::deserialize(FormFields(fields)).map_err(|fault| {
-        let field = fault.path().to_string();
-        if fields.get(&field).trim().is_empty() {
-            Error::refuse("missing", &field, store::field::MISSING)
-        } else {
-            let why = in_plain_words(fault.inner(), fields.get(&field));
-            Error::refuse("bad-value", &field, why)
-        }
-    })?;
+    let reading = Cell::new(NO_FIELD);
+    let form = T::deserialize(FormFields {
+        fields,
+        reading: &reading,
+    });
+    let form = form.map_err(|fault| problem_in(fields, reading.get(), &fault))?;
     store::field::validate(&form)?;
     Ok(form)
+}
+
+fn problem_in(fields: &Fields, field: &str, fault: &ValueError) -> Error {
+    let typed = fields.get(field);
+    if typed.trim().is_empty() {
+        Error::refuse("missing", field, store::field::MISSING)
+    } else {
+        Error::refuse("bad-value", field, in_plain_words(fault, typed))
+    }
 }
 
 /// serde speaks of an enum's "variants". Every other complaint is in our own words.
@@ -93,9 +104,37 @@ fn in_plain_words(fault: &ValueError, typed: &str) -> String {
 
 /// A browser leaves out a box that is not ticked, and a script leaves out what it has no value for.
 /// So a struct is given each of its fields, empty if need be.
-struct FormFields<'a>(&'a Fields);
+#[derive(Clone, Copy)]
+struct FormFields<'a, 'de> {
+    fields: &'de Fields,
+    /// The field that serde was given last, which is the one at fault if it fails.
+    reading: &'a Cell<&'de str>,
+}
 
-impl<'de> Deserializer<'de> for FormFields<'de> {
+impl<'de> FormFields<'_, 'de> {
+    fn named(self, names: &'de [&'de str]) -> impl MapAccess<'de, Error = ValueError> {
+        let pairs = names.iter().map(move |name| (*name, self.fields.get(name)));
+        self.map_of(pairs)
+    }
+
+    fn all(self) -> impl MapAccess<'de, Error = ValueError> {
+        let pairs = self.fields.0.iter();
+        self.map_of(pairs.map(|(name, value)| (name.as_str(), value.as_str())))
+    }
+
+    fn map_of(
+        self,
+        mut pairs: impl Iterator<Item = (&'de str, &'de str)>,
+    ) -> impl MapAccess<'de, Error = ValueError> {
+        MapDeserializer::new(std::iter::from_fn(move || {
+            let pair = pairs.next();
+            self.reading.set(pair.map_or(NO_FIELD, |(name, _)| name));
+            pair
+        }))
+    }
+}
+
+impl<'de> Deserializer<'de> for FormFields<'_, 'de> {
     type Error = ValueError;
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -104,18 +143,11 @@ impl<'de> Deserializer<'de> for FormFields<'de> {
         names: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, ValueError> {
-        visitor.visit_map(MapDeserializer::new(
-            names.iter().map(|name| (*name, self.0.get(name))),
-        ))
+        visitor.visit_map(self.named(names))
     }
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ValueError> {
-        let all = self
-            .0
-            .0
-            .iter()
-            .map(|(name, value)| (name.as_str(), value.as_str()));
-        visitor.visit_map(MapDeserializer::new(all))
+        visitor.visit_map(self.all())
     }
 
     serde::forward_to_deserialize_any! {
