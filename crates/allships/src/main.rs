@@ -23,6 +23,7 @@ mod simulate;
 use std::process::ExitCode;
 
 use clap::FromArgMatches;
+use tokio_util::sync::CancellationToken;
 
 use cli::{AccountCommand, AuditCommand, Cli, Command, KeyCommand};
 
@@ -97,4 +98,13 @@ fn asked_to_stop() -> std::io::Result<impl Future<Output = ()>> {
     Ok(async move {
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
     })
+}
+
+/// The same, as a token that is then cancelled.
+fn token_of_stop() -> std::io::Result<CancellationToken> {
+    let stop = asked_to_stop()?;
+    let stopping = CancellationToken::new();
+    let guard = stopping.clone().drop_guard();
+    tokio::spawn(async move { (stop.await, drop(guard)) });
+    Ok(stopping)
 }

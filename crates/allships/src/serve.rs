@@ -41,10 +41,7 @@ pub async fn run(settings: Settings) -> Result<bool> {
     if let Ok(program) = std::env::current_exe() {
         accounts::password::judge::use_program(program);
     }
-    let stop = crate::asked_to_stop()?;
-    let stopping = CancellationToken::new();
-    let guard = stopping.clone().drop_guard();
-    tokio::spawn(async move { (stop.await, drop(guard)) });
+    let stopping = crate::token_of_stop()?;
     let socket = std::net::TcpListener::bind(settings.listen()).with_context(|| {
         format!(
             "{} cannot be used. Name another --listen",

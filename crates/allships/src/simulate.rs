@@ -16,7 +16,7 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments) -> Result<bool> {
-    let stop = crate::asked_to_stop()?;
+    let stopping = crate::token_of_stop()?;
     let simulator = Simulator::new(time::OffsetDateTime::now_utc, arguments.journal.as_deref())
         .context("the journal cannot be used")?;
     let taken = || {
@@ -25,9 +25,7 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
             arguments.listen
         )
     };
-    let controls = tokio::net::TcpListener::bind(arguments.listen)
-        .await
-        .with_context(taken)?;
+    let controls = std::net::TcpListener::bind(arguments.listen).with_context(taken)?;
     simulator
         .listen(
             arguments.listen.ip(),
@@ -51,8 +49,6 @@ pub async fn run(arguments: Arguments) -> Result<bool> {
          of its name."
     );
     println!("What they transmit: http://{}/air", controls.local_addr()?);
-    axum::serve(controls, simulator.controls())
-        .with_graceful_shutdown(stop)
-        .await?;
+    server::serve(controls, simulator.controls(), None, stopping)?.await?;
     Ok(true)
 }

@@ -1,8 +1,6 @@
 //! HTTP or HTTPS on the socket.
 
 use std::net::SocketAddr;
-use std::pin::Pin;
-use std::time::Duration;
 
 use anyhow::Result;
 use axum::Router;
@@ -10,18 +8,11 @@ use axum::extract::{ConnectInfo, Request};
 use axum::http::StatusCode;
 use axum::middleware::Next;
 use axum::response::IntoResponse;
-use axum_server::Handle;
-use axum_server::accept::NoDelayAcceptor;
-use axum_server::tls_rustls::RustlsAcceptor;
-use hyper_util::rt::TokioTimer;
+use server::Serving;
 use tokio_util::sync::CancellationToken;
 
+use super::certificate;
 use crate::settings::Settings;
-
-const GRACE: Duration = Duration::from_secs(5);
-const HEADER_PATIENCE: Duration = Duration::from_secs(75);
-
-type Serving = Pin<Box<dyn Future<Output = std::io::Result<()>> + Send>>;
 
 pub async fn serve(
     settings: &Settings,
@@ -46,31 +37,11 @@ pub async fn serve(
             },
         ));
     }
-    socket.set_nonblocking(true)?;
-    let handle = Handle::new();
-    let service = router.into_make_service_with_connect_info::<SocketAddr>();
-    let mut server = axum_server::from_tcp(socket)?.handle(handle.clone());
-    server
-        .http_builder()
-        .http1()
-        .timer(TokioTimer::new())
-        .header_read_timeout(HEADER_PATIENCE);
-    let stopped = stopping.clone();
-    tokio::spawn(async move {
-        stopped.cancelled().await;
-        handle.graceful_shutdown(Some(GRACE));
-    });
-    Ok(
-        match settings.tls_cert.as_ref().zip(settings.tls_key.as_ref()) {
-            Some((certificate, key)) => {
-                let config = super::certificate::follow(certificate, key, stopping).await?;
-                Box::pin(
-                    server
-                        .acceptor(RustlsAcceptor::new(config).acceptor(NoDelayAcceptor))
-                        .serve(service),
-                )
-            }
-            None => Box::pin(server.acceptor(NoDelayAcceptor).serve(service)),
-        },
-    )
+    let tls = match settings.tls_cert.as_ref().zip(settings.tls_key.as_ref()) {
+        Some((certificate, key)) => {
+            Some(certificate::follow(certificate, key, stopping.clone()).await?)
+        }
+        None => None,
+    };
+    Ok(server::serve(socket, router, tls, stopping)?)
 }
