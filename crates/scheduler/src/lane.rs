@@ -91,7 +91,7 @@ impl Lane {
             let mut round = Round::new(clerk, &tray, jobs);
             let mut outcome = Ok(());
             while outcome.is_ok()
-                && let Some(job) = round.next_job()
+                && let Some(job) = round.next_job().await
             {
                 outcome = self.work(job, &mut round).await;
             }

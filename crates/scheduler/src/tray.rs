@@ -92,8 +92,17 @@ impl Room {
 }
 
 impl Contents {
-    fn keeps_up(&self) -> bool {
-        self.is_quick && !self.has_backlog
+    /// More jobs may wait here for a round.
+    fn is_open(&self) -> bool {
+        self.is_quick && !self.has_backlog && self.jobs.iter().all(|job| job.may_share_a_claim)
+    }
+
+    /// None while it is worth waiting for them.
+    fn jobs_for_round(&mut self) -> Option<Vec<Job>> {
+        if self.has_work_ahead {
+            return Some(Vec::new());
+        }
+        (!self.jobs.is_empty()).then(|| self.take_jobs())
     }
 
     fn take_jobs(&mut self) -> Vec<Job> {
@@ -128,10 +137,10 @@ impl Tray {
 
     pub fn room(&self) -> Room {
         let contents = self.contents();
-        let is_open = contents.keeps_up() && !contents.has_work_behind;
+        let has_places = contents.is_open() && !contents.has_work_behind;
         Room {
             is_idle: contents.is_idle,
-            shared_places: if is_open {
+            shared_places: if has_places {
                 MOST_JOBS.saturating_sub(contents.jobs.len())
             } else {
                 0
@@ -142,7 +151,7 @@ impl Tray {
     /// Gives the jobs back if the lane can no longer begin them at once.
     pub fn put(&self, jobs: Vec<Job>) -> Result<(), Vec<Job>> {
         let mut contents = self.contents();
-        let may_wait = contents.keeps_up() && jobs.iter().all(|job| job.may_share_a_claim);
+        let may_wait = contents.is_open() && jobs.iter().all(|job| job.may_share_a_claim);
         let begins_now = contents.is_idle && jobs.len() == 1;
         if !(may_wait || begins_now) {
             return Err(jobs);
@@ -190,6 +199,18 @@ impl Tray {
             None => {
                 contents.is_idle = true;
                 Turn::Rest
+            }
+        }
+    }
+
+    /// The jobs that are here or come by then, for a round that is under way.
+    pub async fn more_jobs(&self, by: Instant) -> Vec<Job> {
+        loop {
+            if let Some(jobs) = self.contents().jobs_for_round() {
+                return jobs;
+            }
+            if tokio::time::timeout_at(by, self.rung()).await.is_err() {
+                return Vec::new();
             }
         }
     }

@@ -40,10 +40,25 @@ impl<'a> Round<'a> {
     }
 
     /// The first is always begun, so that every round makes progress.
-    pub fn next_job(&mut self) -> Option<Job> {
+    pub async fn next_job(&mut self) -> Option<Job> {
+        if self.waiting.is_empty() {
+            self.grow().await;
+        }
         let is_first = self.waiting.len() == self.size;
         let may_go_on = self.is_in_time() && !self.clerk.stopping.is_cancelled();
         self.waiting.pop_front_if(|_| is_first || may_go_on)
+    }
+
+    /// While messages are issued in quick succession, their receipts share one commit. A round
+    /// grows only in the first half of its time, so that it can finish in the second.
+    async fn grow(&mut self) {
+        let half_time = self.ends_at - SPAN / 2;
+        let has_room = (1..MOST_JOBS).contains(&self.receipts.len());
+        if has_room && Instant::now() < half_time {
+            let jobs = self.tray.more_jobs(half_time).await;
+            self.size += jobs.len();
+            self.waiting.extend(jobs);
+        }
     }
 
     pub fn has_several(&self) -> bool {

@@ -7,6 +7,8 @@ use super::*;
 use crate::life::{Life, Task, Terms};
 use crate::queue::Row;
 
+const LONG: std::time::Duration = std::time::Duration::from_secs(60);
+
 /// A tray with a queue beside it, one sender, and a lane that takes its turns when it is told to.
 struct Model {
     tray: Tray,
@@ -217,6 +219,30 @@ fn what_may_not_share_a_claim_is_refused_once_the_lane_has_other_work() {
     let tray = resting(true);
     tray.ring();
     assert!(tray.put(vec![job(tray.clock.now(), false)]).is_err());
+}
+
+#[test]
+fn no_job_joins_one_that_may_not_share_a_claim() {
+    let tray = resting(true);
+    assert!(tray.put(vec![job(tray.clock.now(), false)]).is_ok());
+    assert!(tray.put(vec![job(tray.clock.now(), true)]).is_err());
+}
+
+#[tokio::test]
+async fn a_round_takes_jobs_that_come_while_it_waits() {
+    let tray = resting(true);
+    let put = async { tray.put(vec![job(tray.clock.now(), true)]).is_ok() };
+    let (jobs, was_put) = tokio::join!(tray.more_jobs(Instant::now() + LONG), put);
+    assert!(was_put);
+    assert_eq!(jobs.len(), 1);
+}
+
+#[tokio::test]
+async fn a_round_takes_no_job_ahead_of_work_in_the_queue() {
+    let tray = resting(true);
+    tray.ring();
+    assert!(tray.put(vec![job(tray.clock.now(), true)]).is_ok());
+    assert!(tray.more_jobs(Instant::now() + LONG).await.is_empty());
 }
 
 #[test]
