@@ -407,6 +407,20 @@ async fn a_position_from_an_ais_feed_reaches_the_look_up() {
 }
 
 #[tokio::test]
+async fn a_ship_at_180_east_is_on_a_scene_at_180_west() {
+    let portal = Portal::training().await;
+    let rcc = portal.user("rcc").await;
+    let now = portal.advance(0).await.unix_timestamp();
+    let fix = format!(
+        "insert into fixes
+         values ('234000001', point(180, 0), 10, 0, to_timestamp({now}), '')"
+    );
+    portal.sql(&fix).await;
+    let found = rcc.get("/vessels/nearby?near=0,-180").await.expect(200);
+    assert_eq!(found["items"][0]["minutes_to_scene"], 0);
+}
+
+#[tokio::test]
 async fn nearby_agrees_with_trying_every_vessel_across_the_180th_meridian_and_at_the_poles() {
     let portal = Portal::training().await;
     let rcc = portal.user("rcc").await;

@@ -1,6 +1,7 @@
 -- The $9 ships in the boxes $1, seen since $5, that can be soonest at $2 N $3 E from within $4 NM.
 -- Their speeds count as $6 to $7 knots. A degree has $8 NM.
--- $1 and $9 are in subqueries, so that Postgres keeps one plan: to make one takes as long as to run it.
+-- $1 and $9 are in subqueries, so that Postgres keeps one plan. To make a plan takes nearly as long
+-- as to run it.
 with soonest as (
     select ship, lat, lon, knots, at, miles,
            miles / least(greatest(knots, $6::float8), $7::float8) as hours
@@ -15,7 +16,8 @@ with soonest as (
         offset 0
     ) fix
     cross join lateral (
-        select sin(radians(lat - $2) / 2) as north, sin(radians(lon - $3) / 2) as east
+        -- sind is slower, but exact between 180 E and 180 W.
+        select sin(radians(lat - $2) / 2) as north, sind((lon - $3) / 2) as east
         offset 0
     ) half
     cross join lateral (
